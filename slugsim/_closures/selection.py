@@ -1,0 +1,113 @@
+"""The closures chosen for a job, and what they give at a set of points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slugsim._closures import auto, frequency
+from slugsim._closures.catalogue import CATALOGUE, VERTICAL, Closure, Flag, find
+from slugsim._errors import InputError, Notice
+from slugsim._flow.point import Point
+from slugsim._jit import Array
+
+# A slug may hold this share of the void at which all the gas would fit in slugs.
+VOID_LIMIT = 0.9
+
+
+class Slug(NamedTuple):
+    """What the closures say of the slug at each point."""
+
+    nose: Array  # translational velocity
+    holdup: Array
+    bubbles: Array  # velocity of the small bubbles in the body
+    limited: Any  # where the feed has too little gas for the holdup closure's void
+
+
+@dataclass(frozen=True)
+class Selection:
+    """One closure of each kind. `closing` gives the length or the frequency."""
+
+    velocity: Closure
+    holdup: Closure
+    closing: Closure
+    wake: Closure
+
+    @classmethod
+    def of(
+        cls,
+        velocity: Any = "auto",
+        holdup: Any = "auto",
+        length: Any = None,
+        frequency: Any = None,
+        wake: Any = "auto",
+    ) -> "Selection":
+        """Choose by name or function. A number as length or frequency is a measured SI value."""
+        if length not in (None, "auto") and frequency not in (None, "auto"):
+            raise InputError(
+                "Give a slug length or a frequency, not both: the liquid balance gives the other."
+            )
+        kind, choice = "length", length or "auto"
+        if frequency not in (None, "auto"):
+            kind, choice = "frequency", frequency
+        closing = measured(kind) if isinstance(choice, float) else find(kind, choice)
+        return cls(find("velocity", velocity), find("holdup", holdup), closing, find("wake", wake))
+
+    def slug(self, p: Point) -> Slug:
+        """Evaluate the velocity and holdup closures."""
+        nose, holdup = self.velocity(p), self.holdup(p)
+        bubbles = bubble_velocity(p)
+        with np.errstate(all="ignore"):
+            most = VOID_LIMIT * p.superficial_gas_velocity / np.maximum(bubbles, p.mixture_velocity)
+        limited = (1 - holdup > most) & (holdup > 0)
+        return Slug(nose, np.where(limited, 1 - most, holdup), bubbles, limited)
+
+    def flags(self, p: Point) -> Iterator[Flag]:
+        """The caveats of the steady closures at points in slug flow."""
+        for chosen in (self.velocity, self.holdup, self.closing):
+            yield from chosen._flags(p)
+        limit = CATALOGUE["limit"]["nakazatomi_vanishing"]
+        tested = (p.inclination > VERTICAL[0]) & (p.gas_density > 3.4) & (p.diameter < 0.03)
+        if tested.any():
+            message = "The gas rate is above Nakazatomi's limit, where slugs vanish at pressure."
+            with np.errstate(all="ignore"):
+                falling = p.superficial_gas_velocity > frequency.nakazatomi_decline(p)
+            gone = p.superficial_gas_velocity > limit(p)
+            yield Notice("slugs_vanish", message), tested & gone
+            message = "The gas rate is above Nakazatomi's limit, where slug frequency falls."
+            yield Notice("slugs_decline", message), tested & falling & ~gone
+
+    def describe(self, p: Point) -> dict[str, dict[str, str]]:
+        """For each kind: the closure, why it was chosen and where it comes from."""
+        return {
+            c.kind: {
+                "name": c.name,
+                "why": auto.explain(c.kind, p)
+                if c is CATALOGUE[c.kind].get("auto")
+                else "as given",
+                "source": c.source,
+                "basis": c.basis,
+            }
+            for c in (self.velocity, self.holdup, self.closing, self.wake)
+        }
+
+
+def _not_given(p: Point) -> Array:
+    """A value given with the input."""
+    return np.full(len(p), np.nan)
+
+
+def measured(kind: str) -> Closure:
+    """Stands for a length or frequency that comes with the points."""
+    return Closure(kind, "measured", _not_given, "given value")
+
+
+def bubble_velocity(p: Point) -> Array:
+    """Velocity of the small bubbles in a slug body.
+
+    They keep pace with the mixture in a level pipe. In a vertical one they gather at the axis,
+    where the flow is `bubble_distribution` times as fast, and rise at Harmathy's (1960) velocity.
+    """
+    gathered = 1 + (p.constants.bubble_distribution - 1) * p.sine**2
+    return gathered * p.mixture_velocity + 1.53 * p.capillary_velocity * p.sine

@@ -1,0 +1,1 @@
+"""The operating point, pipe geometry, friction and fluid properties, all in SI."""

@@ -1,0 +1,127 @@
+"""The operating point that closures see."""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from slugsim._jit import Array
+
+GRAVITY = 9.80665
+ATMOSPHERE = 101325.0
+GAS_CONSTANT = 8.314462618
+
+
+@dataclass(frozen=True)
+class Constants:
+    """The settable constants of the closures. `docs/models.md` gives the origin of each."""
+
+    length_multiplier: float = 3.3
+    critical_froude: float | None = None
+    tronconi_coefficient: float = 0.61
+    aeration_velocity: float | None = None
+    developed_length: float = 13.0
+    stable_length: float = 6.0
+    bubble_distribution: float = 1.1
+
+
+@dataclass(frozen=True)
+class Point:
+    """Operating points in SI, as arrays of one shape. Angles are radians, upward positive.
+
+    `pipe_length` and `pressure` are NaN where they are not known.
+    """
+
+    diameter: Array
+    inclination: Array
+    superficial_liquid_velocity: Array
+    superficial_gas_velocity: Array
+    liquid_density: Array
+    gas_density: Array
+    liquid_viscosity: Array
+    gas_viscosity: Array
+    surface_tension: Array
+    roughness: Array
+    pipe_length: Array
+    pressure: Array
+    constants: Constants = field(default=Constants())
+
+    @classmethod
+    def of(cls, constants: Constants | None = None, **values: Any) -> "Point":
+        """Broadcast SI scalars and arrays to one-dimensional arrays."""
+        values = {"inclination": 0.0, "roughness": 0.0} | values
+        values = {"pipe_length": np.nan, "pressure": np.nan} | values
+        arrays = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in values.values()))
+        flat = {name: np.array(a).ravel() for name, a in zip(values, arrays, strict=True)}
+        return cls(**flat, constants=constants or Constants())
+
+    def __getitem__(self, index: Any) -> "Point":
+        names = (f.name for f in fields(self) if f.name != "constants")
+        return replace(self, **{name: getattr(self, name)[index] for name in names})
+
+    def __len__(self) -> int:
+        return self.diameter.size
+
+    @cached_property
+    def sine(self) -> Array:
+        """sin θ"""
+        return np.sin(self.inclination)
+
+    @cached_property
+    def cosine(self) -> Array:
+        """cos θ"""
+        return np.sqrt(1 - self.sine**2)
+
+    @cached_property
+    def mixture_velocity(self) -> Array:
+        """vm = vsl + vsg"""
+        return self.superficial_liquid_velocity + self.superficial_gas_velocity
+
+    @cached_property
+    def liquid_fraction(self) -> Array:
+        """λ = vsl / vm"""
+        return self.superficial_liquid_velocity / self.mixture_velocity
+
+    @cached_property
+    def density_difference(self) -> Array:
+        """Δρ = ρL − ρG"""
+        return self.liquid_density - self.gas_density
+
+    @cached_property
+    def gravity_velocity(self) -> Array:
+        """√(gD)"""
+        return np.sqrt(GRAVITY * self.diameter)
+
+    @cached_property
+    def froude(self) -> Array:
+        """Fr = vm / √(gD)"""
+        return self.mixture_velocity / self.gravity_velocity
+
+    @cached_property
+    def slug_reynolds(self) -> Array:
+        """Re = ρL vm D / μL"""
+        return self.liquid_density * self.mixture_velocity * self.diameter / self.liquid_viscosity
+
+    @cached_property
+    def bond(self) -> Array:
+        """Bo = Δρ g D² / σ"""
+        return self.density_difference * GRAVITY * self.diameter**2 / self.surface_tension
+
+    @cached_property
+    def inverse_viscosity(self) -> Array:
+        """Nf = D^1.5 √(ρL Δρ g) / μL"""
+        density = np.sqrt(self.liquid_density * self.density_difference)
+        return self.diameter * self.gravity_velocity * density / self.liquid_viscosity
+
+    @cached_property
+    def capillary_velocity(self) -> Array:
+        """(σ g Δρ / ρL²)^0.25, the scale of a small bubble's rise velocity"""
+        lift = self.surface_tension * GRAVITY * self.density_difference
+        return np.sqrt(np.sqrt(lift) / self.liquid_density)
+
+
+def ramp(value: Any, start: float, end: float) -> Array:
+    """0 at `start`, 1 at `end`, and smooth between: the weight that blends two models."""
+    share = np.clip((value - start) / (end - start), 0.0, 1.0)
+    return share * share * (3 - 2 * share)

@@ -1,0 +1,72 @@
+"""The pipe's path: elevation against distance along it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slugsim._errors import InputError
+from slugsim._jit import Array
+
+MAX_POINTS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Points from the inlet, at distance 0, to the outlet.
+
+    No two segments in a row are collinear.
+    """
+
+    distance: Array
+    elevation: Array
+
+    @classmethod
+    def straight(cls, length: float, inclination: float) -> "Route":
+        """A single segment."""
+        return cls(np.array([0.0, length]), np.array([0.0, length * np.sin(inclination)]))
+
+    @classmethod
+    def through(cls, distance: Array, elevation: Array, labels: list[str]) -> "Route":
+        """Check a profile. `labels` name its points in messages."""
+        if not 2 <= distance.size <= MAX_POINTS:
+            raise InputError(
+                f"A profile needs 2 to {MAX_POINTS} points and this has {distance.size}. "
+                "Add points, or thin them out."
+            )
+        run, rise = np.diff(distance), np.diff(elevation)
+        repeated = (run == 0) & (rise == 0)
+        for bad, problem in (
+            (~np.isfinite(run + rise), "a distance or elevation is missing"),
+            ((run <= 0) & ~repeated, "the distance must increase from point to point"),
+            (np.abs(rise) > run * 1.002, "the elevation changes by more than the distance"),
+        ):
+            if bad.any():
+                raise InputError(
+                    f"{labels[int(np.argmax(bad)) + 1]}: {problem}. "
+                    "Distance is measured along the pipe, not on the map."
+                )
+        if repeated.all():
+            raise InputError("The profile has no length. Give two different points.")
+        keep = np.r_[True, ~repeated]
+        distance, elevation = distance[keep], elevation[keep]
+        bends = np.r_[True, np.abs(np.diff(np.diff(elevation) / np.diff(distance))) > 1e-9, True]
+        return cls(distance[bends] - distance[0], elevation[bends])
+
+    @property
+    def length(self) -> float:
+        """Along the pipe."""
+        return float(self.distance[-1])
+
+    @cached_property
+    def inclination(self) -> Array:
+        """Of each segment. A rounded survey may overshoot vertical by 0.2%; that is vertical."""
+        return np.arcsin(np.clip(np.diff(self.elevation) / np.diff(self.distance), -1, 1))
+
+    def segment_at(self, distance: Array) -> Array:
+        """The index of the segment that ends at or after each distance."""
+        return np.clip(np.searchsorted(self.distance, distance) - 1, 0, self.distance.size - 2)
+
+    def elevation_at(self, distance: Array) -> Array:
+        """Interpolated."""
+        return np.interp(distance, self.distance, self.elevation)

@@ -1,0 +1,46 @@
+"""The one place that sets how kernels are compiled and cached."""
+
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+# NaN and infinity keep their meaning, and sums keep their order, so ledgers close exactly.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "arcp", "nsz"},
+}
+
+
+def kernel(function: _F) -> _F:
+    """Compile a function that Python calls, and cache it on disk.
+
+    numba caches beside the source, or in the user's cache folder when that is read-only.
+    """
+    try:
+        return cast(_F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # neither folder is writable: compile in each process
+        return cast(_F, numba.njit(**_OPTIONS)(function))
+
+
+def step(function: _F) -> _F:
+    """Compile a function that only kernels call."""
+    return cast(_F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: _F) -> _F:
+    """Compile a small function into each of its callers."""
+    return cast(_F, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def core_count() -> int:
+    """The cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,260 @@
+"""The unit registry, and strict reading of quantities as engineers type them.
+
+Text never reaches pint's own parser, which evaluates arithmetic and misreads oilfield units.
+"""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slugsim._errors import InputError
+
+_ATMOSPHERE = 101325.0
+_MOLAR_VOLUME_0C = 8.314462618 * 273.15 / _ATMOSPHERE
+_SM3 = 273.15 / 288.15 / _MOLAR_VOLUME_0C  # mol
+_SCF = 0.3048**3 * 273.15 / (519.67 / 1.8) / _MOLAR_VOLUME_0C
+
+# For each kind of quantity: its SI unit, and an example for messages.
+KINDS = {
+    "length": ("m", "12 in"),
+    "angle": ("rad", "5 deg"),
+    "time": ("s", "4 h"),
+    "frequency": ("Hz", "0.4 Hz"),
+    "velocity": ("m/s", "1 m/s"),
+    "volume": ("m^3", "0.3 m^3"),
+    "volume rate": ("m^3/s", "30000 bbl/d"),
+    "mass rate": ("kg/s", "10 kg/s"),
+    "standard volume rate": ("mol/s", "20 MMscf/d"),
+    "pressure": ("Pa", "30 bara"),
+    "temperature": ("K", "40 degC"),
+    "density": ("kg/m^3", "820 kg/m^3"),
+    "viscosity": ("Pa*s", "3 cP"),
+    "kinematic viscosity": ("m^2/s", "3 cSt"),
+    "surface tension": ("N/m", "20 mN/m"),
+    "mass attenuation": ("m^2/kg", "0.0857 cm^2/g"),
+    "molar mass": ("kg/mol", "19 g/mol"),
+}
+_ALIASES = {
+    "bbl": "oil_barrel", "bbls": "oil_barrel", "barrel": "oil_barrel", "barrels": "oil_barrel",
+    "stb": "oil_barrel", "scf": "scf", "sft3": "scf", "sm3": "Sm3", "nm3": "Nm3",
+    "cp": "centipoise", "cps": "centipoise", "cst": "centistokes", "d": "day", "hr": "hour",
+    "hrs": "hour", "sec": "second", "mins": "minute", '"': "inch", "''": "inch", "″": "inch",
+    "”": "inch", "'": "foot", "in": "inch", "ft": "foot", "°": "degree", "deg": "degree",
+    "degs": "degree", "hz": "hertz", "khz": "kilohertz", "kpa": "kilopascal", "pa": "pascal",
+    "bar": "bar", "psi": "psi", "lbm": "pound", "lbs": "pound", "kg": "kilogram", "km": "kilometer",
+    "te": "tonne", "lbmol": "lbmol",
+}  # fmt: skip
+_COMPOUNDS = {
+    "mpas": "mPa*s", "pas": "Pa*s", "gpm": "gallon/min", "lpm": "L/min", "ppg": "lb/gallon",
+    "b/d": "bbl/d", "fps": "ft/s",
+}  # fmt: skip
+_PER_DAY = re.compile(r"(mm|m|k)?(?:(b[owl]?pd)|s?cfd)", re.I)
+_OILFIELD = re.compile(r"(mm|m|k)(bbl|stb|scf|cf|sm3)", re.I)
+_TEMPERATURES = {"c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF", "k": "K",
+                 "kelvin": "K", "r": "degR", "rankine": "degR"}  # fmt: skip
+_GAUGE = re.compile(r"((?i:m?bar|psi|[kM]?Pa|atm)|kgf?/cm2) ?\(?((?i:g|gauge|a|abs))\)?")
+_NUMBER = re.compile(
+    r"[+-]?(?:\d{1,3}(?:[ '’_]\d{3})+(?!\d)[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][+-]?\d+)?"
+)
+_FACTOR = re.compile(r"([^\W\d]+(?:(?<=[sSnN][mM])3)?|[°\"″”%]|''|')(?:\^?(-?\d))?")
+
+
+class Measure(NamedTuple):
+    """A quantity in SI, its kind, and a note where its spelling needed a reading."""
+
+    value: Any
+    kind: str
+    note: str = ""
+
+
+@cache
+def registry() -> Any:
+    """The one pint registry. Its barrel holds 42 gallons."""
+    import pint
+
+    units: Any = pint.UnitRegistry(on_redefinition="ignore")
+    units.define(f"scf = {_SCF!r} * mole")
+    units.define(f"Sm3 = {_SM3!r} * mole")
+    units.define(f"Nm3 = {1 / _MOLAR_VOLUME_0C!r} * mole")
+    units.define("lbmol = 453.59237 * mole")
+    units.define("barrel = 42 * gallon = bbl")
+    units._build_cache()  # pint keeps the old barrel's factor otherwise
+    return units
+
+
+def read_number(text: str) -> float:
+    """A number with a decimal point or comma, and with its thousands grouped or not."""
+    digits, _, exponent = re.sub(r"[ '’_]", "", text).lower().partition("e")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f"'{text}' is ambiguous: the comma may mark thousands or decimals. "
+            f"Write {digits.replace(',', '')} or {digits.replace(',', '.')}."
+        )
+    if re.fullmatch(r"[+-]?\d{1,3}(,\d{3}){2,}|[+-]?\d{1,3}(,\d{3})+\.\d*", digits):
+        digits = digits.replace(",", "")
+    elif re.fullmatch(r"[+-]?\d{1,3}(\.\d{3}){2,}|[+-]?\d{1,3}(\.\d{3})+,\d*", digits):
+        digits = digits.replace(".", "")
+    try:
+        number = float(digits.replace(",", ".") + "e" + (exponent or "0"))
+    except ValueError:
+        raise InputError(f"'{text}' is not a number.") from None
+    if not math.isfinite(number):
+        raise InputError(f"'{text}' is too large.")
+    return number
+
+
+def _named_unit(name: str) -> tuple[Any, str]:
+    """One unit as a quantity, and a note on how it was read."""
+    units = registry()
+    if match := _OILFIELD.fullmatch(name):
+        prefix, base = match[1].lower(), match[2].lower()
+        million = prefix == "mm" or (prefix == "m" and base == "sm3")
+        size, word = (1e6, "million") if million else (1e3, "thousand")
+        base = "scf" if base == "cf" else base
+        return size * _named_unit(base)[0], f"'{name}' was read as a {word} {match[2]}."
+    if name.lower() in ("ton", "tons", "mt"):
+        raise InputError(f"'{name}' is ambiguous. Write 'tonne' or 'short_ton'.")
+    try:
+        unit = units.Unit(units.get_name(_ALIASES.get(name.lower(), name)))
+        return 1.0 * unit, ""
+    except Exception:
+        raise InputError(f"The unit '{name}' is not known.") from None
+
+
+def _product(text: str) -> tuple[Any, str]:
+    """A product of units with small whole powers; a slash divides by all that follows."""
+    text = _COMPOUNDS.get(text.lower(), text)
+    if match := _PER_DAY.fullmatch(text):
+        text = f"{match[1] or ''}{'bbl' if match[2] else 'scf'}/d"
+    text = re.sub(r"(?i)([sn]m)\^3", r"\g<1>3", text.replace("**", "^").replace(" per ", "/"))
+    total, note = registry().Quantity(1.0), ""
+    for place, part in enumerate(text.split("/")):
+        factors = re.sub(r"[*.·⋅()]|-(?!\d)", " ", part).split()
+        if not factors:
+            raise InputError(f"'{text}' is not a unit.")
+        for factor in factors:
+            if factor == "1" and place == 0:
+                continue
+            if not (match := _FACTOR.fullmatch(factor)):
+                raise InputError(f"'{text}' is not a unit. A quantity is one number and a unit.")
+            unit, said = _named_unit(match[1])
+            power = int(match[2] or 1) * (-1 if place else 1)
+            total, note = total * unit**power, said or note
+    return total, note
+
+
+def _kind_of(quantity: Any, kinds: tuple[str, ...]) -> str | None:
+    root = quantity.to_root_units()
+    turning = "radian" in dict(root.unit_items())
+    for kind in kinds:
+        if turning == (kind == "angle") and root.is_compatible_with(KINDS[kind][0]):
+            return kind
+    return None
+
+
+def _wanted(kinds: tuple[str, ...]) -> str:
+    return " or ".join(f"{kind}, such as '{KINDS[kind][1]}'" for kind in kinds)
+
+
+@lru_cache(maxsize=1024)
+def read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, str]:
+    """The scale and offset that take a unit to SI, its kind, and a note on its reading."""
+    unit = _tidy(text)
+    offset, units = 0.0, registry()
+    if "temperature" in kinds:
+        name = _TEMPERATURES.get(re.sub(r"^(°|deg(rees?)?)[ _]?", "", unit.lower()))
+        if name is None:
+            raise InputError(f"'{text}' is not a unit of {_wanted(kinds)}.")
+        zero, hundred = (units.Quantity(t, name).m_as("K") for t in (0.0, 100.0))
+        return (hundred - zero) / 100, zero, "temperature", ""
+    if match := _GAUGE.fullmatch(unit):
+        unit, offset = match[1].replace("kg/", "kgf/"), _ATMOSPHERE * (match[2][0] in "gG")
+    if "volume rate" in kinds and "standard volume rate" not in kinds:
+        unit = re.sub(r"^[sS]m\^?3", "m3", unit)  # a liquid's standard volume is a volume
+    try:
+        quantity, note = _product(unit)
+        kind = _kind_of(quantity, kinds)
+    except InputError as error:
+        raise InputError(f"{error} Give a {_wanted(kinds)}.") from None
+    except Exception:  # pint refuses products of offset and logarithmic units
+        kind = None
+    if kind is None:
+        raise InputError(f"'{text}' is not a unit of {_wanted(kinds)}.")
+    return float(f"{quantity.m_as(KINDS[kind][0]):.15g}"), offset, kind, note
+
+
+def _tidy(text: str) -> str:
+    text = text.replace("º", "°").replace("″", '"').replace("−", "-")
+    text = re.sub(r"(?<=\d)([⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", r"^\1", text)  # 10³ is not 103
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("μ", "u")
+    return " ".join(text.split())
+
+
+@lru_cache(maxsize=4096)
+def _read_text(text: str, kinds: tuple[str, ...]) -> Measure:
+    if len(text) > 80 or not (match := _NUMBER.match(tidy := _tidy(text))):
+        raise InputError(f"'{text[:80]}' is not a number and a unit. Give a {_wanted(kinds)}.")
+    number, unit = read_number(match[0]), tidy[match.end() :].strip()
+    if not unit:
+        raise InputError(f"'{text}' has no unit. Give a {_wanted(kinds)}.")
+    scale, offset, kind, note = read_unit(unit, kinds)
+    if not math.isfinite(number * scale):
+        raise InputError(f"'{text}' is too large.")
+    return Measure(number * scale + offset, kind, note)
+
+
+def measure(value: Any, *kinds: str) -> Measure:
+    """Read text or a pint quantity, from any registry, as one of `kinds`."""
+    if isinstance(value, Measure) and value.kind in kinds:
+        return value
+    if isinstance(value, str):
+        return _read_text(value, kinds)
+    if hasattr(value, "to_root_units"):
+        if (kind := _kind_of(value, kinds)) is None:
+            raise InputError(f"'{value.units}' is not a unit of {_wanted(kinds)}.")
+        magnitude = np.asarray(value.m_as(KINDS[kind][0]), dtype=float)
+        return Measure(magnitude if magnitude.ndim else float(magnitude), kind)
+    shown = f"{value!r}"[:40]
+    raise InputError(f"{shown} has no unit. Give a {_wanted(kinds)}, in quotes.")
+
+
+def to_si(value: Any, kind: str, name: str) -> Any:
+    """The SI magnitude of an argument. Errors carry the argument's name."""
+    try:
+        return measure(value, kind).value
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def positive_si(value: Any, kind: str, name: str) -> float:
+    """`to_si` for one value that must be above zero."""
+    number = to_si(value, kind, name)
+    if np.ndim(number) or not 0 < number < math.inf:
+        raise InputError(f"{name}: give one value above zero.")
+    return float(number)
+
+
+def quantity(value: Any, unit: str | None = None) -> Any:
+    """Make a pint quantity from text such as "30000 bbl/d", or from numbers and a unit.
+
+    It reads units as a case file does: a barrel is 42 gallons, "psig" and "barg" become
+    absolute, and standard gas volumes become moles. The result is in SI.
+    """
+    if unit is None and not (isinstance(value, str) and (match := _NUMBER.match(_tidy(value)))):
+        raise InputError(f"{value!r} is not a number and a unit.")
+    if unit is None:
+        assert match is not None
+        value, unit = read_number(match[0]), _tidy(value)[match.end() :].strip()
+    others = tuple(kind for kind in KINDS if kind != "temperature")
+    try:
+        scale, offset, kind, _ = read_unit(unit, ("temperature",))
+    except InputError:
+        try:
+            scale, offset, kind, _ = read_unit(unit, others)
+        except InputError:
+            return np.asarray(value, dtype=float)[()] * _product(_tidy(unit))[0].to_base_units()
+    return registry().Quantity(np.asarray(value, dtype=float)[()] * scale + offset, KINDS[kind][0])
