@@ -1,0 +1,160 @@
+"""The steady flow at a set of operating points: pattern, slug unit, holdup and gradient."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from slugsim._closures.auto import field_share
+from slugsim._closures.catalogue import Flag
+from slugsim._closures.length import scott
+from slugsim._closures.selection import Selection
+from slugsim._closures.velocity import critical_froude
+from slugsim._errors import Notice
+from slugsim._flow.layers import pack
+from slugsim._flow.point import Point
+from slugsim._jit import Array, core_count
+from slugsim._steady import models
+from slugsim._steady.pattern import PATTERNS
+
+_CHUNK = 16384  # points whose arrays stay in cache
+CHOKED = 0.95  # squared Mach number of the mixture at which the flow counts as choked
+REASONS = {
+    models.NO_SLUG: Notice(
+        "no_slug_unit", "The film carries all the liquid, so slugs cannot last."
+    ),
+    models.NO_BUBBLE: Notice("no_long_bubble", "The slugs hold all the gas; no long bubble forms."),
+    models.CROWDED: Notice(
+        "frequency_too_high",
+        "At this frequency a unit is too short to hold a slug. Give a slug length instead.",
+    ),
+    models.BAD_CLOSURE: Notice(
+        "closure_undefined",
+        "A closure has no physical value here: a holdup outside 0 to 1, a length or frequency "
+        "that is not positive, or a missing pipe_length. Choose another closure.",
+    ),
+    models.OVERRIDDEN: Notice(
+        "pattern_overridden",
+        "The map predicts bubbles, but a slug length or frequency was given, so slugs are assumed.",
+    ),
+    models.TRACE: Notice(
+        "trace_phase", "One phase is under 1e-5 of the flow; the result is faded to single-phase."
+    ),
+}
+CHOKING = Notice(
+    "choked", "The flow is choked: the mixture reaches its speed of sound. Raise the pressure."
+)
+
+
+@dataclass(frozen=True)
+class Units:
+    """SI arrays by name, NaN where a quantity does not apply."""
+
+    point: Point
+    selection: Selection
+    values: dict[str, Array]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.values[name]
+
+    @property
+    def slugging(self) -> Any:
+        """Where a slug unit was solved."""
+        return self["slug_length"] > 0
+
+    @property
+    def choked(self) -> Any:
+        """Where the mixture reaches its speed of sound."""
+        return self["expansion"] >= CHOKED
+
+    def columns(self) -> dict[str, Any]:
+        """The columns that users see."""
+        slug = self.slugging
+        aerated = 1 + (self.point.froude >= critical_froude(self.point))
+        subregime = np.where(slug, np.where(self["slug_holdup"] > 0.999, 0, aerated), 3)
+        with np.errstate(all="ignore"):
+            gradient = self["static_gradient"] / (1 - self["expansion"])
+        nose = self["translational_velocity"]
+        return {
+            "pattern": np.array(PATTERNS, dtype=object)[self["pattern"].astype(int)],
+            "subregime": np.array(["plug", "edb", "slug", None], dtype=object)[subregime],
+            "translational_velocity": np.where(slug, nose, np.nan),
+            "slug_holdup": np.where(slug, self["slug_holdup"], np.nan),
+            "film_holdup": self["film_holdup"],
+            "mean_holdup": self["mean_holdup"],
+            "slug_length": self["slug_length"],
+            "bubble_length": self["bubble_length"],
+            "frequency": nose / (self["slug_length"] + self["bubble_length"]),
+            "pressure_gradient": np.where(self.choked, np.nan, gradient),
+        }
+
+    def flags(self) -> list[Flag]:
+        """Each caveat that applies, with the mask of its points."""
+        p, slug = self.point, self.slugging
+        found = [(notice, self["status"] == status) for status, notice in REASONS.items()]
+        found.append((CHOKING, self.choked))
+        found += [(notice, mask & slug) for notice, mask in self.selection.flags(p)]
+        message = "The holdup closure puts more gas in the slug than the feed has; it was reduced."
+        found.append((Notice("slug_void_limited", message), slug & (self["limited"] > 0)))
+        field = slug & (field_share(p) > 0.5)
+        if field.any():
+            message = (
+                "Slugs are far shorter than those measured in field lines of this size. "
+                "A vessel sized on them can be ten times too small; use 'auto' or 'scott'."
+            )
+            with np.errstate(all="ignore"):
+                short = self["slug_length"] < 0.3 * scott(p)
+            found.append((Notice("laboratory_length", message), field & short))
+        return [(notice, mask) for notice, mask in found if mask.any()]
+
+
+def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> dict[str, Array]:
+    liquid, gas = p.superficial_liquid_velocity, p.superficial_gas_velocity
+    slug = chosen.slug(p)
+    closing = np.where(np.isnan(given), chosen.closing(p), given)
+    slugs = np.column_stack([slug.nose, slug.holdup, slug.bubbles, closing])
+    by_length = chosen.closing.kind == "length"
+    out = models.solve_points(pack(p), liquid, gas, slugs, by_length, modes)
+    values = dict(zip(models.OUTPUTS, out.T, strict=True))
+    holdup = values["mean_holdup"]
+    # Momentum flux times void over pressure: both phases speed up as the gas expands.
+    with np.errstate(all="ignore"):
+        momentum = p.liquid_density * liquid**2 * (1 - holdup) / np.maximum(holdup, 1e-30)
+        expansion = np.nan_to_num((momentum + p.gas_density * gas**2) / p.pressure)
+    return values | {
+        "translational_velocity": slug.nose,
+        "slug_holdup": slug.holdup,
+        "slug_liquid_flux": p.mixture_velocity - (1 - slug.holdup) * slug.bubbles,
+        "limited": slug.limited.astype(float),
+        "expansion": expansion,
+    }
+
+
+def solve_units(
+    point: Point,
+    chosen: Selection,
+    given: Any = np.nan,
+    assume_slug: bool = False,
+    seen: Any = False,
+) -> Units:
+    """Solve every point.
+
+    `given` holds measured values that replace the closing closure. A measured value, or `seen`,
+    says that slugs were observed, which outweighs a map that predicts bubbles.
+    """
+    given = np.broadcast_to(given, len(point))
+    modes = np.where(np.isfinite(given) | seen, models.SEEN, models.BY_MAP)
+    if assume_slug:
+        modes[:] = models.ALWAYS
+    if len(point) <= 2 * _CHUNK:
+        return Units(point, chosen, _solve(point, chosen, given, modes))
+
+    def solve_chunk(start: int) -> dict[str, Array]:
+        part = slice(start, start + _CHUNK)
+        return _solve(point[part], chosen, given[part], modes[part])
+
+    with ThreadPoolExecutor(core_count()) as pool:
+        parts = list(pool.map(solve_chunk, range(0, len(point), _CHUNK)))
+    values = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return Units(point, chosen, values)
