@@ -1,0 +1,116 @@
+"""Records: slugs that pass the probes, and samples at even times."""
+
+import math
+
+from slugsim._flow.point import GRAVITY
+from slugsim._jit import Array, inline, step
+from slugsim._tracking import lookup as look
+from slugsim._tracking.dynamics import at_outlet
+from slugsim._tracking.state import HISTORY_COLUMNS, Record, Records, Tables
+
+_FIXED = len(HISTORY_COLUMNS)
+
+
+@inline
+def _cell_at(cells: Records, run: Record, position: float) -> int:
+    low, high = 0, run.cells - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if cells[middle].tail > position else (low, middle)
+    return low
+
+
+@inline
+def _log(
+    events: Array,
+    run: Record,
+    t: Tables,
+    probe: int,
+    time: float,
+    inside: bool,
+    c: Record,
+    speed: float,
+) -> None:
+    if run.events < events.shape[0]:
+        k = run.events
+        events[k, 0], events[k, 1], events[k, 2], events[k, 3] = probe, time, inside, speed
+        events[k, 4] = (
+            c.front - c.tail if c.slug and (inside or not at_outlet(c, run)) else math.nan
+        )
+        events[k, 5], events[k, 6], events[k, 7] = c.body, c.velocity, t.zone[c.tail_section]
+        run.events += 1
+
+
+@step
+def record_crossings(
+    cells: Records, t: Tables, run: Record, probes: Array, events: Array, dt: float
+) -> None:
+    """Log each front and tail that passed a probe, at its time within the step.
+
+    A row of `probes` is a position and whether a slug covers it.
+    """
+    for probe in range(probes.shape[0]):
+        x, inside = probes[probe, 0], probes[probe, 1] > 0
+        first = last = _cell_at(cells, run, x)
+        while first > 0 and cells[first - 1].tail - dt * cells[first - 1].speed <= x:
+            first -= 1
+        for j in range(first, last + 1):
+            c = cells[j]
+            if not c.slug or c.front <= c.tail:
+                continue
+            if not inside and c.old_front <= x < c.front:
+                speed, inside = (c.front - c.old_front) / dt, True
+                _log(events, run, t, probe, run.time - (c.front - x) / speed, inside, c, speed)
+            if inside and j < last:
+                inside = False
+                _log(events, run, t, probe, run.time - (c.tail - x) / c.speed, inside, c, c.speed)
+        c = cells[last]
+        if inside != (c.slug and x < c.front):  # a slug was born, died or fell back here
+            inside = not inside
+            _log(events, run, t, probe, run.time, inside, c, math.nan)
+        probes[probe, 1] = inside
+
+
+@inline
+def _height(t: Tables, position: float, hint: int) -> float:
+    k = look.section_of(t.nodes, position, hint)
+    return t.heights[k] + t.sines[k] * (position - t.nodes[k])
+
+
+@inline
+def _pressure_at(cells: Records, t: Tables, run: Record, j: int, x: float) -> float:
+    c, head = cells[j], look.head_of(cells, j, run)
+    if not c.slug or x >= c.front:
+        return c.pressure + c.film_force * (head - x) / max(head - c.front, 1e-9)
+    front, tail = c.pressure + c.film_force, cells[j + 1].pressure
+    share = (c.front - x) / (c.front - c.tail)
+    top, bottom = _height(t, c.front, c.front_section), _height(t, c.tail, c.tail_section)
+    sag = top + share * (bottom - top) - _height(t, x, c.tail_section)
+    return front + share * (tail - front) + c.body * run.liquid_density * GRAVITY * sag
+
+
+@inline
+def _inventory(cells: Records, run: Record, inlet: int) -> float:
+    """The liquid in the pipe itself, without the lead-in."""
+    c, head = cells[inlet], look.head_of(cells, inlet, run)
+    if c.front > 0:
+        total = c.liquid + c.body * c.tail
+    else:
+        total = (c.liquid - c.body * (c.front - c.tail)) * head / (head - c.front)
+    for j in range(inlet):
+        total += cells[j].liquid
+    return total
+
+
+@step
+def sample_state(cells: Records, t: Tables, run: Record, probes: Array, row: Array) -> None:
+    """Fill a row of the history: `HISTORY_COLUMNS`, then each probe's pressure and film."""
+    inlet = _cell_at(cells, run, 0.0)
+    row[3], row[4] = _pressure_at(cells, t, run, inlet, 0.0), _inventory(cells, run, inlet)
+    row[5] = cells[0].velocity
+    for probe in range(probes.shape[0]):
+        x = probes[probe, 0]
+        j = _cell_at(cells, run, x)
+        row[_FIXED + 2 * probe] = _pressure_at(cells, t, run, j, x)
+        covered = cells[j].slug and x < cells[j].front
+        row[_FIXED + 2 * probe + 1] = cells[j + 1].film if covered else cells[j].film

@@ -1,0 +1,129 @@
+"""Closures and film profiles, evaluated into tables before the loop.
+
+The loop then has no dispatch, compiles once, and works with a user's Python closure.
+Interpolation blends a closure that jumps, so that nothing chatters.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from slugsim._closures.selection import Selection, Slug
+from slugsim._errors import SolveError
+from slugsim._flow.layers import Bore, balance, bore_at, pack, stable_limit, wavy
+from slugsim._flow.point import GRAVITY, Point
+from slugsim._jit import Array, kernel, step
+from slugsim._steady import film
+from slugsim._steady.models import SOLVED, mixed_gradient
+from slugsim._steady.pattern import ANNULAR, STRATIFIED
+from slugsim._steady.unit import Units
+from slugsim._tracking import state as s
+
+_SQUEEZED = np.linspace(-s.VELOCITY_EDGE, s.VELOCITY_EDGE, s.VELOCITIES)
+VELOCITY_ROWS = _SQUEEZED / (1 - np.abs(_SQUEEZED))  # in units of the velocity scale
+_HOLDUP_ROWS = s.HOLDUP_EDGE * np.linspace(0, 1, s.HOLDUPS) ** 2
+_ROOTS = np.minimum(np.linspace(0, 1, s.DISTANCES) ** 2, 0.995)
+DISTANCE_ROWS = s.DISTANCE_SCALE * _ROOTS / (1 - _ROOTS)  # in diameters
+_LEANEST = 0.2  # holdup of a slug at velocities far beyond any closure's range
+
+
+@step
+def _film_flux(b: Bore, holdup: float, mixture: float, guess: float) -> float:
+    """The liquid flux at which a layer of this holdup is in equilibrium."""
+    width = 0.05 * abs(guess) + 1e-4 * holdup
+    low, high = guess - width, guess + width
+    at_low, at_high = balance(b, holdup, low, mixture)[0], balance(b, holdup, high, mixture)[0]
+    while at_low > 0:
+        high, at_high, width = low, at_low, 3 * width
+        low -= width
+        at_low = balance(b, holdup, low, mixture)[0]
+    while at_high < 0:
+        low, at_low, width = high, at_high, 3 * width
+        high += width
+        at_high = balance(b, holdup, high, mixture)[0]
+    for _ in range(60):  # the Illinois method
+        flux = high - at_high * (high - low) / (at_high - at_low)
+        if not abs(flux - high) > 1e-6 * width:
+            break
+        value = balance(b, holdup, flux, mixture)[0]
+        low, at_low = (high, at_high) if value * at_high < 0 else (low, 0.5 * at_low)
+        high, at_high = flux, value
+    return high
+
+
+@kernel
+def _fill(
+    rows: Array, separated: Any, velocities: Array, closures: Array
+) -> tuple[Array, Array, Array]:
+    zones = rows.shape[1]
+    slugs = np.zeros((zones, s.VELOCITIES, 8))
+    films = np.zeros((zones, s.VELOCITIES, s.HOLDUPS, 2))
+    bulges = np.zeros((zones, s.VELOCITIES, s.DISTANCES, 3))
+    profile = np.empty((film.NODES + 1, 6))
+    for zone in range(zones):
+        b = bore_at(rows, zone)
+        b = wavy(b) if separated[zone] else b
+        for i in range(s.VELOCITIES):
+            u, row = velocities[i], slugs[zone, i]
+            ahead, behind, body, bubble_slip = closures[zone, i]
+            weight = (b.gas_density + body * (b.liquid_density - b.gas_density)) * GRAVITY * b.sine
+            speed = max(abs(u), 1e-6)
+            row[s.DRAG] = (mixed_gradient(b, body, speed) - weight) / speed
+            # A nose points towards lower pressure (Bendiksen, 1984).
+            row[s.SLIP] = ahead if row[s.DRAG] * u + weight >= 0 else -behind
+            row[s.BODY], row[s.BUBBLE_SLIP], row[s.DENSITY] = body, bubble_slip, b.gas_density
+            row[s.STABLE], row[s.LEVEL] = stable_limit(b, u), 1.0
+            through = body * row[s.SLIP] + (1 - body) * bubble_slip
+            row[s.SHEDDING] = abs(through)
+            if row[s.SLIP] > 0 and through > 0:
+                row[s.LEVEL] = film.drain(b, u + row[s.SLIP], through, u, body, profile)[0]
+                for k in range(s.DISTANCES):
+                    height, volume, force = film.bulge_at(profile, DISTANCE_ROWS[k] * b.diameter)
+                    bulges[zone, i, k, s.VOLUME], bulges[zone, i, k, s.HEIGHT] = volume, height
+                    bulges[zone, i, k, s.MIXING] = force / through
+            flux = 0.0
+            for k in range(s.HOLDUPS):
+                holdup = max(_HOLDUP_ROWS[k], 1e-6)
+                flux = _film_flux(b, holdup, u, flux)
+                films[zone, i, k, s.FLUX] = flux if k else 0.0
+                films[zone, i, k, s.GRADIENT] = balance(b, holdup, flux, u)[1] / b.gas_density
+    return slugs, films, bulges
+
+
+def _at_speeds(
+    zones: Point, selection: Selection, speeds: Array, sign: float
+) -> tuple[Slug, Array]:
+    """The closures for each zone and speed, with the pipe reversed if `sign` is negative."""
+    p = zones[np.arange(len(zones)).repeat(speeds.size)]
+    speed = np.maximum(np.tile(speeds, len(zones)), 1e-3 * p.gravity_velocity)
+    share = np.clip(p.liquid_fraction, 1e-6, 1 - 1e-6)
+    moved = replace(
+        p,
+        inclination=sign * p.inclination,
+        superficial_liquid_velocity=share * speed,
+        superficial_gas_velocity=(1 - share) * speed,
+    )
+    return selection.slug(moved), speed
+
+
+def closure_tables(steady: Units, scale: float) -> tuple[Array, Array, Array, Array]:
+    """The slug, film, bulge and wake tables from the steady flow in each zone."""
+    zones, selection, velocities = steady.point, steady.selection, scale * VELOCITY_ROWS
+    separated = np.isin(steady["pattern"], (STRATIFIED, ANNULAR)) & (steady["status"] == SOLVED)
+    # A nose that points against the flow keeps only the drift it has in still liquid.
+    ahead, speed = _at_speeds(zones, selection, np.maximum(velocities, 0), 1.0)
+    behind, back = _at_speeds(zones, selection, np.maximum(-velocities, 0), -1.0)
+    body = np.clip(np.minimum(ahead.holdup, behind.holdup), _LEANEST, 1.0)
+    closures = np.column_stack(
+        [ahead.nose - speed, behind.nose - back, body, ahead.bubbles - speed]
+    )
+    every = zones[np.arange(len(zones)).repeat(s.WAKES)]
+    lengths = np.tile(np.linspace(0, s.WAKE_REACH, s.WAKES), len(zones)) * every.diameter
+    wake = selection.wake(every, lengths).reshape(len(zones), -1)
+    if not (np.isfinite(closures).all() and np.isfinite(wake).all()):
+        raise SolveError(
+            "The tracker needs the velocity, holdup and wake closures at every velocity from rest "
+            f"to {velocities[-1]:.3g} m/s, and one is not finite there. Choose another closure."
+        )
+    return *_fill(pack(zones), separated, velocities, closures.reshape(len(zones), -1, 4)), wake
