@@ -1,0 +1,1 @@
+"""True holdup in, instrument signal out."""

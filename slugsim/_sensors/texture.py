@@ -1,0 +1,67 @@
+"""The fine structure of the true holdup: the mixing zone, small bubbles and film waves.
+
+Bubbles and waves are frozen random fields that travel with the flow, so two sensors see the same
+ones. Each part has zero mean, so the tracker's holdup stays unbiased. The amplitudes are chosen to
+look like published traces; they are not fitted to data.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slugsim._flow.passage import Passage
+from slugsim._jit import Array
+
+
+@dataclass(frozen=True)
+class Texture:
+    """Amplitudes are relative, and sizes are in diameters."""
+
+    diameter: float
+    bubble_speed: float
+    wave_speed: float
+    seed: int
+    mixing_length: float = 2.0
+    mixing_void: float = 0.15  # the most by which void at the front exceeds the body's
+    bubble_amplitude: float = 0.4  # of the local void
+    wave_amplitude: float = 0.12  # of the thinner of film and gas
+    bubble_size: float = 0.7
+    wave_length: float = 3.0
+
+
+def _field(place: Array, seed: int) -> Array:
+    """Smooth noise within ±1, with one random value at each whole number."""
+    whole = np.floor(place)
+    part = place - whole
+    knots = whole.astype(np.int64).view(np.uint64)
+
+    def value(knot: np.ndarray) -> Array:  # the SplitMix64 hash, so that no field is stored
+        z = knot * np.uint64(0x9E3779B97F4A7C15) + np.uint64(seed)
+        z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        return z.view(np.int64) / 2.0**63
+
+    low = value(knots)
+    return low + part * part * (3 - 2 * part) * (value(knots + np.uint64(1)) - low)
+
+
+def true_holdup(passage: Passage, position: float, times: Array, texture: Texture) -> Array:
+    """The holdup at a place, with its fine structure."""
+    t, holdup = texture, passage.holdup_at(times)
+    index, inside = passage.locate(times)
+    film = holdup[~inside]
+    waves = _field(
+        (position - t.wave_speed * times[~inside]) / (t.wave_length * t.diameter), t.seed
+    )
+    holdup[~inside] = film + t.wave_amplitude * np.minimum(film, 1 - film) * waves
+
+    slug, now, void = index[inside], times[inside], 1 - holdup[inside]
+    share = (now - passage.front_time[slug]) / (passage.tail_time - passage.front_time)[slug]
+    decay = np.minimum(t.mixing_length * t.diameter / np.maximum(passage.length[slug], 1e-9), 0.25)
+    shape = np.exp(-share / decay) - decay * (1 - np.exp(-1 / decay))
+    void = void + np.minimum(
+        np.minimum(2 * void, 0.25 * (1 - void)), t.mixing_void
+    ) * shape * np.isfinite(passage.tail_time[slug])
+    bubbles = _field((position - t.bubble_speed * now) / (t.bubble_size * t.diameter), t.seed + 1)
+    holdup[inside] = 1 - void - t.bubble_amplitude * void * (1 - void) ** 2 * bubbles
+    return holdup

@@ -1,0 +1,257 @@
+"""Every method applied to one trace or a pair, with a verdict and the caveats.
+
+Measured and synthetic traces both come through here.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import Notice
+from slugsim._jit import Array
+from slugsim.analysis._counting import USUAL_THRESHOLD, SlugCount, count_with
+from slugsim.analysis._diffusion import Diffusion, diffusional_analysis, relative_diffusion
+from slugsim.analysis._distribution import Distribution, holdup_distribution
+from slugsim.analysis._hurst import RescaledRange, rescaled_range
+from slugsim.analysis._signal import MIN_SLUGS, as_positive, as_signal, denoised, is_flat, present
+from slugsim.analysis._spectrum import Spectrum, spectrum
+from slugsim.analysis._velocity import (
+    Lengths,
+    Velocity,
+    cross_velocity,
+    slug_lengths,
+    slug_velocities,
+)
+
+_LEANEST_SLUG = 0.4  # an upper mode below this is a wave, not a slug
+_SCALING_SAMPLES = 512
+
+
+@dataclass(frozen=True)
+class Regime:
+    """A verdict, "intermittent", "bubbly", "separated" or "unclear", and the evidence for it."""
+
+    verdict: str
+    evidence: tuple[str, ...]
+
+
+@dataclass
+class Channel:
+    """One analysed trace. A method that does not apply, or was not asked for, is None."""
+
+    name: str
+    values: Array
+    rate: float
+    spectrum: Spectrum
+    modes: Distribution | None = None
+    slugs: SlugCount | None = None
+    diffusion: Diffusion | None = None
+    ranges: RescaledRange | None = None
+    randomness: float = np.nan
+    regime: Regime = Regime("unclear", ("The signal is not a holdup.",))
+    notices: list[Notice] = field(default_factory=list)
+
+    def summary(self) -> dict[str, Any]:
+        """The figures by name. NaN or None stands for one that could not be found."""
+        there, peak = present(self.values), self.spectrum
+        counted = self.slugs if self.regime.verdict == "intermittent" else None
+
+        def take(source: object, **names: str) -> dict[str, Any]:
+            return {name: getattr(source, own or name, None) for name, own in names.items()}
+
+        return {
+            "samples": there.size,
+            "duration": there.size / self.rate,
+            "rate": self.rate,
+            "mean": float(there.mean()),
+            "standard_deviation": float(there.std()),
+            "regime": self.regime.verdict,
+            "regime_evidence": list(self.regime.evidence),
+            **take(self.slugs, slug_count="count", threshold=""),
+            **take(counted, frequency="", frequency_interval=""),
+            **take(peak, psd_frequency="peak_frequency", psd_frequency_interval="peak_interval"),
+            "psd_period": 1 / peak.peak_frequency,
+            "psd_peak": peak.verdict,
+            **take(self.modes, slug_holdup="", film_holdup="", mean_holdup=""),
+            **take(
+                self.modes,
+                slug_holdup_interval="",
+                film_holdup_interval="",
+                mean_holdup_interval="",
+            ),
+            **take(self.diffusion, beta_1="", beta_2="", beta_1_interval="", beta_2_interval=""),
+            **take(self.diffusion, crossover="", diffusion_period="period"),
+            "relative_diffusion": self.randomness,
+            **take(self.ranges, hurst="", hurst_interval=""),
+        }
+
+
+def _judge(
+    holdup: Array, modes: Distribution, slugs: SlugCount, diffusion: Diffusion | None
+) -> Regime:
+    low, high = np.percentile(present(denoised(holdup)), [0.5, 99.5])
+    two = np.isfinite(modes.slug_holdup)
+    evidence = [
+        f"Holdup has two modes, at {modes.film_holdup:.2f} and {modes.slug_holdup:.2f}."
+        if two
+        else f"Holdup has one mode and lies between {low:.2f} and {high:.2f}.",
+        f"{slugs.count} slugs cross the threshold of {slugs.threshold:.2f}.",
+    ]
+    if diffusion:
+        evidence.append(
+            f"β1 is {diffusion.beta_1:.2f}; Paglianti found 1.5 to 2 in intermittent flow and "
+            "0.9 to 1.2 in bubbly flow."
+        )
+    # Slugs too few or too uneven to make a mode still swing the holdup widely and coherently.
+    swinging = low < slugs.threshold - 0.25 and high > slugs.threshold + 0.05
+    if (two and modes.slug_holdup >= _LEANEST_SLUG) or (not two and swinging and high - low > 0.35):
+        verdict = "intermittent" if slugs.count >= MIN_SLUGS else "unclear"
+    elif is_flat(present(holdup)):
+        verdict = "unclear"
+        evidence.append("The trace is flat.")
+    elif high < 0.6:
+        verdict = "separated"
+    else:
+        incoherent = diffusion is not None and diffusion.beta_1 < 1.4
+        verdict = "bubbly" if modes.mean_holdup > 0.65 and incoherent else "unclear"
+    return Regime(verdict, tuple(evidence))
+
+
+def _caveats(channel: Channel, chosen_threshold: bool) -> list[Notice]:
+    found, slugs = [], channel.slugs
+    if slugs and channel.regime.verdict != "intermittent":
+        if slugs.count < MIN_SLUGS:
+            found.append(
+                (
+                    "too_few_slugs",
+                    f"{slugs.count} slugs are too little to go on, so no frequency is given.",
+                )
+            )
+        else:
+            found.append(
+                (
+                    "not_intermittent",
+                    "The trace does not look like slug flow, so no frequency is given.",
+                )
+            )
+    elif slugs:
+        if not chosen_threshold and abs(slugs.threshold - USUAL_THRESHOLD) > 0.1:
+            found.append(
+                (
+                    "threshold_moved",
+                    f"0.7 does not part slug from film, so {slugs.threshold:.2f} was used.",
+                )
+            )
+        near = np.interp(slugs.threshold + np.array([-0.05, 0.05]), slugs.thresholds, slugs.counts)
+        if np.ptp(near) > 0.2 * slugs.count + 1:
+            found.append(
+                (
+                    "threshold_sensitive",
+                    "The count changes by over 20% within 0.05 of the threshold.",
+                )
+            )
+        if np.nanmedian(slugs.tail_times - slugs.front_times) * channel.rate < 4:
+            found.append(
+                (
+                    "undersampled",
+                    "A typical slug lasts under four samples, so short ones are missed.",
+                )
+            )
+    if channel.spectrum.verdict == "none":
+        flat = is_flat(present(channel.values))
+        found.append(
+            (
+                "no_spectral_peak",
+                "The trace is flat: too little to go on."
+                if flat
+                else "The spectrum has no clear peak.",
+            )
+        )
+    return [Notice(code, f"{channel.name}: {text}") for code, text in found]
+
+
+def examine(
+    name: str,
+    values: Any,
+    rate: float,
+    holdup: bool,
+    threshold: float | None = None,
+    scaling: bool = True,
+) -> Channel:
+    """Analyse one trace. Counting and the modes apply only to a `holdup`."""
+    values = as_signal(values, name)
+    channel, there = Channel(name, values, rate, spectrum(values, rate)), present(values)
+    if scaling and there.size >= _SCALING_SAMPLES and not is_flat(there):
+        channel.diffusion, channel.ranges = diffusional_analysis(there, rate), rescaled_range(there)
+        channel.randomness = float(relative_diffusion(there)[0])
+    if holdup:
+        channel.modes = holdup_distribution(values)
+        channel.slugs = count_with(values, rate, channel.modes, threshold)
+        channel.regime = _judge(values, channel.modes, channel.slugs, channel.diffusion)
+    channel.notices = _caveats(channel, threshold is not None)
+    return channel
+
+
+def classify_regime(holdup: Any, rate: Any) -> Regime:
+    """Whether a holdup trace is intermittent, bubbly, separated or unclear, with the evidence."""
+    return examine("holdup", holdup, as_positive(rate, "frequency", "rate"), True).regime
+
+
+@dataclass(frozen=True)
+class Pair:
+    """What two sensors give together, for the slugs at the first."""
+
+    velocity: Velocity
+    slugs: Lengths
+    bubbles: Lengths
+    table: dict[str, Array]
+    notices: list[Notice]
+
+
+def examine_pair(
+    first: Channel, second: Channel, spacing: float, either_order: bool = False
+) -> Pair:
+    """Velocity and lengths. With `either_order`, the second sensor may be upstream of the first."""
+    other = second.values
+    if second.rate != first.rate:
+        other = np.interp(
+            np.arange(first.values.size) / first.rate, np.arange(other.size) / second.rate, other
+        )
+    velocity = cross_velocity(first.values, other, first.rate, spacing)
+    found = []
+    if np.isnan(velocity.velocity):
+        found.append(
+            (
+                "no_velocity",
+                "They do not correlate at a lag of a sample or more, so no velocity is given.",
+            )
+        )
+    elif velocity.ambiguous:
+        found.append(
+            (
+                "velocity_ambiguous",
+                "The traces are so regular that the lag may be out by whole periods.",
+            )
+        )
+    if velocity.velocity < 0 and not either_order:
+        found.append(
+            ("sensors_swapped", "The second leads the first; the speed is given without its sign.")
+        )
+    if 1 <= abs(velocity.lag) * first.rate < 4 and np.isfinite(velocity.velocity):
+        found.append(("undersampled", "The lag is under four samples, so the velocity is coarse."))
+    slugs = bubbles = Lengths(np.empty(0))
+    table = {}
+    if first.slugs and second.slugs and first.regime.verdict == "intermittent":
+        slugs, bubbles = slug_lengths(first.slugs, velocity.velocity)
+        fronts, tails = slug_velocities(first.slugs, second.slugs, spacing, velocity.lag)
+        table = {
+            "front_velocity": np.abs(fronts),
+            "translational_velocity": np.abs(tails),
+            "slug_length": slugs.values,
+            "bubble_length": bubbles.values,
+        }
+    names = " and ".join(sorted((first.name, second.name)))
+    return Pair(
+        velocity, slugs, bubbles, table, [Notice(code, f"{names}: {text}") for code, text in found]
+    )

@@ -1,0 +1,124 @@
+"""Counting slugs as holdup crosses a threshold."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import InputError
+from slugsim._jit import Array, kernel
+from slugsim.analysis._distribution import Distribution, holdup_distribution
+from slugsim.analysis._signal import (
+    MIN_SLUGS,
+    NO_INTERVAL,
+    Interval,
+    as_positive,
+    as_signal,
+    denoised,
+    present,
+)
+
+USUAL_THRESHOLD = 0.7  # Nydal (1991)
+
+
+@dataclass(frozen=True)
+class SlugCount:
+    """Slugs found by threshold. Times are seconds from the first sample.
+
+    A tail is NaN where the record ends or breaks inside the slug. `frequency` is NaN for fewer
+    than five slugs. `thresholds` and `counts` show how the count depends on the threshold.
+    """
+
+    count: int
+    frequency: float
+    frequency_interval: Interval
+    threshold: float
+    front_times: Array = field(repr=False)
+    tail_times: Array = field(repr=False)
+    gaps: Array = field(repr=False)  # from each tail to the next front; NaN across a break
+    thresholds: Array = field(repr=False)
+    counts: Array = field(repr=False)
+
+
+@kernel
+def _crossings(holdup: Array, threshold: float, band: float) -> Array:
+    """Rows of front, tail and the gap that follows, in samples.
+
+    The state flips only beyond the band, and is timed where the threshold was last crossed.
+    """
+    rows = np.full((256, 3), np.nan)
+    count, state, crossed, unbroken = 0, 0, 0.0, False
+    for i in range(holdup.size):
+        value = holdup[i]
+        if np.isnan(value):
+            state, unbroken = 0, False
+        elif state == 0:  # a slug that is already passing has no front and is not counted
+            state = 1 if value > threshold else -1
+        else:
+            if (holdup[i - 1] > threshold) != (value > threshold):
+                crossed = i - (value - threshold) / (value - holdup[i - 1])
+            if state < 0 and value > threshold + band:
+                if count == rows.shape[0]:
+                    rows = np.concatenate((rows, np.full(rows.shape, np.nan)))
+                if unbroken:
+                    rows[count - 1, 2] = crossed - rows[count - 1, 1]
+                rows[count, 0], state, count, unbroken = crossed, 1, count + 1, True
+            elif state > 0 and value < threshold - band:
+                state = -1
+                if unbroken:
+                    rows[count - 1, 1] = crossed
+    return rows[:count]
+
+
+def choose_threshold(modes: Distribution) -> tuple[float, float]:
+    """0.7, or the nearest level that lies well between the two modes; and the hysteresis."""
+    gap = modes.slug_holdup - modes.film_holdup
+    if np.isnan(gap):
+        return USUAL_THRESHOLD, 0.05
+    return float(
+        np.clip(USUAL_THRESHOLD, *(modes.film_holdup + gap * np.array([0.55, 0.75])))
+    ), 0.12 * gap
+
+
+def count_slugs(
+    holdup: Any, rate: Any, threshold: float | None = None, hysteresis: float | None = None
+) -> SlugCount:
+    """Count the slugs in a holdup trace sampled at `rate` (Hz). NaN marks a break in the record.
+
+    Holdup must pass the threshold by `hysteresis` for a slug to start or end. The defaults follow
+    the trace's two modes. A noisy trace is smoothed first.
+    """
+    holdup = as_signal(holdup, "holdup")
+    return count_with(
+        holdup,
+        as_positive(rate, "frequency", "rate"),
+        holdup_distribution(holdup),
+        threshold,
+        hysteresis,
+    )
+
+
+def count_with(
+    holdup: Array,
+    rate: float,
+    modes: Distribution,
+    threshold: float | None,
+    hysteresis: float | None = None,
+) -> SlugCount:
+    """`count_slugs` with the distribution in hand."""
+    if threshold is not None and not 0 < threshold < 1:
+        raise InputError(f"threshold: {threshold} is not a holdup. Give a value between 0 and 1.")
+    usual, band = choose_threshold(modes)
+    level, band = threshold or usual, band if hysteresis is None else hysteresis
+    smooth = denoised(holdup)
+    fronts, tails, gaps = (_crossings(smooth, float(level), float(band)) / rate).T
+    frequency, interval = np.nan, NO_INTERVAL
+    if fronts.size >= MIN_SLUGS:
+        frequency = fronts.size * rate / np.count_nonzero(~np.isnan(holdup))
+        periods = present(tails - fronts + gaps)
+        scatter = periods.std() / periods.mean() if periods.size > 2 else 1.0
+        share = np.hypot(1.96 * scatter / np.sqrt(fronts.size), 1 / fronts.size)
+        interval = (frequency * max(1 - share, 0.0), frequency * (1 + share))
+    levels = np.linspace(0.3, 0.95, 14)
+    counts = np.array([len(_crossings(smooth, trial, float(band))) for trial in levels])
+    return SlugCount(fronts.size, frequency, interval, level, fronts, tails, gaps, levels, counts)

@@ -1,0 +1,84 @@
+"""Checks and small tools that the analysis methods share."""
+
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import stdtrit
+
+from slugsim._errors import InputError
+from slugsim._jit import Array
+from slugsim._units import positive_si
+
+Interval = tuple[float, float]  # 95% unless stated
+NO_INTERVAL = (np.nan, np.nan)
+MIN_SAMPLES = 32
+MIN_SLUGS = 5
+
+
+def as_signal(values: Any, name: str = "signal") -> Array:
+    """One-dimensional floats, with NaN for missing samples."""
+    try:
+        signal = np.asarray(getattr(values, "magnitude", values), dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: give an array of numbers.") from None
+    if signal.ndim != 1:
+        raise InputError(f"{name}: give a one-dimensional array, not one of shape {signal.shape}.")
+    finite = np.isfinite(signal)
+    if finite.sum() < MIN_SAMPLES:
+        raise InputError(
+            f"{name}: {finite.sum()} samples are too little to go on; give {MIN_SAMPLES}."
+        )
+    return signal if finite.all() else np.where(finite, signal, np.nan)
+
+
+def as_positive(value: Any, kind: str, name: str) -> float:
+    """A plain SI number, text or a pint quantity, as an SI number above zero."""
+    if not isinstance(value, int | float | np.number):
+        return positive_si(value, kind, name)
+    if not 0 < value < np.inf:
+        raise InputError(f"{name}: give one value above zero.")
+    return float(value)
+
+
+def present(signal: Array) -> Array:
+    """The samples that are there, joined up."""
+    missing = np.isnan(signal)
+    return signal[~missing] if missing.any() else signal
+
+
+def is_flat(signal: Array) -> bool:
+    """Whether the signal varies by no more than rounding."""
+    return bool(np.ptp(signal) <= 1e-12 * max(abs(signal[0]), 1e-300))
+
+
+def noise_level(signal: Array) -> float:
+    """The standard deviation of white noise, from differences, which slug edges barely touch."""
+    return float(np.median(np.abs(np.diff(present(signal[:1_000_000]), 2)))) / (0.6745 * 6**0.5)
+
+
+def denoised(signal: Array, goal: float = 0.025) -> Array:
+    """A moving mean just long enough to bring white noise down to `goal`."""
+    width = min(int((noise_level(signal) / goal) ** 2), signal.size // 30) | 1
+    if width == 1:
+        return signal
+    there = ~np.isnan(signal)
+    weight = uniform_filter1d(there.astype(float), width)
+    return np.where(
+        there, uniform_filter1d(np.nan_to_num(signal), width) / np.maximum(weight, 1e-9), np.nan
+    )
+
+
+def around(value: float, samples: Any) -> Interval:
+    """An interval about an estimate, from the scatter of the samples whose mean it is."""
+    samples = present(np.asarray(samples, dtype=float))
+    if samples.size < 3:
+        return NO_INTERVAL
+    half = float(stdtrit(samples.size - 1, 0.975) * samples.std(ddof=1) / np.sqrt(samples.size))
+    return value - half, value + half
+
+
+def vertex(before: float, at: float, after: float) -> float:
+    """The offset of the top of a parabola through three even points."""
+    bend = before - 2 * at + after
+    return float(np.clip(0.5 * (before - after) / bend, -0.5, 0.5)) if bend < 0 else 0.0
