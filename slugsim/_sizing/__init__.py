@@ -1,0 +1,1 @@
+"""Design slugs, surge volumes, vessels and screens, all in SI."""

@@ -1,0 +1,70 @@
+"""Finger slug catchers (Sarica, Shoham and Brill, 1990)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from slugsim._flow.layers import bore_at, equilibrium, shaped, stable_limit
+from slugsim._jit import Array, kernel
+from slugsim._sizing.separator import Duty
+from slugsim._steady.line import Line
+
+_BORES = 0.0254 * np.array([4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56])
+_COUNTS = np.array([1, 2, 4, 6, 8, 12, 16, 24, 32])
+_SHORTEST = 10  # diameters, for the inflow to settle into layers
+
+
+@kernel
+def _least_steel(
+    rows: Array, narrowest: float, liquid: float, gas: float, surge: float, longest: float
+) -> tuple[int, float, float, float, float]:
+    """Count, bore, length and the two holdups. Wall thickness, and so weight, goes as the bore."""
+    best, least = (0, 0.0, 0.0, 0.0, 0.0), math.inf
+    for bore in _BORES:
+        rows[0, 0] = bore
+        b = shaped(bore_at(rows, 0), 0.0)
+        for count in _COUNTS:
+            area = count * math.pi / 4 * bore**2
+            if bore < narrowest or surge > area * longest or area * _SHORTEST * bore >= least:
+                continue
+            running = equilibrium(b, 0.0, -liquid / area, (liquid + gas) / area)
+            limit = stable_limit(b, gas / area)
+            if limit > running:
+                length = math.ceil(max(surge / (area * (limit - running)), _SHORTEST * bore))
+                # A header, valves and supports cost about as much as ten diameters of finger.
+                steel = area * (length + _SHORTEST * bore)
+                if length <= longest and steel < least:
+                    best, least = (int(count), bore, float(length), running, limit), steel
+                    break
+    return best
+
+
+def size_catcher(
+    line: Line, duty: Duty, liquid_rate: float, slope: float, longest: float
+) -> dict[str, Any] | None:
+    """Fingers that fall at `slope` and stay stratified at the peak gas rate while they hold the
+    surge over their running holdup. None if no standard layout fits in the length allowed."""
+    liquid = line.liquid
+    rows = [0.0, -math.sin(slope), liquid.density, duty.gas_density, liquid.viscosity]
+    rows += [line.gas.viscosity, liquid.surface_tension, line.roughness]
+    narrowest = min(0.99 * line.diameter, _BORES[-1])
+    count, bore, length, running, limit = _least_steel(
+        np.array(rows)[:, None].copy(),
+        narrowest,
+        max(liquid_rate, 1e-12),
+        duty.peak_gas_rate,
+        duty.surge_volume,
+        longest,
+    )
+    if not count:
+        return None
+    return {
+        "count": count,
+        "diameter": bore,
+        "length": length,
+        "slope": slope,
+        "operating_holdup": running,
+        "transition_holdup": limit,
+        "surge_capacity": count * math.pi / 4 * bore**2 * length * (limit - running),
+    }
