@@ -1,0 +1,61 @@
+"""A mechanistic simulator of gas-liquid slug flow.
+
+The names in `__all__` here, in `slugsim.analysis` and in `slugsim.plots` are public and stable.
+Anything whose name starts with an underscore is private. Names load on first use, so that
+importing slugsim is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from slugsim._errors import InputError, Notice, SlugsimWarning, SolveError
+from slugsim._version import __version__
+
+if TYPE_CHECKING:
+    from slugsim._case.case import Case, load_case
+    from slugsim._closures.catalogue import Closure
+    from slugsim._flow.point import Point
+    from slugsim._jobs.analyze import Analysis, analyze
+    from slugsim._jobs.catalogue import closures, compare_closures
+    from slugsim._jobs.points import unit, unit_table
+    from slugsim._jobs.result import Result, load_results
+    from slugsim._jobs.simulate import run, steady
+    from slugsim._jobs.templates import new
+    from slugsim._jobs.vessels import bend_force, rate_vessel, size_separator, surge
+    from slugsim._record import Record
+    from slugsim._units import quantity
+
+__all__ = [
+    "Analysis", "Case", "Closure", "InputError", "Notice", "Point", "Record", "Result",
+    "SlugsimWarning", "SolveError", "__version__", "analyze", "bend_force", "closures",
+    "compare_closures", "load_case", "load_results", "new", "quantity", "rate_vessel", "run",
+    "size_separator", "steady", "surge", "unit", "unit_table",
+]  # fmt: skip
+
+_HOMES = {
+    "_case.case": "Case load_case",
+    "_closures.catalogue": "Closure",
+    "_flow.point": "Point",
+    "_jobs.analyze": "Analysis analyze",
+    "_jobs.catalogue": "closures compare_closures",
+    "_jobs.points": "unit unit_table",
+    "_jobs.result": "Result load_results",
+    "_jobs.simulate": "run steady",
+    "_jobs.templates": "new",
+    "_jobs.vessels": "bend_force rate_vessel size_separator surge",
+    "_record": "Record",
+    "_units": "quantity",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("analysis", "plots"):
+        return import_module(f"slugsim.{name}")
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"slugsim.{module}"), name)
+    raise AttributeError(f"module 'slugsim' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "analysis", "plots"]

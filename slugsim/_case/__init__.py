@@ -1,0 +1,1 @@
+"""The case file: its model, its checks, and the line it describes."""

@@ -1,0 +1,132 @@
+"""Field types of the case model. Each reads a quantity and keeps its SI value."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
+
+from slugsim._closures.catalogue import find
+from slugsim._errors import InputError, Notice
+from slugsim._flow.route import Route
+from slugsim._sizing.surge import History
+from slugsim._units import KINDS, Measure, measure
+
+
+class Section(BaseModel):
+    """A table of the case file."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, arbitrary_types_allowed=True, allow_inf_nan=False
+    )
+
+
+def _note(info: ValidationInfo, *notices: Notice) -> None:
+    if info.context is not None:
+        info.context["notices"].extend(notices)
+
+
+def _read(
+    value: Any, info: ValidationInfo, kinds: tuple[str, ...], low: float, high: float
+) -> Measure:
+    found = measure(value, *kinds)
+    if not isinstance(found.value, float):
+        raise InputError("Give one value. To vary it, use a study.")
+    if not low <= found.value <= high:
+        unit, shown = KINDS[found.kind][0], value if isinstance(value, str) else f"{found.value:g}"
+        if found.kind == "angle":
+            low, high, unit = math.degrees(low), math.degrees(high), "deg"
+        if found.value <= 0 <= low:
+            least = "above zero" if low else "zero or more"
+            absolute = " absolute" * (found.kind in ("pressure", "temperature"))
+            raise InputError(f"'{shown}' must be {least}{absolute}.")
+        raise InputError(f"'{shown}' is outside {low:g} to {high:g} {unit}. Check the unit.")
+    if found.note:
+        _note(info, Notice("unit_reading", found.note))
+    return found
+
+
+def si(kind: str, low: float, high: float) -> PlainValidator:
+    """A quantity of one kind between two SI limits, kept as a float."""
+    return PlainValidator(lambda value, info: _read(value, info, (kind,), low, high).value)
+
+
+def any_of(*kinds: str, low: float = 0.0, high: float = 1e7) -> PlainValidator:
+    """A quantity whose dimension tells its kind, kept as a `Measure`."""
+    return PlainValidator(lambda value, info: _read(value, info, kinds, low, high))
+
+
+def closure(kind: str, measured_as: str = "") -> PlainValidator:
+    """A closure's name, a Python function, or a measured value if `measured_as` names its kind."""
+
+    def read(value: Any, info: ValidationInfo) -> Any:
+        named = isinstance(value, str) and value.strip()[:1].isalpha()
+        if measured_as and not named and not callable(value):
+            return _read(value, info, (measured_as,), 1e-6, 1e5).value
+        if not (kind == "frequency" and value == "auto"):
+            find(kind, value)
+        return value
+
+    return PlainValidator(read)
+
+
+def beside(folder: Path, name: Any) -> Path:
+    """A path in a case file, which may have been typed on Windows."""
+    if not isinstance(name, str | Path):
+        raise InputError("Give a file name, in quotes.")
+    return folder / str(name).replace("\\", "/")
+
+
+def _table(name: Any, info: ValidationInfo) -> Any:
+    from slugsim._io.tables import read_table
+
+    return read_table(beside((info.context or {}).get("folder", Path()), name))
+
+
+def _read_history(value: Any, info: ValidationInfo) -> History:
+    if isinstance(value, History):
+        return value
+    from slugsim._io.history import outlet_columns
+
+    table = _table(value, info)
+    time, liquid = outlet_columns(table)
+    _note(info, *table.notices)
+    return History.of_kind(time, liquid.value, liquid.kind)
+
+
+def _read_profile(value: Any, info: ValidationInfo) -> Route:
+    if isinstance(value, Route):
+        return value
+    if isinstance(value, str | Path):
+        table = _table(value, info)
+        distance = table.measure(table.require("distance", "length", "measured_depth"), "length")
+        elevation = table.measure(table.require("elevation", "height", "altitude"), "length")
+        _note(info, *table.notices)
+        labels = [f"{table.source}, line {line}" for line in table.frame.index]
+        return Route.through(distance.value, elevation.value, labels)
+    if not isinstance(value, list | tuple) or not all(
+        isinstance(pair, list | tuple) and len(pair) == 2 for pair in value
+    ):
+        raise InputError('Give a file name, or pairs such as [["0 m", "0 m"], ["2 km", "-30 m"]].')
+    points = np.array([[measure(cell, "length").value for cell in pair] for pair in value])
+    labels = [f"point {k + 1}" for k in range(len(points))]
+    distance, elevation = points.reshape(-1, 2).T
+    return Route.through(distance, elevation, labels)  # type: ignore[arg-type]
+
+
+Profile = Annotated[Route, PlainValidator(_read_profile)]
+OutletHistory = Annotated[History, PlainValidator(_read_history)]
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=1e9)]
+Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
+Length = Annotated[float, si("length", 1e-4, 1e7)]
+Distance = Annotated[float, si("length", 0.0, 1e7)]
+Duration = Annotated[float, si("time", 1e-6, 1e10)]
+Time = Annotated[float, si("time", 0.0, 1e10)]
+Frequency = Annotated[float, si("frequency", 1e-6, 1e7)]
+Pressure = Annotated[float, si("pressure", 1e3, 2e8)]
+Density = Annotated[float, si("density", 1e-3, 2e4)]
+LiquidRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate")]
+GasRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate", "standard volume rate")]
+Viscosity = Annotated[Measure, any_of("viscosity", "kinematic viscosity", low=1e-9, high=1e3)]

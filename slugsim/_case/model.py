@@ -1,0 +1,176 @@
+"""The tables of a case file. Every quantity is an SI float once it is read."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictBool
+
+from slugsim._case import fields as f
+from slugsim._case.fields import Section, closure, si
+from slugsim._flow.point import Constants
+from slugsim._sensors.instruments import KIND_DEFAULTS, PRESETS
+from slugsim._sensors.texture import Texture
+from slugsim._sizing.design import Options as Design
+from slugsim._units import Measure
+
+_RIGHT_ANGLE = math.pi / 2 + 1e-12
+
+
+class Pipe(Section):
+    diameter: Annotated[float, si("length", 1e-3, 10.0)]
+    length: f.Length | None = None
+    inclination: Annotated[float, si("angle", -_RIGHT_ANGLE, _RIGHT_ANGLE)] | None = None
+    roughness: f.Distance = 0.0
+    profile: f.Profile | None = None
+    upstream_volume: Annotated[float, si("volume", 0.0, 1e7)] = 0.0
+    choke_coefficient: Annotated[f.Number, Field(ge=0, le=1e6)] | None = None
+    choke_diameter: f.Length | None = None
+
+
+class Liquid(Section):
+    fluid: str | None = None
+    api_gravity: Annotated[f.Number, Field(ge=5, le=100)] | None = None
+    density: Annotated[float, si("density", 30.0, 2e4)] | None = None
+    viscosity: f.Viscosity | None = None
+    surface_tension: Annotated[float, si("surface tension", 1e-5, 1.0)] | None = None
+    water_cut: f.Fraction = 0.0
+
+
+class Gas(Section):
+    fluid: str | None = None
+    molar_mass: Annotated[float, si("molar mass", 1e-3, 1.0)] | None = None
+    specific_gravity: Annotated[f.Number, Field(ge=0.05, le=10)] | None = None
+    density: f.Density | None = None
+    z_factor: Annotated[f.Number, Field(ge=0.1, le=3)] | None = None
+    viscosity: f.Viscosity | None = None
+
+
+class Flow(Section):
+    liquid: f.LiquidRate
+    gas: f.GasRate
+    outlet_pressure: f.Pressure
+    temperature: Annotated[float, si("temperature", 10.0, 1500.0)] | None = None
+
+
+class ClosureConstants(Section):
+    length_multiplier: f.Positive = Constants.length_multiplier
+    critical_froude: f.Positive | None = None
+    tronconi_coefficient: f.Positive = Constants.tronconi_coefficient
+    aeration_velocity: Annotated[float, si("velocity", 0.0, 100.0)] | None = None
+    developed_length: f.Positive = Constants.developed_length
+    stable_length: f.Positive = Constants.stable_length
+    bubble_distribution: Annotated[f.Number, Field(ge=0.8, le=1.5)] = Constants.bubble_distribution
+
+
+class Closures(Section):
+    velocity: Annotated[Any, closure("velocity")] = "auto"
+    holdup: Annotated[Any, closure("holdup")] = "auto"
+    length: Annotated[Any, closure("length", "length")] = None
+    frequency: Annotated[Any, closure("frequency", "frequency")] = None
+    wake: Annotated[Any, closure("wake")] = "auto"
+    constants: ClosureConstants = ClosureConstants()
+
+
+class Tracking(Section):
+    duration: f.Duration | None = None
+    warm_up: f.Time | None = None
+    seed: Annotated[int, Field(strict=True, ge=0)] = 1
+    inlet_slug_length: f.Length | None = None
+    inlet_frequency: f.Frequency | None = None
+    inlet_spread: Annotated[f.Number, Field(ge=0, le=1)] = 0.5
+    time_step: f.Duration | None = None
+    section_length: f.Length | None = None
+
+
+class Change(Section):
+    time: f.Time
+    liquid: f.LiquidRate | None = None
+    gas: f.GasRate | None = None
+    outlet_pressure: f.Pressure | None = None
+
+
+class Sensor(Section):
+    name: Annotated[str, Field(min_length=1, max_length=80)]
+    position: f.Distance
+    kind: Literal[(*KIND_DEFAULTS,)] | None = None  # type: ignore[valid-type]
+    preset: Literal[(*PRESETS,)] | None = None  # type: ignore[valid-type]
+    rate: f.Frequency | None = None
+    raw: StrictBool = False
+    bandwidth: f.Frequency | None = None
+    noise: f.Fraction | None = None
+    drift: f.Fraction | None = None
+    bits: Annotated[int, Field(strict=True, ge=0, le=32)] | None = None
+    dropouts: Annotated[f.Number, Field(ge=0, le=0.5)] | None = None
+    dropout_duration: f.Duration | None = None
+    axial_length: f.Distance | None = None
+    nonlinearity: Annotated[f.Number, Field(ge=0.1, le=10)] | None = None
+    gas_count_rate: Annotated[float, si("frequency", 1.0, 1e12)] | None = None
+    mass_attenuation: Annotated[float, si("mass attenuation", 1e-4, 1.0)] | None = None
+    spacing: f.Length | None = None
+
+
+class Signal(Section):
+    mixing_length: f.Positive = Texture.mixing_length
+    mixing_void: f.Fraction = Texture.mixing_void
+    bubble_amplitude: f.Fraction = Texture.bubble_amplitude
+    wave_amplitude: f.Fraction = Texture.wave_amplitude
+    bubble_size: f.Positive = Texture.bubble_size
+    wave_length: f.Positive = Texture.wave_length
+
+
+class Ramp(Section):
+    liquid: f.LiquidRate | None = None
+    gas: f.GasRate | None = None
+
+
+class Vessel(Section):
+    orientation: Literal["horizontal", "vertical"] = "horizontal"
+    diameter: f.Length
+    length: f.Length
+    low_level: f.Distance | None = None
+    normal_level: f.Length | None = None
+    high_level: f.Length | None = None
+    count: Annotated[int, Field(strict=True, ge=1)] = 1
+
+
+class Sizing(Section):
+    drain_rate: Annotated[Measure, f.any_of("volume rate", "mass rate")] | None = None
+    retention_time: f.Duration = Design.retention_time
+    design_slug: Literal["mean", "1_in_100", "1_in_1000"] = "1_in_1000"
+    slug_spread: Annotated[f.Number, Field(ge=0, le=2)] = Design.slug_spread
+    pigging: StrictBool = Design.pigging
+    ramp_from: Ramp | None = None
+    history: f.OutletHistory | None = None
+    orientation: Literal["horizontal", "vertical"] = "horizontal"
+    souders_brown_constant: Annotated[float, si("velocity", 1e-3, 1.0)] | None = None
+    finger_slope: Annotated[float, si("angle", 0.0, math.pi / 12)] = Design.finger_slope
+    finger_length_limit: f.Length = Design.finger_length_limit
+    bend_angle: Annotated[float, si("angle", 0.0, 2 * _RIGHT_ANGLE)] = Design.bend_angle
+    erosion_constant: f.Positive = Design.erosion_constant
+    vessel: Vessel | None = None
+
+
+class Study(Section):
+    method: Literal["grid", "table", "sobol", "latin_hypercube"] | None = None
+    model: Literal["steady", "tracking"] = "steady"
+    samples: Annotated[int, Field(strict=True, ge=2)] | None = None
+    seed: Annotated[int, Field(strict=True, ge=0)] = 1
+    table: Any = None
+    sensitivity: StrictBool = False
+    vary: dict[str, Any] = {}
+
+
+class CaseModel(Section):
+    format_version: Literal[1] = 1
+    name: Annotated[str, Field(max_length=200)] = "unnamed case"
+    pipe: Pipe
+    liquid: Liquid
+    gas: Gas
+    flow: Flow
+    closures: Closures = Closures()
+    tracking: Tracking = Tracking()
+    schedule: list[Change] = []
+    sensors: Annotated[list[Sensor], Field(max_length=64)] = []
+    signal: Signal = Signal()
+    sizing: Sizing = Sizing()
+    study: Study | None = None

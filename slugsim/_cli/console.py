@@ -1,0 +1,87 @@
+"""What a command prints. Results go to standard output; warnings and progress to standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_QUIET_SECONDS = 1.0  # before progress shows
+_LOG_SECONDS = 10.0  # between lines of progress in a log
+
+
+def tell(message: str) -> None:
+    """One line on standard error."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def print_blocks(title: str, blocks: Iterable[Any]) -> None:
+    """Tables on standard output. Cells are plain text, never markup."""
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 110)
+    console.print(Text(title, "bold underline"))
+    for block in blocks:
+        console.print(Text(f"\n{block.title}", "bold"))
+        table = Table(
+            box=box.SIMPLE_HEAD if block.header else None,
+            show_header=bool(block.header),
+            show_edge=False,
+        )
+        for cell in block.header or block.rows[0]:
+            table.add_column(Text(cell), overflow="fold")
+        for row in block.rows:
+            table.add_row(*map(Text, row))
+        console.print(table)
+        if block.note:
+            console.print(Text(f" {block.note}", "dim"))
+
+
+def announce_compiling() -> None:
+    """Say so, once, if a kernel is not in the cache."""
+    from numba.core import event
+
+    class Once(event.Listener):
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                tell(
+                    "Compiling kernels. This happens once after installing, and takes "
+                    "under a minute."
+                )
+
+        def on_end(self, _: Any) -> None:
+            return None
+
+    event.register("numba:compile", Once())
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """A function to call with the share done: a bar on a terminal, and a few lines in a log."""
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True)
+    task, due = bar.add_task(label, total=1.0), None
+
+    def update(share: float) -> None:
+        nonlocal due
+        now = time.monotonic()
+        due = due or now + _QUIET_SECONDS
+        bar.update(task, completed=share)
+        if now >= due and sys.stderr.isatty():
+            bar.start()
+        elif now >= due:
+            due = now + _LOG_SECONDS
+            tell(f"{label}: {share:.0%}")
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()

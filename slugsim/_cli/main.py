@@ -1,0 +1,300 @@
+"""The command line. Heavy libraries load inside each command, so that `--help` is instant."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import slugsim
+from slugsim._cli import console
+
+app = typer.Typer(
+    help="A mechanistic simulator of gas-liquid slug flow.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class System(StrEnum):
+    si = "si"
+    field = "field"
+
+
+CasePath = Annotated[Path, typer.Argument(help="A case file (TOML).", show_default=False)]
+Folder = Annotated[Path | None, typer.Option("-o", "--output", help="Folder for the result files.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON in SI.")]
+Units = Annotated[System, typer.Option(help="Units of the summary and the report.")]
+Name = Annotated[str | None, typer.Option(help="A name from `slugsim closures`.")]
+Ends = tuple[float, float] | None
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"slugsim {slugsim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    return None
+
+
+def _present(
+    title: str,
+    as_json: bool,
+    units: System,
+    content: Callable[[], Any],
+    blocks: Callable[[Any], Any],
+) -> None:
+    from slugsim._io.output import to_json
+    from slugsim._report.display import Display
+
+    if as_json:
+        sys.stdout.write(to_json(content()))
+    else:
+        console.print_blocks(title, blocks(Display(units.value)))
+
+
+def _finish(
+    result: Any, title: str, folder: Path, as_json: bool, units: System, blocks: Callable[..., Any]
+) -> None:
+    result.save(folder, units=units.value)
+    _present(title, as_json, units, result.to_dict, lambda show: blocks(result, show))
+    console.tell(f"Results are in {folder}; open {folder / 'report.html'}")
+
+
+def _rows(table: Any) -> list[dict[str, Any]]:
+    columns = table.to_dict()
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+@app.command()
+def run(
+    case: CasePath, output: Folder = None, json: Json = False, units: Units = System.si
+) -> None:
+    """The main job: steady line, tracking, sensors, analysis, sizing and report."""
+    from slugsim._report.summary import terminal
+
+    console.announce_compiling()
+    with console.progress("Tracking") as update:
+        result = slugsim.run(case, progress=update)
+    _finish(
+        result, result.case["name"], output or Path(f"{case.stem}-results"), json, units, terminal
+    )
+
+
+@app.command()
+def steady(
+    case: CasePath, output: Folder = None, json: Json = False, units: Units = System.si
+) -> None:
+    """The steady line and sizing from correlations alone."""
+    from slugsim._report.summary import terminal
+
+    console.announce_compiling()
+    result = slugsim.steady(case)
+    _finish(
+        result,
+        result.case["name"],
+        output or Path(f"{case.stem}-steady-results"),
+        json,
+        units,
+        terminal,
+    )
+
+
+@app.command()
+def unit(
+    points: Annotated[Path, typer.Argument(help="A CSV file or spreadsheet of operating points.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", help="CSV file to write; default standard output."),
+    ] = None,
+    velocity: Name = "auto",
+    holdup: Name = "auto",
+    length: Name = None,
+    frequency: Name = None,
+    assume_slug: Annotated[
+        bool, typer.Option("--assume-slug", help="Solve the slug unit whatever the map says.")
+    ] = False,
+    json: Json = False,
+    units: Annotated[
+        System, typer.Option(help="Units of the table on a terminal; CSV is always SI.")
+    ] = System.si,
+) -> None:
+    """The steady slug unit for each row of a table."""
+    from slugsim._io import output as files
+    from slugsim._report.listings import points_table
+
+    console.announce_compiling()
+    if output and output.exists() and points.exists() and output.samefile(points):
+        raise slugsim.InputError(f"{output} is the input. Choose another name with -o.")
+    table = slugsim.unit_table(
+        points,
+        velocity=velocity,
+        holdup=holdup,
+        length=length,
+        frequency=frequency,
+        assume_slug=assume_slug,
+    )
+    if output:
+        with files.replacing(output) as partial:
+            files.write_csv(partial, table._columns())
+        console.tell(f"Wrote {output}")
+    if json or sys.stdout.isatty():
+        _present(
+            points.name, json, units, lambda: _rows(table), lambda show: [points_table(table, show)]
+        )
+    elif not output:
+        sys.stdout.writelines(files.csv_chunks(table._columns()))
+
+
+@app.command()
+def analyze(
+    file: Annotated[Path, typer.Argument(help="Text, spreadsheet, LVM, TDMS, MATLAB or NumPy.")],
+    column: Annotated[
+        list[str] | None, typer.Option(help="A channel to analyse; repeat it, upstream first.")
+    ] = None,
+    rate: Annotated[
+        str | None,
+        typer.Option(help='Sampling rate, such as "200 Hz", if there is no time column.'),
+    ] = None,
+    spacing: Annotated[
+        str | None, typer.Option(help='Distance between two sensors, such as "1 m".')
+    ] = None,
+    threshold: Annotated[
+        float | None, typer.Option(help="Holdup that marks a slug; default near 0.7.")
+    ] = None,
+    signal: Annotated[
+        str | None, typer.Option(help="holdup, void, holdup-percent, void-percent or other.")
+    ] = None,
+    gamma: Annotated[
+        Ends, typer.Option(metavar="GAS_COUNT LIQUID_COUNT", help="Calibrate gamma counts.")
+    ] = None,
+    calibration: Annotated[
+        Ends, typer.Option(metavar="GAS LIQUID", help="A linear sensor's readings in each.")
+    ] = None,
+    output: Folder = None,
+    json: Json = False,
+    units: Units = System.si,
+) -> None:
+    """Statistics of a measured or synthetic trace."""
+    from slugsim._report.summary import trace_analysis
+
+    console.announce_compiling()
+    found = slugsim.analyze(
+        file, columns=column or (), rate=rate, spacing=spacing, threshold=threshold,
+        signal=signal, gamma=gamma, calibration=calibration,
+    )  # fmt: skip
+    _finish(found, found.name, output or Path(f"{file.stem}-analysis"), json, units, trace_analysis)
+
+
+@app.command()
+def closures(
+    case: Annotated[
+        Path | None, typer.Argument(help="A case, to set the closures side by side for it.")
+    ] = None,
+    kind: Annotated[
+        str | None, typer.Option(help="velocity, holdup, length, frequency, wake or limit.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Folder for a case's table and plot.")
+    ] = None,
+    json: Json = False,
+    units: Units = System.si,
+) -> None:
+    """Every closure with its source and fitted range, or all of them applied to a case."""
+    from slugsim._report import listings
+
+    if case is None:
+        found = slugsim.closures(kind)
+        _present(
+            "Closures",
+            json,
+            units,
+            lambda: listings.catalogue_rows(found),
+            lambda _: listings.catalogue(found),
+        )
+        return
+    from slugsim._io import output as files
+    from slugsim._report.pages import write_comparison
+
+    console.announce_compiling()
+    loaded, folder = slugsim.load_case(case), output or Path(f"{case.stem}-closures-results")
+    table = slugsim.compare_closures(loaded, kind)
+    with files.result_folder(folder) as stage:
+        files.write_csv(stage / "closures.csv", table._columns())
+        write_comparison(table, loaded.name, stage / "closures.png", units.value)
+    _present(
+        loaded.name,
+        json,
+        units,
+        lambda: _rows(table),
+        lambda show: listings.comparison(table, show),
+    )
+    console.tell(f"The table and the plot are in {folder}")
+
+
+@app.command()
+def animate(
+    case: Annotated[Path, typer.Argument(help="A case file, or the folder of a run's results.")],
+    output: Annotated[Path | None, typer.Option("-o", "--output", help="The GIF to write.")] = None,
+    units: Units = System.si,
+) -> None:
+    """An animation of the slugs moving along the route."""
+    console.announce_compiling()
+    with console.progress("Tracking") as update:
+        result = slugsim.load_results(case) if case.is_dir() else slugsim.run(case, progress=update)
+    path = slugsim.plots.animate(result, output or Path(f"{case.stem}.gif"), units=units.value)
+    console.tell(f"Wrote {path}")
+
+
+@app.command()
+def new(
+    template: Annotated[str, typer.Argument(help="The template; see --list.")] = "flowline",
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="The file to write.")
+    ] = None,
+    list_: Annotated[bool, typer.Option("--list", help="List the templates.")] = False,
+) -> None:
+    """Write a commented case to start from."""
+    from slugsim._jobs.templates import template_names
+
+    print("\n".join(template_names()) if list_ else f"Wrote {slugsim.new(template, output)}")
+
+
+def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    if issubclass(category, slugsim.SlugsimWarning):
+        console.tell(f"warning: {message}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Bad input exits with 2, a failed solve or write with 1, and Ctrl-C with 130."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", slugsim.SlugsimWarning)
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            app(arguments, prog_name="slugsim")
+    except (slugsim.InputError, slugsim.SolveError) as error:
+        console.tell(f"error: {error}")
+        sys.exit(2 if isinstance(error, slugsim.InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (OSError, MemoryError) as error:
+        console.tell(f"error: {str(error) or 'Out of memory'}. Earlier results are unchanged.")
+        sys.exit(1)

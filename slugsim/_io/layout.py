@@ -1,0 +1,172 @@
+"""Find the separator, the header and the decimal mark of a table as people save it."""
+
+import csv
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from slugsim._errors import InputError
+
+Rows = list[list[str]]
+SAMPLE_LINES = 400
+MISSING = frozenset(["", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "–", "?"])
+_VALUE = re.compile(
+    r"[-+−]?([.,]?\d[\d.,]*|\d{1,3}([\s'’]\d{3})+([.,]\d*)?)([eEdD][-+]?\d+)?\s?%?"
+    r"|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T,]+\d\d?:[\d:.,]+.{0,10})?"
+    r"|\d+:\d\d[\d:.,]*( ?[AaPp][Mm])?"
+    r"|(\d\d?[- ][A-Za-z]{3,9}|[A-Za-z]{3,9} \d\d?,?)[- ]\d{2,4}([ T,]+\d\d?:[\d:.,]+.{0,10})?"
+)
+_QUANTITY = re.compile(r"[-+]?[\d.,]+ ?[^\d\s.,].{0,14}")
+_UNIT_IN_HEADER = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))\s*")
+_BARE_UNIT = re.compile(
+    r"(?i)[\[(].*[\])]|[-%1]|°.?|[a-zµ]{1,3}[23²³]?|psi[ga]|bar[ga]|volts?|counts?|\S{1,6}[/*·]\S{1,6}"
+)
+
+
+class Layout(NamedTuple):
+    """Where a table's data start, and what its columns are called."""
+
+    first_row: int
+    names: list[str]
+    units: list[str]
+
+
+def is_value(cell: str) -> bool:
+    """A number, date or time."""
+    return len(cell) < 60 and _VALUE.fullmatch(cell) is not None
+
+
+def split(lines: Iterable[str], separator: str) -> Rows:
+    """One row of trimmed cells for each line. A space stands for any run of blanks."""
+    rows = []
+    for line in lines:
+        text = line.replace("\t", " ").strip() if separator == " " else line
+        try:
+            row = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+        except csv.Error:
+            row = [text]
+        rows.append([cell.strip() for cell in row])
+    return rows
+
+
+def find_separator(lines: list[str], source: str) -> str:
+    """The separator that leaves the most cells readable. A single column gets a tab."""
+    filled = [line for line in lines if line.strip() and not line.startswith("#")]
+    body = filled[len(filled) // 2 :]
+
+    def score(separator: str) -> float:
+        rows = split(body, separator)
+        if sum(len(row) > 1 for row in rows) <= len(rows) / 2:
+            return 0.0
+        cells = [cell for row in rows for cell in row if cell]
+        readable = sum(map(is_value, cells)) / max(len(cells), 1)
+        # Tabs and semicolons seldom occur by chance; commas and blanks do.
+        return readable + {",": 0.02, " ": 0.01}.get(separator, 1.0)
+
+    separator = max("\t;|, ", key=score)
+    if not score(separator) or (separator == " " and all(is_value(x.strip()) for x in body) and
+                                any(":" in x for x in body)):  # fmt: skip
+        return "\t"
+    pairs = [re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", line.strip()) for line in filled]
+    if separator == "," and all(pairs[len(pairs) // 2 :]):
+        titles = [line for line, pair in zip(filled, pairs, strict=True) if not pair]
+        if not titles:
+            raise InputError(
+                f"{source}: '{body[0]}' may be two columns or one with a decimal comma. "
+                "Add a header row."
+            )
+        if len(split(titles[-1:], ",")[0]) == 1:
+            return "\t"
+    return separator
+
+
+def _split_header(cell: str) -> tuple[str, str]:
+    match = _UNIT_IN_HEADER.fullmatch(cell) if len(cell) < 300 else None
+    if match and match[1]:
+        return match[1], (match[2] or match[3] or "").strip()
+    return cell, ""
+
+
+def find_layout(rows: Rows, source: str) -> Layout:
+    """Pass over title rows and find the header, with its units in brackets or in a second row."""
+    filled = [(i, row) for i, row in enumerate(rows) if any(row)]
+    body = [row for _, row in filled[len(filled) // 2 :]]
+    width = max((len(row) for row in body), default=0)
+
+    def columns_of(test: re.Pattern[str]) -> list[int]:
+        cells = [
+            [r[k] for r in body if k < len(r) and r[k].lower() not in MISSING] for k in range(width)
+        ]
+        return [
+            k
+            for k, c in enumerate(cells)
+            if sum(bool(test.fullmatch(x[:60])) for x in c) > len(c) / 2
+        ]
+
+    test = _VALUE if columns_of(_VALUE) else _QUANTITY
+    numeric = columns_of(test)
+
+    def is_data(row: list[str]) -> bool:
+        cells = [row[k] for k in numeric if k < len(row) and row[k].lower() not in MISSING]
+        values = sum(bool(test.fullmatch(cell[:60])) for cell in cells)
+        return values > len(cells) / 2 and not row[0].startswith("#")
+
+    data = [is_data(row) for _, row in filled] + [True]
+    start = next((k for k in range(len(filled)) if data[k] and data[k + 1]), None)
+    if not numeric and len(filled) > 1:  # a table of names only
+        start = 1
+    if start is None:
+        raise InputError(f"{source}: no rows of numbers were found. Check the file.")
+    # A title such as "rate, 200, 1" can look like data, but then a row of names follows it.
+    for k in range(start, min(len(filled) // 2, 60)):
+        row = filled[k][1]
+        if len(numeric) > 1 and all(c < len(row) and row[c][:1].isalpha() for c in numeric):
+            named = any(row[c].lower() not in MISSING for c in numeric)
+            if named and not any(row == earlier for _, earlier in filled[:k]) and k < 4 + start:
+                start = k + 1
+    above = [row for _, row in filled[:start] if not set("".join(row)) <= set("-=_ ")]
+    while above and len(numeric) > 1 and sum(map(bool, above[-1])) < 2 and len(above) > 1:
+        above.pop()  # a remark between the header and the data
+    first = filled[start][0]
+    while first > 0 and start > 0 and any(filled[start - 1][1]) and all(
+        cell.lower() in MISSING for cell in filled[start - 1][1]
+    ) and above and filled[start - 1][1] == above[-1]:  # fmt: skip
+        start, first = start - 1, filled[start - 1][0]  # leading rows of missing values are data
+        above.pop()
+    if not above:
+        return Layout(first, [f"column {k + 1}" for k in range(width)], [""] * width)
+    header, second = above[-1], [""] * width
+    named_above = len(above) > 1 and sum(map(bool, above[-2])) >= max(
+        len(numeric), sum(map(bool, header))
+    )
+    if named_above and all(not c or _BARE_UNIT.fullmatch(c) for c in header) and (
+        len(numeric) > 1 or header[0][:1] in "[(%"
+    ):  # fmt: skip
+        header, second = above[-2], [cell.strip("[]()") for cell in header]
+    header = [header[0].lstrip("#% "), *header[1:]]
+    parts = [_split_header(" ".join(cell.split())) for cell in header]
+    second += [""] * len(parts)
+    return Layout(first, [n for n, _ in parts], [u or second[k] for k, (_, u) in enumerate(parts)])
+
+
+def find_decimal(cells: Iterable[str], separator: str, source: str) -> str:
+    """The decimal mark of a file's numbers. A file that could have either is refused."""
+    doubtful = {}
+    for cell in cells:
+        if not re.fullmatch(r"[-+−]?[\d\s'’]*[.,][\d.,]*([eE][-+]?\d+)?\s?%?", cell[:60]):
+            continue
+        marks = re.findall(r"[.,]", cell)
+        if re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", cell):
+            doubtful[marks[0]] = cell
+        elif len(set(marks)) == 2 or len(marks) == 1:
+            return marks[-1]
+        elif re.fullmatch(r"[-+−]?\d{1,3}([.,]\d{3})+", cell):
+            return "," if marks[0] == "." else "."
+    usual = "," if separator == ";" else "."
+    for mark, cell in doubtful.items():
+        if mark != usual:
+            raise InputError(
+                f"{source}: '{cell}' is ambiguous: '{mark}' may mark thousands or decimals. "
+                "Save the numbers without a thousands separator, or with another count of decimals."
+            )
+    return usual

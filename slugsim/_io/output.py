@@ -1,0 +1,138 @@
+"""Result files, written so that a failure or an interrupt leaves earlier results whole."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import InputError, Notice
+from slugsim._record import plain
+from slugsim._version import __version__
+
+FORMAT_VERSION = 1
+_MANIFEST = ".slugsim-files"
+_ROWS_AT_ONCE = 50_000
+
+
+def document(notices: Iterable[Notice], sections: Mapping[str, Any]) -> dict[str, Any]:
+    """The frame that every JSON result shares."""
+    head = {"format_version": FORMAT_VERSION, "slugsim_version": __version__, "units": "SI"}
+    return {**head, "warnings": plain(list(notices)), **sections}
+
+
+def to_json(content: Any) -> str:
+    """Indented JSON, with no NaN."""
+    return json.dumps(plain(content), indent=2, allow_nan=False) + "\n"
+
+
+def _cell(value: Any) -> str:
+    """A CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    text = str(value)
+    if text.lstrip()[:1] in tuple("=+-@") and not re.fullmatch(
+        r"[-+]?[\d.,]+([eE][-+]?\d+)?", text
+    ):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+
+def csv_chunks(columns: Mapping[str, Any]) -> Iterator[str]:
+    """A table as CSV text, a block of rows at a time."""
+    yield ",".join(map(_cell, columns)) + "\n"
+    arrays = [np.asarray(column) for column in columns.values()]
+    numeric = [a.dtype.kind in "fiu" and bool(np.isfinite(a).all()) for a in arrays]
+    row = ",".join("%.12g" if is_number else "%s" for is_number in numeric) + "\n"
+    for start in range(0, len(arrays[0]), _ROWS_AT_ONCE):
+        parts = [a[start : start + _ROWS_AT_ONCE].tolist() for a in arrays]
+        cells = [
+            p if is_number else map(_cell, p) for p, is_number in zip(parts, numeric, strict=True)
+        ]
+        yield "".join(row % values for values in zip(*cells, strict=True))
+
+
+def write_csv(path: Path, columns: Mapping[str, Any]) -> None:
+    """Write a table. Call it on a path from `replacing` or `result_folder`."""
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        stream.writelines(csv_chunks(columns))
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and results need a folder. Choose another with -o.")
+    folder.mkdir(parents=True, exist_ok=True)
+    stage = Path(tempfile.mkdtemp(prefix=".slugsim-partial-", dir=folder))
+    try:
+        yield stage
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path to write, which takes the place of `path` only if the writing succeeds."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file.")
+    with _staging(path.parent) as stage:
+        yield stage / path.name
+        os.replace(stage / path.name, path)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pending: list[int] = []
+    previous = signal.signal(signal.SIGINT, lambda number, _: pending.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if pending:
+        raise KeyboardInterrupt
+
+
+def _owned(folder: Path) -> set[str]:
+    manifest = folder / _MANIFEST
+    listed = manifest.read_text("utf-8", "replace").splitlines() if manifest.is_file() else []
+    return {name for name in listed if name == Path(name).name}
+
+
+@contextmanager
+def result_folder(folder: Path) -> Iterator[Path]:
+    """A folder to fill, whose files then replace the last results in `folder` together.
+
+    A manifest lists what slugsim wrote, so stale results go and no other file is touched.
+    """
+    with _staging(folder) as stage:
+        yield stage
+        new, old = {path.name for path in stage.iterdir()}, _owned(folder)
+        for name in sorted(new - old):
+            if (folder / name).exists():
+                raise InputError(
+                    f"{folder / name} was not written by slugsim and would be replaced. "
+                    "Move it, or choose another folder with -o."
+                )
+        (stage / "both").write_text("\n".join(sorted(new | old)), "utf-8")
+        (stage / "new").write_text("\n".join(sorted(new)), "utf-8")
+        with _uninterrupted():
+            os.replace(stage / "both", folder / _MANIFEST)
+            for name in new:
+                os.replace(stage / name, folder / name)
+            for name in old - new:
+                if (folder / name).is_file():
+                    (folder / name).unlink()
+            os.replace(stage / "new", folder / _MANIFEST)

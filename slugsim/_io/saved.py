@@ -1,0 +1,57 @@
+"""Read back the files that slugsim wrote."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import InputError
+from slugsim._io.output import FORMAT_VERSION
+from slugsim._io.text import check_file, read_text
+from slugsim._record import Record
+
+_TEXT_COLUMNS = ("sensor", "pattern", "subregime")
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """A JSON result of this format version or an earlier one."""
+    try:
+        document = json.loads(read_text(path)[0])
+        version = int(document["format_version"])
+    except (json.JSONDecodeError, KeyError, TypeError):
+        raise InputError(f"{path}: this is not a slugsim result.") from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: its format, {version}, is from a later slugsim. Upgrade slugsim."
+        )
+    return document
+
+
+def _unguarded(text: str) -> str:
+    """Without the apostrophe that kept a spreadsheet from running the text."""
+    return re.sub(r"^'(?=\s*[=+\-@])", "", text)
+
+
+def read_saved_table(path: Path) -> Record:
+    """A CSV result, with the units in its headers."""
+    import pandas as pd
+
+    check_file(path, 10**11)
+    frame = pd.read_csv(
+        path, dtype=dict.fromkeys(_TEXT_COLUMNS, object), keep_default_na=False, na_values=[""]
+    )
+    values, units = {}, {}
+    for header, column in frame.items():
+        name, _, unit = (
+            _unguarded(header).rpartition(" [") if header.endswith("]") else (header, "", "")
+        )
+        units[name] = unit[:-1]
+        if pd.api.types.is_numeric_dtype(column):
+            values[name] = column.to_numpy(dtype=float if unit else None)
+        else:
+            values[name] = np.array(
+                [_unguarded(c) if isinstance(c, str) else None for c in column], object
+            )
+    return Record(values, units)

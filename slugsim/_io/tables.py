@@ -1,0 +1,253 @@
+"""Tables from text files and spreadsheets, with units in their headers."""
+
+import io
+import re
+import unicodedata
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from slugsim._errors import InputError, Notice, suggest
+from slugsim._io import layout
+from slugsim._io.text import MAX_TABLE_BYTES, check_file, read_text
+from slugsim._jit import Array
+from slugsim._units import Measure, measure, read_unit
+
+_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SMALL = 300_000  # characters; larger files are parsed straight to numbers
+
+
+def key(name: str) -> str:
+    """A name without its case, accents and punctuation."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return re.sub(r"[\W_]+", "_", plain.casefold()).strip("_")
+
+
+@dataclass
+class Table:
+    """Named columns. The frame's index holds the line number of each row in the file."""
+
+    source: str
+    names: list[str]
+    units: list[str]
+    frame: pd.DataFrame
+    decimal: str = "."
+    notices: list[Notice] = field(default_factory=list)
+    interval: float | None = None  # between samples, where the file states it
+
+    def header(self, column: int) -> str:
+        """The column's name and unit."""
+        unit = self.units[column]
+        return f"{self.names[column]} [{unit}]" if unit else self.names[column]
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these names that the table has."""
+        for name in names:
+            found = [k for k, own in enumerate(self.names) if name in (own, self.header(k))]
+            found = found or [k for k, own in enumerate(self.names) if key(own) == key(name)]
+            if len(found) > 1:
+                raise InputError(f"{self.source}: two columns are named '{name}'. Rename one.")
+            if found:
+                return found[0]
+        return None
+
+    def require(self, *names: str) -> int:
+        """`find`, or an error that lists what there is."""
+        column = self.find(*names)
+        if column is None:
+            raise InputError(
+                f"{self.source}: there is no column '{names[0]}'. {suggest(names[0], self.names)}"
+            )
+        return column
+
+    def text(self, column: int) -> pd.Series:
+        """The cells as trimmed text, empty where missing."""
+        return self.frame.iloc[:, column].fillna("").astype(str).str.strip()
+
+    def missing(self, column: int) -> Any:
+        """Where a cell is empty, or holds a mark for no value."""
+        return self.text(column).str.lower().isin(layout.MISSING).to_numpy()
+
+    def typed(self, column: int) -> Any:
+        """The cells as typed, but with a decimal point if they are numbers with a comma."""
+        if self.decimal == "," and self.text(column).str.contains(",").any():
+            values = self.numbers(column, strict=False)
+            if np.array_equal(np.isnan(values), self.missing(column)):
+                return values
+        return self.text(column).to_numpy(dtype=object)
+
+    def numbers(self, column: int, strict: bool = True) -> Array:
+        """The cells as numbers, NaN where missing. Other text is an error if `strict`."""
+        cells = self.frame.iloc[:, column]
+        if pd.api.types.is_numeric_dtype(cells):
+            return np.array(cells, dtype=float)
+        text = self.text(column)
+        plain = text.str.replace("−", "-")
+        group = r"[\s\u00a0\u202f'’" + ("." if self.decimal == "," else ",") + "]"
+        grouped = plain.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({group}\d{{3}})+([.,]\d*)?")
+        plain = plain.mask(grouped, plain.str.replace(group, "", regex=True))
+        plain = plain.str.replace(self.decimal, ".").str.replace(
+            r"(?<=\d)[dD](?=[-+]\d)", "e", regex=True
+        )
+        percent = plain.str.endswith("%")
+        plain = plain.str.rstrip("% \u00a0")
+        valid = plain.str.fullmatch(r"(?i)[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf)")
+        values = plain.where(valid, "nan").to_numpy(dtype=object).astype(float)
+        bad = ~valid & ~self.missing(column)
+        if strict and bad.any():
+            raise InputError(
+                f"{self.source}, line {bad.idxmax()}: '{text[bad].iloc[0][:40]}' in column "
+                f"'{self.names[column]}' is not a number. Correct or remove it."
+            )
+        return np.where(percent & (self.units[column] != "%"), values / 100, values)
+
+    def measure(self, column: int, *kinds: str, strict: bool = True) -> Measure:
+        """The column in SI. Its unit is in the header, or in every cell."""
+        try:
+            if self.units[column]:
+                scale, offset, kind, note = read_unit(self.units[column], kinds)
+            else:
+                return self._measure_cells(column, kinds)
+        except InputError as error:
+            hint = "" if self.units[column] else " A unit may go in the header, in brackets."
+            raise InputError(
+                f"{self.source}, column '{self.names[column]}': {error}{hint}"
+            ) from None
+        if note:
+            self.notices.append(Notice("unit_reading", note))
+        return Measure(self.numbers(column, strict) * scale + offset, kind)
+
+    def _measure_cells(self, column: int, kinds: tuple[str, ...]) -> Measure:
+        cells = [measure(cell, *kinds) if cell else None for cell in self.text(column)]
+        found = {cell.kind for cell in cells if cell} or {kinds[0]}
+        if len(found) > 1:
+            raise InputError(f"it mixes {' and '.join(sorted(found))}. Use one of them.")
+        return Measure(np.array([cell.value if cell else np.nan for cell in cells]), found.pop())
+
+
+def _assemble(source: str, found: layout.Layout, frame: pd.DataFrame) -> Table:
+    """Name the columns, and drop the rows and unnamed columns that are empty."""
+    frame.index = pd.RangeIndex(found.first_row + 1, found.first_row + 1 + len(frame))
+    for k in frame.columns:
+        if not pd.api.types.is_numeric_dtype(frame[k]):
+            text = frame[k].fillna("").astype(str).str.strip()
+            frame[k] = text.mask(text == "")
+    if not pd.api.types.is_numeric_dtype(frame[0]):
+        remark = frame[0].str.match(r"#(?![A-Z/0]+[!?]?$)", na=False) & frame.iloc[
+            :, 1:
+        ].isna().all(axis=1)
+        repeated = frame[0].str.startswith(found.names[0] or "\0", na=False)
+        if frame.shape[1] > 1 and len(found.names) > 1:
+            repeated &= frame[1].astype(str).str.startswith(found.names[1] or "\0", na=False)
+        frame = frame[~(remark | repeated)]
+    frame = frame.dropna(how="all")
+    names = found.names + [""] * frame.shape[1]
+    units = found.units + [""] * frame.shape[1]
+    used = frame.notna().any().to_numpy()
+    if used[len(found.names) :].any():
+        line = frame.iloc[:, len(found.names) :].notna().any(axis=1).idxmax()
+        raise InputError(
+            f"{source}, line {line}: the row has more cells than the header has names. "
+            "Check for a separator or a decimal comma inside a cell."
+        )
+    if frame.empty:
+        raise InputError(f"{source}: the table has no rows.")
+    keep = [k for k in range(frame.shape[1]) if names[k] or used[k]]
+    return Table(
+        source, [names[k] or f"column {k + 1}" for k in keep], [units[k] for k in keep], frame[keep]
+    )
+
+
+def parse_table(
+    text: str, source: str, keep_text: bool = False, decimal: str | None = None
+) -> Table:
+    """A table from delimited text. `keep_text` leaves every cell as it was typed."""
+    lines = text[:2_000_000].split("\n")[: layout.SAMPLE_LINES + 1]
+    lines = lines[:-1] if len(lines) > layout.SAMPLE_LINES else lines
+    if stated := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0]):
+        separator, lines[0] = stated[1], ""
+    else:
+        separator = layout.find_separator(lines, source)
+    rows = layout.split(lines, separator)
+    if separator == " ":  # keep "time [s]" and "# time" in one cell
+        joined = [re.sub(r"^[#%] +", "", re.sub(r" +(?=[\[(])", "", line)) for line in lines]
+        rows = layout.split(joined, separator)
+    found = layout.find_layout(rows, source)
+    body = rows[found.first_row :]
+    small = keep_text or len(text) < _SMALL
+    decimal = decimal if decimal in (".", ",") else None
+    if decimal is None and not small:
+        decimal = layout.find_decimal((cell for row in body for cell in row), separator, source)
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(text.split("\n", found.first_row)[-1].encode(errors="replace")),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            names=range(max(len(found.names), *map(len, body))),
+            index_col=False if small else None,
+            dtype=str if small else None,
+            decimal="," if decimal == "," != separator else ".",
+            keep_default_na=not small,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            float_precision="round_trip",
+            low_memory=False,
+        )
+    except ValueError as error:
+        place = re.search(r"(?:line|row) (\d+)", str(error))
+        where = f", near line {int(place[1]) + found.first_row}" if place else ""
+        raise InputError(
+            f"{source}{where}: a row has too many cells or an unclosed quote. Correct or remove it."
+        ) from None
+    table = _assemble(source, found, frame)
+    if decimal is None:
+        cells = table.frame.head(20000).stack().dropna()
+        decimal = layout.find_decimal(cells, separator, source)
+    table.decimal = decimal
+    return table
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
+        return str(int(cell))
+    return cell.isoformat() if hasattr(cell, "isoformat") else str(cell).strip()
+
+
+def _read_spreadsheet(path: Path) -> Table:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                if sum(member.file_size for member in archive.infolist()) > MAX_TABLE_BYTES:
+                    raise ValueError("it unpacks to more than 1000 MB")
+        with path.open("rb") as stream:
+            book = CalamineWorkbook.from_filelike(stream)
+            sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+            name = max(sheets, key=lambda name: sheets[name].height * sheets[name].width)
+            cells = sheets[name].to_python(skip_empty_area=False)
+    except Exception as error:
+        raise InputError(
+            f"{path}: the spreadsheet cannot be read ({error}). Save it as CSV."
+        ) from None
+    rows = [[_cell_text(cell) for cell in row] for row in cells]
+    found = layout.find_layout(rows[: layout.SAMPLE_LINES], str(path))
+    table = _assemble(str(path), found, pd.DataFrame(rows[found.first_row :], dtype=str))
+    if sum(sheet.height > 0 for sheet in sheets.values()) > 1:
+        message = f"{path.name} has several sheets; the largest, '{name}', was read."
+        table.notices.append(Notice("sheet_chosen", message))
+    return table
+
+
+def read_table(path: Path, keep_text: bool = False) -> Table:
+    """A table from a text file or a spreadsheet, whatever its extension."""
+    if check_file(path).startswith(_SPREADSHEET_MARKS):
+        return _read_spreadsheet(path)
+    text, notices = read_text(path)
+    table = parse_table(text, str(path), keep_text)
+    table.notices += notices
+    return table

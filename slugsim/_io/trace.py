@@ -1,0 +1,221 @@
+"""From a table of samples to evenly spaced channels, with every repair reported."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slugsim._errors import InputError, Notice
+from slugsim._io import clock
+from slugsim._io.tables import Table, key
+from slugsim._jit import Array
+
+MAX_SAMPLES = 50_000_000
+_BRIDGED = 5  # missing samples in a row that are interpolated; longer gaps stay as breaks
+_VOID = re.compile(r"void|gas_fraction|^alpha|^α|^gvf")
+_HOLDUP = re.compile(r"hold_?up|liquid_fraction|^hl?(_?\d+)?$")
+_BOOKKEEPING = re.compile(r"(column_1|index|sample|samples|n|no|i|row|id|unnamed_0|class|label)")
+SIGNALS = ("holdup", "void", "holdup-percent", "void-percent", "other")
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Evenly sampled channels. NaN marks a break; `time` gives each sample's true time."""
+
+    time: Array
+    rate: float
+    channels: dict[str, Array]
+    units: dict[str, str]
+    notices: list[Notice]
+
+
+def _choose(table: Table, wanted: list[str], skip: list[int]) -> list[int]:
+    if wanted:
+        numbered = {str(k + 1): k for k in range(len(table.names)) if str(k + 1) not in table.names}
+        return [numbered[name] if name in numbered else table.require(name) for name in wanted]
+    chosen = []
+    for k in range(len(table.names)):
+        values = table.numbers(k, strict=False) if k not in skip else np.empty(0)
+        numeric = np.isfinite(values).sum() > 0.5 * table.frame.iloc[:, k].notna().sum()
+        steps = np.diff(values)
+        counter = steps.size > 1 and bool(np.all(steps > 0)) and np.ptp(steps) < 0.05 * steps[0]
+        if numeric and not (counter and (k == 0 or _BOOKKEEPING.fullmatch(key(table.names[k])))):
+            chosen.append(k)
+        elif k not in skip and not numeric:
+            message = f"The column '{table.names[k]}' holds no numbers and was left out."
+            table.notices.append(Notice("column_skipped", message))
+    if not chosen:
+        raise InputError(f"{table.source}: no column holds a signal. Check the file.")
+    return chosen
+
+
+def _even_times(table: Table, time: Array, notices: list[Notice]) -> tuple[Array, float]:
+    """Each row's time, and the sampling interval."""
+    steps = np.diff(time)
+    if (steps < 0).any() or not (steps > 0).any():
+        line = table.frame.index[1 + int(np.argmax(steps < 0))] if steps.size else 1
+        raise InputError(
+            f"{table.source}, line {line}: time does not advance. Sort the rows, split the file "
+            "into its runs, or give --rate to ignore the time column."
+        )
+    if (steps == 0).mean() > 0.02:  # stamps coarser than the sampling: spread each group evenly
+        starts = np.r_[0, np.flatnonzero(steps) + 1]
+        sizes, tick = np.diff(np.r_[starts, time.size]), np.median(steps[steps > 0])
+        interval = tick / (np.mean(sizes[1:-1]) if sizes.size > 2 else sizes.max())
+        place = np.arange(time.size) - starts.repeat(sizes)
+        time = time + place * np.minimum(interval, tick / sizes.repeat(sizes))
+        time[: sizes[0]] += max(tick - sizes[0] * interval, 0)
+        message = "Time stamps repeat, so the samples that share one were spread evenly."
+        notices.append(Notice("coarse_time_stamps", message))
+        steps = np.diff(time)
+    typical = np.median(steps[steps > 0])
+    interval = float(steps[(steps > 0) & (steps < 2.5 * typical)].mean())
+    single = np.abs(steps - typical) < 0.1 * typical
+    lattice = np.abs(steps / typical - np.round(steps / typical)) < 0.1
+    if lattice.mean() > 0.98 and single.mean() > 0.9:  # even sampling that drops some rows
+        interval = float(steps[single].mean())
+    return time, interval
+
+
+def _runs(mask: np.ndarray) -> np.ndarray:
+    """Start and end of each run of True."""
+    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+
+
+def _bridge(values: Array) -> tuple[Array, int, int]:
+    """Interpolate short runs of missing samples. Also count those filled and those left."""
+    missing = ~np.isfinite(values)
+    if not missing.any() or missing.all():
+        return values, 0, 0
+    runs = _runs(missing)
+    long = np.zeros(values.size, bool)
+    long[missing] = np.repeat(runs[:, 1] - runs[:, 0] > _BRIDGED, runs[:, 1] - runs[:, 0])
+    there = np.flatnonzero(~missing)
+    filled = np.where(long, np.nan, np.interp(np.arange(values.size), there, values[there]))
+    return filled, int((missing & ~long).sum()), int(long.sum())
+
+
+def _regrid(
+    time: Array, interval: float, channels: dict[str, Array], notices: list[Notice]
+) -> Array:
+    """Put the channels on an even grid, with one NaN at each pause. Return the grid."""
+    steps = np.diff(time)
+    pauses = np.flatnonzero(steps > (_BRIDGED + 1.5) * interval)
+    grids, uneven = [], False
+    for piece in np.split(time, pauses + 1):
+        grid = np.linspace(piece[0], piece[-1], round((piece[-1] - piece[0]) / interval) + 1)
+        even = grid.size == piece.size and np.abs(grid - piece).max() < 0.3 * interval
+        grids += [piece if even else grid, piece[-1:] + interval]
+        uneven |= not even
+    breaks = np.cumsum([grid.size for grid in grids])[1:-1:2] - 1
+    grid = np.concatenate(grids[:-1])
+    if pauses.size:
+        message = (
+            f"The record has {pauses.size} pause{'s' * (pauses.size > 1)}, the longest "
+            f"{steps.max() - interval:.4g} s at {time[np.argmax(steps)] - time[0]:.6g} s. "
+            "Paused time is not counted."
+        )
+        notices.append(Notice("time_gap", message))
+    if uneven:
+        message = f"Sampling is uneven or skips rows, so it was resampled at {1 / interval:.5g} Hz."
+        notices.append(Notice("uneven_sampling", message))
+    if uneven or pauses.size:
+        for name, values in channels.items():
+            channels[name] = np.interp(grid, time, values)
+            channels[name][breaks] = np.nan
+    return grid - time[0]
+
+
+def to_recording(table: Table, wanted: list[str], rate: float | None) -> Recording:
+    """The wanted columns, or all that hold a signal. A stated rate overrides any time column."""
+    if len(table.frame) > MAX_SAMPLES:
+        raise InputError(f"{table.source}: it has over {MAX_SAMPLES:.0e} samples. Split it.")
+    stamps, notices = clock.time_columns(table), table.notices
+    if (
+        not stamps
+        and table.names[0].startswith("column")
+        and len(table.names) > 1
+        and not (rate or table.interval)
+    ):
+        first = table.numbers(0, strict=False)
+        if np.all(np.diff(first) > 0) and np.any(first != np.round(first)):
+            stamps = [0]
+    chosen = _choose(table, wanted, stamps)
+    if len({table.names[k] for k in chosen}) < len(chosen):
+        raise InputError(f"{table.source}: two of the columns have one name. Rename or drop one.")
+    rows = slice(None)
+    channels = {table.names[k]: table.numbers(k) for k in chosen}
+    units = {table.names[k]: table.units[k] for k in chosen}
+    if stamps and rate is None:
+        time = clock.seconds(table, stamps)
+        if not np.isfinite(time).all():
+            rows = np.isfinite(time)  # type: ignore[assignment]
+            notices.append(Notice("missing_samples", "Rows with no time were left out."))
+        time, interval = _even_times(table, time[rows], notices)
+    elif rate or table.interval:
+        interval = 1 / rate if rate else float(table.interval or 0)
+        time = interval * np.arange(len(table.frame))
+    else:
+        raise InputError(
+            f'{table.source}: there is no time column. Give the rate, as in --rate "200 Hz".'
+        )
+    for name, values in channels.items():
+        channels[name], filled, left = _bridge(values[rows])
+        if filled or left:
+            message = (
+                f"{name}: {filled + left} samples are missing; {filled} in short runs were "
+                f"interpolated."
+            )
+            notices.append(Notice("missing_samples", message))
+    time = _regrid(time, interval, channels, notices)
+    return Recording(time, float(f"{1 / interval:.9g}"), channels, units, notices)
+
+
+class Meaning(NamedTuple):
+    """A channel as holdup, or None if it is something else, and what was done or doubted."""
+
+    holdup: Array | None
+    notice: Notice | None = None
+
+
+def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meaning:
+    """Convert a channel that its header, or `signal`, shows to be holdup or void fraction."""
+    plain = key(name)
+    percent = "%" in unit + name or bool(re.search("percent|pct", plain + unit.lower()))
+    fraction = percent or key(unit) in (
+        "",
+        "1",
+        "fraction",
+        "frac",
+        "m3_m3",
+        "v_v",
+        "dimensionless",
+    )
+    said = "void" if _VOID.search(plain) else "holdup" if _HOLDUP.search(plain) else None
+    if signal is not None:
+        said, percent = signal.split("-")[0], signal.endswith("percent") or percent
+    if said == "other":
+        return Meaning(None)
+    low, high = np.nanpercentile(values, [2, 98]) / (100 if percent else 1)
+    fits = low > -0.3 and high < 1.3
+    if signal is None and (not fraction or (said is None and not fits)):
+        message = (
+            f"{name} is not a holdup, so no slugs were counted in it. If it measures holdup, "
+            "give --signal, --gamma or --calibration."
+        )
+        return Meaning(None, Notice("not_holdup", message))
+    if not fits:
+        raise InputError(
+            f"'{name}' runs from {low:.4g} to {high:.4g}, which is not a fraction. Give "
+            f"--signal {said}-percent, --calibration or --gamma, or --signal other."
+        )
+    values = values / 100 if percent else values
+    if said is None:
+        message = f"{name} was taken as liquid holdup. If it is void fraction, give --signal void."
+        return Meaning(values, Notice("holdup_assumed", message))
+    if said == "void":
+        return Meaning(
+            1 - values, Notice("void_converted", f"{name} is void fraction; holdup is 1 less it.")
+        )
+    return Meaning(values)

@@ -1,0 +1,1 @@
+"""The jobs behind the public functions: each joins the layers below into one result."""

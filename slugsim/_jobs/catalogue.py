@@ -1,0 +1,60 @@
+"""The closures on offer, and what each predicts for a case."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slugsim._case.case import CaseLike, load_case
+from slugsim._closures.catalogue import CATALOGUE, KINDS, Closure
+from slugsim._errors import InputError, suggest
+from slugsim._record import Record
+from slugsim._steady.march import solve_line
+from slugsim._steady.unit import solve_units
+
+_COMPARED = (
+    "translational_velocity",
+    "slug_holdup",
+    "slug_length",
+    "frequency",
+    "mean_holdup",
+    "pressure_gradient",
+)
+
+
+def closures(kind: str | None = None) -> list[Closure]:
+    """Every closure, or those of one kind: velocity, holdup, length, frequency, wake or limit."""
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"There is no kind of closure '{kind}'. {suggest(kind, KINDS)}")
+    return [c for own in KINDS if kind in (None, own) for c in CATALOGUE[own].values()]
+
+
+def compare_closures(case: CaseLike, kind: str | None = None) -> Record:
+    """The slug unit with each closure in turn, the others staying as the case has them.
+
+    It is solved at the last place along the line that has slugs, or else at the outlet.
+    `in_range` says whether that place is inside the closure's fitted range.
+    """
+    profile = solve_line(load_case(case)._line)
+    node = np.flatnonzero(profile.units.slugging)[-1:].tolist() or [-1]
+    point, line, rows = profile.units.point[node], profile.line, []
+    for closure in closures(kind):
+        slot = "closing" if closure.kind in ("length", "frequency") else closure.kind
+        if slot in ("wake", "limit"):
+            continue
+        given = np.nan if slot == "closing" else line.given
+        units = solve_units(point, replace(line.selection, **{slot: closure}), given, True)
+        columns = units.columns()
+        inside = not any(mask.any() for _, mask in closure._flags(point))
+        codes = " ".join(dict.fromkeys(notice.code for notice, _ in units.flags()))
+        rows.append(
+            (closure.kind, closure.name, inside, *(columns[n][0] for n in _COMPARED), codes)
+        )
+    if not rows:
+        raise InputError(f"A {kind} closure has no steady unit to compare. Choose another kind.")
+    names = ("kind", "name", "in_range", *_COMPARED, "warnings")
+    return Record(
+        {
+            name: np.array(column)
+            for name, column in zip(names, zip(*rows, strict=True), strict=True)
+        }
+    )

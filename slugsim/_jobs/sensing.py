@@ -1,0 +1,227 @@
+"""Put sensors on a tracked line, read them, and set what they measure beside the truth."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from slugsim._case.case import Case
+from slugsim._errors import InputError, Notice
+from slugsim._flow.passage import Passage
+from slugsim._jit import Array
+from slugsim._sensors import instruments
+from slugsim._sensors.instruments import Instrument, Reading
+from slugsim._sensors.texture import Texture, true_holdup
+from slugsim._tracking.plan import Plan
+from slugsim._tracking.run import Track
+from slugsim.analysis._channel import examine, examine_pair
+from slugsim.analysis._signal import MIN_SAMPLES
+
+MAX_SAMPLES = 50_000_000  # over all sensors of a run
+_DEFAULT_SAMPLES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One sensor's record, with the truth behind it."""
+
+    device: Instrument
+    passage: Passage
+    time: Array
+    reading: Reading
+    truth: Array  # holdup or pressure
+
+    @property
+    def holdup(self) -> Array:
+        """The true holdup at the sensor's place, whatever it measures."""
+        return self.truth if self.device.reads_holdup else self.passage.holdup_at(self.time)
+
+
+def _round_rate(rate: float, up: bool) -> float:
+    steps = 10.0 ** math.floor(math.log10(rate)) * np.array([1, 2, 5, 10])
+    return float(steps[steps >= rate][0] if up else steps[steps <= rate][-1])
+
+
+def place_sensors(case: Case, plan: Plan, default_rate: float | None = None) -> list[Instrument]:
+    """The case's sensors with their defaults filled in, or an ideal pair near the outlet."""
+    length, bore = plan.line.route.length, plan.line.diameter
+    slug = min(plan.slug_length, 30 * bore) if plan.spacing else plan.slug_length
+    gap = min(max(10 * bore, 0.3 * slug), 0.05 * length)
+    wanted = _round_rate(plan.nose_speed * max(30 / slug, 12 / gap), up=True)
+    rate = min(wanted, _round_rate(_DEFAULT_SAMPLES / plan.duration, up=False))
+    rate = default_rate or max(rate, _round_rate(2 * MIN_SAMPLES / plan.duration, up=True))
+    devices = []
+    for k, sensor in enumerate(case._model.sensors):
+        given = {name: value for name, value in sensor if value is not None}
+        preset = instruments.PRESETS.get(given.pop("preset", ""), {})
+        kind = given.get("kind", preset.get("kind", "ideal"))
+        ring = {"axial_length": 0.5 * bore} if kind in ("capacitance", "conductance") else {}
+        settings: dict[str, Any] = (
+            {"rate": rate, "spacing": gap} | ring | instruments.KIND_DEFAULTS[kind] | preset | given
+        )
+        device = Instrument(**settings)
+        if kind == "differential_pressure" and device.position + device.spacing > length * (
+            1 + 1e-9
+        ):
+            raise InputError(
+                f"sensors.{k}.spacing: the second tap is past the outlet. Move the sensor."
+            )
+        if device.rate * plan.duration < 2 * MIN_SAMPLES:
+            raise InputError(
+                f"sensors.{k}.rate: it gives under 64 samples. Raise it or the duration."
+            )
+        devices.append(device)
+    devices = devices or [
+        Instrument("upstream", 0.9 * length - gap, rate),
+        Instrument("downstream", 0.9 * length, rate),
+    ]
+    samples = sum(device.rate for device in devices) * plan.duration
+    if samples > MAX_SAMPLES:
+        raise InputError(
+            f"sensors: they would record {samples:.2g} samples, about {samples * 2e-8:.2g} "
+            f"GB of CSV, "
+            f"and the limit is {MAX_SAMPLES:.0e}. Lower their rate or tracking.duration."
+        )
+    return devices
+
+
+def probe_positions(devices: list[Instrument], length: float) -> list[float]:
+    """One probe for each sensor, then each second pressure tap, then the outlet."""
+    taps = [d.position + d.spacing for d in devices if d.kind == "differential_pressure"]
+    return [*(device.position for device in devices), *taps, length]
+
+
+def read_sensors(case: Case, track: Track, devices: list[Instrument]) -> list[Trace]:
+    """Each sensor's trace. Its noise depends only on the seed and its place in the list."""
+    plan, line = track.plan, track.plan.line
+    units = plan.reference.units
+    node = int(
+        np.searchsorted(plan.reference.march.distance, np.median([d.position for d in devices]))
+    )
+    point = units.point[[min(node, len(units.point) - 1)]]
+    seeds = np.random.SeedSequence([plan.options.seed, 1])
+    speed = float(point.mixture_velocity[0])
+    # Film waves run ahead of the film, and far behind the slugs.
+    waves = 0.3 * speed + 0.5 * float((point.gravity_velocity * (point.cosine - point.sine))[0])
+    texture = Texture(
+        line.diameter, speed, waves, int(seeds.generate_state(1)[0]), **dict(case._model.signal)
+    )
+    column_mass = float(point.density_difference[0]) * line.diameter
+    taps, traces = iter(track.passages[len(devices) :]), []
+    for device, passage, seed in zip(
+        devices, track.passages, seeds.spawn(len(devices)), strict=False
+    ):
+        time, random = (
+            np.arange(int(plan.duration * device.rate + 1e-6)) / device.rate,
+            np.random.default_rng(seed),
+        )
+        if device.reads_holdup:
+            flow = partial(true_holdup, passage, device.position, texture=texture)
+            truth = instruments.sample(flow, time)
+            if device == Instrument(
+                device.name, device.position, device.rate, spacing=device.spacing
+            ):
+                reading = Reading(truth, truth)
+            else:
+                reading = instruments.read_holdup(
+                    device, flow, time, plan.nose_speed, column_mass, random
+                )
+        else:
+            second = next(taps).pressure if device.kind == "differential_pressure" else 0.0
+            truth = np.interp(time, passage.time, passage.pressure - second)
+            reading = instruments.read_pressure(device, truth, random)
+        traces.append(Trace(device, passage, time, reading, truth))
+    return traces
+
+
+def _mean(values: Array, weights: Array | None = None) -> float:
+    known = np.isfinite(values) & (True if weights is None else weights > 0)
+    return (
+        float(np.average(values[known], weights=None if weights is None else weights[known]))
+        if known.any()
+        else math.nan
+    )
+
+
+def truth_of(trace: Trace) -> dict[str, Any]:
+    """What really passed the sensor."""
+    slugs, holdup = trace.passage.slugs(), trace.holdup
+    count, film = slugs["time"].size, ~trace.passage.locate(trace.time)[1]
+    return {
+        "slug_count": count,
+        "frequency": count / trace.passage.duration,
+        "translational_velocity": _mean(slugs["translational_velocity"]),
+        "slug_length": _mean(slugs["slug_length"]),
+        "slug_holdup": _mean(slugs["slug_holdup"], slugs["duration"]),
+        "film_holdup": _mean(holdup[film]),
+        "mean_holdup": float(holdup.mean()),
+    }
+
+
+def compare(traces: list[Trace]) -> tuple[dict[str, Any], list[Notice]]:
+    """Truth and measurement for each sensor.
+
+    Velocity comes from the nearest other holdup sensor.
+    """
+    channels = [
+        examine(t.device.name, t.reading.value, t.device.rate, t.device.reads_holdup, scaling=False)
+        for t in traces
+    ]
+    notices, found = [n for c in channels for n in c.notices], {}
+    for trace, channel in zip(traces, channels, strict=True):
+        device, figures = trace.device, channel.summary()
+        gaps = [abs(t.device.position - device.position) * t.device.reads_holdup for t in traces]
+        figures |= {"translational_velocity": None, "slug_length": None}
+        if device.reads_holdup and any(gaps):
+            gap = min(gap for gap in gaps if gap)
+            pair = examine_pair(channel, channels[gaps.index(gap)], gap, either_order=True)
+            figures |= {
+                "translational_velocity": abs(pair.velocity.velocity),
+                "slug_length": pair.slugs.mean,
+            }
+            notices += pair.notices
+        truth = truth_of(trace)
+        found[device.name] = {
+            "kind": device.kind,
+            "position": device.position,
+            "rate": device.rate,
+            "truth": truth,
+            "measured": {
+                name: figures[name] for name in (*truth, "psd_frequency", "psd_peak", "regime")
+            },
+        }
+    return found, notices
+
+
+def trace_table(traces: list[Trace]) -> tuple[dict[str, Array], dict[str, str]]:
+    """The columns of `traces.csv`, and their units.
+
+    A slower sensor has gaps between its samples.
+    """
+    time = traces[0].time
+    if len({trace.device.rate for trace in traces}) > 1:
+        time = np.unique(np.concatenate([trace.time for trace in traces]))
+    columns, units = {"time": time}, {}
+    for trace in traces:
+        device, values = (
+            trace.device,
+            trace.reading.raw if trace.device.raw else trace.reading.value,
+        )
+        if values.size < time.size:
+            values, samples = np.full(time.size, np.nan), values
+            values[np.searchsorted(time, trace.time)] = samples
+        columns[device.name] = values
+        units[device.name] = "-" if device.reads_holdup and not device.raw else device.raw_unit
+    return columns, units
+
+
+def slug_table(traces: list[Trace]) -> dict[str, Any]:
+    """The columns of `slugs.csv`: the true slugs at each sensor."""
+    tables = [trace.passage.slugs() for trace in traces]
+    names = np.array([trace.device.name for trace in traces], dtype=object)
+    sensor = names.repeat([table["time"].size for table in tables])
+    return {"sensor": sensor} | {
+        name: np.concatenate([t[name] for t in tables]) for name in tables[0]
+    }

@@ -1,0 +1,128 @@
+"""Sizing steps on their own, for histories and duties that come from elsewhere."""
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slugsim._case import resolve
+from slugsim._case.case import read_section
+from slugsim._case.model import Vessel
+from slugsim._errors import InputError, Notice, announce
+from slugsim._record import Record
+from slugsim._sizing import rating, screens, separator
+from slugsim._sizing.surge import History, check_drain
+from slugsim._units import measure, positive_si, to_si
+
+HistoryLike = str | os.PathLike[str] | tuple[Any, Any]
+
+
+def _history(history: HistoryLike) -> tuple[History, list[Notice]]:
+    from slugsim._io.history import RATE_NOTICE, outlet_columns
+    from slugsim._io.tables import read_table
+
+    if isinstance(history, tuple):
+        with resolve.about("history"):
+            time, liquid = (
+                measure(history[0], "time").value,
+                measure(history[1], "volume", "volume rate"),
+            )
+            return History.of_kind(time, liquid.value, liquid.kind), [RATE_NOTICE] * (
+                liquid.kind != "volume"
+            )
+    table = read_table(Path(history))
+    time, liquid = outlet_columns(table)
+    with resolve.about(table.source):
+        return History.of_kind(time, liquid.value, liquid.kind), table.notices
+
+
+def _drain(drain_rate: Any, history: History) -> Any:
+    if drain_rate is None:
+        return resolve.DRAIN_MARGIN * history.mean_rate
+    drain = to_si(drain_rate, "volume rate", "drain_rate")
+    check_drain(float(np.min(drain)), history.mean_rate)
+    return drain
+
+
+def surge(history: HistoryLike, drain_rate: Any = None) -> Record:
+    """The surge volume of an outlet history, for one drain rate or an array of them.
+
+    `history` is a CSV file or spreadsheet, or a pair of quantities: times, and cumulative liquid
+    volume or liquid rate. The default drain is 1.2 times the mean inflow.
+    """
+    inflow, notices = _history(history)
+    drain = _drain(drain_rate, inflow)
+    announce(notices)
+    volume = np.vectorize(inflow.surge)(drain)[()]
+    return Record(
+        {
+            "surge_volume": volume,
+            "drain_rate": drain,
+            "mean_liquid_rate": inflow.mean_rate,
+            "duration": inflow.time[-1],
+        }
+    )
+
+
+def rate_vessel(history: HistoryLike, vessel: Mapping[str, Any], drain_rate: Any = None) -> Record:
+    """Drive a vessel with an outlet history under level control, with a limited drain.
+
+    `vessel` has the keys of `[sizing.vessel]`; a sized separator will do. The result has `trips`,
+    `trips_per_day`, `peak_level`, `smallest_drain_rate`, and `vessel_level` against `time`.
+    """
+    inflow, notices = _history(history)
+    if isinstance(vessel, Record):
+        vessel = {name: vessel[name] for name in Vessel.model_fields}
+    with resolve.about("vessel"):
+        shell = resolve.vessel_of(read_section(Vessel, vessel))
+    figures, level = rating.rate_vessel(shell, inflow, float(_drain(drain_rate, inflow)))
+    announce(notices)
+    return Record(figures | {"time": inflow.time, "vessel_level": level})
+
+
+def size_separator(
+    *,
+    liquid_rate: Any,
+    gas_rate: Any,
+    liquid_density: Any,
+    gas_density: Any,
+    pressure: Any,
+    retention_time: Any = "3 min",
+    surge_volume: Any = "0 m^3",
+    orientation: str = "horizontal",
+    souders_brown_constant: Any = None,
+) -> Record:
+    """A two-phase separator. `gas_rate` is the peak volume rate at the vessel's own pressure."""
+    if orientation not in ("horizontal", "vertical"):
+        raise InputError("orientation: give 'horizontal' or 'vertical'.")
+    duty = separator.Duty(
+        positive_si(liquid_rate, "volume rate", "liquid_rate")
+        * positive_si(retention_time, "time", "retention_time"),
+        to_si(surge_volume, "volume", "surge_volume"),
+        positive_si(gas_rate, "volume rate", "gas_rate"),
+        positive_si(liquid_density, "density", "liquid_density"),
+        positive_si(gas_density, "density", "gas_density"),
+        positive_si(pressure, "pressure", "pressure"),
+    )
+    if not 0 <= duty.surge_volume < math.inf:
+        raise InputError("surge_volume: give one value of zero or more.")
+    if duty.gas_density >= duty.liquid_density:
+        raise InputError("gas_density is not below liquid_density. Check both.")
+    constant = souders_brown_constant and positive_si(
+        souders_brown_constant, "velocity", "souders_brown_constant"
+    )
+    return Record(separator.size_separator(duty, orientation, constant))
+
+
+def bend_force(*, density: Any, velocity: Any, diameter: Any, bend_angle: Any = "90 deg") -> Record:
+    """The resultant `force` of a slug on a bend, and `design_force` with a load factor of 2."""
+    force = screens.bend_force(
+        positive_si(density, "density", "density"),
+        positive_si(velocity, "velocity", "velocity"),
+        positive_si(diameter, "length", "diameter"),
+        positive_si(bend_angle, "angle", "bend_angle"),
+    )
+    return Record({"force": force, "design_force": screens.DYNAMIC_LOAD_FACTOR * force})

@@ -1,0 +1,38 @@
+"""Every plot of the reports, as a function that draws on matplotlib axes and returns them.
+
+Without axes, a function makes a new pyplot figure. `units` is "si" or "field".
+"""
+
+from slugsim._report.animation import animate
+from slugsim._report.line_plots import (
+    closure_comparison,
+    distance_time,
+    holdup_profile,
+    outlet_flow,
+    pattern_map,
+    pressure_history,
+    pressure_profile,
+    route,
+    traces,
+)
+from slugsim._report.sizing_plots import surge_curve, vessel_level, vessel_sketch
+from slugsim._report.trace_plots import (
+    beta_against_froude,
+    correlation,
+    diffusion,
+    distribution,
+    lengths,
+    relative_diffusion,
+    rescaled_range,
+    signal,
+    spectrum,
+    threshold_sensitivity,
+)
+
+__all__ = [
+    "animate", "beta_against_froude", "closure_comparison", "correlation", "diffusion",
+    "distance_time", "distribution", "holdup_profile", "lengths", "outlet_flow", "pattern_map",
+    "pressure_history", "pressure_profile", "relative_diffusion", "rescaled_range", "route",
+    "signal", "spectrum", "surge_curve", "threshold_sensitivity", "traces", "vessel_level",
+    "vessel_sketch",
+]  # fmt: skip
