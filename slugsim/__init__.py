@@ -23,13 +23,17 @@ if TYPE_CHECKING:
     from slugsim._jobs.templates import new
     from slugsim._jobs.vessels import bend_force, rate_vessel, size_separator, surge
     from slugsim._record import Record
+    from slugsim._study.scoring import score
+    from slugsim._study.study import Study, load_study, sweep
+    from slugsim._study.synth import synth
     from slugsim._units import quantity
 
 __all__ = [
     "Analysis", "Case", "Closure", "InputError", "Notice", "Point", "Record", "Result",
-    "SlugsimWarning", "SolveError", "__version__", "analyze", "bend_force", "closures",
-    "compare_closures", "load_case", "load_results", "new", "quantity", "rate_vessel", "run",
-    "size_separator", "steady", "surge", "unit", "unit_table",
+    "SlugsimWarning", "SolveError", "Study", "__version__", "analyze", "bend_force", "closures",
+    "compare_closures", "load_case", "load_results", "load_study", "new", "quantity",
+    "rate_vessel", "run", "score", "size_separator", "steady", "surge", "sweep", "synth", "unit",
+    "unit_table",
 ]  # fmt: skip
 
 _HOMES = {
@@ -44,6 +48,9 @@ _HOMES = {
     "_jobs.templates": "new",
     "_jobs.vessels": "bend_force rate_vessel size_separator surge",
     "_record": "Record",
+    "_study.scoring": "score",
+    "_study.study": "Study load_study sweep",
+    "_study.synth": "synth",
     "_units": "quantity",
 }
 

@@ -16,6 +16,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "arcp", "nsz"},
 }
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: _F) -> _F:
@@ -31,7 +32,7 @@ def kernel(function: _F) -> _F:
 
 def step(function: _F) -> _F:
     """Compile a function that only kernels call."""
-    return cast(_F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_F, numba.njit(**_OPTIONS, **_NO_WRAPPERS)(function))
 
 
 def inline(function: _F) -> _F:

@@ -4,11 +4,12 @@ _BY_UNIT = {
     "m": """diameter length distance elevation roughness pipe_length position spacing slug_length
         bubble_length design_slug_length section_length inlet_slug_length choke_diameter
         low_level normal_level high_level vessel_level peak_level riser_height line_length
+        separator_diameter separator_length finger_diameter finger_length tracked_slug_length
         slug_length_interval median_slug_length length_interval finger_length_limit axial_length""",
     "s": """time duration warm_up time_step simulated_time wall_time retention_time period
         psd_period diffusion_period crossover dropout_duration ramp_time""",
     "Hz": """frequency rate psd_frequency inlet_frequency bandwidth frequency_interval
-        psd_frequency_interval gas_count_rate""",
+        tracked_frequency psd_frequency_interval gas_count_rate""",
     "rad": "inclination slope bend_angle finger_slope",
     "m/s": """superficial_liquid_velocity superficial_gas_velocity translational_velocity
         mixture_velocity erosional_velocity aeration_velocity souders_brown_constant

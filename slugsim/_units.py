@@ -222,6 +222,17 @@ def measure(value: Any, *kinds: str) -> Measure:
     raise InputError(f"{shown} has no unit. Give a {_wanted(kinds)}, in quotes.")
 
 
+def difference(value: Any, *kinds: str) -> Measure:
+    """`measure` for a difference, such as a standard deviation: "2 degC" is 2 K."""
+    found = measure(value, *kinds)
+    zero = (
+        _NUMBER.sub("0", _tidy(value), count=1)
+        if isinstance(value, str)
+        else type(value)(0, value.units)
+    )
+    return found._replace(value=found.value - measure(zero, *kinds).value)
+
+
 def to_si(value: Any, kind: str, name: str) -> Any:
     """The SI magnitude of an argument. Errors carry the argument's name."""
     try:

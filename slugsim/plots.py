@@ -16,6 +16,12 @@ from slugsim._report.line_plots import (
     traces,
 )
 from slugsim._report.sizing_plots import surge_curve, vessel_level, vessel_sketch
+from slugsim._report.study_plots import (
+    study_distribution,
+    study_lines,
+    study_map,
+    study_sensitivity,
+)
 from slugsim._report.trace_plots import (
     beta_against_froude,
     correlation,
@@ -33,6 +39,6 @@ __all__ = [
     "animate", "beta_against_froude", "closure_comparison", "correlation", "diffusion",
     "distance_time", "distribution", "holdup_profile", "lengths", "outlet_flow", "pattern_map",
     "pressure_history", "pressure_profile", "relative_diffusion", "rescaled_range", "route",
-    "signal", "spectrum", "surge_curve", "threshold_sensitivity", "traces", "vessel_level",
-    "vessel_sketch",
+    "signal", "spectrum", "study_distribution", "study_lines", "study_map", "study_sensitivity",
+    "surge_curve", "threshold_sensitivity", "traces", "vessel_level",    "vessel_sketch",
 ]  # fmt: skip

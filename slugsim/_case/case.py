@@ -3,13 +3,14 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from slugsim._case import resolve
+from slugsim._case.fields import Reads
 from slugsim._case.model import CaseModel, ClosureConstants
 from slugsim._errors import InputError, Notice, suggest
 from slugsim._flow.point import Constants
@@ -22,17 +23,38 @@ MAX_CASE_BYTES = 10_000_000
 _S = TypeVar("_S", bound=BaseModel)
 
 
-def _keys_at(section: Any, place: tuple[Any, ...]) -> list[str]:
-    """The keys that the table at this place accepts."""
+def _inside(section: Any, name: str) -> Iterator[Any]:
+    """Every type and validator in the declaration of a key."""
+    field = section.model_fields[name]
+    pending = [field.annotation, *field.metadata]
+    while pending:
+        yield (inner := pending.pop())
+        pending += get_args(inner)
+
+
+def _section_at(section: Any, place: Sequence[Any]) -> Any:
+    """The table at this place. Indexes into lists of tables are passed over."""
     for name in place:
-        if isinstance(name, str) and name in section.model_fields:
-            pending = [section.model_fields[name].annotation]
-            while pending:
-                inner = pending.pop()
-                if isinstance(inner, type) and issubclass(inner, BaseModel):
-                    section = inner
-                pending += get_args(inner)
-    return list(section.model_fields)
+        if name in section.model_fields:
+            tables = (
+                t
+                for t in _inside(section, name)
+                if isinstance(t, type) and issubclass(t, BaseModel)
+            )
+            section = next(tables, section)
+    return section
+
+
+def kinds_of(key: str) -> tuple[str, ...]:
+    """The kinds of quantity that a dotted key takes; none for a name or a plain number."""
+    *place, name = key.split(".")
+    section = CaseModel
+    for k, part in enumerate([*place, name]):
+        entry = k == 1 and place[0] in ("sensors", "schedule") and k < len(place)
+        if not entry and part not in section.model_fields:
+            raise InputError(f"{key} is not a known key. {suggest(part, section.model_fields)}")
+        section = _section_at(CaseModel, place[: k + 1])
+    return next((item.kinds for item in _inside(section, name) if isinstance(item, Reads)), ())
 
 
 def _explain(section: Any, error: ValidationError) -> str:
@@ -41,7 +63,10 @@ def _explain(section: Any, error: ValidationError) -> str:
     place, kind = fault["loc"], fault["type"]
     key = ".".join(map(str, place))
     if kind == "extra_forbidden":
-        return f"{key} is not a known key. {suggest(str(place[-1]), _keys_at(section, place[:-1]))}"
+        return (
+            f"{key} is not a known key. "
+            f"{suggest(str(place[-1]), _section_at(section, place[:-1]).model_fields)}"
+        )
     if kind == "missing":
         return f"{key} is missing. Add it; `slugsim new` writes an example."
     if kind == "value_error":

@@ -1,6 +1,7 @@
 """Field types of the case model. Each reads a quantity and keeps its SI value."""
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,14 +48,21 @@ def _read(
     return found
 
 
-def si(kind: str, low: float, high: float) -> PlainValidator:
+@dataclass(frozen=True)
+class Reads(PlainValidator):
+    """A validator that also tells which kinds of quantity it reads."""
+
+    kinds: tuple[str, ...] = ()
+
+
+def si(kind: str, low: float, high: float) -> Reads:
     """A quantity of one kind between two SI limits, kept as a float."""
-    return PlainValidator(lambda value, info: _read(value, info, (kind,), low, high).value)
+    return Reads(lambda value, info: _read(value, info, (kind,), low, high).value, kinds=(kind,))
 
 
-def any_of(*kinds: str, low: float = 0.0, high: float = 1e7) -> PlainValidator:
+def any_of(*kinds: str, low: float = 0.0, high: float = 1e7) -> Reads:
     """A quantity whose dimension tells its kind, kept as a `Measure`."""
-    return PlainValidator(lambda value, info: _read(value, info, kinds, low, high))
+    return Reads(lambda value, info: _read(value, info, kinds, low, high), kinds=kinds)
 
 
 def closure(kind: str, measured_as: str = "") -> PlainValidator:
@@ -68,7 +76,7 @@ def closure(kind: str, measured_as: str = "") -> PlainValidator:
             find(kind, value)
         return value
 
-    return PlainValidator(read)
+    return Reads(read, kinds=(measured_as,) if measured_as else ())
 
 
 def beside(folder: Path, name: Any) -> Path:

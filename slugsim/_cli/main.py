@@ -33,6 +33,15 @@ Folder = Annotated[Path | None, typer.Option("-o", "--output", help="Folder for 
 Json = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON in SI.")]
 Units = Annotated[System, typer.Option(help="Units of the summary and the report.")]
 Name = Annotated[str | None, typer.Option(help="A name from `slugsim closures`.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, help="Local processes; default one for each core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
+]
+Restart = Annotated[
+    bool, typer.Option("--restart", help="Start afresh, in place of the folder's study.")
+]
 Ends = tuple[float, float] | None
 
 
@@ -198,6 +207,75 @@ def analyze(
         signal=signal, gamma=gamma, calibration=calibration,
     )  # fmt: skip
     _finish(found, found.name, output or Path(f"{file.stem}-analysis"), json, units, trace_analysis)
+
+
+@app.command()
+def sweep(
+    case: CasePath,
+    output: Folder = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    json: Json = False,
+    units: Units = System.si,
+) -> None:
+    """A parametric or uncertainty study. Run it again to resume."""
+    from slugsim._report.study_page import blocks
+
+    console.announce_compiling()
+    folder = output or Path(f"{case.stem}-study")
+    with console.progress("Runs") as update:
+        study = slugsim.sweep(
+            case,
+            folder,
+            workers=workers,
+            scheduler=scheduler,
+            restart=restart,
+            units=units.value,
+            progress=update,
+        )
+    _present(study.case["name"], json, units, study.to_dict, lambda show: blocks(study, show))
+    console.tell(f"Results are in {folder}; open {folder / 'report.html'}")
+    if study.summary["failed"] == study.summary["runs"]:
+        raise slugsim.SolveError(f"Every run failed. The first: {study.table['reason'][0]}")
+
+
+@app.command()
+def synth(
+    case: CasePath,
+    output: Folder = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Also write each run as CSV.")] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    restart: Restart = False,
+    json: Json = False,
+    units: Units = System.si,
+) -> None:
+    """A labelled synthetic sensor data set. Run it again to resume."""
+    from slugsim._report.listings import dataset_figures
+    from slugsim._report.summary import Block, listed
+
+    console.announce_compiling()
+    folder = output or Path(f"{case.stem}-dataset")
+    with console.progress("Runs") as update:
+        data = slugsim.synth(
+            case,
+            folder,
+            csv=csv,
+            workers=workers,
+            scheduler=scheduler,
+            restart=restart,
+            progress=update,
+        )
+    with data:
+        found = {"path": str(folder / "dataset.nc")} | dataset_figures(data)
+    _present(
+        data.attrs["name"],
+        json,
+        units,
+        lambda: found,
+        lambda show: [Block("Data set", listed(show, found, " ".join(found)))],
+    )
 
 
 @app.command()

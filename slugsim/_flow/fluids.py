@@ -52,7 +52,7 @@ def _coolprop() -> Any:
 def fluid_name(name: str) -> str:
     """CoolProp's name for a pure fluid or air, whatever the case and spacing."""
     library = _coolprop()
-    known = {}
+    known: dict[str, str] = {}
     for fluid in library.get_global_param_string("FluidsList").split(","):
         aliases = library.get_fluid_param_string(fluid, "aliases").split(",")
         known |= {alias.lower(): fluid for alias in [fluid, *aliases] if len(alias) > 1}

@@ -47,7 +47,7 @@ class Passage:
         return {name: column[keep] for name, column in columns.items()}
 
     def locate(self, times: Array) -> tuple[Any, Any]:
-        """For each time: the last slug to have arrived (−1 if none), and whether it is still here."""
+        """For each time: the last slug to arrive (−1 if none), and whether it is still here."""
         index = np.searchsorted(self.front_time, times, side="right") - 1
         return index, times < np.r_[self.tail_time, -np.inf][index]
 

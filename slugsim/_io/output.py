@@ -23,10 +23,27 @@ _MANIFEST = ".slugsim-files"
 _ROWS_AT_ONCE = 50_000
 
 
+def stamp() -> dict[str, Any]:
+    """What every result says of itself."""
+    return {"format_version": FORMAT_VERSION, "slugsim_version": __version__, "units": "SI"}
+
+
 def document(notices: Iterable[Notice], sections: Mapping[str, Any]) -> dict[str, Any]:
     """The frame that every JSON result shares."""
-    head = {"format_version": FORMAT_VERSION, "slugsim_version": __version__, "units": "SI"}
-    return {**head, "warnings": plain(list(notices)), **sections}
+    return {**stamp(), "warnings": plain(list(notices)), **sections}
+
+
+@contextmanager
+def netcdf_errors() -> Iterator[None]:
+    """The netCDF library reports a failed write, such as a full disk, as a RuntimeError."""
+    try:
+        yield
+    except RuntimeError as error:
+        if not str(error).startswith("NetCDF"):
+            raise
+        raise OSError(
+            f"The netCDF file could not be written ({error}); the disk may be full"
+        ) from None
 
 
 def to_json(content: Any) -> str:

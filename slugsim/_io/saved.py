@@ -12,7 +12,7 @@ from slugsim._io.output import FORMAT_VERSION
 from slugsim._io.text import check_file, read_text
 from slugsim._record import Record
 
-_TEXT_COLUMNS = ("sensor", "pattern", "subregime")
+_TEXT_COLUMNS = ("sensor", "pattern", "subregime", "name", "reason", "warnings")
 
 
 def read_document(path: Path) -> dict[str, Any]:

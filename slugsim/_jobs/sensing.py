@@ -93,6 +93,11 @@ def probe_positions(devices: list[Instrument], length: float) -> list[float]:
     return [*(device.position for device in devices), *taps, length]
 
 
+def sample_times(device: Instrument, duration: float) -> Array:
+    """Even times from 0."""
+    return np.arange(int(duration * device.rate + 1e-6)) / device.rate
+
+
 def read_sensors(case: Case, track: Track, devices: list[Instrument]) -> list[Trace]:
     """Each sensor's trace. Its noise depends only on the seed and its place in the list."""
     plan, line = track.plan, track.plan.line
@@ -113,10 +118,7 @@ def read_sensors(case: Case, track: Track, devices: list[Instrument]) -> list[Tr
     for device, passage, seed in zip(
         devices, track.passages, seeds.spawn(len(devices)), strict=False
     ):
-        time, random = (
-            np.arange(int(plan.duration * device.rate + 1e-6)) / device.rate,
-            np.random.default_rng(seed),
-        )
+        time, random = sample_times(device, plan.duration), np.random.default_rng(seed)
         if device.reads_holdup:
             flow = partial(true_holdup, passage, device.position, texture=texture)
             truth = instruments.sample(flow, time)

@@ -33,6 +33,8 @@ _SHOWN: dict[str, tuple[Scale, Scale]] = {
     "roughness": (("mm", 1e-3, 0), ("in", _INCH, 0)),
     "peak_gas_rate": (("m³/h", 1 / 3600, 0), ("ft³/s", _FOOT**3, 0)),
 }
+for _name in ("separator_diameter", "finger_diameter"):
+    _SHOWN[_name] = _SHOWN["diameter"]
 for _name in ("pressure", "inlet_pressure", "outlet_pressure", "stable_pressure"):
     _SHOWN[_name] = (("bara", 1e5, 0), ("psig", _PSI, 101325.0))
 
@@ -65,7 +67,7 @@ class Display:
 
     def _scale(self, name: str, unit: str | None) -> Scale:
         unit = UNITS.get(name, "") if unit is None else unit
-        both = _SHOWN.get(name) or _SHOWN.get(unit) or ((unit, 1, 0),) * 2
+        both = _SHOWN.get(name.rpartition(".")[2]) or _SHOWN.get(unit) or ((unit, 1, 0),) * 2
         return both[self.units == "field"]
 
     def convert(self, name: str, value: Any, unit: str | None = None) -> Any:

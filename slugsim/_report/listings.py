@@ -72,3 +72,15 @@ def points_table(table: Any, show: Display) -> Block:
         ("Row", "Pattern", *header),
         f"{len(numbers)} rows. Use -o for every row and column.",
     )
+
+
+def dataset_figures(data: Any) -> dict[str, Any]:
+    """The size of a synthetic data set."""
+    return {
+        "runs": data.sizes["run"],
+        "failed": int((data["status"] != "ok").sum()),
+        "sensors": data.sizes["sensor"],
+        "samples": data.sizes["time"],
+        "slugs": data.sizes["slug"],
+        "duration": float(data.attrs["duration"]),
+    }

@@ -21,9 +21,9 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
 )
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, GREY)
 PATTERN_COLOURS = {
-    "stratified": "#cfe8cf", "annular": "#f6d6ad", "bubbly": "#e3d5ef", "dispersed_bubble": "#c9b8e0",
+    "stratified": "#cfe8cf", "annular": "#f6d6ad", "bubbly": "#e3d5ef",
     "intermittent": "#8fbce0", "plug": "#dbe9f6", "edb": "#b3d1ea", "slug": "#7fb0da",
-    "liquid": "#bbbbbb", "gas": "#eeeeee",
+    "liquid": "#bbbbbb", "gas": "#eeeeee", "dispersed_bubble": "#c9b8e0",
 }  # fmt: skip
 
 

@@ -37,7 +37,8 @@ def rate_vessel(
 ) -> tuple[dict[str, Any], Array]:
     """The rating, and the level at each time of the history.
 
-    A trip is a rise through the high level. The next counts once the level is halfway back to normal.
+    A trip is a rise through the high level. Another counts only after the level has been halfway
+    back to normal.
     """
     levels = (vessel.low_level, vessel.normal_level, vessel.high_level, vessel.height)
     marks = [vessel.volume_at(level) for level in levels]

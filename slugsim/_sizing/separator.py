@@ -1,7 +1,7 @@
 """Two-phase separators, horizontal and vertical."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,7 +122,7 @@ def _smallest(orientation: str, retention: float, surge: float, gas_area: float)
         count += 1 + count // 50
     shares = retention / count, surge / count, gas_area / count
     vessel = next(v for diameter in DIAMETERS if (v := fit(diameter, *shares)))
-    return Vessel(**vars(vessel) | {"count": count}) if count > 1 else vessel
+    return replace(vessel, count=count) if count > 1 else vessel
 
 
 def size_separator(duty: Duty, orientation: str, constant: float | None = None) -> dict[str, Any]:

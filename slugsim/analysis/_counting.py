@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from slugsim._errors import InputError
-from slugsim._jit import Array, kernel
+from slugsim._jit import Array, inline, kernel
 from slugsim.analysis._distribution import Distribution, holdup_distribution
 from slugsim.analysis._signal import (
     MIN_SLUGS,
@@ -40,8 +40,19 @@ class SlugCount:
     counts: Array = field(repr=False)
 
 
+@inline
+def _start_of_fall(holdup: Array, crossed: float, body: float) -> float:
+    """Back from a falling crossing to where holdup left the level `body`, or stopped rising."""
+    i = int(crossed)
+    if holdup[i] >= body:  # a sharp edge, which the crossing times best
+        return crossed
+    while i > 0 and holdup[i] < holdup[i - 1] < body:
+        i -= 1
+    return float(i)
+
+
 @kernel
-def _crossings(holdup: Array, threshold: float, band: float) -> Array:
+def _crossings(holdup: Array, threshold: float, band: float, body: float) -> Array:
     """Rows of front, tail and the gap that follows, in samples.
 
     The state flips only beyond the band, and is timed where the threshold was last crossed.
@@ -66,7 +77,9 @@ def _crossings(holdup: Array, threshold: float, band: float) -> Array:
             elif state > 0 and value < threshold - band:
                 state = -1
                 if unbroken:
-                    rows[count - 1, 1] = crossed
+                    rows[count - 1, 1] = max(
+                        _start_of_fall(holdup, crossed, body), rows[count - 1, 0]
+                    )
     return rows[:count]
 
 
@@ -86,7 +99,8 @@ def count_slugs(
     """Count the slugs in a holdup trace sampled at `rate` (Hz). NaN marks a break in the record.
 
     Holdup must pass the threshold by `hysteresis` for a slug to start or end. The defaults follow
-    the trace's two modes. A noisy trace is smoothed first.
+    the trace's two modes. A noisy trace is smoothed first. Unless a threshold is given, a tail is
+    timed where holdup starts to fall from the slug's level.
     """
     holdup = as_signal(holdup, "holdup")
     return count_with(
@@ -111,7 +125,9 @@ def count_with(
     usual, band = choose_threshold(modes)
     level, band = threshold or usual, band if hysteresis is None else hysteresis
     smooth = denoised(holdup)
-    fronts, tails, gaps = (_crossings(smooth, float(level), float(band)) / rate).T
+    # A film drains slowly through the threshold, so the nose is ahead of that crossing.
+    body = 0.0 if threshold else float(np.nan_to_num(modes.slug_holdup - band))
+    fronts, tails, gaps = (_crossings(smooth, float(level), float(band), body) / rate).T
     frequency, interval = np.nan, NO_INTERVAL
     if fronts.size >= MIN_SLUGS:
         frequency = fronts.size * rate / np.count_nonzero(~np.isnan(holdup))
@@ -120,5 +136,5 @@ def count_with(
         share = np.hypot(1.96 * scatter / np.sqrt(fronts.size), 1 / fronts.size)
         interval = (frequency * max(1 - share, 0.0), frequency * (1 + share))
     levels = np.linspace(0.3, 0.95, 14)
-    counts = np.array([len(_crossings(smooth, trial, float(band))) for trial in levels])
+    counts = np.array([len(_crossings(smooth, trial, float(band), 0.0)) for trial in levels])
     return SlugCount(fronts.size, frequency, interval, level, fronts, tails, gaps, levels, counts)

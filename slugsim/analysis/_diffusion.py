@@ -65,14 +65,17 @@ def mean_square_displacement(signal: Any, max_lag: int | None = None) -> Array:
     return _displacement(steps, reach)
 
 
-def _line(curve: Array, first: int, last: int, banded: bool = False) -> Array:
-    """Slope and intercept in logarithms. Means over octaves steady an oscillating plateau."""
+def _line(curve: Array, first: int, last: int, swing: int = 0) -> Array:
+    """Slope and intercept in logarithms.
+
+    Past the knee the curve oscillates with the slugs, so it is averaged over a `swing` or more.
+    """
     lags = np.unique(np.geomspace(first, max(last, first + 1), 24).round().astype(int))
-    values = curve[lags - 1]
-    if banded and last >= 3 * first:
-        starts = lags[2 * lags <= last + 1]
-        values = np.array([curve[n - 1 : 2 * n - 1].mean() for n in starts])
-        lags = 1.5 * starts - 0.5
+    values, ends = curve[lags - 1], lags + np.maximum(lags // swing, 1) * swing if swing else lags
+    if swing and np.count_nonzero(ends <= last) > 2:
+        lags, ends = lags[ends <= last], ends[ends <= last]
+        values = np.array([curve[a - 1 : b].mean() for a, b in zip(lags, ends, strict=True)])
+        lags = 0.5 * (lags + ends)
     return np.polyfit(np.log(lags), np.log(np.maximum(values, 1e-300)), 1)
 
 
@@ -93,22 +96,18 @@ def _knee(curve: Array) -> int | None:
 def diffusional_analysis(signal: Any, rate: Any) -> Diffusion:
     """β1, β2, the crossover and the period of any signal sampled at `rate` (Hz).
 
-    β1 is fitted up to half the lag of the knee, and β2 from 2 to 16 times that lag.
+    β1 is fitted up to half the lag of the knee, and β2 from the knee to 16 times its lag.
     """
     steps, rate = standardised(signal), as_positive(rate, "frequency", "rate")
     curve = _displacement(steps, max(steps.size // 8, 8))
     knee = _knee(curve)
     if knee is None:
-        short, long = (
-            (1, min(16, curve.size // 2)),
-            (min(16, curve.size // 2), min(max(curve.size // 32, 64), curve.size, 4096)),
-        )
+        split = min(16, curve.size // 2)
+        short, long = (1, split), (split, min(max(curve.size // 32, 64), curve.size, 4096), 0)
     else:
-        short, long = (
-            (1, max(knee // 2, 2)),
-            (min(2 * knee, curve.size // 2), min(16 * knee, curve.size)),
-        )
-    first, second = _line(curve, *short), _line(curve, *long, banded=knee is not None)
+        short = (1, max(knee // 2, 2))
+        long = (min(knee, curve.size // 2), min(16 * knee, curve.size), round(3.3 * knee))
+    first, second = _line(curve, *short), _line(curve, *long)
     crossover = np.nan
     if knee is not None and first[0] - second[0] > 0.3:
         crossover = float(np.exp((second[1] - first[1]) / (first[0] - second[0]))) / rate
@@ -117,7 +116,7 @@ def diffusional_analysis(signal: Any, rate: Any) -> Diffusion:
     ]
     reach = long[1] if steps.size > 12 * long[1] else short[1] + 1
     parts = [_displacement(block - block.mean(), reach) for block in blocks]
-    late = [_line(part, *long, banded=knee is not None)[0] for part in parts if reach == long[1]]
+    late = [_line(part, *long)[0] for part in parts if reach == long[1]]
     lags = np.unique(np.geomspace(1, curve.size, 400).astype(int))
     return Diffusion(
         float(first[0]),

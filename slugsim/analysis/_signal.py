@@ -75,7 +75,7 @@ def around(value: float, samples: Any) -> Interval:
     if samples.size < 3:
         return NO_INTERVAL
     half = float(stdtrit(samples.size - 1, 0.975) * samples.std(ddof=1) / np.sqrt(samples.size))
-    return value - half, value + half
+    return float(value - half), float(value + half)
 
 
 def vertex(before: float, at: float, after: float) -> float:

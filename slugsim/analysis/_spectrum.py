@@ -76,6 +76,8 @@ def spectrum(signal: Any, rate: Any) -> Spectrum:
     contrast = float(power[top] / max(np.median(below), np.median(above), 1e-300))
     chance = 1 + 5 / np.sqrt(segments) + 10 / segments  # what noise alone can reach
     peak = (top + vertex(*np.log(power[top - 1 : top + 2] + 1e-300))) * frequency[1]
+    if contrast > 3 and power[top - 1 : top + 2].sum() > 0.6 * power.sum():
+        chance = 0.0  # a few long cycles that hold most of the variance
     if contrast < max(_BROAD, chance) or peak * values.size / rate < _FEWEST_CYCLES:
         return Spectrum(frequency, power, contrast=contrast)
     weak = np.flatnonzero(np.r_[True, power[1:-1] < 0.5 * power[top], True])

@@ -1,0 +1,146 @@
+"""What a study says: percentiles, the closures' share, sensitivity and the governing run."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import Notice
+from slugsim._jit import Array
+from slugsim._study.axes import Axis
+from slugsim._study.design import Design
+
+OUTPUTS = (
+    "surge_volume",
+    "vessel_volume",
+    "separator_diameter",
+    "separator_length",
+    "pressure_drop",
+)
+_MOST_GROUPS = 24
+
+
+def _percentiles(values: Array) -> dict[str, float]:
+    """P90 is exceeded by one run in ten. Each is a value that some run has."""
+    return dict(
+        zip(
+            ("p10", "p50", "p90"),
+            np.percentile(values, [10, 50, 90], method="inverted_cdf"),
+            strict=True,
+        )
+    )
+
+
+def _explained(values: Array, groups: Array, sampled: bool) -> float:
+    """The share of variance between the means of groups, less what chance gives in a sample."""
+    _, index, counts = np.unique(groups, return_inverse=True, return_counts=True)
+    means = np.bincount(index, values) / counts
+    share = counts @ (means - values.mean()) ** 2 / (values.size * values.var())
+    chance = (counts.size - 1) / (values.size - 1) * sampled
+    return max(float((share - chance) / (1 - chance)), 0.0) if chance < 1 else np.nan
+
+
+def sobol_indices(values: Array, count: int) -> tuple[Array, Array]:
+    """First-order and total indices from the results of a Saltelli design, in its order."""
+    from scipy.stats import sobol_indices as estimate
+
+    blocks = values.reshape(-1, 1, count) - values.mean()
+    width = len(blocks) - 2
+    if width == 1:
+        return np.ones(1), np.ones(1)
+    found = estimate(func={"f_A": blocks[0], "f_B": blocks[1], "f_AB": blocks[2:]}, n=count)
+    return found.first_order, found.total_order
+
+
+def _bins(axis: Axis, ok: Any) -> Array:
+    numbers = np.nan_to_num(axis.numbers[ok])
+    count = max(int(numbers.size**0.5), 2)
+    if np.unique(numbers).size <= count:
+        return numbers
+    return np.argsort(np.argsort(numbers)) * count // numbers.size
+
+
+def _sensitivity(design: Design, values: Array, ok: Any) -> dict[str, Any] | None:
+    if design.method == "table" or not design.axes or not np.ptp(values[ok]) > 0:
+        return None
+    first: Any
+    total: Any = np.full(len(design.axes), np.nan)
+    if design.base_samples and ok.all():
+        method, (first, total) = "saltelli", sobol_indices(values, design.base_samples)
+    elif design.shape and ok.all():
+        method, grid = "grid", values.reshape(design.shape)
+        first = [_explained(values, axis.numbers, False) for axis in design.axes]
+        total = [grid.var(axis=k).mean() / grid.var() for k in range(grid.ndim)]
+    else:
+        method, first = (
+            "binned",
+            [_explained(values[ok], _bins(axis, ok), True) for axis in design.axes],
+        )
+    keys = [axis.key for axis in design.axes]
+    return {
+        "method": method,
+        "first_order": dict(zip(keys, first, strict=True)),
+        "total_order": dict(zip(keys, total, strict=True)),
+    }
+
+
+def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
+    """How many runs failed, and how many have each warning that has not been said."""
+    failed, runs, notices = np.flatnonzero(table["status"] != "ok"), table["status"].size, []
+    if failed.size:
+        message = (
+            f"{failed.size} of {runs} runs failed and have no results, which may bias what "
+            f"the rest "
+            f"say. The first, run {failed[0]}: {table['reason'][failed[0]]}"
+        )
+        notices.append(Notice("runs_failed", message))
+    counts: Counter[str] = Counter()
+    for text, count in Counter(table["warnings"]).items():
+        counts.update(dict.fromkeys(text.split(), count))
+    for code in sorted(set(counts) - {notice.code for notice in said}):
+        message = f"{counts[code]} of {runs} runs have this warning. Run one alone for its text."
+        notices.append(Notice(code, message))
+    return notices
+
+
+def summarise(design: Design, table: dict[str, Array]) -> tuple[dict[str, Any], list[Notice]]:
+    """The study's answers. Runs that failed are left out of them, and said to be."""
+    ok, notices = table["status"] == "ok", list(design.notices)
+    notices += run_notices(table, notices)
+    summary: dict[str, Any] = {
+        "method": design.method,
+        "model": "tracking" if design.tracked else "steady",
+        "runs": design.runs,
+        "failed": int((~ok).sum()),
+        "inputs": [a.key for a in design.axes],
+        "grid_shape": list(design.shape),
+        "governing_run": None,
+        "outputs": {},
+    }
+    if not ok.any():
+        return summary, notices
+    order = np.lexsort(
+        [np.where(ok, table[name], -np.inf) for name in ("surge_volume", "vessel_volume")]
+    )
+    summary["governing_run"] = int(order[-1])
+    drawn = ok & (np.arange(design.runs) < (2 * design.base_samples or design.runs))
+    drawn = drawn if drawn.any() else ok
+    chosen = [a.column()[drawn] for a in design.axes if a.key.startswith("closures.") and a.choices]
+    groups = np.array([", ".join(names) for names in zip(*chosen, strict=True)])
+    for name in OUTPUTS:
+        values = table[name][drawn]
+        found: dict[str, Any] = _percentiles(values) | {
+            "max": table[name][ok].max(),
+            "closure_share": None,
+            "by_closure": {},
+        }
+        if chosen:
+            found["closure_share"] = (
+                _explained(values, groups, not design.shape) if np.ptp(values) else 0.0
+            )
+            found["by_closure"] = {
+                g: _percentiles(values[groups == g]) for g in np.unique(groups)[:_MOST_GROUPS]
+            }
+        summary["outputs"][name] = found | {"sensitivity": _sensitivity(design, table[name], ok)}
+    return summary, notices

@@ -1,0 +1,168 @@
+"""One varied key of a study: its levels, range or distribution, read once into SI."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from slugsim._case.case import kinds_of
+from slugsim._errors import InputError, suggest
+from slugsim._jit import Array
+from slugsim._units import KINDS, Measure, difference, measure
+
+MAX_RUNS = 2_000_000
+_PARAMETERS = {
+    "uniform": ("from", "to"),
+    "loguniform": ("from", "to"),
+    "triangular": ("from", "mode", "to"),
+    "normal": ("mean", "sd"),
+    "lognormal": ("median", "sigma"),
+}
+SPEC_KEYS = {"distribution", "steps", *(name for names in _PARAMETERS.values() for name in names)}
+_WHOLE = ("seed", "bits", "count")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A key's value in each run. `numbers` are SI, or indexes into `choices` if there are some."""
+
+    key: str
+    numbers: Array
+    kind: str = ""
+    choices: list[Any] | None = None
+    is_label: bool = False  # a table's column that is carried along and sets nothing
+
+    @property
+    def unit(self) -> str:
+        """SI."""
+        return KINDS[self.kind][0] if self.kind else ""
+
+    def at(self, index: Any) -> "Axis":
+        """The values at these indexes."""
+        return Axis(self.key, self.numbers[index], self.kind, self.choices, self.is_label)
+
+    def setting(self, run: int) -> Any:
+        """What the case gets in a run. None leaves the case's own value."""
+        number = float(self.numbers[run])
+        if self.choices is not None:
+            return self.choices[int(number)]
+        if number != number:
+            return None
+        if self.kind:
+            return Measure(number, self.kind)
+        return round(number) if self.key.endswith(_WHOLE) else number
+
+    def column(self) -> Array:
+        """For the table."""
+        if self.choices is None:
+            return self.numbers.round() if self.key.endswith(_WHOLE) else self.numbers
+        names = [
+            getattr(c, "name", None) or getattr(c, "__name__", None) or str("" if c is None else c)
+            for c in self.choices
+        ]
+        return np.array(names, dtype=object)[self.numbers.astype(int)]
+
+
+def _number(value: Any, kinds: tuple[str, ...], read: Callable[..., Measure] = measure) -> Measure:
+    if kinds:
+        return read(value, *kinds)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.number)
+        or not np.isfinite(value)
+    ):
+        raise InputError(f"{value!r:.40} is not a plain number.")
+    return Measure(float(value), "")
+
+
+def of_list(key: str, values: list[Any]) -> Axis:
+    """Numbers of one kind, or else choices. None stands for the case's own value."""
+    kinds = kinds_of(key)
+    if not values:
+        raise InputError("the list is empty. Give one or more values.")
+
+    def is_choice(value: Any) -> bool:
+        named = isinstance(value, str) and (
+            not kinds or (key.startswith("closures.") and value[:1].isalpha())
+        )
+        return named or callable(value) or isinstance(value, bool | Mapping | list)
+
+    found = [
+        _number(value, kinds) for value in values if value is not None and not is_choice(value)
+    ]
+    if any(map(is_choice, values)) or len({m.kind for m in found}) != 1:
+        return Axis(key, np.arange(len(values)), choices=values)
+    numbers = np.full(len(values), np.nan)
+    numbers[[value is not None for value in values]] = [m.value for m in found]
+    return Axis(key, numbers, found[0].kind)
+
+
+def _quantile_function(key: str, spec: Mapping[str, Any]) -> tuple[Callable[[Array], Array], str]:
+    name = spec.get("distribution", "uniform")
+    if not isinstance(name, str) or name not in _PARAMETERS:
+        raise InputError(f"'{name}' is not a distribution. {suggest(str(name), _PARAMETERS)}")
+    if set(spec) - {"distribution", "steps"} != set(_PARAMETERS[name]):
+        raise InputError(f"a {name} range takes {', '.join(_PARAMETERS[name])} and no other key.")
+    kinds = kinds_of(key)
+    given = {
+        p: _number(spec[p], () if p == "sigma" else kinds, difference if p == "sd" else measure)
+        for p in _PARAMETERS[name]
+    }
+    if len(found := {m.kind for p, m in given.items() if p != "sigma"}) > 1:
+        raise InputError(f"it mixes {' and '.join(sorted(found))}. Use one of them.")
+    a, *middle, b = (m.value for m in given.values())
+    if (name.startswith("log") and min(a, b) <= 0) or (name == "normal" and b <= 0):
+        raise InputError(f"the values of a {name} range must be above zero.")
+    if middle and not (a <= middle[0] <= b and a < b):
+        raise InputError("give from, mode and to in rising order.")
+
+    def triangular(u: Array) -> Array:
+        left, right = middle[0] - a, b - middle[0]
+        return np.where(
+            u * (b - a) < left,
+            a + np.sqrt(u * (b - a) * left),
+            b - np.sqrt((1 - u) * (b - a) * right),
+        )
+
+    functions: dict[str, Callable[[Array], Array]] = {
+        "uniform": lambda u: a + (b - a) * u,
+        "loguniform": lambda u: a * (b / a) ** u,
+        "triangular": triangular,
+        "normal": lambda u: a + b * ndtri(u),
+        "lognormal": lambda u: a * np.exp(b * ndtri(u)),
+    }
+    return functions[name], found.pop()
+
+
+def size_of(spec: Any) -> int:
+    """The number of levels on a grid."""
+    if not isinstance(spec, Mapping):
+        return len(spec)
+    steps = spec.get("steps")
+    if not isinstance(steps, int) or steps < 2:
+        raise InputError("a range on a grid needs steps, a whole number of 2 or more.")
+    return steps
+
+
+def levels(key: str, spec: Any) -> Axis:
+    """The levels on a grid.
+
+    A range includes its ends; another distribution gives even quantiles.
+    """
+    if not isinstance(spec, Mapping):
+        return of_list(key, spec)
+    (function, kind), steps = _quantile_function(key, spec), size_of(spec)
+    ends = spec.get("distribution", "uniform").endswith("uniform")
+    return Axis(
+        key, function(np.linspace(0, 1, steps) if ends else (np.arange(steps) + 0.5) / steps), kind
+    )
+
+
+def sampled(key: str, spec: Any, shares: Array) -> Axis:
+    """The values at these probabilities. The entries of a list are equally likely."""
+    if not isinstance(spec, Mapping):
+        return of_list(key, spec).at(np.minimum((shares * len(spec)).astype(int), len(spec) - 1))
+    function, kind = _quantile_function(key, spec)
+    return Axis(key, function(np.clip(shares, 1e-12, 1 - 1e-12)), kind)

@@ -1,0 +1,179 @@
+"""Run batches here, on local processes or on Dask, and keep each result as it arrives."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import InputError, SolveError
+from slugsim._io.output import replacing
+from slugsim._jit import Array, core_count
+from slugsim._version import __version__
+
+Part = dict[str, Array]
+Work = Callable[[Any], Part]
+Tasks = Iterator[tuple[int, Any]]
+_CONNECT_SECONDS, _WORKER_SECONDS = 3, 30
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Journal:
+    """The finished parts of a study: each in a file of its own, or in memory without a folder."""
+
+    def __init__(self, folder: Path | None, fingerprint: str, restart: bool) -> None:
+        self._memory: dict[int, Part] = {}
+        self._folder = folder and folder / ".slugsim-progress"
+        if folder is None or self._folder is None:
+            return
+        if folder.exists() and not folder.is_dir():
+            raise InputError(
+                f"{folder} is a file, and results need a folder. Choose another with -o."
+            )
+        mark = self._folder / "fingerprint"
+        if mark.exists() and mark.read_text() != fingerprint and not restart:
+            raise InputError(
+                f"{folder} holds a study of a different case, or from another version of slugsim. "
+                "Choose another folder with -o, or replace it with --restart."
+            )
+        if restart or not mark.exists():
+            shutil.rmtree(self._folder, ignore_errors=True)
+        with replacing(mark) as partial:
+            partial.write_text(fingerprint)
+
+    def __contains__(self, index: int) -> bool:
+        return (self._folder / f"{index}.npz").exists() if self._folder else index in self._memory
+
+    def __setitem__(self, index: int, part: Part) -> None:
+        if self._folder is None:
+            self._memory[index] = part
+            return
+        with replacing(self._folder / f"{index}.npz") as partial, partial.open("wb") as stream:
+            np.savez(stream, **part)  # type: ignore[arg-type]
+            stream.flush()
+            os.fsync(stream.fileno())
+
+    def __getitem__(self, index: int) -> Part:
+        if self._folder is None:
+            return self._memory[index]
+        with np.load(self._folder / f"{index}.npz", allow_pickle=False) as archive:
+            return dict(archive)
+
+    def clear(self) -> None:
+        """Drop the parts, once the results hold them."""
+        for path in self._folder.glob("*.npz") if self._folder else ():
+            path.unlink()
+
+
+def _checked(work: Work, version: str, index: int, task: Any) -> tuple[int, Part]:
+    if version != __version__:
+        raise SolveError(
+            f"A worker has slugsim {__version__}, not {version}. Install the same on all."
+        )
+    return index, work(task)
+
+
+def _on_processes(work: Work, tasks: Tasks, workers: int) -> Iterator[tuple[int, Part]]:
+    import loky
+
+    # Idle workers leave by themselves, so none outlives a study that was killed.
+    pool = loky.ProcessPoolExecutor(workers, timeout=5, env=_ONE_THREAD)
+    pending: set[Any] = set()
+    try:
+        while pending := pending | {
+            pool.submit(_checked, work, __version__, *task)
+            for task in islice(tasks, 2 * workers - len(pending))
+        }:
+            done, pending = wait(pending, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+    except loky.BrokenProcessPool:
+        raise SolveError(
+            "A worker process died, perhaps for lack of memory. Run again to resume."
+        ) from None
+    finally:
+        pool.shutdown(wait=True, kill_workers=bool(pending))
+
+
+def _on_dask(work: Work, tasks: Tasks, client: Any) -> Iterator[tuple[int, Part]]:
+    from distributed import KilledWorker, as_completed
+
+    window = as_completed(loop=client.loop)
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        room = 4 * sum(client.nthreads().values())
+        while True:
+            for task in islice(tasks, max(room - window.count(), 0)):
+                window.add(client.submit(_checked, work, __version__, *task, pure=False))
+            if window.is_empty():
+                return
+            yield next(window).result()
+    except TimeoutError:
+        raise SolveError(
+            "The Dask scheduler has no workers. Start one with `dask worker`."
+        ) from None
+    except Exception as error:
+        if (
+            isinstance(error, KilledWorker | OSError | ImportError)
+            or "Cancelled" in type(error).__name__
+        ):
+            raise SolveError(f"The Dask cluster failed: {error}. Run again to resume.") from None
+        raise
+
+
+@contextmanager
+def connected(scheduler: Any) -> Iterator[Any]:
+    """A Dask client for an address. A client, or None, passes through and stays open."""
+    if not isinstance(scheduler, str):
+        yield scheduler
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask. In the checkout, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        client = Client(
+            scheduler.strip() or "missing://", timeout=_CONNECT_SECONDS, set_as_default=False
+        )
+    except (OSError, ValueError, RuntimeError, TypeError):
+        raise InputError(
+            f"No Dask scheduler answers at '{scheduler}'. Check the address, and that `dask "
+            f"scheduler` runs."
+        ) from None
+    with client:
+        yield client
+
+
+def complete(
+    journal: Journal,
+    count: int,
+    work: Work,
+    task: Callable[[int], Any],
+    workers: int | None,
+    client: Any,
+    progress: Callable[[float], None] | None,
+    warm_up: Callable[[], Any],
+) -> None:
+    """Do each of `count` tasks that the journal lacks. `warm_up` compiles kernels for workers."""
+    if workers is not None and workers < 1:
+        raise InputError("workers: give 1 or more.")
+    missing = [index for index in range(count) if index not in journal]
+    tasks = ((index, task(index)) for index in missing)
+    workers = min(workers or core_count(), len(missing))
+    if client is not None and missing:
+        results = _on_dask(work, tasks, client)
+    elif workers > 1:
+        warm_up()
+        results = _on_processes(work, tasks, workers)
+    else:
+        results = ((index, work(item)) for index, item in tasks)
+    for done, (index, part) in enumerate(results, count - len(missing) + 1):
+        journal[index] = part
+        if progress:
+            progress(done / count)

@@ -1,0 +1,192 @@
+"""Parametric and uncertainty studies."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from slugsim._case.case import CaseLike, load_case
+from slugsim._errors import InputError, Notice, announce, distinct
+from slugsim._io import output
+from slugsim._io.saved import read_document, read_saved_table
+from slugsim._names import UNITS
+from slugsim._record import Record
+from slugsim._report.display import Display
+from slugsim._study import rows, runner
+from slugsim._study.answers import summarise
+from slugsim._study.design import design_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_BATCH_SLOPES = 500  # slopes of route in a batch of steady runs, so 500 straight lines
+_STATISTICS = ("p10", "p50", "p90", "max")
+
+
+def netcdf_name(name: str) -> str:
+    """A column's name as netCDF allows it."""
+    return (
+        name.replace("/", "_per_").strip()
+        if name[:1].isalnum()
+        else "column_" + name.replace("/", "_")
+    )
+
+
+def variable(table: Record, name: str) -> tuple[Any, dict[str, str]]:
+    """A column's values and attributes, for xarray."""
+    values, unit = np.asarray(table._values[name]), table._unit(name)
+    if values.dtype == object:
+        values = np.array(["" if value is None else str(value) for value in values], object)
+    return values, {"units": "1" if unit == "-" else unit} if unit else {}
+
+
+def _with_units(summary: dict[str, Any]) -> Record:
+    outputs = {}
+    for name, found in summary["outputs"].items():
+        units = dict.fromkeys(_STATISTICS, UNITS[name])
+        groups = {group: Record(values, units) for group, values in found["by_closure"].items()}
+        outputs[name] = Record(found | {"by_closure": groups}, units)
+    return Record(summary | {"outputs": outputs})
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Study:
+    """What `sweep` returns. `table` has a row for each run, and `summary` the answers."""
+
+    case: Record
+    table: Record
+    summary: Record
+    warnings: tuple[Notice, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `study.json`."""
+        return output.document(
+            self.warnings, {"case": self.case.to_dict(), **self.summary.to_dict()}
+        )
+
+    def to_dataset(self) -> "xr.Dataset":
+        """The table in SI, with units as attributes. A grid has a dimension for each input."""
+        import xarray as xr
+
+        inputs, shape = self.summary["inputs"], self.summary["grid_shape"]
+        columns = {netcdf_name(name): variable(self.table, name) for name in self.table}
+        dims = [netcdf_name(name) for name in inputs]
+        if shape:
+            levels = {
+                dim: (
+                    dim,
+                    np.moveaxis(columns[dim][0].reshape(shape), k, 0).reshape(shape[k], -1)[:, 0],
+                    columns[dim][1],
+                )
+                for k, dim in enumerate(dims)
+            }
+            grids = {
+                n: (dims, values.reshape(shape), attrs)
+                for n, (values, attrs) in columns.items()
+                if n not in dims
+            }
+            data = xr.Dataset(grids, levels)
+        else:
+            data = xr.Dataset(
+                {name: ("run", *column) for name, column in columns.items()}
+            ).set_coords(dims)
+        return data.assign_attrs(output.stamp(), name=self.case["name"])
+
+    def save(self, folder: str | os.PathLike[str], *, units: str = "si") -> Path:
+        """Write `study.csv`, `study.nc`, `study.json` and `report.html`."""
+        from slugsim._report.study_page import write_study
+
+        with output.result_folder(Path(folder)) as stage:
+            output.write_csv(stage / "study.csv", self.table._columns())
+            with output.netcdf_errors():
+                self.to_dataset().to_netcdf(stage / "study.nc")
+            (stage / "study.json").write_text(output.to_json(self.to_dict()), "utf-8")
+            write_study(self, stage, units)
+        return Path(folder)
+
+    def __repr__(self) -> str:
+        return (
+            f"Study of {self.case['name']!r}: {self.summary['runs']} runs, "
+            f"{self.summary['failed']} failed"
+        )
+
+
+def sweep(
+    case: CaseLike,
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    restart: bool = False,
+    units: str = "si",
+    progress: Callable[[float], None] | None = None,
+) -> Study:
+    """Run the case's `[study]`, on all local cores or on a Dask `scheduler`, an address or client.
+
+    With a `folder`, runs are saved as they finish, a second call resumes, and the result files are
+    written there. `restart` replaces a different study in that folder.
+    """
+    case = load_case(case)
+    Display(units)  # refuse a misspelt system before the runs, not after
+    if case._model.study is None:
+        raise InputError(
+            f"{case._source}: there is no [study] table. `slugsim new turndown` writes an example."
+        )
+    design = design_of(case)
+    size = 1 if design.tracked else max(_BATCH_SLOPES // case._line.route.inclination.size, 1)
+    count = -(-design.runs // size)
+
+    def task(index: int) -> rows.Batch:
+        return design.case, [
+            design.settings(run)
+            for run in range(index * size, min((index + 1) * size, design.runs))
+        ]
+
+    with runner.connected(scheduler) as client:
+        journal = runner.Journal(
+            Path(folder) if folder else None, design.fingerprint("sweep"), restart
+        )
+        work = rows.tracked_rows if design.tracked else rows.steady_rows
+        runner.complete(
+            journal,
+            count,
+            work,
+            task,
+            workers,
+            client,
+            progress,
+            lambda: rows.warm_up(design.case, design.tracked),
+        )
+    parts = [
+        {n: c.astype(object) if c.dtype.kind == "U" else c for n, c in journal[k].items()}
+        for k in range(count)
+    ]
+    results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    inputs, input_units = design.columns()
+    summary, notices = summarise(design, results)
+    table = Record(
+        inputs | {name: column for name, column in results.items() if name not in inputs},
+        input_units,
+    )
+    study = Study(Record(case._as_resolved()), table, _with_units(summary), distinct(notices))
+    if folder:
+        study.save(folder, units=units)
+        journal.clear()
+    announce(study.warnings)
+    return study
+
+
+def load_study(folder: str | os.PathLike[str]) -> Study:
+    """Open the files that `sweep` wrote."""
+    document = read_document(Path(folder) / "study.json")
+    table = read_saved_table(Path(folder) / "study.csv")
+    summary = {
+        name: value
+        for name, value in document.items()
+        if name not in ("case", "warnings", *output.stamp())
+    }
+    notices = tuple(Notice(**notice) for notice in document["warnings"])
+    return Study(Record(document["case"]), table, _with_units(summary), notices)

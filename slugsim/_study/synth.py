@@ -1,0 +1,270 @@
+"""Labelled synthetic sensor data sets."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from slugsim._case.case import Case, CaseLike, load_case
+from slugsim._case.resolve import about
+from slugsim._errors import InputError, SolveError, announce
+from slugsim._io import output
+from slugsim._jit import Array
+from slugsim._jobs import sensing
+from slugsim._jobs.simulate import plan_of, steady_notices
+from slugsim._names import header
+from slugsim._record import Record
+from slugsim._sensors.instruments import Instrument
+from slugsim._steady.march import solve_line
+from slugsim._study import rows, runner
+from slugsim._study.answers import run_notices
+from slugsim._study.design import Design, design_of
+from slugsim._study.runner import Journal, Part
+from slugsim._study.study import netcdf_name, variable
+from slugsim._tracking.run import track
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MAX_SAMPLES = 5e9  # over all runs and sensors
+_SERIES = {
+    "signal": ("f4", np.nan, "what the instrument wrote, in the unit of signal_unit"),
+    "measured_holdup": ("f4", np.nan, "the signal calibrated to holdup"),
+    "true_holdup": ("f4", np.nan, "the holdup at the sensor"),
+    "label": ("i1", -1, "model-labelled: 1 slug, 0 film, -1 no sample"),
+}
+_CONDITIONS = (
+    "diameter", "inclination", "superficial_liquid_velocity", "superficial_gas_velocity",
+    "liquid_density", "gas_density", "liquid_viscosity", "surface_tension", "pressure", "froude",
+)  # fmt: skip
+_TRUTH = (
+    "frequency",
+    "translational_velocity",
+    "slug_length",
+    "slug_holdup",
+    "film_holdup",
+    "mean_holdup",
+)
+_SLUG_NAMES = {
+    "time": "front_time",
+    "translational_velocity": "velocity",
+    "slug_length": "length",
+    "slug_holdup": "holdup",
+}
+
+
+def _record(case: Case, rate: float) -> Part:
+    profile = solve_line(case._line)
+    plan = plan_of(case, profile)
+    if plan is None:
+        raise SolveError("No part of the line is in slug flow.")
+    devices = sensing.place_sensors(case, plan, rate)
+    tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length))
+    traces = sensing.read_sensors(case, tracked, devices)
+    truths, positions = [sensing.truth_of(trace) for trace in traces], [d.position for d in devices]
+    part: dict[str, Any] = {
+        "status": "ok",
+        "warnings": rows.codes([*steady_notices(case, profile), *tracked.notices]),
+        "position": positions,
+        "calibration": [trace.reading.calibration or (np.nan, np.nan) for trace in traces],
+        **{
+            n: np.interp(positions, profile.march.distance, getattr(profile.units.point, n))
+            for n in _CONDITIONS
+        },
+        **{f"true_{name}": [truth[name] for truth in truths] for name in _TRUTH},
+        **{f"slug_{_SLUG_NAMES.get(n, n)}": c for n, c in sensing.slug_table(traces).items()},
+    }
+    part["slug_sensor"] = part["slug_sensor"].astype(str)
+    for k, trace in enumerate(traces):
+        measured = (
+            trace.reading.value if trace.device.reads_holdup else np.full(trace.time.size, np.nan)
+        )
+        series = (trace.reading.raw, measured, trace.holdup, trace.passage.locate(trace.time)[1])
+        part |= {
+            f"{name} {k}": s.astype(_SERIES[name][0])
+            for name, s in zip(_SERIES, series, strict=True)
+        }
+    return {name: np.asarray(value) for name, value in part.items()}
+
+
+def _run(task: tuple[Case, dict[str, Any], float]) -> Part:
+    base, settings, rate = task
+    try:
+        return _record(base.with_values(settings), rate)
+    except Exception as error:
+        return {name: np.asarray(text) for name, text in rows.failure(error, base).items()}
+
+
+def _common_clock(design: Design) -> tuple[float, list[Instrument]]:
+    """The duration and the sensors, from the case itself or the first run that has slugs."""
+    for key in (axis.key for axis in design.axes):
+        if key == "tracking.duration" or (
+            key.startswith("sensors")
+            and key.endswith(("sensors", "rate", "preset", "name", "kind"))
+            and not key.endswith("count_rate")
+        ):
+            raise InputError(
+                f"study.vary: the runs of a data set share one clock and one set of "
+                f"sensors, so {key} cannot vary."
+            )
+    for run in range(-1, min(design.runs, 200)):
+        try:
+            case = design.case.with_values(design.settings(run)) if run >= 0 else design.case
+            plan = plan_of(case, solve_line(case._line))
+        except (InputError, SolveError):
+            if run < 0 and design.runs == 1:
+                raise
+            continue
+        if plan is not None:
+            return plan.duration, sensing.place_sensors(case, plan)
+    raise SolveError("Neither the case nor its first runs have slugs to track. Change the rates.")
+
+
+def _tables(design: Design, journal: Journal) -> tuple[Record, Record, dict[str, Array]]:
+    """All but the series: a table of runs, a table of slugs, and values for each run and sensor."""
+    parts = [{n: v for n, v in journal[run].items() if " " not in n} for run in range(design.runs)]
+    done = next((part for part in parts if part["status"] == "ok"), None)
+    if done is None:
+        raise SolveError(f"Every run failed. The first: {parts[0]['reason']}")
+    inputs, units = design.columns()
+    inputs["seed"] = np.array([design.settings(run)["tracking.seed"] for run in range(design.runs)])
+    inputs |= {
+        n: np.array([str(p.get(n, "")) for p in parts], object)
+        for n in ("status", "reason", "warnings")
+    }
+    names = [name for name in done if name.startswith("slug_")]
+    slugs = {
+        "slug_run": np.arange(design.runs).repeat([len(p.get("slug_sensor", ())) for p in parts])
+    }
+    slugs |= {name: np.concatenate([p[name] for p in parts if name in p]) for name in names}
+    slugs["slug_sensor"] = slugs["slug_sensor"].astype(object)
+    local = {
+        name: np.array([p.get(name, np.full(done[name].shape, np.nan)) for p in parts])
+        for name in ("position", "calibration", *_CONDITIONS, *(f"true_{name}" for name in _TRUTH))
+    }
+    local["gas_count"], local["liquid_count"] = np.moveaxis(local.pop("calibration"), -1, 0)
+    slug_units = {
+        "slug_front_time": "s",
+        "slug_duration": "s",
+        "slug_velocity": "m/s",
+        "slug_bubble_length": "m",
+    }
+    return Record(inputs, units), Record(slugs, slug_units), local
+
+
+def _write(
+    stage: Path,
+    design: Design,
+    journal: Journal,
+    duration: float,
+    devices: list[Instrument],
+    csv: bool,
+) -> Record:
+    import netCDF4
+    import xarray as xr
+
+    runs, slugs, local = _tables(design, journal)
+    clocks = [sensing.sample_times(device, duration) for device in devices]
+    time = np.unique(np.concatenate(clocks))
+    places = [np.searchsorted(time, clock) for clock in clocks]
+    plain = Record({name.removeprefix("true_"): values for name, values in local.items()})
+    xr.Dataset(
+        {netcdf_name(name): ("run", *variable(runs, name)) for name in runs}
+        | {name: ("slug", *variable(slugs, name)) for name in slugs}
+        | {
+            name: (("run", "sensor"), *variable(plain, name.removeprefix("true_")))
+            for name in local
+        },
+        {
+            "time": ("time", time, {"units": "s"}),
+            "sensor": np.array([d.name for d in devices], object),
+            "kind": ("sensor", np.array([d.kind for d in devices], object)),
+            "rate": ("sensor", [d.rate for d in devices], {"units": "Hz"}),
+            "signal_unit": ("sensor", np.array([d.raw_unit for d in devices], object)),
+        },
+        output.stamp()
+        | {"name": design.case.name, "seed": str(design.seed), "duration": duration}
+        | {"case": output.to_json(design.case._as_resolved())},
+    ).to_netcdf(stage / "dataset.nc")
+    with netCDF4.Dataset(stage / "dataset.nc", "a") as file:
+        for name, (kind, blank, meaning) in _SERIES.items():
+            chunks, fill = (1, 1, min(time.size, 2**20)), None if kind == "i1" else blank
+            made = file.createVariable(
+                name,
+                kind,
+                ("run", "sensor", "time"),
+                "zlib",
+                complevel=1,
+                chunksizes=chunks,
+                fill_value=fill,
+            )
+            made.setncatts({"long_name": meaning} | ({} if name == "signal" else {"units": "1"}))
+        for run in range(design.runs):
+            part, columns = journal[run], {header("time"): time}
+            for k, device in enumerate(devices):
+                for name, (kind, blank, _) in _SERIES.items():
+                    series = np.full(time.size, blank, kind)
+                    series[places[k]] = part.get(f"{name} {k}", blank)
+                    file[name][run, k] = series
+                    columns[
+                        header(
+                            f"{device.name} {name}", device.raw_unit if name == "signal" else "-"
+                        )
+                    ] = series
+            if csv and part["status"] == "ok":
+                output.write_csv(stage / f"run_{run:05d}.csv", columns)
+    if csv:
+        output.write_csv(stage / "runs.csv", runs._columns())
+        output.write_csv(stage / "slugs.csv", slugs._columns())
+    return runs
+
+
+def synth(
+    case: CaseLike,
+    folder: str | os.PathLike[str],
+    *,
+    csv: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    restart: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> "xr.Dataset":
+    """Track each run of the case's `[study]` and write what its sensors see to `dataset.nc`.
+
+    Runs are saved as they finish and a second call resumes, as in `sweep`. Returns the data set,
+    opened lazily.
+    """
+    import xarray as xr
+
+    case = load_case(case)
+    design = design_of(case, tracked=True)
+    with about(case._source):
+        duration, devices = _common_clock(design)
+        samples = design.runs * duration * sum(device.rate for device in devices)
+        if samples > MAX_SAMPLES:
+            raise InputError(
+                f"the data set would hold {samples:.2g} samples, about {samples * 2e-8:.0f} "
+                f"GB while it "
+                f"is written, and the limit is {MAX_SAMPLES:.0e}. Use fewer runs or a "
+                f"shorter duration."
+            )
+    fixed = {"tracking.duration": f"{duration!r} s"}
+    unset = [
+        d.rate
+        for d, s in zip(devices, case._model.sensors, strict=False)
+        if not (s.rate or s.preset)
+    ]
+    rate = (unset or [devices[0].rate])[0]
+    with runner.connected(scheduler) as client:
+        journal = Journal(Path(folder), design.fingerprint("synth"), restart)
+        runner.complete(
+            journal, design.runs, _run, lambda run: (design.case, design.settings(run) | fixed, rate),
+            workers, client, progress, lambda: rows.warm_up(design.case, True),
+        )  # fmt: skip
+    with output.result_folder(Path(folder)) as stage, output.netcdf_errors():
+        runs = _write(stage, design, journal, duration, devices, csv)
+    journal.clear()
+    announce([*design.notices, *run_notices(runs._values, design.notices)])
+    return xr.open_dataset(Path(folder) / "dataset.nc", decode_timedelta=False)
