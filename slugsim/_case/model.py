@@ -59,6 +59,7 @@ class ClosureConstants(Section):
     aeration_velocity: Annotated[float, si("velocity", 0.0, 100.0)] | None = None
     developed_length: f.Positive = Constants.developed_length
     stable_length: f.Positive = Constants.stable_length
+    choke_mixing_length: f.Positive = Constants.choke_mixing_length
     bubble_distribution: Annotated[f.Number, Field(ge=0.8, le=1.5)] = Constants.bubble_distribution
 
 

@@ -18,7 +18,7 @@ class Passage:
     front_time: Array
     tail_time: Array
     velocity: Array  # of the nose behind each slug; NaN if it died or fell back here
-    length: Array
+    length: Array  # as its front arrives
     holdup: Array
     bulge_distance: Array  # behind a nose
     bulge_height: Any  # [slug, distance]: what the film behind each slug has over `film`

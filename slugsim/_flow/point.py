@@ -23,6 +23,7 @@ class Constants:
     aeration_velocity: float | None = None
     developed_length: float = 13.0
     stable_length: float = 6.0
+    choke_mixing_length: float = 50.0
     bubble_distribution: float = 1.1
 
 

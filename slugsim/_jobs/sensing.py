@@ -47,7 +47,7 @@ def _round_rate(rate: float, up: bool) -> float:
 def place_sensors(case: Case, plan: Plan, default_rate: float | None = None) -> list[Instrument]:
     """The case's sensors with their defaults filled in, or an ideal pair near the outlet."""
     length, bore = plan.line.route.length, plan.line.diameter
-    slug = min(plan.slug_length, 30 * bore) if plan.spacing else plan.slug_length
+    slug = plan.slug_length
     gap = min(max(10 * bore, 0.3 * slug), 0.05 * length)
     wanted = _round_rate(plan.nose_speed * max(30 / slug, 12 / gap), up=True)
     rate = min(wanted, _round_rate(_DEFAULT_SAMPLES / plan.duration, up=False))

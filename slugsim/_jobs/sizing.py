@@ -113,7 +113,7 @@ def _design_slugs(
                 f"{track.plan.duration * needed / count / 3600:.3g} h."
             )
             notices.append(Notice("run_too_short", message))
-        if track.plan.inlet and track.plan.inlet.mean_slug > 50 * line.diameter:
+        if track.plan.slug_length > 50 * line.diameter:
             message = (
                 "Tracked slug lengths in this line rest on the inlet closure. The wake law cannot "
                 "grow slugs this long, so they are no independent check of it."

@@ -259,10 +259,20 @@ def synth(
     rate = (unset or [devices[0].rate])[0]
     with runner.connected(scheduler) as client:
         journal = Journal(Path(folder), design.fingerprint("synth"), restart)
+
+        def task(run: int) -> tuple[Case, dict[str, Any], float]:
+            return design.case, design.settings(run) | fixed, rate
+
         runner.complete(
-            journal, design.runs, _run, lambda run: (design.case, design.settings(run) | fixed, rate),
-            workers, client, progress, lambda: rows.warm_up(design.case, True),
-        )  # fmt: skip
+            journal,
+            design.runs,
+            _run,
+            task,
+            workers,
+            client,
+            progress,
+            lambda: rows.warm_up(design.case, True),
+        )
     with output.result_folder(Path(folder)) as stage, output.netcdf_errors():
         runs = _write(stage, design, journal, duration, devices, csv)
     journal.clear()

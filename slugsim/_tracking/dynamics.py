@@ -4,6 +4,7 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import inline, step
 from slugsim._tracking import lookup as look
 from slugsim._tracking import state as s
+from slugsim._tracking.remesh import gathers_feed
 from slugsim._tracking.state import Record, Records, Tables
 
 _ROW_HOLDUP = s.HOLDUP_EDGE / (s.HOLDUPS - 1) ** 2
@@ -23,9 +24,12 @@ def at_outlet(c: Record, run: Record) -> bool:
 
 @inline
 def _choke(c: Record, run: Record) -> float:
-    """The choke's loss over the velocity, for the first cell."""
-    share = c.body if at_outlet(c, run) else c.film_flux / max(c.velocity, 1e-9)
-    share = min(max(share, 0.0), 1.0)
+    """The choke's loss over the velocity, for the first cell.
+
+    It sees the mean mixture of the last stretch of flow, so that it agrees with the steady line's
+    choke, which the phases pass together.
+    """
+    share = run.choke_share
     density = share * run.liquid_density + (1 - share) * look.density_at(run, run.outlet_pressure)
     return 0.5 * run.choke * density * abs(c.velocity)
 
@@ -100,7 +104,7 @@ def load_cells(cells: Records, t: Tables, run: Record) -> None:
         c.bulge_goal = look.read_both(t.bulge, zone, at, along, s.VOLUME) if behind_nose else 0.0
         if j == last:
             c.velocity, c.bulge_goal = feed_velocity(run, c.pressure), 0.0
-            if run.slugging_inlet and (j == 0 or behind_nose or not cells[j - 1].slug):
+            if gathers_feed(c, run, head) and (j == 0 or behind_nose or not cells[j - 1].slug):
                 # Liquid beyond the film waits here for the next slug.
                 c.film = min(c.film, look.read(t.slug, zone, at, s.LEVEL))
         _load_film(c, t, run, zone, at, span, gas)
@@ -152,22 +156,26 @@ def _front_speed(c: Record, film: Record) -> float:
 
 
 @inline
-def _cross_tail(c: Record, behind: Record, run: Record, dt: float) -> None:
-    """The speed of the border between two cells, and the fluxes through it."""
+def _cross_tail(c: Record, behind: Record, run: Record, dt: float, kept: float) -> None:
+    """The speed of the border between two cells, and the fluxes through it.
+
+    The border leaves the cell behind it at least the length `kept`.
+    """
     if not c.slug:  # a fixed border; neither cell may empty or fill in one step
         c.speed = 0.0
         down = min(max(behind.film_flux, 0.0), 0.5 * behind.liquid / dt, 0.3 * c.volume / dt)
         up = min(max(-c.film_flux, 0.0), 0.5 * c.liquid / dt, 0.3 * behind.volume / dt)
         c.liquid_flux = down - up
+        if kept > 0:  # the feed's cell makes no slug of itself, so once full it passes liquid
+            room = s.HOLDUP_EDGE * (c.tail - behind.tail) - behind.liquid
+            c.liquid_flux = max(c.liquid_flux, c.trial - 0.3 * max(room, 0.0) / dt)
     else:
         if c.tail_slip > 0:  # a bubble nose
             speed = c.trial + c.tail_slip
             speed += min(c.wake * max(speed, 0.0), (c.front - c.tail + 0.1 * run.diameter) / dt)
         else:  # a level, fed by the film behind
             speed = min(_front_speed(c, behind), max(c.trial, 0.0) + (c.front - c.tail) / dt)
-        c.speed = max(
-            speed, -0.5 * max(c.tail - behind.tail - run.stub * (not behind.slug), 0.0) / dt
-        )
+        c.speed = max(speed, -0.5 * max(c.tail - behind.tail - kept, 0.0) / dt)
         c.liquid_flux = _slug_flux(c) - c.body * c.speed
     c.gas_flux = c.trial - c.speed - c.liquid_flux
 
@@ -179,7 +187,7 @@ def cross_borders(cells: Records, run: Record, dt: float) -> bool:
     for j in range(run.cells):
         c = cells[j]
         if j < last:
-            _cross_tail(c, cells[j + 1], run, dt)
+            _cross_tail(c, cells[j + 1], run, dt, run.stub if j + 1 == last else 0.0)
         else:
             c.speed, c.liquid_flux, c.gas_flux = 0.0, run.liquid_feed, 0.0
         inflow = c.speed + c.liquid_flux
@@ -239,6 +247,10 @@ def advance_cells(cells: Records, t: Tables, run: Record, dt: float) -> None:
     """Move the borders and the liquid. What one cell loses, the next gains."""
     liquid_out, film_out = _leave_by_outlet(cells[0], t, run, dt)
     run.liquid_out += dt * liquid_out
+    first = cells[0]
+    share = first.body if at_outlet(first, run) else liquid_out / max(first.trial, 1e-9)
+    passed = dt * max(first.trial, 0.0)
+    run.choke_share += (min(share, 1.0) - run.choke_share) * passed / (passed + run.choke_mixing)
     run.liquid_in += dt * run.liquid_feed
     old_head, head, sweep = run.length, run.length, 0.0
     for j in range(run.cells):

@@ -8,8 +8,9 @@ from slugsim._tracking.dynamics import (
     load_cells,
     solve_momentum,
 )
+from slugsim._tracking.ends import admit_units, drain_outlet
 from slugsim._tracking.probes import record_crossings, sample_state
-from slugsim._tracking.remesh import admit_units, drain_outlet, needs_remesh, remesh
+from slugsim._tracking.remesh import needs_remesh, remesh
 from slugsim._tracking.state import Record, Records, Tables
 
 PAUSED, STALLED = range(2)

@@ -24,8 +24,6 @@ def passage_at(
     first = max(int(np.searchsorted(events[1::2, 1], 0.0)) - 1, 0)
     fronts, tails = events[2 * first :: 2], events[2 * first + 1 :: 2]
     front, tail = (dict(zip(s.EVENT_COLUMNS, rows.T, strict=True)) for rows in (fronts, tails))
-    lengths = np.column_stack([front["length"], tail["length"]])
-    known = np.isfinite(lengths)
     row = np.interp(tail["velocity"] / scale, VELOCITY_ROWS, np.arange(s.VELOCITIES))
     below, zone = np.minimum(row.astype(int), s.VELOCITIES - 2), tail["zone"].astype(int)
     part = (row - below)[:, None]
@@ -34,9 +32,9 @@ def passage_at(
         front_time=front["time"],
         tail_time=np.maximum(tail["time"], front["time"]),
         velocity=tail["speed"],
-        length=np.where(known, lengths, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1),
+        length=front["length"],
         holdup=np.where(
-            np.isfinite(tail["length"]), 0.5 * (front["body"] + tail["body"]), front["body"]
+            np.isfinite(tail["speed"]), 0.5 * (front["body"] + tail["body"]), front["body"]
         ),
         bulge_distance=DISTANCE_ROWS * bore,
         bulge_height=((1 - part) * heights[zone, below] + part * heights[zone, below + 1]).astype(

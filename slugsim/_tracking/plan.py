@@ -60,6 +60,7 @@ class Plan:
     nose_speed: float  # typical
     slug_length: float  # typical
     period: float  # typical time from slug to slug
+    transit: float  # of a slug through the line
     warm_up: float
     duration: float
     interval: float  # of the history
@@ -104,6 +105,16 @@ def _inlet(profile: Profile, options: Options) -> Inlet:
             "Give a lower frequency, or inlet_slug_length."
         )
     return inlet(brentq(lambda median: inlet(median).mean_unit - unit, 1e-4 * unit, unit))
+
+
+def _typical_unit(profile: Profile) -> tuple[float, float]:
+    """The length of a slug and of its unit where the line makes its own."""
+    units, line = profile.units, profile.line
+    if not units.slugging.any():
+        slug = line.constants.developed_length * line.diameter
+        return slug, 4 * slug
+    slugs, bubbles = (units[name][units.slugging] for name in ("slug_length", "bubble_length"))
+    return float(np.median(slugs)), float(min(np.median(slugs + bubbles), line.route.length))
 
 
 def _slugs_enter(profile: Profile) -> bool:
@@ -157,16 +168,14 @@ def make_plan(
     spacing = options.section_length or 0.0
     if not spacing and not (everywhere and np.ptp(route.inclination) < UNIFORM):
         spacing = min(max(route.length / 200, 10 * bore), route.length / 8)
-    seed = line.constants.developed_length * bore
-    slug = inlet.mean_slug if inlet else seed
-    shortest = slug if everywhere else min(slug, seed)
-    step = float(np.clip(0.25 * shortest, 2 * bore, 8 * bore)) / speed
+    slug, unit = (inlet.mean_slug, inlet.mean_unit) if inlet else _typical_unit(reference)
+    step = float(np.clip(0.25 * slug, 2 * bore, 8 * bore)) / speed
     step = options.time_step or (min(step, 0.25 * spacing / nose) if spacing else step)
     transit = np.trapezoid(
         1 / np.fmax(steady.units["translational_velocity"], steady.units.point.mixture_velocity),
         steady.march.distance,
     )
-    period = (inlet.mean_unit if inlet else 4 * seed) / nose
+    period = unit / nose
     settle = float(transit)
     if spacing and line.feed.liquid_flux > 0:  # films and terrain cycles move with the liquid
         residence = steady.march.inventory / line.area / line.feed.liquid_flux
@@ -184,10 +193,10 @@ def make_plan(
             f"{MAX_CELL_STEPS:.0e} cell steps. Shorten the duration, or lengthen time_step, "
             "section_length or inlet_slug_length."
         )
-    if step * speed > max(shortest, 8 * bore):
+    if step * speed > max(slug, 8 * bore):
         message = "A slug travels more than its own length in one step. Shorten time_step."
         notices.append(Notice("coarse_time_step", message))
-    interval = max(step, 0.05 * shortest / nose, duration / MAX_SAMPLES)
+    interval = max(step, 0.05 * slug / nose, duration / MAX_SAMPLES)
     return Plan(
         profiles,
         reference,
@@ -203,6 +212,7 @@ def make_plan(
         nose,
         slug,
         period,
+        float(transit),
         warm_up,
         duration,
         duration / math.ceil(duration / interval),

@@ -5,7 +5,6 @@ import math
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, step
 from slugsim._tracking import lookup as look
-from slugsim._tracking.dynamics import at_outlet
 from slugsim._tracking.state import HISTORY_COLUMNS, Record, Records, Tables
 
 _FIXED = len(HISTORY_COLUMNS)
@@ -34,9 +33,7 @@ def _log(
     if run.events < events.shape[0]:
         k = run.events
         events[k, 0], events[k, 1], events[k, 2], events[k, 3] = probe, time, inside, speed
-        events[k, 4] = (
-            c.front - c.tail if c.slug and (inside or not at_outlet(c, run)) else math.nan
-        )
+        events[k, 4] = c.front - c.tail
         events[k, 5], events[k, 6], events[k, 7] = c.body, c.velocity, t.zone[c.tail_section]
         run.events += 1
 

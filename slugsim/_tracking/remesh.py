@@ -1,4 +1,4 @@
-"""Changes to the train itself: cells leave, merge, split and give birth to slugs."""
+"""Changes to the train itself: cells merge, split and give birth to slugs."""
 
 import math
 
@@ -9,47 +9,21 @@ from slugsim._tracking.state import Record, Records, Tables
 
 # Film is split at a node if both parts are this share of a section, and merged below the second.
 _SPLIT, _MERGE = 0.5, 0.4
-_BRIDGED = 0.85  # a film this thick closes the pipe
+BRIDGED = 0.85  # a film this thick closes the pipe
+_OPEN = 0.2  # film is split only if it leaves this much more room for gas than a slug does
 _GROWING = 0.1  # a wave needs a film this far from a slug's own towards its body to grow
 SPREAD_LIMIT = 4.0  # standard deviations at which random lengths are cut off
 
 
 @inline
-def _draw(run: Record, normals: Array, median: float) -> float:
+def draw(run: Record, normals: Array, median: float) -> float:
     run.draws += 1
     normal = min(max(normals[run.draws - 1], -SPREAD_LIMIT), SPREAD_LIMIT)
     return median * math.exp(run.inlet_spread * normal)
 
 
-@step
-def drain_outlet(cells: Records, t: Tables, run: Record) -> None:
-    """Hand over what has passed the outlet. The first cell's gas is at the outlet's pressure."""
-    while run.cells > 1 and cells[0].slug and cells[0].tail >= run.length:
-        gone, c = cells[0], cells[1]
-        past, at = gone.tail - run.length, look.velocity_place(run, c.velocity)
-        bulge = look.read_both(t.bulge, t.zone[-1], at, look.distance_place(run, past), s.VOLUME)
-        bulge = min(bulge, c.bulge)
-        film = c.film * min(past, max(gone.tail - c.front, 0.0)) + bulge
-        run.liquid_out += gone.liquid + film
-        run.gas_out += gone.gas
-        c.liquid, c.bulge, c.pressure = c.liquid - film, c.bulge - bulge, gone.pressure
-        run.exit_distance, run.exit_speed = past, gone.speed
-        run.cells -= 1
-        for j in range(run.cells):
-            cells[j] = cells[j + 1]
-    c = cells[0]
-    span = run.length - c.tail
-    excess = max(c.liquid - span * (c.body if c.slug else s.HOLDUP_EDGE), 0.0)
-    c.liquid -= excess
-    run.liquid_out += excess
-    gas = (span - c.liquid + run.tank * (run.cells == 1)) * look.density_at(run, c.pressure)
-    run.gas_out += c.gas - gas
-    c.gas = gas
-    look.locate_front(c, run.length)
-
-
 @inline
-def _cut_off(
+def cut_off(
     c: Record, part: Record, head: float, position: float, liquid: float, tank: float
 ) -> None:
     """`part`, a copy of `c`, takes the stretch downstream of `position` with this much liquid."""
@@ -60,50 +34,16 @@ def _cut_off(
 
 
 @inline
-def _add_slug(c: Record, film: float, body: float, bulge: float) -> None:
+def add_slug(c: Record, film: float, body: float, bulge: float) -> None:
     c.slug, c.film, c.body, c.bulge, c.pickup = 1, film, body, bulge, 0.0
     c.tail_section = c.front_section = c.film_section
     c.tail_slip = 1.0  # a nose, until the next step reads the tables
 
 
-@step
-def admit_units(cells: Records, t: Tables, run: Record, normals: Array) -> None:
-    """Cut whole units from the last cell, where the feed gathers, once it holds a slug's liquid.
-
-    Each unit is a share of that cell, so it carries the feed's ratio whatever its length.
-    """
-    while run.slugging_inlet and run.cells + 1 < cells.size and run.draws < normals.size:
-        j = run.cells - 1
-        c, head = cells[j], look.head_of(cells, j, run)
-        longest, slug = head - c.tail - run.stub, run.next_inlet
-        if longest <= slug:
-            return
-        zone, at = t.zone[0], look.velocity_place(run, c.velocity)
-        level, body = look.read(t.slug, zone, at, s.LEVEL), look.read(t.slug, zone, at, s.BODY)
-        mean = c.liquid / (head - c.tail)
-        if mean >= 0.99 or level >= mean:
-            return
-        body = min(max(body, mean + 0.01), 1.0)
-        short, long, trial, bulge = slug, longest, longest, 0.0
-        for attempt in range(32):
-            bulge = look.read_both(
-                t.bulge, zone, at, look.distance_place(run, trial - slug), s.VOLUME
-            )
-            if (mean - level) * trial >= (body - level) * slug + bulge:
-                long = trial
-            elif attempt == 0:
-                return
-            else:
-                short = trial
-            trial = 0.5 * (short + long)
-        cells[j + 1] = c
-        _cut_off(cells[j + 1], c, head, head - long, mean * long, run.tank)
-        _add_slug(c, level, body, bulge)
-        c.pickup = look.read(t.slug, zone, at, s.SHEDDING)
-        look.locate_front(c, head)
-        look.locate_front(cells[j + 1], c.tail)
-        run.cells += 1
-        run.next_inlet = _draw(run, normals, run.inlet_median)
+@inline
+def gathers_feed(c: Record, run: Record, head: float) -> bool:
+    """Whether the last cell is gathering the feed for the next inlet slug."""
+    return run.slugging_inlet and head - c.tail < run.longest_unit
 
 
 @inline
@@ -155,26 +95,31 @@ def _split_node(c: Record, t: Tables, run: Record, head: float, nose: bool, feed
     The film behind a nose stays whole as far as the slope holds, so that it keeps its profile.
     """
     reach = _SPLIT * run.spacing
-    if run.spacing == 0 or head - c.front < 2 * reach or (feed and run.slugging_inlet):
+    if run.spacing == 0 or head - c.front < 2 * reach or (feed and gathers_feed(c, run, head)):
+        return math.nan
+    if c.film + c.bulge / (head - c.front) > (c.body if c.slug else 1.0) - _OPEN:
         return math.nan
     section = look.section_of(t.nodes, head - reach, c.film_section)
     node = t.trail[section] if nose else t.nodes[section]
-    return node if node - c.front >= reach and c.film < s.HOLDUP_EDGE else math.nan
+    return node if node - c.front >= reach else math.nan
 
 
 @inline
-def _film_left(c: Record, t: Tables, run: Record, span: float) -> float:
+def _film_left(c: Record, t: Tables, run: Record, span: float, nose: bool) -> float:
     """The film that a new slug would leave in this cell, or NaN if none is born.
 
     A slug is born where the film bridges the pipe. It is also born where the film cannot stay
     stratified, because it is unstable or runs back, once there is liquid to spare for one.
+    Behind a nose, liquid gathers until it makes a slug as long as the length closure's, as at the
+    inlet. A fixed section cannot hold a field slug, so it starts a short one.
     """
     zone, at = t.zone[c.film_section], look.velocity_place(run, c.velocity)
     level = look.read(t.slug, zone, at, s.LEVEL)
-    if c.film >= _BRIDGED:
+    if c.liquid >= BRIDGED * span:
         return min(level, 0.5 * c.film)
     depth, spare = look.read(t.slug, zone, at, s.BODY) - level, c.film - level
-    if depth <= 0 or spare * span < depth * run.next_seed:
+    seed = t.seed[zone] if nose else min(t.seed[zone], run.short_seed)
+    if depth <= 0 or spare * span < depth * seed * run.next_seed:
         return math.nan
     unstable = spare > _GROWING * depth and c.film > look.read(t.slug, zone, at, s.STABLE)
     return level if unstable or c.film_flux < 0 else math.nan
@@ -189,9 +134,14 @@ def needs_remesh(cells: Records, t: Tables, run: Record) -> bool:
         if j < last and _must_merge(c, cells[j + 1], head, run, j + 1 == last):
             return True
         if run.spacing > 0:
-            if not math.isnan(_split_node(c, t, run, head, _trails_nose(cells, j, run), j == last)):
+            nose = _trails_nose(cells, j, run)
+            if not math.isnan(_split_node(c, t, run, head, nose, j == last)):
                 return True
-            if j < last and not c.slug and not math.isnan(_film_left(c, t, run, head - c.tail)):
+            if (
+                j < last
+                and not c.slug
+                and not math.isnan(_film_left(c, t, run, head - c.tail, nose))
+            ):
                 return True
         head = c.tail
     return False
@@ -219,22 +169,24 @@ def remesh(cells: Records, spare: Records, t: Tables, run: Record, normals: Arra
             part, share = cells[n], (head - node) / (head - c.front)
             part.bulge = c.bulge * min(1.2 * share, 1.0)  # the bulge is highest at the nose
             film = (c.liquid - c.body * (c.front - c.tail) * c.slug - part.bulge) / (head - c.front)
-            liquid = min(max(film, 0.0) * (head - node) + part.bulge, s.HOLDUP_EDGE * (head - node))
-            _cut_off(c, part, head, node, liquid, run.tank * feed)
+            liquid = max(film, 0.0) * (head - node) + part.bulge
+            cut_off(c, part, head, node, liquid, run.tank * feed)
             c.bulge, c.film = 0.0, film
             look.locate_front(part, head)
             look.locate_front(c, node)
             n, head = n + 1, node
             node = _split_node(c, t, run, head, False, feed)
         if run.spacing > 0 and not (c.slug or feed) and run.draws < normals.size:
-            level = _film_left(c, t, run, head - c.tail)
+            level = _film_left(c, t, run, head - c.tail, _trails_nose(cells, n, run))
             if not math.isnan(level):
                 at = look.velocity_place(run, c.velocity)
                 body = look.read(t.slug, t.zone[c.film_section], at, s.BODY)
-                c.velocity = c.film_flux / c.film  # the gas has yet to speed this liquid up
-                _add_slug(c, level, min(max(body, c.liquid / (head - c.tail) + 0.1), 1.0), 0.0)
+                c.velocity = (
+                    c.film_flux * (head - c.tail) / c.liquid
+                )  # the gas has yet to speed this liquid up
+                add_slug(c, level, min(max(body, c.liquid / (head - c.tail) + 0.1), 1.0), 0.0)
                 look.locate_front(c, head)
-                run.next_seed = _draw(run, normals, run.seed_length)
+                run.next_seed = draw(run, normals, math.exp(-0.5 * run.inlet_spread**2))
         cells[n] = c
         n, head = n + 1, c.tail
     run.cells = n

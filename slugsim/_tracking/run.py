@@ -9,6 +9,7 @@ import numpy as np
 
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.passage import Passage
+from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array
 from slugsim._tracking import loop
 from slugsim._tracking import state as s
@@ -51,6 +52,17 @@ class Track:
         ]
         if self.passages and not self.passages[-1].slugs()["time"].size:
             notices.append(Notice("no_slugs_arrive", "No slug reached the outlet during the run."))
+        line, steady = plan.line, max(p.march.pressure[0] for p in plan.profiles)
+        flooded = line.liquid.density * GRAVITY * np.maximum(np.diff(line.route.elevation), 0).sum()
+        if (
+            self.history["inlet_pressure"].max()
+            > 2 * steady - line.feed.outlet_pressure + 1.5 * flooded + 0.1 * steady
+        ):
+            message = (
+                "Inlet pressure has spikes from small gas pockets that are squeezed between slugs. "
+                "The liquid is rigid and the pipe is too, so their height is not to be trusted."
+            )
+            notices.append(Notice("pressure_spikes", message))
         return notices
 
 
@@ -116,12 +128,15 @@ class _Tracker:
         slugs = cells["body"] * (cells["front"] - cells["tail"])
         places = np.r_[np.column_stack([cells["tail"], cells["front"]]).ravel(), edges[-1]]
         amounts = np.r_[0, np.column_stack([slugs, cells["liquid"] - slugs]).ravel().cumsum()]
-        return np.diff(np.interp(edges, places, amounts)) / np.diff(edges)
+        # Liquid that has backed up into the upstream volume is booked to the last cell.
+        return np.minimum(np.diff(np.interp(edges, places, amounts)) / np.diff(edges), 1.0)
 
 
 def _frame_times(plan: Plan) -> Array:
     """A window short enough to show single slugs, or the whole of a schedule."""
-    window = (2 if plan.spacing else 0.5) * plan.warm_up + 10 * plan.period
+    window = plan.transit + 10 * plan.period
+    if plan.inlet is None:  # terrain cycles can be far slower than single slugs
+        window = max(window, min(5 * plan.warm_up, 150 * plan.period))
     return np.linspace(
         0, plan.duration if len(plan.schedule) > 1 else min(window, plan.duration), _FRAMES
     )

@@ -11,12 +11,13 @@ from slugsim._tracking.state import Records, Tables
 from slugsim._tracking.tables import closure_tables
 
 _PRESSURE_BAND = 0.04  # in ln(pressure): sections this close share their tables
+_LONGEST_UNIT = 5.0  # over the mean
 _MAX_ZONES = 600
 
 
 def _stub(plan: Plan) -> float:
     """The least length of the cell that takes the feed."""
-    return max(2 * plan.line.diameter, 0.5 * plan.spacing)
+    return 2 * plan.line.diameter
 
 
 def _nodes(plan: Plan) -> Array:
@@ -43,7 +44,7 @@ def _velocity_scale(plan: Plan) -> float:
     return max(float(np.median(point.mixture_velocity)), 0.2 * point.gravity_velocity[0])
 
 
-def _trails(nodes: Array, sines: Array, reach: float) -> Array:
+def _trails(nodes: Array, sines: Array, reach: Array) -> Array:
     """For each section, the node upstream at which the slope differs or `reach` runs out."""
     first = np.searchsorted(nodes, nodes[:-1] - reach)
     angles, trails = np.arcsin(sines), nodes[first]
@@ -70,9 +71,18 @@ def build_tables(plan: Plan) -> Tables:
         coarseness *= 1.5
     zone = zone.ravel()
     sine, level = (np.bincount(zone, values) / np.bincount(zone) for values in (sines, levels))
-    closures = closure_tables(line.units_at(np.arcsin(sine), np.exp(level)), _velocity_scale(plan))
-    trails = _trails(nodes, sines, s.TRAIL * line.diameter)
-    return Tables(nodes, heights, sines, zone.astype(np.int64), trails, *closures, plan.schedule)
+    steady = line.units_at(np.arcsin(sine), np.exp(level))
+    seed = np.where(
+        steady.slugging, steady["slug_length"], line.constants.developed_length * line.diameter
+    )
+    reach = np.fmax(s.TRAIL * line.diameter, _LONGEST_UNIT * (seed + steady["bubble_length"]))
+    trails, closures = (
+        _trails(nodes, sines, reach[zone]),
+        closure_tables(steady, _velocity_scale(plan)),
+    )
+    return Tables(
+        nodes, heights, sines, zone.astype(np.int64), trails, seed, *closures, plan.schedule
+    )
 
 
 def _equation_of_state(plan: Plan) -> tuple[float, float]:
@@ -90,7 +100,6 @@ def new_run(plan: Plan) -> Records:
     line, runs = plan.line, np.zeros(1, s.RUN)
     linear, square = _equation_of_state(plan)
     spread = plan.options.inlet_spread
-    seed = line.constants.developed_length * line.diameter * math.exp(-0.5 * spread**2)
     median = plan.inlet.median if plan.inlet else 0.0
     settings = {
         "length": line.route.length,
@@ -99,19 +108,24 @@ def new_run(plan: Plan) -> Records:
         "eos_linear": linear,
         "eos_square": square,
         "choke": line.choke,
+        "choke_mixing": line.constants.choke_mixing_length * line.diameter,
         "tank": line.upstream_volume / line.area,
         "spacing": plan.spacing,
+        "longest_unit": 2 * plan.inlet.longest_unit + _stub(plan) + 2 * plan.spacing
+        if plan.inlet
+        else 0.0,
+        "choke_share": plan.profiles[0].units.point.liquid_fraction[-1],
         "stub": _stub(plan),
         "time_step": plan.time_step,
         "speed_scale": 1.5 * plan.nose_speed,
         "velocity_scale": _velocity_scale(plan),
         "inlet_median": median,
         "inlet_spread": spread,
-        "seed_length": seed,
+        "short_seed": line.constants.developed_length * line.diameter,
         "interval": plan.interval,
         "time": -plan.warm_up,
         "next_inlet": median,
-        "next_seed": seed,
+        "next_seed": 1.0,
         "exit_distance": 0.0 if plan.profiles[0].units.slugging[-1] else 1e9,
         "exit_speed": plan.nose_speed,
     }

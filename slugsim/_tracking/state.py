@@ -32,12 +32,15 @@ CELL = _dtype(
 
 RUN = _dtype(
     # Fixed for the run.
-    "length diameter liquid_density eos_linear eos_square choke tank spacing stub "
-    "time_step speed_scale velocity_scale inlet_median inlet_spread seed_length interval "
+    "length diameter liquid_density eos_linear eos_square choke choke_mixing tank spacing "
+    "stub longest_unit "
+    "time_step speed_scale velocity_scale inlet_median inlet_spread short_seed interval "
     # The boundary conditions now.
     "liquid_feed gas_feed outlet_pressure "
     # The nose that last left the pipe: how far it has gone, and its speed.
     "exit_distance exit_speed "
+    # The liquid share of what has lately reached the choke.
+    "choke_share "
     # The clock and the ledger.
     "time fastest liquid_in gas_in liquid_out gas_out next_inlet next_seed",
     "cells slugging_inlet schedule_row draws events samples steps cell_steps",
@@ -63,6 +66,7 @@ class Tables(NamedTuple):
     sines: Array  # of each section
     zone: Any  # of each section
     trail: Array  # how far upstream a nose in each section keeps its film in one cell
+    seed: Array  # mean length of the slugs that are born in each zone
     slug: Array  # [zone, velocity, column]
     film: Array  # [zone, velocity, holdup, column]
     bulge: Array  # [zone, velocity, distance from the nose, column]
