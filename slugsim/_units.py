@@ -52,6 +52,7 @@ _COMPOUNDS = {
     "mpas": "mPa*s", "pas": "Pa*s", "gpm": "gallon/min", "lpm": "L/min", "ppg": "lb/gallon",
     "b/d": "bbl/d", "fps": "ft/s",
 }  # fmt: skip
+_BARREL = re.compile(r"\b(bbl|barrels?)\b")
 _PER_DAY = re.compile(r"(mm|m|k)?(?:(b[owl]?pd)|s?cfd)", re.I)
 _OILFIELD = re.compile(r"(mm|m|k)(bbl|stb|scf|cf|sm3)", re.I)
 _TEMPERATURES = {"c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF", "k": "K",
@@ -76,13 +77,16 @@ def registry() -> Any:
     """The one pint registry. Its barrel holds 42 gallons."""
     import pint
 
-    units: Any = pint.UnitRegistry(on_redefinition="ignore")
+    settings: dict[str, Any] = {"preprocessors": [lambda text: _BARREL.sub("oil_barrel", text)]}
+    units: Any
+    try:  # pint's own cache saves half a second of parsing
+        units = pint.UnitRegistry(cache_folder=":auto:", **settings)
+    except Exception:  # the cache is read-only or damaged
+        units = pint.UnitRegistry(**settings)
     units.define(f"scf = {_SCF!r} * mole")
     units.define(f"Sm3 = {_SM3!r} * mole")
     units.define(f"Nm3 = {1 / _MOLAR_VOLUME_0C!r} * mole")
     units.define("lbmol = 453.59237 * mole")
-    units.define("barrel = 42 * gallon = bbl")
-    units._build_cache()  # pint keeps the old barrel's factor otherwise
     return units
 
 
@@ -141,6 +145,10 @@ def _product(text: str) -> tuple[Any, str]:
                 continue
             if not (match := _FACTOR.fullmatch(factor)):
                 raise InputError(f"'{text}' is not a unit. A quantity is one number and a unit.")
+            if re.fullmatch(r"MM?(lbm?|lbs|gal|ft.*|m\^?3)|km\^?3", factor):
+                raise InputError(
+                    f"'{factor}' is ambiguous in the oilfield. Write the number in full."
+                )
             unit, said = _named_unit(match[1])
             power = int(match[2] or 1) * (-1 if place else 1)
             total, note = total * unit**power, said or note

@@ -1,11 +1,12 @@
 """The default closures: smooth blends of published ones, by diameter, angle and viscosity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from slugsim._closures import holdup, length, velocity, wake
-from slugsim._closures.catalogue import closure
+from slugsim._closures.catalogue import CATALOGUE, Flag, closure
+from slugsim._errors import Notice
 from slugsim._flow.point import Point, ramp
 from slugsim._jit import Array
 
@@ -68,6 +69,9 @@ def _wake_shares(p: Point) -> list[Share]:
     ]
 
 
+_SHARES = {"holdup": _holdup_shares, "length": _length_shares, "wake": _wake_shares}
+
+
 def _blend(shares: list[Share], p: Point, *arguments: Array) -> Array:
     total = np.zeros(len(p))
     for function, weight, _ in shares:
@@ -118,6 +122,19 @@ def auto_wake(p: Point, slug_length: Array) -> Array:
     return _blend(_wake_shares(p), p, slug_length)
 
 
+def extrapolations(kind: str, p: Point) -> Iterator[Flag]:
+    """Where the closure that `auto` leans on most is outside the range of its own data."""
+    for function, weight, _ in _SHARES[kind](p) if kind in _SHARES else ():
+        used, known = weight >= 0.5, CATALOGUE[kind].get(function.__name__)
+        if known and used.any():
+            outside = np.any([mask for _, mask in known._flags(p)], axis=0)
+            message = (
+                f"The {kind} closure 'auto' uses '{known.name}' beyond its data "
+                f"({known.fitted_range}), for want of a better one."
+            )
+            yield Notice("auto_extrapolates", message), used & outside
+
+
 def explain(kind: str, p: Point) -> str:
     """What `auto` chose at these points, and why."""
     if kind == "velocity":
@@ -129,9 +146,8 @@ def explain(kind: str, p: Point) -> str:
         }
         used = [name for name, size in corrections.items() if np.max(size) > 0.01]
         return "bendiksen (fits all angles)" + (" with " + ", ".join(used) if used else "")
-    shares = {"holdup": _holdup_shares, "length": _length_shares, "wake": _wake_shares}[kind](p)
     parts = []
-    for function, weight, reason in shares:
+    for function, weight, reason in _SHARES[kind](p):
         low, high = np.min(weight), np.max(weight)
         if high > 0.005:
             amount = f"{high:.0%} " if high - low < 0.01 else f"{low:.0%} to {high:.0%} "

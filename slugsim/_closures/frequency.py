@@ -13,6 +13,7 @@ _UBE = {
     "inclination": VERTICAL,
     "superficial_liquid_velocity": (0.01, 0.503),
     "liquid_viscosity": THIN,
+    "gas_density": (3.4, 226.0),  # air from 0.3 to 20 MPa
 }
 _LEVEL_WATER = {"inclination": LEVEL, "liquid_viscosity": THIN}
 
@@ -195,7 +196,7 @@ def shea(p: Point) -> Array:
     "Schulkes (2011)",
     "secondary",
     diameter=(0.019, 0.1),
-    inclination=(-np.radians(1), np.radians(80)),
+    inclination=(0, np.radians(80)),
     liquid_viscosity=(1e-3, 0.589),
 )
 def schulkes(p: Point) -> Array:

@@ -37,7 +37,7 @@ def andreussi_bendiksen(p: Point) -> Array:
     "holdup",
     f"{_ANDREUSSI}; Paglianti et al. (1996)",
     "derived",
-    diameter=(0.025, 0.1),
+    diameter=(0.0317, 0.05),
     liquid_viscosity=THIN,
     inclination=LEVEL,
 )
@@ -125,7 +125,7 @@ def kora(p: Point) -> Array:
     """1 up to X = 0.15, 1.012 e^(−0.085X) up to 1.5, then 0.9473 e^(−0.041X);
     X = Fr √(ρL/Δρ) (vm μL/(g D² Δρ))^0.2.
 
-    The branches are joined where they cross, which is within 0.001 of the printed limits.
+    The branches are joined where they cross, which moves the holdup by about 0.001.
     """
     x = kora_group(p)
     return np.minimum(1, np.maximum(1.012 * np.exp(-0.085 * x), 0.9473 * np.exp(-0.041 * x)))

@@ -67,8 +67,11 @@ class Selection:
         """The caveats of the steady closures at points in slug flow."""
         for chosen in (self.velocity, self.holdup, self.closing):
             yield from chosen._flags(p)
+            if chosen is CATALOGUE[chosen.kind].get("auto"):
+                yield from auto.extrapolations(chosen.kind, p)
         limit = CATALOGUE["limit"]["nakazatomi_vanishing"]
         tested = (p.inclination > VERTICAL[0]) & (p.gas_density > 3.4) & (p.diameter < 0.03)
+        tested |= self.closing.name == "nakazatomi"
         if tested.any():
             message = "The gas rate is above Nakazatomi's limit, where slugs vanish at pressure."
             with np.errstate(all="ignore"):

@@ -73,10 +73,10 @@ def csv_chunks(columns: Mapping[str, Any]) -> Iterator[str]:
     row = ",".join("%.12g" if is_number else "%s" for is_number in numeric) + "\n"
     for start in range(0, len(arrays[0]), _ROWS_AT_ONCE):
         parts = [a[start : start + _ROWS_AT_ONCE].tolist() for a in arrays]
-        cells = [
-            p if is_number else map(_cell, p) for p, is_number in zip(parts, numeric, strict=True)
-        ]
-        yield "".join(row % values for values in zip(*cells, strict=True))
+        cells: list[Any] = [None] * (len(parts) * len(parts[0]))
+        for k, part in enumerate(parts):
+            cells[k :: len(parts)] = part if numeric[k] else map(_cell, part)
+        yield row * len(parts[0]) % tuple(cells)
 
 
 def write_csv(path: Path, columns: Mapping[str, Any]) -> None:

@@ -95,4 +95,5 @@ class Display:
         """Two values with their unit, or nothing if they are not known."""
         if ends is None or ends[0] is None or ends[0] != ends[0]:
             return ""
-        return f"{self(name, ends[0]).split(' ')[0]} to {self(name, ends[1])}"
+        low, high = self(name, ends[0]), self(name, ends[1])
+        return f"{low.removesuffix(high.partition(' ')[2]).strip()} to {high}"

@@ -36,7 +36,6 @@ def _least_steel(
                 steel = area * (length + _SHORTEST * bore)
                 if length <= longest and steel < least:
                     best, least = (int(count), bore, float(length), running, limit), steel
-                    break
     return best
 
 

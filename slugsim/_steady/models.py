@@ -109,9 +109,7 @@ def _two_phases(
         out[HOLDUP] = equilibrium(layer, 0.0, -liquid, mixture)
         out[GRADIENT] = balance(layer, out[HOLDUP], liquid, mixture)[1]
         return
-    speed = mixture
-    if pattern == patterns.BUBBLY:
-        speed = 1.2 * mixture + patterns.rise_velocity(b) * b.sine
+    speed = slug[2] if pattern == patterns.BUBBLY else mixture
     out[HOLDUP] = 1 - gas / speed
     out[GRADIENT] = mixed_gradient(b, out[HOLDUP], mixture)
 

@@ -117,6 +117,15 @@ def _typical_unit(profile: Profile) -> tuple[float, float]:
     return float(np.median(slugs)), float(min(np.median(slugs + bubbles), line.route.length))
 
 
+def _section_length(line: Line) -> float:
+    """Short enough to resolve the line and its riser, but no shorter than a stable slug."""
+    route = line.route
+    ends = np.flatnonzero(np.diff(np.r_[False, route.inclination > math.radians(30), False]))
+    riser = np.diff(route.distance[ends].reshape(-1, 2)).max(initial=0) or math.inf
+    wanted = max(min(route.length / 200, riser / 6), route.length / 2000, 10 * line.diameter)
+    return float(min(wanted, route.length / 8))
+
+
 def _slugs_enter(profile: Profile) -> bool:
     """Slugs form at the inlet, and pressure falls along them so that their noses point ahead."""
     return bool(profile.units.slugging[0] and profile.units["static_gradient"][0] > 0)
@@ -167,7 +176,7 @@ def make_plan(
     everywhere = len(entering) == len(profiles) and all(p.units.slugging.all() for p in profiles)
     spacing = options.section_length or 0.0
     if not spacing and not (everywhere and np.ptp(route.inclination) < UNIFORM):
-        spacing = min(max(route.length / 200, 10 * bore), route.length / 8)
+        spacing = _section_length(line)
     slug, unit = (inlet.mean_slug, inlet.mean_unit) if inlet else _typical_unit(reference)
     step = float(np.clip(0.25 * slug, 2 * bore, 8 * bore)) / speed
     step = options.time_step or (min(step, 0.25 * spacing / nose) if spacing else step)

@@ -30,8 +30,10 @@ def _nodes(plan: Plan) -> Array:
             corners.append(bend)
     corners.append(route.length)
     if plan.inlet:  # room for slugs to form whole before they enter
-        lead = max(4.5 * plan.inlet.mean_slug, plan.inlet.longest_unit - 0.8 * route.length)
-        corners.insert(0, -lead - _stub(plan) - 2 * plan.nose_speed * plan.time_step - plan.spacing)
+        # A change of rate would sweep that room's liquid into the pipe, so a schedule gets none.
+        whole = 4.5 * plan.inlet.mean_slug if len(plan.schedule) == 1 else 0.0
+        lead = max(whole, plan.inlet.longest_unit - 0.8 * route.length)
+        corners.insert(0, -max(lead + _stub(plan), plan.spacing))
     pieces = []
     for a, b in zip(corners, corners[1:], strict=False):
         count = 1 if b == 0 and not plan.spacing else max(round((b - a) / spacing), 1)

@@ -1,0 +1,61 @@
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import slugsim
+from validation.manual import closure_tables
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TEXT = {name: path.read_text("utf-8") for name, path in PAGES.items()}
+
+
+@pytest.mark.parametrize("page", [name for name, text in TEXT.items() if re.search("```(python|toml|console)", text)])
+def test_the_examples_of_a_page_run_in_order(cli, page):
+    """A TOML block whose first line is a file's name is saved as that file."""
+    names = {}
+    for language, block in re.findall(r"```(python|toml|console)\n(.*?)```", TEXT[page], re.S):
+        if language == "python":
+            exec(block, names)
+        elif language == "toml":
+            assert tomllib.loads(block)
+            if named := re.match(r"# (\S+\.toml)\n", block):
+                Path(named[1]).write_text(block, "utf-8")
+        else:
+            for command in re.findall(r"^\$ slugsim (.*)", block, re.M):
+                outcome = cli(*shlex.split(command, comments=True))
+                assert outcome.code == 0, outcome.err
+
+
+def test_links_lead_somewhere():
+    for name, text in TEXT.items():
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+            assert (PAGES[name].parent / target).exists(), (name, target)
+
+
+def test_the_closure_page_is_current():
+    assert closure_tables() in TEXT["closures.md"]
+
+
+def test_every_public_name_is_documented():
+    for module in (slugsim, slugsim.analysis, slugsim.plots):
+        for name in set(module.__all__) - {"__version__"}:
+            assert getattr(module, name).__doc__
+            assert re.search(rf"`{name}\b", TEXT["api.md"]), name
+
+
+def test_every_warning_code_is_documented():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "slugsim").rglob("*.py"))
+    codes = set(re.findall(r'(?:Notice\(|found\.append\(\s*\()\s*"([a-z_]+)"', source))
+    assert {code for code in codes if f"`{code}`" not in TEXT["warnings.md"]} == set()
+
+
+def test_every_key_of_a_case_is_documented():
+    from slugsim._case import model
+
+    tables = [t for t in vars(model).values() if isinstance(t, type) and issubclass(t, model.Section)]
+    keys = {key for table in tables for key in table.model_fields}
+    assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", TEXT["case.md"])} == set()

@@ -1,0 +1,56 @@
+"""Print the validation tables, and write them with their plots into `docs/validation.md`."""
+
+import argparse
+import warnings
+from functools import partial
+from pathlib import Path
+
+import slugsim
+from validation import compilations, laboratory, manual, papers, tracker
+from validation.page import publish
+
+SHIPPED = {
+    "printed": papers.printed_values,
+    "trends": papers.paglianti_trends,
+    "signals": papers.paglianti_signals,
+    "mohmmed": laboratory.mohmmed,
+    "straight": tracker.straight_lines,
+    "cycle": tracker.tengesdal_cycle,
+    "ramp": tracker.ramp_up,
+    "instruments": tracker.instruments,
+    "convergence": tracker.convergence,
+}
+NEED_DATA = {
+    "rig": laboratory.rig_26mm,
+    "shoham": compilations.shoham,
+    "holdup": compilations.holdup,
+    "gradient": compilations.gradient,
+    "classes": tracker.tengesdal_classes,
+}
+
+
+def main() -> None:
+    """A section that is not run keeps its last figures."""
+    parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
+    parser.add_argument("--data", type=Path, help="folder of the data sets that do not ship")
+    parser.add_argument("--only", nargs="+", choices=[*SHIPPED, *NEED_DATA, "manual"])
+    given = parser.parse_args()
+    warnings.simplefilter("ignore", slugsim.SlugsimWarning)
+    sections = {
+        name: partial(run, given.data) for name, run in NEED_DATA.items() if given.data
+    } | SHIPPED
+    if not given.data and set(given.only or ()) & set(NEED_DATA):
+        parser.error("those sections need --data")
+    for name, section in sections.items():
+        if not given.only or name in given.only:
+            try:
+                publish("validation.md", name, section())
+            except FileNotFoundError as error:
+                parser.exit(2, f"error: {error.filename} is missing; see docs/validation.md\n")
+    if not given.only or "manual" in given.only:
+        publish("closures.md", "closures", manual.closure_tables())
+        manual.overview()
+
+
+if __name__ == "__main__":
+    main()

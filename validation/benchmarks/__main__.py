@@ -1,0 +1,50 @@
+"""Print the benchmarks. A whole run also writes them into `docs/performance.md`."""
+
+import argparse
+import os
+import platform
+import warnings
+
+import slugsim
+from validation.benchmarks import startup, steady, traces, tracking
+from validation.page import publish, table
+
+BENCHMARKS = {
+    "neqsim": tracking.against_neqsim,
+    "scaling": tracking.scaling,
+    "terrain": tracking.terrain,
+    "units": steady.units,
+    "studies": steady.studies,
+    "analysis": traces.scaling,
+    "hurst": traces.hurst,
+    "commands": startup.commands,
+}
+
+
+def main() -> None:
+    """Run it on a machine that is otherwise idle."""
+    parser = argparse.ArgumentParser(prog="python -m validation.benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=BENCHMARKS)
+    only = parser.parse_args().only
+    warnings.simplefilter("ignore", slugsim.SlugsimWarning)
+    text = table(
+        ("Work", "slugsim", "Peer or reference", "Ratio"),
+        [row for name in only or BENCHMARKS for row in BENCHMARKS[name]()],
+    )
+    with open("/proc/cpuinfo") as info:
+        processor = next(
+            (line.partition(":")[2].strip() for line in info if "model name" in line),
+            platform.machine(),
+        )
+    text += (
+        f"\nMeasured on {os.cpu_count()} cores of {processor}, with Python "
+        f"{platform.python_version()} on Linux.\n"
+    )
+    if only:
+        print(text)
+    else:
+        publish("performance.md", "benchmarks", text)
+
+
+if __name__ == "__main__":
+    main()

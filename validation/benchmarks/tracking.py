@@ -1,0 +1,121 @@
+"""The tracker's speed."""
+
+import math
+import time
+from importlib.util import find_spec
+from typing import Any
+
+import slugsim
+from validation.benchmarks.measure import Row, alone
+from validation.page import CASES
+
+# Methane over n-decane at 20 bara and 25 °C, as NeqSim's equation of state has them.
+LINE = {
+    "pipe": {"diameter": "0.2 m", "length": "1 km"},
+    "liquid": {"density": "715 kg/m^3", "viscosity": "0.7 cP", "surface_tension": "20 mN/m"},
+    "gas": {"density": "13.4 kg/m^3", "viscosity": "0.0115 cP"},
+    "flow": {"liquid": "1 m/s", "gas": "3 m/s", "outlet_pressure": "20 bara"},
+    "tracking": {"inlet_slug_length": "6 m", "duration": "10 h"},
+    "sensors": [{"name": "end", "position": "900 m", "rate": "1 Hz"}],
+}
+
+
+def neqsim_speed(seconds: float = 20.0) -> float:
+    """Simulated over wall time for the same line in 50 cells, with the settings that NeqSim's
+    documentation gives for liquid-rich transients."""
+    import jpype
+    from neqsim import jneqsim
+
+    def flash(methane: float) -> Any:
+        system = jneqsim.thermo.system.SystemSrkEos(298.15, 20.0)
+        for name, moles in (("methane", methane), ("nC10", 1 - methane)):
+            system.addComponent(name, moles)
+        system.setMixingRule("classic")
+        jneqsim.thermodynamicoperations.ThermodynamicOperations(system).TPflash()
+        system.initProperties()
+        return system
+
+    even = flash(0.5)
+    phases = [(even.getPhase("oil"), 1.0), (even.getPhase("gas"), 3.0)]
+    masses = [phase.getDensity("kg/m3") * speed * math.pi * 0.01 for phase, speed in phases]
+    moles = [mass / phase.getMolarMass() for mass, (phase, _) in zip(masses, phases, strict=True)]
+    methane = sum(
+        n * phase.getComponent(0).getx() for n, (phase, _) in zip(moles, phases, strict=True)
+    )
+    stream = jneqsim.process.equipment.stream.Stream("feed", flash(methane / sum(moles)))
+    stream.setFlowRate(sum(masses), "kg/sec")
+    stream.run()
+    line = jneqsim.process.equipment.pipeline.TwoFluidPipe("line", stream)
+    settings = {
+        "Length": (1000.0,),
+        "Diameter": (0.2,),
+        "NumberOfSections": (50,),
+        "OutletPressure": (20.0, "bara"),
+    }
+    switches = (
+        "EnableInterfacialPressure",
+        "ImplicitInterfacialPressureCoupling",
+        "EnableCoupledPressureMomentum",
+        "AllowOutletPhaseBackflow",
+    )
+    for name, values in (settings | dict.fromkeys(switches, (True,))).items():
+        getattr(line, f"set{name}")(*values)
+    line.run()
+    started = time.perf_counter()
+    while (elapsed := time.perf_counter() - started) < seconds:
+        line.runTransient(1.0, jpype.JClass("java.util.UUID").randomUUID())
+    return float(line.getSimulationTime()) / elapsed
+
+
+def figures(case: Any, changes: dict[str, Any], repeats: int = 3) -> tuple[float, float]:
+    """Times real time, and nanoseconds for each cell and step: the best of some runs."""
+    runs = [
+        slugsim.run(slugsim.load_case(case).with_values(changes)).tracking for _ in range(repeats)
+    ]
+    t = min(runs, key=lambda t: t.wall_time)
+    return float(t.simulated_time / t.wall_time), t.wall_time.m_as("ns") / t.cell_steps
+
+
+def against_neqsim() -> list[Row]:
+    """One core each."""
+    ours, work = figures(LINE, {})[0], "Tracking 1 km with 6 m slugs, times real time"
+    if not find_spec("neqsim"):
+        return [(work, f"{ours:,.0f}", "NeqSim is not installed", "–")]
+    peer = alone(neqsim_speed)[0]
+    return [(work, f"{ours:,.0f}", f"NeqSim {peer:.2f}", f"{ours / peer:,.0f}")]
+
+
+def scaling() -> list[Row]:
+    """The same line, longer and for longer. At 150 bara, 100 km stays in slug flow."""
+    rows, first = [], 0.0
+    for length, hours in ((10, 1), (10, 10), (100, 1), (100, 10)):
+        changes = {
+            "pipe.length": f"{length} km",
+            "tracking.duration": f"{hours} h",
+            "flow.outlet_pressure": "150 bara",
+        }
+        (_, cost), memory = alone(figures, LINE, changes | {"tracking.warm_up": "1 h"}, 3)
+        first = first or cost
+        rows.append(
+            (
+                f"Cost of a cell and step, {length} km for {hours} h",
+                f"{cost:.0f} ns, {memory:.0f} MB",
+                f"{first:.0f} ns",
+                f"{cost / first:.2f}",
+            )
+        )
+    return rows
+
+
+def terrain() -> list[Row]:
+    """The hilly case beside a level line as long."""
+    hilly = figures(CASES / "hilly.toml", {})[0]
+    level = figures(CASES / "hilly.toml", {"pipe.profile": None, "pipe.length": "20 km"})[0]
+    return [
+        (
+            "Hilly 20 km line, times real time",
+            f"{hilly:,.0f}",
+            f"level line {level:,.0f}",
+            f"{hilly / level:.2f}",
+        )
+    ]

@@ -1,0 +1,74 @@
+"""Operating points and cases that the checks share."""
+
+from typing import Any
+
+import numpy as np
+
+import slugsim
+from slugsim import Point
+
+_UNITS = {
+    "diameter": "m",
+    "inclination": "rad",
+    "superficial_liquid_velocity": "m/s",
+    "superficial_gas_velocity": "m/s",
+    "liquid_density": "kg/m^3",
+    "gas_density": "kg/m^3",
+    "liquid_viscosity": "Pa*s",
+    "gas_viscosity": "Pa*s",
+    "surface_tension": "N/m",
+}
+AIR_WATER = {
+    "liquid_density": 997.0,
+    "gas_density": 1.19,
+    "liquid_viscosity": 8.9e-4,
+    "gas_viscosity": 1.85e-5,
+    "surface_tension": 0.072,
+}
+LIGHT_OIL = AIR_WATER | {
+    "liquid_density": 800.0,
+    "liquid_viscosity": 1.6e-3,
+    "surface_tension": 0.027,
+}
+
+
+def point(diameter: Any, liquid: Any, gas: Any, degrees: Any = 0.0, **others: Any) -> Point:
+    """Air and water unless other properties are given, in SI."""
+    rates = {"superficial_liquid_velocity": liquid, "superficial_gas_velocity": gas}
+    return Point.of(
+        diameter=diameter, inclination=np.radians(degrees), **rates, **AIR_WATER | others
+    )
+
+
+def closure(kind: str, name: str) -> slugsim.Closure:
+    """From the catalogue."""
+    return next(c for c in slugsim.closures(kind) if c.name == name)
+
+
+def quantities(p: Point) -> dict[str, Any]:
+    """The arguments of `slugsim.unit`."""
+    return {name: slugsim.quantity(getattr(p, name), unit) for name, unit in _UNITS.items()}
+
+
+def solve(p: Point, **options: Any) -> dict[str, Any]:
+    """`slugsim.unit`, as SI arrays."""
+    found = slugsim.unit(**quantities(p), **options)
+    return {name: getattr(value, "magnitude", value) for name, value in found.items()}
+
+
+def water_line(**changes: Any) -> slugsim.Case:
+    """50 m of level 50 mm pipe with air and water. In `changes`, `__` stands for a key's dot."""
+    case = {
+        "pipe": {"diameter": "50 mm", "length": "50 m"},
+        "liquid": {"density": "997 kg/m^3", "viscosity": "0.89 cP", "surface_tension": "72 mN/m"},
+        "gas": {"molar_mass": "28.96 g/mol", "viscosity": "0.0185 cP"},
+        "flow": {
+            "liquid": "1 m/s",
+            "gas": "2 m/s",
+            "outlet_pressure": "1.2 bara",
+            "temperature": "298 K",
+        },
+    }
+    return slugsim.load_case(case).with_values(
+        {k.replace("__", "."): v for k, v in changes.items()}
+    )
