@@ -16,7 +16,8 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "arcp", "nsz"},
 }
-_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Inner functions allocate nothing, so they need no reference counts, which cost half their time.
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: _F) -> _F:
@@ -31,13 +32,13 @@ def kernel(function: _F) -> _F:
 
 
 def step(function: _F) -> _F:
-    """Compile a function that only kernels call."""
-    return cast(_F, numba.njit(**_OPTIONS, **_NO_WRAPPERS)(function))
+    """Compile a function that only kernels call. It may not allocate or return an array."""
+    return cast(_F, numba.njit(**_OPTIONS, **_INNER)(function))
 
 
 def inline(function: _F) -> _F:
     """Compile a small function into each of its callers."""
-    return cast(_F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(_F, numba.njit(forceinline=True, **_OPTIONS, **_INNER)(function))
 
 
 def core_count() -> int:

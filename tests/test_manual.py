@@ -13,7 +13,9 @@ PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs"
 TEXT = {name: path.read_text("utf-8") for name, path in PAGES.items()}
 
 
-@pytest.mark.parametrize("page", [name for name, text in TEXT.items() if re.search("```(python|toml|console)", text)])
+@pytest.mark.parametrize(
+    "page", [name for name, text in TEXT.items() if re.search("```(python|toml|console)", text)]
+)
 def test_the_examples_of_a_page_run_in_order(cli, page):
     """A TOML block whose first line is a file's name is saved as that file."""
     names = {}
@@ -56,6 +58,8 @@ def test_every_warning_code_is_documented():
 def test_every_key_of_a_case_is_documented():
     from slugsim._case import model
 
-    tables = [t for t in vars(model).values() if isinstance(t, type) and issubclass(t, model.Section)]
+    tables = [
+        t for t in vars(model).values() if isinstance(t, type) and issubclass(t, model.Section)
+    ]
     keys = {key for table in tables for key in table.model_fields}
     assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", TEXT["case.md"])} == set()

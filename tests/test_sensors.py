@@ -10,7 +10,9 @@ TIMES = np.arange(100_000) / 1000
 
 
 def reading(truth, **settings):
-    return read_holdup(Instrument("a", 0, 1000, **settings), truth, TIMES, 2.0, 50.0, np.random.default_rng(1))
+    return read_holdup(
+        Instrument("a", 0, 1000, **settings), truth, TIMES, 2.0, 50.0, np.random.default_rng(1)
+    )
 
 
 def level(time):
@@ -33,19 +35,25 @@ def test_bandwidth_and_axial_length_damp_a_wave_as_theory_says():
         return 0.5 + 0.1 * np.sin(2 * np.pi * 10 * time)
 
     assert reading(wave, bandwidth=10).raw.std() == pytest.approx(0.05, rel=0.01)
-    assert reading(wave, axial_length=0.1).raw.std() == pytest.approx(0.1 / 2**0.5 * np.sinc(0.5), rel=0.03)
+    assert reading(wave, axial_length=0.1).raw.std() == pytest.approx(
+        0.1 / 2**0.5 * np.sinc(0.5), rel=0.03
+    )
 
 
 def test_noise_drift_quantisation_and_dropouts_have_their_stated_sizes():
     assert reading(level, noise=0.02).raw.std() == pytest.approx(0.02, rel=0.02)
     assert np.diff(reading(level, drift=0.1).raw).std() == pytest.approx(0.1 / 3.6e6**0.5, rel=0.02)
     assert set(reading(level, noise=0.05, bits=4).raw * 16 % 1) == {0}
-    assert np.isnan(reading(level, dropouts=0.1, dropout_duration=0.02).raw).mean() == pytest.approx(0.1, abs=0.015)
+    assert np.isnan(
+        reading(level, dropouts=0.1, dropout_duration=0.02).raw
+    ).mean() == pytest.approx(0.1, abs=0.015)
 
 
 def test_fine_structure_leaves_the_mean_unbiased():
     flat = {"mixing_void": 0, "bubble_amplitude": 0, "wave_amplitude": 0}
-    rough, smooth = (slugsim.run(water_line(signal=signal)).traces["upstream"] for signal in ({}, flat))
+    rough, smooth = (
+        slugsim.run(water_line(signal=signal)).traces["upstream"] for signal in ({}, flat)
+    )
     assert np.abs(rough - smooth).mean() > 0.005
     assert rough.mean() == pytest.approx(smooth.mean(), abs=5e-4)
 
@@ -66,7 +74,9 @@ def test_paglianti_s_instruments_recover_the_truth_and_his_exponents(example):
     for sensor in run.sensors.to_dict().values():
         truth, measured = sensor["truth"], sensor["measured"]
         assert measured["frequency"] == pytest.approx(truth["frequency"], rel=0.05)
-        assert measured["translational_velocity"] == pytest.approx(truth["translational_velocity"], rel=0.03)
+        assert measured["translational_velocity"] == pytest.approx(
+            truth["translational_velocity"], rel=0.03
+        )
         assert measured["slug_holdup"] == pytest.approx(truth["slug_holdup"], abs=0.03)
     found = analysis.diffusional_analysis(run.traces["gamma"], 1000)
     assert 1.5 < found.beta_1 < 2

@@ -14,7 +14,10 @@ SCF = 101325 * 0.3048**3 / (R * 288.7056)
 SM3 = 101325 / (R * 288.15)
 SPELLINGS = {
     "volume rate": {
-        **dict.fromkeys(["30000 bbl/d", "30000 bpd", "30000 BOPD", "30000 STB/d", "30 Mbbl/d", "30 kbpd"], 30000 * BARREL / DAY),
+        **dict.fromkeys(
+            ["30000 bbl/d", "30000 bpd", "30000 BOPD", "30000 STB/d", "30 Mbbl/d", "30 kbpd"],
+            30000 * BARREL / DAY,
+        ),
         **dict.fromkeys(["10 m3/h", "10 m³/h", "10 m^3/hr", "10 m**3/h", "240 Sm3/d"], 10 / 3600),
     },
     "standard volume rate": {
@@ -23,21 +26,45 @@ SPELLINGS = {
         "1 Sm³/d": SM3 / DAY,
         "1 Nm3/h": 101325 / (R * 273.15) / 3600,
     },
-    "pressure": {"5 barg": 601325, "5 bar(g)": 601325, "5 bara": 5e5, "5 bar": 5e5, "100 kPag": 201325, "10 psig": 170272.6, "10 psia": 68947.57},
-    "temperature": dict.fromkeys(["40 degC", "40 °C", "40ºC", "104 F", "104 °F", "313.15 K"], 313.15),
-    "viscosity": dict.fromkeys(["3 cp", "3 cP", "3 mPas", "3 mPa.s", "3 mPa·s", "0.003 Pa s", "3000 µPa s"], 0.003),
+    "pressure": {
+        "5 barg": 601325,
+        "5 bar(g)": 601325,
+        "5 bara": 5e5,
+        "5 bar": 5e5,
+        "100 kPag": 201325,
+        "10 psig": 170272.6,
+        "10 psia": 68947.57,
+    },
+    "temperature": dict.fromkeys(
+        ["40 degC", "40 °C", "40ºC", "104 F", "104 °F", "313.15 K"], 313.15
+    ),
+    "viscosity": dict.fromkeys(
+        ["3 cp", "3 cP", "3 mPas", "3 mPa.s", "3 mPa·s", "0.003 Pa s", "3000 µPa s"], 0.003
+    ),
     "density": {"1 lb/ft3": 16.018463, "820 kg/m³": 820, "0.82 g/cc": 820},
-    "length": {'12"': 0.3048, "12in": 0.3048, "1,5 m": 1.5, "1 500 m": 1500, "0,125 m": 0.125, "1,500.5 m": 1500.5, "−3 m": -3},
+    "length": {
+        '12"': 0.3048,
+        "12in": 0.3048,
+        "1,5 m": 1.5,
+        "1 500 m": 1500,
+        "0,125 m": 0.125,
+        "1,500.5 m": 1500.5,
+        "−3 m": -3,
+    },
     "angle": {"5°": math.radians(5), "5 deg": math.radians(5)},
 }
 
 
-@pytest.mark.parametrize(("kind", "text"), [(k, t) for k, texts in SPELLINGS.items() for t in texts])
+@pytest.mark.parametrize(
+    ("kind", "text"), [(k, t) for k, texts in SPELLINGS.items() for t in texts]
+)
 def test_units_are_read_as_engineers_mean_them(kind, text):
     assert measure(text, kind).value == pytest.approx(SPELLINGS[kind][text], rel=1e-6)
 
 
-@pytest.mark.parametrize(("text", "word"), [("5 Mbbl/d", "thousand"), ("5 Mscf/d", "thousand"), ("5 MSm3/d", "million")])
+@pytest.mark.parametrize(
+    ("text", "word"), [("5 Mbbl/d", "thousand"), ("5 Mscf/d", "thousand"), ("5 MSm3/d", "million")]
+)
 def test_a_prefix_with_two_meanings_says_how_it_was_read(text, word):
     assert word in measure(text, "volume rate", "standard volume rate").note
 
@@ -64,7 +91,9 @@ def test_doubtful_quantities_are_refused(value, kind, word):
 
 
 def test_quantities_of_another_registry_are_accepted():
-    assert measure(pint.UnitRegistry().Quantity(40, "degC"), "temperature").value == pytest.approx(313.15)
+    assert measure(pint.UnitRegistry().Quantity(40, "degC"), "temperature").value == pytest.approx(
+        313.15
+    )
 
 
 def test_results_convert_to_oil_barrels():
@@ -76,10 +105,27 @@ def test_a_difference_has_no_offset():
     assert difference("1 barg", "pressure").value == pytest.approx(1e5)
 
 
-PIECES = st.sampled_from([*"0123456789 .,-+e/*^()°\"'", "m", "bbl", "d", "MM", "scf", "psi", "g", "degC", "dB", "³", "**"])
+PIECES = st.sampled_from(
+    [
+        *"0123456789 .,-+e/*^()°\"'",
+        "m",
+        "bbl",
+        "d",
+        "MM",
+        "scf",
+        "psi",
+        "g",
+        "degC",
+        "dB",
+        "³",
+        "**",
+    ]
+)
 
 
-@given(st.text(max_size=20) | st.lists(PIECES, max_size=10).map("".join), st.sampled_from(list(KINDS)))
+@given(
+    st.text(max_size=20) | st.lists(PIECES, max_size=10).map("".join), st.sampled_from(list(KINDS))
+)
 def test_any_text_gives_a_finite_number_or_a_message(text, kind):
     with contextlib.suppress(slugsim.InputError):
         assert math.isfinite(measure(text, kind).value)

@@ -36,15 +36,20 @@ def straight_lines() -> str:
         run = slugsim.run(case)
         finer = slugsim.run(case.with_values({"tracking.time_step": run.tracking.time_step / 2}))
         t, sensor = run.tracking, run.sensors["downstream"]
-        rows.append((
-            name,
-            f"{max(t.liquid_balance_error, t.gas_balance_error):.0e}",
-            _off(t.mean_pressure_drop, run.steady.pressure_drop),
-            _off(t.mean_holdup, run.steady.mean_holdup),
-            _off(t.mean_outlet_liquid_rate, run.case.flow.liquid_rate),
-            _off(finer.sensors["downstream"].truth.slug_length, sensor.truth.slug_length),
-            *(_off(sensor.measured[k], sensor.truth[k]) for k in ("frequency", "translational_velocity", "slug_length")),
-        ))  # fmt: skip
+        rows.append(
+            (
+                name,
+                f"{max(t.liquid_balance_error, t.gas_balance_error):.0e}",
+                _off(t.mean_pressure_drop, run.steady.pressure_drop),
+                _off(t.mean_holdup, run.steady.mean_holdup),
+                _off(t.mean_outlet_liquid_rate, run.case.flow.liquid_rate),
+                _off(finer.sensors["downstream"].truth.slug_length, sensor.truth.slug_length),
+                *(
+                    _off(sensor.measured[k], sensor.truth[k])
+                    for k in ("frequency", "translational_velocity", "slug_length")
+                ),
+            )
+        )
     header = (
         "Line",
         "Balance error",

@@ -52,8 +52,9 @@ def _oiliness(p: Point) -> Array:
 
 
 def critical_froude(p: Point) -> Array:
-    """The Froude number between the EDB and slug subregimes: 3 for water, 6 for light oil. The passage between the two liquids, by surface
-    tension, is slugsim's own."""
+    """The Froude number between the EDB and slug subregimes: 3 for water, 6 for light oil.
+
+    The passage between the two liquids, by surface tension, is slugsim's own."""
     given = p.constants.critical_froude
     return 3 + 3 * _oiliness(p) if given is None else np.full_like(p.diameter, given)
 

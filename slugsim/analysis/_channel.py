@@ -243,8 +243,13 @@ def examine_pair(
     slugs = bubbles = Lengths(np.empty(0))
     table = {}
     if first.slugs and second.slugs and first.regime.verdict == "intermittent":
-        slugs, bubbles = slug_lengths(first.slugs, velocity.velocity)
         fronts, tails = slug_velocities(first.slugs, second.slugs, spacing, velocity.lag)
+        # Slugs differ in speed, but their own are worth using only over a lag of many samples.
+        own = 0.5 * (fronts + tails) if abs(velocity.lag) * first.rate >= 10 else np.nan
+        own = own + 0 * velocity.velocity  # and only if the sensors correlate
+        slugs, bubbles = slug_lengths(
+            first.slugs, np.where(np.isfinite(own), own, velocity.velocity)
+        )
         table = {
             "front_velocity": np.abs(fronts),
             "translational_velocity": np.abs(tails),

@@ -42,7 +42,9 @@ def standardised(signal: Any) -> Array:
     values = present(as_signal(signal))
     if is_flat(values):
         raise InputError("signal: it is flat, so there is too little to go on.")
-    return (values - values.mean()) / values.std()
+    values = values - values.mean()
+    values *= (values @ values / values.size) ** -0.5
+    return values
 
 
 def _displacement(steps: Array, reach: int) -> Array:
@@ -130,6 +132,13 @@ def diffusional_analysis(signal: Any, rate: Any) -> Diffusion:
     )
 
 
+def _order(values: Array) -> Array:
+    """`argsort` to 1e-10 of the range. Sorting value and index as one integer is far quicker."""
+    bits = values.size.bit_length()
+    keys = ((values - values.min()) * (2.0 ** (62 - bits) / (np.ptp(values) or 1))).astype(np.int64)
+    return np.sort(keys << bits | np.arange(values.size)) & (2**bits - 1)
+
+
 def relative_diffusion(signal: Any, lags: Any = (1,), epsilon: float = 0.05) -> Array:
     """How far apart two samples that start within `epsilon` of each other are after each lag.
 
@@ -139,7 +148,7 @@ def relative_diffusion(signal: Any, lags: Any = (1,), epsilon: float = 0.05) -> 
     values, lags = standardised(signal), np.atleast_1d(np.asarray(lags, dtype=int))
     if not (lags.size and lags.min() >= 0 and lags.max() < values.size - 1 and epsilon > 0):
         raise InputError(f"Give lags from 0 to {values.size - 2}, and an epsilon above zero.")
-    order = np.argsort(values[: values.size - lags.max()])
+    order = _order(values[: values.size - lags.max()])
     starts = values[order]
     ends = np.searchsorted(starts, starts + epsilon)  # each pairs with those up to here
     del starts

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 
 from slugsim._errors import InputError
 from slugsim._jit import Array, kernel
@@ -25,30 +27,40 @@ class RescaledRange:
 _BLOCKS = 8
 
 
+@intrinsic
+def _extreme(_: Any, a: Any, b: Any) -> Any:
+    """The larger of two numbers, in the form that the compiler turns into vector instructions."""
+
+    def build(_: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 2)
+        call = builder.module.declare_intrinsic("llvm.maxnum", [ir.DoubleType()], kind)
+        return builder.call(call, values, fastmath=("nnan", "nsz"))
+
+    return a(a, b), build
+
+
 @kernel
 def _ratios(values: Array, windows: Any) -> Array:
     """Sums of R/S and counts of windows, for each size and each eighth of the record."""
-    walk, squares = np.zeros(values.size + 1), np.zeros(values.size + 1)
+    walk, squares = np.empty(values.size + 1), np.empty(values.size + 1)
+    total = power = walk[0] = squares[0] = 0.0
     for i in range(values.size):
-        walk[i + 1], squares[i + 1] = walk[i] + values[i], squares[i] + values[i] ** 2
-    out = np.zeros((2, windows.size, _BLOCKS))
+        total, power = total + values[i], power + values[i] ** 2
+        walk[i + 1], squares[i + 1] = total, power
+    out, ramp = np.zeros((2, windows.size, _BLOCKS)), np.arange(float(windows[-1]))
     for k, width in enumerate(windows):
         for start in range(0, values.size - width + 1, width):
-            part = walk[start : start + width + 1]
-            mean = (part[width] - part[0]) / width
+            part = walk[start : start + width]
+            mean = (walk[start + width] - part[0]) / width
             scatter = squares[start + width] - squares[start] - width * mean**2
             if scatter < 1e-12 * (width + squares[start + width]):
                 continue
-            low_a = low_b = high_a = high_b = part[0]
-            trend = 0.0
-            for i in range(width // 2):  # two chains, so that the comparisons overlap
-                a, b = part[2 * i + 1] - (trend + mean), part[2 * i + 2] - (trend + 2 * mean)
-                low_a, high_a = (a if a < low_a else low_a), (a if a > high_a else high_a)
-                low_b, high_b = (b if b < low_b else low_b), (b if b > high_b else high_b)
-                trend += 2 * mean
-            spread = max(high_a, high_b) - min(low_a, low_b)
+            above, below = part[0], -part[0]
+            for i in range(width):
+                level = part[i] - mean * ramp[i]
+                above, below = _extreme(above, level), _extreme(below, -level)  # type: ignore[call-arg]
             block = start * _BLOCKS // values.size
-            out[0, k, block] += spread / math.sqrt(scatter / (width - 1))
+            out[0, k, block] += (above + below) / math.sqrt(scatter / (width - 1))
             out[1, k, block] += 1
     return out
 

@@ -17,9 +17,28 @@ def test_new_then_run_does_the_whole_job(cli, work):
     assert cli("new").code == 0
     assert cli("new").code == 2
     found = cli("run", "flowline.toml", "--json", "-o", "out").json
-    assert {"format_version", "slugsim_version", "units", "case", "closures", "warnings", "steady", "tracking", "sensors", "sizing"} == set(found)
+    assert {
+        "format_version",
+        "slugsim_version",
+        "units",
+        "case",
+        "closures",
+        "warnings",
+        "steady",
+        "tracking",
+        "sensors",
+        "sizing",
+    } == set(found)
     assert found["sizing"]["separator"]["diameter"] > 1
-    files = {"results.json", "profile.csv", "traces.csv", "slugs.csv", "outlet.csv", "report.html", "overview.png"}
+    files = {
+        "results.json",
+        "profile.csv",
+        "traces.csv",
+        "slugs.csv",
+        "outlet.csv",
+        "report.html",
+        "overview.png",
+    }
     assert files <= {path.name for path in (work / "out").iterdir()}
 
 
@@ -60,7 +79,9 @@ def test_unit_keeps_every_row_and_column(cli, work):
     assert list(table.pattern.fillna("")) == ["intermittent", "intermittent", "", "stratified"]
     assert list(table["slug_length [m]"][:2]) == pytest.approx([13 * 0.0508, 1.5])
     assert "diameter is outside" in table.warnings[2]
-    assert cli("unit", "points.csv", "--velocity", "dukler", "--json").json[0]["translational_velocity"] == pytest.approx(1.225 * 2.9144)
+    assert cli("unit", "points.csv", "--velocity", "dukler", "--json").json[0][
+        "translational_velocity"
+    ] == pytest.approx(1.225 * 2.9144)
     assert cli("unit", "points.csv", "-o", "points.csv").code == 2
 
 
@@ -77,13 +98,23 @@ def test_synthetic_traces_take_the_path_of_measured_ones(cli, work):
 
 def test_closures_are_listed_and_compared(cli, work):
     assert "Gomez, Shoham" in cli("closures", "--kind", "holdup").out
-    rows = {row["name"]: row for row in cli("closures", "cases/flowline.toml", "--kind", "length", "--json", "-o", "c").json}
+    rows = {
+        row["name"]: row
+        for row in cli(
+            "closures", "cases/flowline.toml", "--kind", "length", "--json", "-o", "c"
+        ).json
+    }
     assert rows["scott"]["in_range"]
     assert rows["scott"]["slug_length"] > 10 * rows["dukler"]["slug_length"]
     assert (work / "c/closures.png").exists()
 
 
 def test_help_loads_no_heavy_library():
-    log = subprocess.run([sys.executable, "-X", "importtime", "-m", "slugsim", "--help"], capture_output=True, text=True, check=True)
+    log = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "slugsim", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "sweep" in log.stdout
     assert not {"numba", "pint", "pandas", "matplotlib", "numpy"} & set(log.stderr.split())

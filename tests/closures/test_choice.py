@@ -41,12 +41,16 @@ def test_a_python_function_is_a_closure_in_the_unit_and_the_tracker():
     def plug(p):
         return 1.3 * p.mixture_velocity
 
-    assert slugsim.unit(**quantities(point(0.05, 1, 2)), velocity=plug).translational_velocity.m == pytest.approx(3.9)
+    assert slugsim.unit(
+        **quantities(point(0.05, 1, 2)), velocity=plug
+    ).translational_velocity.m == pytest.approx(3.9)
     run = slugsim.run(water_line(closures__velocity=plug, flow__outlet_pressure="10 bara"))
     assert run.sensors["downstream"].truth.translational_velocity.m == pytest.approx(3.9, rel=0.01)
 
 
 def test_constants_are_settable():
     p = point(0.05, 1, 2)
-    lengths = [solve(p, length="dukler", constants={"length_multiplier": k})["slug_length"] for k in (2, 4)]
+    lengths = [
+        solve(p, length="dukler", constants={"length_multiplier": k})["slug_length"] for k in (2, 4)
+    ]
     assert lengths[1] == pytest.approx(2 * lengths[0])

@@ -21,13 +21,21 @@ def test_dukler_table_agrees_with_direct_integration_beyond_its_end():
         return core(d) ** 2 * (0.5 - 4 * d / 9 + d * d / 8) + 3 * core(d)
 
     def slope(d):
-        return (momentum(d + 1e-6) - momentum(d - 1e-6)) / 2e-6 / (0.09 * core(d) ** 1.75 * (5e4 * d) ** -0.25)
+        return (
+            (momentum(d + 1e-6) - momentum(d - 1e-6))
+            / 2e-6
+            / (0.09 * core(d) ** 1.75 * (5e4 * d) ** -0.25)
+        )
 
-    assert minimum_stable_length(np.array(3.0), np.array(1e5)) == pytest.approx(quad(slope, 0, 1)[0], rel=1e-3)
+    assert minimum_stable_length(np.array(3.0), np.array(1e5)) == pytest.approx(
+        quad(slope, 0, 1)[0], rel=1e-3
+    )
 
 
 def test_andreussi_bendiksen_void_in_paglianti_s_oil():
-    void = 1 - closure("holdup", "andreussi_bendiksen_full")(papers.paglianti_point([3, 5.999, 6.001, 10]))
+    void = 1 - closure("holdup", "andreussi_bendiksen_full")(
+        papers.paglianti_point([3, 5.999, 6.001, 10])
+    )
     assert void == pytest.approx([0.108, 0.216, 0.178, 0.319], abs=6e-4)
 
 
@@ -53,7 +61,9 @@ def test_okezue_table_6():
 
 def test_nakazatomi():
     assert papers.nakazatomi_limits() == pytest.approx([0.52, 0.64], abs=0.005)
-    assert closure("frequency", "nakazatomi")(point(0.0192, 0.1, 0.2, 90)) == pytest.approx(1.175, abs=1e-3)
+    assert closure("frequency", "nakazatomi")(point(0.0192, 0.1, 0.2, 90)) == pytest.approx(
+        1.175, abs=1e-3
+    )
     dense = point(0.0192, 0.3, 0.8, 90, gas_density=225)
     assert "slugs_vanish" in solve(dense, assume_slug=True)["warnings"][0]
 
@@ -64,7 +74,9 @@ def test_scott_in_a_12_inch_line():
 
 def test_greskovich_is_gregory_scott_rearranged():
     p = point(0.03, [0.3, 1], [1, 5])
-    assert closure("frequency", "greskovich_shrier")(p) == pytest.approx(closure("frequency", "gregory_scott")(p), rel=0.005)
+    assert closure("frequency", "greskovich_shrier")(p) == pytest.approx(
+        closure("frequency", "gregory_scott")(p), rel=0.005
+    )
 
 
 def test_bendiksen_is_nicklin_in_a_vertical_pipe():

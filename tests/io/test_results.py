@@ -29,24 +29,34 @@ def test_saved_results_open_whole(saved):
     again = slugsim.load_results(folder)
     assert again.to_dict() == run.to_dict() == json.loads((folder / "results.json").read_text())
     for name in ("profile", "traces", "slugs", "outlet", "level"):
-        pd.testing.assert_frame_equal(getattr(again, name).to_frame(), getattr(run, name).to_frame(), rtol=1e-10, check_dtype=False)
+        pd.testing.assert_frame_equal(
+            getattr(again, name).to_frame(),
+            getattr(run, name).to_frame(),
+            rtol=1e-10,
+            check_dtype=False,
+        )
     assert np.array_equal(again.frames.holdup, run.frames.holdup)
 
 
 def test_a_user_s_text_stays_text(saved):
     page = (saved[1] / "report.html").read_text("utf-8")
-    pictures = "".join(base64.b64decode(data).decode() for data in re.findall('base64,([^"]+)"', page))
+    pictures = "".join(
+        base64.b64decode(data).decode() for data in re.findall('base64,([^"]+)"', page)
+    )
     assert "<script" not in page + pictures
     assert "&lt;script&gt;$x$" in page
     assert "&lt;script&gt;$x$" in pictures
     assert "http" not in re.sub('base64,[^"]+', "", page)
-    assert (saved[1] / "traces.csv").read_text().startswith(f"time [s],'={NAME} [-],pressure [counts]")
+    assert (
+        (saved[1] / "traces.csv").read_text().startswith(f"time [s],'={NAME} [-],pressure [counts]")
+    )
 
 
-@pytest.mark.parametrize(
-    "name",
-    "route pattern_map pressure_profile holdup_profile traces outlet_flow pressure_history distance_time surge_curve vessel_level vessel_sketch".split(),
-)
+PLOTS = """route pattern_map pressure_profile holdup_profile traces outlet_flow pressure_history
+    distance_time surge_curve vessel_level vessel_sketch"""
+
+
+@pytest.mark.parametrize("name", PLOTS.split())
 def test_each_plot_draws_on_the_given_axes_from_saved_results(saved, name):
     ax = Figure().subplots()
     assert getattr(slugsim.plots, name)(slugsim.load_results(saved[1]), ax) is ax
@@ -62,7 +72,9 @@ def write(folder, *names, fail=None):
 
 
 def contents(folder):
-    return {path.name: path.read_text() for path in folder.iterdir() if path.name != ".slugsim-files"}
+    return {
+        path.name: path.read_text() for path in folder.iterdir() if path.name != ".slugsim-files"
+    }
 
 
 def test_a_rerun_leaves_no_stale_file_and_spares_the_user_s(tmp_path):

@@ -24,7 +24,12 @@ def test_a_falling_layer_agrees_with_open_channel_flow():
         share, width = (angle - np.sin(2 * angle) / 2) / np.pi, angle / np.pi
         bore = 0.1 * share / width
         speed = brentq(
-            lambda v: fluids.friction_factor(997 * v * bore / 8.9e-4) * v**2 / (2 * bore) - 9.80665 * np.sin(np.radians(5)), 0.1, 20
+            lambda v: (
+                fluids.friction_factor(997 * v * bore / 8.9e-4) * v**2 / (2 * bore)
+                - 9.80665 * np.sin(np.radians(5))
+            ),
+            0.1,
+            20,
         )
         return share, share * speed
 
@@ -42,7 +47,9 @@ def test_the_film_profile_agrees_with_direct_integration():
 
     def change(_, state):
         holdup, speed = state[0], nose - through / state[0]
-        factor = fanning_factors(np.array([997 * abs(speed) * holdup * bore / 8.9e-4]), np.zeros(1))[0]
+        factor = fanning_factors(
+            np.array([997 * abs(speed) * holdup * bore / 8.9e-4]), np.zeros(1)
+        )[0]
         net = 9.80665 + 2 * factor * speed * abs(speed) / (bore * holdup)
         return [-net * holdup**3 / through**2, holdup]
 
@@ -88,7 +95,9 @@ def test_one_phase_is_approached_smoothly(degrees, vanishing):
     found = solve(point(0.1, *((1, trace) if liquid else (trace, 1)), degrees))
     density, viscosity = (997, 8.9e-4) if liquid else (1.19, 1.85e-5)
     friction = fluids.friction_factor(density * 0.1 / viscosity) * density / 0.2
-    assert found["pressure_gradient"][-1] - density * 9.80665 * np.sin(np.radians(degrees)) == pytest.approx(friction, rel=0.02)
+    assert found["pressure_gradient"][-1] - density * 9.80665 * np.sin(
+        np.radians(degrees)
+    ) == pytest.approx(friction, rel=0.02)
     assert found["mean_holdup"][-1] == liquid
     assert np.abs(np.diff(found["mean_holdup"])).max() < 0.01
 
@@ -96,7 +105,9 @@ def test_one_phase_is_approached_smoothly(degrees, vanishing):
 def test_scalars_give_scalars_and_arrays_keep_their_shape():
     given = {name: value[0] for name, value in quantities(point(0.05, 1, 2)).items()}
     one = slugsim.unit(**given)
-    grid = slugsim.unit(**given | {"superficial_gas_velocity": slugsim.quantity([[2, 3, 4], [5, 6, 7]], "m/s")})
+    grid = slugsim.unit(
+        **given | {"superficial_gas_velocity": slugsim.quantity([[2, 3, 4], [5, 6, 7]], "m/s")}
+    )
     assert one.pattern == "intermittent"
     assert grid.frequency.shape == (2, 3)
     assert grid.frequency[0, 0] == one.frequency
@@ -104,7 +115,9 @@ def test_scalars_give_scalars_and_arrays_keep_their_shape():
 
 def test_many_points_on_threads_equal_a_few():
     p = point(0.05, 1, np.linspace(0.5, 8, 40_000))
-    assert solve(p)["pressure_gradient"][::999] == pytest.approx(solve(p[::999])["pressure_gradient"], rel=1e-12)
+    assert solve(p)["pressure_gradient"][::999] == pytest.approx(
+        solve(p[::999])["pressure_gradient"], rel=1e-12
+    )
 
 
 @settings(max_examples=20)
@@ -116,8 +129,13 @@ def test_every_point_balances_or_says_why_not(seed):
         return np.exp(random.uniform(np.log(low), np.log(high), 2000))
 
     p = point(
-        spread(0.02, 1), spread(1e-3, 8), spread(1e-2, 50), random.choice([0, 90, *random.uniform(-90, 90, 8)], 2000),
-        liquid_viscosity=spread(3e-4, 4), gas_density=spread(0.5, 250), liquid_density=spread(600, 1200),
+        spread(0.02, 1),
+        spread(1e-3, 8),
+        spread(1e-2, 50),
+        random.choice([0, 90, *random.uniform(-90, 90, 8)], 2000),
+        liquid_viscosity=spread(3e-4, 4),
+        gas_density=spread(0.5, 250),
+        liquid_density=spread(600, 1200),
         surface_tension=spread(0.005, 0.075),
     )
     u = solve(p)
@@ -127,8 +145,15 @@ def test_every_point_balances_or_says_why_not(seed):
     s = u["pattern"] == "intermittent"
     u, p = {name: values[s] for name, values in u.items()}, p[s]
     share = u["slug_length"] / (u["slug_length"] + u["bubble_length"])
-    body, film, nose, bubbles = u["slug_holdup"], u["film_holdup"], u["translational_velocity"], bubble_velocity(p)
+    body, film, nose, bubbles = (
+        u["slug_holdup"],
+        u["film_holdup"],
+        u["translational_velocity"],
+        bubble_velocity(p),
+    )
     assert share * body + (1 - share) * film == pytest.approx(u["mean_holdup"], rel=1e-6)
     in_slug = (1 - body) * bubbles
     over_film = in_slug + (body - film) * nose
-    assert share * in_slug + (1 - share) * over_film == pytest.approx(p.superficial_gas_velocity, rel=1e-6)
+    assert share * in_slug + (1 - share) * over_film == pytest.approx(
+        p.superficial_gas_velocity, rel=1e-6
+    )

@@ -16,7 +16,9 @@ from validation.conditions import water_line
 def route(*segments, bore=0.05):
     """From pairs of length and degrees."""
     lengths, angles = np.array(segments, float).T
-    points = np.c_[np.r_[0, lengths.cumsum()], np.r_[0, (lengths * np.sin(np.radians(angles))).cumsum()]]
+    points = np.c_[
+        np.r_[0, lengths.cumsum()], np.r_[0, (lengths * np.sin(np.radians(angles))).cumsum()]
+    ]
     return {"diameter": f"{bore} m", "profile": [[f"{x} m", f"{z} m"] for x, z in points]}
 
 
@@ -35,10 +37,16 @@ def severe(example):
 def test_a_straight_pipe_in_segments_and_sections_is_the_straight_pipe():
     whole = slugsim.run(water_line(pipe__inclination="5 deg", tracking__duration="20 min"))
     bent = route(*[(1, 5 + 0.02 * (-1) ** k) for k in range(50)])
-    parts = slugsim.run(water_line(pipe=bent, tracking={"duration": "20 min", "section_length": "0.5 m"}))
+    parts = slugsim.run(
+        water_line(pipe=bent, tracking={"duration": "20 min", "section_length": "0.5 m"})
+    )
     for name in ("frequency", "slug_length", "mean_holdup"):
-        assert parts.sensors["downstream"].truth.to_dict()[name] == pytest.approx(whole.sensors["downstream"].truth.to_dict()[name], rel=0.04)
-    assert float(parts.tracking.mean_pressure_drop / whole.tracking.mean_pressure_drop) == pytest.approx(1, abs=0.02)
+        assert parts.sensors["downstream"].truth.to_dict()[name] == pytest.approx(
+            whole.sensors["downstream"].truth.to_dict()[name], rel=0.04
+        )
+    assert float(
+        parts.tracking.mean_pressure_drop / whole.tracking.mean_pressure_drop
+    ) == pytest.approx(1, abs=0.02)
 
 
 def test_a_dip_makes_slugs_from_a_stratified_inlet():
@@ -48,7 +56,9 @@ def test_a_dip_makes_slugs_from_a_stratified_inlet():
 
 
 def test_a_long_descent_removes_slugs():
-    before, after = counts(route((15, 3), (60, -8)), 12, 70, flow__liquid="0.3 m/s", flow__gas="1 m/s")
+    before, after = counts(
+        route((15, 3), (60, -8)), 12, 70, flow__liquid="0.3 m/s", flow__gas="1 m/s"
+    )
     assert before > 100
     assert after == 0
 
@@ -67,7 +77,9 @@ def test_pressure_rises_at_the_gas_compression_rate_while_the_riser_fills(severe
     time, pressure = severe.outlet.time.m, severe.outlet.inlet_pressure.m
     rising = np.flatnonzero((pressure[:-1] < 1.7e5) & (pressure[1:] >= 1.7e5))
     steps, tilt = round(5 / time[1]), np.sin(np.radians(3))
-    rates = [(pressure[k + steps] - pressure[k - steps]) / (2 * steps * time[1]) for k in rising[1:-1]]
+    rates = [
+        (pressure[k + steps] - pressure[k - steps]) / (2 * steps * time[1]) for k in rising[1:-1]
+    ]
     holdup, p, weight = severe.profile.mean_holdup[5], 1.7e5, 856 * 9.80665
     assert len(rates) > 5
     # With x the flooded length: p V = gas, V = V0 − (1 − H) x, and p = weight (z − x sin θ).
@@ -76,7 +88,13 @@ def test_pressure_rises_at_the_gas_compression_rate_while_the_riser_fills(severe
     assert np.mean(rates) == pytest.approx(np.linalg.solve(system, [101325, 0.5, 0])[0], rel=0.1)
 
 
-@pytest.mark.parametrize("changes", [{"pipe__choke_coefficient": 400}, {"flow__outlet_pressure": "20 bara", "flow__gas": "5.59 g/s"}])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"pipe__choke_coefficient": 400},
+        {"flow__outlet_pressure": "20 bara", "flow__gas": "5.59 g/s"},
+    ],
+)
 def test_a_choke_or_back_pressure_stops_the_cycle(example, severe, changes):
     calm = slugsim.run(example("tengesdal", **changes))
     assert calm.tracking.pressure_swing < 0.2 * severe.tracking.pressure_swing
@@ -84,9 +102,13 @@ def test_a_choke_or_back_pressure_stops_the_cycle(example, severe, changes):
 
 @pytest.mark.parametrize("name", ["time_step", "section_length"])
 def test_halving_the_grid_keeps_the_period_and_the_surge(example, severe, name):
-    finer = slugsim.run(example("tengesdal", tracking={"duration": "20 min", name: severe.tracking[name] / 2}))
+    finer = slugsim.run(
+        example("tengesdal", tracking={"duration": "20 min", name: severe.tracking[name] / 2})
+    )
     assert tracker.cycle(finer)[0] == pytest.approx(tracker.cycle(severe)[0], rel=0.1)
-    assert float(finer.sizing.tracked_surge_volume / severe.sizing.tracked_surge_volume) == pytest.approx(1, abs=0.1)
+    assert float(
+        finer.sizing.tracked_surge_volume / severe.sizing.tracked_surge_volume
+    ) == pytest.approx(1, abs=0.1)
 
 
 def test_a_ramp_up_delivers_the_fall_in_inventory():
@@ -98,26 +120,49 @@ def test_a_ramp_up_delivers_the_fall_in_inventory():
 def test_steps_in_the_feed_lose_nothing():
     steps = [("30 s", "10 kg/s"), ("30 s", "3.5 kg/s"), ("90 s", "3.5 kg/s"), ("90 s", "10 kg/s")]
     schedule = [{"time": time, "liquid": rate} for time, rate in steps]
-    run = slugsim.run(water_line(pipe__diameter="0.1 m", flow__liquid="10 kg/s", schedule=schedule, tracking__duration="200 s"))
+    run = slugsim.run(
+        water_line(
+            pipe__diameter="0.1 m",
+            flow__liquid="10 kg/s",
+            schedule=schedule,
+            tracking__duration="200 s",
+        )
+    )
     gained = np.diff(run.outlet.liquid_inventory.m[[0, -1]])[0]
-    assert 997 * (run.outlet.cumulative_liquid.m[-1] + gained) == pytest.approx(140 * 10 + 60 * 3.5, abs=10)
+    assert 997 * (run.outlet.cumulative_liquid.m[-1] + gained) == pytest.approx(
+        140 * 10 + 60 * 3.5, abs=10
+    )
     assert max(run.tracking.liquid_balance_error, run.tracking.gas_balance_error) < 1e-9
 
 
 def test_liquid_that_fills_the_inlet_keeps_its_weight(example):
     run = slugsim.run(example("tengesdal", flow__liquid="1.45 m/s", flow__gas="0.38 m/s"))
-    assert float(run.tracking.mean_pressure_drop / run.steady.pressure_drop) == pytest.approx(1, abs=0.15)
+    assert float(run.tracking.mean_pressure_drop / run.steady.pressure_drop) == pytest.approx(
+        1, abs=0.15
+    )
 
 
-SEGMENT = st.tuples(st.floats(2, 25), st.sampled_from([0, 1, -1, 3, -3, 10, -10, 30, -30, 60, 90, -90]))
+SEGMENT = st.tuples(
+    st.floats(2, 25), st.sampled_from([0, 1, -1, 3, -3, 10, -10, 30, -30, 60, 90, -90])
+)
 
 
 @settings(max_examples=40)
-@given(st.lists(SEGMENT, min_size=2, max_size=6), st.floats(0.02, 2), st.floats(0.1, 8), st.sampled_from([2, 10, 60]), st.sampled_from([1, 30]))
+@given(
+    st.lists(SEGMENT, min_size=2, max_size=6),
+    st.floats(0.02, 2),
+    st.floats(0.1, 8),
+    st.sampled_from([2, 10, 60]),
+    st.sampled_from([1, 30]),
+)
 def test_random_routes_conserve_both_phases_and_stay_finite(segments, liquid, gas, bar, viscosity):
     case = water_line(
-        pipe=route(*segments), flow__liquid=f"{liquid} m/s", flow__gas=f"{gas} m/s", flow__outlet_pressure=f"{bar} bara",
-        liquid__viscosity=f"{viscosity} cP", tracking={"duration": "100 s", "warm_up": "10 s"},
+        pipe=route(*segments),
+        flow__liquid=f"{liquid} m/s",
+        flow__gas=f"{gas} m/s",
+        flow__outlet_pressure=f"{bar} bara",
+        liquid__viscosity=f"{viscosity} cP",
+        tracking={"duration": "100 s", "warm_up": "10 s"},
     )
     plan = None
     with contextlib.suppress(slugsim.SolveError):  # the route has no steady solution
