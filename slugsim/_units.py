@@ -6,6 +6,7 @@ Text never reaches pint's own parser, which evaluates arithmetic and misreads oi
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -171,6 +172,18 @@ def _wanted(kinds: tuple[str, ...]) -> str:
 @lru_cache(maxsize=1024)
 def read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, str]:
     """The scale and offset that take a unit to SI, its kind, and a note on its reading."""
+    try:
+        return _read_unit(text, kinds)
+    except InputError:
+        if text.isupper() and not text.startswith(
+            ("MM3", "ML", "MG", "MF")
+        ):  # a header in capitals
+            with suppress(InputError):
+                return _read_unit(text.lower(), kinds)
+        raise
+
+
+def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, str]:
     unit = _tidy(text)
     offset, units = 0.0, registry()
     if "temperature" in kinds:

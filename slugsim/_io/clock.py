@@ -98,13 +98,19 @@ def seconds(table: Table, columns: list[int]) -> Array:
     if not _is_stamp(table, first):
         match = _NAMES.fullmatch(key(table.names[first]))
         unit = table.units[first] or (match["unit"] if match else None)
+        values = table.numbers(first)
+        dated = re.search("dat|stamp", key(table.names[first]))
+        if not unit and dated and not np.any((values < 25_000) | (values > 80_000)):
+            message = f"The column '{table.names[first]}' was read as spreadsheet dates, in days."
+            table.notices.append(Notice("time_unit_assumed", message))
+            return (values - np.fmin.reduce(values)) * 86400
         if not unit and key(table.names[first]) != "x_value":
             message = f"The column '{table.names[first]}' has no unit and was read as seconds."
             table.notices.append(Notice("time_unit_assumed", message))
         scale = _seconds_in(unit or "s")
         if scale is None:
             raise InputError(f"{table.source}: '{unit}' is not a unit of time. Write 'time [s]'.")
-        return table.numbers(first) * scale
+        return values * scale
     text = table.text(first)
     if len(columns) > 1:
         text = (text + " " + table.text(columns[1])).str.strip()

@@ -128,10 +128,17 @@ def find_layout(rows: Rows, source: str) -> Layout:
     while above and len(numeric) > 1 and sum(map(bool, above[-1])) < 2 and len(above) > 1:
         above.pop()  # a remark between the header and the data
     first = filled[start][0]
-    while first > 0 and start > 0 and any(filled[start - 1][1]) and all(
-        cell.lower() in MISSING for cell in filled[start - 1][1]
-    ) and above and filled[start - 1][1] == above[-1]:  # fmt: skip
-        start, first = start - 1, filled[start - 1][0]  # leading rows of missing values are data
+
+    def names_columns(row: list[str]) -> bool:
+        return all(c < len(row) and row[c] and not is_value(row[c]) for c in numeric)
+
+    # A first row with a bad or missing cell is still data, if a real header stands above it.
+    while start and above and above[-1] is filled[start - 1][1]:
+        cells = [above[-1][c] for c in numeric if c < len(above[-1])]
+        blank = all(cell.lower() in MISSING for cell in cells) and any(c.isalpha() for c in cells)
+        if not (blank or any(map(is_value, cells))) or not any(map(names_columns, above[:-1])):
+            break
+        start, first = start - 1, filled[start - 1][0]
         above.pop()
     if not above:
         return Layout(first, [f"column {k + 1}" for k in range(width)], [""] * width)

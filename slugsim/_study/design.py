@@ -129,7 +129,7 @@ def _table_axes(case: Case, name: Any, notices: list[Notice]) -> list[Axis]:
         key, cells = header.lower().replace(" ", "_"), table.text(k).tolist()
         numbers = table.numbers(k, strict=False)
         numeric = np.array_equal(np.isnan(numbers), table.missing(k))
-        with about(table.source):
+        with about("study.table"):
             if "." not in key and key != "name":
                 label = table.header(k) + "_" * (key in ("run", "status", "seed"))
                 found.append(
@@ -150,6 +150,13 @@ def _table_axes(case: Case, name: Any, notices: list[Notice]) -> list[Axis]:
         raise InputError(
             f"{table.source}: no column is headed by a key, such as 'flow.liquid [bbl/d]'."
         )
+    empty = np.any([table.missing(k) for k, a in enumerate(found) if not a.is_label], axis=0)
+    if empty.any():
+        message = (
+            f"{empty.sum()} rows of the table, from line {table.frame.index[np.argmax(empty)]}, "
+            "have empty cells. Those keep the case's own values."
+        )
+        table.notices.append(Notice("empty_cells", message))
     if labels := [a.key for a in found if a.is_label]:
         message = f"These columns are labels and change nothing in the case: {', '.join(labels)}."
         table.notices.append(Notice("label_columns", message))

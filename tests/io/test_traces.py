@@ -45,6 +45,8 @@ VARIANTS = {
     "old mac": CLEAN.replace("\n", "\r").encode(),
     "units row": "\n".join(rows("time,holdup\nms,%", TIME * 1000, HOLDUP * 100)).encode(),
     "void": "\n".join(rows("t (s),Void fraction", values=1 - HOLDUP)).encode(),
+    "capitals": CLEAN.upper().encode(),
+    "serial dates": "\n".join(rows("timestamp,holdup", 45720.4 + TIME / 86400)).encode(),
     "no header": "\n".join(rows()[1:]).encode(),
     "iso": "\n".join(rows("timestamp,holdup", STAMPS.strftime("%Y-%m-%dT%H:%M:%S.%fZ"))).encode(),
     "day first": "\n".join(rows("Datum,holdup", STAMPS.strftime("%d.%m.%Y %H:%M:%S.%f"))).encode(),
@@ -131,6 +133,7 @@ def test_volts_need_a_calibration(tmp_path):
     ("text", "words"),
     [
         (CLEAN.replace("\n0.1,", "\n0.1,oops", 1), "line 7: 'oops"),
+        (CLEAN.replace("\n0.0,", "\n0.0,about ", 1), "line 2: 'about"),
         (CLEAN + "\n1.0,0.5", "line 1502: time does not advance"),
         ("\n".join(rows(values=100 * HOLDUP)), "not a fraction"),
         ("holdup\n" + "0.5\n" * 50, "--rate"),
@@ -138,7 +141,7 @@ def test_volts_need_a_calibration(tmp_path):
         (CLEAN + "\n30,0.5,7", "line 1502: a row has too many cells"),
         ("", "empty"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_file_that_cannot_be_trusted_is_refused_with_its_cause(tmp_path, text, words):
     (tmp_path / "a.csv").write_text(text)
