@@ -66,9 +66,7 @@ class Selection:
     def flags(self, p: Point) -> Iterator[Flag]:
         """The caveats of the steady closures at points in slug flow."""
         for chosen in (self.velocity, self.holdup, self.closing):
-            yield from chosen._flags(p)
-            if chosen is CATALOGUE[chosen.kind].get("auto"):
-                yield from auto.extrapolations(chosen.kind, p)
+            yield from range_flags(chosen, p)
         limit = CATALOGUE["limit"]["nakazatomi_vanishing"]
         tested = (p.inclination > VERTICAL[0]) & (p.gas_density > 3.4) & (p.diameter < 0.03)
         tested |= self.closing.name == "nakazatomi"
@@ -94,6 +92,13 @@ class Selection:
             }
             for c in (self.velocity, self.holdup, self.closing, self.wake)
         }
+
+
+def range_flags(chosen: Closure, p: Point) -> Iterator[Flag]:
+    """Where a closure, or the part of `auto` that is in use, is outside its range."""
+    yield from chosen._flags(p)
+    if chosen is CATALOGUE[chosen.kind].get("auto"):
+        yield from auto.extrapolations(chosen.kind, p)
 
 
 def _not_given(p: Point) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from slugsim._case.case import CaseLike, load_case
 from slugsim._closures.catalogue import CATALOGUE, KINDS, Closure
+from slugsim._closures.selection import range_flags
 from slugsim._errors import InputError, suggest
 from slugsim._record import Record
 from slugsim._steady.march import solve_line
@@ -44,7 +45,7 @@ def compare_closures(case: CaseLike, kind: str | None = None) -> Record:
         given = np.nan if slot == "closing" else line.given
         units = solve_units(point, replace(line.selection, **{slot: closure}), given, True)
         columns = units.columns()
-        inside = not any(mask.any() for _, mask in closure._flags(point))
+        inside = not any(mask.any() for _, mask in range_flags(closure, point))
         codes = " ".join(dict.fromkeys(notice.code for notice, _ in units.flags()))
         rows.append(
             (closure.kind, closure.name, inside, *(columns[n][0] for n in _COMPARED), codes)

@@ -139,9 +139,12 @@ def sensor_series(result: Result, name: str) -> tuple[Any, Any]:
 
 def _window(result: Result, slugs: float) -> float:
     """The time in which about this many slugs pass the last sensor."""
-    frequency = list(needs(result.sensors, "sensors").values())[-1]["truth"]["frequency"]
-    duration = result.tracking._values["duration"]
-    return min(slugs / frequency, duration) if frequency else duration
+    sensor = list(needs(result.sensors, "sensors").values())[-1]
+    frequency, duration = sensor["truth"]["frequency"], result.tracking._values["duration"]
+    if not frequency:
+        return duration
+    cycle = sensor["measured"]["psd_frequency"] or frequency  # a terrain cycle has many slugs
+    return min(max(slugs / frequency, 0.3 * slugs / cycle), duration)
 
 
 def traces(result: Result, ax: "Axes | None" = None, *, sensors: list[str] | None = None) -> "Axes":

@@ -82,7 +82,16 @@ def study_lines(
                 ms=3,
                 label=figures(level.item()),
             )
-        ax.legend(title=literal(name), fontsize=7, title_fontsize=7, loc="best", edgecolor="none")
+        low, high = ax.get_ylim()
+        ax.set_ylim(low, high + 0.4 * (high - low))  # room for the legend
+        ax.legend(
+            title=literal(name),
+            fontsize=7,
+            title_fontsize=7,
+            loc="upper center",
+            ncols=4,
+            frameon=False,
+        )
     elif study.summary["method"] in ("grid", "table"):
         order = np.argsort(across, kind="stable")
         once = np.unique(across).size == across.size

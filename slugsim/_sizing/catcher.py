@@ -19,14 +19,18 @@ _SHORTEST = 10  # diameters, for the inflow to settle into layers
 def _least_steel(
     rows: Array, narrowest: float, liquid: float, gas: float, surge: float, longest: float
 ) -> tuple[int, float, float, float, float]:
-    """Count, bore, length and the two holdups. Wall thickness, and so weight, goes as the bore."""
+    """Count, bore, length and the two holdups.
+
+    Each bore gets the fewest fingers that fit, since flow divides unevenly among many. The bore
+    with the least steel wins; wall thickness goes as the bore.
+    """
     best, least = (0, 0.0, 0.0, 0.0, 0.0), math.inf
     for bore in _BORES:
         rows[0, 0] = bore
         b = shaped(bore_at(rows, 0), 0.0)
         for count in _COUNTS:
             area = count * math.pi / 4 * bore**2
-            if bore < narrowest or surge > area * longest or area * _SHORTEST * bore >= least:
+            if bore < narrowest or surge > area * longest:
                 continue
             running = equilibrium(b, 0.0, -liquid / area, (liquid + gas) / area)
             limit = stable_limit(b, gas / area)
@@ -36,6 +40,8 @@ def _least_steel(
                 steel = area * (length + _SHORTEST * bore)
                 if length <= longest and steel < least:
                     best, least = (int(count), bore, float(length), running, limit), steel
+                if length <= longest:
+                    break
     return best
 
 

@@ -20,6 +20,7 @@ from slugsim._steady.unit import CHOKED, CHOKING, REASONS, Units
 
 _RUNG = 0.025  # in ln(pressure)
 _REACH = 320  # rungs each way from the outlet pressure: a ratio of 3000
+_POINTS_AT_ONCE = 300_000  # for one line, which bounds the memory of a long route
 _INTERVALS = 100  # at least, in a profile
 _DONE, _HIGHER, _LOWER, _CHOKED, _UNDEFINED = range(5)
 # Columns of the ladder.
@@ -52,7 +53,7 @@ def _march(
                 k = math.floor(trial)
                 if k < low or k >= high:
                     return (_LOWER if k < low else _HIGHER), distance[node] + left, trial, 0, 0, 0
-                below, above, part = ladder[k + _REACH, r], ladder[k + 1 + _REACH, r], trial - k
+                below, above, part = ladder[k - low, r], ladder[k + 1 - low, r], trial - k
                 expansion = below[_EXPANSION] + part * (above[_EXPANSION] - below[_EXPANSION])
                 gradient = below[_GRADIENT] + part * (above[_GRADIENT] - below[_GRADIENT])
                 if math.isnan(gradient):
@@ -89,13 +90,14 @@ class _Climb:
             self.distance = np.union1d(self.distance, route.distance)
             self.slopes, rows = np.unique(route.inclination, return_inverse=True)
             self.row = rows[route.segment_at(self.distance[1:])].astype(np.int64)
-        self.ladder = np.empty((2 * _REACH + 1, self.slopes.size, 6))
+        self.ladder = np.empty((0, self.slopes.size, 6))
         self.low, self.high = 0, -1
         self.wanted = np.arange(-1, 3)
 
     def advance(self, rows: Array) -> March | SolveError | None:
         """Take the wanted rungs and march. None means that more rungs are wanted."""
-        self.ladder[self.wanted + _REACH] = rows.reshape(self.wanted.size, -1, 6)
+        parts = [self.ladder, rows.reshape(self.wanted.size, -1, 6)]
+        self.ladder = np.concatenate(parts[::-1] if self.wanted[0] < self.low else parts)
         self.low, self.high = min(self.low, self.wanted[0]), max(self.high, self.wanted[-1])
         pressure = np.empty(self.distance.size)
         outcome, where, level, liquid, no_slip, longest = _march(
@@ -106,12 +108,17 @@ class _Climb:
             return March(self.distance, pressure, area * liquid, area * no_slip, longest)
         length = self.distance[-1]
         more = min(int(abs(level) * where / max(length - where, 1e-9 * length)) + 2, 32)
+        more = min(more, max(_POINTS_AT_ONCE // self.slopes.size, 2))
         if outcome == _HIGHER and self.high < _REACH:
             self.wanted = np.arange(self.high + 1, min(self.high + more, _REACH) + 1)
         elif outcome == _LOWER and self.low > -_REACH:
             self.wanted = np.arange(max(self.low - more, -_REACH), self.low)
         else:
-            fault = self.ladder[int(level) + _REACH, int(liquid), _FAULT] * (outcome == _UNDEFINED)
+            fault = (
+                self.ladder[int(level) - self.low, int(liquid), _FAULT]
+                if outcome == _UNDEFINED
+                else 0
+            )
             reason = _reason(outcome, fault, level < -40)
             return SolveError(f"No steady solution at {where:.6g} m from the inlet. {reason}")
         return None

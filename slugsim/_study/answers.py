@@ -99,7 +99,10 @@ def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
     for text, count in Counter(table["warnings"]).items():
         counts.update(dict.fromkeys(text.split(), count))
     for code in sorted(set(counts) - {notice.code for notice in said}):
-        message = f"{counts[code]} of {runs} runs have this warning. Run one alone for its text."
+        message = (
+            f"{counts[code]} of {runs} runs have this warning, which the manual's page of "
+            f"warnings explains. Run one alone for the details."
+        )
         notices.append(Notice(code, message))
     return notices
 

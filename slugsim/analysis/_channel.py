@@ -245,8 +245,11 @@ def examine_pair(
     if first.slugs and second.slugs and first.regime.verdict == "intermittent":
         fronts, tails = slug_velocities(first.slugs, second.slugs, spacing, velocity.lag)
         # Slugs differ in speed, but their own are worth using only over a lag of many samples.
-        own = 0.5 * (fronts + tails) if abs(velocity.lag) * first.rate >= 10 else np.nan
-        own = own + 0 * velocity.velocity  # and only if the sensors correlate
+        own = (
+            0.5 * (fronts + tails)
+            if spacing * first.rate >= 10 * abs(velocity.velocity)
+            else np.nan
+        )
         slugs, bubbles = slug_lengths(
             first.slugs, np.where(np.isfinite(own), own, velocity.velocity)
         )
