@@ -15,7 +15,7 @@ _BY_UNIT = {
         mixture_velocity erosional_velocity aeration_velocity souders_brown_constant
         gas_velocity gas_velocity_limit translational_velocity_interval front_velocity""",
     "Pa": """pressure inlet_pressure outlet_pressure pressure_drop mean_pressure_drop
-        choke_pressure_drop stable_pressure pressure_swing""",
+        choke_pressure_drop peak_inlet_pressure stable_pressure pressure_swing""",
     "Pa/m": "pressure_gradient",
     "m^3": """volume liquid_inventory cumulative_liquid surge_volume tracked_surge_volume
         surge_volume_interval upstream_volume retention_volume surge_capacity vessel_volume""",

@@ -119,8 +119,8 @@ def _named_unit(name: str) -> tuple[Any, str]:
         prefix, base = match[1].lower(), match[2].lower()
         million = prefix == "mm" or (prefix == "m" and base == "sm3")
         size, word = (1e6, "million") if million else (1e3, "thousand")
-        base = "scf" if base == "cf" else base
-        return size * _named_unit(base)[0], f"'{name}' was read as a {word} {match[2]}."
+        base, named = ("scf", "scf") if base == "cf" else (base, match[2])
+        return size * _named_unit(base)[0], f"'{name}' was read as a {word} {named}."
     if name.lower() in ("ton", "tons", "mt"):
         raise InputError(f"'{name}' is ambiguous. Write 'tonne' or 'short_ton'.")
     try:

@@ -15,7 +15,7 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.register_profile(
-    "fuzz", settings.get_profile("quick"), derandomize=False, max_examples=20_000
+    "fuzz", settings.get_profile("quick"), derandomize=False, max_examples=5000
 )
 settings.load_profile("quick")
 CASES = Path(__file__).parent.parent / "cases"

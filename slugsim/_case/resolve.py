@@ -84,6 +84,11 @@ def _liquid(case: model.CaseModel, notices: list[Notice]) -> fluids.Liquid:
             base = fluids.named_liquid(given.fluid, pressure, temperature)
     elif given.api_gravity is not None:
         base = fluids.dead_oil(given.api_gravity, _temperature(case, "api_gravity"))
+        if math.isnan(base.viscosity) and given.viscosity is None:
+            raise InputError(
+                "liquid.viscosity cannot be estimated below 10 °C. Give it, or check "
+                "flow.temperature."
+            )
         if given.viscosity is None or given.surface_tension is None:
             message = (
                 "Oil properties that were not given are dead-oil estimates from API gravity. "

@@ -140,6 +140,11 @@ def read_recording(path: Path) -> Table:
             _read_numpy,
         ),
     }
+    if start.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
+        raise InputError(
+            f"{path}: netCDF and HDF5 files are not read. For a slugsim data set, use "
+            "slugsim.score, or write it with `slugsim synth --csv` and analyse a run's file."
+        )
     for kind, (matches, read) in readers.items():
         if matches:
             try:

@@ -194,7 +194,6 @@ def parse_table(
             keep_default_na=not small,
             skip_blank_lines=False,
             skipinitialspace=True,
-            float_precision="round_trip",
             low_memory=False,
         )
     except ValueError as error:

@@ -13,6 +13,7 @@ from slugsim._jit import Array
 
 MAX_SAMPLES = 50_000_000
 _BRIDGED = 5  # missing samples in a row that are interpolated; longer gaps stay as breaks
+_MARKERS = (-999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -32768.0)
 _VOID = re.compile(r"void|gas_fraction|^alpha|^α|^gvf")
 _HOLDUP = re.compile(r"hold_?up|liquid_fraction|^hl?(_?\d+)?$")
 _BOOKKEEPING = re.compile(r"(column_1|index|sample|samples|n|no|i|row|id|unnamed_0|class|label)")
@@ -161,7 +162,9 @@ def to_recording(table: Table, wanted: list[str], rate: float | None) -> Recordi
             f'{table.source}: there is no time column. Give the rate, as in --rate "200 Hz".'
         )
     for name, values in channels.items():
-        channels[name], filled, left = _bridge(values[rows])
+        values, marked = without_markers(name, values[rows])
+        notices += marked
+        channels[name], filled, left = _bridge(values)
         if filled or left:
             message = (
                 f"{name}: {filled + left} samples are missing; {filled} in short runs were "
@@ -172,11 +175,35 @@ def to_recording(table: Table, wanted: list[str], rate: float | None) -> Recordi
     return Recording(time, float(f"{1 / interval:.9g}"), channels, units, notices)
 
 
+def check_holdup(name: str, holdup: Array) -> None:
+    """Refuse samples too far from 0 to 1 for noise to explain. They would spoil the mean."""
+    wild = np.abs(holdup - 0.5) > 10
+    if wild.any():
+        raise InputError(
+            f"'{name}' has {wild.sum()} samples that give a holdup such as {holdup[wild][0]:.4g}. "
+            "If they mark lost samples, leave those cells empty."
+        )
+
+
 class Meaning(NamedTuple):
     """A channel as holdup, or None if it is something else, and what was done or doubted."""
 
     holdup: Array | None
     notice: Notice | None = None
+
+
+def without_markers(name: str, values: Array) -> tuple[Array, list[Notice]]:
+    """Loggers mark a lost sample with a number such as −999, far below every real one."""
+    marked = np.isin(values, _MARKERS)
+    real = values[~marked & np.isfinite(values)]
+    if (
+        not marked.any()
+        or not real.size
+        or real.min() - values[marked].max() < max(np.ptp(real), 100)
+    ):
+        return values, []
+    message = f"{name}: {marked.sum()} samples of {values[marked][0]:g} were taken as missing."
+    return np.where(marked, np.nan, values), [Notice("missing_samples", message)]
 
 
 def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meaning:
@@ -208,9 +235,10 @@ def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meanin
     if not fits:
         raise InputError(
             f"'{name}' runs from {low:.4g} to {high:.4g}, which is not a fraction. Give "
-            f"--signal {said}-percent, --calibration or --gamma, or --signal other."
+            f"--signal {said}-percent, --calibration or --gamma to match it, or --signal other."
         )
     values = values / 100 if percent else values
+    check_holdup(name, values)
     if said is None:
         message = f"{name} was taken as liquid holdup. If it is void fraction, give --signal void."
         return Meaning(values, Notice("holdup_assumed", message))

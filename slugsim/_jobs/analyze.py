@@ -11,7 +11,7 @@ import numpy as np
 from slugsim._errors import InputError, Notice, announce, distinct, suggest
 from slugsim._io import output
 from slugsim._io.instruments import read_recording, table_of
-from slugsim._io.trace import SIGNALS, Meaning, Recording, as_holdup, to_recording
+from slugsim._io.trace import SIGNALS, Meaning, Recording, as_holdup, check_holdup, to_recording
 from slugsim._jit import Array
 from slugsim._record import Record
 from slugsim._units import positive_si
@@ -69,6 +69,7 @@ def _meaning(
     holdup = gamma_holdup(values, *gamma) if gamma else (values - ends[0]) / (ends[1] - ends[0])
     middle = np.nanmedian(holdup) if np.isfinite(holdup).any() else np.nan
     if -0.3 < middle < 1.3:
+        check_holdup(name, holdup)
         return Meaning(holdup)
     message = (
         f"{name} is about {np.nanmedian(values):.4g}, far from the calibration's {ends[0]:g} to "

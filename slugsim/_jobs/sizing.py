@@ -122,23 +122,38 @@ def _design_slugs(
     return rows
 
 
-def _screens(
+def _fastest_slug(track: Track | None) -> tuple[float, float]:
+    """The highest velocity of a slug at the outlet, and the frequency of slugs there."""
+    if track is None:
+        return 0.0, 0.0
+    outlet = track.passages[-1]
+    speeds = track.history["mixture_velocity"][outlet.locate(outlet.time)[1]]
+    return float(speeds.max(initial=0)), outlet.slugs()["time"].size / outlet.duration
+
+
+def screens_of(
     case: Case, profile: Profile, track: Track | None, notices: list[Notice]
 ) -> dict[str, Any]:
+    """Bend force, erosion and severe slugging. Each that fails adds a notice."""
     options = case._sizing
     erosion, severe = (
         screens.erosion(profile, options.erosion_constant),
         screens.severe_slugging(profile),
     )
+    force = screens.slug_force(profile, options.bend_angle, _fastest_slug(track))
     if erosion["ratio"] > 1:
         message = f"The velocity is {erosion['ratio']:.2f} times the erosional limit of API RP 14E."
+        notices.append(Notice("erosional_velocity", message))
+    elif force and force["mixture_velocity"] > erosion["erosional_velocity"]:
+        message = (
+            "Tracked slugs exceed the erosional limit of API RP 14E, though steady flow does not."
+        )
         notices.append(Notice("erosional_velocity", message))
     if severe and severe["boe_possible"]:
         message = "Bøe's criterion says that severe slugging is possible in the riser."
         if not track:
             message += " The steady sizing does not include it; track the case with `slugsim run`."
         notices.append(Notice("severe_slugging", message))
-    force = screens.slug_force(profile, options.bend_angle, _peak_velocity(track))
     return {"slug_force": force, "erosion": erosion, "severe_slugging": severe}
 
 
@@ -181,6 +196,14 @@ def sizing_of(
     curves = [
         {"name": n, "surge_volume": [c.surge(q) for q in drains]} for n, c in loads.cases.items()
     ]
+    if given := case._model.sizing.vessel:
+        share = resolve.vessel_of(given).surge_capacity / max(sizing["surge_volume"], 1e-300)
+        if share < 1:
+            message = (
+                f"Between its normal and high levels, the existing vessel holds {share:.0%} of the "
+                f"governing surge ({sizing['governing_case']})."
+            )
+            notices.append(Notice("vessel_too_small", message))
     rating, level = _rating(case, loads, sizing["separator"])
     # The same sizing with the slug length halved and doubled shows how much rests on that closure.
     spread = []
@@ -200,6 +223,6 @@ def sizing_of(
         "design_slugs": _design_slugs(profile, track, options.slug_spread, notices),
         "surge_curve": {"drain_rate": drains.tolist(), "cases": curves},
         "rating": rating,
-        **_screens(case, profile, track, notices),
+        **screens_of(case, profile, track, notices),
     }
     return sizing, level, notices

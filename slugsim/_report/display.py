@@ -35,7 +35,13 @@ _SHOWN: dict[str, tuple[Scale, Scale]] = {
 }
 for _name in ("separator_diameter", "finger_diameter"):
     _SHOWN[_name] = _SHOWN["diameter"]
-for _name in ("pressure", "inlet_pressure", "outlet_pressure", "stable_pressure"):
+for _name in (
+    "pressure",
+    "inlet_pressure",
+    "peak_inlet_pressure",
+    "outlet_pressure",
+    "stable_pressure",
+):
     _SHOWN[_name] = (("bara", 1e5, 0), ("psig", _PSI, 101325.0))
 
 

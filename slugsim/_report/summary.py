@@ -73,8 +73,12 @@ def answer(result: Result, show: Display) -> Block:
         ("Surge volume", f"{surge} at a drain of {show('drain_rate', sizing['drain_rate'])}"),
         ("Governing case", sizing["governing_case"]),
         *listed(show, sizing, "design_slug_length"),
-        *listed(show, steady, "inlet_pressure pressure_drop", 4),
+        ("Steady inlet pressure", show("inlet_pressure", steady["inlet_pressure"], 4)),
+        ("Steady pressure drop", show("pressure_drop", steady["pressure_drop"], 4)),
     ]
+    if result.tracking:
+        peak = result.tracking._values["peak_inlet_pressure"]
+        rows.append(("Highest tracked inlet pressure", show("inlet_pressure", peak, 4)))
     if sizing["governing_case"] == "tracked history":
         sure += (
             " A tracked surge is the largest of one run; other seeds and longer runs can exceed it."
@@ -200,7 +204,9 @@ def rating(result: Result, show: Display) -> Block:
     """The vessel under level control."""
     r = result.sizing._values["rating"]
     rows = listed(
-        show, r, "trips trips_per_day peak_level high_level drain_rate smallest_drain_rate"
+        show,
+        r,
+        "trips trips_per_day surge_capacity peak_level high_level drain_rate smallest_drain_rate",
     )
     return Block(
         f"Rating of the {r['vessel']} vessel on the {r['history']}",
@@ -215,12 +221,16 @@ def screens(result: Result, show: Display) -> Block:
     speed, limit = (
         show(name, erosion[name]) for name in ("mixture_velocity", "erosional_velocity")
     )
-    rows: list[tuple[str, ...]] = [("Erosion", f"{speed} against a limit of {limit}")]
+    rows: list[tuple[str, ...]] = [
+        ("Erosion in steady flow", f"{speed} against a limit of {limit}")
+    ]
     if force:
         rows.append((
             f"Force on a {show('bend_angle', force['bend_angle'])} bend",
             f"{show('force', force['force'])}, or {show('force', force['design_force'])} with the "
-            f"dynamic load factor, at {show('frequency', force['frequency'])}",
+            f"dynamic load factor, from slugs at "
+f"{show('mixture_velocity', force['mixture_velocity'])} "
+            f"and {show('frequency', force['frequency'])}",
         ))  # fmt: skip
     if severe and severe["pots_number"] is None:
         rows.append(("Severe slugging", "not expected: no stratified line feeds the riser"))

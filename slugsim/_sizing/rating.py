@@ -61,6 +61,7 @@ def rate_vessel(
     level = np.interp(held, [vessel.volume_at(h) for h in heights], heights)
     return vars(vessel) | {
         "drain_rate": drain_rate,
+        "surge_capacity": vessel.surge_capacity,
         "trips": trips,
         "trips_per_day": trips * 86400 / history.time[-1],
         "peak_level": float(level.max()),

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from slugsim._flow.point import GRAVITY
+from slugsim._flow.point import GRAVITY, Point
+from slugsim._jit import Array
 from slugsim._steady import pattern
 from slugsim._steady.march import Profile
 
@@ -19,28 +20,38 @@ def bend_force(density: float, velocity: float, diameter: float, angle: float) -
     return density * math.pi / 4 * diameter**2 * velocity**2 * math.sqrt(2 * (1 - math.cos(angle)))
 
 
-def slug_force(profile: Profile, angle: float, peak_velocity: float) -> dict[str, Any] | None:
-    """At the place where slugs hit hardest. Their liquid moves at the mixture velocity."""
+def slug_force(
+    profile: Profile, angle: float, tracked: tuple[float, float]
+) -> dict[str, Any] | None:
+    """Where steady slugs hit hardest, or at the outlet if its `tracked` slugs are faster.
+
+    `tracked` is their highest mixture velocity, which is their liquid's, and their frequency.
+    """
     units, p = profile.units, profile.units.point
     if not units.slugging.any():
         return None
     density = p.gas_density + units["slug_holdup"] * p.density_difference
     k = int(np.argmax(np.where(units.slugging, density * p.mixture_velocity**2, 0)))
-    velocity = max(float(p.mixture_velocity[k]), peak_velocity)
+    velocity, frequency = max((p.mixture_velocity[k], units.columns()["frequency"][k]), tracked)
     force = bend_force(density[k], velocity, profile.line.diameter, angle)
     return {
         "bend_angle": angle,
         "mixture_velocity": velocity,
         "force": force,
         "design_force": DYNAMIC_LOAD_FACTOR * force,
-        "frequency": units.columns()["frequency"][k],
+        "frequency": frequency,
     }
 
 
+def erosional_velocity(p: Point, constant: Any) -> Array:
+    """API RP 14E, with the no-slip density."""
+    return 1.22 * constant / np.sqrt(p.gas_density + p.liquid_fraction * p.density_difference)
+
+
 def erosion(profile: Profile, constant: float) -> dict[str, Any]:
-    """API RP 14E, at the place nearest its limit."""
+    """The steady flow at the place nearest its limit."""
     p = profile.units.point
-    limit = 1.22 * constant / np.sqrt(p.gas_density + p.liquid_fraction * p.density_difference)
+    limit = erosional_velocity(p, constant)
     k = int(np.argmax(p.mixture_velocity / limit))
     return {
         "distance": profile.march.distance[k],

@@ -62,6 +62,11 @@ class Vessel:
         """The highest possible level."""
         return self.diameter if self.orientation == "horizontal" else self.length
 
+    @property
+    def surge_capacity(self) -> float:
+        """Between the normal and high levels."""
+        return self.volume_at(self.high_level) - self.volume_at(self.normal_level)
+
     def volume_at(self, level: float) -> float:
         """Of all the vessels together."""
         share = level / self.height
@@ -143,8 +148,7 @@ def size_separator(duty: Duty, orientation: str, constant: float | None = None) 
         "governed_by": governed_by,
         "vessel_volume": vessel.volume_at(vessel.height),
         "retention_volume": retention,
-        "surge_capacity": vessel.volume_at(vessel.high_level)
-        - vessel.volume_at(vessel.normal_level),
+        "surge_capacity": vessel.surge_capacity,
         "souders_brown_constant": constant,
         "gas_velocity": duty.peak_gas_rate / open_area,
         "gas_velocity_limit": limit,

@@ -191,5 +191,10 @@ def solve_line(line: Line) -> Profile:
     (march,) = march_lines([line])
     if isinstance(march, SolveError):
         raise march
+    return profile_of(line, march)
+
+
+def profile_of(line: Line, march: March) -> Profile:
+    """The steady flow at each node of a march."""
     slopes = line.route.inclination[line.route.segment_at(march.distance)]
     return Profile(line, march, line.units_at(slopes, march.pressure))

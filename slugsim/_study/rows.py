@@ -13,8 +13,9 @@ from slugsim._errors import InputError, Notice, SolveError
 from slugsim._jobs import sizing
 from slugsim._jobs.simulate import NO_SLUGS, plan_of, steady_notices, steady_totals
 from slugsim._sizing import design
+from slugsim._sizing.screens import erosional_velocity
 from slugsim._steady.line import Lines
-from slugsim._steady.march import March, march_lines, solve_line
+from slugsim._steady.march import March, march_lines, profile_of, solve_line
 from slugsim._study.runner import Part
 from slugsim._tracking.run import compile_tracker, track
 
@@ -84,6 +85,11 @@ def _steady_group(cases: list[Case]) -> list[Row]:
     columns = {
         name: column[1::2].tolist() for name, column in ends.columns().items() if name in _OUTLET
     }
+    limits = erosional_velocity(
+        ends.point, np.repeat([c._sizing.erosion_constant for c in cases], 2)
+    )
+    eroding = (ends.point.mixture_velocity > limits).reshape(-1, 2).any(axis=1)
+    flags.append((Notice("erosional_velocity", ""), eroding.tolist()))
     outlets, rows = sizing.outlets_of(ends)[1::2], []
     for k, (case, march, start) in enumerate(zip(cases, marches, starts, strict=False)):
         before = next(earlier) if start else None
@@ -96,6 +102,10 @@ def _steady_group(cases: list[Case]) -> list[Row]:
             continue
         sized = design.size(case._line, loads, case._sizing)
         notices = [*case._notices, *loads.notices, *(notice for notice, mask in flags if mask[k])]
+        if case._line.route.inclination.size > 1:  # the ends do not speak for a route with bends
+            profile = profile_of(case._line, march)
+            notices += steady_notices(case, profile)
+            sizing.screens_of(case, profile, None, notices)
         rows.append(_row(case, march, {name: columns[name][k] for name in _OUTLET}, sized, notices))
     return rows
 
@@ -158,6 +168,7 @@ def _tracked_row(case: Case) -> Row:
         *loads.notices,
         *(tracked.notices if tracked else [NO_SLUGS]),
     ]
+    sizing.screens_of(case, design_point, tracked, notices)
     row = _row(case, profile.march, outlet, sized, notices)
     if tracked:
         lengths = tracked.passages[0].slugs()["slug_length"]

@@ -207,6 +207,7 @@ def track(
             "liquid_balance_error": errors[0],
             "gas_balance_error": errors[1],
             "mean_pressure_drop": np.mean(pressure - outlet),
+            "peak_inlet_pressure": pressure.max(),
             "pressure_swing": np.ptp(np.quantile(pressure, [0.001, 0.999])),
             "mean_holdup": inventory.mean() / line.route.length,
             "mean_outlet_liquid_rate": line.area * (liquid[-1] - liquid[0]) / plan.duration,

@@ -181,3 +181,10 @@ def test_any_table_is_read_or_refused(cells, separator):
             parse_table("\n".join(map(separator.join, cells)), "fuzz"), [], None
         )
         assert 0 < recording.rate < np.inf
+
+
+def test_a_logger_s_marker_is_missing_and_any_other_wild_value_is_refused():
+    marked = np.where(np.arange(1500) == 7, -999, HOLDUP)
+    assert "missing_samples" in check({"holdup": marked}, rate="50 Hz")
+    with pytest.raises(slugsim.InputError, match="lost samples"):
+        check({"holdup": np.abs(marked)}, rate="50 Hz", calibration=(0, 1))

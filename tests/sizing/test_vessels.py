@@ -162,3 +162,11 @@ def test_si_and_field_units_give_the_same_vessel():
     for name in ("orientation", "governed_by"):
         assert a.pop(name) == b.pop(name)
     assert a == pytest.approx(b, rel=1e-4)
+
+
+@pytest.mark.parametrize(("length", "small"), [("20 ft", True), ("500 ft", False)])
+def test_an_existing_vessel_is_held_against_the_governing_surge(example, length, small):
+    found = slugsim.steady(
+        example("flowline", sizing__vessel={"diameter": "96 in", "length": length})
+    )
+    assert ("vessel_too_small" in {warning.code for warning in found.warnings}) == small

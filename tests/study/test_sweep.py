@@ -228,3 +228,10 @@ def test_a_bad_study_is_refused_before_it_starts(tmp_path, vary, words):
     with pytest.raises(slugsim.InputError, match=words):
         slugsim.sweep(water_line(study={"vary": vary}), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_rows_carry_the_screens(example):
+    riser = slugsim.sweep(example("tengesdal", study={"vary": {"flow.gas": ["1 m/s", "6 m/s"]}}))
+    fast = slugsim.sweep(water_line(study={"vary": {"flow.gas": ["2 m/s", "20 m/s"]}}))
+    assert ["severe_slugging" in codes for codes in riser.table.warnings] == [True, False]
+    assert ["erosional_velocity" in codes for codes in fast.table.warnings] == [False, True]
