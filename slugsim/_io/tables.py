@@ -3,6 +3,7 @@
 import io
 import re
 import unicodedata
+import warnings
 import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -183,20 +184,21 @@ def parse_table(
     if decimal is None and not small:
         decimal = layout.find_decimal((cell for row in body for cell in row), separator, source)
     try:
-        frame = pd.read_csv(
-            io.BytesIO(text.split("\n", found.first_row)[-1].encode(errors="replace")),
-            sep=r"\s+" if separator == " " else separator,
-            header=None,
-            names=range(max(len(found.names), *map(len, body))),
-            index_col=False if small else None,
-            dtype=str if small else None,
-            decimal="," if decimal == "," != separator else ".",
-            keep_default_na=not small,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-        )
-    except ValueError as error:
+        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            frame = pd.read_csv(
+                io.BytesIO(text.split("\n", found.first_row)[-1].encode(errors="replace")),
+                sep=r"\s+" if separator == " " else separator,
+                header=None,
+                names=range(max(len(found.names), *map(len, body))),
+                index_col=False if small else None,
+                dtype=str if small else None,
+                decimal="," if decimal == "," != separator else ".",
+                keep_default_na=not small,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+    except (ValueError, pd.errors.ParserWarning) as error:
         place = re.search(r"(?:line|row) (\d+)", str(error))
         where = f", near line {int(place[1]) + found.first_row}" if place else ""
         raise InputError(
