@@ -29,7 +29,9 @@ def straight_lines() -> str:
         "50 mm, 45°": water_line(pipe__inclination="45 deg", **long),
         "50 mm, vertical": water_line(pipe__inclination="90 deg", **long),
         "50 mm, level, vsg 5 m/s": water_line(flow__gas="5 m/s", **long),
-        "50 mm, level, 4 D at the inlet": water_line(tracking__inlet_slug_length="0.2 m", **long),
+        "50 mm, level, 4 D at the inlet": water_line(
+            tracking={"inlet_slug_length": "0.2 m", "duration": "3 h"}
+        ),
         "12 in flowline": flowline.with_values({"tracking.duration": "24 h"}),
     }
     for name, case in cases.items():

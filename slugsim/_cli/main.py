@@ -199,7 +199,7 @@ def analyze(
     units: Units = System.si,
 ) -> None:
     """Statistics of a measured or synthetic trace."""
-    from slugsim._report.summary import trace_analysis
+    from slugsim._report.listings import trace_analysis
 
     console.announce_compiling()
     found = slugsim.analyze(
@@ -252,8 +252,8 @@ def synth(
     units: Units = System.si,
 ) -> None:
     """A labelled synthetic sensor data set. Run it again to resume."""
+    from slugsim._report.blocks import Block, listed
     from slugsim._report.listings import dataset_figures
-    from slugsim._report.summary import Block, listed
 
     console.announce_compiling()
     folder = output or Path(f"{case.stem}-dataset")

@@ -20,6 +20,7 @@ from slugsim._version import __version__
 
 FORMAT_VERSION = 1
 _MANIFEST = ".slugsim-files"
+_MAIN_FILES = ("results.json", "analysis.json", "study.json", "dataset.nc", "closures.csv")
 _ROWS_AT_ONCE = 50_000
 
 
@@ -128,6 +129,15 @@ def _owned(folder: Path) -> set[str]:
     return {name for name in listed if name == Path(name).name}
 
 
+def check_kind(folder: Path, main: str) -> None:
+    """Refuse a folder with another command's results, which would be removed as stale."""
+    if others := _owned(folder) & set(_MAIN_FILES) - {main}:
+        raise InputError(
+            f"{folder} holds the results of another command ({others.pop()}). Choose "
+            f"another folder with -o."
+        )
+
+
 @contextmanager
 def result_folder(folder: Path) -> Iterator[Path]:
     """A folder to fill, whose files then replace the last results in `folder` together.
@@ -137,6 +147,8 @@ def result_folder(folder: Path) -> Iterator[Path]:
     with _staging(folder) as stage:
         yield stage
         new, old = {path.name for path in stage.iterdir()}, _owned(folder)
+        for main in new & set(_MAIN_FILES):
+            check_kind(folder, main)
         for name in sorted(new - old):
             if (folder / name).exists():
                 raise InputError(

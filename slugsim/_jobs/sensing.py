@@ -21,6 +21,14 @@ from slugsim.analysis._signal import MIN_SAMPLES
 
 MAX_SAMPLES = 50_000_000  # over all sensors of a run
 _DEFAULT_SAMPLES = 1_000_000
+TRUE_QUANTITIES = (
+    "frequency",
+    "translational_velocity",
+    "slug_length",
+    "slug_holdup",
+    "film_holdup",
+    "mean_holdup",
+)
 
 
 @dataclass(frozen=True)
@@ -80,7 +88,7 @@ def place_sensors(case: Case, plan: Plan, default_rate: float | None = None) -> 
     samples = sum(device.rate for device in devices) * plan.duration
     if samples > MAX_SAMPLES:
         raise InputError(
-            f"sensors: they would record {samples:.2g} samples, about {samples * 2e-8:.2g} "
+            f"sensors: they would record {samples:.2g} samples, about {samples * 2e-8:,.0f} "
             f"GB of CSV, "
             f"and the limit is {MAX_SAMPLES:.0e}. Lower their rate or tracking.duration."
         )

@@ -1,11 +1,11 @@
-"""Tables of closures and of operating points."""
+"""The tables of the smaller commands: closures, points, traces and data sets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from slugsim._closures.catalogue import Closure
+from slugsim._report.blocks import Block, words
 from slugsim._report.display import Display, figures
-from slugsim._report.summary import Block, words
 
 _SYMBOLS = {
     "translational_velocity": "Vt", "slug_holdup": "Hs", "mean_holdup": "H", "slug_length": "Ls",
@@ -84,3 +84,34 @@ def dataset_figures(data: Any) -> dict[str, Any]:
         "slugs": data.sizes["slug"],
         "duration": float(data.attrs["duration"]),
     }
+
+
+_CHANNEL_ROWS = {
+    "samples": "Samples", "duration": "Duration", "rate": "Rate", "regime": "Regime",
+    "slug_count": "Slugs counted", "threshold": "Threshold", "frequency": "Frequency by count",
+    "psd_frequency": "Spectral peak", "psd_period": "Its period", "psd_peak": "Its clarity",
+    "slug_holdup": "Slug holdup", "film_holdup": "Film holdup", "mean_holdup": "Mean holdup",
+    "holdup_uncertainty": "Counting noise of a sample", "beta_1": "β1", "beta_2": "β2",
+    "diffusion_period": "Period by diffusion", "relative_diffusion": "Relative diffusion",
+    "hurst": "Hurst exponent",
+}  # fmt: skip
+
+
+def trace_analysis(analysis: Any, show: Display) -> list[Block]:
+    """Each channel's figures with their intervals, and those of a pair."""
+
+    def rows_of(values: Mapping[str, Any], labels: Mapping[str, str]) -> list[tuple[str, ...]]:
+        rows = [
+            (label, show(k, values.get(k)), show.interval(k, values.get(f"{k}_interval")))
+            for k, label in labels.items()
+        ]
+        return [row for row in rows if row[1] != "–"]
+
+    header = ("", "Estimate", "Interval")
+    blocks = [
+        Block(name, rows_of(values, _CHANNEL_ROWS), header, " ".join(values["regime_evidence"]))
+        for name, values in analysis.channels._values.items()
+    ]
+    pair = analysis.pair._values
+    rows = rows_of(pair, {k: words(k) for k in pair if not k.endswith("_interval")})
+    return blocks + [Block("Two sensors", rows, header)] * bool(rows)

@@ -14,10 +14,10 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from slugsim import analysis
-from slugsim._report import line_plots, sizing_plots, summary, trace_plots
+from slugsim._report import line_plots, listings, sizing_plots, summary, trace_plots
+from slugsim._report.blocks import Block
 from slugsim._report.display import Display
 from slugsim._report.style import literal
-from slugsim._report.summary import Block
 from slugsim._version import __version__
 from slugsim.analysis._signal import present
 
@@ -227,7 +227,7 @@ def write_analysis(found: Any, folder: Path, units: str) -> None:
                 lengths.mean > 0
             )
         parts.append(Part("Two sensors", pictures=list(map(picture, plots))))
-    lead = summary.trace_analysis(found, Display(units))
+    lead = listings.trace_analysis(found, Display(units))
     write_page(folder / "report.html", found.name, "Trace analysis", lead, found.warnings, parts)
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from slugsim._report import study_plots, summary
+from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
 from slugsim._report.pages import Part, picture, write_page
-from slugsim._report.summary import Block, listed, words
 
 _LEVELS = ("p10", "p50", "p90")
 _SHOWN = ("surge_volume", "vessel_volume", "pressure_drop")

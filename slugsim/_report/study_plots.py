@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib import colormaps
 
 from slugsim._errors import InputError, suggest
+from slugsim._report.blocks import words
 from slugsim._report.display import Display, figures
 from slugsim._report.style import BLUE, GREY, ORANGE, RED, axes_or_new, finish, literal
-from slugsim._report.summary import words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

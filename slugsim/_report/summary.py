@@ -1,40 +1,13 @@
-"""The tables of a run, as text that the terminal and the report both show."""
+"""The tables of a run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from slugsim._closures.catalogue import BASES
+from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
 
 Result = Any  # the job layer's, which is above this one
-
-
-@dataclass(frozen=True)
-class Block:
-    """A titled table. Without a `header`, its rows are labels and values."""
-
-    title: str
-    rows: list[tuple[str, ...]]
-    header: tuple[str, ...] = ()
-    note: str = ""
-
-    def lines(self) -> list[str]:
-        """As plain text."""
-        return [f"  {row[0]}: {', '.join(row[1:])}" for row in self.rows]
-
-
-def words(name: str) -> str:
-    """A result's name as a label."""
-    return name.replace("_", " ").capitalize()
-
-
-def listed(
-    show: Display, values: Mapping[str, Any], names: str, count: int = 3
-) -> list[tuple[str, ...]]:
-    """A row for each of these values that applies."""
-    rows = [(words(name), show(name, values.get(name), count)) for name in names.split()]
-    return [row for row in rows if row[1] != "–"]
 
 
 def _vessel(show: Display, v: Mapping[str, Any]) -> str:
@@ -317,34 +290,3 @@ def terminal(result: Result, show: Display) -> list[Block]:
     if rated and rated["vessel"] == "existing":
         blocks.append(rating(result, show))
     return [block for block in [*blocks, answer(result, show)] if block.rows]
-
-
-_CHANNEL_ROWS = {
-    "samples": "Samples", "duration": "Duration", "rate": "Rate", "regime": "Regime",
-    "slug_count": "Slugs counted", "threshold": "Threshold", "frequency": "Frequency by count",
-    "psd_frequency": "Spectral peak", "psd_period": "Its period", "psd_peak": "Its clarity",
-    "slug_holdup": "Slug holdup", "film_holdup": "Film holdup", "mean_holdup": "Mean holdup",
-    "holdup_uncertainty": "Counting noise of a sample", "beta_1": "β1", "beta_2": "β2",
-    "diffusion_period": "Period by diffusion", "relative_diffusion": "Relative diffusion",
-    "hurst": "Hurst exponent",
-}  # fmt: skip
-
-
-def trace_analysis(analysis: Any, show: Display) -> list[Block]:
-    """Each channel's figures with their intervals, and those of a pair."""
-
-    def rows_of(values: Mapping[str, Any], labels: Mapping[str, str]) -> list[tuple[str, ...]]:
-        rows = [
-            (label, show(k, values.get(k)), show.interval(k, values.get(f"{k}_interval")))
-            for k, label in labels.items()
-        ]
-        return [row for row in rows if row[1] != "–"]
-
-    header = ("", "Estimate", "Interval")
-    blocks = [
-        Block(name, rows_of(values, _CHANNEL_ROWS), header, " ".join(values["regime_evidence"]))
-        for name, values in analysis.channels._values.items()
-    ]
-    pair = analysis.pair._values
-    rows = rows_of(pair, {k: words(k) for k in pair if not k.endswith("_interval")})
-    return blocks + [Block("Two sensors", rows, header)] * bool(rows)

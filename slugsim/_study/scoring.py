@@ -11,16 +11,8 @@ import numpy as np
 from slugsim import analysis
 from slugsim._errors import InputError, suggest
 from slugsim._jit import Array
+from slugsim._jobs.sensing import TRUE_QUANTITIES
 from slugsim._record import Record
-
-_QUANTITIES = (
-    "frequency",
-    "translational_velocity",
-    "slug_length",
-    "slug_holdup",
-    "film_holdup",
-    "mean_holdup",
-)
 
 
 def _counting(holdup: Array, rate: float) -> dict[str, Any]:
@@ -74,9 +66,9 @@ def _estimates(
     found = method(*traces, float(data["rate"].sel(sensor=sensors[0])), *spacing)
     found = found if isinstance(found, Mapping) else {quantity: found}
     for name in found:
-        if name not in (*_QUANTITIES, "front_times"):
+        if name not in (*TRUE_QUANTITIES, "front_times"):
             raise InputError(
-                f"The method gave '{name}', which has no truth. {suggest(name, _QUANTITIES)}"
+                f"The method gave '{name}', which has no truth. {suggest(name, TRUE_QUANTITIES)}"
             )
     return {
         name: value.to_base_units().magnitude if hasattr(value, "units") else value

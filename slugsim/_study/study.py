@@ -136,6 +136,8 @@ def sweep(
             f"{case._source}: there is no [study] table. `slugsim new turndown` writes an example."
         )
     design = design_of(case)
+    if folder:
+        output.check_kind(Path(folder), "study.json")
     size = 1 if design.tracked else max(_BATCH_SLOPES // case._line.route.inclination.size, 1)
     count = -(-design.runs // size)
 

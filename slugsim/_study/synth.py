@@ -39,14 +39,6 @@ _CONDITIONS = (
     "diameter", "inclination", "superficial_liquid_velocity", "superficial_gas_velocity",
     "liquid_density", "gas_density", "liquid_viscosity", "surface_tension", "pressure", "froude",
 )  # fmt: skip
-_TRUTH = (
-    "frequency",
-    "translational_velocity",
-    "slug_length",
-    "slug_holdup",
-    "film_holdup",
-    "mean_holdup",
-)
 _SLUG_NAMES = {
     "time": "front_time",
     "translational_velocity": "velocity",
@@ -73,7 +65,7 @@ def _record(case: Case, rate: float) -> Part:
             n: np.interp(positions, profile.march.distance, getattr(profile.units.point, n))
             for n in _CONDITIONS
         },
-        **{f"true_{name}": [truth[name] for truth in truths] for name in _TRUTH},
+        **{f"true_{name}": [truth[name] for truth in truths] for name in sensing.TRUE_QUANTITIES},
         **{f"slug_{_SLUG_NAMES.get(n, n)}": c for n, c in sensing.slug_table(traces).items()},
     }
     part["slug_sensor"] = part["slug_sensor"].astype(str)
@@ -142,7 +134,12 @@ def _tables(design: Design, journal: Journal) -> tuple[Record, Record, dict[str,
     slugs["slug_sensor"] = slugs["slug_sensor"].astype(object)
     local = {
         name: np.array([p.get(name, np.full(done[name].shape, np.nan)) for p in parts])
-        for name in ("position", "calibration", *_CONDITIONS, *(f"true_{name}" for name in _TRUTH))
+        for name in (
+            "position",
+            "calibration",
+            *_CONDITIONS,
+            *(f"true_{name}" for name in sensing.TRUE_QUANTITIES),
+        )
     }
     local["gas_count"], local["liquid_count"] = np.moveaxis(local.pop("calibration"), -1, 0)
     slug_units = {
@@ -240,6 +237,7 @@ def synth(
 
     case = load_case(case)
     design = design_of(case, tracked=True)
+    output.check_kind(Path(folder), "dataset.nc")
     with about(case._source):
         duration, devices = _common_clock(design)
         samples = design.runs * duration * sum(device.rate for device in devices)

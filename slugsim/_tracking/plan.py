@@ -197,8 +197,9 @@ def make_plan(
     work = cells * (warm_up + duration) / step
     if cells > MAX_CELLS or work > MAX_CELL_STEPS or (spacing and route.length / spacing > 20_000):
         raise InputError(
-            f"tracking: this run needs about {cells:.2g} cells and {work:.2g} cell steps, some "
-            f"{work * 6e-8 / 3600:.2g} hours. The limits are {MAX_CELLS} cells, 20000 sections and "
+            f"tracking: this run needs about {cells:,.0f} cells and {work:.2g} cell steps, some "
+            f"{work * 1e-7 / 3600:,.1f} hours. The limits are {MAX_CELLS} cells, 20000 "
+            f"sections and "
             f"{MAX_CELL_STEPS:.0e} cell steps. Shorten the duration, or lengthen time_step, "
             "section_length or inlet_slug_length."
         )

@@ -14,7 +14,15 @@ from slugsim.analysis._counting import USUAL_THRESHOLD, SlugCount, count_with
 from slugsim.analysis._diffusion import Diffusion, diffusional_analysis, relative_diffusion
 from slugsim.analysis._distribution import Distribution, holdup_distribution
 from slugsim.analysis._hurst import RescaledRange, rescaled_range
-from slugsim.analysis._signal import MIN_SLUGS, as_positive, as_signal, denoised, is_flat, present
+from slugsim.analysis._signal import (
+    MIN_SLUGS,
+    as_positive,
+    as_signal,
+    denoised,
+    is_flat,
+    present,
+    smoothing,
+)
 from slugsim.analysis._spectrum import Spectrum, spectrum
 from slugsim.analysis._velocity import (
     Lengths,
@@ -142,6 +150,10 @@ def _caveats(channel: Channel, chosen_threshold: bool) -> list[Notice]:
                     "threshold_moved",
                     f"0.7 does not part slug from film, so {slugs.threshold:.2f} was used.",
                 )
+            )
+        if smoothing(channel.values)[1] > 0.06:
+            found.append(
+                ("noisy", "Noise is too strong to smooth away, so the count may be wrong.")
             )
         near = np.interp(slugs.threshold + np.array([-0.05, 0.05]), slugs.thresholds, slugs.counts)
         if np.ptp(near) > 0.2 * slugs.count + 1:

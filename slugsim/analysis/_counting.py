@@ -16,6 +16,7 @@ from slugsim.analysis._signal import (
     as_signal,
     denoised,
     present,
+    smoothing,
 )
 
 USUAL_THRESHOLD = 0.7  # Nydal (1991)
@@ -123,6 +124,7 @@ def count_with(
     if threshold is not None and not 0 < threshold < 1:
         raise InputError(f"threshold: {threshold} is not a holdup. Give a value between 0 and 1.")
     usual, band = choose_threshold(modes)
+    band = max(band, min(1.5 * smoothing(holdup)[1], 0.15))
     level, band = threshold or usual, band if hysteresis is None else hysteresis
     smooth = denoised(holdup)
     # A film drains slowly through the threshold, so the nose is ahead of that crossing.

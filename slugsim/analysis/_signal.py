@@ -54,12 +54,28 @@ def is_flat(signal: Array) -> bool:
 
 def noise_level(signal: Array) -> float:
     """The standard deviation of white noise, from differences, which slug edges barely touch."""
-    return float(np.median(np.abs(np.diff(present(signal[:1_000_000]), 2)))) / (0.6745 * 6**0.5)
+    return float(np.median(np.abs(np.diff(present(signal)[:200_000], 2)))) / (0.6745 * 6**0.5)
 
 
-def denoised(signal: Array, goal: float = 0.025) -> Array:
-    """A moving mean just long enough to bring white noise down to `goal`."""
-    width = min(int((noise_level(signal) / goal) ** 2), signal.size // 30) | 1
+def smoothing(signal: Array) -> tuple[int, float]:
+    """The width of a moving mean, and the noise that it leaves.
+
+    It is long enough to bring white noise down to 0.025, unless that would blur the slugs: it
+    stops at the lag over which the signal under the noise loses half its correlation.
+    """
+    noise, start = noise_level(signal), present(signal)[:200_000]
+    width = min(int((noise / 0.025) ** 2), signal.size // 30, start.size // 30) | 1
+    if width > 3 and (variance := start.var() - noise**2) > max(0.05, 0.2 * noise) ** 2:
+        for lag in np.unique(np.geomspace(2, width, 12).astype(int)):
+            if 0.5 * np.mean((start[lag:] - start[:-lag]) ** 2) - noise**2 > 0.5 * variance:
+                width = int(lag) | 1
+                break
+    return width, noise / width**0.5
+
+
+def denoised(signal: Array) -> Array:
+    """The moving mean of `smoothing`."""
+    width = smoothing(signal)[0]
     if width == 1:
         return signal
     there = ~np.isnan(signal)

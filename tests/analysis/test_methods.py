@@ -173,3 +173,10 @@ def test_a_maximum_of_beta_is_found_only_where_there_is_one():
     assert np.isnan(
         analysis.locate_beta_maximum(froude, 1.9 - 0.02 * froude + 0.005 * NOISE[:14]).froude
     )
+
+
+def test_smoothing_strong_noise_does_not_erase_short_slugs():
+    time = np.arange(30_000) / 100
+    fronts = np.count_nonzero(np.diff((slug_train(time) > 0.5).astype(int)) > 0)
+    found = analysis.count_slugs(slug_train(time) + 0.22 * NOISE[: time.size], 100)
+    assert found.count == pytest.approx(fronts, rel=0.02)

@@ -93,3 +93,10 @@ def test_an_interrupt_or_a_full_disk_leaves_earlier_results_whole(tmp_path, erro
     with pytest.raises(error):
         write(tmp_path, "a", fail=error)
     assert contents(tmp_path) == {"a": "old", "b": "old"}
+
+
+def test_one_command_does_not_clear_away_another_s_results(tmp_path):
+    write(tmp_path, "results.json", "traces.csv")
+    with pytest.raises(slugsim.InputError, match="another command"):
+        write(tmp_path, "analysis.json")
+    assert set(contents(tmp_path)) == {"results.json", "traces.csv"}
