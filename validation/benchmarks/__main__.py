@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+import sys
 import warnings
 
 import slugsim
@@ -27,10 +28,12 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=BENCHMARKS)
     only = parser.parse_args().only
     warnings.simplefilter("ignore", slugsim.SlugsimWarning)
-    text = table(
-        ("Work", "slugsim", "Peer or reference", "Ratio"),
-        [row for name in only or BENCHMARKS for row in BENCHMARKS[name]()],
-    )
+    rows = []
+    for name in only or BENCHMARKS:
+        for row in BENCHMARKS[name]():
+            print(*row, sep="; ", file=sys.stderr, flush=True)
+            rows.append(row)
+    text = table(("Work", "slugsim", "Peer or reference", "Ratio"), rows)
     with open("/proc/cpuinfo") as info:
         processor = next(
             (line.partition(":")[2].strip() for line in info if "model name" in line),

@@ -43,7 +43,7 @@ def units() -> list[Row]:
 def timed_study(study: dict[str, Any], workers: int | None) -> tuple[float, float]:
     """Seconds with the result files, and the peak MB of this process and its workers together."""
     case = slugsim.load_case(CASES / "turndown.toml").with_values(
-        {"study": study, "tracking.duration": "200 h"}
+        {"study": study, "tracking.duration": "100 h"}
     )
     peak, done, own = 0.0, threading.Event(), psutil.Process()
 
@@ -73,7 +73,7 @@ def studies() -> list[Row]:
     (few, _), (many, memory) = (
         alone(timed_study, {"samples": n, "vary": vary}, None)[0] for n in (25_000, 100_000)
     )
-    tracked = {"model": "tracking", "vary": {"tracking.seed": list(range(64))}}
+    tracked = {"model": "tracking", "vary": {"tracking.seed": list(range(48))}}
     one, two = (alone(timed_study, tracked, workers)[0][0] for workers in (1, 2))
     return [
         (
@@ -83,7 +83,7 @@ def studies() -> list[Row]:
             f"{many / few:.1f}",
         ),
         (
-            "64 tracked runs on two cores",
+            "48 tracked runs on two cores",
             f"{two:.0f} s",
             f"one core {one:.0f} s",
             f"{one / two:.2f} times as fast",

@@ -94,7 +94,7 @@ def scaling() -> list[Row]:
             "tracking.duration": f"{hours} h",
             "flow.outlet_pressure": "150 bara",
         }
-        (_, cost), memory = alone(figures, LINE, changes | {"tracking.warm_up": "1 h"}, 3)
+        (_, cost), memory = alone(figures, LINE, changes | {"tracking.warm_up": "1 h"}, 2)
         first = first or cost
         rows.append(
             (
