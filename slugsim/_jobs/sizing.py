@@ -144,7 +144,7 @@ def screens_of(
     if erosion["ratio"] > 1:
         message = f"The velocity is {erosion['ratio']:.2f} times the erosional limit of API RP 14E."
         notices.append(Notice("erosional_velocity", message))
-    elif force and force["mixture_velocity"] > erosion["erosional_velocity"]:
+    elif track and force and force["mixture_velocity"] > erosion["erosional_velocity"]:
         message = (
             "Tracked slugs exceed the erosional limit of API RP 14E, though steady flow does not."
         )
