@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slugsim._arrays import spans
 from slugsim._errors import InputError, Notice
 from slugsim._io import clock
 from slugsim._io.tables import Table, key
@@ -79,17 +80,12 @@ def _even_times(table: Table, time: Array, notices: list[Notice]) -> tuple[Array
     return time, interval
 
 
-def _runs(mask: np.ndarray) -> np.ndarray:
-    """Start and end of each run of True."""
-    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
-
-
 def _bridge(values: Array) -> tuple[Array, int, int]:
     """Interpolate short runs of missing samples. Also count those filled and those left."""
     missing = ~np.isfinite(values)
     if not missing.any() or missing.all():
         return values, 0, 0
-    runs = _runs(missing)
+    runs = spans(missing)
     long = np.zeros(values.size, bool)
     long[missing] = np.repeat(runs[:, 1] - runs[:, 0] > _BRIDGED, runs[:, 1] - runs[:, 0])
     there = np.flatnonzero(~missing)

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
+from slugsim._arrays import spans
 from slugsim._report.display import Display, timescale
 from slugsim._report.style import (
     BLUE,
@@ -37,12 +38,9 @@ def route(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Ax
     ax, show, p = axes_or_new(ax), Display(units), result.profile._values
     x, z = show.convert("distance", p["distance"]), show.convert("elevation", p["elevation"])
     for name in dict.fromkeys(p["pattern"][1:]):
-        ends = x[np.flatnonzero(np.diff(np.r_[False, p["pattern"][1:] == name, False]))].reshape(
-            -1, 2
-        )
-        spans = [(a, b - a) for a, b in ends]
+        bands = [(a, b - a) for a, b in x[spans(p["pattern"][1:] == name)]]
         ax.broken_barh(
-            spans,
+            bands,
             (0, 1),
             transform=ax.get_xaxis_transform(),
             color=PATTERN_COLOURS[name],

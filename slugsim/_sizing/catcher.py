@@ -38,9 +38,9 @@ def _least_steel(
                 length = math.ceil(max(surge / (area * (limit - running)), _SHORTEST * bore))
                 # A header, valves and supports cost about as much as ten diameters of finger.
                 steel = area * (length + _SHORTEST * bore)
-                if length <= longest and steel < least:
-                    best, least = (int(count), bore, float(length), running, limit), steel
                 if length <= longest:
+                    if steel < least:
+                        best, least = (int(count), bore, float(length), running, limit), steel
                     break
     return best
 

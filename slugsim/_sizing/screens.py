@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from slugsim._arrays import spans
 from slugsim._flow.point import GRAVITY, Point
 from slugsim._jit import Array
 from slugsim._steady import pattern
@@ -69,8 +70,7 @@ def severe_slugging(profile: Profile) -> dict[str, Any] | None:
     """
     line, units, x = profile.line, profile.units, profile.march.distance
     slope, height = units.point.inclination[1:], line.route.elevation_at(x)
-    edges = np.flatnonzero(np.diff(np.r_[0, slope > 0, 0])).reshape(-1, 2)
-    climbs = [(a, b) for a, b in edges if a > 0 and slope[a:b].max() > _RISER_SLOPE]
+    climbs = [(a, b) for a, b in spans(slope > 0) if a > 0 and slope[a:b].max() > _RISER_SLOPE]
     if not climbs:
         return None
     foot, top = max(climbs, key=lambda ends: height[ends[1]] - height[ends[0]])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slugsim._arrays import spans
 from slugsim._closures.selection import measured
 from slugsim._errors import InputError, Notice, SolveError
 from slugsim._jit import Array
@@ -120,8 +121,8 @@ def _typical_unit(profile: Profile) -> tuple[float, float]:
 def _section_length(line: Line) -> float:
     """Short enough to resolve the line and its riser, but no shorter than a stable slug."""
     route = line.route
-    ends = np.flatnonzero(np.diff(np.r_[False, route.inclination > math.radians(30), False]))
-    riser = np.diff(route.distance[ends].reshape(-1, 2)).max(initial=0) or math.inf
+    ends = spans(route.inclination > math.radians(30))
+    riser = np.diff(route.distance[ends]).max(initial=0) or math.inf
     wanted = max(min(route.length / 200, riser / 6), route.length / 2000, 10 * line.diameter)
     return float(min(wanted, route.length / 8))
 

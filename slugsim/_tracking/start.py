@@ -6,6 +6,7 @@ import numpy as np
 
 from slugsim._jit import Array
 from slugsim._tracking import state as s
+from slugsim._tracking.lookup import MARGIN
 from slugsim._tracking.plan import UNIFORM, Plan
 from slugsim._tracking.state import Records, Tables
 from slugsim._tracking.tables import closure_tables
@@ -167,7 +168,7 @@ def fill_pipe(plan: Plan, tables: Tables, random: np.random.Generator) -> Record
         span, holdup = head - tail, min(mean[k], 0.97)
         body = min(max(units["slug_holdup"][k], holdup + 0.02), 1.0) if slug else 1.0
         film, extra = (units["equilibrium_film"][k], bulge[k] * span) if slug else (holdup, 0.0)
-        film = min(film, body - 0.03)
+        film = min(film, body - MARGIN)
         front = head - ((body - holdup) * span + extra) / (body - film) if slug else tail
         pressure = np.interp(head, distance, profile.march.pressure)
         speed = units.point.mixture_velocity[k]

@@ -57,7 +57,7 @@ def _fill(
     rows: Array, separated: Any, velocities: Array, closures: Array
 ) -> tuple[Array, Array, Array]:
     zones = rows.shape[1]
-    slugs = np.zeros((zones, s.VELOCITIES, 8))
+    slugs = np.zeros((zones, s.VELOCITIES, 7))
     films = np.zeros((zones, s.VELOCITIES, s.HOLDUPS, 2))
     bulges = np.zeros((zones, s.VELOCITIES, s.DISTANCES, 3))
     profile = np.empty((film.NODES + 1, 6))
@@ -72,7 +72,7 @@ def _fill(
             row[s.DRAG] = (mixed_gradient(b, body, speed) - weight) / speed
             # A nose points towards lower pressure (Bendiksen, 1984).
             row[s.SLIP] = ahead if row[s.DRAG] * u + weight >= 0 else -behind
-            row[s.BODY], row[s.BUBBLE_SLIP], row[s.DENSITY] = body, bubble_slip, b.gas_density
+            row[s.BODY], row[s.BUBBLE_SLIP] = body, bubble_slip
             row[s.STABLE], row[s.LEVEL] = stable_limit(b, u), 1.0
             through = body * row[s.SLIP] + (1 - body) * bubble_slip
             row[s.SHEDDING] = abs(through)

@@ -64,7 +64,7 @@ def smoothing(signal: Array) -> tuple[int, float]:
     stops at the lag over which the signal under the noise loses half its correlation.
     """
     noise, start = noise_level(signal), present(signal)[:200_000]
-    width = min(int((noise / 0.025) ** 2), signal.size // 30, start.size // 30) | 1
+    width = min(int((noise / 0.025) ** 2), start.size // 30) | 1
     if width > 3 and (variance := start.var() - noise**2) > max(0.05, 0.2 * noise) ** 2:
         for lag in np.unique(np.geomspace(2, width, 12).astype(int)):
             if 0.5 * np.mean((start[lag:] - start[:-lag]) ** 2) - noise**2 > 0.5 * variance:
