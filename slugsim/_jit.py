@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,13 +12,11 @@ Array = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 # NaN and infinity keep their meaning, and sums keep their order, so ledgers close exactly.
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"contract", "arcp", "nsz"},
-}
+_compiler: Any = partial(
+    numba.njit, nogil=True, error_model="numpy", fastmath={"contract", "arcp", "nsz"}
+)
 # Inner functions allocate nothing, so they need no reference counts, which cost half their time.
-_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+_inner = partial(_compiler, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 def kernel(function: _F) -> _F:
@@ -26,19 +25,19 @@ def kernel(function: _F) -> _F:
     numba caches beside the source, or in the user's cache folder when that is read-only.
     """
     try:
-        return cast(_F, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_F, _compiler(cache=True)(function))
     except RuntimeError:  # neither folder is writable: compile in each process
-        return cast(_F, numba.njit(**_OPTIONS)(function))
+        return cast(_F, _compiler()(function))
 
 
 def step(function: _F) -> _F:
     """Compile a function that only kernels call. It may not allocate or return an array."""
-    return cast(_F, numba.njit(**_OPTIONS, **_INNER)(function))
+    return cast(_F, _inner()(function))
 
 
 def inline(function: _F) -> _F:
     """Compile a small function into each of its callers."""
-    return cast(_F, numba.njit(forceinline=True, **_OPTIONS, **_INNER)(function))
+    return cast(_F, _inner(forceinline=True)(function))
 
 
 def core_count() -> int:

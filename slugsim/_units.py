@@ -78,12 +78,12 @@ def registry() -> Any:
     """The one pint registry. Its barrel holds 42 gallons."""
     import pint
 
-    settings: dict[str, Any] = {"preprocessors": [lambda text: _BARREL.sub("oil_barrel", text)]}
+    barrels = [lambda text: _BARREL.sub("oil_barrel", text)]
     units: Any
     try:  # pint's own cache saves half a second of parsing
-        units = pint.UnitRegistry(cache_folder=":auto:", **settings)
+        units = pint.UnitRegistry(cache_folder=":auto:", preprocessors=barrels)
     except Exception:  # the cache is read-only or damaged
-        units = pint.UnitRegistry(**settings)
+        units = pint.UnitRegistry(preprocessors=barrels)
     units.define(f"scf = {_SCF!r} * mole")
     units.define(f"Sm3 = {_SM3!r} * mole")
     units.define(f"Nm3 = {1 / _MOLAR_VOLUME_0C!r} * mole")

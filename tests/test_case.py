@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import slugsim
+from slugsim._case.case import open_case
+from slugsim._study.design import design_of
 from validation.conditions import water_line
 
 FLOWLINE = Path(__file__).parent.parent / "cases" / "flowline.toml"
@@ -97,19 +99,16 @@ def test_a_case_saved_on_windows_reads_the_same(tmp_path, encoding):
     text = FLOWLINE.read_text("utf-8").replace("104 degF", "104 °F").replace("\n", "\r\n")
     (tmp_path / "case.toml").write_bytes(text.encode(encoding))
     assert (
-        slugsim.load_case(tmp_path / "case.toml")._line.feed
-        == slugsim.load_case(FLOWLINE)._line.feed
+        slugsim.load_case(tmp_path / "case.toml")._setup.line.feed
+        == slugsim.load_case(FLOWLINE)._setup.line.feed
     )
 
 
-def test_the_example_cases_are_the_templates(tmp_path):
-    from slugsim._jobs.templates import template_names
-
-    for name in template_names():
-        assert (
-            slugsim.new(name, tmp_path / name).read_bytes() == FLOWLINE.with_stem(name).read_bytes()
-        )
-        assert slugsim.load_case(tmp_path / name).name
+@pytest.mark.parametrize("path", sorted(FLOWLINE.parent.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_example_is_a_template_that_works_where_it_is_written(tmp_path, path):
+    written = slugsim.new(path.stem, tmp_path / "mine.toml")
+    assert written.read_bytes() == path.read_bytes()
+    assert design_of(open_case(written)).runs >= 1
 
 
 TABLES = tomllib.loads(FLOWLINE.read_text("utf-8"))
@@ -148,4 +147,4 @@ VALUES = st.recursive(
 @given(st.dictionaries(st.sampled_from(KEYS), VALUES, max_size=2))
 def test_any_value_gives_a_case_or_a_message(changes):
     with contextlib.suppress(slugsim.InputError):
-        assert math.isfinite(sum(slugsim.load_case(TABLES).with_values(changes)._line.feed))
+        assert math.isfinite(sum(slugsim.load_case(TABLES).with_values(changes)._setup.line.feed))

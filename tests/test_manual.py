@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import slugsim
-from validation.manual import closure_tables
+from validation.manual import closure_tables, result_tables
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -40,6 +40,10 @@ def test_links_lead_somewhere():
 
 def test_the_closure_page_is_current():
     assert closure_tables() in TEXT["closures.md"]
+
+
+def test_the_page_of_results_is_current():
+    assert result_tables() in TEXT["results.md"]
 
 
 def test_every_public_name_is_documented():

@@ -49,6 +49,7 @@ def main() -> None:
                 parser.exit(2, f"error: {error.filename} is missing; see docs/validation.md\n")
     if not given.only or "manual" in given.only:
         publish("closures.md", "closures", manual.closure_tables())
+        publish("results.md", "results", manual.result_tables())
         manual.overview()
 
 

@@ -256,15 +256,17 @@ def vessel_of(given: model.Vessel) -> Vessel:
 def sizing_of(case: model.CaseModel, line: Line, schedule: list[tuple[float, Feed]]) -> Options:
     """The sizing options, with the drain checked against the highest lasting inflow."""
     given = case.sizing
-    mean = line.area * max(feed.liquid_flux for _, feed in schedule)
-    mean = max(mean, given.history.mean_rate if given.history else 0.0)
+    scheduled = line.area * max(feed.liquid_flux for _, feed in schedule)
+    mean = max(scheduled, given.history.mean_rate if given.history else 0.0)
     drain = DRAIN_MARGIN * mean
     if given.drain_rate is not None:
         per_volume = line.liquid.density if given.drain_rate.kind == "mass rate" else 1.0
         drain = given.drain_rate.value / per_volume
         check_drain(drain, mean, "sizing.drain_rate")
-    if given.vessel is not None:
-        with about("sizing.vessel"):
-            vessel_of(given.vessel)
-    names = (name for name in Options.__dataclass_fields__ if name != "drain_rate")
-    return Options(drain, **{name: getattr(given, name) for name in names})
+    with about("sizing.vessel"):
+        vessel = vessel_of(given.vessel) if given.vessel else None
+    ramp, start = given.ramp_from, None
+    if ramp is not None:
+        start = line.fed(feed_of(line, "sizing.ramp_from", ramp.liquid, ramp.gas, None))
+    rest = {n: value for n, value in given if n not in ("drain_rate", "ramp_from", "vessel")}
+    return Options(drain, scheduled, start, vessel=vessel, **rest)

@@ -85,6 +85,7 @@ def _finish(
 
 
 def _rows(table: Any) -> list[dict[str, Any]]:
+    """For JSON."""
     columns = table.to_dict()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
@@ -99,9 +100,7 @@ def run(
     console.announce_compiling()
     with console.progress("Tracking") as update:
         result = slugsim.run(case, progress=update)
-    _finish(
-        result, result.case["name"], output or Path(f"{case.stem}-results"), json, units, terminal
-    )
+    _finish(result, result.case.name, output or Path(f"{case.stem}-results"), json, units, terminal)
 
 
 @app.command()
@@ -115,7 +114,7 @@ def steady(
     result = slugsim.steady(case)
     _finish(
         result,
-        result.case["name"],
+        result.case.name,
         output or Path(f"{case.stem}-steady-results"),
         json,
         units,
@@ -159,14 +158,14 @@ def unit(
     )
     if output:
         with files.replacing(output) as partial:
-            files.write_csv(partial, table._columns())
+            files.write_table(partial, table)
         console.tell(f"Wrote {output}")
     if json or sys.stdout.isatty():
         _present(
             points.name, json, units, lambda: _rows(table), lambda show: [points_table(table, show)]
         )
     elif not output:
-        sys.stdout.writelines(files.csv_chunks(table._columns()))
+        sys.stdout.writelines(files.csv_chunks(table))
 
 
 @app.command()
@@ -234,9 +233,9 @@ def sweep(
             units=units.value,
             progress=update,
         )
-    _present(study.case["name"], json, units, study.to_dict, lambda show: blocks(study, show))
+    _present(study.case.name, json, units, study.to_dict, lambda show: blocks(study, show))
     console.tell(f"Results are in {folder}; open {folder / 'report.html'}")
-    if study.summary["failed"] == study.summary["runs"]:
+    if study.summary.failed == study.summary.runs:
         raise slugsim.SolveError(f"Every run failed. The first: {study.table['reason'][0]}")
 
 
@@ -252,8 +251,7 @@ def synth(
     units: Units = System.si,
 ) -> None:
     """A labelled synthetic sensor data set. Run it again to resume."""
-    from slugsim._report.blocks import Block, listed
-    from slugsim._report.listings import dataset_figures
+    from slugsim._report.listings import dataset_block, dataset_figures
 
     console.announce_compiling()
     folder = output or Path(f"{case.stem}-dataset")
@@ -268,13 +266,9 @@ def synth(
             progress=update,
         )
     with data:
-        found = {"path": str(folder / "dataset.nc")} | dataset_figures(data)
+        found = dataset_figures(folder / "dataset.nc", data)
     _present(
-        data.attrs["name"],
-        json,
-        units,
-        lambda: found,
-        lambda show: [Block("Data set", listed(show, found, " ".join(found)))],
+        data.attrs["name"], json, units, found.to_dict, lambda show: [dataset_block(found, show)]
     )
 
 
@@ -312,7 +306,7 @@ def closures(
     loaded, folder = slugsim.load_case(case), output or Path(f"{case.stem}-closures-results")
     table = slugsim.compare_closures(loaded, kind)
     with files.result_folder(folder) as stage:
-        files.write_csv(stage / "closures.csv", table._columns())
+        files.write_table(stage / "closures.csv", table)
         write_comparison(table, loaded.name, stage / "closures.png", units.value)
     _present(
         loaded.name,

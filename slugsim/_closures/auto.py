@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from slugsim._closures import holdup, length, velocity, wake
-from slugsim._closures.catalogue import CATALOGUE, Flag, closure
+from slugsim._closures.catalogue import CATALOGUE, Flag, closure, outside_range
 from slugsim._errors import Notice
 from slugsim._flow.point import Point, ramp
 from slugsim._jit import Array
@@ -127,7 +127,7 @@ def extrapolations(kind: str, p: Point) -> Iterator[Flag]:
     for function, weight, _ in _SHARES[kind](p) if kind in _SHARES else ():
         used, known = weight >= 0.5, CATALOGUE[kind].get(function.__name__)
         if known and used.any():
-            outside = np.any([mask for _, mask in known._flags(p)], axis=0)
+            outside = np.any([mask for _, mask in outside_range(known, p)], axis=0)
             message = (
                 f"The {kind} closure 'auto' uses '{known.name}' beyond its data "
                 f"({known.fitted_range}), for want of a better one."

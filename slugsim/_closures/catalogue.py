@@ -73,15 +73,17 @@ class Closure:
         """`fitted_on` in words."""
         return "; ".join(_describe(name, *ends) for name, ends in self.fitted_on.items())
 
-    def _flags(self, point: Point) -> Iterator[Flag]:
-        for name, (low, high) in self.fitted_on.items():
-            value = getattr(point, name)
-            margin = np.radians(0.5) if name == "inclination" else _SLACK * np.abs(value)
-            message = (
-                f"The {self.kind} closure '{self.name}' is used outside its range, "
-                f"{_describe(name, low, high)}."
-            )
-            yield Notice("closure_range", message), (value + margin < low) | (value - margin > high)
+
+def outside_range(chosen: Closure, point: Point) -> Iterator[Flag]:
+    """For each range that a closure declares, the points outside it."""
+    for name, (low, high) in chosen.fitted_on.items():
+        value = getattr(point, name)
+        margin = np.radians(0.5) if name == "inclination" else _SLACK * np.abs(value)
+        message = (
+            f"The {chosen.kind} closure '{chosen.name}' is used outside its range, "
+            f"{_describe(name, low, high)}."
+        )
+        yield Notice("closure_range", message), (value + margin < low) | (value - margin > high)
 
 
 def _describe(name: str, low: float, high: float) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slugsim._closures import auto, frequency
-from slugsim._closures.catalogue import CATALOGUE, VERTICAL, Closure, Flag, find
+from slugsim._closures.catalogue import CATALOGUE, VERTICAL, Closure, Flag, find, outside_range
 from slugsim._errors import InputError, Notice
 from slugsim._flow.point import Point
 from slugsim._jit import Array
@@ -23,6 +23,15 @@ class Slug(NamedTuple):
     holdup: Array
     bubbles: Array  # velocity of the small bubbles in the body
     limited: Any  # where the feed has too little gas for the holdup closure's void
+
+
+class Choice(NamedTuple):
+    """A closure in use."""
+
+    name: str
+    why: str
+    source: str
+    basis: str
 
 
 @dataclass(frozen=True)
@@ -79,24 +88,22 @@ class Selection:
             message = "The gas rate is above Nakazatomi's limit, where slug frequency falls."
             yield Notice("slugs_decline", message), tested & falling & ~gone
 
-    def describe(self, p: Point) -> dict[str, dict[str, str]]:
-        """For each kind: the closure, why it was chosen and where it comes from."""
+    def describe(self, p: Point) -> dict[str, Choice]:
+        """Each closure by its kind, with why it was chosen at these points."""
         return {
-            c.kind: {
-                "name": c.name,
-                "why": auto.explain(c.kind, p)
-                if c is CATALOGUE[c.kind].get("auto")
-                else "as given",
-                "source": c.source,
-                "basis": c.basis,
-            }
+            c.kind: Choice(
+                c.name,
+                auto.explain(c.kind, p) if c is CATALOGUE[c.kind].get("auto") else "as given",
+                c.source,
+                c.basis,
+            )
             for c in (self.velocity, self.holdup, self.closing, self.wake)
         }
 
 
 def range_flags(chosen: Closure, p: Point) -> Iterator[Flag]:
     """Where a closure, or the part of `auto` that is in use, is outside its range."""
-    yield from chosen._flags(p)
+    yield from outside_range(chosen, p)
     if chosen is CATALOGUE[chosen.kind].get("auto"):
         yield from auto.extrapolations(chosen.kind, p)
 

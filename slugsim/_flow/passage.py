@@ -1,11 +1,22 @@
 """The flow as one place on the pipe sees it: what the tracker records and sensors draw from."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slugsim._jit import Array
+
+
+class Slugs(NamedTuple):
+    """One row for each slug that arrives during a record."""
+
+    time: Array
+    duration: Array
+    translational_velocity: Array
+    slug_length: Array
+    bubble_length: Array
+    slug_holdup: Array
 
 
 @dataclass(frozen=True)
@@ -31,20 +42,20 @@ class Passage:
         """Of the record."""
         return float(self.time[-1])
 
-    def slugs(self) -> dict[str, Array]:
-        """One row for each slug that arrives during the record."""
+    def slugs(self) -> Slugs:
+        """Those that arrive during the record."""
         keep = (self.front_time >= 0) & (self.front_time < self.duration)
         gap = np.r_[self.front_time[1:], np.nan][: keep.size] - self.tail_time
         whole = np.isfinite(self.tail_time)
-        columns = {
-            "time": self.front_time,
-            "duration": np.where(whole, self.tail_time - self.front_time, np.nan),
-            "translational_velocity": np.where(whole, self.velocity, np.nan),
-            "slug_length": self.length,
-            "bubble_length": gap * self.velocity,
-            "slug_holdup": self.holdup,
-        }
-        return {name: column[keep] for name, column in columns.items()}
+        every = Slugs(
+            time=self.front_time,
+            duration=np.where(whole, self.tail_time - self.front_time, np.nan),
+            translational_velocity=np.where(whole, self.velocity, np.nan),
+            slug_length=self.length,
+            bubble_length=gap * self.velocity,
+            slug_holdup=self.holdup,
+        )
+        return Slugs(*(column[keep] for column in every))
 
     def locate(self, times: Array) -> tuple[Any, Any]:
         """For each time: the last slug to arrive (−1 if none), and whether it is still here."""

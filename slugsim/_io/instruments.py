@@ -13,6 +13,7 @@ import pandas as pd
 from slugsim._errors import InputError
 from slugsim._io.tables import Table, key, parse_table, read_table
 from slugsim._io.text import MAX_TABLE_BYTES, check_file, read_text
+from slugsim._jit import Array
 
 _RATE_NAMES = ("fs", "rate", "sample_rate", "sampling_rate", "samplerate")
 
@@ -56,7 +57,7 @@ def _read_lvm(path: Path) -> Table:
 
 def table_of(source: str, arrays: Mapping[str, Any], interval: float | None = None) -> Table:
     """The longest numeric arrays as columns. A scalar such as `fs` gives the rate."""
-    columns: dict[str, Any] = {}
+    columns: dict[str, Array] = {}
     for name, item in arrays.items():
         values = np.squeeze(np.asarray(item))
         if values.dtype.names:
@@ -111,7 +112,7 @@ def _read_matlab(path: Path) -> Table:
 
     if check_file(path).startswith(b"MATLAB 7.3"):
         raise InputError(f"{path}: MATLAB 7.3 files are not read. Save it with the option '-v7'.")
-    arrays: dict[str, Any] = {}
+    arrays: dict[str, object] = {}
     for name, item in loadmat(path, simplify_cells=True).items():
         if isinstance(item, dict):
             arrays |= {own: v for own, v in item.items() if not isinstance(v, dict | list)}

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from slugsim._errors import InputError, Notice
-from slugsim._record import plain
+from slugsim._record import Record, columns_of, plain
 from slugsim._version import __version__
 
 FORMAT_VERSION = 1
@@ -66,8 +66,9 @@ def _cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
-def csv_chunks(columns: Mapping[str, Any]) -> Iterator[str]:
+def csv_chunks(table: Record) -> Iterator[str]:
     """A table as CSV text, a block of rows at a time."""
+    columns = columns_of(table)
     yield ",".join(map(_cell, columns)) + "\n"
     arrays = [np.asarray(column) for column in columns.values()]
     numeric = [a.dtype.kind in "fiu" and bool(np.isfinite(a).all()) for a in arrays]
@@ -80,10 +81,10 @@ def csv_chunks(columns: Mapping[str, Any]) -> Iterator[str]:
         yield row * len(parts[0]) % tuple(cells)
 
 
-def write_csv(path: Path, columns: Mapping[str, Any]) -> None:
+def write_table(path: Path, table: Record) -> None:
     """Write a table. Call it on a path from `replacing` or `result_folder`."""
     with path.open("w", encoding="utf-8", newline="") as stream:
-        stream.writelines(csv_chunks(columns))
+        stream.writelines(csv_chunks(table))
 
 
 @contextmanager

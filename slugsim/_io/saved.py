@@ -3,15 +3,17 @@
 import json
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from slugsim._errors import InputError
 from slugsim._io.output import FORMAT_VERSION
 from slugsim._io.text import check_file, read_text
-from slugsim._record import Record
+from slugsim._kinds import kind_in
+from slugsim._record import Record, fields_of
 
+_R = TypeVar("_R", bound=Record)
 _TEXT_COLUMNS = ("sensor", "pattern", "subregime", "name", "reason", "warnings")
 
 
@@ -34,7 +36,7 @@ def _unguarded(text: str) -> str:
     return re.sub(r"^'(?=\s*[=+\-@])", "", text)
 
 
-def read_saved_table(path: Path) -> Record:
+def read_saved_table(path: Path, record: type[_R]) -> _R:
     """A CSV result, with the units in its headers."""
     import pandas as pd
 
@@ -42,16 +44,17 @@ def read_saved_table(path: Path) -> Record:
     frame = pd.read_csv(
         path, dtype=dict.fromkeys(_TEXT_COLUMNS, object), keep_default_na=False, na_values=[""]
     )
-    values, units = {}, {}
+    values, kinds, declared = {}, {}, fields_of(record)
     for header, column in frame.items():
         name, _, unit = (
             _unguarded(header).rpartition(" [") if header.endswith("]") else (header, "", "")
         )
-        units[name] = unit[:-1]
+        kind = declared[name].kind if name in declared else None
+        kinds[name] = kind if kind and kind.unit == unit[:-1] else kind_in(unit[:-1])
         if pd.api.types.is_numeric_dtype(column):
             values[name] = column.to_numpy(dtype=float if unit else None)
         else:
             values[name] = np.array(
                 [_unguarded(c) if isinstance(c, str) else None for c in column], object
             )
-    return Record(values, units)
+    return record(values, kinds)

@@ -12,8 +12,9 @@ from slugsim._errors import InputError, Notice, announce, distinct, suggest
 from slugsim._io import output
 from slugsim._io.instruments import read_recording, table_of
 from slugsim._io.trace import SIGNALS, Meaning, Recording, as_holdup, check_holdup, to_recording
-from slugsim._jit import Array
-from slugsim._record import Record
+from slugsim._jobs.figures import channel_figures, pair_figures
+from slugsim._record import Named, build
+from slugsim._results import traces
 from slugsim._units import positive_si
 from slugsim.analysis import gamma_holdup, gamma_uncertainty
 from slugsim.analysis._channel import Channel, Pair, examine, examine_pair
@@ -28,13 +29,12 @@ class Analysis:
     """
 
     name: str
-    channels: Record
-    pair: Record
-    slugs: Record | None
+    channels: Named[traces.Channel]
+    pair: traces.Pair
+    slugs: traces.CountedSlugs | None
     warnings: tuple[Notice, ...]
     _channels: list[Channel]
     _pair: Pair | None
-    _time: Array
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `analysis.json`."""
@@ -50,8 +50,8 @@ class Analysis:
         with output.result_folder(Path(folder)) as stage:
             (stage / "analysis.json").write_text(output.to_json(self.to_dict()), "utf-8")
             if self.slugs is not None:
-                output.write_csv(stage / "slugs.csv", self.slugs._columns())
-            pages.write_analysis(self, stage, units)
+                output.write_table(stage / "slugs.csv", self.slugs)
+            pages.write_analysis(self, self._channels, self._pair, stage, units)
         return Path(folder)
 
     def __repr__(self) -> str:
@@ -80,31 +80,20 @@ def _meaning(
     return Meaning(None, Notice("not_holdup", message + " It was not converted."))
 
 
-def _pair_figures(pair: Pair | None) -> dict[str, Any]:
-    speed, slugs = (pair.velocity, pair.slugs) if pair else (None, None)
-    return {
-        "translational_velocity": speed and abs(speed.velocity),
-        "translational_velocity_interval": speed and sorted(map(abs, speed.velocity_interval)),
-        "correlation": speed and speed.correlation,
-        "slug_length": slugs and slugs.mean,
-        "slug_length_interval": slugs and slugs.mean_interval,
-        "median_slug_length": slugs and slugs.median,
-        "slug_length_spread": slugs and slugs.spread,
-        "bubble_length": pair and pair.bubbles.mean,
-    }
-
-
-def _slug_table(channels: list[Channel], pair: Pair | None, recording: Recording) -> Record | None:
+def _slug_table(
+    channels: list[Channel], pair: Pair | None, recording: Recording
+) -> traces.CountedSlugs | None:
     first = next((c for c in channels if c.slugs is not None), None)
-    if first is None or first.slugs is None or first.regime.verdict != "intermittent":
+    if first is None or first.counted is None:
         return None
-    fronts, ticks = first.slugs.front_times, np.arange(recording.time.size) / recording.rate
-    columns = {
-        "sensor": np.full(fronts.size, first.name, dtype=object),
-        "time": np.interp(fronts, ticks, recording.time),
-        "duration": first.slugs.tail_times - fronts,
-    }
-    return Record(columns | (pair.table if pair else {}))
+    fronts, ticks = first.counted.front_times, np.arange(recording.time.size) / recording.rate
+    return build(
+        traces.CountedSlugs,
+        pair and pair.each,
+        sensor=np.full(fronts.size, first.name, dtype=object),
+        time=np.interp(fronts, ticks, recording.time),
+        duration=first.counted.tail_times - fronts,
+    )
 
 
 def analyze(
@@ -155,11 +144,10 @@ def analyze(
             examine(name, meaning.holdup if holdup else values, recording.rate, holdup, threshold)
         )
         notices += [*filter(None, [meaning.notice]), *channels[-1].notices]
-        figures[name] = {"unit": "-" if holdup else recording.units[name]} | channels[-1].summary()
-        if gamma and holdup:
-            figures[name]["holdup_uncertainty"] = float(
-                gamma_uncertainty(np.nanmean(values), *gamma)
-            )
+        noise = float(gamma_uncertainty(np.nanmean(values), *gamma)) if gamma and holdup else None
+        figures[name] = channel_figures(
+            channels[-1], "-" if holdup else recording.units[name], noise
+        )
     if not channels:
         raise InputError(
             f"{table.source}: under {MIN_SAMPLES} samples are too little to go on. Give a "
@@ -178,13 +166,12 @@ def analyze(
     name = Path(table.source).name
     analysis = Analysis(
         name,
-        Record(figures),
-        Record(_pair_figures(pair)),
+        Named(figures),
+        pair_figures(pair),
         slugs,
         distinct(notices),
         channels,
         pair,
-        recording.time,
     )
     announce(analysis.warnings)
     return analysis

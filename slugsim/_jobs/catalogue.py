@@ -4,22 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from slugsim._case.case import CaseLike, load_case
+from slugsim._case.case import CaseLike, open_case
 from slugsim._closures.catalogue import CATALOGUE, KINDS, Closure
 from slugsim._closures.selection import range_flags
 from slugsim._errors import InputError, suggest
-from slugsim._record import Record
+from slugsim._record import fields_of, from_rows
+from slugsim._results.line import Comparison
 from slugsim._steady.march import solve_line
 from slugsim._steady.unit import solve_units
-
-_COMPARED = (
-    "translational_velocity",
-    "slug_holdup",
-    "slug_length",
-    "frequency",
-    "mean_holdup",
-    "pressure_gradient",
-)
 
 
 def closures(kind: str | None = None) -> list[Closure]:
@@ -29,13 +21,13 @@ def closures(kind: str | None = None) -> list[Closure]:
     return [c for own in KINDS if kind in (None, own) for c in CATALOGUE[own].values()]
 
 
-def compare_closures(case: CaseLike, kind: str | None = None) -> Record:
+def compare_closures(case: CaseLike, kind: str | None = None) -> Comparison:
     """The slug unit with each closure in turn, the others staying as the case has them.
 
     It is solved at the last place along the line that has slugs, or else at the outlet.
     `in_range` says whether that place is inside the closure's fitted range.
     """
-    profile = solve_line(load_case(case)._line)
+    profile = solve_line(open_case(case).line)
     node = np.flatnonzero(profile.units.slugging)[-1:].tolist() or [-1]
     point, line, rows = profile.units.point[node], profile.line, []
     for closure in closures(kind):
@@ -44,18 +36,11 @@ def compare_closures(case: CaseLike, kind: str | None = None) -> Record:
             continue
         given = np.nan if slot == "closing" else line.given
         units = solve_units(point, replace(line.selection, **{slot: closure}), given, True)
-        columns = units.columns()
         inside = not any(mask.any() for _, mask in range_flags(closure, point))
         codes = " ".join(dict.fromkeys(notice.code for notice, _ in units.flags()))
-        rows.append(
-            (closure.kind, closure.name, inside, *(columns[n][0] for n in _COMPARED), codes)
-        )
+        found = {"kind": closure.kind, "name": closure.name, "in_range": inside, "warnings": codes}
+        found |= units.columns().at(0)._asdict()
+        rows.append([found[name] for name in fields_of(Comparison)])
     if not rows:
         raise InputError(f"A {kind} closure has no steady unit to compare. Choose another kind.")
-    names = ("kind", "name", "in_range", *_COMPARED, "warnings")
-    return Record(
-        {
-            name: np.array(column)
-            for name, column in zip(names, zip(*rows, strict=True), strict=True)
-        }
-    )
+    return from_rows(Comparison, rows)

@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from slugsim._case.case import read_constants
+from slugsim._case.checking import read_constants
 from slugsim._closures.selection import Selection, measured
 from slugsim._errors import InputError, Notice, announce, distinct
 from slugsim._flow.point import Constants, Point
 from slugsim._jit import Array
-from slugsim._record import Record
+from slugsim._kinds import PLAIN
+from slugsim._record import build
+from slugsim._results.line import Unit, UnitTable
 from slugsim._steady.unit import solve_units
 from slugsim._units import Measure, measure, to_si
 
@@ -39,7 +41,7 @@ _INPUTS: dict[str, tuple[tuple[str, ...], float, float]] = {
 _NEEDED = tuple(_INPUTS)[:9]
 
 
-def _faults(values: dict[str, Array]) -> dict[str, Any]:
+def _faults(values: dict[str, Array]) -> dict[str, Array]:
     """What can be wrong with a point, and the mask of the points where it is."""
     found = {}
     for name, value in values.items():
@@ -61,11 +63,9 @@ def _faults(values: dict[str, Array]) -> dict[str, Any]:
 
 
 def _in_si(given: Mapping[str, Measure]) -> dict[str, Array]:
-    values: dict[str, Any] = {
-        name: given[name].value if name in given else np.nan for name in _INPUTS
-    }
+    each = (given[name].value if name in given else np.nan for name in _INPUTS)
     try:
-        values = dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
+        values = dict(zip(_INPUTS, np.broadcast_arrays(*each), strict=True))
     except ValueError:
         raise InputError("The arrays do not broadcast to one shape. Give equal lengths.") from None
     for phase in ("liquid", "gas"):
@@ -79,8 +79,8 @@ def _solve(
     chosen: Selection,
     constants: Constants,
     assume_slug: bool,
-    faults: dict[str, Any],
-) -> tuple[dict[str, Any], list[Notice]]:
+    faults: dict[str, Array],
+) -> tuple[dict[str, Array], list[Notice]]:
     """The output columns of flat inputs, and each caveat that any point has."""
     size = values["diameter"].size
     flags = [(Notice("bad_input", text), mask) for text, mask in faults.items() if mask.any()]
@@ -90,7 +90,7 @@ def _solve(
         for kind, name in (("length", "slug_length"), ("frequency", "frequency"))
     }
     point = Point(**values, constants=constants)
-    columns: dict[str, Any] = {}
+    columns: dict[str, Array] = {}
     for kind in ("length", "frequency", None):  # a measured value closes its own point
         rows = left & np.isfinite(given[kind]) if kind else left
         left = left & ~rows
@@ -99,7 +99,7 @@ def _solve(
         selection = replace(chosen, closing=measured(kind)) if kind else chosen
         part = point if rows.all() else point[rows]
         units = solve_units(part, selection, given[kind][rows] if kind else np.nan, assume_slug)
-        for name, column in units.columns().items():
+        for name, column in units.columns()._asdict().items():
             if part is point:
                 columns[name] = column
             else:
@@ -136,7 +136,7 @@ def unit(
     frequency: Any = None,
     constants: Mapping[str, Any] | None = None,
     assume_slug: bool = False,
-) -> Record:
+) -> Unit:
     """The flow pattern, slug unit, holdup and pressure gradient at each operating point.
 
     Quantities are text or pint quantities, scalars or arrays that broadcast. A closure is a name
@@ -171,8 +171,8 @@ def unit(
             raise InputError(f"Point {int(np.argmax(mask))}: {text}" if shape else text)
     columns, notices = _solve(values, chosen, read_constants(constants), assume_slug, {})
     announce(distinct(notices))
-    return Record(
-        {name: c.reshape(shape) if shape else c.tolist()[0] for name, c in columns.items()}
+    return build(
+        Unit, **{name: c.reshape(shape) if shape else c.tolist()[0] for name, c in columns.items()}
     )
 
 
@@ -185,7 +185,7 @@ def unit_table(
     frequency: Any = None,
     constants: Mapping[str, Any] | None = None,
     assume_slug: bool = False,
-) -> Record:
+) -> UnitTable:
     """`unit` for each row of a CSV file or spreadsheet whose headers carry units.
 
     The file's own columns come first, as text. One whose name is also a result's gets the prefix
@@ -213,10 +213,10 @@ def unit_table(
     chosen = Selection.of(velocity, holdup, length, frequency)
     columns, notices = _solve(values, chosen, read_constants(constants), assume_slug, faults)
     announce(distinct([*table.notices, *notices]))
-    passed: dict[str, Any] = {}
+    passed: dict[str, Array] = {}
     for k, name in enumerate(table.names):
         header = ("given_" if key(name) in columns else "") + table.header(k)
         while header in passed:
             header += "_"
         passed[header] = table.typed(k)
-    return Record(passed | columns, dict.fromkeys(passed, ""))
+    return UnitTable(passed | columns, dict.fromkeys(passed, PLAIN))

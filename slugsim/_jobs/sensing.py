@@ -7,10 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from slugsim._case.case import Case
+from slugsim._case import model
 from slugsim._errors import InputError, Notice
-from slugsim._flow.passage import Passage
+from slugsim._flow.passage import Passage, Slugs
 from slugsim._jit import Array
+from slugsim._jobs.figures import channel_figures
+from slugsim._kinds import HOLDUP, kind_in
+from slugsim._record import Named, build, fields_of
+from slugsim._results import tracking
 from slugsim._sensors import instruments
 from slugsim._sensors.instruments import Instrument, Reading
 from slugsim._sensors.texture import Texture, true_holdup
@@ -21,14 +25,7 @@ from slugsim.analysis._signal import MIN_SAMPLES
 
 MAX_SAMPLES = 50_000_000  # over all sensors of a run
 _DEFAULT_SAMPLES = 1_000_000
-TRUE_QUANTITIES = (
-    "frequency",
-    "translational_velocity",
-    "slug_length",
-    "slug_holdup",
-    "film_holdup",
-    "mean_holdup",
-)
+TRUE_QUANTITIES = tuple(name for name in fields_of(tracking.SlugFigures) if name != "slug_count")
 
 
 @dataclass(frozen=True)
@@ -52,7 +49,9 @@ def _round_rate(rate: float, up: bool) -> float:
     return float(steps[steps >= rate][0] if up else steps[steps <= rate][-1])
 
 
-def place_sensors(case: Case, plan: Plan, default_rate: float | None = None) -> list[Instrument]:
+def place_sensors(
+    sensors: list[model.Sensor], plan: Plan, default_rate: float | None = None
+) -> list[Instrument]:
     """The case's sensors with their defaults filled in, or an ideal pair near the outlet."""
     length, bore = plan.line.route.length, plan.line.diameter
     slug = plan.slug_length
@@ -61,14 +60,13 @@ def place_sensors(case: Case, plan: Plan, default_rate: float | None = None) -> 
     rate = min(wanted, _round_rate(_DEFAULT_SAMPLES / plan.duration, up=False))
     rate = default_rate or max(rate, _round_rate(2 * MIN_SAMPLES / plan.duration, up=True))
     devices = []
-    for k, sensor in enumerate(case._model.sensors):
+    for k, sensor in enumerate(sensors):
         given = {name: value for name, value in sensor if value is not None}
         preset = instruments.PRESETS.get(given.pop("preset", ""), {})
         kind = given.get("kind", preset.get("kind", "ideal"))
         ring = {"axial_length": 0.5 * bore} if kind in ("capacitance", "conductance") else {}
-        settings: dict[str, Any] = (
-            {"rate": rate, "spacing": gap} | ring | instruments.KIND_DEFAULTS[kind] | preset | given
-        )
+        defaults = {"rate": rate, "spacing": gap} | ring | instruments.KIND_DEFAULTS[kind]
+        settings: Any = defaults | preset | given
         device = Instrument(**settings)
         if kind == "differential_pressure" and device.position + device.spacing > length * (
             1 + 1e-9
@@ -106,7 +104,7 @@ def sample_times(device: Instrument, duration: float) -> Array:
     return np.arange(int(duration * device.rate + 1e-6)) / device.rate
 
 
-def read_sensors(case: Case, track: Track, devices: list[Instrument]) -> list[Trace]:
+def read_sensors(signal: model.Signal, track: Track, devices: list[Instrument]) -> list[Trace]:
     """Each sensor's trace. Its noise depends only on the seed and its place in the list."""
     plan, line = track.plan, track.plan.line
     units = plan.reference.units
@@ -118,9 +116,7 @@ def read_sensors(case: Case, track: Track, devices: list[Instrument]) -> list[Tr
     speed = float(point.mixture_velocity[0])
     # Film waves run ahead of the film, and far behind the slugs.
     waves = 0.3 * speed + 0.5 * float((point.gravity_velocity * (point.cosine - point.sine))[0])
-    texture = Texture(
-        line.diameter, speed, waves, int(seeds.generate_state(1)[0]), **dict(case._model.signal)
-    )
+    texture = Texture(line.diameter, speed, waves, int(seeds.generate_state(1)[0]), **dict(signal))
     column_mass = float(point.density_difference[0]) * line.diameter
     taps, traces = iter(track.passages[len(devices) :]), []
     for device, passage, seed in zip(
@@ -155,22 +151,23 @@ def _mean(values: Array, weights: Array | None = None) -> float:
     )
 
 
-def truth_of(trace: Trace) -> dict[str, Any]:
+def truth_of(trace: Trace) -> tracking.SlugFigures:
     """What really passed the sensor."""
     slugs, holdup = trace.passage.slugs(), trace.holdup
-    count, film = slugs["time"].size, ~trace.passage.locate(trace.time)[1]
-    return {
-        "slug_count": count,
-        "frequency": count / trace.passage.duration,
-        "translational_velocity": _mean(slugs["translational_velocity"]),
-        "slug_length": _mean(slugs["slug_length"]),
-        "slug_holdup": _mean(slugs["slug_holdup"], slugs["duration"]),
-        "film_holdup": _mean(holdup[film]),
-        "mean_holdup": float(holdup.mean()),
-    }
+    count, film = slugs.time.size, ~trace.passage.locate(trace.time)[1]
+    return build(
+        tracking.SlugFigures,
+        slug_count=count,
+        frequency=count / trace.passage.duration,
+        translational_velocity=_mean(slugs.translational_velocity),
+        slug_length=_mean(slugs.slug_length),
+        slug_holdup=_mean(slugs.slug_holdup, slugs.duration),
+        film_holdup=_mean(holdup[film]),
+        mean_holdup=float(holdup.mean()),
+    )
 
 
-def compare(traces: list[Trace]) -> tuple[dict[str, Any], list[Notice]]:
+def compare(traces: list[Trace]) -> tuple[Named[tracking.Sensor], list[Notice]]:
     """Truth and measurement for each sensor.
 
     Velocity comes from the nearest other holdup sensor.
@@ -181,39 +178,29 @@ def compare(traces: list[Trace]) -> tuple[dict[str, Any], list[Notice]]:
     ]
     notices, found = [n for c in channels for n in c.notices], {}
     for trace, channel in zip(traces, channels, strict=True):
-        device, figures = trace.device, channel.summary()
+        device, speed, length = trace.device, None, None
         gaps = [abs(t.device.position - device.position) * t.device.reads_holdup for t in traces]
-        figures |= {"translational_velocity": None, "slug_length": None}
         if device.reads_holdup and any(gaps):
             gap = min(gap for gap in gaps if gap)
             pair = examine_pair(channel, channels[gaps.index(gap)], gap, either_order=True)
-            figures |= {
-                "translational_velocity": abs(pair.velocity.velocity),
-                "slug_length": pair.slugs.mean,
-            }
+            speed, length = abs(pair.velocity.velocity), pair.slugs.mean
             notices += pair.notices
-        truth = truth_of(trace)
-        found[device.name] = {
-            "kind": device.kind,
-            "position": device.position,
-            "rate": device.rate,
-            "truth": truth,
-            "measured": {
-                name: figures[name] for name in (*truth, "psd_frequency", "psd_peak", "regime")
-            },
-        }
-    return found, notices
+        figures = channel_figures(channel, "")
+        measured = build(
+            tracking.Measured, figures, translational_velocity=speed, slug_length=length
+        )
+        found[device.name] = build(
+            tracking.Sensor, device, truth=truth_of(trace), measured=measured
+        )
+    return Named(found), notices
 
 
-def trace_table(traces: list[Trace]) -> tuple[dict[str, Array], dict[str, str]]:
-    """The columns of `traces.csv`, and their units.
-
-    A slower sensor has gaps between its samples.
-    """
+def trace_table(traces: list[Trace]) -> tracking.Traces:
+    """Every sensor on one clock. A slower one has gaps between its samples."""
     time = traces[0].time
     if len({trace.device.rate for trace in traces}) > 1:
         time = np.unique(np.concatenate([trace.time for trace in traces]))
-    columns, units = {"time": time}, {}
+    columns, kinds = {"time": time}, {}
     for trace in traces:
         device, values = (
             trace.device,
@@ -223,15 +210,14 @@ def trace_table(traces: list[Trace]) -> tuple[dict[str, Array], dict[str, str]]:
             values, samples = np.full(time.size, np.nan), values
             values[np.searchsorted(time, trace.time)] = samples
         columns[device.name] = values
-        units[device.name] = "-" if device.reads_holdup and not device.raw else device.raw_unit
-    return columns, units
+        calibrated = device.reads_holdup and not device.raw
+        kinds[device.name] = HOLDUP if calibrated else kind_in(device.raw_unit)
+    return tracking.Traces(columns, kinds)
 
 
-def slug_table(traces: list[Trace]) -> dict[str, Any]:
-    """The columns of `slugs.csv`: the true slugs at each sensor."""
+def slug_table(traces: list[Trace]) -> tracking.Slugs:
+    """The true slugs at each sensor."""
     tables = [trace.passage.slugs() for trace in traces]
     names = np.array([trace.device.name for trace in traces], dtype=object)
-    sensor = names.repeat([table["time"].size for table in tables])
-    return {"sensor": sensor} | {
-        name: np.concatenate([t[name] for t in tables]) for name in tables[0]
-    }
+    joined = Slugs(*map(np.concatenate, zip(*tables, strict=True)))
+    return build(tracking.Slugs, joined, sensor=names.repeat([t.time.size for t in tables]))

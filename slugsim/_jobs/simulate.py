@@ -1,19 +1,23 @@
 """The main job, and its steady part alone."""
 
 from collections.abc import Callable
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
 
 from slugsim._case import resolve
-from slugsim._case.case import Case, CaseLike, load_case
+from slugsim._case.case import CaseLike, open_case
+from slugsim._case.setup import Setup
 from slugsim._errors import Notice, announce, distinct
 from slugsim._jobs import sensing
 from slugsim._jobs.result import Result
-from slugsim._jobs.sizing import sizing_of
-from slugsim._record import Record
-from slugsim._steady.line import Line
-from slugsim._steady.march import March, Profile, solve_line
+from slugsim._record import build
+from slugsim._results import line as lines
+from slugsim._results import tracking
+from slugsim._results.sizing import Level, Rating, Sizing
+from slugsim._sizing import design
+from slugsim._sizing.review import review
+from slugsim._sizing.screens import screen
+from slugsim._sizing.surge import History
+from slugsim._steady.march import Profile, solve_line
 from slugsim._tracking.plan import Options, Plan, make_plan
 from slugsim._tracking.run import Track, track
 
@@ -22,66 +26,60 @@ NO_SLUGS = Notice(
 )
 
 
-def steady_totals(line: Line, march: March) -> dict[str, float]:
-    """The figures of a whole line."""
-    inlet, outlet = float(march.pressure[0]), line.feed.outlet_pressure
-    return {
-        "inlet_pressure": inlet,
-        "pressure_drop": inlet - outlet,
-        "liquid_inventory": march.inventory,
-        "mean_holdup": march.inventory / (line.area * line.route.length),
-        "choke_pressure_drop": float(march.pressure[-1]) - outlet,
-    }
-
-
-def plan_of(case: Case, profile: Profile) -> Plan | None:
+def plan_of(setup: Setup, profile: Profile) -> Plan | None:
     """The case's tracking run, or None if it has no slugs."""
-    with resolve.about(case._source):
-        return make_plan(profile, case._schedule, Options(**dict(case._model.tracking)))
+    with resolve.about(setup.source):
+        return make_plan(profile, setup.schedule, Options(**dict(setup.model.tracking)))
 
 
-def steady_notices(case: Case, profile: Profile) -> list[Notice]:
-    """The caveats of the case as read, and of its closures along the line."""
-    return [*case._notices, *(notice for notice, _ in profile.units.flags())]
+def arrivals_of(tracked: Track) -> design.Arrivals:
+    """What sizing needs of a run whose last probe is at the outlet."""
+    ends = tracked.history
+    history = History.of(ends.time, ends.cumulative_liquid)
+    return design.Arrivals(
+        history, ends.mixture_velocity, tracked.passages[-1], tracked.plan.slug_length
+    )
+
+
+def _sizing(
+    profile: Profile, options: design.Options, tracked: design.Arrivals | None
+) -> tuple[Sizing, Level | None, list[Notice]]:
+    loads = design.loads_of(profile, options, tracked)
+    sized = design.size(profile.line, loads, options)
+    detail, screens = (
+        review(profile, loads, sized, options, tracked),
+        screen(profile, options, tracked),
+    )
+    rated = detail.rated
+    rating = build(Rating, rated.shell, rated.rating, rated) if rated else None
+    return (
+        build(Sizing, sized, detail, screens, rating=rating),
+        build(Level, rated.rating) if rated else None,
+        [*loads.notices, *detail.notices, *screens.notices],
+    )
 
 
 def _result(
-    case: Case, profile: Profile, tracked: Track | None, notices: list[Notice], **parts: Any
+    setup: Setup, profile: Profile, notices: list[Notice], tracked: Track | None = None
 ) -> Result:
     line, march, units = profile.line, profile.march, profile.units
+    sizing, level, caveats = _sizing(
+        tracked.plan.reference if tracked else profile,
+        setup.sizing,
+        arrivals_of(tracked) if tracked else None,
+    )
     columns = units.columns()
-    design_point = tracked.plan.reference if tracked else profile
-    sizing, level, caveats = sizing_of(case, design_point, tracked)
-    patterns, shares = np.unique(columns["pattern"][1:], return_inverse=True)
-    lengths = np.bincount(shares, np.diff(march.distance)) / line.route.length
-    outlet = {name: column.tolist()[-1] for name, column in columns.items()}
     point = units.point[units.slugging] if units.slugging.any() else units.point
+    elevation = line.route.elevation_at(march.distance)
     return Result(
-        case=Record(case._as_resolved()),
-        closures=Record(line.selection.describe(point)),
-        warnings=distinct([*steady_notices(case, profile), *notices, *caveats]),
-        steady=Record(
-            steady_totals(line, march)
-            | {
-                "pattern_shares": dict(zip(patterns, lengths.tolist(), strict=True)),
-                "outlet": outlet,
-            }
-        ),
-        sizing=Record(sizing),
-        profile=Record(
-            {
-                "distance": march.distance,
-                "elevation": line.route.elevation_at(march.distance),
-                "inclination": units.point.inclination,
-                "pressure": march.pressure,
-                "gas_density": units.point.gas_density,
-                "superficial_gas_velocity": units.point.superficial_gas_velocity,
-            }
-            | columns
-        ),
-        level=Record(level) if level else None,
+        case=setup.understood(),
+        closures=build(lines.Closures, **line.selection.describe(point)),
+        warnings=distinct([*setup.notices, *profile.notices, *notices, *caveats]),
+        steady=build(lines.Steady, march, profile, outlet=columns.at(-1)),
+        sizing=sizing,
+        profile=build(lines.Profile, columns, units.point, march, elevation=elevation),
+        level=level,
         _selection=line.selection,
-        **parts,
     )
 
 
@@ -90,15 +88,32 @@ def steady(case: CaseLike) -> Result:
 
     `case` is a file's path, a dictionary with the same tables, or a `Case`.
     """
-    case = load_case(case)
-    notices = []
-    if case._model.schedule:
-        notices = [
-            Notice("schedule_ignored", "A steady result is for [flow]; it ignores the schedule.")
-        ]
-    result = _result(case, solve_line(case._line), None, notices)
+    setup, notices = open_case(case), []
+    if setup.model.schedule:
+        message = "A steady result is for [flow]; it ignores the schedule."
+        notices.append(Notice("schedule_ignored", message))
+    result = _result(setup, solve_line(setup.line), notices)
     announce(result.warnings)
     return result
+
+
+def _tracked(
+    setup: Setup, profile: Profile, plan: Plan, progress: Callable[[float], None] | None
+) -> Result:
+    with resolve.about(setup.source):
+        devices = sensing.place_sensors(setup.model.sensors, plan)
+    tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length), True, progress)
+    traces = sensing.read_sensors(setup.model.signal, tracked, devices)
+    sensors, notices = sensing.compare(traces)
+    return replace(
+        _result(setup, profile, [*tracked.notices, *notices], tracked),
+        tracking=build(tracking.Tracking, tracked, plan, section_length=plan.spacing or None),
+        sensors=sensors,
+        traces=sensing.trace_table(traces),
+        slugs=sensing.slug_table(traces),
+        outlet=build(tracking.Outlet, tracked.history),
+        frames=build(tracking.Frames, tracked.frames),
+    )
 
 
 def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> Result:
@@ -106,30 +121,11 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
 
     `progress` is called now and then with the share of the tracking that is done.
     """
-    case = load_case(case)
-    profile = solve_line(case._line)
-    plan = plan_of(case, profile)
-    if plan is None:
-        result = _result(case, profile, None, [NO_SLUGS])
-    else:
-        with resolve.about(case._source):
-            devices = sensing.place_sensors(case, plan)
-        tracked = track(
-            plan, sensing.probe_positions(devices, plan.line.route.length), True, progress
-        )
-        traces = sensing.read_sensors(case, tracked, devices)
-        sensors, notices = sensing.compare(traces)
-        result = _result(
-            case,
-            profile,
-            tracked,
-            [*tracked.notices, *notices],
-            tracking=Record(tracked.summary),
-            sensors=Record(sensors),
-            traces=Record(*sensing.trace_table(traces)),
-            slugs=Record(sensing.slug_table(traces)),
-            outlet=Record(tracked.history),
-            frames=Record(vars(tracked.frames)),
-        )
+    setup = open_case(case)
+    profile = solve_line(setup.line)
+    plan = plan_of(setup, profile)
+    result = (
+        _tracked(setup, profile, plan, progress) if plan else _result(setup, profile, [NO_SLUGS])
+    )
     announce(result.warnings)
     return result

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from slugsim._case import resolve
-from slugsim._case.case import read_section
+from slugsim._case.checking import read_section
 from slugsim._case.model import Vessel
 from slugsim._errors import InputError, Notice, announce
-from slugsim._record import Record
+from slugsim._record import Record, build
+from slugsim._results import sizing
 from slugsim._sizing import rating, screens, separator
 from slugsim._sizing.surge import History, check_drain
 from slugsim._units import measure, positive_si, to_si
@@ -47,7 +48,7 @@ def _drain(drain_rate: Any, history: History) -> Any:
     return drain
 
 
-def surge(history: HistoryLike, drain_rate: Any = None) -> Record:
+def surge(history: HistoryLike, drain_rate: Any = None) -> sizing.Surge:
     """The surge volume of an outlet history, for one drain rate or an array of them.
 
     `history` is a CSV file or spreadsheet, or a pair of quantities: times, and cumulative liquid
@@ -57,17 +58,18 @@ def surge(history: HistoryLike, drain_rate: Any = None) -> Record:
     drain = _drain(drain_rate, inflow)
     announce(notices)
     volume = np.vectorize(inflow.surge)(drain)[()]
-    return Record(
-        {
-            "surge_volume": volume,
-            "drain_rate": drain,
-            "mean_liquid_rate": inflow.mean_rate,
-            "duration": inflow.time[-1],
-        }
+    return build(
+        sizing.Surge,
+        surge_volume=volume,
+        drain_rate=drain,
+        mean_liquid_rate=inflow.mean_rate,
+        duration=inflow.time[-1],
     )
 
 
-def rate_vessel(history: HistoryLike, vessel: Mapping[str, Any], drain_rate: Any = None) -> Record:
+def rate_vessel(
+    history: HistoryLike, vessel: Mapping[str, Any], drain_rate: Any = None
+) -> sizing.VesselRating:
     """Drive a vessel with an outlet history under level control, with a limited drain.
 
     `vessel` has the keys of `[sizing.vessel]`; a sized separator will do. The result has `trips`,
@@ -78,9 +80,9 @@ def rate_vessel(history: HistoryLike, vessel: Mapping[str, Any], drain_rate: Any
         vessel = {name: vessel[name] for name in Vessel.model_fields}
     with resolve.about("vessel"):
         shell = resolve.vessel_of(read_section(Vessel, vessel))
-    figures, level = rating.rate_vessel(shell, inflow, float(_drain(drain_rate, inflow)))
+    rated = rating.rate_vessel(shell, inflow, float(_drain(drain_rate, inflow)))
     announce(notices)
-    return Record(figures | {"time": inflow.time, "vessel_level": level})
+    return build(sizing.VesselRating, shell, rated)
 
 
 def size_separator(
@@ -94,7 +96,7 @@ def size_separator(
     surge_volume: Any = "0 m^3",
     orientation: str = "horizontal",
     souders_brown_constant: Any = None,
-) -> Record:
+) -> sizing.Separator:
     """A two-phase separator. `gas_rate` is the peak volume rate at the vessel's own pressure."""
     if orientation not in ("horizontal", "vertical"):
         raise InputError("orientation: give 'horizontal' or 'vertical'.")
@@ -114,15 +116,17 @@ def size_separator(
     constant = souders_brown_constant and positive_si(
         souders_brown_constant, "velocity", "souders_brown_constant"
     )
-    return Record(separator.size_separator(duty, orientation, constant))
+    return build(sizing.Separator, separator.size_separator(duty, orientation, constant))
 
 
-def bend_force(*, density: Any, velocity: Any, diameter: Any, bend_angle: Any = "90 deg") -> Record:
+def bend_force(
+    *, density: Any, velocity: Any, diameter: Any, bend_angle: Any = "90 deg"
+) -> sizing.BendForce:
     """The resultant `force` of a slug on a bend, and `design_force` with a load factor of 2."""
-    force = screens.bend_force(
+    force = screens.BendForce(
         positive_si(density, "density", "density"),
         positive_si(velocity, "velocity", "velocity"),
         positive_si(diameter, "length", "diameter"),
         positive_si(bend_angle, "angle", "bend_angle"),
     )
-    return Record({"force": force, "design_force": screens.DYNAMIC_LOAD_FACTOR * force})
+    return build(sizing.BendForce, force)

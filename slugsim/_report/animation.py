@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -12,22 +12,26 @@ from PIL import Image
 
 from slugsim._errors import InputError
 from slugsim._io.output import replacing
+from slugsim._kinds import LENGTH, TIME
 from slugsim._report.display import Display
 from slugsim._report.style import BLUE, finish, needs
+
+if TYPE_CHECKING:
+    from slugsim._jobs.result import Result
 
 _FRAMES, _MILLISECONDS = 250, 60
 
 
-def animate(result: Any, path: str | os.PathLike[str], *, units: str = "si") -> Path:
+def animate(result: "Result", path: str | os.PathLike[str], *, units: str = "si") -> Path:
     """Write a GIF of the tracked slugs on the route, over the holdup along the pipe."""
     path, show, frames = Path(path), Display(units), needs(result.frames, "tracked slugs")
     if path.suffix.lower() != ".gif":
         raise InputError(f"{path}: an animation is a GIF. Give a name that ends in .gif.")
-    profile, middles = result.profile._values, frames["distance"]
-    edges = np.linspace(0, profile["distance"][-1], middles.size + 1)
-    heights = np.interp(edges, profile["distance"], profile["elevation"])
+    profile, middles = result.profile, frames.distance.m
+    edges = np.linspace(0, profile.distance.m[-1], middles.size + 1)
+    heights = np.interp(edges, profile.distance.m, profile.elevation.m)
     across = np.r_[0, np.sqrt(np.maximum(np.diff(edges) ** 2 - np.diff(heights) ** 2, 0)).cumsum()]
-    points = show.convert("distance", np.column_stack([across, heights]))
+    points = show.convert(LENGTH, np.column_stack([across, heights]))
 
     figure = Figure((8, 4.6), dpi=90, layout="constrained")
     canvas = FigureCanvasAgg(figure)
@@ -44,24 +48,24 @@ def animate(result: Any, path: str | os.PathLike[str], *, units: str = "si") -> 
     side.add_collection(pipe)
     side.margins(0.03, 0.15)
     (curve,) = along.plot(
-        show.convert("distance", middles), frames["holdup"][0], color=BLUE, lw=0.8, animated=True
+        show.convert(LENGTH, middles), frames.holdup[0], color=BLUE, lw=0.8, animated=True
     )
     along.set_ylim(0, 1.05)
     clock = side.text(0.01, 0.93, "", transform=side.transAxes, animated=True)
     finish(
         side,
-        result.case["name"],
-        show.label("Horizontal distance", "distance"),
-        show.label("Elevation", "elevation"),
+        result.case.name,
+        show.label("Horizontal distance", LENGTH),
+        show.label("Elevation", LENGTH),
     )
-    finish(along, "", show.label("Distance along the pipe", "distance"), "Holdup")
+    finish(along, "", show.label("Distance along the pipe", LENGTH), "Holdup")
     canvas.draw()
     background, images = canvas.copy_from_bbox(figure.bbox), []
-    for time, holdup in zip(frames["time"][:_FRAMES], frames["holdup"], strict=False):
+    for time, holdup in zip(frames.time.m[:_FRAMES], frames.holdup, strict=False):
         canvas.restore_region(background)
         pipe.set_array(holdup)
         curve.set_ydata(holdup)
-        clock.set_text(show("time", time))
+        clock.set_text(show.text(TIME, time))
         for artist in (pipe, curve, clock):
             figure.draw_artist(artist)
         images.append(

@@ -1,9 +1,8 @@
 """A table as text, which the terminal and the pages both show."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
+from slugsim._record import Record
 from slugsim._report.display import Display
 
 
@@ -26,9 +25,7 @@ def words(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def listed(
-    show: Display, values: Mapping[str, Any], names: str, count: int = 3
-) -> list[tuple[str, ...]]:
-    """A row for each of these values that applies."""
-    rows = [(words(name), show(name, values.get(name), count)) for name in names.split()]
+def listed(show: Display, record: Record, names: str = "", count: int = 3) -> list[tuple[str, ...]]:
+    """A row for each of these fields that applies; by default, for all of them."""
+    rows = [(words(name), show(record, name, count)) for name in names.split() or record]
     return [row for row in rows if row[1] != "–"]

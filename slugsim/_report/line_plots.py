@@ -10,6 +10,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from slugsim._arrays import spans
+from slugsim._flow.point import Constants, Point
+from slugsim._kinds import ANGLE, LENGTH, LIQUID_RATE, PRESSURE, VELOCITY
+from slugsim._record import kind_of, stored
 from slugsim._report.display import Display, timescale
 from slugsim._report.style import (
     BLUE,
@@ -25,20 +28,23 @@ from slugsim._report.style import (
     needs,
     thinned,
 )
+from slugsim._results.line import Comparison
+from slugsim._steady.chart import commonest_slope, pattern_chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Result = Any
+    from slugsim._jobs.result import Result
+
 _NAMES = {"edb": "EDB", "dispersed_bubble": "dispersed bubble"}
 
 
-def route(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def route(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Elevation along the pipe, over the steady flow pattern."""
-    ax, show, p = axes_or_new(ax), Display(units), result.profile._values
-    x, z = show.convert("distance", p["distance"]), show.convert("elevation", p["elevation"])
-    for name in dict.fromkeys(p["pattern"][1:]):
-        bands = [(a, b - a) for a, b in x[spans(p["pattern"][1:] == name)]]
+    ax, show, p = axes_or_new(ax), Display(units), result.profile
+    x, z = show.numbers(p, "distance"), show.numbers(p, "elevation")
+    for name in dict.fromkeys(p.pattern[1:]):
+        bands = [(a, b - a) for a, b in x[spans(p.pattern[1:] == name)]]
         ax.broken_barh(
             bands,
             (0, 1),
@@ -54,48 +60,69 @@ def route(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Ax
     return finish(
         ax,
         "Route and flow pattern",
-        show.label("Distance along the pipe", "distance"),
-        show.label("Elevation", "elevation"),
+        show.label("Distance along the pipe", LENGTH),
+        show.label("Elevation", LENGTH),
         "upper left",
     )
 
 
-def _along(result: Result, ax: "Axes | None", units: str, name: str, title: str) -> "Axes":
-    ax, show, p = axes_or_new(ax), Display(units), result.profile._values
-    ax.plot(
-        *thinned(show.convert("distance", p["distance"]), show.convert(name, p[name])), color=BLUE
-    )
+def _along(result: "Result", ax: "Axes | None", units: str, name: str, title: str) -> "Axes":
+    ax, show, p = axes_or_new(ax), Display(units), result.profile
+    ax.plot(*thinned(show.numbers(p, "distance"), show.numbers(p, name)), color=BLUE)
     return finish(
         ax,
         f"Steady {title.lower()}",
-        show.label("Distance along the pipe", "distance"),
-        show.label(title, name),
+        show.label("Distance along the pipe", LENGTH),
+        show.label(title, kind_of(p, name)),
     )
 
 
-def pressure_profile(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def pressure_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Steady pressure along the pipe."""
     return _along(result, ax, units, "pressure", "Pressure")
 
 
-def holdup_profile(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def holdup_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Steady mean holdup along the pipe."""
     ax = _along(result, ax, units, "mean_holdup", "Holdup")
     ax.set_ylim(0, 1)
     return ax
 
 
-def pattern_map(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def _operating_point(result: "Result") -> Point:
+    """The flow at the slope that most of the line has."""
+    case, profile = result.case, result.profile
+    node = commonest_slope(profile.distance.m, profile.inclination.m)
+    return Point.of(
+        Constants(**stored(case.closures.constants)),
+        diameter=case.pipe.diameter.m,
+        roughness=case.pipe.roughness.m,
+        pipe_length=case.pipe.length.m,
+        inclination=profile.inclination.m[node],
+        superficial_liquid_velocity=case.flow.superficial_liquid_velocity.m,
+        superficial_gas_velocity=profile.superficial_gas_velocity.m[node],
+        liquid_density=case.liquid.density.m,
+        gas_density=profile.gas_density.m[node],
+        liquid_viscosity=case.liquid.viscosity.m,
+        gas_viscosity=case.gas.viscosity.m,
+        surface_tension=case.liquid.surface_tension.m,
+    )
+
+
+def pattern_map(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The flow patterns and slug subregimes, with the operating point."""
-    ax, show, found = axes_or_new(ax), Display(units), result._pattern_map
-    gas, liquid = (show.convert("mixture_velocity", found[name]) for name in ("gas", "liquid"))
-    names = [name for name in PATTERN_COLOURS if (found["names"] == name).any()]
-    index = sum(k * (found["names"] == name) for k, name in enumerate(names))
+    ax, show, point = axes_or_new(ax), Display(units), _operating_point(result)
+    found = pattern_chart(point, result._selection)  # noqa: SLF001
+    gas, liquid = show.convert(VELOCITY, found.gas), show.convert(VELOCITY, found.liquid)
+    names = [name for name in PATTERN_COLOURS if (found.names == name).any()]
+    index = sum(k * (found.names == name) for k, name in enumerate(names))
     colours = ListedColormap([PATTERN_COLOURS[name] for name in names])
     ax.pcolormesh(
         gas, liquid, index, cmap=colours, vmin=-0.5, vmax=len(names) - 0.5, rasterized=True
     )
-    here = show.convert("mixture_velocity", found["here"])
+    here = show.convert(
+        VELOCITY, np.r_[point.superficial_liquid_velocity, point.superficial_gas_velocity]
+    )
     if here.all():
         ax.plot(here[1], here[0], "o", color=RED, mec="white", ms=8)
     ax.set(xlim=(gas[0], gas[-1]), ylim=(liquid[0], liquid[-1]))
@@ -112,44 +139,50 @@ def pattern_map(result: Result, ax: "Axes | None" = None, *, units: str = "si") 
     )
     return finish(
         ax,
-        f"Flow patterns at {show('slope', found['slope'])}, and the operating point",
-        show.label("Superficial gas velocity", "mixture_velocity"),
-        show.label("Superficial liquid velocity", "mixture_velocity"),
+        f"Flow patterns at {show.text(ANGLE, point.inclination[0])}, and the operating point",
+        show.label("Superficial gas velocity", VELOCITY),
+        show.label("Superficial liquid velocity", VELOCITY),
     )
 
 
-def holdup_sensors(result: Result) -> list[str]:
+def holdup_sensors(result: "Result") -> list[str]:
     """The names of the sensors whose trace is a holdup."""
-    raw = {s["name"] for s in result.case._values["sensors"] if s["raw"]}
+    raw = {s.name for s in result.case.sensors if s.raw}
     return [
         n
         for n, s in needs(result.sensors, "sensors").items()
-        if "pressure" not in s["kind"] and n not in raw
+        if "pressure" not in s.kind and n not in raw
     ]
 
 
-def sensor_series(result: Result, name: str) -> tuple[Any, Any]:
+def sensor_series(result: "Result", name: str) -> tuple[Any, Any]:
     """A sensor's own sample times and values."""
-    table, rate = needs(result.traces, "traces"), result.sensors._values[name]["rate"]
+    table, rate = (
+        stored(needs(result.traces, "traces")),
+        needs(result.sensors, "sensors")[name].rate.m,
+    )
     own = np.abs(table["time"] * rate - np.round(table["time"] * rate)) < 1e-4
     return table["time"][own], table[name][own]
 
 
-def _window(result: Result, slugs: float) -> float:
+def _window(result: "Result", slugs: float) -> float:
     """The time in which about this many slugs pass the last sensor."""
     sensor = list(needs(result.sensors, "sensors").values())[-1]
-    frequency, duration = sensor["truth"]["frequency"], result.tracking._values["duration"]
-    if not frequency:
+    duration = float(needs(result.tracking, "tracked slugs").duration.m)
+    if not (frequency := stored(sensor.truth)["frequency"]):
         return duration
-    cycle = sensor["measured"]["psd_frequency"] or frequency  # a terrain cycle has many slugs
+    # A terrain cycle has many slugs.
+    cycle = sensor.measured.psd_frequency.m if sensor.measured.psd_frequency else frequency
     return min(max(slugs / frequency, 0.3 * slugs / cycle), duration)
 
 
-def traces(result: Result, ax: "Axes | None" = None, *, sensors: list[str] | None = None) -> "Axes":
+def traces(
+    result: "Result", ax: "Axes | None" = None, *, sensors: list[str] | None = None
+) -> "Axes":
     """The first slugs as the sensors saw them; by default, the first two holdup sensors."""
     ax, end = axes_or_new(ax), _window(result, 8)
     unit, size = timescale(end)
-    names = sensors or holdup_sensors(result)[:2] or list(result.sensors)[:1]
+    names = sensors or holdup_sensors(result)[:2] or list(needs(result.sensors, "sensors"))[:1]
     for k, name in enumerate(names):
         time, values = sensor_series(result, name)
         ax.plot(
@@ -158,7 +191,7 @@ def traces(result: Result, ax: "Axes | None" = None, *, sensors: list[str] | Non
             lw=0.7,
             label=literal(name),
         )
-    shown = result.traces._unit(names[0])
+    shown = kind_of(needs(result.traces, "traces"), names[0]).unit
     if shown == "-":
         ax.set_ylim(0, 1.3)
         ax.set_yticks([0, 0.25, 0.5, 0.75, 1])
@@ -168,47 +201,43 @@ def traces(result: Result, ax: "Axes | None" = None, *, sensors: list[str] | Non
     )
 
 
-def outlet_flow(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def outlet_flow(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The liquid rate into the vessel, beside the drain rate."""
     ax, show, outlet = axes_or_new(ax), Display(units), needs(result.outlet, "outlet history")
-    end = outlet["time"][-1] if result.case._values["schedule"] else _window(result, 15)
+    end = outlet.time.m[-1] if result.case.schedule else _window(result, 15)
     unit, size = timescale(end)
-    rate = show.convert(
-        "liquid_rate", np.diff(outlet["cumulative_liquid"]) / np.diff(outlet["time"])
-    )
-    time = outlet["time"][1:]
+    rate = show.convert(LIQUID_RATE, np.diff(outlet.cumulative_liquid.m) / np.diff(outlet.time.m))
+    time = outlet.time.m[1:]
     keep = time <= max(end, time[0])
     ax.plot(*thinned(time[keep] / size, rate[keep]), color=BLUE, lw=0.7, label="outlet")
     ax.axhline(
-        show.convert("drain_rate", result.sizing._values["drain_rate"]),
+        show.numbers(result.sizing, "drain_rate"),
         color=ORANGE,
         ls="--",
         label="drain",
     )
     ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
     ax.legend(fontsize=8, loc="upper right", ncols=2, edgecolor="none")
-    return finish(ax, "Outlet liquid flow", f"Time [{unit}]", show.label("Rate", "liquid_rate"))
+    return finish(ax, "Outlet liquid flow", f"Time [{unit}]", show.label("Rate", LIQUID_RATE))
 
 
-def pressure_history(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def pressure_history(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Inlet pressure against time, beside the steady value."""
     ax, show, outlet = axes_or_new(ax), Display(units), needs(result.outlet, "outlet history")
     end = (
-        outlet["time"][-1]
-        if result.case._values["schedule"]
-        else max(result.frames._values["time"][-1], _window(result, 15))
+        outlet.time.m[-1]
+        if result.case.schedule
+        else max(needs(result.frames, "frames").time.m[-1], _window(result, 15))
     )
-    keep, (unit, size) = outlet["time"] <= end, timescale(end)
+    keep, (unit, size) = outlet.time.m <= end, timescale(end)
     ax.plot(
-        *thinned(
-            outlet["time"][keep] / size, show.convert("pressure", outlet["inlet_pressure"][keep])
-        ),
+        *thinned(outlet.time.m[keep] / size, show.numbers(outlet, "inlet_pressure")[keep]),
         color=BLUE,
         lw=0.9,
         label="tracked",
     )
     ax.axhline(
-        show.convert("pressure", result.steady._values["inlet_pressure"]),
+        show.numbers(result.steady, "inlet_pressure"),
         color=GREY,
         ls="--",
         lw=0.9,
@@ -217,17 +246,17 @@ def pressure_history(result: Result, ax: "Axes | None" = None, *, units: str = "
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.2 * (high - low))
     ax.legend(fontsize=8, loc="upper right", ncols=2, edgecolor="none")
-    return finish(ax, "Inlet pressure", f"Time [{unit}]", show.label("Pressure", "pressure"))
+    return finish(ax, "Inlet pressure", f"Time [{unit}]", show.label("Pressure", PRESSURE))
 
 
-def distance_time(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def distance_time(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Holdup against distance and time. Each dark streak is a slug."""
     ax, show, frames = axes_or_new(ax), Display(units), needs(result.frames, "frames")
-    unit, size = timescale(frames["time"][-1])
-    length = float(show.convert("distance", result.case._values["pipe"]["length"]))
-    extent = (0, length, 0, frames["time"][-1] / size)
+    unit, size = timescale(frames.time.m[-1])
+    length = float(show.numbers(result.case.pipe, "length"))
+    extent = (0, length, 0, frames.time.m[-1] / size)
     ax.imshow(
-        frames["holdup"],
+        frames.holdup,
         origin="lower",
         aspect="auto",
         extent=extent,
@@ -240,7 +269,7 @@ def distance_time(result: Result, ax: "Axes | None" = None, *, units: str = "si"
     return finish(
         ax,
         "Slugs along the route (darker is more liquid)",
-        show.label("Distance along the pipe", "distance"),
+        show.label("Distance along the pipe", LENGTH),
         f"Time [{unit}]",
     )
 
@@ -254,28 +283,27 @@ _COMPARED = {
 
 
 def closure_comparison(
-    comparison: Any, kind: str, ax: "Axes | None" = None, *, units: str = "si"
+    comparison: Comparison, kind: str, ax: "Axes | None" = None, *, units: str = "si"
 ) -> "Axes":
     """What each closure of one kind predicts, from `compare_closures`.
 
     Pale bars are out of range.
     """
-    ax, show, table, name = axes_or_new(ax), Display(units), comparison._values, _COMPARED[kind]
-    rows = table["kind"] == kind
-    values = show.convert(name, table[name][rows])
+    ax, show, table, name = axes_or_new(ax), Display(units), comparison, _COMPARED[kind]
+    rows = table.kind == kind
+    values = show.numbers(table, name)[rows]
     labels = [
-        n + " (no unit)" * bool(np.isnan(v))
-        for n, v in zip(table["name"][rows], values, strict=True)
+        n + " (no unit)" * bool(np.isnan(v)) for n, v in zip(table.name[rows], values, strict=True)
     ]
     ax.barh(
         labels,
         np.nan_to_num(values),
-        color=[BLUE if ok else "#c5d5e4" for ok in table["in_range"][rows]],
+        color=[BLUE if ok else "#c5d5e4" for ok in table.in_range[rows]],
     )
     ax.invert_yaxis()
     return finish(
         ax,
         f"{kind.capitalize()} (pale: outside its range)",
-        show.label(name.replace("_", " ").capitalize(), name),
+        show.label(name.replace("_", " ").capitalize(), kind_of(table, name)),
         "",
     )

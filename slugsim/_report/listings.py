@@ -1,11 +1,18 @@
 """The tables of the smaller commands: closures, points, traces and data sets."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from slugsim._closures.catalogue import Closure
-from slugsim._report.blocks import Block, words
+from slugsim._record import Record, build, kind_of
+from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
+from slugsim._results.dataset import Extent
+from slugsim._results.line import Comparison, UnitTable
+
+if TYPE_CHECKING:
+    from slugsim._jobs.analyze import Analysis
 
 _SYMBOLS = {
     "translational_velocity": "Vt", "slug_holdup": "Hs", "mean_holdup": "H", "slug_length": "Ls",
@@ -36,35 +43,32 @@ def catalogue(closures: Sequence[Closure]) -> list[Block]:
     ]
 
 
-def _numbers(table: Any, show: Display) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
-    columns = [map(figures, show.convert(name, table._values[name])) for name in _SYMBOLS]
-    return tuple(show.label(symbol, name) for name, symbol in _SYMBOLS.items()), list(
-        zip(*columns, strict=True)
-    )
+def _numbers(table: Record, show: Display) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    columns = [map(figures, show.numbers(table, name)) for name in _SYMBOLS]
+    header = tuple(show.label(symbol, kind_of(table, name)) for name, symbol in _SYMBOLS.items())
+    return header, list(zip(*columns, strict=True))
 
 
-def comparison(table: Any, show: Display) -> list[Block]:
+def comparison(table: Comparison, show: Display) -> list[Block]:
     """The slug unit with each closure."""
-    values, (header, numbers) = table._values, _numbers(table, show)
-    rows = list(zip(values["kind"], values["name"], values["in_range"], numbers, strict=True))
+    header, numbers = _numbers(table, show)
+    rows = list(zip(table.kind, table.name, table.in_range, numbers, strict=True))
     return [
         Block(
             words(kind),
             [(name, figures(ok), *row) for own, name, ok, row in rows if own == kind],
             ("Name", "In range", *header),
         )
-        for kind in dict.fromkeys(values["kind"])
+        for kind in dict.fromkeys(table.kind)
     ]
 
 
-def points_table(table: Any, show: Display) -> Block:
+def points_table(table: UnitTable, show: Display) -> Block:
     """The first rows of `slugsim unit`."""
     header, numbers = _numbers(table, show)
     rows = [
         (str(k + 1), pattern or "failed", *row)
-        for k, pattern, row in zip(
-            range(_SHOWN_ROWS), table._values["pattern"], numbers, strict=False
-        )
+        for k, pattern, row in zip(range(_SHOWN_ROWS), table.pattern, numbers, strict=False)
     ]
     return Block(
         "Steady units",
@@ -74,16 +78,23 @@ def points_table(table: Any, show: Display) -> Block:
     )
 
 
-def dataset_figures(data: Any) -> dict[str, Any]:
+def dataset_figures(path: Path, data: Any) -> Extent:
     """The size of a synthetic data set."""
-    return {
-        "runs": data.sizes["run"],
-        "failed": int((data["status"] != "ok").sum()),
-        "sensors": data.sizes["sensor"],
-        "samples": data.sizes["time"],
-        "slugs": data.sizes["slug"],
-        "duration": float(data.attrs["duration"]),
-    }
+    return build(
+        Extent,
+        path=str(path),
+        runs=data.sizes["run"],
+        failed=int((data["status"] != "ok").sum()),
+        sensors=data.sizes["sensor"],
+        samples=data.sizes["time"],
+        slugs=data.sizes["slug"],
+        duration=float(data.attrs["duration"]),
+    )
+
+
+def dataset_block(extent: Extent, show: Display) -> Block:
+    """The same as a table."""
+    return Block("Data set", listed(show, extent))
 
 
 _CHANNEL_ROWS = {
@@ -97,21 +108,18 @@ _CHANNEL_ROWS = {
 }  # fmt: skip
 
 
-def trace_analysis(analysis: Any, show: Display) -> list[Block]:
+def trace_analysis(analysis: "Analysis", show: Display) -> list[Block]:
     """Each channel's figures with their intervals, and those of a pair."""
 
-    def rows_of(values: Mapping[str, Any], labels: Mapping[str, str]) -> list[tuple[str, ...]]:
-        rows = [
-            (label, show(k, values.get(k)), show.interval(k, values.get(f"{k}_interval")))
-            for k, label in labels.items()
-        ]
+    def rows_of(values: Record, labels: Mapping[str, str]) -> list[tuple[str, ...]]:
+        rows = [(label, show(values, k), show.interval(values, k)) for k, label in labels.items()]
         return [row for row in rows if row[1] != "–"]
 
     header = ("", "Estimate", "Interval")
     blocks = [
-        Block(name, rows_of(values, _CHANNEL_ROWS), header, " ".join(values["regime_evidence"]))
-        for name, values in analysis.channels._values.items()
+        Block(name, rows_of(values, _CHANNEL_ROWS), header, " ".join(values.regime_evidence))
+        for name, values in analysis.channels.items()
     ]
-    pair = analysis.pair._values
+    pair = analysis.pair
     rows = rows_of(pair, {k: words(k) for k in pair if not k.endswith("_interval")})
     return blocks + [Block("Two sensors", rows, header)] * bool(rows)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import numpy as np
@@ -17,9 +17,15 @@ from slugsim import analysis
 from slugsim._report import line_plots, listings, sizing_plots, summary, trace_plots
 from slugsim._report.blocks import Block
 from slugsim._report.display import Display
-from slugsim._report.style import literal
+from slugsim._report.style import literal, needs
+from slugsim._results.line import Comparison
 from slugsim._version import __version__
+from slugsim.analysis._channel import Channel, Pair
 from slugsim.analysis._signal import present
+
+if TYPE_CHECKING:
+    from slugsim._jobs.analyze import Analysis
+    from slugsim._jobs.result import Result
 
 Plot = Callable[..., Any]  # called with the axes to draw on
 _LIMITS = (
@@ -97,17 +103,15 @@ def write_page(
     path.write_text(page, "utf-8")
 
 
-def _sensor_plots(result: Any, units: str) -> list[Plot]:
+def _sensor_plots(result: "Result", units: str) -> list[Plot]:
     """The trace, spectrum, holdup distribution, slug lengths and outlet flow."""
-    holdups = line_plots.holdup_sensors(result)
-    name = (holdups or list(result.sensors))[-1]
-    values, slugs = line_plots.sensor_series(result, name)[1], result.slugs._values
-    lengths = analysis.fit_lengths(slugs["slug_length"][slugs["sensor"] == name])
+    holdups, sensors = line_plots.holdup_sensors(result), needs(result.sensors, "sensors")
+    name, slugs = (holdups or list(sensors))[-1], needs(result.slugs, "tracked slugs")
+    values = line_plots.sensor_series(result, name)[1]
+    lengths = analysis.fit_lengths(slugs.slug_length.m[slugs.sensor == name])
     plots: list[Plot] = [
         partial(line_plots.traces, result),
-        partial(
-            trace_plots.spectrum, analysis.spectrum(values, result.sensors._values[name]["rate"])
-        ),
+        partial(trace_plots.spectrum, analysis.spectrum(values, sensors[name].rate.m)),
         partial(trace_plots.lengths, lengths, units=units, title=f"True slug lengths at {name}"),
         partial(line_plots.outlet_flow, result, units=units),
     ]
@@ -128,9 +132,9 @@ def _overview(plots: list[Plot], title: str, path: Path) -> None:
     figure.savefig(path, dpi=100, pil_kwargs={"compress_level": 3})
 
 
-def write_run(result: Any, folder: Path, units: str) -> None:
+def write_run(result: "Result", folder: Path, units: str) -> None:
     """`report.html`, and `overview.png` for a tracked run."""
-    show, name = Display(units), result.case["name"]
+    show, name = Display(units), result.case.name
 
     def drawn(plot: Plot, wide: bool = False, **more: Any) -> Picture:
         return picture(partial(plot, result, units=units), wide, **more)
@@ -142,14 +146,14 @@ def write_run(result: Any, folder: Path, units: str) -> None:
         line_plots.holdup_profile,
     ]
     parts = [
-        Part("Inputs as understood", summary.inputs(result, show)),
+        Part("Inputs as understood", summary.inputs(result.case, show)),
         Part("Steady line", [summary.steady_line(result, show)], [drawn(plot) for plot in line]),
     ]
-    if result.tracking:
+    if result.tracking and result.sensors:
         plots = _sensor_plots(result, units)
         _overview(plots, name, folder / "overview.png")
         pictures = [drawn(line_plots.distance_time, True)]
-        if result.case._values["pipe"]["profile"]:
+        if result.case.pipe.profile:
             pictures.append(drawn(line_plots.route, True, height=2.0))
         pictures += [
             picture(plots[0], True, 2.4),
@@ -159,7 +163,7 @@ def write_run(result: Any, folder: Path, units: str) -> None:
         parts.append(
             Part(
                 "Tracked slugs",
-                [summary.tracking(result, show), *summary.sensors(result, show)],
+                [summary.tracking(result.tracking, show), *summary.sensors(result.sensors, show)],
                 pictures,
             )
         )
@@ -169,8 +173,8 @@ def write_run(result: Any, folder: Path, units: str) -> None:
         *summary.vessels(result, show),
     ]
     pictures = [drawn(sizing_plots.surge_curve), drawn(sizing_plots.vessel_sketch, margin=0.2)]
-    if result.level:
-        blocks.append(summary.rating(result, show))
+    if result.sizing.rating and result.level:
+        blocks.append(summary.rating(result.sizing.rating, show))
         pictures.append(drawn(sizing_plots.vessel_level, True, height=2.4))
     parts += [
         Part(
@@ -186,19 +190,21 @@ def write_run(result: Any, folder: Path, units: str) -> None:
     )
 
 
-def write_analysis(found: Any, folder: Path, units: str) -> None:
+def write_analysis(
+    found: "Analysis", channels: list[Channel], pair: Pair | None, folder: Path, units: str
+) -> None:
     """`report.html` for a trace file."""
     parts = []
-    for c in found._channels:
-        unit = found.channels._values[c.name]["unit"]
+    for c in channels:
+        unit = found.channels[c.name].unit
         label = "Holdup" if c.modes else f"Signal [{unit}]" if unit else "Signal"
         plots: list[Plot] = [partial(trace_plots.spectrum, c.spectrum)]
-        if c.modes:
+        if c.modes and c.slugs:
             plots += [
                 partial(trace_plots.distribution, c.modes),
                 partial(trace_plots.threshold_sensitivity, c.slugs),
             ]
-        if c.diffusion:
+        if c.diffusion and c.ranges:
             start = present(c.values)[:200_000]
             plots += [
                 partial(trace_plots.diffusion, c.diffusion),
@@ -220,7 +226,7 @@ def write_analysis(found: Any, folder: Path, units: str) -> None:
             1.0,
         )
         parts.append(Part(c.name, pictures=[trace, *map(picture, plots)]))
-    if pair := found._pair:
+    if pair:
         plots = [partial(trace_plots.correlation, pair.velocity)]
         for title, lengths in (("Slug lengths", pair.slugs), ("Bubble lengths", pair.bubbles)):
             plots += [partial(trace_plots.lengths, lengths, units=units, title=title)] * bool(
@@ -231,9 +237,9 @@ def write_analysis(found: Any, folder: Path, units: str) -> None:
     write_page(folder / "report.html", found.name, "Trace analysis", lead, found.warnings, parts)
 
 
-def write_comparison(comparison: Any, title: str, path: Path, units: str) -> None:
+def write_comparison(comparison: Comparison, title: str, path: Path, units: str) -> None:
     """A figure of `compare_closures`, with a panel for each kind."""
-    kinds = list(dict.fromkeys(comparison._values["kind"]))
+    kinds = list(dict.fromkeys(comparison.kind))
     figure = Figure((11, 8) if len(kinds) > 1 else (6.5, 4.5), layout="constrained")
     axes = figure.subplots(*((2, 2) if len(kinds) > 1 else (1, 1)), squeeze=False)
     for kind, ax in zip(kinds, axes.flat, strict=False):

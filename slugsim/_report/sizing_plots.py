@@ -1,9 +1,10 @@
 """Plots of the sizing. Each takes a result and optional axes, and returns the axes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from slugsim._kinds import LENGTH, LIQUID_RATE, VOLUME
 from slugsim._report.display import Display, timescale
 from slugsim._report.style import (
     BLUE,
@@ -21,7 +22,8 @@ from slugsim._report.style import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Result = Any
+    from slugsim._jobs.result import Result
+
 _LEVELS = (
     ("high_level", "high", RED),
     ("normal_level", "normal", GREEN),
@@ -29,54 +31,54 @@ _LEVELS = (
 )
 
 
-def surge_curve(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def surge_curve(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Surge volume against drain rate for each case, with the design point."""
-    ax, show, sizing = axes_or_new(ax), Display(units), result.sizing._values
-    drains = show.convert("drain_rate", sizing["surge_curve"]["drain_rate"])
-    for case, colour in zip(sizing["surge_curve"]["cases"], SERIES, strict=False):
+    ax, show, sizing = axes_or_new(ax), Display(units), result.sizing
+    drains = show.numbers(sizing.surge_curve, "drain_rate")
+    for case, colour in zip(sizing.surge_curve.cases, SERIES, strict=False):
         ax.plot(
             drains,
-            show.convert("surge_volume", case["surge_volume"]),
+            show.numbers(case, "surge_volume"),
             color=colour,
-            label=case["name"],
+            label=case.name,
         )
-    here = (show.convert(name, sizing[name]) for name in ("drain_rate", "surge_volume"))
+    here = (show.numbers(sizing, name) for name in ("drain_rate", "surge_volume"))
     ax.plot(*here, "o", color="black", ms=5, label="design")
     ax.set_ylim(bottom=0)
     return finish(
         ax,
         "Surge against drain rate",
-        show.label("Drain rate", "drain_rate"),
-        show.label("Surge volume", "surge_volume"),
+        show.label("Drain rate", LIQUID_RATE),
+        show.label("Surge volume", VOLUME),
         True,
     )
 
 
-def vessel_level(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def vessel_level(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The rated vessel's level against time."""
     ax, show, level = axes_or_new(ax), Display(units), needs(result.level, "rated vessel")
-    rating, (unit, size) = result.sizing._values["rating"], timescale(level["time"][-1])
+    rating, (unit, size) = needs(result.sizing.rating, "rated vessel"), timescale(level.time.m[-1])
     ax.plot(
-        *thinned(level["time"] / size, show.convert("length", level["vessel_level"])),
+        *thinned(level.time.m / size, show.numbers(level, "vessel_level")),
         color=BLUE,
         lw=0.6,
     )
     for key, label, colour in _LEVELS:
-        ax.axhline(show.convert("length", rating[key]), color=colour, ls="--", lw=0.9, label=label)
+        ax.axhline(show.numbers(rating, key), color=colour, ls="--", lw=0.9, label=label)
     ax.set_ylim(0, 1.25 * max(ax.get_ylim()[1], 1e-9))
     ax.legend(fontsize=8, loc="upper right", ncols=3, edgecolor="none")
     return finish(
         ax,
-        f"Level in the {rating['vessel']} vessel",
+        f"Level in the {rating.vessel} vessel",
         f"Time [{unit}]",
-        show.label("Level", "length"),
+        show.label("Level", LENGTH),
     )
 
 
-def vessel_sketch(result: Result, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def vessel_sketch(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The separator to scale, with its dimensions and levels."""
-    ax, show, v = axes_or_new(ax), Display(units), result.sizing._values["separator"]
-    bore, length, flat = v["diameter"], v["length"], v["orientation"] == "horizontal"
+    ax, show, v = axes_or_new(ax), Display(units), result.sizing.separator
+    bore, length, flat = v.diameter.m, v.length.m, v.orientation == "horizontal"
     turn = np.linspace(-np.pi / 2, np.pi / 2, 30)
     along = np.r_[
         length + bore / 4 * np.cos(turn), -bore / 4 * np.cos(turn)
@@ -85,16 +87,16 @@ def vessel_sketch(result: Result, ax: "Axes | None" = None, *, units: str = "si"
     x, y = (along, across) if flat else (across, along)
     width, height, gap = (length, bore, 0.4 * bore) if flat else (bore, length, 0.25 * bore)
     for key, shade in (("high_level", "#dbe9f6"), ("normal_level", "#9cc3e4")):
-        ax.fill(x, np.minimum(y, v[key]), color=shade, lw=0)
+        ax.fill(x, np.minimum(y, v[key].m), color=shade, lw=0)
     ax.fill(x, y, fill=False, lw=1.4)
     place = np.inf
     for key, label, colour in _LEVELS:
         place = min(
-            v[key], place - (0.075 * length if flat else 0.09 * length) * (0.6 if flat else 1)
+            v[key].m, place - (0.075 * length if flat else 0.09 * length) * (0.6 if flat else 1)
         )
         ax.plot(
             [0, x.max(), x.max() + 0.2 * bore],
-            [v[key], v[key], place],
+            [v[key].m, v[key].m, place],
             color=colour,
             lw=0.9,
             ls="--",
@@ -102,14 +104,14 @@ def vessel_sketch(result: Result, ax: "Axes | None" = None, *, units: str = "si"
         ax.text(
             x.max() + 0.25 * bore,
             place,
-            f"{label} {show('length', v[key])}",
+            f"{label} {show(v, key)}",
             color=colour,
             va="center",
             fontsize=8,
         )
     arrow = {"arrowstyle": "<->", "color": GREY, "shrinkA": 0, "shrinkB": 0}
     below, left = y.min() - gap, x.min() - 0.2 * bore
-    sizes = (show("length", length) + " seam to seam", show("diameter", bore))
+    sizes = (show(v, "length") + " seam to seam", show(v, "diameter"))
     ax.annotate("", (0, below), (width, below), arrowprops=arrow)
     ax.text(width / 2, below - 0.08 * bore, sizes[not flat], ha="center", va="top", fontsize=8)
     ax.annotate("", (left, 0), (left, height), arrowprops=arrow)
@@ -128,5 +130,5 @@ def vessel_sketch(result: Result, ax: "Axes | None" = None, *, units: str = "si"
     )
     ax.set_aspect("equal", adjustable="box")
     ax.set_axis_off()
-    count = f", each of {v['count']}" if v["count"] > 1 else ""
-    return finish(ax, f"{v['orientation'].capitalize()} separator{count}", "", "")
+    count = f", each of {v.count}" if v.count > 1 else ""
+    return finish(ax, f"{v.orientation.capitalize()} separator{count}", "", "")

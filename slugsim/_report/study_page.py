@@ -2,68 +2,71 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
+from slugsim._record import Record, kind_of, stored
 from slugsim._report import study_plots, summary
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
 from slugsim._report.pages import Part, picture, write_page
 
+if TYPE_CHECKING:
+    from slugsim._study.study import Study
+
 _LEVELS = ("p10", "p50", "p90")
 _SHOWN = ("surge_volume", "vessel_volume", "pressure_drop")
 
 
-def blocks(study: Any, show: Display) -> list[Block]:
+def blocks(study: "Study", show: Display) -> list[Block]:
     """Percentiles, the effect of closure choice, and the run that governs."""
-    found = study.summary._values
-    counts = (
-        f"{found['runs']} {found['model']} runs by {found['method']}, {found['failed']} failed."
-    )
-    if found["governing_run"] is None:
+    found = study.summary
+    counts = f"{found.runs} {found.model} runs by {found.method}, {found.failed} failed."
+    if found.governing_run is None:
         return [Block("Runs", [("Runs", counts)])]
-    outputs = {name: record._values for name, record in found["outputs"].items()}
-    shared = outputs["surge_volume"]["closure_share"] is not None
+    outputs = found.outputs
+    shared = outputs.surge_volume.closure_share is not None
     rows = [
         (
             words(name),
-            *(show(name, o[level]) for level in (*_LEVELS, "max")),
-            *[f"{o['closure_share'] or 0:.0%}"] * shared,
+            *(show(o, level) for level in (*_LEVELS, "max")),
+            *[f"{o.closure_share or 0:.0%}"] * shared,
         )
         for name, o in outputs.items()
     ]
     header = ("", "P10", "P50", "P90", "Largest", *["Variance due to closures"] * shared)
     note = f"{counts} P90 is exceeded in one run in ten."
-    if found["method"] in ("grid", "table"):
+    if found.method in ("grid", "table"):
         note += " Each run counts equally, so these are not probabilities."
     if not shared:
         note += " The closures were not varied, so their uncertainty is not included."
     tables = [Block("Spread of the results", rows, header, note)]
-    if groups := outputs["surge_volume"]["by_closure"]:
-        rows = [
-            (name, *(show("surge_volume", g._values[level]) for level in _LEVELS))
-            for name, g in groups.items()
-        ]
+    if groups := outputs.surge_volume.by_closure:
+        rows = [(name, *(show(g, level) for level in _LEVELS)) for name, g in groups.items()]
         tables.append(Block("Surge volume by closure", rows, ("Closures", "P10", "P50", "P90")))
-    run = {name: column[found["governing_run"]] for name, column in study.table._values.items()}
-    rows = [(key, show(key, run[key], 4, study.table._unit(key))) for key in found["inputs"]]
+    table = study.table
+    run = Record(
+        {name: column[found.governing_run] for name, column in stored(table).items()},
+        {name: kind_of(table, name) for name in table},
+    )
+    rows = [(key, show(run, key, 4)) for key in found.inputs]
     rows += listed(
         show,
         run,
         "surge_volume governing_case separator_diameter separator_length governed_by pressure_drop",
     )
-    return [*tables, Block(f"Run {found['governing_run']} needs the largest vessel", rows)]
+    return [*tables, Block(f"Run {found.governing_run} needs the largest vessel", rows)]
 
 
-def write_study(study: Any, folder: Path, units: str) -> None:
+def write_study(study: "Study", folder: Path, units: str) -> None:
     """`report.html`."""
-    show, outputs, parts = Display(units), study.summary["outputs"], []
+    show, outputs, parts = Display(units), study.summary.outputs, []
     if outputs:
         drawn = [
             partial(study_plots.study_lines, study, name, units=units)
             for name in (*_SHOWN, "liquid_inventory")
         ]
         parts.append(Part("Trends", pictures=[picture(plot) for plot in drawn]))
-        if len(study_plots.varied(study, True)) > 1 and study.summary["method"] != "table":
+        if len(study_plots.varied(study, True)) > 1 and study.summary.method != "table":
             drawn = [
                 partial(study_plots.study_map, study, name, units=units)
                 for name in ("surge_volume", "pressure_drop")
@@ -81,13 +84,13 @@ def write_study(study: Any, folder: Path, units: str) -> None:
         pictures += [
             picture(partial(study_plots.study_sensitivity, study, name), margin=1.6)
             for name in _SHOWN
-            if outputs[name]["sensitivity"]
+            if outputs[name].sensitivity
         ]
         parts.append(Part("Uncertainty and sensitivity", pictures=pictures))
-    parts.append(Part("The base case", summary.inputs(study, show)))
+    parts.append(Part("The base case", summary.inputs(study.case, show)))
     write_page(
         folder / "report.html",
-        study.case["name"],
+        study.case.name,
         "Study",
         blocks(study, show),
         study.warnings,

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 
 from slugsim._errors import InputError, suggest
+from slugsim._record import kind_of, stored
 from slugsim._report.blocks import words
 from slugsim._report.display import Display, figures
 from slugsim._report.style import BLUE, GREY, ORANGE, RED, axes_or_new, finish, literal
@@ -14,29 +15,30 @@ from slugsim._report.style import BLUE, GREY, ORANGE, RED, axes_or_new, finish, 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Study = Any
+    from slugsim._study.study import Study
+
 _MOST_POINTS, _MOST_LINES = 3000, 7
 
 
-def varied(study: Study, numeric: bool = False) -> list[str]:
+def varied(study: "Study", numeric: bool = False) -> list[str]:
     """The inputs that take more than one value, those with the most values first."""
-    table = study.table._values
-    keys = [k for k in study.summary["inputs"] if not (numeric and table[k].dtype == object)]
+    table = stored(study.table)
+    keys = [k for k in study.summary.inputs if not (numeric and table[k].dtype == object)]
     counts = {key: len(set(table[key][:100_000].tolist())) for key in keys}
     return sorted(
         (k for k in keys if counts[k] > 1), key=lambda k: (table[k].dtype == object, -counts[k])
     )
 
 
-def _column(study: Study, name: str, show: Display) -> tuple[Any, str]:
+def _column(study: "Study", name: str, show: Display) -> tuple[Any, str]:
     """A column as shown, and its label."""
     if name not in study.table:
         raise InputError(f"The study has no column '{name}'. {suggest(name, study.table)}")
-    values, unit = study.table._values[name], study.table._unit(name)
-    text = name if name in study.summary["inputs"] else words(name)
+    values, kind = stored(study.table)[name], kind_of(study.table, name)
+    text = name if name in study.summary.inputs else words(name)
     if values.dtype == object:
         return np.array([literal(str(value)) for value in values]), text
-    return show.convert(name, values, unit), show.label(text, name, unit)
+    return show.convert(kind, values), show.label(text, kind)
 
 
 def _median_by(groups: Any, values: Any) -> tuple[Any, Any]:
@@ -53,7 +55,7 @@ def _median_by(groups: Any, values: Any) -> tuple[Any, Any]:
 
 
 def study_lines(
-    study: Study,
+    study: "Study",
     output: str = "surge_volume",
     ax: "Axes | None" = None,
     *,
@@ -65,7 +67,7 @@ def study_lines(
     ax, show, keys = axes_or_new(ax), Display(units), varied(study)
     x = x or (keys[0] if keys else "run")
     (across, x_label), (values, y_label) = _column(study, x, show), _column(study, output, show)
-    others = [key for key in keys if key != x] if study.summary["grid_shape"] else []
+    others = [key for key in keys if key != x] if study.summary.grid_shape else []
     if others:
         second, name = _column(study, others[0], show)
         levels = np.unique(second)
@@ -92,7 +94,7 @@ def study_lines(
             ncols=4,
             frameon=False,
         )
-    elif study.summary["method"] in ("grid", "table"):
+    elif study.summary.method in ("grid", "table"):
         order = np.argsort(across, kind="stable")
         once = np.unique(across).size == across.size
         ax.plot(across[order], values[order], "o-" if once else "o", color=BLUE, ms=3)
@@ -112,7 +114,7 @@ def study_lines(
 
 
 def study_map(
-    study: Study,
+    study: "Study",
     output: str = "surge_volume",
     ax: "Axes | None" = None,
     *,
@@ -133,7 +135,7 @@ def study_map(
     (across, x_label), (up, y_label), (values, label) = (
         _column(study, name, show) for name in (*keys[:2], output)
     )
-    slugging, sampled = study.table._values["slug_flow"], not study.summary["grid_shape"]
+    slugging, sampled = study.table.slug_flow, not study.summary.grid_shape
     edges, places = [], []
     for side in (across, up):  # a cell for each level of a grid, or for each bin of samples
         levels = np.unique(side[np.isfinite(side)])
@@ -161,13 +163,13 @@ def study_map(
 
 
 def study_sensitivity(
-    study: Study, output: str = "surge_volume", ax: "Axes | None" = None
+    study: "Study", output: str = "surge_volume", ax: "Axes | None" = None
 ) -> "Axes":
     """The share of an output's variance due to each input, alone and with its interactions."""
-    ax, found = axes_or_new(ax), study.summary["outputs"][output]._values["sensitivity"]
+    ax, found = axes_or_new(ax), study.summary.outputs[output].sensitivity
     if found is None:
         raise InputError(f"{output} has no sensitivity: it does not vary, or the study is a table.")
-    keys = sorted(found["first_order"], key=lambda key: found["first_order"][key] or 0)
+    keys = sorted(found.first_order, key=lambda key: found.first_order[key] or 0)
     first, total = (
         np.array([found[order][key] for key in keys], float)
         for order in ("first_order", "total_order")
@@ -182,7 +184,7 @@ def study_sensitivity(
 
 
 def study_distribution(
-    study: Study, output: str = "surge_volume", ax: "Axes | None" = None, *, units: str = "si"
+    study: "Study", output: str = "surge_volume", ax: "Axes | None" = None, *, units: str = "si"
 ) -> "Axes":
     """The share of runs below each value of an output."""
     ax = axes_or_new(ax)

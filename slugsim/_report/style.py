@@ -1,6 +1,6 @@
 """What the figures share."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -11,6 +11,7 @@ from slugsim._jit import Array
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_T = TypeVar("_T")
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
     "#1f6fb2",
     "#e08214",
@@ -41,13 +42,13 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
     return pyplot.subplots(layout="constrained")[1]
 
 
-def needs(part: Any, what: str) -> dict[str, Any]:
-    """The SI values of a part of a result, which a steady result may lack."""
+def needs(part: _T | None, what: str) -> _T:
+    """A part of a result, which a steady result may lack."""
     if part is None:
         raise InputError(
             f"This result has no {what}. Track a case that has slugs with slugsim.run."
         )
-    return part._values
+    return part
 
 
 def finish(ax: "Axes", title: str, x: str, y: str, legend: Any = False) -> "Axes":

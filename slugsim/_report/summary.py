@@ -1,84 +1,81 @@
 """The tables of a run."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 from slugsim._closures.catalogue import BASES
+from slugsim._record import Named
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
+from slugsim._results.case import Inputs
+from slugsim._results.sizing import Catcher, DesignSlug, Rating, Vessel
+from slugsim._results.tracking import Sensor, Tracking
 
-Result = Any  # the job layer's, which is above this one
-
-
-def _vessel(show: Display, v: Mapping[str, Any]) -> str:
-    count = f"{v['count']} × " if v["count"] > 1 else ""
-    extent = "long" if v["orientation"] == "horizontal" else "tall"
-    return (
-        f"{count}{v['orientation']}, {show('diameter', v['diameter'])} by "
-        f"{show('length', v['length'])} {extent}"
-    )
+if TYPE_CHECKING:
+    from slugsim._jobs.result import Result
 
 
-def _catcher(show: Display, c: Mapping[str, Any] | None) -> str:
+def _vessel(show: Display, v: Vessel) -> str:
+    count = f"{v.count} × " if v.count > 1 else ""
+    extent = "long" if v.orientation == "horizontal" else "tall"
+    return f"{count}{v.orientation}, {show(v, 'diameter')} by {show(v, 'length')} {extent}"
+
+
+def _catcher(show: Display, c: Catcher | None) -> str:
     if not c:
         return "none fits"
-    fingers = f"{c['count']} finger{'s' * (c['count'] > 1)}"
-    return (
-        f"{fingers} of {show('diameter', c['diameter'])} by {show('length', c['length'])}, "
-        f"falling {show('slope', c['slope'])}"
-    )
+    fingers = f"{c.count} finger{'s' * (c.count > 1)}"
+    return f"{fingers} of {show(c, 'diameter')} by {show(c, 'length')}, falling {show(c, 'slope')}"
 
 
-def answer(result: Result, show: Display) -> Block:
+def answer(result: "Result", show: Display) -> Block:
     """The vessel, what governs it, and how sure that is."""
-    sizing, steady = result.sizing._values, result.steady._values
-    separator, surge = sizing["separator"], show("surge_volume", sizing["surge_volume"])
-    low, high = sizing["surge_volume_interval"]
+    sizing, steady = result.sizing, result.steady
+    separator, surge = sizing.separator, show(sizing, "surge_volume")
+    low, high = sizing.surge_volume_interval.m
     sure = "The surge stays the same if the design slug is half or twice as long."
     if high > low:
         sure = (
             f"With the design slug half or twice as long, the surge is "
-            f"{show.interval('surge_volume', (low, high))}."
+            f"{show.interval(sizing, 'surge_volume')}."
         )
     rows = [
-        ("Separator", f"{_vessel(show, separator)}; governed by {separator['governed_by']}"),
-        ("Or a finger catcher", _catcher(show, sizing["slug_catcher"])),
-        ("Surge volume", f"{surge} at a drain of {show('drain_rate', sizing['drain_rate'])}"),
-        ("Governing case", sizing["governing_case"]),
+        ("Separator", f"{_vessel(show, separator)}; governed by {separator.governed_by}"),
+        ("Or a finger catcher", _catcher(show, sizing.slug_catcher)),
+        ("Surge volume", f"{surge} at a drain of {show(sizing, 'drain_rate')}"),
+        ("Governing case", sizing.governing_case),
         *listed(show, sizing, "design_slug_length"),
-        ("Steady inlet pressure", show("inlet_pressure", steady["inlet_pressure"], 4)),
-        ("Steady pressure drop", show("pressure_drop", steady["pressure_drop"], 4)),
+        ("Steady inlet pressure", show(steady, "inlet_pressure", 4)),
+        ("Steady pressure drop", show(steady, "pressure_drop", 4)),
     ]
     if result.tracking:
-        peak = result.tracking._values["peak_inlet_pressure"]
-        rows.append(("Highest tracked inlet pressure", show("inlet_pressure", peak, 4)))
-    if sizing["governing_case"] == "tracked history":
+        peak = show(result.tracking, "peak_inlet_pressure", 4)
+        rows.append(("Highest tracked inlet pressure", peak))
+    if sizing.governing_case == "tracked history":
         sure += (
             " A tracked surge is the largest of one run; other seeds and longer runs can exceed it."
         )
-    elif sizing["governing_case"] == "pigging":
+    elif sizing.governing_case == "pigging":
         sure += " If the line is never pigged, set pigging = false under [sizing]."
-    return Block("Answer", rows, note=sure if sizing["surge_cases"] else "")
+    return Block("Answer", rows, note=sure if sizing.surge_cases else "")
 
 
-def steady_line(result: Result, show: Display) -> Block:
+def steady_line(result: "Result", show: Display) -> Block:
     """Totals, and the flow at the outlet."""
-    steady = result.steady._values
+    steady = result.steady
     shares = ", ".join(
-        f"{name.replace('_', ' ')} {share:.0%}" for name, share in steady["pattern_shares"].items()
+        f"{name.replace('_', ' ')} {share:.0%}" for name, share in steady.pattern_shares.items()
     )
     rows = [("Patterns by length", shares), *listed(show, steady, "liquid_inventory mean_holdup")]
-    if steady["choke_pressure_drop"] > 0:
+    if steady.choke_pressure_drop.m > 0:
         rows += listed(show, steady, "choke_pressure_drop")
-    outlet = listed(show, steady["outlet"], " ".join(steady["outlet"]))
+    outlet = listed(show, steady.outlet)
     return Block(
         "Steady line", rows + [(f"Outlet {name.lower()}", value) for name, value in outlet]
     )
 
 
-def tracking(result: Result, show: Display) -> Block:
+def tracking(t: Tracking, show: Display) -> Block:
     """How the run went."""
-    t = result.tracking._values
     rows = listed(
         show,
         t,
@@ -90,16 +87,16 @@ def tracking(result: Result, show: Display) -> Block:
     rows.append(
         (
             "Balance error",
-            f"liquid {t['liquid_balance_error']:.0e}, gas {t['gas_balance_error']:.0e}",
+            f"liquid {t.liquid_balance_error:.0e}, gas {t.gas_balance_error:.0e}",
         )
     )
-    rows.append(("Speed", f"{figures(t['simulated_time'] / t['wall_time'], 2)} times real time"))
+    rows.append(("Speed", f"{figures(t.simulated_time.m / t.wall_time.m, 2)} times real time"))
     return Block("Tracking", rows)
 
 
-def sensors(result: Result, show: Display) -> list[Block]:
+def sensors(each: Named[Sensor], show: Display) -> list[Block]:
     """Truth beside measurement, two sensors to a table."""
-    found, blocks = list(result.sensors._values.items()), []
+    found, blocks = list(each.items()), []
     for pair in (found[k : k + 2] for k in range(0, len(found), 2)):
         sides = [
             (sensor[side], name, side) for name, sensor in pair for side in ("truth", "measured")
@@ -107,13 +104,12 @@ def sensors(result: Result, show: Display) -> list[Block]:
         rows = [
             (
                 words(key).replace("Psd", "Spectral"),
-                *(show(key, values.get(key)) for values, _, _ in sides),
+                *(show(values, key) for values, _, _ in sides),
             )
-            for key in pair[0][1]["measured"]
+            for key in pair[0][1].measured
         ]
         note = "; ".join(
-            f"{n}: {s['kind']} at {show('position', s['position'], 4)}, {show('rate', s['rate'])}"
-            for n, s in pair
+            f"{n}: {s.kind} at {show(s, 'position', 4)}, {show(s, 'rate')}" for n, s in pair
         )
         note += ". True film holdup is a mean; the measured one is the mode."
         blocks.append(
@@ -122,171 +118,159 @@ def sensors(result: Result, show: Display) -> list[Block]:
     return blocks
 
 
-def design_slugs(result: Result, show: Display) -> Block:
+def design_slugs(result: "Result", show: Display) -> Block:
     """Length and volume from each source."""
 
-    def cell(slug: Mapping[str, Any]) -> str:
-        if slug["length"] is None:
+    def cell(slug: DesignSlug) -> str:
+        if slug.length is None:
             return "run too short"
-        interval = show.interval("length", slug.get("length_interval"))
-        return (
-            f"{show('length', slug['length'])}{f' ({interval})' * bool(interval)}, "
-            f"{show('volume', slug['volume'])}"
-        )
+        interval = show.interval(slug, "length")
+        return f"{show(slug, 'length')}{f' ({interval})' * bool(interval)}, {show(slug, 'volume')}"
 
     levels = ("mean", "1_in_100", "1_in_1000")
-    rows = [
-        (s["source"], *(cell(s[level]) for level in levels))
-        for s in result.sizing._values["design_slugs"]
-    ]
+    rows = [(s.source, *(cell(s[level]) for level in levels)) for s in result.sizing.design_slugs]
     note = "A correlation is the median of a lognormal. Brackets hold 95% intervals."
     return Block("Design slugs", rows, ("Source", "Mean", "1 in 100", "1 in 1000"), note)
 
 
-def surge_cases(result: Result, show: Display) -> Block:
+def surge_cases(result: "Result", show: Display) -> Block:
     """Each case at the chosen drain."""
-    sizing = result.sizing._values
+    sizing = result.sizing
     rows = [
         (
-            words(c["name"]),
-            show("surge_volume", c["surge_volume"])
-            + " (governs)" * (c["name"] == sizing["governing_case"]),
+            words(c.name),
+            show(c, "surge_volume") + " (governs)" * (c.name == sizing.governing_case),
         )
-        for c in sizing["surge_cases"]
+        for c in sizing.surge_cases
     ]
     return Block("Surge cases", list(rows))
 
 
-def vessels(result: Result, show: Display) -> list[Block]:
+def vessels(result: "Result", show: Display) -> list[Block]:
     """The separator both ways up, and the finger catcher."""
-    sizing = result.sizing._values
-    pair = sizing["separator"], sizing["other_separator"]
-    rows = [(words(key), *(show(key, vessel[key]) for vessel in pair)) for key in list(pair[0])[1:]]
+    sizing = result.sizing
+    pair = sizing.separator, sizing.other_separator
+    rows = [(words(key), *(show(vessel, key) for vessel in pair)) for key in list(pair[0])[1:]]
     note = (
         f"Lengths are seam to seam. The peak gas rate is "
-        f"{show('peak_gas_rate', sizing['peak_gas_rate'])} at vessel pressure."
+        f"{show(sizing, 'peak_gas_rate')} at vessel pressure."
     )
-    blocks = [Block("Separator", rows, ("", *(words(v["orientation"]) for v in pair)), note)]
-    if catcher := sizing["slug_catcher"]:
+    blocks = [Block("Separator", rows, ("", *(words(v.orientation) for v in pair)), note)]
+    if catcher := sizing.slug_catcher:
         note = "The fingers hold the surge only; retention is downstream of them."
-        blocks.append(Block("Finger catcher", listed(show, catcher, " ".join(catcher)), note=note))
+        blocks.append(Block("Finger catcher", listed(show, catcher), note=note))
     return blocks
 
 
-def rating(result: Result, show: Display) -> Block:
+def rating(r: Rating, show: Display) -> Block:
     """The vessel under level control."""
-    r = result.sizing._values["rating"]
     rows = listed(
         show,
         r,
         "trips trips_per_day surge_capacity peak_level high_level drain_rate smallest_drain_rate",
     )
     return Block(
-        f"Rating of the {r['vessel']} vessel on the {r['history']}",
+        f"Rating of the {r.vessel} vessel on the {r.history}",
         [("Vessel", _vessel(show, r)), *rows],
     )
 
 
-def screens(result: Result, show: Display) -> Block:
+def screens(result: "Result", show: Display) -> Block:
     """Bend force, erosion and severe slugging."""
-    sizing = result.sizing._values
-    force, erosion, severe = sizing["slug_force"], sizing["erosion"], sizing["severe_slugging"]
-    speed, limit = (
-        show(name, erosion[name]) for name in ("mixture_velocity", "erosional_velocity")
-    )
+    sizing = result.sizing
+    force, erosion, severe = sizing.slug_force, sizing.erosion, sizing.severe_slugging
+    speed, limit = (show(erosion, name) for name in ("mixture_velocity", "erosional_velocity"))
     rows: list[tuple[str, ...]] = [
         ("Erosion in steady flow", f"{speed} against a limit of {limit}")
     ]
     if force:
         rows.append((
-            f"Force on a {show('bend_angle', force['bend_angle'])} bend",
-            f"{show('force', force['force'])}, or {show('force', force['design_force'])} with the "
-            f"dynamic load factor, from slugs at "
-f"{show('mixture_velocity', force['mixture_velocity'])} "
-            f"and {show('frequency', force['frequency'])}",
+            f"Force on a {show(force, 'bend_angle')} bend",
+            f"{show(force, 'force')}, or {show(force, 'design_force')} with the "
+            f"dynamic load factor, from slugs at {show(force, 'mixture_velocity')} "
+            f"and {show(force, 'frequency')}",
         ))  # fmt: skip
-    if severe and severe["pots_number"] is None:
+    if severe and severe.pots_number is None:
         rows.append(("Severe slugging", "not expected: no stratified line feeds the riser"))
     elif severe:
-        verdict = "possible" if severe["boe_possible"] else "not expected"
+        verdict = "possible" if severe.boe_possible else "not expected"
         rows.append(
             (
                 "Severe slugging (Bøe, Pots)",
-                f"{verdict}; Pots number {figures(severe['pots_number'])}",
+                f"{verdict}; Pots number {figures(severe.pots_number)}",
             )
         )
-        verdict = "stable" if severe["taitel_stable"] else "unstable"
+        verdict = "stable" if severe.taitel_stable else "unstable"
         rows.append(
             (
                 "Riser (Taitel)",
-                f"{verdict}; needs {show('stable_pressure', severe['stable_pressure'])} at the top",
+                f"{verdict}; needs {show(severe, 'stable_pressure')} at the top",
             )
         )
     return Block("Screens", rows)
 
 
-def inputs(result: Result, show: Display) -> list[Block]:
+def inputs(case: Inputs, show: Display) -> list[Block]:
     """The case as understood."""
-    case = result.case._values
-    pipe = listed(show, case["pipe"], "diameter length inclination roughness", 4)
+    pipe = listed(show, case.pipe, "diameter length inclination roughness", 4)
     pipe += [
         row
-        for row in listed(show, case["pipe"], "upstream_volume choke_coefficient")
+        for row in listed(show, case.pipe, "upstream_volume choke_coefficient")
         if row[1].split()[0] != "0"
     ]
     flow = (
         "liquid_rate gas_mass_rate superficial_liquid_velocity superficial_gas_velocity "
         "outlet_pressure temperature"
     )
-    schedule = [("Schedule", f"{len(case['schedule'])} changes; see results.json")] * bool(
-        case["schedule"]
+    schedule = [("Schedule", f"{len(case.schedule)} changes; see results.json")] * bool(
+        case.schedule
     )
     return [
         Block("Pipe", pipe),
-        Block("Flow at the outlet", [*listed(show, case["flow"], flow, 4), *schedule]),
+        Block("Flow at the outlet", [*listed(show, case.flow, flow, 4), *schedule]),
         Block(
             "Liquid",
-            listed(show, case["liquid"], "fluid density viscosity surface_tension water_cut", 4),
+            listed(show, case.liquid, "fluid density viscosity surface_tension water_cut", 4),
         ),
         Block(
             "Gas at the outlet",
-            listed(show, case["gas"], "fluid molar_mass density viscosity z_factor", 4),
+            listed(show, case.gas, "fluid molar_mass density viscosity z_factor", 4),
         ),
         Block(
             "Sizing basis",
             listed(
-                show, case["sizing"], "drain_rate retention_time design_slug slug_spread pigging", 4
+                show, case.sizing, "drain_rate retention_time design_slug slug_spread pigging", 4
             ),
         ),
         Block(
             "Closure constants",
-            listed(show, case["closures"]["constants"], " ".join(case["closures"]["constants"])),
+            listed(show, case.closures.constants),
         ),
     ]
 
 
-def closures(result: Result, cited: bool) -> Block:
+def closures(result: "Result", cited: bool) -> Block:
     """What was chosen, and why."""
-    chosen = result.closures._values
+    chosen = result.closures
     if not cited:
         return Block(
             "Closures",
-            [(words(k), c["why"] if c["name"] == "auto" else c["name"]) for k, c in chosen.items()],
+            [(words(k), c.why if c.name == "auto" else c.name) for k, c in chosen.items()],
         )
     rows = [
-        (words(k), c["name"], c["why"], f"{c['source']} ({BASES.get(c['basis'], 'not checked')})")
+        (words(k), c.name, c.why, f"{c.source} ({BASES.get(c.basis, 'not checked')})")
         for k, c in chosen.items()
     ]
     return Block("Closures", list(rows), ("Kind", "Name", "Why", "Source"))
 
 
-def terminal(result: Result, show: Display) -> list[Block]:
+def terminal(result: "Result", show: Display) -> list[Block]:
     """The summary, ending with the answer so that it stays on the screen."""
     blocks = [steady_line(result, show), closures(result, False)]
-    if result.tracking:
-        blocks += [tracking(result, show), *sensors(result, show)]
+    if result.tracking and result.sensors:
+        blocks += [tracking(result.tracking, show), *sensors(result.sensors, show)]
     blocks += [design_slugs(result, show), surge_cases(result, show), screens(result, show)]
-    rated = result.sizing._values["rating"]
-    if rated and rated["vessel"] == "existing":
-        blocks.append(rating(result, show))
+    rated = result.sizing.rating
+    if rated and rated.vessel == "existing":
+        blocks.append(rating(rated, show))
     return [block for block in [*blocks, answer(result, show)] if block.rows]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slugsim import analysis
+from slugsim._kinds import LENGTH
 from slugsim._report.display import Display, figures, timescale
 from slugsim._report.style import BLUE, GREY, ORANGE, RED, axes_or_new, finish, logarithmic, thinned
 from slugsim.analysis._signal import as_positive
@@ -105,7 +106,7 @@ def lengths(
 ) -> "Axes":
     """A histogram of lengths with their lognormal fit."""
     ax, show = axes_or_new(ax), Display(units)
-    values = show.convert("length", found.values[found.values > 0])
+    values = show.convert(LENGTH, found.values[found.values > 0])
     if values.size:
         density, edges = np.histogram(
             values, int(np.clip(values.size**0.5, 5, 40)), (0, values.max()), density=True
@@ -113,8 +114,8 @@ def lengths(
         ax.stairs(density, edges, fill=True, color=BLUE, alpha=0.6, label=f"{values.size} lengths")
     if found.spread > 1e-3:
         x = np.linspace(values.max() / 200, values.max(), 200)
-        z = np.log(x / show.convert("length", found.median)) / found.spread
-        fit = f"lognormal: median {show('length', found.median)}, σ {found.spread:.2f}"
+        z = np.log(x / show.convert(LENGTH, found.median)) / found.spread
+        fit = f"lognormal: median {show.text(LENGTH, found.median)}, σ {found.spread:.2f}"
         ax.plot(
             x,
             np.exp(-0.5 * z**2) / (x * found.spread * np.sqrt(2 * np.pi)),
@@ -122,7 +123,7 @@ def lengths(
             label=fit,
         )
         ax.set_ylim(top=1.25 * ax.get_ylim()[1])
-    return finish(ax, title, show.label("Length", "length"), "Density", bool(values.size))
+    return finish(ax, title, show.label("Length", LENGTH), "Density", bool(values.size))
 
 
 def diffusion(found: analysis.Diffusion, ax: "Axes | None" = None) -> "Axes":

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _BLOCK = 500_000  # samples drawn at once
 # Rates, and the gamma sources, are those of the papers' rigs. The papers do not give noise levels
 # or count rates; those are typical values.
 _RING = {"noise": 0.01, "drift": 0.005, "bits": 12}
-KIND_DEFAULTS: dict[str, dict[str, Any]] = {
+KIND_DEFAULTS: dict[str, dict[str, float]] = {
     "ideal": {},
     "capacitance": _RING | {"nonlinearity": 1.25},
     "conductance": _RING | {"nonlinearity": 1.5},  # Maxwell's law, 2H/(3 − H)
@@ -23,7 +23,7 @@ KIND_DEFAULTS: dict[str, dict[str, Any]] = {
     "pressure": {"noise": 0.002, "bits": 16},
     "differential_pressure": {"noise": 0.002, "bits": 16},
 }
-PRESETS: dict[str, dict[str, Any]] = {
+PRESETS: dict[str, dict[str, str | float]] = {
     "capacitance_200hz": {"kind": "capacitance", "rate": 200.0, "bandwidth": 100.0},
     "gamma_250hz": {"kind": "gamma", "rate": 250.0, "mass_attenuation": 0.00857},  # caesium-137
     "gamma_1000hz": {"kind": "gamma", "rate": 1000.0, "mass_attenuation": 0.0195},  # americium-241

@@ -1,7 +1,7 @@
 """Finger slug catchers (Sarica, Shoham and Brill, 1990)."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +13,24 @@ from slugsim._steady.line import Line
 _BORES = 0.0254 * np.array([4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56])
 _COUNTS = np.array([1, 2, 4, 6, 8, 12, 16, 24, 32])
 _SHORTEST = 10  # diameters, for the inflow to settle into layers
+
+
+@dataclass(frozen=True)
+class Catcher:
+    """Equal fingers that fall at one slope."""
+
+    count: int
+    diameter: float
+    length: float
+    operating_holdup: float
+    transition_holdup: float
+    slope: float
+
+    @property
+    def surge_capacity(self) -> float:
+        """Between the two holdups."""
+        room = self.transition_holdup - self.operating_holdup
+        return self.count * math.pi / 4 * self.diameter**2 * self.length * room
 
 
 @kernel
@@ -47,14 +65,14 @@ def _least_steel(
 
 def size_catcher(
     line: Line, duty: Duty, liquid_rate: float, slope: float, longest: float
-) -> dict[str, Any] | None:
+) -> Catcher | None:
     """Fingers that fall at `slope` and stay stratified at the peak gas rate while they hold the
     surge over their running holdup. None if no standard layout fits in the length allowed."""
     liquid = line.liquid
     rows = [0.0, -math.sin(slope), liquid.density, duty.gas_density, liquid.viscosity]
     rows += [line.gas.viscosity, liquid.surface_tension, line.roughness]
     narrowest = min(0.99 * line.diameter, _BORES[-1])
-    count, bore, length, running, limit = _least_steel(
+    best = _least_steel(
         np.array(rows)[:, None].copy(),
         narrowest,
         max(liquid_rate, 1e-12),
@@ -62,14 +80,4 @@ def size_catcher(
         duty.surge_volume,
         longest,
     )
-    if not count:
-        return None
-    return {
-        "count": count,
-        "diameter": bore,
-        "length": length,
-        "slope": slope,
-        "operating_holdup": running,
-        "transition_holdup": limit,
-        "surge_capacity": count * math.pi / 4 * bore**2 * length * (limit - running),
-    }
+    return Catcher(*best, slope) if best[0] else None

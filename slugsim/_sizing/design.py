@@ -2,16 +2,22 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from slugsim._errors import Notice
-from slugsim._sizing.catcher import size_catcher
-from slugsim._sizing.separator import Duty, size_separator
+import numpy as np
+
+from slugsim._errors import Notice, SolveError
+from slugsim._flow.passage import Passage
+from slugsim._jit import Array
+from slugsim._sizing.catcher import Catcher, size_catcher
+from slugsim._sizing.separator import Duty, Separator, Vessel, size_separator
 from slugsim._sizing.slugs import lognormal_length
 from slugsim._sizing.surge import History, Pulse
 from slugsim._steady.line import Line
-from slugsim._steady.march import March
+from slugsim._steady.march import March, Profile, march_lines
+from slugsim._steady.unit import Units
 
+DESIGN_SLUG = "design slug"
 TRACKED = "tracked history"
 OWN = "given history"
 
@@ -21,6 +27,10 @@ class Options:
     """The `[sizing]` table in SI."""
 
     drain_rate: float
+    scheduled_rate: float = 0.0  # the highest liquid rate of the case's schedule
+    ramp_from: Line | None = None  # the line before a ramp-up
+    history: History | None = None
+    vessel: Vessel | None = None
     retention_time: float = 180.0
     design_slug: str = "1_in_1000"
     slug_spread: float = 0.5
@@ -42,9 +52,40 @@ class Outlet(NamedTuple):
     slug_liquid_flux: float
 
 
+def outlets_of(units: Units) -> list[Outlet]:
+    """What sizing needs of each point."""
+    columns = [units.point.mixture_velocity, *(getattr(units, n) for n in Outlet._fields[1:])]
+    return [Outlet(*row) for row in np.column_stack(columns).tolist()]
+
+
+class Arrivals(NamedTuple):
+    """What a tracked run brought to the outlet."""
+
+    history: History
+    mixture_velocity: Array  # at each time of the history
+    passage: Passage
+    typical_slug: float  # the length that the run's slugs start with
+
+    @property
+    def peak_velocity(self) -> float:
+        """The top thousandth is left out: it lasts a step, as a slug clears the pipe."""
+        return float(np.quantile(self.mixture_velocity, 0.999))
+
+    @property
+    def fastest_slug(self) -> float:
+        """The highest mixture velocity of a slug, which is its liquid's."""
+        in_slug = self.passage.locate(self.passage.time)[1]
+        return float(self.mixture_velocity[in_slug].max(initial=0))
+
+    @property
+    def frequency(self) -> float:
+        """Of slugs."""
+        return self.passage.slugs().time.size / self.passage.duration
+
+
 @dataclass
 class Loads:
-    """What arrives at the vessel. Histories and a ramp are added where there are some."""
+    """What arrives at the vessel."""
 
     liquid_rate: float  # the highest that is held for long
     peak_gas_rate: float
@@ -53,8 +94,19 @@ class Loads:
     notices: list[Notice] = field(default_factory=list)
 
 
-def steady_loads(line: Line, march: March, outlet: Outlet, options: Options) -> Loads:
-    """The design slug and pigging, from correlations alone."""
+def _ramp_up(before: float, after: float, liquid_rate: float) -> Pulse:
+    """Cunliffe (1978): the fall in inventory arrives over the new residence time."""
+    if liquid_rate <= 0 or after <= 0:
+        return Pulse(0.0, 0.0)
+    duration = after / liquid_rate
+    return Pulse(liquid_rate + max(before - after, 0.0) / duration, duration)
+
+
+def steady_loads(
+    march: March, outlet: Outlet, options: Options, before: March | SolveError | None
+) -> Loads:
+    """The surge cases that need no tracking. `before` is the solved start of the ramp-up."""
+    line = march.line
     liquid, gas, pressure = line.feed
     # Behind a slug the gas has the whole mixture velocity to itself.
     flux = outlet.mixture_velocity - (0 if march.longest_slug else liquid)
@@ -69,48 +121,80 @@ def steady_loads(line: Line, march: March, outlet: Outlet, options: Options) -> 
         speed, flux = outlet.translational_velocity, outlet.slug_liquid_flux
         if not (speed > 0 and 0 < outlet.slug_holdup <= 1):  # no closure holds at the outlet
             speed = flux = outlet.mixture_velocity
-        loads.cases["design slug"] = Pulse(line.area * flux, loads.design_length / speed)
+        loads.cases[DESIGN_SLUG] = Pulse(line.area * flux, loads.design_length / speed)
     if options.pigging and liquid > 0 and gas > 0:
-        rate, swept = line.area * outlet.mixture_velocity, march.inventory - march.no_slip_inventory
-        loads.cases["pigging"] = Pulse(rate, max(swept, 0.0) / rate)
+        rate = line.area * outlet.mixture_velocity
+        swept = max(march.liquid_inventory - march.no_slip_inventory, 0.0)
+        loads.cases["pigging"] = Pulse(rate, swept / rate)
+    if isinstance(before, SolveError):
+        raise SolveError(f"At the rates of sizing.ramp_from: {before}")
+    if before is not None:
+        inventories = before.liquid_inventory, march.liquid_inventory
+        loads.cases["ramp-up"] = _ramp_up(*inventories, loads.liquid_rate)
+    if options.history is not None:
+        loads.cases[OWN] = options.history
+        loads.liquid_rate = max(loads.liquid_rate, options.history.mean_rate)
     return loads
 
 
-def ramp_up(before: float, after: float, liquid_rate: float) -> Pulse:
-    """Cunliffe (1978): the fall in inventory arrives over the new residence time."""
-    if liquid_rate <= 0 or after <= 0:
-        return Pulse(0.0, 0.0)
-    duration = after / liquid_rate
-    return Pulse(liquid_rate + max(before - after, 0.0) / duration, duration)
+def loads_of(profile: Profile, options: Options, tracked: Arrivals | None) -> Loads:
+    """Every surge case of a solved line, at the highest rates of its schedule."""
+    before = march_lines([options.ramp_from])[0] if options.ramp_from else None
+    loads = steady_loads(profile.march, outlets_of(profile.units)[-1], options, before)
+    loads.liquid_rate = max(loads.liquid_rate, options.scheduled_rate)
+    if tracked:
+        loads.cases[TRACKED] = tracked.history
+        loads.peak_gas_rate = max(loads.peak_gas_rate, profile.line.area * tracked.peak_velocity)
+    return loads
 
 
-def duty_of(line: Line, loads: Loads, options: Options, surge: float) -> Duty:
-    """What a vessel at the outlet must take."""
-    pressure = line.feed.outlet_pressure
-    retention = loads.liquid_rate * options.retention_time
-    gas_density = float(line.gas.density(pressure))
-    return Duty(retention, surge, loads.peak_gas_rate, line.liquid.density, gas_density, pressure)
+class SurgeCase(NamedTuple):
+    """One event's surge, at one drain rate or at each of several."""
+
+    name: str
+    surge_volume: float | list[float]
 
 
-def size(line: Line, loads: Loads, options: Options) -> dict[str, Any]:
+class Design(NamedTuple):
     """The governing surge, and a separator and a finger catcher for it."""
+
+    design_slug_length: float
+    surge_volume: float
+    tracked_surge_volume: float | None
+    governing_case: str
+    drain_rate: float
+    peak_gas_rate: float
+    surge_cases: list[SurgeCase]
+    separator: Separator
+    slug_catcher: Catcher | None
+
+
+def size(line: Line, loads: Loads, options: Options) -> Design:
+    """Size for the largest surge. A caveat is added to those of `loads`."""
     surges = {name: case.surge(options.drain_rate) for name, case in loads.cases.items()}
-    surge = max(surges.values(), default=0.0)
-    duty = duty_of(line, loads, options, surge)
+    surge, pressure = max(surges.values(), default=0.0), line.feed.outlet_pressure
+    duty = Duty(
+        loads.liquid_rate * options.retention_time,
+        surge,
+        loads.peak_gas_rate,
+        line.liquid.density,
+        float(line.gas.density(pressure)),
+        pressure,
+    )
     catcher = size_catcher(
         line, duty, loads.liquid_rate, options.finger_slope, options.finger_length_limit
     )
     if catcher is None:
         message = "No finger catcher of up to 32 fingers of 56 in fits; raise finger_length_limit."
         loads.notices.append(Notice("no_finger_catcher", message))
-    return {
-        "design_slug_length": loads.design_length,
-        "surge_volume": surge,
-        "tracked_surge_volume": surges.get(TRACKED),
-        "governing_case": max(surges, key=surges.__getitem__) if surge > 0 else "none",
-        "drain_rate": options.drain_rate,
-        "peak_gas_rate": loads.peak_gas_rate,
-        "surge_cases": [{"name": name, "surge_volume": volume} for name, volume in surges.items()],
-        "separator": size_separator(duty, options.orientation, options.souders_brown_constant),
-        "slug_catcher": catcher,
-    }
+    return Design(
+        design_slug_length=loads.design_length,
+        surge_volume=surge,
+        tracked_surge_volume=surges.get(TRACKED),
+        governing_case=max(surges, key=surges.__getitem__) if surge > 0 else "none",
+        drain_rate=options.drain_rate,
+        peak_gas_rate=loads.peak_gas_rate,
+        surge_cases=[SurgeCase(*case) for case in surges.items()],
+        separator=size_separator(duty, options.orientation, options.souders_brown_constant),
+        slug_catcher=catcher,
+    )

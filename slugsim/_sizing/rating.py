@@ -1,12 +1,33 @@
 """An existing vessel under level control, driven by an outlet history."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from slugsim._jit import Array, kernel
 from slugsim._sizing.separator import Vessel
 from slugsim._sizing.surge import History
+
+
+@dataclass(frozen=True)
+class Rating:
+    """What a vessel did on a history."""
+
+    drain_rate: float
+    trips: int
+    smallest_drain_rate: float
+    time: Array
+    vessel_level: Array
+
+    @property
+    def trips_per_day(self) -> float:
+        """Over the history."""
+        return float(self.trips * 86400 / self.time[-1])
+
+    @property
+    def peak_level(self) -> float:
+        """The highest reached."""
+        return float(self.vessel_level.max())
 
 
 @kernel
@@ -32,10 +53,8 @@ def _control(
     return held, trips
 
 
-def rate_vessel(
-    vessel: Vessel, history: History, drain_rate: float
-) -> tuple[dict[str, Any], Array]:
-    """The rating, and the level at each time of the history.
+def rate_vessel(vessel: Vessel, history: History, drain_rate: float) -> Rating:
+    """Drive a vessel with a history.
 
     A trip is a rise through the high level. Another counts only after the level has been halfway
     back to normal.
@@ -59,11 +78,4 @@ def rate_vessel(
         slow, enough = (middle, enough) if control(middle)[1] else (slow, middle)
     heights = np.linspace(0, vessel.height, 513)
     level = np.interp(held, [vessel.volume_at(h) for h in heights], heights)
-    return vars(vessel) | {
-        "drain_rate": drain_rate,
-        "surge_capacity": vessel.surge_capacity,
-        "trips": trips,
-        "trips_per_day": trips * 86400 / history.time[-1],
-        "peak_level": float(level.max()),
-        "smallest_drain_rate": enough,
-    }, level
+    return Rating(drain_rate, trips, enough, history.time, level)

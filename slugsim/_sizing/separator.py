@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,11 +67,39 @@ class Vessel:
         """Between the normal and high levels."""
         return self.volume_at(self.high_level) - self.volume_at(self.normal_level)
 
+    @property
+    def vessel_volume(self) -> float:
+        """Of all the vessels together."""
+        return self.volume_at(self.height)
+
     def volume_at(self, level: float) -> float:
         """Of all the vessels together."""
         share = level / self.height
         whole = self.count * math.pi / 4 * self.diameter**2 * self.length
         return whole * (segment(share) if self.orientation == "horizontal" else share)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Separator(Vessel):
+    """A vessel that was sized for a duty."""
+
+    duty: Duty
+    governed_by: str
+    souders_brown_constant: float
+    gas_velocity_limit: float
+
+    @property
+    def retention_volume(self) -> float:
+        """Between the low and normal levels."""
+        return self.duty.retention_volume
+
+    @property
+    def gas_velocity(self) -> float:
+        """At the peak rate, above the high level."""
+        open_area = self.count * math.pi / 4 * self.diameter**2
+        if self.orientation == "horizontal":
+            open_area *= 1 - segment(self.high_level / self.diameter)
+        return self.duty.peak_gas_rate / open_area
 
 
 def souders_brown_constant(orientation: str, pressure: float) -> float:
@@ -130,7 +158,7 @@ def _smallest(orientation: str, retention: float, surge: float, gas_area: float)
     return replace(vessel, count=count) if count > 1 else vessel
 
 
-def size_separator(duty: Duty, orientation: str, constant: float | None = None) -> dict[str, Any]:
+def size_separator(duty: Duty, orientation: str, constant: float | None = None) -> Separator:
     """Retention lies between the low and normal levels, surge between normal and high, and the
     peak gas rate passes above the high level."""
     constant = constant or souders_brown_constant(orientation, duty.pressure)
@@ -139,17 +167,12 @@ def size_separator(duty: Duty, orientation: str, constant: float | None = None) 
     vessel = _smallest(orientation, retention, surge, duty.peak_gas_rate / limit)
     liquid_only = _smallest(orientation, retention, surge, 0.0)
     governed_by = "liquid surge" if surge > retention else "liquid retention"
-    if vessel.volume_at(vessel.height) > liquid_only.volume_at(liquid_only.height):
+    if vessel.vessel_volume > liquid_only.vessel_volume:
         governed_by = "gas capacity"
-    open_area = vessel.count * math.pi / 4 * vessel.diameter**2
-    if orientation == "horizontal":
-        open_area *= 1 - segment(vessel.high_level / vessel.diameter)
-    return vars(vessel) | {
-        "governed_by": governed_by,
-        "vessel_volume": vessel.volume_at(vessel.height),
-        "retention_volume": retention,
-        "surge_capacity": vessel.surge_capacity,
-        "souders_brown_constant": constant,
-        "gas_velocity": duty.peak_gas_rate / open_area,
-        "gas_velocity_limit": limit,
-    }
+    return Separator(
+        **vars(vessel),
+        duty=duty,
+        governed_by=governed_by,
+        souders_brown_constant=constant,
+        gas_velocity_limit=limit,
+    )

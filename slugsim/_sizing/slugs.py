@@ -1,7 +1,7 @@
 """Design slugs: from a correlation's lognormal, and from a tracked population."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,24 @@ from slugsim._jit import Array
 LEVELS = {"mean": None, "1_in_100": 0.99, "1_in_1000": 0.999}
 _NORMAL = {0.99: 2.3263478740408408, 0.999: 3.090232306167813}
 FEWEST_FOR_MEAN = 10
+
+
+class Slug(NamedTuple):
+    """A design slug. A run that is too short for it gives NaN."""
+
+    length: float
+    volume: float
+    length_interval: tuple[float, float] | float | None = None  # only a tracked slug has one
+
+
+class DesignSlugs(NamedTuple):
+    """The slug of each of the `LEVELS`, from one source."""
+
+    source: str
+    mean: Slug
+    one_in_100: Slug
+    one_in_1000: Slug
+    slug_count: int | None = None
 
 
 def lognormal_length(median: float, spread: float, level: str) -> float:
@@ -25,22 +43,16 @@ def slugs_needed(level: str) -> int:
     return FEWEST_FOR_MEAN if share is None else math.ceil(math.log(0.025) / math.log(share))
 
 
-def tracked_slug(lengths: Array, volumes: Array, level: str) -> dict[str, Any]:
+def tracked_slug(lengths: Array, volumes: Array, level: str) -> Slug:
     """A level of the population, with a 95% interval that assumes no distribution."""
     from scipy.special import bdtr
 
     count, share = lengths.size, LEVELS[level]
     if count < slugs_needed(level):
-        return {"length": None, "volume": None, "length_interval": None}
+        return Slug(math.nan, math.nan, math.nan)
     if share is None:
         half = 1.96 * lengths.std(ddof=1) / math.sqrt(count)
-        interval = [lengths.mean() - half, lengths.mean() + half]
-        return {"length": lengths.mean(), "volume": volumes.mean(), "length_interval": interval}
+        return Slug(lengths.mean(), volumes.mean(), (lengths.mean() - half, lengths.mean() + half))
     ranks = np.searchsorted(bdtr(np.arange(count), count, share), [0.025, 0.975])
-    return {
-        "length": np.quantile(lengths, share),
-        "volume": np.quantile(volumes, share),
-        "length_interval": np.sort(lengths)[
-            [max(ranks[0] - 1, 0), min(ranks[1], count - 1)]
-        ].tolist(),
-    }
+    low, high = np.sort(lengths)[[max(ranks[0] - 1, 0), min(ranks[1], count - 1)]]
+    return Slug(np.quantile(lengths, share), np.quantile(volumes, share), (low, high))

@@ -114,5 +114,4 @@ class Lines:
             pressure=pressure,
         )
         units = solve_units(point, first.selection, given, seen=seen > 0)
-        units.values["condensed"] = (~possible & (gas > 0)).astype(float)
-        return units
+        return replace(units, condensed=~possible & (gas > 0))

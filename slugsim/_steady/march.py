@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from slugsim._errors import SolveError
+from slugsim._errors import Notice, SolveError
 from slugsim._jit import Array, kernel
 from slugsim._steady import models
 from slugsim._steady.line import Line, Lines
@@ -31,11 +31,32 @@ _GRADIENT, _EXPANSION, _HOLDUP, _NO_SLIP, _SLUG, _FAULT = range(6)
 class March:
     """Pressure along a line, and its totals."""
 
+    line: Line
     distance: Array
     pressure: Array
-    inventory: float  # of liquid
+    liquid_inventory: float
     no_slip_inventory: float  # what the line would hold if both phases moved together
     longest_slug: float  # 0 if no part of the line has slugs
+
+    @property
+    def inlet_pressure(self) -> float:
+        """Absolute."""
+        return float(self.pressure[0])
+
+    @property
+    def pressure_drop(self) -> float:
+        """From the inlet to past the choke."""
+        return self.inlet_pressure - self.line.feed.outlet_pressure
+
+    @property
+    def choke_pressure_drop(self) -> float:
+        """Zero without a choke."""
+        return float(self.pressure[-1]) - self.line.feed.outlet_pressure
+
+    @property
+    def mean_holdup(self) -> float:
+        """Over the whole pipe."""
+        return self.liquid_inventory / (self.line.area * self.line.route.length)
 
 
 @kernel
@@ -105,7 +126,7 @@ class _Climb:
         )
         if outcome == _DONE:
             area = self.line.area
-            return March(self.distance, pressure, area * liquid, area * no_slip, longest)
+            return March(self.line, self.distance, pressure, area * liquid, area * no_slip, longest)
         length = self.distance[-1]
         more = min(int(abs(level) * where / max(length - where, 1e-9 * length)) + 2, 32)
         more = min(more, max(_POINTS_AT_ONCE // self.slopes.size, 2))
@@ -140,17 +161,16 @@ def _reason(outcome: int, fault: float, drained: bool) -> str:
 
 
 def _rungs(units: Units) -> Array:
-    condensed = units["condensed"] > 0
     with np.errstate(invalid="ignore"):
         no_slip = np.nan_to_num(units.point.liquid_fraction)
     return np.column_stack(
         [
-            np.where(condensed, np.nan, units["static_gradient"]),
-            units["expansion"],
-            units["mean_holdup"],
+            np.where(units.condensed, np.nan, units.static_gradient),
+            units.expansion,
+            units.mean_holdup,
             no_slip,
-            np.nan_to_num(units["slug_length"]),
-            np.where(condensed, -1, units["status"]),
+            np.nan_to_num(units.slug_length),
+            np.where(units.condensed, -1, units.status),
         ]
     )
 
@@ -181,9 +201,25 @@ def march_lines(lines: Sequence[Line]) -> list[March | SolveError]:
 class Profile:
     """A solved line, with the steady flow at each node of its march."""
 
-    line: Line
     march: March
     units: Units
+
+    @property
+    def line(self) -> Line:
+        """That was solved."""
+        return self.march.line
+
+    @property
+    def pattern_shares(self) -> dict[str, float]:
+        """The share of the length that each pattern has."""
+        names, index = np.unique(self.units.columns().pattern[1:], return_inverse=True)
+        lengths = np.bincount(index, np.diff(self.march.distance)) / self.line.route.length
+        return dict(zip(names, lengths.tolist(), strict=True))
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The caveats of the closures along the line."""
+        return [notice for notice, _ in self.units.flags()]
 
 
 def solve_line(line: Line) -> Profile:
@@ -191,10 +227,11 @@ def solve_line(line: Line) -> Profile:
     (march,) = march_lines([line])
     if isinstance(march, SolveError):
         raise march
-    return profile_of(line, march)
+    return profile_of(march)
 
 
-def profile_of(line: Line, march: March) -> Profile:
+def profile_of(march: March) -> Profile:
     """The steady flow at each node of a march."""
+    line = march.line
     slopes = line.route.inclination[line.route.segment_at(march.distance)]
-    return Profile(line, march, line.units_at(slopes, march.pressure))
+    return Profile(march, line.units_at(slopes, march.pressure))

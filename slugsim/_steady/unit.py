@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,56 +47,87 @@ CHOKING = Notice(
 )
 
 
+class Columns(NamedTuple):
+    """The steady flow as users see it."""
+
+    pattern: Array
+    subregime: Array
+    translational_velocity: Array
+    slug_holdup: Array
+    film_holdup: Array
+    mean_holdup: Array
+    slug_length: Array
+    bubble_length: Array
+    frequency: Array
+    pressure_gradient: Array
+
+    def at(self, index: int) -> "Columns":
+        """One point, as Python's own numbers."""
+        return Columns(*(column[[index]].tolist()[0] for column in self))
+
+
 @dataclass(frozen=True)
 class Units:
-    """SI arrays by name, NaN where a quantity does not apply."""
+    """SI arrays, NaN where a quantity does not apply."""
 
     point: Point
     selection: Selection
-    values: dict[str, Array]
-
-    def __getitem__(self, name: str) -> Array:
-        return self.values[name]
+    # `models.OUTPUTS`
+    pattern: Array
+    status: Array
+    mean_holdup: Array
+    static_gradient: Array
+    film_holdup: Array
+    slug_length: Array
+    bubble_length: Array
+    equilibrium_film: Array
+    # What the closures give, whether or not there are slugs.
+    translational_velocity: Array
+    slug_holdup: Array
+    slug_liquid_flux: Array
+    limited: Array  # the feed has too little gas for the holdup closure's void
+    expansion: Array  # the squared Mach number of the mixture
+    condensed: Any = False  # the gas cannot exist at this pressure
 
     @property
     def slugging(self) -> Any:
         """Where a slug unit was solved."""
-        return self["slug_length"] > 0
+        return self.slug_length > 0
 
     @property
     def choked(self) -> Any:
         """Where the mixture reaches its speed of sound."""
-        return self["expansion"] >= CHOKED
+        return self.expansion >= CHOKED
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         """The columns that users see."""
         slug = self.slugging
         aerated = 1 + (self.point.froude >= critical_froude(self.point))
-        subregime = np.where(slug, np.where(self["slug_holdup"] > 0.999, 0, aerated), 3)
+        subregime = np.where(slug, np.where(self.slug_holdup > 0.999, 0, aerated), 3)
         with np.errstate(all="ignore"):
-            gradient = self["static_gradient"] / (1 - self["expansion"])
-        nose = self["translational_velocity"]
-        return {
-            "pattern": np.array(PATTERNS, dtype=object)[self["pattern"].astype(int)],
-            "subregime": np.array(["plug", "edb", "slug", None], dtype=object)[subregime],
-            "translational_velocity": np.where(slug, nose, np.nan),
-            "slug_holdup": np.where(slug, self["slug_holdup"], np.nan),
-            "film_holdup": self["film_holdup"],
-            "mean_holdup": self["mean_holdup"],
-            "slug_length": self["slug_length"],
-            "bubble_length": self["bubble_length"],
-            "frequency": nose / (self["slug_length"] + self["bubble_length"]),
-            "pressure_gradient": np.where(self.choked, np.nan, gradient),
-        }
+            gradient = self.static_gradient / (1 - self.expansion)
+        nose = self.translational_velocity
+        return Columns(
+            pattern=np.array(PATTERNS, dtype=object)[self.pattern.astype(int)],
+            subregime=np.array(["plug", "edb", "slug", None], dtype=object)[subregime],
+            translational_velocity=np.where(slug, nose, np.nan),
+            slug_holdup=np.where(slug, self.slug_holdup, np.nan),
+            film_holdup=self.film_holdup,
+            mean_holdup=self.mean_holdup,
+            slug_length=self.slug_length,
+            bubble_length=self.bubble_length,
+            frequency=nose / (self.slug_length + self.bubble_length),
+            pressure_gradient=np.where(self.choked, np.nan, gradient),
+        )
 
     def flags(self) -> list[Flag]:
         """Each caveat that applies, with the mask of its points."""
         p, slug = self.point, self.slugging
-        found = [(notice, self["status"] == status) for status, notice in REASONS.items()]
+        found = [(notice, self.status == status) for status, notice in REASONS.items()]
         found.append((CHOKING, self.choked))
         found += [(notice, mask & slug) for notice, mask in self.selection.flags(p)]
         message = "The holdup closure puts more gas in the slug than the feed has; it was reduced."
-        found.append((Notice("slug_void_limited", message), slug & (self["limited"] > 0)))
+        found.append((Notice("slug_void_limited", message), slug & self.limited))
         field = slug & (field_share(p) > 0.5)
         if field.any():
             message = (
@@ -104,31 +135,26 @@ class Units:
                 "A vessel sized on them can be ten times too small; use 'auto' or 'scott'."
             )
             with np.errstate(all="ignore"):
-                short = self["slug_length"] < 0.3 * scott(p)
+                short = self.slug_length < 0.3 * scott(p)
             found.append((Notice("laboratory_length", message), field & short))
         return [(notice, mask) for notice, mask in found if mask.any()]
 
 
-def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> dict[str, Array]:
+def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]:
+    """The arrays of `Units`, in order."""
     liquid, gas = p.superficial_liquid_velocity, p.superficial_gas_velocity
     slug = chosen.slug(p)
     closing = np.where(np.isnan(given), chosen.closing(p), given)
     slugs = np.column_stack([slug.nose, slug.holdup, slug.bubbles, closing])
     by_length = chosen.closing.kind == "length"
     out = models.solve_points(pack(p), liquid, gas, slugs, by_length, modes)
-    values = dict(zip(models.OUTPUTS, out.T, strict=True))
-    holdup = values["mean_holdup"]
+    holdup = out[:, models.HOLDUP]
     # Momentum flux times void over pressure: both phases speed up as the gas expands.
     with np.errstate(all="ignore"):
         momentum = p.liquid_density * liquid**2 * (1 - holdup) / np.maximum(holdup, 1e-30)
         expansion = np.nan_to_num((momentum + p.gas_density * gas**2) / p.pressure)
-    return values | {
-        "translational_velocity": slug.nose,
-        "slug_holdup": slug.holdup,
-        "slug_liquid_flux": p.mixture_velocity - (1 - slug.holdup) * slug.bubbles,
-        "limited": slug.limited.astype(float),
-        "expansion": expansion,
-    }
+    in_slug = p.mixture_velocity - (1 - slug.holdup) * slug.bubbles
+    return [*out.T, slug.nose, slug.holdup, in_slug, slug.limited, expansion]
 
 
 def solve_units(
@@ -148,13 +174,12 @@ def solve_units(
     if assume_slug:
         modes[:] = models.ALWAYS
     if len(point) <= 2 * _CHUNK:
-        return Units(point, chosen, _solve(point, chosen, given, modes))
+        return Units(point, chosen, *_solve(point, chosen, given, modes))
 
-    def solve_chunk(start: int) -> dict[str, Array]:
+    def solve_chunk(start: int) -> list[Array]:
         part = slice(start, start + _CHUNK)
         return _solve(point[part], chosen, given[part], modes[part])
 
     with ThreadPoolExecutor(core_count()) as pool:
         parts = list(pool.map(solve_chunk, range(0, len(point), _CHUNK)))
-    values = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return Units(point, chosen, values)
+    return Units(point, chosen, *map(np.concatenate, zip(*parts, strict=True)))

@@ -2,23 +2,26 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slugsim._errors import Notice
 from slugsim._jit import Array
+from slugsim._record import build, fields_of
+from slugsim._results.study import Outputs, Summary
 from slugsim._study.axes import Axis
 from slugsim._study.design import Design
 
-OUTPUTS = (
-    "surge_volume",
-    "vessel_volume",
-    "separator_diameter",
-    "separator_length",
-    "pressure_drop",
-)
 _MOST_GROUPS = 24
+
+
+class Sensitivity(NamedTuple):
+    """Sobol indices by key."""
+
+    method: str
+    first_order: dict[str, float]
+    total_order: dict[str, float]
 
 
 def _percentiles(values: Array) -> dict[str, float]:
@@ -61,7 +64,7 @@ def _bins(axis: Axis, ok: Any) -> Array:
     return np.argsort(np.argsort(numbers)) * count // numbers.size
 
 
-def _sensitivity(design: Design, values: Array, ok: Any) -> dict[str, Any] | None:
+def _sensitivity(design: Design, values: Array, ok: Any) -> Sensitivity | None:
     if design.method == "table" or not design.axes or not np.ptp(values[ok]) > 0:
         return None
     first: Any
@@ -78,11 +81,7 @@ def _sensitivity(design: Design, values: Array, ok: Any) -> dict[str, Any] | Non
             [_explained(values[ok], _bins(axis, ok), True) for axis in design.axes],
         )
     keys = [axis.key for axis in design.axes]
-    return {
-        "method": method,
-        "first_order": dict(zip(keys, first, strict=True)),
-        "total_order": dict(zip(keys, total, strict=True)),
-    }
+    return Sensitivity(method, *(dict(zip(keys, order, strict=True)) for order in (first, total)))
 
 
 def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
@@ -107,43 +106,40 @@ def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
     return notices
 
 
-def summarise(design: Design, table: dict[str, Array]) -> tuple[dict[str, Any], list[Notice]]:
-    """The study's answers. Runs that failed are left out of them, and said to be."""
-    ok, notices = table["status"] == "ok", list(design.notices)
-    notices += run_notices(table, notices)
-    summary: dict[str, Any] = {
-        "method": design.method,
-        "model": "tracking" if design.tracked else "steady",
-        "runs": design.runs,
-        "failed": int((~ok).sum()),
-        "inputs": [a.key for a in design.axes],
-        "grid_shape": list(design.shape),
-        "governing_run": None,
-        "outputs": {},
-    }
-    if not ok.any():
-        return summary, notices
-    order = np.lexsort(
-        [np.where(ok, table[name], -np.inf) for name in ("surge_volume", "vessel_volume")]
-    )
-    summary["governing_run"] = int(order[-1])
+def _spread(design: Design, values: Array, ok: Any) -> Mapping[str, object]:
+    """The fields of one output."""
     drawn = ok & (np.arange(design.runs) < (2 * design.base_samples or design.runs))
     drawn = drawn if drawn.any() else ok
     chosen = [a.column()[drawn] for a in design.axes if a.key.startswith("closures.") and a.choices]
     groups = np.array([", ".join(names) for names in zip(*chosen, strict=True)])
-    for name in OUTPUTS:
-        values = table[name][drawn]
-        found: dict[str, Any] = _percentiles(values) | {
-            "max": table[name][ok].max(),
-            "closure_share": None,
-            "by_closure": {},
-        }
-        if chosen:
-            found["closure_share"] = (
-                _explained(values, groups, not design.shape) if np.ptp(values) else 0.0
-            )
-            found["by_closure"] = {
-                g: _percentiles(values[groups == g]) for g in np.unique(groups)[:_MOST_GROUPS]
-            }
-        summary["outputs"][name] = found | {"sensitivity": _sensitivity(design, table[name], ok)}
-    return summary, notices
+    sample, share = values[drawn], None
+    if chosen:
+        share = _explained(sample, groups, not design.shape) if np.ptp(sample) else 0.0
+    return {
+        **_percentiles(sample),
+        "max": values[ok].max(),
+        "closure_share": share,
+        "by_closure": {
+            g: _percentiles(sample[groups == g]) for g in np.unique(groups)[:_MOST_GROUPS]
+        },
+        "sensitivity": _sensitivity(design, values, ok),
+    }
+
+
+def summarise(design: Design, table: dict[str, Array]) -> Summary:
+    """The study's answers. Runs that failed are left out of them."""
+    ok, governing, outputs = table["status"] == "ok", None, Outputs({})
+    if ok.any():
+        sizes = [np.where(ok, table[name], -np.inf) for name in ("surge_volume", "vessel_volume")]
+        governing = int(np.lexsort(sizes)[-1])
+        outputs = build(Outputs, **{n: _spread(design, table[n], ok) for n in fields_of(Outputs)})
+    return build(
+        Summary,
+        design,
+        model="tracking" if design.tracked else "steady",
+        failed=int((~ok).sum()),
+        inputs=[a.key for a in design.axes],
+        grid_shape=list(design.shape),
+        governing_run=governing,
+        outputs=outputs,
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from slugsim._case.case import kinds_of
+from slugsim._case.checking import kinds_of
 from slugsim._errors import InputError, suggest
 from slugsim._jit import Array
 from slugsim._units import KINDS, Measure, difference, measure

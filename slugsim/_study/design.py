@@ -11,24 +11,28 @@ from typing import Any
 import numpy as np
 
 from slugsim._case import model
-from slugsim._case.case import Case, kinds_of
+from slugsim._case.checking import kinds_of
 from slugsim._case.fields import beside
 from slugsim._case.resolve import about
+from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice
 from slugsim._io.output import to_json
 from slugsim._jit import Array
+from slugsim._kinds import Kind
+from slugsim._results.case import kind_of_key
 from slugsim._study import axes
 from slugsim._study.axes import MAX_RUNS, Axis
 from slugsim._version import __version__
 
 MAX_TRACKED_RUNS = 50_000
+Settings = dict[str, object]  # values for dotted keys of the case
 
 
 @dataclass(frozen=True)
 class Design:
     """What each run changes in the case."""
 
-    case: Case  # without its study
+    case: Setup  # without its study
     method: str
     tracked: bool
     seed: int
@@ -42,7 +46,7 @@ class Design:
         """It depends on the study's seed and the run's index alone."""
         return int(np.random.SeedSequence([self.seed, run]).generate_state(1)[0] >> 1)
 
-    def settings(self, run: int) -> dict[str, Any]:
+    def settings(self, run: int) -> Settings:
         """The values that a run puts in the case."""
         values = {
             a.key: value
@@ -51,14 +55,14 @@ class Design:
         }
         return ({"tracking.seed": self.seed_of(run)} if self.tracked else {}) | values
 
-    def columns(self) -> tuple[dict[str, Array], dict[str, str]]:
-        """The varied inputs of every run, and their units."""
+    def columns(self) -> tuple[dict[str, Array], dict[str, Kind]]:
+        """The varied inputs of every run, and their kinds."""
         columns = {"run": np.arange(self.runs)} | {a.key: a.column() for a in self.axes}
-        return columns, {a.key: a.unit for a in self.axes}
+        return columns, {a.key: kind_of_key(a.key, a.unit) for a in self.axes}
 
     def fingerprint(self, job: str) -> str:
         """The same for two studies only if their results may be mixed."""
-        given, history = self.case._model, self.case._model.sizing.history
+        given, history = self.case.model, self.case.model.sizing.history
         choices = [choice for a in self.axes for choice in a.choices or []]
         code = [_code_of(c) for c in (*dict(given.closures).values(), *choices) if callable(c)]
         parts = [
@@ -68,7 +72,7 @@ class Design:
             self.seed,
             self.runs,
             code,
-            self.case._as_resolved(),
+            self.case.understood(),
         ]
         digest = hashlib.sha256(to_json(parts).encode())
         for a in self.axes:
@@ -118,11 +122,11 @@ def _specs(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
         yield key, spec if isinstance(spec, Mapping) else list(spec)
 
 
-def _table_axes(case: Case, name: Any, notices: list[Notice]) -> list[Axis]:
+def _table_axes(case: Setup, name: Any, notices: list[Notice]) -> list[Axis]:
     """Columns headed by keys of the case. Any other column is a label, such as a year."""
     from slugsim._io.tables import read_table
 
-    table, found = read_table(beside(case._folder, name), keep_text=True), []
+    table, found = read_table(beside(case.folder, name), keep_text=True), []
     if len(set(table.names)) < len(table.names):
         raise InputError(f"{table.source}: two columns have one name. Rename one.")
     for k, header in enumerate(table.names):
@@ -203,14 +207,14 @@ def saltelli(count: int, width: int, random: np.random.Generator) -> Array:
     return np.vstack([a, b, *(np.where(np.arange(width) == k, b, a) for k in range(width))])
 
 
-def design_of(case: Case, tracked: bool = False) -> Design:
+def design_of(case: Setup, tracked: bool = False) -> Design:
     """Read the case's `[study]`. Without one, the design is the case alone."""
-    study, notices = case._model.study or model.Study(), list(case._notices)
+    study, notices = case.model.study or model.Study(), list(case.notices)
     tracked = tracked or study.model == "tracking"
     method = study.method or (
         "table" if study.table is not None else "sobol" if study.samples else "grid"
     )
-    with about(case._source):
+    with about(case.source):
         specs, found, shape = dict(_specs(study.vary)), [], []
         if (method == "table") != (study.table is not None):
             raise InputError('study: method = "table" and a table file go together. Give both.')

@@ -12,20 +12,23 @@ from slugsim import analysis
 from slugsim._errors import InputError, suggest
 from slugsim._jit import Array
 from slugsim._jobs.sensing import TRUE_QUANTITIES
-from slugsim._record import Record
+from slugsim._record import from_rows
+from slugsim._results.traces import MethodScores
 
 
-def _counting(holdup: Array, rate: float) -> dict[str, Any]:
+def _counting(holdup: Array, rate: float) -> Mapping[str, float | Array]:
     slugs = analysis.count_slugs(holdup, rate)
     return {"frequency": slugs.frequency, "front_times": slugs.front_times}
 
 
-def _modes(holdup: Array, rate: float) -> dict[str, Any]:
+def _modes(holdup: Array, rate: float) -> Mapping[str, float | Array]:
     modes = analysis.holdup_distribution(holdup)
     return {name: getattr(modes, name) for name in ("slug_holdup", "film_holdup", "mean_holdup")}
 
 
-def _cross_correlation(first: Array, second: Array, rate: float, spacing: float) -> dict[str, Any]:
+def _cross_correlation(
+    first: Array, second: Array, rate: float, spacing: float
+) -> Mapping[str, float | Array]:
     velocity = analysis.cross_velocity(first, second, rate, spacing).velocity
     lengths, _ = analysis.slug_lengths(analysis.count_slugs(first, rate), velocity)
     return {"translational_velocity": abs(velocity), "slug_length": lengths.mean}
@@ -76,7 +79,9 @@ def _estimates(
     }
 
 
-def _score(data: Any, method: Any, sensors: list[str], quantity: str, by: str | None) -> Record:
+def _score(
+    data: Any, method: Any, sensors: list[str], quantity: str, by: str | None
+) -> MethodScores:
     pairs: dict[Any, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
     tallies: dict[Any, Array] = defaultdict(lambda: np.zeros(3))
     here = data["slug_sensor"].values == sensors[0]
@@ -108,24 +113,7 @@ def _score(data: Any, method: Any, sensors: list[str], quantity: str, by: str | 
             )
     if not rows:
         raise InputError("The data set has no finished run to score.")
-    names = (
-        by or "group",
-        "quantity",
-        "runs",
-        "answered",
-        "bias",
-        "scatter",
-        "aape",
-        "precision",
-        "recall",
-    )
-    return Record(
-        {
-            name: np.array(column)
-            for name, column in zip(names, zip(*rows, strict=True), strict=True)
-        },
-        {names[0]: ""},
-    )
+    return from_rows(MethodScores, rows, by or "group")
 
 
 def score(
@@ -135,7 +123,7 @@ def score(
     quantity: str = "frequency",
     sensors: str | list[str] | None = None,
     by: str | None = None,
-) -> Record:
+) -> MethodScores:
     """Score a method over a data set from `synth`, given as itself, its file or its folder.
 
     `method` is "counting", "spectrum", "diffusion", "modes", "cross_correlation", or a function

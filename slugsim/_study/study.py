@@ -8,22 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slugsim._case.case import CaseLike, load_case
+from slugsim._case.case import CaseLike, open_case
 from slugsim._errors import InputError, Notice, announce, distinct
 from slugsim._io import output
 from slugsim._io.saved import read_document, read_saved_table
-from slugsim._names import UNITS
-from slugsim._record import Record
+from slugsim._record import Record, kind_of, restore, stored
 from slugsim._report.display import Display
+from slugsim._results.case import Inputs, kind_of_key
+from slugsim._results.study import Runs, Summary
 from slugsim._study import rows, runner
-from slugsim._study.answers import summarise
+from slugsim._study.answers import run_notices, summarise
 from slugsim._study.design import design_of
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _BATCH_SLOPES = 500  # slopes of route in a batch of steady runs, so 500 straight lines
-_STATISTICS = ("p10", "p50", "p90", "max")
 
 
 def netcdf_name(name: str) -> str:
@@ -37,28 +37,19 @@ def netcdf_name(name: str) -> str:
 
 def variable(table: Record, name: str) -> tuple[Any, dict[str, str]]:
     """A column's values and attributes, for xarray."""
-    values, unit = np.asarray(table._values[name]), table._unit(name)
+    values, unit = np.asarray(stored(table)[name]), kind_of(table, name).unit
     if values.dtype == object:
         values = np.array(["" if value is None else str(value) for value in values], object)
     return values, {"units": "1" if unit == "-" else unit} if unit else {}
-
-
-def _with_units(summary: dict[str, Any]) -> Record:
-    outputs = {}
-    for name, found in summary["outputs"].items():
-        units = dict.fromkeys(_STATISTICS, UNITS[name])
-        groups = {group: Record(values, units) for group, values in found["by_closure"].items()}
-        outputs[name] = Record(found | {"by_closure": groups}, units)
-    return Record(summary | {"outputs": outputs})
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
     """What `sweep` returns. `table` has a row for each run, and `summary` the answers."""
 
-    case: Record
-    table: Record
-    summary: Record
+    case: Inputs
+    table: Runs
+    summary: Summary
     warnings: tuple[Notice, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -71,7 +62,7 @@ class Study:
         """The table in SI, with units as attributes. A grid has a dimension for each input."""
         import xarray as xr
 
-        inputs, shape = self.summary["inputs"], self.summary["grid_shape"]
+        inputs, shape = self.summary.inputs, self.summary.grid_shape
         columns = {netcdf_name(name): variable(self.table, name) for name in self.table}
         dims = [netcdf_name(name) for name in inputs]
         if shape:
@@ -93,14 +84,14 @@ class Study:
             data = xr.Dataset(
                 {name: ("run", *column) for name, column in columns.items()}
             ).set_coords(dims)
-        return data.assign_attrs(output.stamp(), name=self.case["name"])
+        return data.assign_attrs(output.stamp(), name=self.case.name)
 
     def save(self, folder: str | os.PathLike[str], *, units: str = "si") -> Path:
         """Write `study.csv`, `study.nc`, `study.json` and `report.html`."""
         from slugsim._report.study_page import write_study
 
         with output.result_folder(Path(folder)) as stage:
-            output.write_csv(stage / "study.csv", self.table._columns())
+            output.write_table(stage / "study.csv", self.table)
             with output.netcdf_errors():
                 self.to_dataset().to_netcdf(stage / "study.nc")
             (stage / "study.json").write_text(output.to_json(self.to_dict()), "utf-8")
@@ -109,8 +100,7 @@ class Study:
 
     def __repr__(self) -> str:
         return (
-            f"Study of {self.case['name']!r}: {self.summary['runs']} runs, "
-            f"{self.summary['failed']} failed"
+            f"Study of {self.case.name!r}: {self.summary.runs} runs, {self.summary.failed} failed"
         )
 
 
@@ -129,16 +119,16 @@ def sweep(
     With a `folder`, runs are saved as they finish, a second call resumes, and the result files are
     written there. `restart` replaces a different study in that folder.
     """
-    case = load_case(case)
+    setup = open_case(case)
     Display(units)  # refuse a misspelt system before the runs, not after
-    if case._model.study is None:
+    if setup.model.study is None:
         raise InputError(
-            f"{case._source}: there is no [study] table. `slugsim new turndown` writes an example."
+            f"{setup.source}: there is no [study] table. `slugsim new turndown` writes an example."
         )
-    design = design_of(case)
+    design = design_of(setup)
     if folder:
         output.check_kind(Path(folder), "study.json")
-    size = 1 if design.tracked else max(_BATCH_SLOPES // case._line.route.inclination.size, 1)
+    size = 1 if design.tracked else max(_BATCH_SLOPES // setup.line.route.inclination.size, 1)
     count = -(-design.runs // size)
 
     def task(index: int) -> rows.Batch:
@@ -167,13 +157,10 @@ def sweep(
         for k in range(count)
     ]
     results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    inputs, input_units = design.columns()
-    summary, notices = summarise(design, results)
-    table = Record(
-        inputs | {name: column for name, column in results.items() if name not in inputs},
-        input_units,
-    )
-    study = Study(Record(case._as_resolved()), table, _with_units(summary), distinct(notices))
+    inputs, kinds = design.columns()
+    table = Runs(inputs | {n: column for n, column in results.items() if n not in inputs}, kinds)
+    notices = distinct([*design.notices, *run_notices(results, design.notices)])
+    study = Study(setup.understood(), table, summarise(design, results), notices)
     if folder:
         study.save(folder, units=units)
         journal.clear()
@@ -184,11 +171,14 @@ def sweep(
 def load_study(folder: str | os.PathLike[str]) -> Study:
     """Open the files that `sweep` wrote."""
     document = read_document(Path(folder) / "study.json")
-    table = read_saved_table(Path(folder) / "study.csv")
+    table = read_saved_table(Path(folder) / "study.csv", Runs)
     summary = {
         name: value
         for name, value in document.items()
         if name not in ("case", "warnings", *output.stamp())
     }
     notices = tuple(Notice(**notice) for notice in document["warnings"])
-    return Study(Record(document["case"]), table, _with_units(summary), notices)
+    kinds = {name: kind_of(table, name) for name in table}
+    kinds |= {key: kind_of_key(key, kinds[key].unit) for key in summary["inputs"] if key in kinds}
+    case = restore(Inputs, document["case"])
+    return Study(case, Runs(stored(table), kinds), restore(Summary, summary), notices)

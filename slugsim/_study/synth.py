@@ -7,20 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slugsim._case.case import Case, CaseLike, load_case
+from slugsim._case.case import CaseLike, open_case
 from slugsim._case.resolve import about
+from slugsim._case.setup import Setup
 from slugsim._errors import InputError, SolveError, announce
 from slugsim._io import output
-from slugsim._jit import Array
 from slugsim._jobs import sensing
-from slugsim._jobs.simulate import plan_of, steady_notices
-from slugsim._names import header
-from slugsim._record import Record
+from slugsim._jobs.simulate import plan_of
+from slugsim._kinds import HOLDUP, TIME, kind_in
+from slugsim._record import Record, build, fields_of, stored
+from slugsim._results.dataset import AtSensors, Conditions, SlugRows
 from slugsim._sensors.instruments import Instrument
 from slugsim._steady.march import solve_line
 from slugsim._study import rows, runner
 from slugsim._study.answers import run_notices
-from slugsim._study.design import Design, design_of
+from slugsim._study.design import Design, Settings, design_of
 from slugsim._study.runner import Journal, Part
 from slugsim._study.study import netcdf_name, variable
 from slugsim._tracking.run import track
@@ -35,10 +36,6 @@ _SERIES = {
     "true_holdup": ("f4", np.nan, "the holdup at the sensor"),
     "label": ("i1", -1, "model-labelled: 1 slug, 0 film, -1 no sample"),
 }
-_CONDITIONS = (
-    "diameter", "inclination", "superficial_liquid_velocity", "superficial_gas_velocity",
-    "liquid_density", "gas_density", "liquid_viscosity", "surface_tension", "pressure", "froude",
-)  # fmt: skip
 _SLUG_NAMES = {
     "time": "front_time",
     "translational_velocity": "velocity",
@@ -47,28 +44,34 @@ _SLUG_NAMES = {
 }
 
 
-def _record(case: Case, rate: float) -> Part:
-    profile = solve_line(case._line)
+def _record(case: Setup, rate: float) -> Part:
+    profile = solve_line(case.line)
     plan = plan_of(case, profile)
     if plan is None:
         raise SolveError("No part of the line is in slug flow.")
-    devices = sensing.place_sensors(case, plan, rate)
+    devices = sensing.place_sensors(case.model.sensors, plan, rate)
     tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length))
-    traces = sensing.read_sensors(case, tracked, devices)
-    truths, positions = [sensing.truth_of(trace) for trace in traces], [d.position for d in devices]
-    part: dict[str, Any] = {
+    traces = sensing.read_sensors(case.model.signal, tracked, devices)
+    truths, positions = (
+        [stored(sensing.truth_of(trace)) for trace in traces],
+        [d.position for d in devices],
+    )
+    counts = np.array([trace.reading.calibration or (np.nan, np.nan) for trace in traces])
+    slugs = stored(sensing.slug_table(traces))
+    part: dict[str, object] = {
         "status": "ok",
-        "warnings": rows.codes([*steady_notices(case, profile), *tracked.notices]),
+        "warnings": rows.codes([*case.notices, *profile.notices, *tracked.notices]),
         "position": positions,
-        "calibration": [trace.reading.calibration or (np.nan, np.nan) for trace in traces],
+        "gas_count": counts[:, 0],
+        "liquid_count": counts[:, 1],
         **{
             n: np.interp(positions, profile.march.distance, getattr(profile.units.point, n))
-            for n in _CONDITIONS
+            for n in fields_of(Conditions)
         },
         **{f"true_{name}": [truth[name] for truth in truths] for name in sensing.TRUE_QUANTITIES},
-        **{f"slug_{_SLUG_NAMES.get(n, n)}": c for n, c in sensing.slug_table(traces).items()},
+        **{f"slug_{_SLUG_NAMES.get(n, n)}": c for n, c in slugs.items()},
     }
-    part["slug_sensor"] = part["slug_sensor"].astype(str)
+    part["slug_sensor"] = slugs["sensor"].astype(str)
     for k, trace in enumerate(traces):
         measured = (
             trace.reading.value if trace.device.reads_holdup else np.full(trace.time.size, np.nan)
@@ -81,7 +84,7 @@ def _record(case: Case, rate: float) -> Part:
     return {name: np.asarray(value) for name, value in part.items()}
 
 
-def _run(task: tuple[Case, dict[str, Any], float]) -> Part:
+def _run(task: tuple[Setup, Settings, float]) -> Part:
     base, settings, rate = task
     try:
         return _record(base.with_values(settings), rate)
@@ -104,23 +107,23 @@ def _common_clock(design: Design) -> tuple[float, list[Instrument]]:
     for run in range(-1, min(design.runs, 200)):
         try:
             case = design.case.with_values(design.settings(run)) if run >= 0 else design.case
-            plan = plan_of(case, solve_line(case._line))
+            plan = plan_of(case, solve_line(case.line))
         except (InputError, SolveError):
             if run < 0 and design.runs == 1:
                 raise
             continue
         if plan is not None:
-            return plan.duration, sensing.place_sensors(case, plan)
+            return plan.duration, sensing.place_sensors(case.model.sensors, plan)
     raise SolveError("Neither the case nor its first runs have slugs to track. Change the rates.")
 
 
-def _tables(design: Design, journal: Journal) -> tuple[Record, Record, dict[str, Array]]:
+def _tables(design: Design, journal: Journal) -> tuple[Record, SlugRows, AtSensors]:
     """All but the series: a table of runs, a table of slugs, and values for each run and sensor."""
     parts = [{n: v for n, v in journal[run].items() if " " not in n} for run in range(design.runs)]
     done = next((part for part in parts if part["status"] == "ok"), None)
     if done is None:
         raise SolveError(f"Every run failed. The first: {parts[0]['reason']}")
-    inputs, units = design.columns()
+    inputs, kinds = design.columns()
     inputs["seed"] = np.array([design.settings(run)["tracking.seed"] for run in range(design.runs)])
     inputs |= {
         n: np.array([str(p.get(n, "")) for p in parts], object)
@@ -134,21 +137,9 @@ def _tables(design: Design, journal: Journal) -> tuple[Record, Record, dict[str,
     slugs["slug_sensor"] = slugs["slug_sensor"].astype(object)
     local = {
         name: np.array([p.get(name, np.full(done[name].shape, np.nan)) for p in parts])
-        for name in (
-            "position",
-            "calibration",
-            *_CONDITIONS,
-            *(f"true_{name}" for name in sensing.TRUE_QUANTITIES),
-        )
+        for name in fields_of(AtSensors)
     }
-    local["gas_count"], local["liquid_count"] = np.moveaxis(local.pop("calibration"), -1, 0)
-    slug_units = {
-        "slug_front_time": "s",
-        "slug_duration": "s",
-        "slug_velocity": "m/s",
-        "slug_bubble_length": "m",
-    }
-    return Record(inputs, units), Record(slugs, slug_units), local
+    return Record(inputs, kinds), build(SlugRows, **slugs), build(AtSensors, **local)
 
 
 def _write(
@@ -166,14 +157,10 @@ def _write(
     clocks = [sensing.sample_times(device, duration) for device in devices]
     time = np.unique(np.concatenate(clocks))
     places = [np.searchsorted(time, clock) for clock in clocks]
-    plain = Record({name.removeprefix("true_"): values for name, values in local.items()})
     xr.Dataset(
         {netcdf_name(name): ("run", *variable(runs, name)) for name in runs}
         | {name: ("slug", *variable(slugs, name)) for name in slugs}
-        | {
-            name: (("run", "sensor"), *variable(plain, name.removeprefix("true_")))
-            for name in local
-        },
+        | {name: (("run", "sensor"), *variable(local, name)) for name in local},
         {
             "time": ("time", time, {"units": "s"}),
             "sensor": np.array([d.name for d in devices], object),
@@ -182,8 +169,8 @@ def _write(
             "signal_unit": ("sensor", np.array([d.raw_unit for d in devices], object)),
         },
         output.stamp()
-        | {"name": design.case.name, "seed": str(design.seed), "duration": duration}
-        | {"case": output.to_json(design.case._as_resolved())},
+        | {"name": design.case.model.name, "seed": str(design.seed), "duration": duration}
+        | {"case": output.to_json(design.case.understood())},
     ).to_netcdf(stage / "dataset.nc")
     with netCDF4.Dataset(stage / "dataset.nc", "a") as file:
         for name, (kind, blank, meaning) in _SERIES.items():
@@ -199,22 +186,19 @@ def _write(
             )
             made.setncatts({"long_name": meaning} | ({} if name == "signal" else {"units": "1"}))
         for run in range(design.runs):
-            part, columns = journal[run], {header("time"): time}
+            part, columns, kinds = journal[run], {"time": time}, {"time": TIME}
             for k, device in enumerate(devices):
                 for name, (kind, blank, _) in _SERIES.items():
                     series = np.full(time.size, blank, kind)
                     series[places[k]] = part.get(f"{name} {k}", blank)
                     file[name][run, k] = series
-                    columns[
-                        header(
-                            f"{device.name} {name}", device.raw_unit if name == "signal" else "-"
-                        )
-                    ] = series
+                    columns[head := f"{device.name} {name}"] = series
+                    kinds[head] = kind_in(device.raw_unit) if name == "signal" else HOLDUP
             if csv and part["status"] == "ok":
-                output.write_csv(stage / f"run_{run:05d}.csv", columns)
+                output.write_table(stage / f"run_{run:05d}.csv", Record(columns, kinds))
     if csv:
-        output.write_csv(stage / "runs.csv", runs._columns())
-        output.write_csv(stage / "slugs.csv", slugs._columns())
+        output.write_table(stage / "runs.csv", runs)
+        output.write_table(stage / "slugs.csv", slugs)
     return runs
 
 
@@ -235,10 +219,10 @@ def synth(
     """
     import xarray as xr
 
-    case = load_case(case)
-    design = design_of(case, tracked=True)
+    setup = open_case(case)
+    design = design_of(setup, tracked=True)
     output.check_kind(Path(folder), "dataset.nc")
-    with about(case._source):
+    with about(setup.source):
         duration, devices = _common_clock(design)
         samples = design.runs * duration * sum(device.rate for device in devices)
         if samples > MAX_SAMPLES:
@@ -251,14 +235,14 @@ def synth(
     fixed = {"tracking.duration": f"{duration!r} s"}
     unset = [
         d.rate
-        for d, s in zip(devices, case._model.sensors, strict=False)
+        for d, s in zip(devices, setup.model.sensors, strict=False)
         if not (s.rate or s.preset)
     ]
     rate = (unset or [devices[0].rate])[0]
     with runner.connected(scheduler) as client:
         journal = Journal(Path(folder), design.fingerprint("synth"), restart)
 
-        def task(run: int) -> tuple[Case, dict[str, Any], float]:
+        def task(run: int) -> tuple[Setup, Settings, float]:
             return design.case, design.settings(run) | fixed, rate
 
         runner.complete(
@@ -274,5 +258,5 @@ def synth(
     with output.result_folder(Path(folder)) as stage, output.netcdf_errors():
         runs = _write(stage, design, journal, duration, devices, csv)
     journal.clear()
-    announce([*design.notices, *run_notices(runs._values, design.notices)])
+    announce([*design.notices, *run_notices(stored(runs), design.notices)])
     return xr.open_dataset(Path(folder) / "dataset.nc", decode_timedelta=False)

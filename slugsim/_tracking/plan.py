@@ -89,17 +89,17 @@ def _inlet(profile: Profile, options: Options) -> Inlet:
 
     def inlet(median: float) -> Inlet:
         units = _inlet_units(profile, median * factors)
-        whole = units["slug_length"] + units["bubble_length"]
+        whole = units.slug_length + units.bubble_length
         return Inlet(median, median * weights @ factors, weights @ whole, whole[-1])
 
     frequency, steady = options.inlet_frequency, profile.units
     if options.inlet_slug_length is None and profile.line.selection.closing.kind == "frequency":
-        frequency = frequency or steady.columns()["frequency"][0]
+        frequency = frequency or steady.columns().frequency[0]
     if frequency is None:
-        return inlet((options.inlet_slug_length or steady["slug_length"][0]) / (weights @ factors))
+        return inlet((options.inlet_slug_length or steady.slug_length[0]) / (weights @ factors))
     from scipy.optimize import brentq
 
-    unit = steady["translational_velocity"][0] / frequency
+    unit = steady.translational_velocity[0] / frequency
     if inlet(1e-4 * unit).mean_unit > unit:
         raise SolveError(
             f"At an inlet frequency of {frequency:.3g} Hz a unit is too short to hold a slug. "
@@ -114,7 +114,7 @@ def _typical_unit(profile: Profile) -> tuple[float, float]:
     if not units.slugging.any():
         slug = line.constants.developed_length * line.diameter
         return slug, 4 * slug
-    slugs, bubbles = (units[name][units.slugging] for name in ("slug_length", "bubble_length"))
+    slugs, bubbles = units.slug_length[units.slugging], units.bubble_length[units.slugging]
     return float(np.median(slugs)), float(min(np.median(slugs + bubbles), line.route.length))
 
 
@@ -129,12 +129,12 @@ def _section_length(line: Line) -> float:
 
 def _slugs_enter(profile: Profile) -> bool:
     """Slugs form at the inlet, and pressure falls along them so that their noses point ahead."""
-    return bool(profile.units.slugging[0] and profile.units["static_gradient"][0] > 0)
+    return bool(profile.units.slugging[0] and profile.units.static_gradient[0] > 0)
 
 
 def _has_trap(profile: Profile) -> bool:
     """Liquid can gather where stratified flow meets a climb that the gas does not sweep."""
-    kind, climbing = profile.units["pattern"], profile.units.point.inclination > 0
+    kind, climbing = profile.units.pattern, profile.units.point.inclination > 0
     after = np.logical_or.accumulate(kind == pattern.STRATIFIED)
     return bool(np.any(after & climbing & np.isin(kind, _BUBBLES)))
 
@@ -160,7 +160,7 @@ def make_plan(
     if not any(p.units.slugging.any() or _has_trap(p) for p in profiles):
         return None
     notices = _pattern_notices(profiles)
-    if any(np.isin(p.units["pattern"], _BUBBLES).any() for p in profiles):
+    if any(np.isin(p.units.pattern, _BUBBLES).any() for p in profiles):
         # The tracker's nearest thing to bubbly flow is slugs with short bubbles between them.
         profiles = _solve_schedule(replace(line, slugs_seen=True), feeds, {})
     reference = max(profiles, key=lambda p: p.units.point.mixture_velocity[-1])
@@ -173,7 +173,7 @@ def make_plan(
         )
 
     bore, speed = line.diameter, float(reference.units.point.mixture_velocity.max())
-    nose = max(float(np.nanmax(reference.units["translational_velocity"])), 1.2 * speed)
+    nose = max(float(np.nanmax(reference.units.translational_velocity)), 1.2 * speed)
     everywhere = len(entering) == len(profiles) and all(p.units.slugging.all() for p in profiles)
     spacing = options.section_length or 0.0
     if not spacing and not (everywhere and np.ptp(route.inclination) < UNIFORM):
@@ -182,13 +182,13 @@ def make_plan(
     step = float(np.clip(0.25 * slug, 2 * bore, 8 * bore)) / speed
     step = options.time_step or (min(step, 0.25 * spacing / nose) if spacing else step)
     transit = np.trapezoid(
-        1 / np.fmax(steady.units["translational_velocity"], steady.units.point.mixture_velocity),
+        1 / np.fmax(steady.units.translational_velocity, steady.units.point.mixture_velocity),
         steady.march.distance,
     )
     period = unit / nose
     settle = float(transit)
     if spacing and line.feed.liquid_flux > 0:  # films and terrain cycles move with the liquid
-        residence = steady.march.inventory / line.area / line.feed.liquid_flux
+        residence = steady.march.liquid_inventory / line.area / line.feed.liquid_flux
         settle = float(np.clip(residence, transit, 10 * transit))
     warm_up = 2 * settle + 5 * period if options.warm_up is None else options.warm_up
     duration = options.duration or _rounded(
@@ -234,7 +234,7 @@ def make_plan(
 
 def _pattern_notices(profiles: list[Profile]) -> list[Notice]:
     modelled = (pattern.STRATIFIED, pattern.INTERMITTENT)
-    if all(np.isin(p.units["pattern"], modelled).all() for p in profiles):
+    if all(np.isin(p.units.pattern, modelled).all() for p in profiles):
         return []
     message = (
         "Part of the line is neither stratified nor intermittent. The tracker has only slugs and "

@@ -4,9 +4,11 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from slugsim._closures.catalogue import outside_range
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.passage import Passage
 from slugsim._flow.point import GRAVITY
@@ -31,31 +33,74 @@ class Frames:
     holdup: Array  # [time, distance]
 
 
+class Ends(NamedTuple):
+    """The two ends of the line against time."""
+
+    time: Array
+    cumulative_liquid: Array
+    cumulative_gas: Array
+    inlet_pressure: Array
+    liquid_inventory: Array
+    mixture_velocity: Array  # at the outlet
+
+
 @dataclass(frozen=True)
 class Track:
     """A finished run, in SI. Time 0 is the end of the warm-up."""
 
     plan: Plan
-    history: dict[str, Array]
+    history: Ends
     passages: list[Passage]  # one for each probe
     frames: Frames | None
-    summary: dict[str, float]
+    liquid_balance_error: float
+    gas_balance_error: float
+    simulated_time: float
+    wall_time: float
+    steps: int
+    cell_steps: int
+
+    @property
+    def mean_pressure_drop(self) -> float:
+        """From the inlet to past the choke."""
+        outlet = np.interp(self.history.time, *self.plan.schedule[:, [0, 3]].T)
+        return float(np.mean(self.history.inlet_pressure - outlet))
+
+    @property
+    def peak_inlet_pressure(self) -> float:
+        """The highest recorded."""
+        return float(self.history.inlet_pressure.max())
+
+    @property
+    def pressure_swing(self) -> float:
+        """At the inlet, without the top and bottom thousandths."""
+        return float(np.ptp(np.quantile(self.history.inlet_pressure, [0.001, 0.999])))
+
+    @property
+    def mean_holdup(self) -> float:
+        """Over the pipe and the record."""
+        line = self.plan.line
+        return float(self.history.liquid_inventory.mean() / (line.area * line.route.length))
+
+    @property
+    def mean_outlet_liquid_rate(self) -> float:
+        """Over the record."""
+        return float(self.history.cumulative_liquid[-1] / self.plan.duration)
 
     @property
     def notices(self) -> list[Notice]:
         """The plan's caveats, the wake closure's, and whether slugs failed to arrive."""
         plan, units = self.plan, self.plan.reference.units
-        flags = plan.line.selection.wake._flags(units.point)
+        flags = outside_range(plan.line.selection.wake, units.point)
         notices = [
             *plan.notices,
             *(notice for notice, mask in flags if (mask & units.slugging).any()),
         ]
-        if self.passages and not self.passages[-1].slugs()["time"].size:
+        if self.passages and not self.passages[-1].slugs().time.size:
             notices.append(Notice("no_slugs_arrive", "No slug reached the outlet during the run."))
         line, steady = plan.line, max(p.march.pressure[0] for p in plan.profiles)
         flooded = line.liquid.density * GRAVITY * np.maximum(np.diff(line.route.elevation), 0).sum()
         if (
-            self.history["inlet_pressure"].max()
+            self.peak_inlet_pressure
             > 2 * steady - line.feed.outlet_pressure + 1.5 * flooded + 0.1 * steady
         ):
             message = (
@@ -174,20 +219,19 @@ def track(
     if not (np.isfinite(rows).all() and (errors < 1e-6).all()):
         raise SolveError("Tracking became unstable. Try a shorter time_step.")
     clock, liquid, gas, pressure, inventory, velocity = rows.T[: len(s.HISTORY_COLUMNS)]
-    outlet = np.interp(clock, plan.schedule[:, 0], plan.schedule[:, 3])
     events = np.concatenate([*tracker.logged, tracker.events[:0]])
     local = rows.T[len(s.HISTORY_COLUMNS) :].reshape(-1, 2, clock.size)
     scale = float(run["velocity_scale"])
     return Track(
         plan,
-        {
-            "time": clock,
-            "cumulative_liquid": line.area * (liquid - liquid[0]),
-            "cumulative_gas": line.area * (gas - gas[0]),
-            "inlet_pressure": pressure,
-            "liquid_inventory": line.area * inventory,
-            "mixture_velocity": velocity,
-        },
+        Ends(
+            clock,
+            line.area * (liquid - liquid[0]),
+            line.area * (gas - gas[0]),
+            pressure,
+            line.area * inventory,
+            velocity,
+        ),
         [
             passage_at(
                 events[events[:, 0] == k],
@@ -203,21 +247,10 @@ def track(
         Frames(stops, 0.5 * (edges[1:] + edges[:-1]), np.array(pictures, np.float32))
         if frames
         else None,
-        {
-            "liquid_balance_error": errors[0],
-            "gas_balance_error": errors[1],
-            "mean_pressure_drop": np.mean(pressure - outlet),
-            "peak_inlet_pressure": pressure.max(),
-            "pressure_swing": np.ptp(np.quantile(pressure, [0.001, 0.999])),
-            "mean_holdup": inventory.mean() / line.route.length,
-            "mean_outlet_liquid_rate": line.area * (liquid[-1] - liquid[0]) / plan.duration,
-            "simulated_time": run["time"] + plan.warm_up,
-            "wall_time": wall_time,
-            "duration": plan.duration,
-            "warm_up": plan.warm_up,
-            "time_step": plan.time_step,
-            "section_length": plan.spacing or math.nan,
-            "steps": int(run["steps"]),
-            "cell_steps": int(run["cell_steps"]),
-        },
+        liquid_balance_error=errors[0],
+        gas_balance_error=errors[1],
+        simulated_time=run["time"] + plan.warm_up,
+        wall_time=wall_time,
+        steps=int(run["steps"]),
+        cell_steps=int(run["cell_steps"]),
     )

@@ -76,9 +76,9 @@ def build_tables(plan: Plan) -> Tables:
     sine, level = (np.bincount(zone, values) / np.bincount(zone) for values in (sines, levels))
     steady = line.units_at(np.arcsin(sine), np.exp(level))
     seed = np.where(
-        steady.slugging, steady["slug_length"], line.constants.developed_length * line.diameter
+        steady.slugging, steady.slug_length, line.constants.developed_length * line.diameter
     )
-    reach = np.fmax(s.TRAIL * line.diameter, _LONGEST_UNIT * (seed + steady["bubble_length"]))
+    reach = np.fmax(s.TRAIL * line.diameter, _LONGEST_UNIT * (seed + steady.bubble_length))
     trails, closures = (
         _trails(nodes, sines, reach[zone]),
         closure_tables(steady, _velocity_scale(plan)),
@@ -141,12 +141,12 @@ def fill_pipe(plan: Plan, tables: Tables, random: np.random.Generator) -> Record
     """Cells that hold the steady solution: random units where it has slugs, film elsewhere."""
     profile, nodes = plan.profiles[0], tables.nodes
     units, distance = profile.units, profile.march.distance
-    slugging, mean, spread = units.slugging, units["mean_holdup"], plan.options.inlet_spread
-    whole = units["slug_length"] + units["bubble_length"]
+    slugging, mean, spread = units.slugging, units.mean_holdup, plan.options.inlet_spread
+    whole = units.slug_length + units.bubble_length
     if plan.inlet and slugging[0]:
         whole = whole * plan.inlet.mean_unit / whole[0]
-    share = units["bubble_length"] / (units["slug_length"] + units["bubble_length"])
-    bulge = (units["film_holdup"] - units["equilibrium_film"]) * share
+    share = units.bubble_length / (units.slug_length + units.bubble_length)
+    bulge = (units.film_holdup - units.equilibrium_film) * share
     changes = distance[:-1][np.diff(slugging)]
     end, head, rows = nodes[0] + _stub(plan), nodes[-1], []
     while head > nodes[0]:
@@ -166,8 +166,8 @@ def fill_pipe(plan: Plan, tables: Tables, random: np.random.Generator) -> Record
             else k
         )
         span, holdup = head - tail, min(mean[k], 0.97)
-        body = min(max(units["slug_holdup"][k], holdup + 0.02), 1.0) if slug else 1.0
-        film, extra = (units["equilibrium_film"][k], bulge[k] * span) if slug else (holdup, 0.0)
+        body = min(max(units.slug_holdup[k], holdup + 0.02), 1.0) if slug else 1.0
+        film, extra = (units.equilibrium_film[k], bulge[k] * span) if slug else (holdup, 0.0)
         film = min(film, body - MARGIN)
         front = head - ((body - holdup) * span + extra) / (body - film) if slug else tail
         pressure = np.interp(head, distance, profile.march.pressure)

@@ -110,7 +110,7 @@ def _at_speeds(
 def closure_tables(steady: Units, scale: float) -> tuple[Array, Array, Array, Array]:
     """The slug, film, bulge and wake tables from the steady flow in each zone."""
     zones, selection, velocities = steady.point, steady.selection, scale * VELOCITY_ROWS
-    separated = np.isin(steady["pattern"], (STRATIFIED, ANNULAR)) & (steady["status"] == SOLVED)
+    separated = np.isin(steady.pattern, (STRATIFIED, ANNULAR)) & (steady.status == SOLVED)
     # A nose that points against the flow keeps only the drift it has in still liquid.
     ahead, speed = _at_speeds(zones, selection, np.maximum(velocities, 0), 1.0)
     behind, back = _at_speeds(zones, selection, np.maximum(-velocities, 0), -1.0)

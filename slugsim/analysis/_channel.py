@@ -4,7 +4,7 @@ Measured and synthetic traces both come through here.
 """
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,39 +60,10 @@ class Channel:
     regime: Regime = Regime("unclear", ("The signal is not a holdup.",))
     notices: list[Notice] = field(default_factory=list)
 
-    def summary(self) -> dict[str, Any]:
-        """The figures by name. NaN or None stands for one that could not be found."""
-        there, peak = present(self.values), self.spectrum
-        counted = self.slugs if self.regime.verdict == "intermittent" else None
-
-        def take(source: object, **names: str) -> dict[str, Any]:
-            return {name: getattr(source, own or name, None) for name, own in names.items()}
-
-        return {
-            "samples": there.size,
-            "duration": there.size / self.rate,
-            "rate": self.rate,
-            "mean": float(there.mean()),
-            "standard_deviation": float(there.std()),
-            "regime": self.regime.verdict,
-            "regime_evidence": list(self.regime.evidence),
-            **take(self.slugs, slug_count="count", threshold=""),
-            **take(counted, frequency="", frequency_interval=""),
-            **take(peak, psd_frequency="peak_frequency", psd_frequency_interval="peak_interval"),
-            "psd_period": 1 / peak.peak_frequency,
-            "psd_peak": peak.verdict,
-            **take(self.modes, slug_holdup="", film_holdup="", mean_holdup=""),
-            **take(
-                self.modes,
-                slug_holdup_interval="",
-                film_holdup_interval="",
-                mean_holdup_interval="",
-            ),
-            **take(self.diffusion, beta_1="", beta_2="", beta_1_interval="", beta_2_interval=""),
-            **take(self.diffusion, crossover="", diffusion_period="period"),
-            "relative_diffusion": self.randomness,
-            **take(self.ranges, hurst="", hurst_interval=""),
-        }
+    @property
+    def counted(self) -> SlugCount | None:
+        """The slugs, if the trace is one of slug flow."""
+        return self.slugs if self.regime.verdict == "intermittent" else None
 
 
 def _judge(
@@ -210,6 +181,15 @@ def classify_regime(holdup: Any, rate: Any) -> Regime:
     return examine("holdup", holdup, as_positive(rate, "frequency", "rate"), True).regime
 
 
+class EachSlug(NamedTuple):
+    """What two sensors give for each slug at the first."""
+
+    front_velocity: Array
+    translational_velocity: Array
+    slug_length: Array
+    bubble_length: Array
+
+
 @dataclass(frozen=True)
 class Pair:
     """What two sensors give together, for the slugs at the first."""
@@ -217,7 +197,7 @@ class Pair:
     velocity: Velocity
     slugs: Lengths
     bubbles: Lengths
-    table: dict[str, Array]
+    each: EachSlug | None
     notices: list[Notice]
 
 
@@ -253,7 +233,7 @@ def examine_pair(
     if 1 <= abs(velocity.lag) * first.rate < 4 and np.isfinite(velocity.velocity):
         found.append(("undersampled", "The lag is under four samples, so the velocity is coarse."))
     slugs = bubbles = Lengths(np.empty(0))
-    table = {}
+    each = None
     if first.slugs and second.slugs and first.regime.verdict == "intermittent":
         fronts, tails = slug_velocities(first.slugs, second.slugs, spacing, velocity.lag)
         # Slugs differ in speed, but their own are worth using only over a lag of many samples.
@@ -265,13 +245,8 @@ def examine_pair(
         slugs, bubbles = slug_lengths(
             first.slugs, np.where(np.isfinite(own), own, velocity.velocity)
         )
-        table = {
-            "front_velocity": np.abs(fronts),
-            "translational_velocity": np.abs(tails),
-            "slug_length": slugs.values,
-            "bubble_length": bubbles.values,
-        }
+        each = EachSlug(np.abs(fronts), np.abs(tails), slugs.values, bubbles.values)
     names = " and ".join(sorted((first.name, second.name)))
     return Pair(
-        velocity, slugs, bubbles, table, [Notice(code, f"{names}: {text}") for code, text in found]
+        velocity, slugs, bubbles, each, [Notice(code, f"{names}: {text}") for code, text in found]
     )

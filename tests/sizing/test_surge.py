@@ -103,5 +103,5 @@ def test_a_short_run_gives_no_rare_slug(flowline):
 
 def test_the_interval_of_a_quantile_covers_the_truth():
     samples = np.random.default_rng(1).lognormal(0, 0.5, (300, 1000))
-    ends = np.array([tracked_slug(row, row, "1_in_100")["length_interval"] for row in samples])
+    ends = np.array([tracked_slug(row, row, "1_in_100").length_interval for row in samples])
     assert np.mean((ends[:, 0] < 3.2) & (ends[:, 1] > 3.2)) > 0.93

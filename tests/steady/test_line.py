@@ -29,10 +29,10 @@ def test_gas_alone_follows_the_isothermal_equation():
 
 
 def test_the_march_agrees_with_an_ode_solver():
-    line = water_line(pipe__inclination="90 deg", pipe__length="300 m")._line
+    line = water_line(pipe__inclination="90 deg", pipe__length="300 m")._setup.line
 
     def gradient(_, pressure):
-        return line.units_at(np.pi / 2, pressure).columns()["pressure_gradient"]
+        return line.units_at(np.pi / 2, pressure).columns().pressure_gradient
 
     inlet = solve_ivp(gradient, (0, 300), [1.2e5], rtol=1e-7).y[0, -1]
     assert drop(pipe__inclination="90 deg", pipe__length="300 m") == pytest.approx(

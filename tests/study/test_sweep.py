@@ -12,6 +12,7 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import slugsim
+from slugsim._case.case import open_case
 from slugsim._study.answers import sobol_indices
 from slugsim._study.design import design_of, saltelli
 from validation.conditions import water_line
@@ -182,7 +183,8 @@ def test_distributions_have_their_stated_moments():
         "pipe.length": {"distribution": "triangular", "from": "1 m", "mode": "2 m", "to": "6 m"},
     }
     heat, viscosity, length = (
-        axis.numbers for axis in design_of(water_line(study={"samples": 4096, "vary": vary})).axes
+        axis.numbers
+        for axis in design_of(open_case(water_line(study={"samples": 4096, "vary": vary}))).axes
     )
     assert (
         heat.mean(),

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import slugsim
+from slugsim._case.case import open_case
 from slugsim._jobs.simulate import plan_of
 from slugsim._steady.march import solve_line
 from slugsim._tracking.run import track
@@ -166,9 +167,9 @@ def test_random_routes_conserve_both_phases_and_stay_finite(segments, liquid, ga
     )
     plan = None
     with contextlib.suppress(slugsim.SolveError):  # the route has no steady solution
-        plan = plan_of(case, solve_line(case._line))
+        plan = plan_of(open_case(case), solve_line(open_case(case).line))
     if plan:
         run = track(plan, [1.0], frames=True)
-        assert max(run.summary["liquid_balance_error"], run.summary["gas_balance_error"]) < 1e-9
-        assert np.all(run.history["inlet_pressure"] > 0)
+        assert max(run.liquid_balance_error, run.gas_balance_error) < 1e-9
+        assert np.all(run.history.inlet_pressure > 0)
         assert np.all((run.frames.holdup > -1e-3) & (run.frames.holdup <= 1))

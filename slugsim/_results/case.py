@@ -1,0 +1,233 @@
+"""The case as understood, in SI. `docs/case.md` gives the meaning of each key."""
+
+from typing import Annotated, Any
+
+from slugsim import _kinds as k
+from slugsim._record import Record, fields_of
+from slugsim._results import types as t
+
+
+class Typed(Record):
+    """A quantity that could have been of several kinds."""
+
+    value: t.Number
+    """In SI"""
+    unit: str
+    """Which tells the kind"""
+
+
+class Route(Record):
+    """The route's corners."""
+
+    distance: t.Length
+    elevation: t.Length
+
+
+class Pipe(Record):
+    """`[pipe]`, with the route's length and the choke's coefficient worked out."""
+
+    diameter: t.Bore
+    length: t.Length
+    inclination: t.Angle | None
+    roughness: t.Roughness
+    profile: Route | None
+    upstream_volume: t.Volume
+    choke_coefficient: t.Number
+    choke_diameter: t.Length | None
+
+
+class Liquid(Record):
+    """`[liquid]`, with the properties that were used."""
+
+    fluid: str | None
+    api_gravity: t.Number | None
+    density: t.Density
+    viscosity: t.Viscosity
+    surface_tension: t.Tension
+    water_cut: t.Number
+
+
+class Gas(Record):
+    """`[gas]`, with the properties that were used at the outlet."""
+
+    fluid: str | None
+    molar_mass: t.MolarMass | None
+    specific_gravity: t.Number | None
+    density: t.Density
+    z_factor: t.Number | None
+    viscosity: t.Viscosity
+
+
+class Rates(Record):
+    """Rates as they were given."""
+
+    liquid: Typed | None
+    gas: Typed | None
+
+
+class Flow(Rates):
+    """`[flow]`, with the rates at the outlet."""
+
+    outlet_pressure: t.Pressure
+    temperature: t.Temperature | None
+    superficial_liquid_velocity: t.Velocity
+    superficial_gas_velocity: t.Velocity
+    liquid_rate: t.LiquidRate
+    gas_mass_rate: t.MassRate
+
+
+class Constants(Record):
+    """`[closures.constants]`."""
+
+    length_multiplier: t.Number
+    critical_froude: t.Number | None
+    tronconi_coefficient: t.Number
+    aeration_velocity: t.Velocity | None
+    developed_length: t.Number
+    stable_length: t.Number
+    choke_mixing_length: t.Number
+    bubble_distribution: t.Number
+
+
+class Closures(Record):
+    """`[closures]`. A length or frequency is a name, or the measured value."""
+
+    velocity: str
+    holdup: str
+    length: t.Length | str | None
+    frequency: t.Frequency | str | None
+    wake: str
+    constants: Constants
+
+
+class Tracking(Record):
+    """`[tracking]`, as given. `Result.tracking` has the defaults that were worked out."""
+
+    duration: t.Time | None
+    warm_up: t.Time | None
+    seed: t.Count
+    inlet_slug_length: t.Length | None
+    inlet_frequency: t.Frequency | None
+    inlet_spread: t.Number
+    time_step: t.Time | None
+    section_length: t.Length | None
+
+
+class Change(Record):
+    """An entry of `[[schedule]]`."""
+
+    time: t.Time
+    liquid: Typed | None
+    gas: Typed | None
+    outlet_pressure: t.Pressure | None
+
+
+class Sensor(Record):
+    """An entry of `[[sensors]]`, as given."""
+
+    name: str
+    position: t.Length
+    kind: str | None
+    preset: str | None
+    rate: t.Frequency | None
+    raw: bool
+    bandwidth: t.Frequency | None
+    noise: t.Number | None
+    drift: t.Number | None
+    bits: t.Count | None
+    dropouts: t.Number | None
+    dropout_duration: t.Time | None
+    axial_length: t.Length | None
+    nonlinearity: t.Number | None
+    gas_count_rate: t.Frequency | None
+    mass_attenuation: t.Attenuation | None
+    spacing: t.Length | None
+
+
+class Signal(Record):
+    """`[signal]`."""
+
+    mixing_length: t.Number
+    mixing_void: t.Number
+    bubble_amplitude: t.Number
+    wave_amplitude: t.Number
+    bubble_size: t.Number
+    wave_length: t.Number
+
+
+class History(Record):
+    """The extent of the file `sizing.history`."""
+
+    duration: t.Time
+    mean_liquid_rate: t.LiquidRate
+
+
+class Vessel(Record):
+    """`[sizing.vessel]`, as given."""
+
+    orientation: t.Orientation
+    diameter: t.Bore
+    length: t.Length
+    low_level: t.Length | None
+    normal_level: t.Length | None
+    high_level: t.Length | None
+    count: t.Count
+
+
+class Sizing(Record):
+    """`[sizing]`, with the drain rate worked out."""
+
+    drain_rate: t.LiquidRate
+    retention_time: t.Time
+    design_slug: str
+    slug_spread: t.Number
+    pigging: bool
+    ramp_from: Rates | None
+    history: History | None
+    orientation: t.Orientation
+    souders_brown_constant: t.Velocity | None
+    finger_slope: t.Angle
+    finger_length_limit: t.Length
+    bend_angle: t.Angle
+    erosion_constant: t.Number
+    vessel: Vessel | None
+
+
+class Study(Record):
+    """`[study]`, as given."""
+
+    method: str | None
+    model: str
+    samples: t.Count | None
+    seed: t.Count
+    table: str | None
+    sensitivity: bool
+    vary: Annotated[Any, k.PLAIN]
+
+
+class Inputs(Record):
+    """The case as understood. Its tables and keys are those of the case file."""
+
+    format_version: t.Count
+    name: str
+    pipe: Pipe
+    liquid: Liquid
+    gas: Gas
+    flow: Flow
+    closures: Closures
+    tracking: Tracking
+    schedule: list[Change]
+    sensors: list[Sensor]
+    signal: Signal
+    sizing: Sizing
+    study: Study | None
+
+
+def kind_of_key(key: str, unit: str) -> k.Kind:
+    """How to show a study's input: a dotted key of the case, whose values have this SI unit."""
+    table: type[Record] = Inputs
+    kind = None
+    for name in key.split("."):  # the index of an entry in a list is passed over
+        if field := fields_of(table).get(name):
+            table, kind = field.record or Record, field.kind
+    return kind if kind and kind.unit == unit else k.kind_in(unit)

@@ -1,0 +1,135 @@
+"""Results of the steady unit and the steady line."""
+
+from typing import Annotated, Any
+
+from slugsim._kinds import HOLDUP
+from slugsim._record import Named, Record, Sometimes
+from slugsim._results import types as t
+
+
+class SteadyFlow(Record):
+    """The steady flow at one place or at many. A slug's fields apply only in slug flow."""
+
+    pattern: Any
+    """`stratified`, `annular`, `bubbly`, `dispersed_bubble` or `intermittent`; `liquid` or `gas`
+    for one phase"""
+    subregime: Any
+    """Of slug flow: `plug`, `edb` or `slug`"""
+    translational_velocity: t.Velocity
+    """Of a bubble's nose"""
+    slug_holdup: Annotated[Any, HOLDUP]
+    """Liquid fraction of the slug body"""
+    film_holdup: Annotated[Any, HOLDUP]
+    """Mean under the long bubble"""
+    mean_holdup: Annotated[Any, HOLDUP]
+    """Mean over time"""
+    slug_length: t.Length
+    """Mean"""
+    bubble_length: t.Length
+    """Mean"""
+    frequency: t.Frequency
+    """Of slugs"""
+    pressure_gradient: t.Gradient
+    """A loss is positive"""
+
+
+class Unit(SteadyFlow):
+    """What `unit` returns, in the shape of its arguments."""
+
+    warnings: Any
+    """Each point's codes and messages"""
+
+
+class UnitTable(Unit, Named[Any]):
+    """What `unit_table` returns: the file's own columns, then those of `unit`."""
+
+
+class _Place(Record):
+    distance: t.Length
+    """From the inlet, along the pipe"""
+    elevation: t.Length
+    """Upward positive"""
+    inclination: t.Angle
+    """Of the pipe that ends here"""
+    pressure: t.Pressure
+    """Absolute"""
+    gas_density: t.Density
+    """At this pressure"""
+    superficial_gas_velocity: t.Velocity
+    """Gas volume rate over the bore's area"""
+
+
+class Profile(SteadyFlow, _Place):
+    """The steady flow along the line: `profile.csv`."""
+
+
+class Steady(Record):
+    """The whole steady line."""
+
+    inlet_pressure: t.Pressure
+    """Absolute"""
+    pressure_drop: t.PressureDifference
+    """From the inlet to past the choke"""
+    liquid_inventory: t.Volume
+    """In the pipe"""
+    mean_holdup: t.Holdup
+    """Inventory over the pipe's volume"""
+    choke_pressure_drop: t.PressureDifference
+    """Zero without a choke"""
+    pattern_shares: Named[t.Number]
+    """The share of the length that each pattern has"""
+    outlet: SteadyFlow
+    """At the end of the pipe"""
+
+
+class Choice(Record):
+    """One closure that a run used."""
+
+    name: str
+    """As in the catalogue"""
+    why: str
+    """What `auto` chose here"""
+    source: str
+    """The citation"""
+    basis: str
+    """How well the form was checked against its source"""
+
+
+class Closures(Record):
+    """The closures of a run. It has `length` or `frequency`, whichever closes the unit."""
+
+    velocity: Choice
+    """Of a bubble's nose"""
+    holdup: Choice
+    """Of the slug body"""
+    length: Sometimes[Choice]
+    """Of slugs"""
+    frequency: Sometimes[Choice]
+    """Of slugs"""
+    wake: Choice
+    """Used in tracking"""
+
+
+class Comparison(Record):
+    """What `compare_closures` returns: a row for each closure."""
+
+    kind: t.Texts
+    """Of the closure"""
+    name: t.Texts
+    """Of the closure"""
+    in_range: t.Truths
+    """Whether the place is inside its fitted range"""
+    translational_velocity: t.Velocity
+    """Of a bubble's nose"""
+    slug_holdup: t.Holdups
+    """Liquid fraction of the slug body"""
+    slug_length: t.Length
+    """Mean"""
+    frequency: t.Frequency
+    """Of slugs"""
+    mean_holdup: t.Holdups
+    """Mean over time"""
+    pressure_gradient: t.Gradient
+    """A loss is positive"""
+    warnings: t.Texts
+    """Codes"""

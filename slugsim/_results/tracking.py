@@ -1,0 +1,141 @@
+"""Results of a tracked run. Time 0 is the end of the warm-up."""
+
+from typing import Annotated, Any
+
+from slugsim._kinds import PLAIN
+from slugsim._record import Named, Record
+from slugsim._results import types as t
+
+
+class Tracking(Record):
+    """How the run went."""
+
+    liquid_balance_error: t.Number
+    """Inflow less outflow less the change in inventory, over the larger of inflow and inventory"""
+    gas_balance_error: t.Number
+    """The same for the gas"""
+    mean_pressure_drop: t.PressureDifference
+    """From the inlet to past the choke"""
+    peak_inlet_pressure: t.Pressure
+    """The highest recorded"""
+    pressure_swing: t.PressureDifference
+    """From the 0.1st to the 99.9th percentile of inlet pressure"""
+    mean_holdup: t.Holdup
+    """Over the pipe and the record"""
+    mean_outlet_liquid_rate: t.LiquidRate
+    """Over the record"""
+    simulated_time: t.Time
+    """With the warm-up"""
+    wall_time: t.Time
+    """That the time loop took"""
+    duration: t.Time
+    """Of the record"""
+    warm_up: t.Time
+    """Run before the record"""
+    time_step: t.Time
+    """The longest"""
+    section_length: t.Length | None
+    """Of the film sections, where there are some"""
+    steps: t.Count
+    """Taken"""
+    cell_steps: t.Count
+    """Cells summed over the steps"""
+
+
+class SlugFigures(Record):
+    """What passed a sensor."""
+
+    slug_count: t.Count | None
+    """During the record"""
+    frequency: t.Frequency | None
+    """Of slugs"""
+    translational_velocity: t.Velocity | None
+    """Mean, of bubble noses"""
+    slug_length: t.Length | None
+    """Mean"""
+    slug_holdup: t.Holdup | None
+    """A mean in the truth, and the upper mode when measured"""
+    film_holdup: t.Holdup | None
+    """A mean in the truth, and the lower mode when measured"""
+    mean_holdup: t.Holdup | None
+    """Over the record"""
+
+
+class Measured(SlugFigures):
+    """What the analysis makes of a sensor's trace."""
+
+    psd_frequency: t.Frequency | None
+    """The spectrum's peak"""
+    psd_peak: str
+    """`clear`, `broad` or `none`"""
+    regime: str
+    """The verdict of `classify_regime`"""
+
+
+class Sensor(Record):
+    """One sensor: the truth beside the measurement."""
+
+    kind: str
+    """Of instrument"""
+    position: t.Length
+    """From the inlet"""
+    rate: t.Frequency
+    """Of sampling"""
+    truth: SlugFigures
+    """From the tracker"""
+    measured: Measured
+    """From the trace. Velocity is against the nearest other holdup sensor"""
+
+
+class Traces(Named[Annotated[Any, PLAIN]]):
+    """`traces.csv`, with a column for each sensor. A slower one has NaN between its samples."""
+
+    time: t.Time
+    """Of each sample"""
+
+
+class Slugs(Record):
+    """The true slugs at each sensor: `slugs.csv`."""
+
+    sensor: t.Texts
+    """Its name"""
+    time: t.Time
+    """When the front arrives"""
+    duration: t.Time
+    """From front to tail"""
+    translational_velocity: t.Velocity
+    """Of the nose behind it"""
+    slug_length: t.Length
+    """As the front arrives"""
+    bubble_length: t.Length
+    """Of the bubble behind it"""
+    slug_holdup: t.Holdups
+    """Liquid fraction of its body"""
+
+
+class Outlet(Record):
+    """The ends of the line against time: `outlet.csv`, in at most 400,000 rows."""
+
+    time: t.Time
+    """Evenly spaced"""
+    cumulative_liquid: t.Volume
+    """That has left the pipe"""
+    cumulative_gas: t.Mass
+    """That has left the pipe"""
+    inlet_pressure: t.Pressure
+    """Absolute"""
+    liquid_inventory: t.Volume
+    """In the pipe"""
+    mixture_velocity: t.Velocity
+    """At the outlet"""
+
+
+class Frames(Record):
+    """Holdup against time and distance, for pictures: `frames.npz`."""
+
+    time: t.Time
+    """Of each frame"""
+    distance: t.Length
+    """Of each bin's middle"""
+    holdup: t.Holdups
+    """By time, then distance"""
