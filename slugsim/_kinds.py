@@ -65,6 +65,10 @@ VISCOSITY = Kind("Pa*s", Scale("cP", 1e-3))
 TENSION = Kind("N/m", Scale("mN/m", 1e-3), Scale("dyn/cm", 1e-3))
 FORCE = Kind("N", field=Scale("lbf", _POUND * 9.80665))
 TEMPERATURE = Kind("K", Scale("°C", 1, 273.15), Scale("°F", 1 / 1.8, 459.67 / 1.8))
+STANDARD_LIQUID_RATE = Kind("m^3/s", Scale("Sm³/d", 1 / _DAY), Scale("STB/d", _BARREL / _DAY))
+GAS_OIL_RATIO = Kind("mol/m^3", Scale("Sm³/Sm³", 42.2925), Scale("scf/STB", 1.19529 / _BARREL))
+HEAT_CAPACITY = Kind("J/kg/K", Scale("kJ/kg/K", 1e3), Scale("Btu/lb/°F", 4186.8))
+HEAT_TRANSFER = Kind("W/m^2/K", Scale("W/m²/K"), Scale("Btu/h/ft²/°F", 5.678263))
 
 _USUAL = {kind.unit: kind for kind in reversed(list(globals().values())) if isinstance(kind, Kind)}
 

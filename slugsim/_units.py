@@ -38,7 +38,15 @@ KINDS = {
     "surface tension": ("N/m", "20 mN/m"),
     "mass attenuation": ("m^2/kg", "0.0857 cm^2/g"),
     "molar mass": ("kg/mol", "19 g/mol"),
+    "heat capacity": ("J/kg/K", "2 kJ/kg/K"),
+    "heat transfer coefficient": ("W/m^2/K", "5 W/m^2/K"),
+    "enthalpy": ("J/kg", "100 kJ/kg"),
+    "gas-oil ratio": ("mol/m^3", "600 scf/STB"),
+    # Volume rates whose spelling says more. Only a reader that lists them tells them apart.
+    "stock-tank rate": ("m^3/s", "30000 STB/d"),
+    "oil rate": ("m^3/s", "30000 BOPD"),
 }
+SPELLED = ("stock-tank rate", "oil rate")
 _ALIASES = {
     "bbl": "oil_barrel", "bbls": "oil_barrel", "barrel": "oil_barrel", "barrels": "oil_barrel",
     "stb": "oil_barrel", "scf": "scf", "sft3": "scf", "sm3": "Sm3", "nm3": "Nm3",
@@ -47,7 +55,7 @@ _ALIASES = {
     "”": "inch", "'": "foot", "in": "inch", "ft": "foot", "°": "degree", "deg": "degree",
     "degs": "degree", "hz": "hertz", "khz": "kilohertz", "kpa": "kilopascal", "pa": "pascal",
     "bar": "bar", "psi": "psi", "lbm": "pound", "lbs": "pound", "kg": "kilogram", "km": "kilometer",
-    "te": "tonne", "lbmol": "lbmol",
+    "te": "tonne", "lbmol": "lbmol", "btu": "Btu", "kj": "kilojoule",
 }  # fmt: skip
 _COMPOUNDS = {
     "mpas": "mPa*s", "pas": "Pa*s", "gpm": "gallon/min", "lpm": "L/min", "ppg": "lb/gallon",
@@ -58,6 +66,7 @@ _PER_DAY = re.compile(r"(mm|m|k)?(?:(b[owl]?pd)|s?cfd)", re.I)
 _OILFIELD = re.compile(r"(mm|m|k)(bbl|stb|scf|cf|sm3)", re.I)
 _TEMPERATURES = {"c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF", "k": "K",
                  "kelvin": "K", "r": "degR", "rankine": "degR"}  # fmt: skip
+_DEGREE = re.compile(r"(?i)(?:°|deg(?:rees?)?[ _]?)([cfkr])\b|(?<![^\W\d])([cfkr])\b")
 _GAUGE = re.compile(r"((?i:m?bar|psi|[kM]?Pa|atm)|kgf?/cm2) ?\(?((?i:g|gauge|a|abs))\)?")
 _NUMBER = re.compile(
     r"[+-]?(?:\d{1,3}(?:[ '’_]\d{3})+(?!\d)[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][+-]?\d+)?"
@@ -166,7 +175,7 @@ def _kind_of(quantity: Any, kinds: tuple[str, ...]) -> str | None:
 
 
 def _wanted(kinds: tuple[str, ...]) -> str:
-    return " or ".join(f"{kind}, such as '{KINDS[kind][1]}'" for kind in kinds)
+    return " or ".join(f"{k}, such as '{KINDS[k][1]}'" for k in kinds if k not in SPELLED)
 
 
 @lru_cache(maxsize=1024)
@@ -194,6 +203,13 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
         return (hundred - zero) / 100, zero, "temperature", ""
     if match := _GAUGE.fullmatch(unit):
         unit, offset = match[1].replace("kg/", "kgf/"), _ATMOSPHERE * (match[2][0] in "gG")
+    spelled = "oil rate" if re.search("(?i)bopd", unit) else None
+    spelled = spelled or ("stock-tank rate" if re.search(r"(?i)stb|sm\^?3", unit) else None)
+    if kinds in (("heat capacity",), ("heat transfer coefficient",)):  # a degree is a difference
+        unit = _DEGREE.sub(lambda m: " K" if (m[1] or m[2]) in "cCkK" else " rankine", unit)
+    if kinds == ("gas-oil ratio",):  # both volumes are standard, however they are spelled
+        unit = re.sub(r"(?i)/ ?(k?)sm\^?3", r"/\1m3", re.sub(r"(?i)^m\^?3", "Sm3", unit))
+        unit = re.sub(r"(?i)^(ft\^?3|cf|cuft)", "scf", unit)
     if "volume rate" in kinds and "standard volume rate" not in kinds:
         unit = re.sub(r"^[sS]m\^?3", "m3", unit)  # a liquid's standard volume is a volume
     try:
@@ -205,6 +221,8 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
         kind = None
     if kind is None:
         raise InputError(f"'{text}' is not a unit of {_wanted(kinds)}.")
+    if kind == "volume rate" and spelled in kinds:
+        kind = spelled
     return float(f"{quantity.m_as(KINDS[kind][0]):.15g}"), offset, kind, note
 
 
@@ -288,5 +306,9 @@ def quantity(value: Any, unit: str | None = None) -> Any:
         try:
             scale, offset, kind, _ = read_unit(unit, others)
         except InputError:
+            for kind in ("heat capacity", "heat transfer coefficient", "gas-oil ratio"):
+                with suppress(InputError):
+                    scale = read_unit(unit, (kind,))[0]
+                    return registry().Quantity(np.asarray(value, float)[()] * scale, KINDS[kind][0])
             return np.asarray(value, dtype=float)[()] * _product(_tidy(unit))[0].to_base_units()
     return registry().Quantity(np.asarray(value, dtype=float)[()] * scale + offset, KINDS[kind][0])

@@ -13,6 +13,7 @@ from slugsim._report.line_plots import (
     pressure_history,
     pressure_profile,
     route,
+    temperature_profile,
     traces,
 )
 from slugsim._report.sizing_plots import surge_curve, vessel_level, vessel_sketch
@@ -40,5 +41,6 @@ __all__ = [
     "distance_time", "distribution", "holdup_profile", "lengths", "outlet_flow", "pattern_map",
     "pressure_history", "pressure_profile", "relative_diffusion", "rescaled_range", "route",
     "signal", "spectrum", "study_distribution", "study_lines", "study_map", "study_sensitivity",
-    "surge_curve", "threshold_sensitivity", "traces", "vessel_level",    "vessel_sketch",
+    "surge_curve", "temperature_profile", "threshold_sensitivity", "traces", "vessel_level",
+    "vessel_sketch",
 ]  # fmt: skip

@@ -94,6 +94,39 @@ def test_oil_by_gravity_with_a_water_cut_is_one_stated_mixture():
     assert {"mixed_liquid", "estimated_property"} <= {warning.code for warning in found.warnings}
 
 
+def test_a_gas_gravity_alone_gives_a_real_gas_and_says_so():
+    state = {"flow__outlet_pressure": "1000 psia", "flow__temperature": "150 degF"}
+    real, ideal = (
+        slugsim.steady(water_line(gas={"specific_gravity": 0.75} | z, **state))
+        for z in ({}, {"z_factor": 1})
+    )
+    assert (ideal.case.gas.density / real.case.gas.density).m == pytest.approx(0.8785, abs=5e-5)
+    assert ["z_factor_estimated" in dict(r.warnings) for r in (real, ideal)] == [True, False]
+
+
+def test_a_dead_oil_has_a_viscosity_at_the_seabed_and_the_old_one_on_request():
+    cold = slugsim.steady(water_line(liquid={"api_gravity": 35}, flow__temperature="4 degC"))
+    assert cold.case.liquid.viscosity.m_as("cP") == pytest.approx(14.1, abs=0.05)
+    liquid = {"api_gravity": 35, "viscosity_correlation": "beggs_robinson"}
+    old = slugsim.steady(water_line(liquid=liquid, flow__temperature="150 degF"))
+    assert old.case.liquid.viscosity.m_as("cP") == pytest.approx(3.185, abs=5e-4)
+    assert ["dead_oil_viscosity" in dict(r.warnings) for r in (cold, old)] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("unit", "barrels", "said"),
+    [("bbl/d", 400, set()), ("STB/d", 400, {"stock_tank_rate"}), ("BOPD", 1000, {"oil_rate"})],
+)
+def test_the_spelling_of_a_liquid_rate_says_what_it_counts(unit, barrels, said):
+    case = water_line(liquid__water_cut=0.6, flow__liquid=f"400 {unit}")
+    found = slugsim.steady(case)
+    assert found.case.flow.liquid_rate.m_as("bbl/d") == pytest.approx(barrels)
+    assert set(dict(found.warnings)) & {"stock_tank_rate", "oil_rate"} == said
+    vary = {"flow.liquid": {"from": f"400 {unit}", "to": f"500 {unit}", "steps": 2}}
+    table = slugsim.sweep(case.with_values({"study": {"vary": vary}}), workers=1).table
+    assert table.mass_rate.m[0] == pytest.approx(found.steady.mass_rate.m)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_case_saved_on_windows_reads_the_same(tmp_path, encoding):
     text = FLOWLINE.read_text("utf-8").replace("104 degF", "104 °F").replace("\n", "\r\n")
@@ -148,3 +181,19 @@ VALUES = st.recursive(
 def test_any_value_gives_a_case_or_a_message(changes):
     with contextlib.suppress(slugsim.InputError):
         assert math.isfinite(sum(slugsim.load_case(TABLES).with_values(changes)._setup.line.feed))
+
+
+FIELD = tomllib.loads(FLOWLINE.with_name("tieback.toml").read_text("utf-8"))
+FIELD_KEYS = [f"{table}.{key}" for table in ("pipe", "fluid", "flow") for key in FIELD[table]]
+FIELD_KEYS += ["sources", "sources.0.gas", "sources.0.oil", "pipe.sections.0.wall", "fluid.table"]
+FIELD_KEYS += ["flow.mass", "flow.gas", "flow.inlet_pressure", "fluid.composition", "liquid"]
+QUANTITIES = ["0 STB/d", "0 scf/STB", "1 kg/s", "20 K", "900 K", "2000 bar", "1 mm", "sch 7", None]
+
+
+@given(
+    st.dictionaries(st.sampled_from(FIELD_KEYS), st.sampled_from(QUANTITIES) | VALUES, max_size=2)
+)
+def test_any_value_gives_a_field_line_or_a_message(changes):
+    with contextlib.suppress(slugsim.InputError, slugsim.SolveError):
+        found = slugsim.steady(slugsim.load_case(FIELD).with_values(changes))
+        assert math.isfinite(found.steady.inlet_pressure.m + found.sizing.surge_volume.m)

@@ -81,6 +81,8 @@ def test_every_key_of_a_case_is_in_its_result():
     for name, table in vars(model).items():
         if isinstance(table, type) and issubclass(table, model.Section) and table.model_fields:
             keys = set(table.model_fields)
+            if table is model.PipeSection:  # a result lists the stretches that come of them
+                keys.remove("position")
             assert any(keys <= set(fields_of(record)) for record in RECORDS), name
 
 

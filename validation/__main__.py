@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import slugsim
-from validation import compilations, laboratory, manual, papers, tracker
+from validation import compilations, laboratory, manual, papers, tracker, wells
 from validation.page import publish
 
 SHIPPED = {
@@ -25,6 +25,7 @@ NEED_DATA = {
     "shoham": compilations.shoham,
     "holdup": compilations.holdup,
     "gradient": compilations.gradient,
+    "wells": wells.ayoub,
     "classes": tracker.tengesdal_classes,
 }
 

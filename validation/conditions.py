@@ -72,3 +72,21 @@ def water_line(**changes: Any) -> slugsim.Case:
     return slugsim.load_case(case).with_values(
         {k.replace("__", "."): v for k, v in changes.items()}
     )
+
+
+def oil_line(heated: bool = False, **changes: Any) -> slugsim.Case:
+    """5 km of level 0.25 m pipe with a black oil, at one temperature or cooling to the sea."""
+    pipe = {"diameter": "0.25 m", "length": "5 km", "roughness": "0.05 mm"}
+    sea = {"heat_transfer": "20 W/m^2/K", "ambient_temperature": "4 degC"}
+    case = {
+        "pipe": pipe | sea if heated else pipe,
+        "fluid": {"api_gravity": 35, "gas_gravity": 0.75, "gas_oil_ratio": "600 scf/STB"},
+        "flow": {
+            "oil": "20000 STB/d",
+            "outlet_pressure": "30 bara",
+            "inlet_temperature": "70 degC",
+        },
+    }
+    return slugsim.load_case(case).with_values(
+        {k.replace("__", "."): v for k, v in changes.items()}
+    )

@@ -6,13 +6,14 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from slugsim._case import resolve
 from slugsim._case.fields import Reads
+from slugsim._case.keys import about
 from slugsim._case.model import CaseModel, ClosureConstants
 from slugsim._errors import InputError, suggest
 from slugsim._flow.point import Constants
 
 _S = TypeVar("_S", bound=BaseModel)
+_LISTS = ("sensors", "schedule", "sources", "pipe.sections")
 
 
 def _inside(section: Any, name: str) -> Iterator[Any]:
@@ -42,7 +43,9 @@ def kinds_of(key: str) -> tuple[str, ...]:
     *place, name = key.split(".")
     section = CaseModel
     for k, part in enumerate([*place, name]):
-        entry = k == 1 and place[0] in ("sensors", "schedule") and k < len(place)
+        if place[:k] == ["fluid", "composition"]:  # any component
+            return ()
+        entry = ".".join(place[:k]) in _LISTS and k < len(place)
         if not entry and part not in section.model_fields:
             raise InputError(f"{key} is not a known key. {suggest(part, section.model_fields)}")
         section = _section_at(CaseModel, place[: k + 1])
@@ -71,6 +74,8 @@ def _explain(section: Any, error: ValidationError) -> str:
     wanted = {
         "model_type": f"it should be a table, written [{key}]",
         "list_type": f"it should be a list; a list of tables is written [[{key}]]",
+        "dict_type": "it should be a table, such as { methane = 90, n-decane = 10 }",
+        "tuple_type": 'it should be a pair, such as ["20 degC", "30 cP"]',
         "float_type": "it should be a plain number, without quotes or a unit",
     }.get(kind, fault["msg"].replace("Input", "it"))
     return f"{key}: {wanted}, not {fault['input']!r:.60}."
@@ -86,5 +91,5 @@ def read_section(section: type[_S], table: Any, context: Mapping[str, object] | 
 
 def read_constants(table: Mapping[str, Any] | None) -> Constants:
     """The closures' constants, given as in `[closures.constants]`."""
-    with resolve.about("constants"):
+    with about("constants"):
         return Constants(**dict(read_section(ClosureConstants, table or {})))

@@ -1,7 +1,8 @@
 """Field types of the case model. Each reads a quantity and keeps its SI value."""
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,8 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInf
 from slugsim._closures.catalogue import find
 from slugsim._errors import InputError, Notice
 from slugsim._flow.route import Route
+from slugsim._fluids.table import Table
 from slugsim._sizing.surge import History
-from slugsim._units import KINDS, Measure, measure
+from slugsim._units import KINDS, SPELLED, Measure, measure
 
 
 class Section(BaseModel):
@@ -103,6 +105,48 @@ def _read_history(value: Any, info: ValidationInfo) -> History:
     return History.of_kind(time, liquid.value, liquid.kind)
 
 
+@dataclass(frozen=True, eq=False)
+class Survey(Route):
+    """A route whose file also says what the pipe is, from each distance on."""
+
+    changes: tuple[tuple[float, dict[str, float]], ...] = ()
+
+
+# For each column that a route file may have: its kind, its limits and its other names.
+ALONG = {
+    "diameter": ("length", 1e-3, 10.0, "inner_diameter internal_diameter inside_diameter bore"),
+    "roughness": ("length", 0.0, 1e7, "wall_roughness"),
+    "heat_transfer": ("heat transfer coefficient", 0.0, 1e6, "heat_transfer_coefficient u_value u"),
+    "ambient_temperature": ("temperature", 10.0, 1500.0, "ambient sea_temperature"),
+}
+
+
+def _changes(table: Any, distance: Any, labels: list[str]) -> list[tuple[float, dict[str, float]]]:
+    """An empty cell keeps the value above it. The last row starts no pipe."""
+    rows: dict[int, dict[str, float]] = {}
+    for name, (kind, low, high, others) in ALONG.items():
+        column = table.find(name, *others.split())
+        if name == "diameter" and column is None and (ids := table.find("id")) is not None:
+            column = ids if table.units[ids] else None  # without a unit, it names the point
+        if column is None or table.missing(column).all():
+            continue
+        values = table.measure(column, kind).value
+        for k in np.flatnonzero((values == values) & (distance < distance[-1])).tolist():
+            if not low <= values[k] <= high:
+                raise InputError(
+                    f"{labels[k]}: {name} is outside {low:g} to {high:g} {KINDS[kind][0]}. "
+                    "Check the unit."
+                )
+            if not k or values[k] != values[k - 1]:
+                rows.setdefault(k, {})[name] = float(values[k])
+        if values[-1] == values[-1] and values[-1] not in values[distance < distance[-1]]:
+            message = (
+                f"{labels[-1]}: this {name} is not used. Each value holds from its row to the next."
+            )
+            table.notices.append(Notice("input_ignored", message))
+    return [(float(distance[k] - distance[0]), rows[k]) for k in sorted(rows)]
+
+
 def _read_profile(value: Any, info: ValidationInfo) -> Route:
     if isinstance(value, Route):
         return value
@@ -110,9 +154,11 @@ def _read_profile(value: Any, info: ValidationInfo) -> Route:
         table = _table(value, info)
         distance = table.measure(table.require("distance", "length", "measured_depth"), "length")
         elevation = table.measure(table.require("elevation", "height", "altitude"), "length")
-        _note(info, *table.notices)
         labels = [f"{table.source}, line {line}" for line in table.frame.index]
-        return Route.through(distance.value, elevation.value, labels)
+        route = Route.through(distance.value, elevation.value, labels)
+        changes = tuple(_changes(table, distance.value, labels))
+        _note(info, *table.notices)
+        return Survey(route.distance, route.elevation, changes)
     if not isinstance(value, list | tuple) or not all(
         isinstance(pair, list | tuple) and len(pair) == 2 for pair in value
     ):
@@ -123,6 +169,55 @@ def _read_profile(value: Any, info: ValidationInfo) -> Route:
     return Route.through(distance, elevation, labels)  # type: ignore[arg-type]
 
 
+@dataclass(frozen=True, eq=False)
+class PvtFile:
+    """A PVT table's file. It keeps the fluids that were read, so that a copy needs no file."""
+
+    name: str
+    path: Path
+    fluids: dict[str | None, tuple[Table, list[Notice]]] = field(default_factory=dict)
+
+    def read(self, label: str | None) -> tuple[Table, list[Notice]]:
+        """Its only fluid, or the one with this label."""
+        from slugsim._io.pvt import read_pvt
+
+        if label not in self.fluids:
+            self.fluids[label] = read_pvt(self.path, label)
+        return self.fluids[label]
+
+
+def _pvt_file(value: Any, info: ValidationInfo) -> PvtFile:
+    if isinstance(value, PvtFile):
+        return value
+    path = beside((info.context or {}).get("folder", Path()), value)
+    return PvtFile(path.name, path)
+
+
+def _wall(value: Any, info: ValidationInfo) -> float | str:
+    """A thickness, or a schedule's name in capitals."""
+    pattern = r"(?i)\s*(?:sch(?:edule|ed)?[\s.-]*(\w+)|(std|x{1,2}s|\d+s?))\s*"
+    if isinstance(value, str) and (match := re.fullmatch(pattern, value)):
+        return (match[1] or match[2]).upper()
+    return _read(value, info, ("length",), 1e-5, 1.0).value
+
+
+def _nominal_size(value: Any, info: ValidationInfo) -> float:
+    if isinstance(value, str) and (match := re.fullmatch(r"(?i)\s*(DN|NPS)\s*([\d.]+)\s*", value)):
+        value = f"{match[2]} {'mm' if match[1].upper() == 'DN' else 'in'}"
+    return _read(value, info, ("length",), 1e-3, 10.0).value
+
+
+def along(name: str) -> Reads:
+    """A key of the pipe that may also be a column of the route file."""
+    return si(*ALONG[name][:3])
+
+
+Pvt = Annotated[PvtFile, PlainValidator(_pvt_file)]
+WallSize = Annotated[float | str, Reads(_wall, kinds=("length",))]
+NominalSize = Annotated[float, Reads(_nominal_size, kinds=("length",))]
+Temperature = Annotated[float, si("temperature", 10.0, 1500.0)]
+HeatCapacity = Annotated[float, si("heat capacity", 50.0, 1e5)]
+Salinity = Annotated[float, Field(strict=True, ge=0, le=0.27)]
 Profile = Annotated[Route, PlainValidator(_read_profile)]
 OutletHistory = Annotated[History, PlainValidator(_read_history)]
 Number = Annotated[float, Field(strict=True)]
@@ -135,6 +230,6 @@ Time = Annotated[float, si("time", 0.0, 1e10)]
 Frequency = Annotated[float, si("frequency", 1e-6, 1e7)]
 Pressure = Annotated[float, si("pressure", 1e3, 2e8)]
 Density = Annotated[float, si("density", 1e-3, 2e4)]
-LiquidRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate")]
+LiquidRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate", *SPELLED)]
 GasRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate", "standard volume rate")]
 Viscosity = Annotated[Measure, any_of("viscosity", "kinematic viscosity", low=1e-9, high=1e3)]

@@ -11,29 +11,55 @@ from slugsim._flow.point import Constants
 from slugsim._sensors.instruments import KIND_DEFAULTS, PRESETS
 from slugsim._sensors.texture import Texture
 from slugsim._sizing.design import Options as Design
-from slugsim._units import Measure
+from slugsim._units import SPELLED, Measure
 
 _RIGHT_ANGLE = math.pi / 2 + 1e-12
 
 
-class Pipe(Section):
-    diameter: Annotated[float, si("length", 1e-3, 10.0)]
+DeadOil = Literal["bergman", "glaso", "beggs_robinson"]
+ApiGravity = Annotated[f.Number, Field(ge=5, le=100)]
+
+
+class Wall(Section):
+    """The keys that may change along the route."""
+
+    diameter: Annotated[float, f.along("diameter")] | None = None
+    nominal_size: f.NominalSize | None = None
+    outer_diameter: Annotated[float, f.along("diameter")] | None = None
+    wall: f.WallSize | None = None
+    roughness: Annotated[float, f.along("roughness")] | None = None
+    heat_transfer: Annotated[float, f.along("heat_transfer")] | None = None
+    ambient_temperature: f.Temperature | None = None
+
+
+class PipeSection(Wall):
+    position: f.Distance
+
+
+class Pipe(Wall):
     length: f.Length | None = None
     inclination: Annotated[float, si("angle", -_RIGHT_ANGLE, _RIGHT_ANGLE)] | None = None
-    roughness: f.Distance = 0.0
     profile: f.Profile | None = None
+    sections: list[PipeSection] = []
     upstream_volume: Annotated[float, si("volume", 0.0, 1e7)] = 0.0
     choke_coefficient: Annotated[f.Number, Field(ge=0, le=1e6)] | None = None
     choke_diameter: f.Length | None = None
+    choke_cv: f.Positive | None = None
+    choke_opening: f.Fraction | None = None
+    choke_exponent: Annotated[f.Number, Field(ge=1.01, le=2)] | None = None
 
 
 class Liquid(Section):
     fluid: str | None = None
-    api_gravity: Annotated[f.Number, Field(ge=5, le=100)] | None = None
+    api_gravity: ApiGravity | None = None
     density: Annotated[float, si("density", 30.0, 2e4)] | None = None
     viscosity: f.Viscosity | None = None
     surface_tension: Annotated[float, si("surface tension", 1e-5, 1.0)] | None = None
     water_cut: f.Fraction = 0.0
+    viscosity_correlation: DeadOil | None = None
+    salinity: f.Salinity | None = None
+    inversion_point: Annotated[f.Number, Field(ge=0.05, le=0.95)] | None = None
+    heat_capacity: f.HeatCapacity | None = None
 
 
 class Gas(Section):
@@ -43,13 +69,47 @@ class Gas(Section):
     density: f.Density | None = None
     z_factor: Annotated[f.Number, Field(ge=0.1, le=3)] | None = None
     viscosity: f.Viscosity | None = None
+    heat_capacity: f.HeatCapacity | None = None
 
 
-class Flow(Section):
-    liquid: f.LiquidRate
-    gas: f.GasRate
-    outlet_pressure: f.Pressure
-    temperature: Annotated[float, si("temperature", 10.0, 1500.0)] | None = None
+class BubblePoint(Section):
+    pressure: f.Pressure
+    temperature: Annotated[float, si("temperature", 250.0, 550.0)]
+
+
+class Fluid(Section):
+    api_gravity: ApiGravity | None = None
+    gas_gravity: Annotated[f.Number, Field(ge=0.55, le=1.7)] | None = None
+    gas_oil_ratio: Annotated[float, si("gas-oil ratio", 0.0, 1e9)] | None = None
+    bubble_point: BubblePoint | None = None
+    dead_oil_viscosity: list[tuple[f.Temperature, f.Viscosity]] | None = None
+    correlation: Literal["standing", "vasquez_beggs"] | None = None
+    viscosity_correlation: DeadOil | None = None
+    table: f.Pvt | None = None
+    label: str | None = None
+    composition: dict[str, Annotated[f.Number, Field(ge=0, le=1e9)]] | None = None
+    water_cut: Annotated[f.Number, Field(ge=0, lt=1)] | None = None
+    salinity: f.Salinity | None = None
+    inversion_point: Annotated[f.Number, Field(ge=0.05, le=0.95)] | None = None
+
+
+class Rates(Section):
+    liquid: f.LiquidRate | None = None
+    gas: f.GasRate | None = None
+    oil: f.LiquidRate | None = None
+    mass: Annotated[float, si("mass rate", 0.0, 1e7)] | None = None
+
+
+class Flow(Rates):
+    outlet_pressure: f.Pressure | None = None
+    temperature: f.Temperature | None = None
+    inlet_pressure: f.Pressure | None = None
+    inlet_temperature: f.Temperature | None = None
+
+
+class Source(Rates):
+    position: f.Distance
+    temperature: f.Temperature | None = None
 
 
 class ClosureConstants(Section):
@@ -83,10 +143,8 @@ class Tracking(Section):
     section_length: f.Length | None = None
 
 
-class Change(Section):
+class Change(Rates):
     time: f.Time
-    liquid: f.LiquidRate | None = None
-    gas: f.GasRate | None = None
     outlet_pressure: f.Pressure | None = None
 
 
@@ -119,11 +177,6 @@ class Signal(Section):
     wave_length: f.Positive = Texture.wave_length
 
 
-class Ramp(Section):
-    liquid: f.LiquidRate | None = None
-    gas: f.GasRate | None = None
-
-
 class Vessel(Section):
     orientation: Literal["horizontal", "vertical"] = "horizontal"
     diameter: f.Length
@@ -135,12 +188,12 @@ class Vessel(Section):
 
 
 class Sizing(Section):
-    drain_rate: Annotated[Measure, f.any_of("volume rate", "mass rate")] | None = None
+    drain_rate: Annotated[Measure, f.any_of("volume rate", "mass rate", *SPELLED)] | None = None
     retention_time: f.Duration = Design.retention_time
     design_slug: Literal["mean", "1_in_100", "1_in_1000"] = "1_in_1000"
     slug_spread: Annotated[f.Number, Field(ge=0, le=2)] = Design.slug_spread
     pigging: StrictBool = Design.pigging
-    ramp_from: Ramp | None = None
+    ramp_from: Rates | None = None
     history: f.OutletHistory | None = None
     orientation: Literal["horizontal", "vertical"] = "horizontal"
     souders_brown_constant: Annotated[float, si("velocity", 1e-3, 1.0)] | None = None
@@ -165,9 +218,11 @@ class CaseModel(Section):
     format_version: Literal[1] = 1
     name: Annotated[str, Field(max_length=200)] = "unnamed case"
     pipe: Pipe
-    liquid: Liquid
-    gas: Gas
+    liquid: Liquid | None = None
+    gas: Gas | None = None
+    fluid: Fluid | None = None
     flow: Flow
+    sources: Annotated[list[Source], Field(max_length=1000)] = []
     closures: Closures = Closures()
     tracking: Tracking = Tracking()
     schedule: list[Change] = []

@@ -1,23 +1,23 @@
 """A case, opened: its checked tables, and the plain things that they describe."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 from slugsim._case import resolve
 from slugsim._case.checking import read_section
+from slugsim._case.keys import about
 from slugsim._case.model import CaseModel
+from slugsim._case.understood import understood
 from slugsim._errors import InputError, Notice
-from slugsim._flow.route import Route
-from slugsim._record import build
+from slugsim._fluids.fixed import Fixed
 from slugsim._results.case import Inputs
 from slugsim._sizing.design import Options
-from slugsim._sizing.surge import History
+from slugsim._steady.boundary import solve_outlet_pressure, solve_rate
 from slugsim._steady.line import Feed, Line
-from slugsim._units import KINDS, Measure
+from slugsim._steady.march import March
 
 
 def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
@@ -37,24 +37,6 @@ def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
     return {own: item for own, item in changed.items() if item is not None}
 
 
-def _resolved(value: Any) -> Any:
-    if isinstance(value, BaseModel):
-        return {name: _resolved(item) for name, item in value}
-    if isinstance(value, Measure):
-        return {"value": value.value, "unit": KINDS[value.kind][0]}
-    if isinstance(value, Route):
-        return {"distance": value.distance, "elevation": value.elevation}
-    if isinstance(value, History):
-        return {"duration": value.time[-1], "mean_liquid_rate": value.mean_rate}
-    if isinstance(value, dict):
-        return {name: _resolved(item) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_resolved(item) for item in value]
-    if callable(value):
-        return getattr(value, "name", None) or getattr(value, "__name__", "function")
-    return value if isinstance(value, int | float | None) else str(value)
-
-
 @dataclass(frozen=True)
 class Setup:
     """All that the jobs need of a case."""
@@ -65,7 +47,7 @@ class Setup:
     model: CaseModel
     line: Line
     schedule: list[tuple[float, Feed]]
-    sizing: Options
+    sizing: Options | None  # None while the vessel's fluid waits for a solved line
     notices: list[Notice]
 
     @classmethod
@@ -74,14 +56,17 @@ class Setup:
     ) -> "Setup":
         """Check the tables. `said` are the caveats of reading their file."""
         notices: list[Notice] = []
-        with resolve.about(source):
+        with about(source):
             model = read_section(CaseModel, tables, {"notices": notices, "folder": folder})
             line = resolve.line_of(model, notices)
-            schedule = resolve.schedule_of(model, line)
-            sizing = resolve.sizing_of(model, line, schedule)
-        for table, key in (("pipe", "profile"), ("sizing", "history")):  # a copy needs no file
-            if (read := getattr(getattr(model, table), key)) is not None:
-                tables = _with_value(tables, [table, key], read, key)
+            schedule = resolve.schedule_of(model, line, notices)
+            known = isinstance(line.fluid, Fixed) and not line.fluid.curve
+            sizing = None
+            if known and model.flow.inlet_pressure is None:
+                sizing = resolve.sizing_of(model, line, schedule, line.temperatures.outlet, notices)
+        for table, key in (("pipe", "profile"), ("sizing", "history"), ("fluid", "table")):
+            if (read := getattr(getattr(model, table), key, None)) is not None:
+                tables = _with_value(tables, [table, key], read, key)  # a copy needs no file
         return cls(source, folder, tables, model, line, schedule, sizing, [*notices, *said])
 
     def with_values(self, values: Mapping[str, Any]) -> "Setup":
@@ -91,25 +76,38 @@ class Setup:
             tables = _with_value(tables, key.split("."), value, key)
         return Setup.of(tables, self.folder, self.source)
 
-    def understood(self) -> Inputs:
-        """The inputs as understood, in SI."""
-        line, tables = self.line, _resolved(self.model)
-        liquid, gas, pressure = line.feed
-        density = float(line.gas.density(pressure))
-        tables["pipe"] |= {"length": line.route.length, "choke_coefficient": line.choke}
-        if self.model.pipe.profile is None:
-            tables["pipe"]["inclination"] = self.model.pipe.inclination or 0.0
-        tables["liquid"] |= line.liquid._asdict()
-        tables["gas"] |= {
-            "molar_mass": line.gas.molar_mass,
-            "density": density,
-            "viscosity": line.gas.viscosity,
-        }
-        tables["flow"] |= {
-            "superficial_liquid_velocity": liquid,
-            "superficial_gas_velocity": gas / density,
-            "liquid_rate": liquid * line.area,
-            "gas_mass_rate": gas * line.area,
-        }
-        tables["sizing"]["drain_rate"] = self.sizing.drain_rate
-        return build(Inputs, **tables)
+    def with_boundaries(self) -> "Setup":
+        """With the outlet pressure or the rate that an inlet pressure asks for."""
+        model, inlet = self.model, self.model.flow.inlet_pressure
+        if inlet is None:
+            return self
+        if (unknown := resolve.unknown_of(model)) == "outlet_pressure":
+            line = solve_outlet_pressure(lambda p: resolve.line_of(model, [], p), self.line, inlet)
+            said: list[Notice] = []
+        else:
+            line, said = solve_rate(self.line, unknown == "gas", inlet)
+        with about(self.source):
+            schedule = resolve.schedule_of(model, line, [])
+        return replace(self, line=line, schedule=schedule, notices=[*self.notices, *said])
+
+    def sizing_for(self, march: March) -> tuple[Options, list[Notice]]:
+        """The sizing options, for the fluid that this solution of the line delivers."""
+        said: list[Notice] = []
+        if self.sizing:
+            return self.sizing, said
+        with about(self.source):
+            temperature = march.outlet_temperature
+            return resolve.sizing_of(self.model, self.line, self.schedule, temperature, said), said
+
+    def understood(self, march: March | None = None) -> Inputs:
+        """The inputs in SI. Without a solved line, what depends on one is left empty."""
+        line, outlet = self.line, None
+        if march:
+            return understood(
+                self.model, line, march.delivered, self.sizing_for(march)[0].drain_rate
+            )
+        if self.sizing and not line.temperatures.balance:
+            outlet = line.leaving(line.feed.outlet_pressure, line.temperatures.outlet)
+        return understood(
+            self.model, line, outlet, self.sizing.drain_rate if self.sizing else math.nan
+        )

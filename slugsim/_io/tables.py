@@ -244,9 +244,14 @@ def _read_spreadsheet(path: Path) -> Table:
     return table
 
 
+def is_spreadsheet(path: Path) -> bool:
+    """By its first bytes."""
+    return check_file(path).startswith(_SPREADSHEET_MARKS)
+
+
 def read_table(path: Path, keep_text: bool = False) -> Table:
     """A table from a text file or a spreadsheet, whatever its extension."""
-    if check_file(path).startswith(_SPREADSHEET_MARKS):
+    if is_spreadsheet(path):
         return _read_spreadsheet(path)
     text, notices = read_text(path)
     table = parse_table(text, str(path), keep_text)

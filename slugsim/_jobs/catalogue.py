@@ -10,7 +10,7 @@ from slugsim._closures.selection import range_flags
 from slugsim._errors import InputError, suggest
 from slugsim._record import fields_of, from_rows
 from slugsim._results.line import Comparison
-from slugsim._steady.march import solve_line
+from slugsim._steady.profile import solve_line
 from slugsim._steady.unit import solve_units
 
 
@@ -27,7 +27,7 @@ def compare_closures(case: CaseLike, kind: str | None = None) -> Comparison:
     It is solved at the last place along the line that has slugs, or else at the outlet.
     `in_range` says whether that place is inside the closure's fitted range.
     """
-    profile = solve_line(open_case(case).line)
+    profile = solve_line(open_case(case).with_boundaries().line)
     node = np.flatnonzero(profile.units.slugging)[-1:].tolist() or [-1]
     point, line, rows = profile.units.point[node], profile.line, []
     for closure in closures(kind):

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from slugsim._case import resolve
 from slugsim._case.case import CaseLike, open_case
+from slugsim._case.keys import about
 from slugsim._case.setup import Setup
-from slugsim._errors import Notice, announce, distinct
+from slugsim._errors import InputError, Notice, announce, distinct
 from slugsim._jobs import sensing
 from slugsim._jobs.result import Result
 from slugsim._record import build
@@ -17,8 +17,8 @@ from slugsim._sizing import design
 from slugsim._sizing.review import review
 from slugsim._sizing.screens import screen
 from slugsim._sizing.surge import History
-from slugsim._steady.march import Profile, solve_line
-from slugsim._tracking.plan import Options, Plan, make_plan
+from slugsim._steady.profile import Profile, solve_line
+from slugsim._tracking.plan import Options, Plan, fixed_fluid, make_plan, refusal
 from slugsim._tracking.run import Track, track
 
 NO_SLUGS = Notice(
@@ -26,9 +26,18 @@ NO_SLUGS = Notice(
 )
 
 
+def trackable_line(setup: Setup) -> Profile:
+    """The steady line of a case, unless tracking would have to ignore part of the case."""
+    with about(setup.source):
+        fixed_fluid(setup.line)
+        if setup.model.flow.inlet_pressure is not None:
+            raise InputError(refusal("flow.inlet_pressure"))
+    return solve_line(setup.line)
+
+
 def plan_of(setup: Setup, profile: Profile) -> Plan | None:
     """The case's tracking run, or None if it has no slugs."""
-    with resolve.about(setup.source):
+    with about(setup.source):
         return make_plan(profile, setup.schedule, Options(**dict(setup.model.tracking)))
 
 
@@ -45,7 +54,7 @@ def _sizing(
     profile: Profile, options: design.Options, tracked: design.Arrivals | None
 ) -> tuple[Sizing, Level | None, list[Notice]]:
     loads = design.loads_of(profile, options, tracked)
-    sized = design.size(profile.line, loads, options)
+    sized = design.size(profile.march, loads, options)
     detail, screens = (
         review(profile, loads, sized, options, tracked),
         screen(profile, options, tracked),
@@ -63,19 +72,20 @@ def _result(
     setup: Setup, profile: Profile, notices: list[Notice], tracked: Track | None = None
 ) -> Result:
     line, march, units = profile.line, profile.march, profile.units
+    options, said = setup.sizing_for(march)
     sizing, level, caveats = _sizing(
         tracked.plan.reference if tracked else profile,
-        setup.sizing,
+        options,
         arrivals_of(tracked) if tracked else None,
     )
     columns = units.columns()
     point = units.point[units.slugging] if units.slugging.any() else units.point
     elevation = line.route.elevation_at(march.distance)
     return Result(
-        case=setup.understood(),
+        case=setup.understood(march),
         closures=build(lines.Closures, **line.selection.describe(point)),
-        warnings=distinct([*setup.notices, *profile.notices, *notices, *caveats]),
-        steady=build(lines.Steady, march, profile, outlet=columns.at(-1)),
+        warnings=distinct([*setup.notices, *said, *profile.notices, *notices, *caveats]),
+        steady=build(lines.Steady, march, profile, line, outlet=columns.at(-1)),
         sizing=sizing,
         profile=build(lines.Profile, columns, units.point, march, elevation=elevation),
         level=level,
@@ -88,7 +98,7 @@ def steady(case: CaseLike) -> Result:
 
     `case` is a file's path, a dictionary with the same tables, or a `Case`.
     """
-    setup, notices = open_case(case), []
+    setup, notices = open_case(case).with_boundaries(), []
     if setup.model.schedule:
         message = "A steady result is for [flow]; it ignores the schedule."
         notices.append(Notice("schedule_ignored", message))
@@ -100,7 +110,7 @@ def steady(case: CaseLike) -> Result:
 def _tracked(
     setup: Setup, profile: Profile, plan: Plan, progress: Callable[[float], None] | None
 ) -> Result:
-    with resolve.about(setup.source):
+    with about(setup.source):
         devices = sensing.place_sensors(setup.model.sensors, plan)
     tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length), True, progress)
     traces = sensing.read_sensors(setup.model.signal, tracked, devices)
@@ -122,7 +132,7 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
     `progress` is called now and then with the share of the tracking that is done.
     """
     setup = open_case(case)
-    profile = solve_line(setup.line)
+    profile = trackable_line(setup)
     plan = plan_of(setup, profile)
     result = (
         _tracked(setup, profile, plan, progress) if plan else _result(setup, profile, [NO_SLUGS])

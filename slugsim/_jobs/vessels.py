@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim._case import resolve
 from slugsim._case.checking import read_section
+from slugsim._case.keys import about
 from slugsim._case.model import Vessel
 from slugsim._errors import InputError, Notice, announce
 from slugsim._record import Record, build
@@ -26,7 +27,7 @@ def _history(history: HistoryLike) -> tuple[History, list[Notice]]:
     from slugsim._io.tables import read_table
 
     if isinstance(history, tuple):
-        with resolve.about("history"):
+        with about("history"):
             time, liquid = (
                 measure(history[0], "time").value,
                 measure(history[1], "volume", "volume rate"),
@@ -36,7 +37,7 @@ def _history(history: HistoryLike) -> tuple[History, list[Notice]]:
             )
     table = read_table(Path(history))
     time, liquid = outlet_columns(table)
-    with resolve.about(table.source):
+    with about(table.source):
         return History.of_kind(time, liquid.value, liquid.kind), table.notices
 
 
@@ -78,7 +79,7 @@ def rate_vessel(
     inflow, notices = _history(history)
     if isinstance(vessel, Record):
         vessel = {name: vessel[name] for name in Vessel.model_fields}
-    with resolve.about("vessel"):
+    with about("vessel"):
         shell = resolve.vessel_of(read_section(Vessel, vessel))
     rated = rating.rate_vessel(shell, inflow, float(_drain(drain_rate, inflow)))
     announce(notices)

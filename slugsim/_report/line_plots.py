@@ -82,6 +82,23 @@ def pressure_profile(result: "Result", ax: "Axes | None" = None, *, units: str =
     return _along(result, ax, units, "pressure", "Pressure")
 
 
+def temperature_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+    """Steady temperature along the pipe."""
+    needs(result.steady.outlet_temperature, "temperature")
+    return _along(result, ax, units, "temperature", "Temperature")
+
+
+def rate_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+    """Superficial velocities along the pipe."""
+    ax, show, p = axes_or_new(ax), Display(units), result.profile
+    for phase, colour in (("gas", ORANGE), ("liquid", BLUE)):
+        speed = show.numbers(p, f"superficial_{phase}_velocity")
+        ax.plot(*thinned(show.numbers(p, "distance"), speed), color=colour, label=phase)
+    ax.set_ylim(bottom=0)
+    labels = show.label("Distance along the pipe", LENGTH), show.label("Velocity", VELOCITY)
+    return finish(ax, "Superficial velocities", *labels, "upper left")
+
+
 def holdup_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Steady mean holdup along the pipe."""
     ax = _along(result, ax, units, "mean_holdup", "Holdup")
@@ -93,19 +110,23 @@ def _operating_point(result: "Result") -> Point:
     """The flow at the slope that most of the line has."""
     case, profile = result.case, result.profile
     node = commonest_slope(profile.distance.m, profile.inclination.m)
+    # A profile of format 1 may have only the gas's columns; its case has the rest.
+    values = {
+        "diameter": case.pipe.diameter.m,
+        "superficial_liquid_velocity": stored(case.flow)["superficial_liquid_velocity"],
+        "liquid_density": case.liquid.density.m,
+        "liquid_viscosity": case.liquid.viscosity.m,
+        "gas_viscosity": case.gas.viscosity.m,
+        "surface_tension": case.liquid.surface_tension.m,
+    }
+    names = *values, "inclination", "superficial_gas_velocity", "gas_density"
+    values |= {name: stored(profile)[name][node] for name in names if name in profile}
+    passed = [s for s in case.pipe.sections or () if s.start < profile.distance[node]]
     return Point.of(
         Constants(**stored(case.closures.constants)),
-        diameter=case.pipe.diameter.m,
-        roughness=case.pipe.roughness.m,
+        roughness=(passed[-1].roughness if passed else case.pipe.roughness).m,
         pipe_length=case.pipe.length.m,
-        inclination=profile.inclination.m[node],
-        superficial_liquid_velocity=case.flow.superficial_liquid_velocity.m,
-        superficial_gas_velocity=profile.superficial_gas_velocity.m[node],
-        liquid_density=case.liquid.density.m,
-        gas_density=profile.gas_density.m[node],
-        liquid_viscosity=case.liquid.viscosity.m,
-        gas_viscosity=case.gas.viscosity.m,
-        surface_tension=case.liquid.surface_tension.m,
+        **values,
     )
 
 

@@ -17,6 +17,7 @@ from slugsim import analysis
 from slugsim._report import line_plots, listings, sizing_plots, summary, trace_plots
 from slugsim._report.blocks import Block
 from slugsim._report.display import Display
+from slugsim._report.inputs import inputs
 from slugsim._report.style import literal, needs
 from slugsim._results.line import Comparison
 from slugsim._version import __version__
@@ -37,7 +38,7 @@ _LIMITS = (
         "Field slug lengths come from correlations fitted to a few oil lines, and can be out "
         "by a factor of two or more."
     ),
-    "The flow is isothermal, with one incompressible liquid and no gas coming out of solution.",
+    "Oil and water move as one liquid, in equilibrium with the gas. Hydrates and wax are left out.",
     (
         "Vessel sizes are for process screening. They leave out foaming, sand, internals and "
         "mechanical design."
@@ -145,9 +146,14 @@ def write_run(result: "Result", folder: Path, units: str) -> None:
         line_plots.pressure_profile,
         line_plots.holdup_profile,
     ]
+    if "temperature" in result.profile and np.ptp(result.profile.temperature.m) > 0:
+        line.append(line_plots.temperature_profile)
+    if result.case.fluid or result.case.sources or result.case.pipe.sections or line[4:]:
+        line.append(line_plots.rate_profile)
+    blocks = [summary.steady_line(result, show), *summary.rates(result, show)]
     parts = [
-        Part("Inputs as understood", summary.inputs(result.case, show)),
-        Part("Steady line", [summary.steady_line(result, show)], [drawn(plot) for plot in line]),
+        Part("Inputs as understood", inputs(result.case, show)),
+        Part("Steady line", blocks, [drawn(plot) for plot in line]),
     ]
     if result.tracking and result.sensors:
         plots = _sensor_plots(result, units)

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from slugsim._record import Record, kind_of, stored
-from slugsim._report import study_plots, summary
+from slugsim._report import study_plots
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
+from slugsim._report.inputs import inputs
 from slugsim._report.pages import Part, picture, write_page
 
 if TYPE_CHECKING:
@@ -87,7 +88,7 @@ def write_study(study: "Study", folder: Path, units: str) -> None:
             if outputs[name].sensitivity
         ]
         parts.append(Part("Uncertainty and sensitivity", pictures=pictures))
-    parts.append(Part("The base case", summary.inputs(study.case, show)))
+    parts.append(Part("The base case", inputs(study.case, show)))
     write_page(
         folder / "report.html",
         study.case.name,

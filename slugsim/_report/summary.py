@@ -6,7 +6,6 @@ from slugsim._closures.catalogue import BASES
 from slugsim._record import Named
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
-from slugsim._results.case import Inputs
 from slugsim._results.sizing import Catcher, DesignSlug, Rating, Vessel
 from slugsim._results.tracking import Sensor, Tracking
 
@@ -47,6 +46,9 @@ def answer(result: "Result", show: Display) -> Block:
         ("Steady inlet pressure", show(steady, "inlet_pressure", 4)),
         ("Steady pressure drop", show(steady, "pressure_drop", 4)),
     ]
+    if result.case.flow.inlet_pressure is not None:
+        rows.append(("Steady outlet pressure", show(steady, "outlet_pressure", 4)))
+        rows.append(("Mass rate", show(steady, "mass_rate", 4)))
     if result.tracking:
         peak = show(result.tracking, "peak_inlet_pressure", 4)
         rows.append(("Highest tracked inlet pressure", peak))
@@ -68,10 +70,27 @@ def steady_line(result: "Result", show: Display) -> Block:
     rows = [("Patterns by length", shares), *listed(show, steady, "liquid_inventory mean_holdup")]
     if steady.choke_pressure_drop.m > 0:
         rows += listed(show, steady, "choke_pressure_drop")
+    if result.case.flow.inlet_temperature is not None:
+        rows += listed(show, steady, "outlet_temperature")
     outlet = listed(show, steady.outlet)
     return Block(
         "Steady line", rows + [(f"Outlet {name.lower()}", value) for name, value in outlet]
     )
+
+
+def rates(result: "Result", show: Display) -> list[Block]:
+    """At standard conditions and in the line."""
+    steady = result.steady
+    if "standard_rates" not in steady:  # a result of format 1
+        return []
+    standard = [(f"Standard {n.lower()}", v) for n, v in listed(show, steady.standard_rates, "", 4)]
+    actual = [
+        (f"{place} {name.lower()}", value)
+        for place, there in (("Inlet", steady.inlet_rates), ("Outlet", steady.outlet_rates))
+        for name, value in listed(show, there, "", 4)
+    ]
+    note = "Inlet and outlet rates are actual volumes. The outlet is past the choke."
+    return [Block("Rates", [*listed(show, steady, "mass_rate", 4), *standard, *actual], note=note)]
 
 
 def tracking(t: Tracking, show: Display) -> Block:
@@ -210,45 +229,6 @@ def screens(result: "Result", show: Display) -> Block:
     return Block("Screens", rows)
 
 
-def inputs(case: Inputs, show: Display) -> list[Block]:
-    """The case as understood."""
-    pipe = listed(show, case.pipe, "diameter length inclination roughness", 4)
-    pipe += [
-        row
-        for row in listed(show, case.pipe, "upstream_volume choke_coefficient")
-        if row[1].split()[0] != "0"
-    ]
-    flow = (
-        "liquid_rate gas_mass_rate superficial_liquid_velocity superficial_gas_velocity "
-        "outlet_pressure temperature"
-    )
-    schedule = [("Schedule", f"{len(case.schedule)} changes; see results.json")] * bool(
-        case.schedule
-    )
-    return [
-        Block("Pipe", pipe),
-        Block("Flow at the outlet", [*listed(show, case.flow, flow, 4), *schedule]),
-        Block(
-            "Liquid",
-            listed(show, case.liquid, "fluid density viscosity surface_tension water_cut", 4),
-        ),
-        Block(
-            "Gas at the outlet",
-            listed(show, case.gas, "fluid molar_mass density viscosity z_factor", 4),
-        ),
-        Block(
-            "Sizing basis",
-            listed(
-                show, case.sizing, "drain_rate retention_time design_slug slug_spread pigging", 4
-            ),
-        ),
-        Block(
-            "Closure constants",
-            listed(show, case.closures.constants),
-        ),
-    ]
-
-
 def closures(result: "Result", cited: bool) -> Block:
     """What was chosen, and why."""
     chosen = result.closures
@@ -267,6 +247,8 @@ def closures(result: "Result", cited: bool) -> Block:
 def terminal(result: "Result", show: Display) -> list[Block]:
     """The summary, ending with the answer so that it stays on the screen."""
     blocks = [steady_line(result, show), closures(result, False)]
+    if result.case.fluid or result.case.sources or result.case.flow.inlet_pressure is not None:
+        blocks[1:1] = rates(result, show)
     if result.tracking and result.sensors:
         blocks += [tracking(result.tracking, show), *sensors(result.sensors, show)]
     blocks += [design_slugs(result, show), surge_cases(result, show), screens(result, show)]

@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from slugsim import _kinds as k
-from slugsim._record import Record, fields_of
+from slugsim._record import Named, Record, fields_of
 from slugsim._results import types as t
 
 
@@ -23,8 +23,21 @@ class Route(Record):
     elevation: t.Length
 
 
+class Section(Record):
+    """The pipe from `start` to the next section."""
+
+    start: t.Length
+    diameter: t.Bore
+    roughness: t.Roughness
+    heat_transfer: t.HeatTransfer | None
+    ambient_temperature: t.Temperature | None
+
+
 class Pipe(Record):
-    """`[pipe]`, with the route's length and the choke's coefficient worked out."""
+    """`[pipe]` at the inlet, with the route's length and the choke's coefficient worked out.
+
+    `sections` lists every stretch of a pipe that changes, from the route file too.
+    """
 
     diameter: t.Bore
     length: t.Length
@@ -34,10 +47,19 @@ class Pipe(Record):
     upstream_volume: t.Volume
     choke_coefficient: t.Number
     choke_diameter: t.Length | None
+    nominal_size: t.Bore | None
+    outer_diameter: t.Bore | None
+    wall: t.Roughness | str | None
+    heat_transfer: t.HeatTransfer | None
+    ambient_temperature: t.Temperature | None
+    sections: list[Section]
+    choke_cv: t.Number | None
+    choke_opening: t.Number | None
+    choke_exponent: t.Number | None
 
 
 class Liquid(Record):
-    """`[liquid]`, with the properties that were used."""
+    """`[liquid]`, or the liquid of `[fluid]`, with its properties at the outlet."""
 
     fluid: str | None
     api_gravity: t.Number | None
@@ -45,10 +67,14 @@ class Liquid(Record):
     viscosity: t.Viscosity
     surface_tension: t.Tension
     water_cut: t.Number
+    viscosity_correlation: str | None
+    salinity: t.Number | None
+    inversion_point: t.Number | None
+    heat_capacity: t.HeatCapacity | None
 
 
 class Gas(Record):
-    """`[gas]`, with the properties that were used at the outlet."""
+    """`[gas]`, or the gas of `[fluid]`, with its properties at the outlet."""
 
     fluid: str | None
     molar_mass: t.MolarMass | None
@@ -56,6 +82,39 @@ class Gas(Record):
     density: t.Density
     z_factor: t.Number | None
     viscosity: t.Viscosity
+    heat_capacity: t.HeatCapacity | None
+
+
+class BubblePoint(Record):
+    """As measured."""
+
+    pressure: t.Pressure
+    temperature: t.Temperature
+
+
+class DeadOil(Record):
+    """One measurement of `dead_oil_viscosity`."""
+
+    temperature: t.Temperature
+    viscosity: Typed
+
+
+class Fluid(Record):
+    """`[fluid]`, as given."""
+
+    api_gravity: t.Number | None
+    gas_gravity: t.Number | None
+    gas_oil_ratio: t.GasOilRatio | None
+    bubble_point: BubblePoint | None
+    dead_oil_viscosity: list[DeadOil] | None
+    correlation: str | None
+    viscosity_correlation: str | None
+    table: str | None
+    label: str | None
+    composition: Named[t.Number] | None
+    water_cut: t.Number | None
+    salinity: t.Number | None
+    inversion_point: t.Number | None
 
 
 class Rates(Record):
@@ -63,6 +122,15 @@ class Rates(Record):
 
     liquid: Typed | None
     gas: Typed | None
+    oil: Typed | None
+    mass: t.MassRate | None
+
+
+class Source(Rates):
+    """An entry of `[[sources]]`."""
+
+    position: t.Length
+    temperature: t.Temperature | None
 
 
 class Flow(Rates):
@@ -74,6 +142,8 @@ class Flow(Rates):
     superficial_gas_velocity: t.Velocity
     liquid_rate: t.LiquidRate
     gas_mass_rate: t.MassRate
+    inlet_pressure: t.Pressure | None
+    inlet_temperature: t.Temperature | None
 
 
 class Constants(Record):
@@ -113,12 +183,10 @@ class Tracking(Record):
     section_length: t.Length | None
 
 
-class Change(Record):
+class Change(Rates):
     """An entry of `[[schedule]]`."""
 
     time: t.Time
-    liquid: Typed | None
-    gas: Typed | None
     outlet_pressure: t.Pressure | None
 
 
@@ -213,7 +281,9 @@ class Inputs(Record):
     pipe: Pipe
     liquid: Liquid
     gas: Gas
+    fluid: Fluid | None
     flow: Flow
+    sources: list[Source]
     closures: Closures
     tracking: Tracking
     schedule: list[Change]

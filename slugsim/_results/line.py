@@ -60,7 +60,42 @@ class _Place(Record):
 
 
 class Profile(SteadyFlow, _Place):
-    """The steady flow along the line: `profile.csv`."""
+    """The steady flow along the line: `profile.csv`. A row has the pipe that ends at it."""
+
+    temperature: t.Temperature
+    """Empty if the case needs none"""
+    diameter: t.Bore
+    """The bore"""
+    superficial_liquid_velocity: t.Velocity
+    """Liquid volume rate over the bore's area"""
+    liquid_density: t.Density
+    """Of oil and water together"""
+    liquid_viscosity: t.Viscosity
+    """Of oil and water together"""
+    gas_viscosity: t.Viscosity
+    """Dynamic"""
+    surface_tension: t.Tension
+    """Between liquid and gas"""
+
+
+class StandardRates(Record):
+    """Volumes at 1 atm and 60 °F of all that reaches the outlet, where the fluid gives them."""
+
+    oil_rate: t.StandardLiquidRate | None
+    """Or condensate"""
+    water_rate: t.StandardLiquidRate | None
+    """Or brine"""
+    gas_rate: t.StandardGasRate | None
+    """All of it, whether or not it is in solution in the line"""
+
+
+class ActualRates(Record):
+    """Volumes at the pressure and temperature of one place."""
+
+    liquid_rate: t.LiquidRate
+    """Oil and water"""
+    gas_rate: t.GasRate
+    """Free gas"""
 
 
 class Steady(Record):
@@ -80,6 +115,18 @@ class Steady(Record):
     """The share of the length that each pattern has"""
     outlet: SteadyFlow
     """At the end of the pipe"""
+    outlet_pressure: t.Pressure
+    """Past the choke: the vessel's"""
+    outlet_temperature: t.Temperature | None
+    """Past the choke: the vessel's"""
+    mass_rate: t.MassRate
+    """Of everything, at the outlet"""
+    standard_rates: StandardRates
+    """At standard conditions"""
+    inlet_rates: ActualRates
+    """Ahead of any source"""
+    outlet_rates: ActualRates
+    """Past the choke"""
 
 
 class Choice(Record):

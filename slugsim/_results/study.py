@@ -83,6 +83,16 @@ class Runs(Named[Any]):
     """Codes"""
     reason: t.Texts
     """Why the run failed"""
+    outlet_pressure: t.Pressure
+    """As given, or as solved"""
+    outlet_temperature: t.Temperature
+    """Past the choke"""
+    mass_rate: t.MassRate
+    """Of everything, as given or as solved"""
+    standard_oil_rate: t.StandardLiquidRate
+    """With `[fluid]`"""
+    standard_gas_rate: t.StandardGasRate
+    """Of all the gas"""
 
 
 class Percentiles(Record):

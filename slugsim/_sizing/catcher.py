@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from slugsim._flow.layers import bore_at, equilibrium, shaped, stable_limit
+from slugsim._flow.pipe import Section
+from slugsim._fluids.fluid import Phases
 from slugsim._jit import Array, kernel
 from slugsim._sizing.separator import Duty
-from slugsim._steady.line import Line
 
 _BORES = 0.0254 * np.array([4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56])
 _COUNTS = np.array([1, 2, 4, 6, 8, 12, 16, 24, 32])
@@ -64,14 +65,13 @@ def _least_steel(
 
 
 def size_catcher(
-    line: Line, duty: Duty, liquid_rate: float, slope: float, longest: float
+    pipe: Section, fluid: Phases, duty: Duty, liquid_rate: float, slope: float, longest: float
 ) -> Catcher | None:
     """Fingers that fall at `slope` and stay stratified at the peak gas rate while they hold the
     surge over their running holdup. None if no standard layout fits in the length allowed."""
-    liquid = line.liquid
-    rows = [0.0, -math.sin(slope), liquid.density, duty.gas_density, liquid.viscosity]
-    rows += [line.gas.viscosity, liquid.surface_tension, line.roughness]
-    narrowest = min(0.99 * line.diameter, _BORES[-1])
+    rows = [0.0, -math.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
+    rows += [fluid.gas_viscosity, fluid.surface_tension, pipe.roughness]
+    narrowest = min(0.99 * pipe.diameter, _BORES[-1])
     best = _least_steel(
         np.array(rows)[:, None].copy(),
         narrowest,

@@ -14,7 +14,8 @@ from slugsim._sizing.separator import Duty, Separator, Vessel, size_separator
 from slugsim._sizing.slugs import lognormal_length
 from slugsim._sizing.surge import History, Pulse
 from slugsim._steady.line import Line
-from slugsim._steady.march import March, Profile, march_lines
+from slugsim._steady.march import March, march_lines
+from slugsim._steady.profile import Profile
 from slugsim._steady.unit import Units
 
 DESIGN_SLUG = "design slug"
@@ -47,6 +48,8 @@ class Outlet(NamedTuple):
     """The steady flow at the end of the line, with the slug that the closures give there."""
 
     mixture_velocity: float
+    liquid_velocity: float  # superficial
+    gas_density: float
     translational_velocity: float
     slug_holdup: float
     slug_liquid_flux: float
@@ -54,7 +57,9 @@ class Outlet(NamedTuple):
 
 def outlets_of(units: Units) -> list[Outlet]:
     """What sizing needs of each point."""
-    columns = [units.point.mixture_velocity, *(getattr(units, n) for n in Outlet._fields[1:])]
+    p = units.point
+    columns = [p.mixture_velocity, p.superficial_liquid_velocity, p.gas_density]
+    columns += [getattr(units, name) for name in Outlet._fields[3:]]
     return [Outlet(*row) for row in np.column_stack(columns).tolist()]
 
 
@@ -106,12 +111,13 @@ def steady_loads(
     march: March, outlet: Outlet, options: Options, before: March | SolveError | None
 ) -> Loads:
     """The surge cases that need no tracking. `before` is the solved start of the ramp-up."""
-    line = march.line
-    liquid, gas, pressure = line.feed
-    # Behind a slug the gas has the whole mixture velocity to itself.
-    flux = outlet.mixture_velocity - (0 if march.longest_slug else liquid)
-    expansion = line.end_pressure / pressure
-    loads = Loads(line.area * liquid, line.area * flux * expansion * (gas > 0))
+    line, vessel, area = march.line, march.delivered, march.line.sections[-1].area
+    loads = Loads(vessel.liquid_rate, vessel.gas_rate)
+    piped = area * outlet.liquid_velocity
+    if march.longest_slug:  # behind a slug the gas has the whole mixture velocity to itself
+        loads.peak_gas_rate += piped * outlet.gas_density / vessel.phases.gas_density
+    # Liquid that flashes across the choke shrinks, and so does each surge.
+    kept = min(vessel.liquid_rate / piped, 1.0) if piped and vessel.liquid_rate else 1.0
     if march.longest_slug:
         length = lognormal_length(march.longest_slug, options.slug_spread, options.design_slug)
         if length > line.route.length:
@@ -121,15 +127,17 @@ def steady_loads(
         speed, flux = outlet.translational_velocity, outlet.slug_liquid_flux
         if not (speed > 0 and 0 < outlet.slug_holdup <= 1):  # no closure holds at the outlet
             speed = flux = outlet.mixture_velocity
-        loads.cases[DESIGN_SLUG] = Pulse(line.area * flux, loads.design_length / speed)
-    if options.pigging and liquid > 0 and gas > 0:
-        rate = line.area * outlet.mixture_velocity
+        # A slug keeps its volume on the way to an outlet of another bore.
+        volume = march.largest_slug * loads.design_length / march.longest_slug
+        loads.cases[DESIGN_SLUG] = Pulse(kept * area * flux, volume / (area * speed))
+    if options.pigging and 1e-12 < march.mean_holdup < 1 - 1e-12:
+        rate = area * outlet.mixture_velocity
         swept = max(march.liquid_inventory - march.no_slip_inventory, 0.0)
-        loads.cases["pigging"] = Pulse(rate, swept / rate)
+        loads.cases["pigging"] = Pulse(kept * rate, swept / rate)
     if isinstance(before, SolveError):
         raise SolveError(f"At the rates of sizing.ramp_from: {before}")
     if before is not None:
-        inventories = before.liquid_inventory, march.liquid_inventory
+        inventories = kept * before.liquid_inventory, kept * march.liquid_inventory
         loads.cases["ramp-up"] = _ramp_up(*inventories, loads.liquid_rate)
     if options.history is not None:
         loads.cases[OWN] = options.history
@@ -169,21 +177,20 @@ class Design(NamedTuple):
     slug_catcher: Catcher | None
 
 
-def size(line: Line, loads: Loads, options: Options) -> Design:
+def size(march: March, loads: Loads, options: Options) -> Design:
     """Size for the largest surge. A caveat is added to those of `loads`."""
     surges = {name: case.surge(options.drain_rate) for name, case in loads.cases.items()}
-    surge, pressure = max(surges.values(), default=0.0), line.feed.outlet_pressure
+    surge, fluid = max(surges.values(), default=0.0), march.delivered.phases
     duty = Duty(
         loads.liquid_rate * options.retention_time,
         surge,
         loads.peak_gas_rate,
-        line.liquid.density,
-        float(line.gas.density(pressure)),
-        pressure,
+        fluid.liquid_density,
+        fluid.gas_density,
+        march.outlet_pressure,
     )
-    catcher = size_catcher(
-        line, duty, loads.liquid_rate, options.finger_slope, options.finger_length_limit
-    )
+    fingers = options.finger_slope, options.finger_length_limit
+    catcher = size_catcher(march.line.sections[-1], fluid, duty, loads.liquid_rate, *fingers)
     if catcher is None:
         message = "No finger catcher of up to 32 fingers of 56 in fits; raise finger_length_limit."
         loads.notices.append(Notice("no_finger_catcher", message))

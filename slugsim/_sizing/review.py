@@ -22,7 +22,7 @@ from slugsim._sizing.rating import Rating, rate_vessel
 from slugsim._sizing.separator import Separator, Vessel, size_separator
 from slugsim._sizing.slugs import DesignSlugs, Slug
 from slugsim._sizing.surge import History, Pulse
-from slugsim._steady.march import Profile
+from slugsim._steady.profile import Profile
 
 _FIELD_BORE = 0.1
 
@@ -61,11 +61,11 @@ def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
         return []
     node = int(np.argmax(np.nan_to_num(units.slug_length)))
     medians = {f"case ({line.selection.closing.name})": profile.march.longest_slug}
-    if line.diameter >= _FIELD_BORE:
+    if (bore := units.point.diameter[node]) >= _FIELD_BORE:
         medians |= {
             n: float(CATALOGUE["length"][n](units.point[[node]])[0]) for n in FIELD_CLOSURES
         }
-    rows, per_length = [], line.area * units.slug_holdup[node]
+    rows, per_length = [], np.pi / 4 * bore**2 * units.slug_holdup[node]
     for source, median in medians.items():
         lengths = (slugs.lognormal_length(median, spread, level) for level in slugs.LEVELS)
         mean, rare, rarest = (Slug(length, length * per_length) for length in lengths)

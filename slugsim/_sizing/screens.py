@@ -11,7 +11,7 @@ from slugsim._flow.point import GRAVITY, Point
 from slugsim._jit import Array
 from slugsim._sizing.design import Arrivals, Options
 from slugsim._steady import pattern
-from slugsim._steady.march import Profile
+from slugsim._steady.profile import Profile
 
 _DYNAMIC_LOAD_FACTOR = 2.0
 _RISER_SLOPE = math.radians(30)
@@ -83,12 +83,13 @@ def _slug_force(profile: Profile, angle: float, tracked: Arrivals | None) -> Ben
     if not units.slugging.any():
         return None
     density = p.gas_density + units.slug_holdup * p.density_difference
-    k = int(np.argmax(np.where(units.slugging, density * p.mixture_velocity**2, 0)))
+    forces = density * (p.mixture_velocity * p.diameter) ** 2
+    k = int(np.argmax(np.where(units.slugging, forces, 0)))
     velocity, frequency = max(
         (p.mixture_velocity[k], units.columns().frequency[k]),
         (tracked.fastest_slug, tracked.frequency) if tracked else (0.0, 0.0),
     )
-    return BendForce(density[k], velocity, profile.line.diameter, angle, frequency)
+    return BendForce(density[k], velocity, p.diameter[k], angle, frequency)
 
 
 def erosional_velocity(p: Point, constant: Any) -> Array:
@@ -118,15 +119,19 @@ def _severe_slugging(profile: Profile) -> SevereSlugging | None:
     rise, widths, holdup = height[top] - height[foot], np.diff(x), units.mean_holdup[1:]
     layered = units.pattern[1 : foot + 1] == pattern.STRATIFIED
     start = int(np.flatnonzero(~layered).max(initial=-1)) + 1
-    cushion = float(widths[start:foot] @ (1 - holdup[start:foot]))
+    # Volumes are lengths of the riser's bore, and the rates are those that enter it.
+    p, area = units.point, np.pi / 4 * units.point.diameter[1:] ** 2
+    cushion = float((widths * area * (1 - holdup))[start:foot].sum() / area[foot])
+    liquid = p.superficial_liquid_velocity[foot] * area[foot - 1] / area[foot]
     found = (rise, x[foot] - x[start], bool(start < foot))
-    if start == foot or not line.feed.liquid_flux:
+    if start == foot or not liquid:
         return SevereSlugging(*found)
-    cushion += line.upstream_volume / line.area * (start == 0)
-    weight = line.liquid.density * GRAVITY
+    cushion += line.upstream_volume / area[foot] * (start == 0)
+    weight = p.liquid_density[foot] * GRAVITY
     sine = rise / (x[top] - x[foot])
-    gas = profile.march.pressure[foot] * units.point.superficial_gas_velocity[foot]
-    pots = gas / (weight * cushion * sine * line.feed.liquid_flux)
+    gas = profile.march.pressure[foot] * p.superficial_gas_velocity[foot]
+    gas *= area[foot - 1] / area[foot]
+    pots = gas / (weight * cushion * sine * liquid)
     riser_holdup = float(np.average(holdup[foot:top], weights=widths[foot:top]))
     stable_pressure = max(riser_holdup * weight * (cushion * sine / _BUBBLE_VOID - rise), 0.0)
     stable = bool(profile.march.pressure[top] > stable_pressure)

@@ -1,42 +1,43 @@
-"""The march along a line, from the outlet pressure to the inlet.
+"""Solve lines, by filling the lattice that their compiled march reads.
 
-The steady flow is solved on a ladder of pressures for each slope, and a compiled march reads the
-ladder. A march that runs off it asks for more rungs. So closures stay plain Python functions,
-many lines share each call, and no iteration has to converge.
+So closures and fluids stay plain Python functions, and many lines share each call of them.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from slugsim._errors import Notice, SolveError
-from slugsim._jit import Array, kernel
-from slugsim._steady import models
-from slugsim._steady.line import Line, Lines
-from slugsim._steady.unit import CHOKED, CHOKING, REASONS, Units
+from slugsim._errors import SolveError
+from slugsim._flow.pipe import sections_at
+from slugsim._fluids.fluid import Span
+from slugsim._jit import Array
+from slugsim._steady import lattice, models
+from slugsim._steady.line import DIAMETER, FLUID, GAS, Line, Lines, Stream, heat_of
+from slugsim._steady.unit import CHOKING, REASONS
 
-_RUNG = 0.025  # in ln(pressure)
-_REACH = 320  # rungs each way from the outlet pressure: a ratio of 3000
-_POINTS_AT_ONCE = 300_000  # for one line, which bounds the memory of a long route
+_POINTS_AT_ONCE = 600_000  # which bounds the memory of a long route
 _INTERVALS = 100  # at least, in a profile
-_DONE, _HIGHER, _LOWER, _CHOKED, _UNDEFINED = range(5)
-# Columns of the ladder.
-_GRADIENT, _EXPANSION, _HOLDUP, _NO_SLIP, _SLUG, _FAULT = range(6)
+_EVEN = np.linspace(0, 1, _INTERVALS + 1)
+_ROUNDS = 1000
+_COLDEST = 20.0  # K; a trial state is evaluated no colder
 
 
 @dataclass(frozen=True)
 class March:
-    """Pressure along a line, and its totals."""
+    """Pressure and temperature along a line, and its totals."""
 
     line: Line
     distance: Array
     pressure: Array
+    temperature: Array
     liquid_inventory: float
     no_slip_inventory: float  # what the line would hold if both phases moved together
     longest_slug: float  # 0 if no part of the line has slugs
+    largest_slug: float  # the volume of pipe that it fills
 
     @property
     def inlet_pressure(self) -> float:
@@ -44,194 +45,245 @@ class March:
         return float(self.pressure[0])
 
     @property
+    def outlet_pressure(self) -> float:
+        """Past the choke."""
+        return self.line.feed.outlet_pressure
+
+    @property
     def pressure_drop(self) -> float:
         """From the inlet to past the choke."""
-        return self.inlet_pressure - self.line.feed.outlet_pressure
+        return self.inlet_pressure - self.outlet_pressure
 
     @property
     def choke_pressure_drop(self) -> float:
         """Zero without a choke."""
-        return float(self.pressure[-1]) - self.line.feed.outlet_pressure
+        return float(self.pressure[-1]) - self.outlet_pressure
 
     @property
     def mean_holdup(self) -> float:
         """Over the whole pipe."""
-        return self.liquid_inventory / (self.line.area * self.line.route.length)
+        return self.liquid_inventory / self.line.volume
+
+    @cached_property
+    def outlet_temperature(self) -> float:
+        """Past the choke, which keeps the enthalpy."""
+        line, kelvin = self.line, float(self.temperature[-1])
+        if not (line.temperatures.balance and line.choke.fitted):
+            return kelvin
+        stages = np.geomspace(self.pressure[-1], self.outlet_pressure, 13)
+        for high, low in zip(stages, stages[1:], strict=False):
+            change = 0.0
+            for _ in range(2):
+                heat = heat_of(line.fluid, *line.outflow, 0.5 * (high + low), kelvin + 0.5 * change)
+                change = float((low - high) * heat.throttling / heat.capacity)
+            kelvin += change
+        return kelvin
+
+    @cached_property
+    def delivered(self) -> Stream:
+        """At the vessel."""
+        return self.line.leaving(self.outlet_pressure, self.outlet_temperature)
+
+    @property
+    def span(self) -> Span:
+        """Of the states from the inlet to the vessel."""
+        p, outlet = self.pressure, self.outlet_temperature
+        cold = hot = outlet
+        if self.line.temperatures.vary:
+            cold, hot = min(self.temperature.min(), outlet), max(self.temperature.max(), outlet)
+        return Span(min(p.min(), self.outlet_pressure), p.max(), cold, hot)
 
 
-@kernel
-def _march(
-    ladder: Array, low: int, high: int, row: Any, distance: Array, end: float, pressure: Array
-) -> tuple[int, float, float, float, float, float]:
-    """Fill `pressure`. Return the outcome, where it was reached, the rung there, and the totals."""
-    level, liquid, no_slip, longest = 0.0, 0.0, 0.0, 0.0
-    pressure[-1] = end
-    for node in range(distance.size - 2, -1, -1):
-        left, r = distance[node + 1] - distance[node], row[node]
-        while left > 0:
-            trial, span = level, left
-            for stage in range(2):  # the midpoint rule, in steps of a fifth of a rung at most
-                k = math.floor(trial)
-                if k < low or k >= high:
-                    return (_LOWER if k < low else _HIGHER), distance[node] + left, trial, 0, 0, 0
-                below, above, part = ladder[k - low, r], ladder[k + 1 - low, r], trial - k
-                expansion = below[_EXPANSION] + part * (above[_EXPANSION] - below[_EXPANSION])
-                gradient = below[_GRADIENT] + part * (above[_GRADIENT] - below[_GRADIENT])
-                if math.isnan(gradient):
-                    rung = k if math.isnan(below[_GRADIENT]) else k + 1
-                    return _UNDEFINED, distance[node] + left, rung, r, 0, 0
-                if expansion >= CHOKED:
-                    return _CHOKED, distance[node] + left, trial, 0, 0, 0
-                slope = gradient / ((1 - expansion) * end * math.exp(trial * _RUNG) * _RUNG)
-                if stage == 0:
-                    span = min(left, 0.2 / max(abs(slope), 1e-300))
-                    trial = level + 0.5 * span * slope
-            level += span * slope
-            left -= span
-            liquid += span * (below[_HOLDUP] + part * (above[_HOLDUP] - below[_HOLDUP]))
-            no_slip += span * (below[_NO_SLIP] + part * (above[_NO_SLIP] - below[_NO_SLIP]))
-            if below[_SLUG] > 0 and above[_SLUG] > 0:
-                longest = max(longest, below[_SLUG] + part * (above[_SLUG] - below[_SLUG]))
-            else:
-                longest = max(longest, below[_SLUG] if part < 0.5 else above[_SLUG])
-        pressure[node] = end * math.exp(level * _RUNG)
-    return _DONE, 0.0, level, liquid, no_slip, longest
+def _distances(line: Line) -> Array:
+    """Even steps, and every place where something changes."""
+    even = _EVEN * line.route.length
+    if line.uniform:
+        return even
+    starts = [s.start for s in line.sections] + [s.position for s in line.sources]
+    marks = np.union1d(line.route.distance, starts)
+    after = np.searchsorted(marks, even).clip(1, marks.size - 1)
+    gap = np.minimum(even - marks[after - 1], marks[after] - even)
+    return np.union1d(marks, even[gap > 1e-9 * line.route.length])
 
 
-class _Climb:
-    """One line's ladder, and how far it is filled."""
+def _add_heat(line: Line, nodes: Array, places: Array) -> None:
+    x, mass = nodes["distance"], places[FLUID] + places[GAS]
+    pipe = sections_at(line.sections, x)
+    nodes["rise"][1:] = np.diff(line.route.elevation_at(x))
+    nodes["cooling"] = pipe.heat_transfer * np.pi * pipe.diameter / np.maximum(mass, 1e-30)
+    nodes["ambient"] = np.nan_to_num(pipe.ambient_temperature)  # an insulated pipe needs none
+    pressure = line.feed.outlet_pressure
+    for (
+        source
+    ) in line.sources:  # the heat capacities that weigh it are those at the outlet pressure
+        if source.temperature > 0:
+            n, state = np.searchsorted(x, source.position) + 1, (pressure, source.temperature)
+            own = heat_of(line.fluid, source.fluid, source.gas, *state).capacity
+            whole = heat_of(line.fluid, places[FLUID, n], places[GAS, n], *state).capacity
+            share, earlier = (source.fluid + source.gas) * own / (mass[n] * whole), nodes[n]
+            heat = earlier["joining"] * earlier["joining_temperature"] + share * source.temperature
+            nodes["joining"][n] += share
+            nodes["joining_temperature"][n] = heat / max(nodes["joining"][n], 1e-300)
 
-    def __init__(self, line: Line) -> None:
-        route = line.route
-        self.line, self.end = line, line.end_pressure
-        self.distance = np.arange(_INTERVALS + 1) * (route.length / _INTERVALS)
-        self.distance[-1] = route.length
-        self.slopes, self.row = route.inclination, np.zeros(_INTERVALS, np.int64)
-        if self.slopes.size > 1:
-            self.distance = np.union1d(self.distance, route.distance)
-            self.slopes, rows = np.unique(route.inclination, return_inverse=True)
-            self.row = rows[route.segment_at(self.distance[1:])].astype(np.int64)
-        self.ladder = np.empty((0, self.slopes.size, 6))
-        self.low, self.high = 0, -1
-        self.wanted = np.arange(-1, 3)
 
-    def advance(self, rows: Array) -> March | SolveError | None:
-        """Take the wanted rungs and march. None means that more rungs are wanted."""
-        parts = [self.ladder, rows.reshape(self.wanted.size, -1, 6)]
-        self.ladder = np.concatenate(parts[::-1] if self.wanted[0] < self.low else parts)
-        self.low, self.high = min(self.low, self.wanted[0]), max(self.high, self.wanted[-1])
-        pressure = np.empty(self.distance.size)
-        outcome, where, level, liquid, no_slip, longest = _march(
-            self.ladder, self.low, self.high, self.row, self.distance, self.end, pressure
-        )
-        if outcome == _DONE:
-            area = self.line.area
-            return March(self.line, self.distance, pressure, area * liquid, area * no_slip, longest)
-        length = self.distance[-1]
-        more = min(int(abs(level) * where / max(length - where, 1e-9 * length)) + 2, 32)
-        more = min(more, max(_POINTS_AT_ONCE // self.slopes.size, 2))
-        if outcome == _HIGHER and self.high < _REACH:
-            self.wanted = np.arange(self.high + 1, min(self.high + more, _REACH) + 1)
-        elif outcome == _LOWER and self.low > -_REACH:
-            self.wanted = np.arange(max(self.low - more, -_REACH), self.low)
-        else:
-            fault = (
-                self.ladder[int(level) - self.low, int(liquid), _FAULT]
-                if outcome == _UNDEFINED
-                else 0
-            )
-            reason = _reason(outcome, fault, level < -40)
-            return SolveError(f"No steady solution at {where:.6g} m from the inlet. {reason}")
+def _nodes(line: Line, end_pressure: float) -> tuple[Array, Array]:
+    """A line's nodes, and the places of its zones: the stretches that are alike."""
+    x, (inlet, outlet, balance) = _distances(line), line.temperatures
+    nodes = np.zeros(x.size, lattice.NODE)
+    nodes["distance"], nodes["pressure"] = x, end_pressure
+    if line.uniform and not balance:
+        zones, nodes["area"] = line.places(x[:1]), line.area
+    else:
+        places = line.places(x)
+        nodes["area"] = np.pi / 4 * places[DIAMETER] ** 2
+        order = np.lexsort(places)
+        new = np.r_[True, np.diff(places[:, order]).any(axis=0)]
+        zones, nodes["zone"][order] = places[:, order[new]], np.cumsum(new) - 1
+        if balance:
+            _add_heat(line, nodes, places)
+    nodes["temperature"] = nodes["entering"] = inlet
+    if line.temperatures.vary and not balance:
+        nodes["temperature"] = np.interp(x, (0, x[-1]), (inlet, outlet))
+        nodes["entering"][1:] = nodes["temperature"][:-1]
+    return nodes, zones
+
+
+class _Batch:
+    """Lines, and the part of their lattice that is known."""
+
+    def __init__(self, lines: Sequence[Line], ends: Sequence[float]) -> None:
+        self.solver = Lines(lines)
+        nodes, zones = zip(*map(_nodes, lines, ends), strict=True)
+        sizes, counts = [n.size for n in nodes], [z.shape[1] for z in zones]
+        self.zones, self.owner = np.concatenate(zones, 1), np.arange(len(lines)).repeat(counts)
+        # Joining them as plain numbers is far quicker than as records.
+        self.nodes = np.concatenate([n.view(np.int64) for n in nodes]).view(lattice.NODE)
+        self.nodes["zone"] += (np.cumsum(counts) - counts).repeat(sizes)
+        self.lines = own = np.zeros(len(lines), lattice.LINE)
+        own["last"], own["outcome"] = np.cumsum(sizes) - 1, lattice.ASKING
+        own["first"] = own["last"] + 1 - sizes
+        own["origin"], own["datum"] = ends, [x.temperatures.inlet for x in lines]
+        own["varies"] = [x.temperatures.vary for x in lines]
+        own["balance"] = [x.temperatures.balance for x in lines]
+        self.keys, self.rows = np.empty(0, np.int64), np.empty((0, 8))
+        rungs = np.arange(-1, 3) if self.owner.size < _POINTS_AT_ONCE // 8 else np.arange(1)
+        self.learn(lattice.key_of(np.arange(self.owner.size)[:, None], rungs).ravel())
+
+    def learn(self, keys: Array) -> None:
+        """Solve the steady flow at these points."""
+        zone, rung, steps = lattice.split_keys(keys)
+        index, places = self.owner[zone], self.zones[:, zone]
+        pressure = self.lines["origin"][index] * np.exp(lattice.RUNG * rung)
+        kelvin = np.maximum(self.lines["datum"][index] + lattice.DEGREES * steps, _COLDEST)
+        units, rows = self.solver.units(index, places, pressure, kelvin), np.zeros((keys.size, 8))
+        p, heated = units.point, self.lines["balance"][index] > 0
+        rows[:, lattice.GRADIENT] = np.where(units.condensed, np.nan, units.static_gradient)
+        rows[:, lattice.EXPANSION], rows[:, lattice.HOLDUP] = units.expansion, units.mean_holdup
+        rows[:, lattice.NO_SLIP] = p.superficial_liquid_velocity / (p.mixture_velocity + 1e-300)
+        rows[:, lattice.SLUG] = np.where(units.slugging, units.slug_length, 0.0)
+        rows[:, lattice.FAULT] = np.where(units.condensed, -1, units.status)
+        if heated.any():
+            with np.errstate(all="ignore"):
+                heat = self.solver.heat(
+                    index[heated], places[:, heated], pressure[heated], kelvin[heated]
+                )
+            rows[heated, lattice.CAPACITY :] = heat.T
+            unknown = np.flatnonzero(heated)[~(heat[0] > 0) | np.isnan(heat[1])]
+            rows[unknown, lattice.GRADIENT], rows[unknown, lattice.FAULT] = np.nan, -2
+            rows[units.condensed, lattice.FAULT] = -1
+        order = np.argsort(keys := np.concatenate([self.keys, keys]), kind="stable")
+        self.keys, self.rows = keys[order], np.concatenate([self.rows, rows])[order]
+
+    def reopen_chokes(self) -> bool:
+        """A choke's pressure depends on the temperature that reaches it. True if one moved."""
+        moved = False
+        for k in np.flatnonzero(self.lines["balance"] * (self.lines["outcome"] == lattice.DONE)):
+            line, end = self.solver.lines[int(k)], self.nodes[self.lines["last"][k]]
+            pressure = line.end_pressure(float(end["temperature"]))
+            if abs(pressure / end["pressure"] - 1) > 1e-8:
+                end["pressure"], self.lines["outcome"][k], moved = pressure, lattice.ASKING, True
+        return moved
+
+    def solve(self) -> None:
+        """March until no line asks for more."""
+        wanted = np.empty(min(_POINTS_AT_ONCE, 40 * self.nodes.size + 4000), np.int64)
+        for _ in range(_ROUNDS):
+            count = lattice.march(self.keys, self.rows, self.lines, self.nodes, wanted)
+            if count:
+                self.learn(np.unique(wanted[:count]))
+            elif not self.reopen_chokes():
+                return
+
+    def results(self) -> list[March | SolveError]:
+        """Of each line."""
+        x, p, t = (self.nodes[name].copy() for name in ("distance", "pressure", "temperature"))
+        names = ["first", "last", "outcome", "where", "fault", "liquid", "no_slip"]
+        names += ["longest", "largest"]
+        found: list[March | SolveError] = []
+        for line, row in zip(self.solver.lines, self.lines[names].tolist(), strict=True):
+            first, last, outcome, where, fault, *totals = row
+            part = slice(first, last + 1)
+            march = March(line, x[part], p[part], t[part], *totals)
+            error = _outside_limits(march)
+            if error is None and outcome != lattice.DONE:
+                reason = _reason(outcome, fault)
+                error = SolveError(f"No steady solution at {where:.6g} m from the inlet. {reason}")
+            found.append(error or march)
+        return found
+
+
+def _outside_limits(march: March) -> SolveError | None:
+    """Where the line first leaves its fluid's data: pressure from the outlet, and temperature
+    from the inlet, as each is marched."""
+    limits = march.line.fluid.limits
+    if limits == Span():
         return None
+    x = np.r_[march.distance, math.nan]
+    p = np.r_[march.pressure, march.outlet_pressure]
+    t = np.r_[march.temperature, march.outlet_temperature]
+    low, high, cold, hot = np.multiply(limits, (1 - 1e-9, 1 + 1e-9) * 2)
+    nodes = [*np.flatnonzero((p < low) | (p > high))[-1:], *np.flatnonzero((t < cold) | (t > hot))]
+    if not nodes:
+        return None
+    n = nodes[0]
+    place = "the outlet" if n == x.size - 1 else f"{x[n]:.6g} m from the inlet"
+    return SolveError(
+        f"At {place} the fluid is at {p[n] / 1e5:.4g} bara and {t[n] - 273.15:.4g} °C, outside "
+        f"its data, which cover {limits}. Nothing is extrapolated: give data that cover the line."
+    )
 
 
-def _reason(outcome: int, fault: float, drained: bool) -> str:
-    if outcome == _LOWER or (outcome == _CHOKED and drained):
+def _reason(outcome: int, fault: float) -> str:
+    """`fault` is the lattice's column for an undefined flow, and else the rung that was reached."""
+    if outcome == lattice.LOWER or (outcome == lattice.SONIC and fault < -40):
         return (
             "The pressure would fall below zero upstream: the descent gains more head than the "
             "outlet holds back. Raise the outlet pressure."
         )
-    if outcome == _HIGHER:
+    if outcome == lattice.HIGHER:
         return "The pressure would pass 3000 times the outlet's. Check the diameter and the rates."
-    if outcome == _CHOKED:
+    if outcome == lattice.SONIC:
         return CHOKING.message
-    if fault < 0:
+    if outcome != lattice.UNDEFINED:
+        return "Pressure and temperature do not settle on each other. Give both temperatures."
+    if fault == -1:
         return "The pressure is so high that the gas condenses or is as dense as the liquid."
+    if fault == -2:
+        return "The fluid has no positive heat capacity there. Check its enthalpies."
     return REASONS.get(int(fault), REASONS[models.BAD_CLOSURE]).message
-
-
-def _rungs(units: Units) -> Array:
-    with np.errstate(invalid="ignore"):
-        no_slip = np.nan_to_num(units.point.liquid_fraction)
-    return np.column_stack(
-        [
-            np.where(units.condensed, np.nan, units.static_gradient),
-            units.expansion,
-            units.mean_holdup,
-            no_slip,
-            np.nan_to_num(units.slug_length),
-            np.where(units.condensed, -1, units.status),
-        ]
-    )
 
 
 def march_lines(lines: Sequence[Line]) -> list[March | SolveError]:
     """Solve lines that share their closures. A line with no solution gives its error."""
-    batch, climbs = Lines(lines), dict(enumerate(map(_Climb, lines)))
-    results: dict[int, March | SolveError] = {}
-    while climbs:
-        sizes = [c.wanted.size * c.slopes.size for c in climbs.values()]
-        slopes = [
-            np.broadcast_to(c.slopes, (c.wanted.size, c.slopes.size)) for c in climbs.values()
-        ]
-        rungs = np.concatenate([c.wanted.repeat(c.slopes.size) for c in climbs.values()])
-        pressure = np.repeat([c.end for c in climbs.values()], sizes) * np.exp(_RUNG * rungs)
-        units = batch.units(np.repeat(list(climbs), sizes), np.concatenate(slopes, None), pressure)
-        rows, start = _rungs(units), 0
-        for (index, climb), size in zip(list(climbs.items()), sizes, strict=True):
-            result = climb.advance(rows[start : start + size])
-            start += size
-            if result is not None:
-                results[index] = result
-                del climbs[index]
-    return [results[index] for index in range(len(lines))]
-
-
-@dataclass(frozen=True)
-class Profile:
-    """A solved line, with the steady flow at each node of its march."""
-
-    march: March
-    units: Units
-
-    @property
-    def line(self) -> Line:
-        """That was solved."""
-        return self.march.line
-
-    @property
-    def pattern_shares(self) -> dict[str, float]:
-        """The share of the length that each pattern has."""
-        names, index = np.unique(self.units.columns().pattern[1:], return_inverse=True)
-        lengths = np.bincount(index, np.diff(self.march.distance)) / self.line.route.length
-        return dict(zip(names, lengths.tolist(), strict=True))
-
-    @property
-    def notices(self) -> list[Notice]:
-        """The caveats of the closures along the line."""
-        return [notice for notice, _ in self.units.flags()]
-
-
-def solve_line(line: Line) -> Profile:
-    """Solve one line, or raise `SolveError`."""
-    (march,) = march_lines([line])
-    if isinstance(march, SolveError):
-        raise march
-    return profile_of(march)
-
-
-def profile_of(march: March) -> Profile:
-    """The steady flow at each node of a march."""
-    line = march.line
-    slopes = line.route.inclination[line.route.segment_at(march.distance)]
-    return Profile(march, line.units_at(slopes, march.pressure))
+    results: dict[int, Any] = {}
+    ends: dict[int, float] = {}
+    for k, line in enumerate(lines):
+        try:
+            ends[k] = line.end_pressure(line.temperatures.outlet)
+        except SolveError as error:
+            results[k] = error
+    if ends:
+        batch = _Batch([lines[k] for k in ends], list(ends.values()))
+        batch.solve()
+        results |= zip(ends, batch.results(), strict=True)
+    return [results[k] for k in range(len(lines))]

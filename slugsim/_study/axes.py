@@ -1,6 +1,6 @@
 """One varied key of a study: its levels, range or distribution, read once into SI."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,6 +77,12 @@ def _number(value: Any, kinds: tuple[str, ...], read: Callable[..., Measure] = m
     return Measure(float(value), "")
 
 
+def _kinds(found: Iterable[Measure]) -> set[str]:
+    """Plain volume rates may be mixed with stock-tank rates, and take their kind."""
+    kinds = {m.kind for m in found}
+    return kinds - {"volume rate"} if "stock-tank rate" in kinds else kinds
+
+
 def of_list(key: str, values: list[Any]) -> Axis:
     """Numbers of one kind, or else choices. None stands for the case's own value."""
     kinds = kinds_of(key)
@@ -85,18 +91,20 @@ def of_list(key: str, values: list[Any]) -> Axis:
 
     def is_choice(value: Any) -> bool:
         named = isinstance(value, str) and (
-            not kinds or (key.startswith("closures.") and value[:1].isalpha())
+            not kinds
+            or (key.startswith("closures.") and value[:1].isalpha())
+            or key.endswith((".wall", ".nominal_size"))
         )
         return named or callable(value) or isinstance(value, bool | Mapping | list)
 
     found = [
         _number(value, kinds) for value in values if value is not None and not is_choice(value)
     ]
-    if any(map(is_choice, values)) or len({m.kind for m in found}) != 1:
+    if any(map(is_choice, values)) or len(_kinds(found)) != 1:
         return Axis(key, np.arange(len(values)), choices=values)
     numbers = np.full(len(values), np.nan)
     numbers[[value is not None for value in values]] = [m.value for m in found]
-    return Axis(key, numbers, found[0].kind)
+    return Axis(key, numbers, _kinds(found).pop())
 
 
 def _quantile_function(key: str, spec: Mapping[str, Any]) -> tuple[Callable[[Array], Array], str]:
@@ -110,7 +118,7 @@ def _quantile_function(key: str, spec: Mapping[str, Any]) -> tuple[Callable[[Arr
         p: _number(spec[p], () if p == "sigma" else kinds, difference if p == "sd" else measure)
         for p in _PARAMETERS[name]
     }
-    if len(found := {m.kind for p, m in given.items() if p != "sigma"}) > 1:
+    if len(found := _kinds(m for p, m in given.items() if p != "sigma")) > 1:
         raise InputError(f"it mixes {' and '.join(sorted(found))}. Use one of them.")
     a, *middle, b = (m.value for m in given.values())
     if (name.startswith("log") and min(a, b) <= 0) or (name == "normal" and b <= 0):

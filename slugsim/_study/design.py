@@ -13,7 +13,7 @@ import numpy as np
 from slugsim._case import model
 from slugsim._case.checking import kinds_of
 from slugsim._case.fields import beside
-from slugsim._case.resolve import about
+from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice
 from slugsim._io.output import to_json
@@ -80,6 +80,8 @@ class Design:
                 repr((a.key, a.kind, a.choices and list(dict.fromkeys(a.column())))).encode()
             )
             digest.update(a.numbers.astype(float).tobytes())
+        if given.fluid and given.fluid.table:
+            digest.update(given.fluid.table.read(given.fluid.label)[0].grid.digest().encode())
         if history is not None:
             digest.update(history.time.tobytes() + history.volume.tobytes())
         return digest.hexdigest()

@@ -4,20 +4,22 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, SolveError
-from slugsim._jobs.simulate import NO_SLUGS, arrivals_of, plan_of
+from slugsim._jobs.simulate import NO_SLUGS, arrivals_of, plan_of, trackable_line
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
 from slugsim._sizing import design
 from slugsim._sizing.screens import erosional_velocity, screen
 from slugsim._steady.line import Lines
-from slugsim._steady.march import March, march_lines, profile_of, solve_line
-from slugsim._steady.unit import Columns
+from slugsim._steady.march import March, march_lines
+from slugsim._steady.profile import line_caveats, profile_of
+from slugsim._steady.unit import Columns, Units
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
 from slugsim._tracking.run import compile_tracker, track
@@ -45,7 +47,7 @@ def codes(notices: Iterable[Notice]) -> str:
 def _row(
     case: Setup, march: March, outlet: Columns, sized: design.Design, notices: Iterable[Notice]
 ) -> Row:
-    vessel, catcher = sized.separator, sized.slug_catcher
+    vessel, catcher, standard = sized.separator, sized.slug_catcher, march.line.standard_rates
     return {
         "name": case.model.name,
         "status": "ok",
@@ -71,46 +73,68 @@ def _row(
         "finger_diameter": catcher.diameter if catcher else None,
         "finger_length": catcher.length if catcher else None,
         "warnings": codes(notices),
+        "outlet_pressure": march.outlet_pressure,
+        "outlet_temperature": march.outlet_temperature,
+        "mass_rate": march.line.mass_rate,
+        "standard_oil_rate": standard.oil_rate,
+        "standard_gas_rate": standard.gas_rate,
     }
+
+
+def _ends(marches: list[March]) -> Units:
+    """The steady flow at the inlet and the outlet of each line, in turn."""
+    ends = [0, -1]
+    places = np.concatenate([m.line.places(m.distance[ends]) for m in marches], axis=1)
+    pressure = np.concatenate([m.pressure[ends] for m in marches])
+    temperature = np.concatenate([m.temperature[ends] for m in marches])
+    index = np.arange(len(marches)).repeat(2)
+    return Lines([m.line for m in marches]).units(index, places, pressure, temperature)
+
+
+def _sized_rows(solved: list[tuple[Setup, March, design.Options]]) -> list[Row]:
+    marches, options = [row[1] for row in solved], [row[2] for row in solved]
+    earlier = iter(march_lines([own.ramp_from for own in options if own.ramp_from]))
+    ends = _ends(marches)
+    flags = [(notice, mask.reshape(-1, 2).any(axis=1).tolist()) for notice, mask in ends.flags()]
+    flows = list(map(Columns, *(column[1::2].tolist() for column in ends.columns())))
+    limits = erosional_velocity(ends.point, np.repeat([o.erosion_constant for o in options], 2))
+    eroding = (ends.point.mixture_velocity > limits).reshape(-1, 2).any(axis=1)
+    flags.append((Notice("erosional_velocity", ""), eroding.tolist()))
+    outlets, rows = design.outlets_of(ends)[1::2], []
+    for k, (case, march, own) in enumerate(solved):
+        try:
+            before = next(earlier) if own.ramp_from else None
+            loads = design.steady_loads(march, outlets[k], own, before)
+        except SolveError as error:
+            rows.append(failure(error, case))
+            continue
+        sized = design.size(march, loads, own)
+        notices = [*case.notices, *loads.notices, *(notice for notice, mask in flags if mask[k])]
+        if case.line.uniform:
+            notices += line_caveats(march)
+        else:  # the ends do not speak for a line that changes
+            profile = profile_of(march)
+            notices += [*profile.notices, *screen(profile, own, None).notices]
+        rows.append(_row(case, march, flows[k], sized, notices))
+    return rows
 
 
 def _steady_group(cases: list[Setup]) -> list[Row]:
     """Cases that share their closures go through the compiled code together."""
-    lines, starts = [case.line for case in cases], [case.sizing.ramp_from for case in cases]
-    marches = march_lines([*lines, *filter(None, starts)])
-    earlier = iter(marches[len(lines) :])
-    pressures = [
-        m.pressure[[0, -1]] if isinstance(m, March) else np.full(2, 1e5)
-        for m in marches[: len(lines)]
-    ]
-    slopes = [line.route.inclination[[0, -1]] for line in lines]
-    ends = Lines(lines).units(
-        np.arange(len(lines)).repeat(2), np.ravel(slopes), np.ravel(pressures)
-    )
-    flags = [(notice, mask.reshape(-1, 2).any(axis=1).tolist()) for notice, mask in ends.flags()]
-    flows = list(map(Columns, *(column[1::2].tolist() for column in ends.columns())))
-    limits = erosional_velocity(
-        ends.point, np.repeat([c.sizing.erosion_constant for c in cases], 2)
-    )
-    eroding = (ends.point.mixture_velocity > limits).reshape(-1, 2).any(axis=1)
-    flags.append((Notice("erosional_velocity", ""), eroding.tolist()))
-    outlets, rows = design.outlets_of(ends)[1::2], []
-    for k, (case, march, start) in enumerate(zip(cases, marches, starts, strict=False)):
-        before = next(earlier) if start else None
+    rows, solved = {}, {}
+    for k, (case, march) in enumerate(
+        zip(cases, march_lines([c.line for c in cases]), strict=True)
+    ):
         try:
             if isinstance(march, SolveError):
                 raise march
-            loads = design.steady_loads(march, outlets[k], case.sizing, before)
-        except SolveError as error:
-            rows.append(failure(error, case))
-            continue
-        sized = design.size(case.line, loads, case.sizing)
-        notices = [*case.notices, *loads.notices, *(notice for notice, mask in flags if mask[k])]
-        if case.line.route.inclination.size > 1:  # the ends do not speak for a route with bends
-            profile = profile_of(march)
-            notices += [*profile.notices, *screen(profile, case.sizing, None).notices]
-        rows.append(_row(case, march, flows[k], sized, notices))
-    return rows
+            options, said = case.sizing_for(march)
+            solved[k] = replace(case, notices=case.notices + said) if said else case, march, options
+        except (InputError, SolveError) as error:
+            rows[k] = failure(error, case)
+    if solved:
+        rows |= zip(solved, _sized_rows(list(solved.values())), strict=True)
+    return [rows[k] for k in range(len(cases))]
 
 
 def _guarded_group(cases: list[Setup]) -> list[Row]:
@@ -140,8 +164,8 @@ def steady_rows(batch: Batch) -> Part:
     groups: dict[Any, dict[int, Setup]] = defaultdict(dict)
     for k, values in enumerate(settings):
         try:
-            case = base.with_values(values)
-        except InputError as error:
+            case = base.with_values(values).with_boundaries()
+        except Exception as error:
             rows[k] = failure(error, base)
             continue
         chosen = case.line.selection
@@ -158,20 +182,21 @@ def steady_rows(batch: Batch) -> Part:
 
 
 def _tracked_row(case: Setup) -> Row:
-    profile = solve_line(case.line)
+    profile = trackable_line(case)
     plan = plan_of(case, profile)
     tracked = track(plan, [plan.line.route.length]) if plan else None
     design_point, arrivals = (plan.reference if plan else profile), None
     if tracked:
         arrivals = arrivals_of(tracked)
-    loads = design.loads_of(design_point, case.sizing, arrivals)
-    sized = design.size(design_point.line, loads, case.sizing)
+    options = case.sizing_for(profile.march)[0]
+    loads = design.loads_of(design_point, options, arrivals)
+    sized = design.size(design_point.march, loads, options)
     notices = [
         *case.notices,
         *profile.notices,
         *loads.notices,
         *(tracked.notices if tracked else [NO_SLUGS]),
-        *screen(design_point, case.sizing, arrivals).notices,
+        *screen(design_point, options, arrivals).notices,
     ]
     row = _row(case, profile.march, profile.units.columns().at(-1), sized, notices)
     if tracked and arrivals:
@@ -201,7 +226,7 @@ def tracked_rows(batch: Batch) -> Part:
 
 def warm_up(case: Setup, tracked: bool) -> None:
     """Compile what the runs will need. A fault is left for its own run to report."""
-    _guarded_group([case])
     with suppress(Exception):
-        if tracked and (plan := plan_of(case, solve_line(case.line))):
+        _guarded_group([case.with_boundaries()])
+        if tracked and (plan := plan_of(case, trackable_line(case))):
             compile_tracker(plan)

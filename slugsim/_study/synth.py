@@ -8,17 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slugsim._case.case import CaseLike, open_case
-from slugsim._case.resolve import about
+from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, SolveError, announce
 from slugsim._io import output
 from slugsim._jobs import sensing
-from slugsim._jobs.simulate import plan_of
+from slugsim._jobs.simulate import plan_of, trackable_line
 from slugsim._kinds import HOLDUP, TIME, kind_in
 from slugsim._record import Record, build, fields_of, stored
 from slugsim._results.dataset import AtSensors, Conditions, SlugRows
 from slugsim._sensors.instruments import Instrument
-from slugsim._steady.march import solve_line
 from slugsim._study import rows, runner
 from slugsim._study.answers import run_notices
 from slugsim._study.design import Design, Settings, design_of
@@ -45,7 +44,7 @@ _SLUG_NAMES = {
 
 
 def _record(case: Setup, rate: float) -> Part:
-    profile = solve_line(case.line)
+    profile = trackable_line(case)
     plan = plan_of(case, profile)
     if plan is None:
         raise SolveError("No part of the line is in slug flow.")
@@ -107,7 +106,7 @@ def _common_clock(design: Design) -> tuple[float, list[Instrument]]:
     for run in range(-1, min(design.runs, 200)):
         try:
             case = design.case.with_values(design.settings(run)) if run >= 0 else design.case
-            plan = plan_of(case, solve_line(case.line))
+            plan = plan_of(case, trackable_line(case))
         except (InputError, SolveError):
             if run < 0 and design.runs == 1:
                 raise

@@ -10,10 +10,11 @@ import numpy as np
 from slugsim._arrays import spans
 from slugsim._closures.selection import measured
 from slugsim._errors import InputError, Notice, SolveError
+from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
 from slugsim._steady import pattern
 from slugsim._steady.line import Feed, Line
-from slugsim._steady.march import Profile, solve_line
+from slugsim._steady.profile import Profile, solve_line
 from slugsim._steady.unit import Units, solve_units
 from slugsim._tracking.remesh import SPREAD_LIMIT
 
@@ -72,6 +73,32 @@ class Plan:
     def line(self) -> Line:
         """At the start of the run."""
         return self.profiles[0].line
+
+
+def fixed_fluid(line: Line) -> Fixed:
+    """The fluid of a line that the tracker can follow. Any other line is refused."""
+    lacks = {
+        "[fluid]": not isinstance(line.fluid, Fixed),
+        "a temperature that changes along the line": line.temperatures.vary,
+        "a pipe that changes along the route": len({s[1:3] for s in line.sections}) > 1,
+        "[[sources]]": line.sources,
+        "pipe.choke_cv": line.choke.jet_area,
+    }
+    if found := [name for name, used in lacks.items() if used]:
+        raise InputError(refusal(" or ".join(found)))
+    assert isinstance(line.fluid, Fixed)
+    return line.fluid
+
+
+def refusal(what: str) -> str:
+    """The message for an input that tracking would have to ignore."""
+    return f"the tracker cannot follow {what}. Use `slugsim steady`."
+
+
+def _fluxes(line: Line) -> tuple[float, float, float]:
+    """The liquid's superficial velocity, the gas's mass flux and the outlet pressure."""
+    liquid, gas, pressure = line.feed
+    return liquid / (fixed_fluid(line).liquid.density * line.area), gas / line.area, pressure
 
 
 def _inlet_units(profile: Profile, lengths: Array) -> Units:
@@ -187,8 +214,8 @@ def make_plan(
     )
     period = unit / nose
     settle = float(transit)
-    if spacing and line.feed.liquid_flux > 0:  # films and terrain cycles move with the liquid
-        residence = steady.march.liquid_inventory / line.area / line.feed.liquid_flux
+    if spacing and line.feed.fluid > 0:  # films and terrain cycles move with the liquid
+        residence = steady.march.liquid_inventory / line.area / _fluxes(line)[0]
         settle = float(np.clip(residence, transit, 10 * transit))
     warm_up = 2 * settle + 5 * period if options.warm_up is None else options.warm_up
     duration = options.duration or _rounded(
@@ -213,7 +240,7 @@ def make_plan(
         reference,
         np.array(
             [
-                (time, *p.line.feed, _slugs_enter(p))
+                (time, *_fluxes(p.line), _slugs_enter(p))
                 for (time, _), p in zip(feeds, profiles, strict=True)
             ]
         ),

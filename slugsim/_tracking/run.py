@@ -16,7 +16,7 @@ from slugsim._jit import Array
 from slugsim._tracking import loop
 from slugsim._tracking import state as s
 from slugsim._tracking.passage import passage_at
-from slugsim._tracking.plan import MAX_CELLS, Plan
+from slugsim._tracking.plan import MAX_CELLS, Plan, fixed_fluid
 from slugsim._tracking.start import build_tables, fill_pipe, new_run
 
 Progress = Callable[[float], None]
@@ -98,7 +98,8 @@ class Track:
         if self.passages and not self.passages[-1].slugs().time.size:
             notices.append(Notice("no_slugs_arrive", "No slug reached the outlet during the run."))
         line, steady = plan.line, max(p.march.pressure[0] for p in plan.profiles)
-        flooded = line.liquid.density * GRAVITY * np.maximum(np.diff(line.route.elevation), 0).sum()
+        climb = np.maximum(np.diff(line.route.elevation), 0).sum()
+        flooded = fixed_fluid(line).liquid.density * GRAVITY * climb
         if (
             self.peak_inlet_pressure
             > 2 * steady - line.feed.outlet_pressure + 1.5 * flooded + 0.1 * steady

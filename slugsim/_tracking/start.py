@@ -7,7 +7,7 @@ import numpy as np
 from slugsim._jit import Array
 from slugsim._tracking import state as s
 from slugsim._tracking.lookup import MARGIN
-from slugsim._tracking.plan import UNIFORM, Plan
+from slugsim._tracking.plan import UNIFORM, Plan, fixed_fluid
 from slugsim._tracking.state import Records, Tables
 from slugsim._tracking.tables import closure_tables
 
@@ -92,9 +92,10 @@ def _equation_of_state(plan: Plan) -> tuple[float, float]:
     """p = ρ (linear + square ρ), through the gas's density at the run's extreme pressures."""
     pressures = np.concatenate([p.march.pressure for p in plan.profiles])
     ends = np.array([0.98 * pressures.min(), pressures.max()])
-    densities = plan.line.gas.density(ends)
+    gas = fixed_fluid(plan.line).gas
+    densities = gas.density(ends, gas.temperature)
     ratios = ends / densities
-    square = float(np.diff(ratios)[0] / np.diff(densities)[0]) if plan.line.gas.name else 0.0
+    square = float(np.diff(ratios)[0] / np.diff(densities)[0]) if gas.name or gas.natural else 0.0
     return ratios[0] - square * densities[0], square
 
 
@@ -107,10 +108,10 @@ def new_run(plan: Plan) -> Records:
     settings = {
         "length": line.route.length,
         "diameter": line.diameter,
-        "liquid_density": line.liquid.density,
+        "liquid_density": fixed_fluid(line).liquid.density,
         "eos_linear": linear,
         "eos_square": square,
-        "choke": line.choke,
+        "choke": line.choke.coefficient,
         "choke_mixing": line.constants.choke_mixing_length * line.diameter,
         "tank": line.upstream_volume / line.area,
         "spacing": plan.spacing,
@@ -182,7 +183,8 @@ def fill_pipe(plan: Plan, tables: Tables, random: np.random.Generator) -> Record
         cells[name] = column
     volume = np.r_[nodes[-1], cells["tail"][:-1]] - cells["tail"] - cells["liquid"]
     volume[-1] += plan.line.upstream_volume / plan.line.area
-    cells["gas"] = volume * plan.line.gas.density(cells["pressure"])
+    gas = fixed_fluid(plan.line).gas
+    cells["gas"] = volume * gas.density(cells["pressure"], gas.temperature)
     sections = np.clip(np.searchsorted(nodes, cells["tail"]) - 1, 0, nodes.size - 2)
     cells["tail_section"] = cells["front_section"] = cells["film_section"] = sections
     return cells

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import slugsim
 from slugsim._case.case import open_case
 from slugsim._jobs.simulate import plan_of
-from slugsim._steady.march import solve_line
+from slugsim._steady.profile import solve_line
 from slugsim._tracking.run import track
 from validation import tracker
 from validation.conditions import water_line

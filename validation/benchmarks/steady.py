@@ -2,6 +2,7 @@
 
 import tempfile
 import threading
+from functools import partial
 from typing import Any
 
 import fluids
@@ -9,10 +10,30 @@ import numpy as np
 import psutil
 
 import slugsim
+from slugsim._case.case import open_case
+from slugsim._steady.profile import solve_line
 from validation.benchmarks.measure import Row, alone, best
 from validation.compilations import peer_arguments
 from validation.conditions import point, quantities
 from validation.page import CASES
+
+LIVE_OIL = {
+    "liquid": None,
+    "gas": None,
+    "fluid": {
+        "api_gravity": 35,
+        "gas_gravity": 0.7,
+        "gas_oil_ratio": "700 scf/STB",
+        "water_cut": 0.2,
+    },
+    "flow": {
+        "liquid": "40000 STB/d",
+        "inlet_temperature": "80 degC",
+        "outlet_pressure": "420 psig",
+    },
+    "pipe.heat_transfer": "10 W/m^2/K",
+    "pipe.ambient_temperature": "4 degC",
+}
 
 
 def units() -> list[Row]:
@@ -38,6 +59,27 @@ def units() -> list[Row]:
             f"{ours / peer:.2f}",
         )
     ]
+
+
+def lines() -> list[Row]:
+    """One line through the public function, and its solution alone."""
+    fixed = slugsim.load_case(CASES / "flowline.toml").with_values({"sizing": None})
+    live = fixed.with_values(LIVE_OIL)
+    rows = []
+    for work, solve in (
+        ("`steady` on a 10 km live-oil line with water and heat", slugsim.steady),
+        ("Its march and profile alone", lambda case: solve_line(open_case(case).line)),
+    ):
+        ours, peer = (best(partial(solve, case), 100) for case in (live, fixed))
+        rows.append(
+            (
+                work,
+                f"{ours * 1e3:.1f} ms",
+                f"fixed properties {peer * 1e3:.1f} ms",
+                f"{ours / peer:.1f}",
+            )
+        )
+    return rows
 
 
 def timed_study(study: dict[str, Any], workers: int | None) -> tuple[float, float]:

@@ -1,0 +1,143 @@
+"""From `[pipe]` to the route, the sections along it and the choke."""
+
+import math
+from functools import lru_cache
+
+from slugsim._case import model
+from slugsim._case.fields import Survey
+from slugsim._case.keys import about, at_most_one, ignored
+from slugsim._errors import InputError, Notice, suggest
+from slugsim._flow.pipe import Section
+from slugsim._flow.route import Route
+from slugsim._steady.choke import AREA_PER_CV, Choke
+
+_INCH = 0.0254
+_DISCHARGE = 0.61  # of a sharp orifice
+_SCHEDULES = (*map(str, (5, 10, 20, 30, *range(40, 161, 20))), "STD", "XS", "XXS")
+_SCHEDULES += ("5S", "10S", "40S", "80S")
+# From DN 100 on, a nominal size is 25 mm to the inch.
+_DN = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 32: 1.25, 40: 1.5, 65: 2.5, 80: 3, 90: 3.5}
+_straight = lru_cache(maxsize=256)(Route.straight)
+
+
+def route_of(pipe: model.Pipe) -> Route:
+    """Straight, or from the profile."""
+    at_most_one(pipe, "pipe", "profile", "inclination")
+    at_most_one(pipe, "pipe", "profile", "length")
+    if pipe.profile is None and pipe.length is None:
+        raise InputError('pipe.length is missing. Add one, such as "10 km", or a profile.')
+    return pipe.profile or _straight(pipe.length, pipe.inclination or 0.0)
+
+
+@lru_cache(maxsize=256)
+def _standard_bore(nominal: float | None, outer: float | None, wall: float | str) -> float:
+    """The sizes of ASME B36.10 and B36.19."""
+    if outer is not None and not isinstance(wall, str):
+        return outer - 2 * wall
+    from fluids.piping import schedule_lookup
+
+    if isinstance(wall, str) and wall not in _SCHEDULES:
+        raise InputError(f"there is no schedule '{wall}'. {suggest(wall, _SCHEDULES)}")
+    sizes, bores, outers, _ = schedule_lookup[wall if isinstance(wall, str) else "STD"]
+    if nominal is None:
+        found = [
+            k for k, mm in enumerate(outers) if math.isclose(mm / 1e3, outer or 0, rel_tol=3e-3)
+        ]
+    else:
+        dn = round(nominal * 1e3, 6)
+        inches = round(nominal / _INCH, 6), _DN.get(dn, dn / 25)  # type: ignore[call-overload]
+        found = [k for k, size in enumerate(sizes) if size in inches]
+    if not found:
+        where = f"Schedule {wall}" if isinstance(wall, str) else "The standard"
+        raise InputError(
+            f"{where} has no such size, only the nominal sizes {', '.join(f'{s:g}' for s in sizes)}"
+            " in. Give one of them, or outer_diameter with a thickness as wall."
+        )
+    k = found[0]
+    return bores[k] / 1e3 if isinstance(wall, str) else outers[k] / 1e3 - 2 * wall
+
+
+def _stated(given: model.Wall, table: str) -> dict[str, float]:
+    """The fields of `Section` that a table sets."""
+    size = at_most_one(given, table, "diameter", "nominal_size", "outer_diameter")
+    found = {n: getattr(given, n) for n in Section._fields[1:] if getattr(given, n) is not None}
+    if (size in (None, "diameter")) != (given.wall is None):
+        raise InputError(
+            f'{table}: wall, such as "schedule 80" or "12.7 mm", goes with nominal_size or '
+            "outer_diameter, in place of diameter. Give both or neither."
+        )
+    if given.wall is not None:
+        with about(f"{table}.{size}"):
+            found["diameter"] = _standard_bore(given.nominal_size, given.outer_diameter, given.wall)
+        if found["diameter"] < 1e-3:
+            raise InputError(f"{table}.wall: it leaves no bore. Check the unit.")
+    return found
+
+
+def _check(section: Section, heated: bool) -> None:
+    where = f" from {section.start:g} m" if section.start else ""
+    if math.isnan(section.diameter):
+        raise InputError("pipe.diameter is missing. Add it; `slugsim new` writes an example.")
+    if section.roughness > 0.1 * section.diameter:
+        raise InputError(
+            f"pipe.roughness{where}: it is over a tenth of the diameter. Check the unit."
+        )
+    if heated and math.isnan(section.heat_transfer):
+        raise InputError("pipe.heat_transfer is given for only part of the line. Add the inlet's.")
+    if section.heat_transfer > 0 and math.isnan(section.ambient_temperature):
+        raise InputError(
+            f"pipe.ambient_temperature is missing{where}, and heat_transfer needs it. Add one, "
+            'such as "4 degC".'
+        )
+
+
+def sections_of(pipe: model.Pipe, route: Route, notices: list[Notice]) -> tuple[Section, ...]:
+    """`[pipe]` holds from the inlet until the route file or `[[pipe.sections]]` changes it."""
+    own, changes = _stated(pipe, "pipe"), list(route.changes if isinstance(route, Survey) else ())
+    columns = {name for _, values in changes for name in values}
+    for name in sorted(changes[0][1] if changes and changes[0][0] == 0 else ()):
+        if own.get(name):
+            message = f"pipe.{name} is not used: the route file's column holds from the inlet."
+            notices.append(Notice("input_ignored", message))
+    for k, given in enumerate(pipe.sections):
+        key, stated = f"pipe.sections.{k}", _stated(given, f"pipe.sections.{k}")
+        if not given.position < route.length:
+            raise InputError(f"{key}.position: it is not inside the {route.length:g} m pipe.")
+        if both := sorted(columns & set(stated)):
+            raise InputError(f"{key}: the route file has a column for {both[0]}. Give it once.")
+        changes.append((given.position, stated))
+    sections = [Section(0.0, math.nan)._replace(**own)]
+    for start, values in sorted(changes, key=lambda change: change[0]):
+        section = sections[-1]._replace(start=start, **values)
+        if start == sections[-1].start:
+            sections[-1] = section
+        elif section[1:] != sections[-1][1:]:
+            sections.append(section)
+    heated = any(section.heat_transfer >= 0 for section in sections)
+    for section in sections:
+        _check(section, heated)
+    if not heated and any(section.ambient_temperature > 0 for section in sections):
+        message = "pipe.ambient_temperature is not used: the energy balance needs heat_transfer."
+        notices.append(Notice("input_ignored", message))
+    return tuple(sections)
+
+
+def choke_of(pipe: model.Pipe, bore: float, notices: list[Notice]) -> Choke:
+    """At the end of a pipe of this bore."""
+    at_most_one(pipe, "pipe", "choke_coefficient", "choke_diameter", "choke_cv")
+    if pipe.choke_cv is not None:
+        opening = 1.0 if pipe.choke_opening is None else pipe.choke_opening
+        if not opening:
+            raise InputError("pipe.choke_opening: no steady flow passes a shut choke. Open it.")
+        exponent = pipe.choke_exponent or Choke().exponent
+        return Choke(0.0, AREA_PER_CV * pipe.choke_cv * opening, exponent)
+    if pipe.choke_opening is not None:
+        raise InputError("pipe.choke_opening needs choke_cv, the Cv when wide open. Add it.")
+    notices += ignored(pipe, "pipe", "choke_exponent", "it goes with choke_cv")
+    if pipe.choke_diameter is None:
+        return Choke(pipe.choke_coefficient or 0.0)
+    opening = (pipe.choke_diameter / bore) ** 2
+    if opening > 1:
+        raise InputError("pipe.choke_diameter: it is wider than the pipe. Give a smaller one.")
+    jet = opening * (_DISCHARGE + (1 - _DISCHARGE) * opening**3)  # Weisbach's contraction
+    return Choke((1 / jet - 1) ** 2)

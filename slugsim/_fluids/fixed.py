@@ -1,0 +1,107 @@
+"""A liquid and a gas that exchange no mass."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slugsim._errors import Notice
+from slugsim._fluids import named, natural_gas
+from slugsim._fluids.fluid import Heat, Phases, Span, Standard
+from slugsim._jit import Array
+
+
+class Liquid(NamedTuple):
+    """An incompressible liquid. NaN stands for a property that is not known."""
+
+    density: Any = math.nan
+    viscosity: Any = math.nan
+    surface_tension: Any = math.nan
+    heat_capacity: Any = math.nan
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A liquid against temperature, for a line that is not at one."""
+
+    temperatures: tuple[float, ...]
+    liquids: tuple[Liquid, ...]
+
+    def at(self, temperature: Any) -> Liquid:
+        """Interpolated in the logarithms, which suits viscosity."""
+        with np.errstate(invalid="ignore"):
+            logs: Array = np.log(self.liquids).T
+        return Liquid(*(np.exp(np.interp(temperature, self.temperatures, row)) for row in logs))
+
+
+class Gas(NamedTuple):
+    """A named gas, a natural gas with its own z-factor, or a gas whose z-factor is constant."""
+
+    molar_mass: float
+    viscosity: float
+    per_pressure: float  # density over pressure, at the temperature below
+    temperature: float  # NaN if the case has none
+    heat_capacity: float = math.nan  # where it is given
+    name: str | None = None
+    natural: bool = False
+
+    def density(self, pressure: Any, temperature: Any) -> Any:
+        """NaN where a named gas condenses."""
+        if self.name:
+            return named.gas_density(self.name, pressure, temperature)
+        if self.natural:
+            return natural_gas.density(self.molar_mass, pressure, temperature)
+        cooled = self.temperature / temperature
+        if isinstance(cooled, float):
+            return self.per_pressure * pressure * (cooled if cooled > 0 else 1.0)
+        return self.per_pressure * pressure * np.where(cooled > 0, cooled, 1.0)
+
+    def heat(self, pressure: Any, temperature: Any) -> Heat:
+        """A gas with a constant z-factor does not cool as it expands."""
+        own = Heat(self.heat_capacity, 0.0)
+        if self.name:
+            own = named.gas_heat(self.name, pressure, temperature)
+        elif self.natural:
+            own = natural_gas.heat(self.molar_mass, pressure, temperature)
+        given = np.where(self.heat_capacity > 0, self.heat_capacity, own.capacity)
+        return Heat(given, own.throttling)
+
+
+class Fixed(NamedTuple):
+    """The fluid is the liquid alone. All its gas is the feed's added gas."""
+
+    liquid: Liquid  # at the case's reference temperature
+    gas: Gas
+    curve: Curve | None = None
+
+    @property
+    def standard(self) -> Standard:
+        """See `Fluid`. This liquid has no standard volume."""
+        return Standard(math.nan, math.nan, 0.0, self.gas.molar_mass)
+
+    @property
+    def limits(self) -> Span:
+        """See `Fluid`."""
+        if self.curve is None:
+            return Span()
+        return Span(coldest=self.curve.temperatures[0], hottest=self.curve.temperatures[-1])
+
+    def _liquid_at(self, temperature: Any) -> Liquid:
+        return self.curve.at(temperature) if self.curve else self.liquid
+
+    def state(self, pressure: Any, temperature: Any) -> Phases:
+        """See `Fluid`."""
+        gas = self.gas.density(pressure, temperature)
+        return Phases(0.0, gas, self.gas.viscosity, *self._liquid_at(temperature)[:3])
+
+    def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
+        """See `Fluid`. All the work of a fall in pressure heats an incompressible liquid."""
+        liquid = Heat(self._liquid_at(temperature).heat_capacity, -1 / phases.liquid_density)
+        return liquid, self.gas.heat(pressure, temperature)
+
+    def caveats(self, span: Span) -> Iterator[Notice]:
+        """See `Fluid`."""
+        if self.gas.natural:
+            yield from natural_gas.caveats(self.gas.molar_mass, span)

@@ -1,0 +1,148 @@
+"""A composition, flashed by CoolProp's Peng-Robinson equation into a table."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import InputError, SolveError
+from slugsim._flow.point import ATMOSPHERE, GAS_CONSTANT
+from slugsim._fluids import named, natural_gas
+from slugsim._fluids.fluid import AIR_MOLAR_MASS, STANDARD_TEMPERATURE, Standard
+from slugsim._fluids.table import COLUMNS, Grid, Table
+from slugsim._jit import Array
+
+Components = tuple[tuple[str, float], ...]  # CoolProp's names, and mole fractions
+_PRESSURES = ATMOSPHERE * 1.15 ** np.arange(-5, 46)
+_TEMPERATURES = 273.15 + np.arange(-50.0, 201.0, 10.0)
+_JOSSI = (0.0093324, -0.040758, 0.058533, 0.023364, 0.1023)
+_LEAST_TENSION = 1e-5  # near the critical point; the closures need some
+_LEAN_GAS = 0.019  # the molar mass of gas that is added to a liquid with none of its own
+
+
+@lru_cache(maxsize=16)
+def _equation(names: tuple[str, ...]) -> Any:
+    try:
+        return named.coolprop().AbstractState("PR", "&".join(names))
+    except ValueError:
+        if len(names) == 1:
+            raise InputError(f"CoolProp cannot flash {names[0]}. Leave it out.") from None
+        for name in names:
+            _equation((name,))
+        raise
+
+
+class _Flashes(Grid):
+    """A flash takes up to 0.2 s, so each node waits until a line needs it."""
+
+    def __init__(self, components: Components) -> None:
+        shape = _PRESSURES.size, _TEMPERATURES.size
+        super().__init__(_PRESSURES, _TEMPERATURES, np.full((*shape, len(COLUMNS)), np.nan))
+        self.components, self.done = components, np.zeros(shape, bool)
+        self.names = tuple(name for name, _ in components)
+        self.feed = np.array([share for _, share in components])
+        library, equation = named.coolprop(), _equation(self.names)
+        keys = library.iT_critical, library.iP_critical, library.iacentric_factor
+        self.tc, self.pc, acentric, self.masses = (
+            np.array([equation.get_fluid_constant(k, key) for k in range(self.feed.size)])
+            for key in (*keys, library.imolar_mass)
+        )
+        scale = GAS_CONSTANT * self.tc / self.pc
+        rackett = 0.29056 - 0.08775 * acentric
+        self.vc = np.array([1 / library.PropsSI("rhomolar_critical", n) for n in self.names])
+        self.shifts = 0.50033 * scale * (0.25969 - rackett)  # Péneloux et al. (1982)
+        # Parachors from the critical point (Broseta and Ragil, 1995), with pressure in MPa.
+        self.parachors = (
+            (0.85 - 0.19 * acentric) * self.tc ** (12 / 11) / (self.pc / 1e6) ** (9 / 11)
+        )
+
+    def __reduce__(self) -> Any:
+        return _flashes, (self.components,)
+
+    def nodes(self, i: Array, j: Array) -> Array:
+        for a, b in set(zip(*(k[~self.done[i, j]].tolist() for k in (i, j)), strict=True)):
+            self.values[a, b], self.done[a, b] = self.flash(_PRESSURES[a], _TEMPERATURES[b]), True
+        return self.values[i, j]
+
+    def _viscosity(self, moles: Array, density: float, temperature: float) -> float:
+        """Lohrenz, Bray and Clark (1964), from the molar density."""
+        grams, atmospheres, t = 1e3 * self.masses, self.pc / ATMOSPHERE, temperature / self.tc
+        dilute = np.where(t > 1.5, 17.78e-5 * np.abs(4.58 * t - 1.67) ** 0.625, 34e-5 * t**0.94)
+        dilute *= np.sqrt(grams) * atmospheres ** (2 / 3) / self.tc ** (1 / 6)
+        scale = math.sqrt(moles @ grams) * (moles @ atmospheres) ** (2 / 3)
+        scale /= (moles @ self.tc) ** (1 / 6)
+        dense = (np.polyval(_JOSSI, density * (moles @ self.vc)) ** 4 - 1e-4) * scale
+        return float(1e-3 * (np.average(dilute, weights=moles * np.sqrt(grams)) + dense))
+
+    def split(self, pressure: float, temperature: float) -> tuple[float, Any, Any, float]:
+        """The gas's share of the moles; each phase's mole fractions, molar density and molar heat
+        capacity, or None; and the enthalpy."""
+        library, state = named.coolprop(), _equation(self.names)
+        state.set_mole_fractions(self.feed.tolist())
+        for nudge in (1.0, 1.002, 0.995):  # a flash can fail on a phase boundary
+            try:
+                state.update(library.PT_INPUTS, pressure * nudge, temperature)
+                break
+            except ValueError as error:
+                problem = error
+        else:
+            raise SolveError(
+                f"CoolProp cannot flash the composition at {pressure / 1e5:.4g} bara and "
+                f"{temperature - 273.15:.4g} °C ({problem}). Give a PVT table."
+            )
+
+        def phase(moles: Any, read: Any) -> tuple[Array, float, float]:
+            moles = np.array(moles)
+            return (
+                moles,
+                1 / (1 / read(library.iDmolar) - moles @ self.shifts),
+                read(library.iCpmolar),
+            )
+
+        if 0 < state.Q() < 1:
+            gas = phase(state.mole_fractions_vapor(), state.saturated_vapor_keyed_output)
+            liquid = phase(state.mole_fractions_liquid(), state.saturated_liquid_keyed_output)
+            if gas[1] * (gas[0] @ self.masses) > liquid[1] * (liquid[0] @ self.masses):
+                return 1 - state.Q(), liquid, gas, state.hmass()
+            return state.Q(), gas, liquid, state.hmass()
+        one, volumes = phase(self.feed, state.keyed_output), self.feed * self.vc
+        # One phase is a liquid if it is dense and below Li's (1971) critical temperature.
+        if one[1] * volumes.sum() > 1 and temperature < np.average(self.tc, weights=volumes):
+            return 0.0, None, one, state.hmass()
+        return 1.0, one, None, state.hmass()
+
+    def flash(self, pressure: float, temperature: float) -> list[float]:
+        """One node."""
+        share, gas, liquid, enthalpy = self.split(pressure, temperature)
+        row = dict.fromkeys(COLUMNS, math.nan) | {"gas_fraction": share, "enthalpy": enthalpy}
+        for name, found in (("gas", gas), ("liquid", liquid)):
+            if found:
+                moles, density, capacity = found
+                mass = moles @ self.masses
+                row[f"{name}_density"], row[f"{name}_heat_capacity"] = (
+                    density * mass,
+                    capacity / mass,
+                )
+                row[f"{name}_viscosity"] = self._viscosity(moles, density, temperature)
+        if gas and liquid:  # Weinaug and Katz (1943)
+            row["gas_fraction"] *= (gas[0] @ self.masses) / (self.feed @ self.masses)
+            contrast = 1e-6 * self.parachors @ (liquid[0] * liquid[1] - gas[0] * gas[1])
+            row["surface_tension"] = max(1e-3 * abs(contrast) ** (11 / 3), _LEAST_TENSION)
+        return list(row.values())
+
+
+_flashes = lru_cache(maxsize=64)(_Flashes)
+
+
+@lru_cache(maxsize=64)
+def flashed(components: Components) -> Table:
+    """Its standard conditions are those of one flash to 1 atm and 60 °F."""
+    grid = _flashes(components)
+    share, gas, liquid, _ = grid.split(ATMOSPHERE, STANDARD_TEMPERATURE)
+    moles = 1 / float(grid.feed @ grid.masses)
+    molar_mass = float(gas[0] @ grid.masses) if gas else _LEAN_GAS
+    oil = float(moles * (1 - share) / liquid[1]) if liquid else 0.0
+    lightest, heaviest = np.multiply(natural_gas.GRAVITIES, AIR_MOLAR_MASS)
+    estimate = float(np.clip(molar_mass, lightest, heaviest))
+    return Table(grid, Standard(oil, 0.0, moles * share, molar_mass), estimate)

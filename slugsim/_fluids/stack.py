@@ -1,0 +1,56 @@
+"""Evaluate the fluids of many lines in few calls.
+
+Fluids that differ only in their numbers become one fluid whose fields are arrays.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from slugsim._fluids.fluid import Fluid
+from slugsim._jit import Array
+
+
+def _layout(value: Any, numbers: list[float]) -> Hashable:
+    """All that is not a number. The numbers go to the list."""
+    if isinstance(value, float):
+        numbers.append(value)
+        return float
+    if isinstance(value, tuple):
+        return type(value), *[_layout(part, numbers) for part in value]
+    return value
+
+
+def _filled(layout: Any, columns: Iterator[Array]) -> Any:
+    if layout is float:
+        return next(columns)
+    if isinstance(layout, tuple):
+        return layout[0](*[_filled(part, columns) for part in layout[1:]])
+    return layout
+
+
+class Stack:
+    """The fluids of a batch of lines."""
+
+    def __init__(self, fluids: Sequence[Fluid]) -> None:
+        self.only = fluids[0] if all(fluid == fluids[0] for fluid in fluids) else None
+        groups: dict[Hashable, dict[int, list[float]]] = defaultdict(dict)
+        for k, fluid in enumerate(() if self.only else fluids):
+            numbers: list[float] = []
+            groups[_layout(fluid, numbers)][k] = numbers
+        self.group, self.place = np.zeros((2, len(fluids)), int)
+        self.tables = []
+        for k, (layout, members) in enumerate(groups.items()):
+            self.group[list(members)], self.place[list(members)] = k, range(len(members))
+            self.tables.append((layout, np.array(list(members.values())).T))
+
+    def split(self, index: Array) -> Iterator[tuple[Any, Fluid]]:
+        """Parts of the points of lines `index`, each with a fluid that answers for all of it."""
+        if self.only:
+            yield slice(None), self.only
+        for k, (layout, table) in enumerate(self.tables):
+            part = np.flatnonzero(self.group[index] == k)
+            if part.size:
+                yield part, _filled(layout, iter(table[:, self.place[index[part]]]))

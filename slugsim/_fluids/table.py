@@ -1,0 +1,138 @@
+"""A fluid that is tabulated against pressure and temperature."""
+
+import hashlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slugsim._errors import Notice
+from slugsim._fluids import natural_gas, oil
+from slugsim._fluids.fluid import Heat, Phases, Span, Standard
+from slugsim._jit import Array
+
+COLUMNS = (
+    *Phases._fields,
+    "gas_heat_capacity",
+    "liquid_heat_capacity",
+    "enthalpy",  # of the whole fluid
+    "water_density",
+    "water_viscosity",
+    "water_tension",
+)
+_GAS_CAPACITY, _LIQUID_CAPACITY, _ENTHALPY, _WATER = range(6, 10)
+# A march reads the fluid up to one of its own steps past the state that it needs.
+_PRESSURE_SLACK, _TEMPERATURE_SLACK = 1.06, 5.0
+# For a phase that no node nearby has, and so has no weight: any values that keep the sums finite.
+_NO_LIQUID = 700.0, 1e-3, 0.02
+_LIGHT_CRUDE = 0.8  # the specific gravity for a liquid's heat, where the table gives neither
+
+
+class Grid:
+    """`COLUMNS` at each pressure and temperature. NaN marks an absent phase or column."""
+
+    def __init__(self, pressures: Array, temperatures: Array, values: Array) -> None:
+        self.pressures, self.temperatures, self.values = pressures, temperatures, values
+
+    def nodes(self, i: Array, j: Array) -> Array:
+        """The columns at these indexes."""
+        return self.values[i, j]
+
+    def digest(self) -> str:
+        """Tells one content from another."""
+        parts = self.pressures, self.temperatures, self.values
+        return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
+
+    def at(self, pressure: Any, temperature: Any) -> Array:
+        """Bilinear over the corners that have a value. The columns are the first axis."""
+        p, t = self.pressures, self.temperatures
+        pressure, temperature = np.broadcast_arrays(
+            np.clip(pressure, p[0] / _PRESSURE_SLACK, p[-1] * _PRESSURE_SLACK),
+            np.clip(temperature, t[0] - _TEMPERATURE_SLACK, t[-1] + _TEMPERATURE_SLACK),
+        )
+        i = np.clip(np.searchsorted(p, pressure) - 1, 0, p.size - 2)
+        j = np.clip(np.searchsorted(t, temperature) - 1, 0, t.size - 2)
+        a = (pressure - p[i]) / (p[i + 1] - p[i])
+        b = (temperature - t[j]) / (t[j + 1] - t[j])
+        corners = self.nodes(np.array([i, i, i + 1, i + 1]), np.array([j, j + 1, j, j + 1]))
+        weights = np.array([(1 - a) * (1 - b), (1 - a) * b, a * (1 - b), a * b])[..., None]
+        known = corners == corners
+        weights = np.where(known.all(axis=0), weights, known * np.maximum(weights, 1e-12))
+        with np.errstate(invalid="ignore"):
+            found = (weights * np.where(known, corners, 0)).sum(axis=0) / weights.sum(axis=0)
+        return np.moveaxis(found, -1, 0)
+
+
+class TableWater(NamedTuple):
+    """The water columns of a table."""
+
+    grid: Grid
+
+    def state(self, pressure: Any, temperature: Any) -> tuple[Any, Any, Any]:
+        """See `Water`."""
+        density, viscosity, tension = self.grid.at(pressure, temperature)[_WATER:]
+        return density, viscosity, tension
+
+
+def _or(value: Any, default: Any) -> Any:
+    return np.where(value > 0, value, default)
+
+
+class Table(NamedTuple):
+    """Gas and oil, without the water that the table may have."""
+
+    grid: Grid
+    standard: Standard
+    gas_molar_mass: float  # for the estimates that stand in for what the table leaves out
+    water_share: float = 0.0  # of the whole mass, as the file states it
+
+    @property
+    def limits(self) -> Span:
+        """See `Fluid`."""
+        return Span(*self.grid.pressures[[0, -1]], *self.grid.temperatures[[0, -1]])
+
+    @property
+    def has_enthalpy(self) -> bool:
+        """At every node."""
+        return not np.isnan(self.grid.values[..., _ENTHALPY]).any()
+
+    @property
+    def water(self) -> TableWater | None:
+        """If every node has it."""
+        return TableWater(self.grid) if np.all(self.grid.values[..., _WATER:] > 0) else None
+
+    def state(self, pressure: Any, temperature: Any) -> Phases:
+        """See `Fluid`."""
+        share, density, viscosity, *liquid = self.grid.at(pressure, temperature)[:_GAS_CAPACITY]
+        if not np.all((density > 0) & (viscosity > 0)):  # added gas needs them all the same
+            own = natural_gas.density(self.gas_molar_mass, pressure, temperature)
+            density = _or(density, own)
+            viscosity = _or(viscosity, natural_gas.viscosity(self.gas_molar_mass, own, temperature))
+        share = np.where(share > 1 - 1e-12, 1.0, np.maximum(share, 0))
+        return Phases(share, density, viscosity, *map(_or, liquid, _NO_LIQUID))
+
+    @property
+    def _oil_gravity(self) -> Any:
+        volume, _, moles, molar_mass = self.standard
+        density = (1 - moles * molar_mass) / np.where(volume > 0, volume, np.nan)
+        return _or(density / oil.WATER_DENSITY, _LIGHT_CRUDE)
+
+    def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
+        """See `Fluid`. Enthalpies bring in the latent heat; without them it is left out."""
+        here = self.grid.at(pressure, temperature)
+        gas = natural_gas.heat(self.gas_molar_mass, pressure, temperature)
+        gas = gas._replace(capacity=_or(here[_GAS_CAPACITY], gas.capacity))
+        liquid = oil.heat(self._oil_gravity, phases.liquid_density, temperature)
+        liquid = liquid._replace(capacity=_or(here[_LIQUID_CAPACITY], liquid.capacity))
+        whole = liquid.mixed(gas, phases.gas_fraction)
+        if np.isnan(here[_ENTHALPY]).all():
+            return whole, gas
+        low, high, cold, hot = self.limits
+        p, t = np.clip(pressure, low, high), np.clip(temperature, cold, hot)
+        p, t = np.broadcast_arrays(p, t)
+        h = self.grid.at([p, p, 0.99 * p, 1.01 * p], [t - 1, t + 1, t, t])[_ENTHALPY]
+        return Heat((h[1] - h[0]) / 2, (h[2] - h[3]) / (0.02 * p)), gas
+
+    def caveats(self, span: Span) -> Iterator[Notice]:
+        """See `Fluid`. A table has limits, and no softer range."""
+        yield from ()

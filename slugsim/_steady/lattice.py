@@ -1,0 +1,229 @@
+"""The compiled march: pressure from the outlet, and temperature from the inlet.
+
+The steady flow is known at points of a lattice in zone, ln(pressure) and temperature, and is
+interpolated between them. That makes it continuous even where the pattern changes. Where a march
+meets a point that is not known, it asks for it and goes on with the nearest one. A march that asks
+for nothing is final, and does not depend on the guesses before it.
+"""
+
+import math
+
+import numpy as np
+
+from slugsim._flow.point import GRAVITY
+from slugsim._jit import Array, inline, kernel, step
+from slugsim._steady.unit import CHOKED
+
+RUNG = 0.025  # in ln(pressure)
+DEGREES = 3.0  # between temperatures
+REACH = 320  # rungs each way from the outlet pressure: a ratio of 3000
+_SIDE = 1024  # of the lattice, in a key
+_PASSES, _SETTLED = 100, 1e-7  # of pressure and temperature in turn; kelvin
+DONE, HIGHER, LOWER, SONIC, UNDEFINED, UNSETTLED, ASKING = range(7)
+# Columns of the lattice.
+GRADIENT, EXPANSION, HOLDUP, NO_SLIP, SLUG, FAULT, CAPACITY, THROTTLING = range(8)
+# A node of a line holds the pipe that ends at it.
+NODE = np.dtype(
+    [("zone", np.int64)]
+    + [
+        (name, float)
+        for name in (
+            "distance",
+            "area",
+            "pressure",
+            "temperature",
+            "entering",  # the temperature at the start of that pipe, after any source has joined
+            "rise",
+            "cooling",  # U π D over the mass rate
+            "ambient",
+            "joining",  # the share of its mass that joins at its start at another temperature
+            "joining_temperature",
+        )
+    ]
+)
+LINE = np.dtype(
+    [(name, np.int64) for name in ("first", "last", "varies", "balance", "outcome")]
+    + [(name, float) for name in ("origin", "datum")]  # the lattice's pressure and temperature
+    + [(name, float) for name in ("where", "fault", "liquid", "no_slip", "longest", "largest")]
+)
+# The cell that was last read, the rows of its corners, and how many points are wanted.
+_CELL, _CORNERS, _COUNT, _MISSES = 0, 1, 5, 6
+
+
+def key_of(zone: Array, rung: Array) -> Array:
+    """Of lattice points at a line's datum temperature."""
+    return (zone * _SIDE + rung + _SIDE // 2) * _SIDE + _SIDE // 2
+
+
+def split_keys(keys: Array) -> tuple[Array, Array, Array]:
+    """Zone, rung, and steps of temperature."""
+    return keys // _SIDE**2, keys // _SIDE % _SIDE - _SIDE // 2, keys % _SIDE - _SIDE // 2
+
+
+@inline
+def _position(keys: Array, key: int) -> int:
+    low, high = 0, keys.size - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
+    return low
+
+
+@step
+def _row(keys: Array, key: int, wanted: Array, state: Array) -> int:
+    """Of a point, or else of a near one in its zone. The rungs beside it are asked for too."""
+    at = _position(keys, key)
+    if keys[at] == key:
+        return at
+    state[_MISSES] += 1
+    for near in range(key - _SIDE, key + 2 * _SIDE, _SIDE):
+        if state[_COUNT] < wanted.size and keys[_position(keys, near)] != near:
+            wanted[state[_COUNT]] = near
+            state[_COUNT] += 1
+    if at > 0 and key - keys[at - 1] < abs(keys[at] - key):
+        at -= 1
+    same_temperature = keys[at] - keys[at] % _SIDE + key % _SIDE
+    other = _position(keys, same_temperature)
+    return other if keys[other] // _SIDE == keys[at] // _SIDE else at
+
+
+@step
+def _locate(
+    keys: Array, wanted: Array, state: Array, line: Array, zone: int, level: float, kelvin: float
+) -> tuple[float, float]:
+    """Put the corners of a cell in `state`. Return the place inside it."""
+    warmth = min(max((kelvin - line["datum"]) / DEGREES, -500.0), 500.0) if line["varies"] else 0.0
+    i, j = math.floor(level), math.floor(warmth)
+    key = (zone * _SIDE + i + _SIDE // 2) * _SIDE + j + _SIDE // 2
+    if key != state[_CELL]:
+        state[_CELL] = key
+        for k in range(4):
+            corner = key + _SIDE * (k % 2) + (k // 2) * line["varies"]
+            state[_CORNERS + k] = _row(keys, corner, wanted, state)
+    return level - i, warmth - j
+
+
+@inline
+def _read(rows: Array, state: Array, column: int, a: float, b: float) -> float:
+    cold = (1 - a) * rows[state[_CORNERS], column] + a * rows[state[_CORNERS + 1], column]
+    warm = (1 - a) * rows[state[_CORNERS + 2], column] + a * rows[state[_CORNERS + 3], column]
+    return cold + b * (warm - cold)
+
+
+@inline
+def _slug_length(rows: Array, state: Array, a: float, b: float) -> float:
+    """Where only some corners have slugs, the nearest one decides."""
+    for k in range(4):
+        if rows[state[_CORNERS + k], SLUG] <= 0:
+            return rows[state[_CORNERS + (a >= 0.5) + 2 * (b >= 0.5)], SLUG]
+    return _read(rows, state, SLUG, a, b)
+
+
+@inline
+def _fault(rows: Array, state: Array) -> float:
+    for k in range(4):
+        if math.isnan(rows[state[_CORNERS + k], GRADIENT]):
+            return rows[state[_CORNERS + k], FAULT]
+    return 0.0
+
+
+@step
+def _pressures(
+    keys: Array, rows: Array, wanted: Array, state: Array, line: Array, nodes: Array
+) -> int:
+    """March from the last node. Upstream of a failure, the pressure is left level."""
+    origin, outcome = line["origin"], DONE
+    level = math.log(nodes[line["last"]]["pressure"] / origin) / RUNG
+    line["liquid"] = line["no_slip"] = line["longest"] = line["largest"] = 0.0
+    for n in range(line["last"], line["first"], -1):
+        node, start = nodes[n], nodes[n - 1]["distance"]
+        left = length = node["distance"] - start
+        warming = (node["temperature"] - node["entering"]) / length
+        while left > 0 and outcome == DONE:
+            trial, span, a, b, slope = level, 0.0, 0.0, 0.0, 0.0
+            line["where"], line["fault"] = start + left, level
+            for stage in range(2):  # the midpoint rule, in steps of a fifth of a rung at most
+                if not -REACH < trial < REACH:
+                    outcome = LOWER if trial < 0 else HIGHER
+                    break
+                kelvin = node["entering"] + warming * (left - 0.5 * span)
+                a, b = _locate(keys, wanted, state, line, node["zone"], trial, kelvin)
+                gradient = _read(rows, state, GRADIENT, a, b)
+                expansion = _read(rows, state, EXPANSION, a, b)
+                if math.isnan(gradient):
+                    outcome, line["fault"] = UNDEFINED, _fault(rows, state)
+                    break
+                if expansion >= CHOKED:
+                    outcome = SONIC
+                    break
+                slope = gradient / ((1 - expansion) * origin * math.exp(trial * RUNG) * RUNG)
+                if stage == 0:
+                    span = min(left, 0.2 / max(abs(slope), 1e-300))
+                    if abs(warming) * span > DEGREES:
+                        span = DEGREES / abs(warming)
+                    trial = level + 0.5 * span * slope
+            if outcome == DONE:
+                level += span * slope
+                left -= span
+                line["liquid"] += span * node["area"] * _read(rows, state, HOLDUP, a, b)
+                line["no_slip"] += span * node["area"] * _read(rows, state, NO_SLIP, a, b)
+                slug = _slug_length(rows, state, a, b)
+                line["longest"] = max(line["longest"], slug)
+                line["largest"] = max(line["largest"], slug * node["area"])
+        nodes[n - 1]["pressure"] = origin * math.exp(level * RUNG)
+    return outcome
+
+
+@step
+def _temperatures(
+    keys: Array, rows: Array, wanted: Array, state: Array, line: Array, nodes: Array
+) -> float:
+    """The energy balance, exact over each pipe for the properties at its middle.
+
+    Returns the largest change from the temperatures before.
+    """
+    change = 0.0
+    for n in range(line["first"] + 1, line["last"] + 1):
+        before, node = nodes[n - 1], nodes[n]
+        start = before["temperature"]
+        if node["joining"] > 0:
+            start += node["joining"] * (node["joining_temperature"] - start)
+        drop, length = before["pressure"] - node["pressure"], node["distance"] - before["distance"]
+        level = math.log((node["pressure"] + 0.5 * drop) / line["origin"]) / RUNG
+        end = start
+        for _ in range(2):
+            a, b = _locate(keys, wanted, state, line, node["zone"], level, 0.5 * (start + end))
+            capacity = _read(rows, state, CAPACITY, a, b)
+            work = _read(rows, state, THROTTLING, a, b) * drop + GRAVITY * node["rise"]
+            decay = max(node["cooling"] * length / capacity, 1e-30)
+            step_up = -math.expm1(-decay) * (node["ambient"] - start - work / (capacity * decay))
+            if not math.isnan(step_up):  # the march of pressure reports a state with no value
+                end = start + step_up
+        change = max(change, abs(end - node["temperature"]))
+        node["entering"], node["temperature"] = start, end
+    return change
+
+
+@kernel
+def march(keys: Array, rows: Array, lines: Array, nodes: Array, wanted: Array) -> int:
+    """March each line that is `ASKING`. Returns how many keys it put in `wanted`."""
+    state = np.zeros(7, np.int64)
+    for k in range(lines.size):
+        line = lines[k]
+        if line["outcome"] != ASKING:
+            continue
+        state[_CELL], state[_MISSES] = -1, 0
+        for _ in range(_PASSES):
+            change = (
+                _temperatures(keys, rows, wanted, state, line, nodes) if line["balance"] else 0.0
+            )
+            inlet = nodes[line["first"]]["pressure"]
+            line["outcome"] = _pressures(keys, rows, wanted, state, line, nodes)
+            moved = abs(nodes[line["first"]]["pressure"] / inlet - 1) * line["balance"]
+            if state[_MISSES]:
+                line["outcome"] = ASKING
+            if state[_MISSES] or (change < _SETTLED and moved < _SETTLED):
+                break
+        else:
+            line["outcome"] = line["outcome"] or UNSETTLED
+    return state[_COUNT]

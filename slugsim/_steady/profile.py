@@ -1,0 +1,90 @@
+"""A solved line, with the steady flow at each node and what users should know of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from slugsim._errors import Notice, SolveError
+from slugsim._steady.choke import throat
+from slugsim._steady.line import Line, Lines, Stream
+from slugsim._steady.march import March, march_lines
+from slugsim._steady.unit import Units
+
+_FREEZING = 273.15
+
+
+def line_caveats(march: March) -> Iterator[Notice]:
+    """Those of the fluid and the choke."""
+    line, span = march.line, march.span
+    yield from line.fluid.caveats(span)
+    if line.temperatures.vary and span.coldest < _FREEZING and line.fluid.standard.water > 0:
+        message = f"The water cools to {span.coldest - _FREEZING:.3g} °C. Ice is not modelled."
+        yield Notice("below_freezing", message)
+    if line.choke.fitted and march.choke_pressure_drop > 0:
+        ahead, outlet = float(march.pressure[-1]), march.outlet_pressure
+        phases = line.leaving(ahead, float(march.temperature[-1])).phases
+        limit = ahead * throat(ahead, outlet, phases, line.choke.exponent)[1]
+        if limit > 1.001 * outlet:
+            message = (
+                f"Flow through the choke is critical, so an outlet pressure under "
+                f"{limit / 1e5:.3g} bara has no effect on the line."
+                if line.choke.jet_area
+                else "Flow through the choke would be critical, which a loss coefficient or an "
+                "orifice does not model. Give pipe.choke_cv."
+            )
+            yield Notice("choke_critical", message)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A solved line, with the steady flow at each node of its march."""
+
+    march: March
+    units: Units
+
+    @property
+    def line(self) -> Line:
+        """That was solved."""
+        return self.march.line
+
+    @property
+    def pattern_shares(self) -> dict[str, float]:
+        """The share of the length that each pattern has."""
+        names, index = np.unique(self.units.columns().pattern[1:], return_inverse=True)
+        lengths = np.bincount(index, np.diff(self.march.distance)) / self.line.route.length
+        return dict(zip(names, lengths.tolist(), strict=True))
+
+    @property
+    def inlet_rates(self) -> Stream:
+        """Ahead of any source."""
+        march, line = self.march, self.line
+        state = march.inlet_pressure, float(march.temperature[0])
+        return Stream.of(line.fluid, line.feed.fluid, line.feed.gas, *state)
+
+    @property
+    def outlet_rates(self) -> Stream:
+        """Past the choke."""
+        return self.march.delivered
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The caveats of the closures and the fluid along the line."""
+        return [*(notice for notice, _ in self.units.flags()), *line_caveats(self.march)]
+
+
+def solve_line(line: Line) -> Profile:
+    """Solve one line, or raise `SolveError`."""
+    (march,) = march_lines([line])
+    if isinstance(march, SolveError):
+        raise march
+    return profile_of(march)
+
+
+def profile_of(march: March) -> Profile:
+    """The steady flow at each node of a march."""
+    line, x = march.line, march.distance
+    units = Lines([line]).units(
+        np.zeros(x.size, int), line.places(x), march.pressure, march.temperature
+    )
+    return Profile(march, units)
