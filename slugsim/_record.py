@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 _R = TypeVar("_R", bound="Record")
 _MISSING = object()
+_SIMPLE = frozenset((float, int, bool, str, np.float64, np.ndarray))
 _SOMETIMES = "sometimes"
 Sometimes = Annotated[_T, _SOMETIMES]
 """A field that some results leave out. `"name" in record` tells."""
@@ -219,7 +220,7 @@ def columns_of(record: Record) -> Mapping[str, Any]:
 
 def _nested(value: Any, record: Any, kind: Kind | None, strict: bool) -> Any:
     """A field's value, with each table in it made a record of its declared class."""
-    if value is None or isinstance(value, Record):
+    if value is None or type(value) in _SIMPLE or isinstance(value, Record):
         return value
     if isinstance(value, list) and (record or any(isinstance(v, Mapping) for v in value[:1])):
         return [_nested(item, record, kind, strict) for item in value]
@@ -238,11 +239,12 @@ def _assemble(
     record: type[_R], sources: tuple[Any, ...], given: Mapping[str, Any], outer: Any, strict: bool
 ) -> _R:
     declared, values, kinds = fields_of(record), {}, {}
+    tables = [stored(source) if isinstance(source, Record) else None for source in sources]
     for key, field in declared.items():
         value = given.get(key, _MISSING)
-        for source in sources:
-            if value is _MISSING and isinstance(source, Record):
-                value = stored(source).get(key, _MISSING)
+        for source, table in zip(sources, tables, strict=True) if value is _MISSING else ():
+            if value is _MISSING and table is not None:
+                value = table.get(key, _MISSING)
             elif value is _MISSING:
                 value = getattr(source, field.attribute, _MISSING)
         if value is _MISSING or (strict and value is None and field.sometimes):

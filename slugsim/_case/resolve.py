@@ -226,5 +226,9 @@ def sizing_of(
     ramp, start = given.ramp_from, None
     if ramp is not None:
         start = line.fed(meter.feed(line.feed, ramp, "sizing.ramp_from", None))
-    rest = {n: value for n, value in given if n not in ("drain_rate", "ramp_from", "vessel")}
+    rest = {
+        n: value
+        for n, value in vars(given).items()
+        if n not in ("drain_rate", "ramp_from", "vessel")
+    }
     return Options(drain, scheduled, start, vessel=vessel, **rest)

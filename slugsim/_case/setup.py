@@ -31,7 +31,7 @@ def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
         if index >= len(tree):
             raise InputError(f"{key}: there is no entry '{name}'. Entries count from 0.")
         return [*tree[:index], _with_value(tree[index], path[1:], value, key), *tree[index + 1 :]]
-    if not isinstance(tree, Mapping):
+    if not isinstance(tree, dict | Mapping):  # a dictionary is quicker to recognise
         raise InputError(f"{key}: '{name}' is inside a value, not a table.")
     changed = {**tree, name: _with_value(tree.get(name, {}), path[1:], value, key)}
     return {own: item for own, item in changed.items() if item is not None}

@@ -20,8 +20,10 @@ _UNKNOWN = Stream(math.nan, math.nan, math.nan, math.nan, Phases(*[math.nan] * 6
 
 
 def _resolved(value: Any) -> Any:
+    if value is None or isinstance(value, int | float):
+        return value
     if isinstance(value, BaseModel):
-        return {name: _resolved(item) for name, item in value}
+        return {name: _resolved(item) for name, item in vars(value).items()}
     if isinstance(value, Measure):
         return {"value": value.value, "unit": KINDS[value.kind][0]}
     if isinstance(value, Route):
@@ -34,7 +36,7 @@ def _resolved(value: Any) -> Any:
         return [_resolved(item) for item in value]
     if callable(value) or isinstance(value, PvtFile):
         return getattr(value, "name", None) or getattr(value, "__name__", "function")
-    return value if isinstance(value, int | float | None) else str(value)
+    return str(value)
 
 
 def understood(case: model.CaseModel, line: Line, outlet: Stream | None, drain: float) -> Inputs:

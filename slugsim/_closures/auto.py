@@ -33,7 +33,7 @@ def _wide(p: Point) -> Array:
 
 def field_share(p: Point) -> Array:
     """1 for a wide, long, near-level line, where slugs are some hundred diameters long."""
-    long = np.nan_to_num(ramp(p.pipe_length / p.diameter, 300, 1500), nan=1.0)
+    long = np.fmin(ramp(p.pipe_length / p.diameter, 300, 1500), 1.0)  # 1 if it is not known
     level = ramp(np.abs(p.inclination), np.radians(45), np.radians(15))
     return _wide(p) * long * level
 

@@ -124,5 +124,5 @@ class Point:
 
 def ramp(value: Any, start: float, end: float) -> Array:
     """0 at `start`, 1 at `end`, and smooth between: the weight that blends two models."""
-    share = np.clip((value - start) / (end - start), 0.0, 1.0)
+    share = np.minimum(np.maximum((value - start) / (end - start), 0.0), 1.0)
     return share * share * (3 - 2 * share)

@@ -9,7 +9,7 @@ import numpy as np
 
 from slugsim._errors import Notice
 from slugsim._fluids import named, natural_gas
-from slugsim._fluids.fluid import Heat, Phases, Span, Standard
+from slugsim._fluids.fluid import UNLIMITED, Heat, Phases, Span, Standard
 from slugsim._jit import Array
 
 
@@ -85,7 +85,7 @@ class Fixed(NamedTuple):
     def limits(self) -> Span:
         """See `Fluid`."""
         if self.curve is None:
-            return Span()
+            return UNLIMITED
         return Span(coldest=self.curve.temperatures[0], hottest=self.curve.temperatures[-1])
 
     def _liquid_at(self, temperature: Any) -> Liquid:

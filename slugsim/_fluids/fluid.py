@@ -65,6 +65,9 @@ class Span(NamedTuple):
         return f"{pressures} and {temperatures}"
 
 
+UNLIMITED = Span()
+
+
 class Fluid(Protocol):
     """Nothing downstream knows which kind it has."""
 

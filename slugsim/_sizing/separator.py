@@ -1,7 +1,9 @@
 """Two-phase separators, horizontal and vertical."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,12 +31,14 @@ class Duty(NamedTuple):
     pressure: float
 
 
+@lru_cache(maxsize=256)  # the levels of standard diameters recur
 def segment(depth: float) -> float:
     """The share of a circle below this depth over diameter."""
     angle = 2 * math.acos(1 - 2 * depth)
     return (angle - math.sin(angle)) / (2 * math.pi)
 
 
+@lru_cache(maxsize=256)
 def depth_of(share: float) -> float:
     """The inverse of `segment`, by Newton's method from Biberg's (1999) estimate."""
     if not 0 < share < 1:
@@ -154,7 +158,13 @@ def _smallest(orientation: str, retention: float, surge: float, gas_area: float)
     while not fit(DIAMETERS[-1], retention / count, surge / count, gas_area / count):
         count += 1 + count // 50
     shares = retention / count, surge / count, gas_area / count
-    vessel = next(v for diameter in DIAMETERS if (v := fit(diameter, *shares)))
+    slender = _SLENDERNESS[orientation][1]
+    least = max(
+        (sum(shares[:2]) / slender * 4 / math.pi) ** (1 / 3), (shares[2] * 4 / math.pi) ** 0.5
+    )
+    vessel = next(
+        v for d in DIAMETERS[bisect_left(DIAMETERS, 0.999 * least) :] if (v := fit(d, *shares))
+    )
     return replace(vessel, count=count) if count > 1 else vessel
 
 

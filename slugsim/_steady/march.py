@@ -13,7 +13,7 @@ import numpy as np
 
 from slugsim._errors import SolveError
 from slugsim._flow.pipe import sections_at
-from slugsim._fluids.fluid import Span
+from slugsim._fluids.fluid import UNLIMITED, Span
 from slugsim._jit import Array
 from slugsim._steady import lattice, models
 from slugsim._steady.line import DIAMETER, FLUID, GAS, Line, Lines, Stream, heat_of
@@ -84,7 +84,7 @@ class March:
         """At the vessel."""
         return self.line.leaving(self.outlet_pressure, self.outlet_temperature)
 
-    @property
+    @cached_property
     def span(self) -> Span:
         """Of the states from the inlet to the vessel."""
         p, outlet = self.pressure, self.outlet_temperature
@@ -166,7 +166,10 @@ class _Batch:
         own["varies"] = [x.temperatures.vary for x in lines]
         own["balance"] = [x.temperatures.balance for x in lines]
         self.keys, self.rows = np.empty(0, np.int64), np.empty((0, 8))
-        rungs = np.arange(-1, 3) if self.owner.size < _POINTS_AT_ONCE // 8 else np.arange(1)
+        # A call costs as much as a hundred points, so few zones start with many rungs.
+        rungs = np.arange(-1, min(3 + 100 // self.owner.size, 24))
+        if self.owner.size > _POINTS_AT_ONCE // 8 or own["varies"].all():
+            rungs = np.arange(1)
         self.learn(lattice.key_of(np.arange(self.owner.size)[:, None], rungs).ravel())
 
     def learn(self, keys: Array) -> None:
@@ -236,7 +239,7 @@ def _outside_limits(march: March) -> SolveError | None:
     """Where the line first leaves its fluid's data: pressure from the outlet, and temperature
     from the inlet, as each is marched."""
     limits = march.line.fluid.limits
-    if limits == Span():
+    if limits == UNLIMITED:
         return None
     x = np.r_[march.distance, math.nan]
     p = np.r_[march.pressure, march.outlet_pressure]

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,6 +102,10 @@ class Units:
 
     def columns(self) -> Columns:
         """The columns that users see."""
+        return self._columns
+
+    @cached_property
+    def _columns(self) -> Columns:
         slug = self.slugging
         aerated = 1 + (self.point.froude >= critical_froude(self.point))
         subregime = np.where(slug, np.where(self.slug_holdup > 0.999, 0, aerated), 3)
@@ -152,7 +157,7 @@ def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]
     # Momentum flux times void over pressure: both phases speed up as the gas expands.
     with np.errstate(all="ignore"):
         momentum = p.liquid_density * liquid**2 * (1 - holdup) / np.maximum(holdup, 1e-30)
-        expansion = np.nan_to_num((momentum + p.gas_density * gas**2) / p.pressure)
+        expansion = np.fmax((momentum + p.gas_density * gas**2) / p.pressure, 0.0)
     in_slug = p.mixture_velocity - (1 - slug.holdup) * slug.bubbles
     return [*out.T, slug.nose, slug.holdup, in_slug, slug.limited, expansion]
 

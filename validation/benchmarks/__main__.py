@@ -15,6 +15,7 @@ BENCHMARKS = {
     "scaling": tracking.scaling,
     "terrain": tracking.terrain,
     "units": steady.units,
+    "lines": steady.lines,
     "studies": steady.studies,
     "analysis": traces.scaling,
     "hurst": traces.hurst,
