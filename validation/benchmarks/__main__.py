@@ -1,14 +1,16 @@
-"""Print the benchmarks. A whole run also writes them into `docs/performance.md`."""
+"""Print the benchmarks, and write them into `docs/performance.md`."""
 
 import argparse
 import os
 import platform
+import re
 import sys
 import warnings
 
 import slugsim
 from validation.benchmarks import startup, steady, traces, tracking
-from validation.page import publish, table
+from validation.benchmarks.measure import Row
+from validation.page import DOCS, publish, table
 
 BENCHMARKS = {
     "neqsim": tracking.against_neqsim,
@@ -23,18 +25,25 @@ BENCHMARKS = {
 }
 
 
+def _published() -> dict[str, Row]:
+    """The rows that the page has, by their work."""
+    text = (DOCS / "performance.md").read_text("utf-8")
+    rows = re.findall(r"^\| (.*) \| (.*) \| (.*) \| (.*) \|$", text, re.M)[2:]
+    return {row[0]: row for row in rows}
+
+
 def main() -> None:
     """Run it on a machine that is otherwise idle."""
     parser = argparse.ArgumentParser(prog="python -m validation.benchmarks", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=BENCHMARKS)
     only = parser.parse_args().only
     warnings.simplefilter("ignore", slugsim.SlugsimWarning)
-    rows = []
+    rows = _published() if only else {}
     for name in only or BENCHMARKS:
         for row in BENCHMARKS[name]():
             print(*row, sep="; ", file=sys.stderr, flush=True)
-            rows.append(row)
-    text = table(("Work", "slugsim", "Peer or reference", "Ratio"), rows)
+            rows[row[0]] = row
+    text = table(("Work", "slugsim", "Peer or reference", "Ratio"), rows.values())
     with open("/proc/cpuinfo") as info:
         processor = next(
             (line.partition(":")[2].strip() for line in info if "model name" in line),
@@ -44,10 +53,7 @@ def main() -> None:
         f"\nMeasured on {os.cpu_count()} cores of {processor}, with Python "
         f"{platform.python_version()} on Linux.\n"
     )
-    if only:
-        print(text)
-    else:
-        publish("performance.md", "benchmarks", text)
+    publish("performance.md", "benchmarks", text)
 
 
 if __name__ == "__main__":
