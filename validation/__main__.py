@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import slugsim
-from validation import compilations, laboratory, manual, papers, tracker, wells
+from validation import compilations, laboratory, left_out, manual, papers, tracker, wells
 from validation.page import publish
 
 SHIPPED = {
@@ -23,6 +23,9 @@ SHIPPED = {
 NEED_DATA = {
     "rig": laboratory.rig_26mm,
     "shoham": compilations.shoham,
+    "patterns": compilations.patterns,
+    "body": compilations.slug_holdup,
+    "constants": left_out.constants,
     "holdup": compilations.holdup,
     "gradient": compilations.gradient,
     "wells": wells.ayoub,

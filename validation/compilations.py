@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from slugsim import Point
+from slugsim._closures.selection import Selection
+from validation import measurements
 from validation.conditions import point, solve
 from validation.page import aape, parity, table
 
@@ -43,6 +45,11 @@ def _without(arguments: dict[str, float], *names: str) -> dict[str, float]:
     return {name: value for name, value in arguments.items() if name not in names}
 
 
+def _taitel_dukler(p: Point) -> np.ndarray:
+    names = (fluids.Taitel_Dukler_regime(**_without(a, "sigma", "P"))[0] for a in peer_arguments(p))
+    return np.array([_TAITEL_DUKLER.get(name, name) for name in names])
+
+
 def shoham(folder: Path) -> str:
     """Every row counts, duplicates and doubtful labels included."""
     d = pd.read_csv(folder / "ShohamDB.csv")
@@ -59,11 +66,7 @@ def shoham(folder: Path) -> str:
     )
     seen, ours = d["Flow Pattern"].map(_OBSERVED).to_numpy(), solve(p)["pattern"]
 
-    def taitel_dukler(arguments: dict[str, float]) -> str:
-        name = fluids.Taitel_Dukler_regime(**_without(arguments, "sigma", "P"))[0]
-        return _TAITEL_DUKLER.get(name, name)
-
-    peer, rows = np.array([taitel_dukler(a) for a in peer_arguments(p)]), []
+    peer, rows = _taitel_dukler(p), []
     for label, part in (
         ("All", d.Ang < 99),
         ("Downward", d.Ang < 0),
@@ -89,58 +92,61 @@ def shoham(folder: Path) -> str:
     )
 
 
-def _flowtech(path: Path) -> tuple[pd.DataFrame, Point]:
-    d = pd.read_csv(path).iloc[:, :13]
-    d.columns = [
-        "source",
-        "f1",
-        "vl",
-        "ml",
-        "rl",
-        "f2",
-        "vg",
-        "mg",
-        "rg",
-        "bore",
-        "angle",
-        "sigma",
-        "y",
-    ]
-    return d, point(
-        d.bore,
-        d.vl,
-        d.vg,
-        d.angle,
-        liquid_density=d.rl,
-        gas_density=d.rg,
-        liquid_viscosity=d.ml,
-        gas_viscosity=d.mg,
-        surface_tension=d.sigma,
+def patterns(folder: Path) -> str:
+    """Slug or not, in wide pipes, dense gas and viscous oil."""
+    d = measurements.flowtech(folder / "FlowTechPatternData.csv")
+    p = measurements.points(d)
+    d = d.assign(
+        slug=d.seen == "Intermittent",
+        ours=solve(p)["pattern"] == "intermittent",
+        peer=_taitel_dukler(p) == "intermittent",
     )
+    rows = [
+        (
+            name,
+            len(part),
+            *(100 * np.mean(part[c] == part.slug) for c in ("ours", "peer")),
+            *(100 * np.mean(~part[c][part.slug]) for c in ("ours", "peer")),
+        )
+        for name, part in [("**All**", d), *d.groupby("source")]
+    ]
+    peer = "Taitel-Dukler"
+    return table(("Source", "Rows", "Right [%]", peer, "Slug flows missed [%]", peer), rows)
+
+
+def slug_holdup(folder: Path) -> str:
+    """Absolute errors of `auto` and of the named closures that span these data best."""
+    d = measurements.plain(folder / "slug_holdup.csv")
+    p, steep, thin = measurements.points(d), d.angle > 15, d.ml < 0.05
+    parts = {
+        "All": d.y > 0,
+        "Thin, to 15°": thin & ~steep,
+        "Thin, steeper": thin & steep,
+        "From 50 cP": ~thin,
+    }
+    names = "auto", "gregory", "gomez", "kora"
+    errors = [Selection.of(holdup=name).slug(p).holdup - d.y for name in names]
+    rows = [
+        (label, part.sum(), errors[0][part].mean(), *(e[part].abs().mean() for e in errors))
+        for label, part in parts.items()
+    ]
+    return table(("Liquid and slope", "Rows", "Bias of `auto`", *(f"`{n}`" for n in names)), rows)
 
 
 def _compare(d: pd.DataFrame, peer: str, name: str, label: str) -> str:
     def row(title: str, part: pd.DataFrame) -> tuple[object, ...]:
-        medians = [float(100 * np.median(np.abs(part[c] / part.y - 1))) for c in ("ours", "peer")]
-        return title, len(part), aape(part.ours, part.y), aape(part.peer, part.y), *medians
+        errors = [100 * (part[c] / part.y - 1) for c in ("ours", "peer")]
+        medians = [float(np.median(f(e))) for f in (np.array, np.abs) for e in errors]
+        return title, len(part), *medians, aape(part.ours, part.y), aape(part.peer, part.y)
 
-    zero, d = (d.y == 0).sum(), d[d.y != 0]
+    kinds = {"intermittent": "Intermittent", "stratified": "Separated", "annular": "Separated"}
+    rows = []
+    for kind, part in d.groupby(d.pattern.map(kinds).fillna("Bubbles")):
+        rows.append(row(f"**{kind}**", part))
+        rows += [row(s, own) for s, own in part.groupby("source") if kind != "Bubbles"]
     slug = d[d.pattern == "intermittent"]
-    rows = [
-        row("**Intermittent, all sources**", slug),
-        *(row(s, part) for s, part in slug.groupby("source")),
-    ]
-    rows += [
-        row(f"**{n.replace('_', ' ').capitalize()}, all sources**", part)
-        for n, part in d.groupby("pattern")
-        if n != "intermittent"
-    ]
-    text = table(
-        ("Rows predicted as", "Rows", "Mean error [%]", peer, "Median error [%]", peer), rows
-    )
-    if zero:
-        text += f"\n{zero} rows that measure zero have no relative error and are left out.\n"
-    return text + parity(
+    header = "Median bias [%]", peer, "Median error [%]", peer, "Mean error [%]", peer
+    return table(("Rows predicted as", "Rows", *header), rows) + parity(
         name,
         {f"{label}, intermittent": {"slugsim": (slug.ours, slug.y), peer: (slug.peer, slug.y)}},
     )
@@ -148,17 +154,17 @@ def _compare(d: pd.DataFrame, peer: str, name: str, label: str) -> str:
 
 def holdup(folder: Path) -> str:
     """Beside Woldesemayat and Ghajar (2007)."""
-    d, p = _flowtech(folder / "FlowTechHoldupData.csv")
+    p = measurements.points(d := measurements.holdups(folder))
     found = solve(p)
     peer = [1 - fluids.Woldesemayat_Ghajar(**_without(a, "mul", "mug")) for a in peer_arguments(p)]
     d = d.assign(pattern=found["pattern"], ours=found["mean_holdup"], peer=peer)
-    return _compare(d, "Woldesemayat-Ghajar", "holdup", "Holdup")
+    return _compare(d, "W-G", "holdup", "Holdup")
 
 
 def gradient(folder: Path) -> str:
     """Beside Beggs and Brill (1973). The rows give no pressure, so neither has acceleration."""
-    d, p = _flowtech(folder / "FlowTechPressureData.csv")
+    p = measurements.points(d := measurements.gradients(folder))
     found = solve(p)
     peer = [fluids.Beggs_Brill(**a, acceleration=False) for a in peer_arguments(p)]
     d = d.assign(pattern=found["pattern"], ours=found["pressure_gradient"], peer=peer)
-    return _compare(d, "Beggs-Brill", "gradient", "Gradient [Pa/m]")
+    return _compare(d, "B-B", "gradient", "Gradient [Pa/m]")

@@ -39,7 +39,20 @@ def mohmmed() -> str:
     return table(("Quantity", "Rows", "Error [%]"), rows) + figure
 
 
-def _tracked_frequency(first: pd.Series, last: pd.Series, wake: str) -> float:
+def _rig(folder: Path) -> pd.DataFrame:
+    d = pd.read_csv(folder / "rig_26mm.csv")
+    d.columns = ["run", "x", "liquid", "gas", "p", "velocity", "slug", "bubble", "f"]
+    return d
+
+
+def rig_ends(folder: Path) -> list[tuple[pd.Series, pd.Series]]:
+    """The first and the last station of each run of the 26 mm rig."""
+    return [(run.iloc[0], run.iloc[-1]) for _, run in _rig(folder).groupby("run")]
+
+
+def tracked_frequency(
+    first: pd.Series, last: pd.Series, wake: str = "auto", **constants: float
+) -> float:
     """From the first station to the last, with 2 m more pipe at the measured gradient."""
     span = last.x - first.x
     outlet = last.p - (first.p - last.p) * 2 / span
@@ -48,7 +61,7 @@ def _tracked_frequency(first: pd.Series, last: pd.Series, wake: str) -> float:
         flow__liquid=f"{last.liquid} m/s",
         flow__gas=f"{last.gas * last.p / outlet} m/s",
         flow__outlet_pressure=f"{outlet} hPa",
-        closures__wake=wake,
+        closures={"wake": wake, "constants": constants},
         tracking={"inlet_frequency": f"{first.f} Hz", "duration": f"{2000 / first.f} s"},
         sensors=[{"name": "last", "position": f"{span} m", "rate": "10 Hz"}],
     )
@@ -57,14 +70,12 @@ def _tracked_frequency(first: pd.Series, last: pd.Series, wake: str) -> float:
 
 def rig_26mm(folder: Path) -> str:
     """The steady unit at every station, and the tracker from the first to the last."""
-    d = pd.read_csv(folder / "rig_26mm.csv")
-    d.columns = ["run", "x", "liquid", "gas", "p", "velocity", "slug", "bubble", "f"]
+    d, ends = _rig(folder), rig_ends(folder)
     p = point(0.026, d.liquid, d.gas, gas_density=d.p * 100 / (287.06 * 298))
     given = solve(p, length=slugsim.quantity(d.slug.to_numpy(), "m"), assume_slug=True)
     blind, last = solve(p, assume_slug=True), (d.x == d.x.max()).to_numpy()
-    ends = [(run.iloc[0], run.iloc[-1]) for _, run in d.groupby("run")]
     tracked = {
-        wake: [_tracked_frequency(*pair, wake) for pair in ends] for wake in ("auto", "cook_behnia")
+        wake: [tracked_frequency(*pair, wake) for pair in ends] for wake in ("auto", "cook_behnia")
     }
     rows = [
         ("Velocity", len(d), aape(given["translational_velocity"], d.velocity)),

@@ -40,6 +40,7 @@ class Pipe(Wall):
     length: f.Length | None = None
     inclination: Annotated[float, si("angle", -_RIGHT_ANGLE, _RIGHT_ANGLE)] | None = None
     profile: f.Profile | None = None
+    smoothing: f.Distance | None = None
     sections: list[PipeSection] = []
     upstream_volume: Annotated[float, si("volume", 0.0, 1e7)] = 0.0
     choke_coefficient: Annotated[f.Number, Field(ge=0, le=1e6)] | None = None
@@ -121,6 +122,12 @@ class ClosureConstants(Section):
     stable_length: f.Positive = Constants.stable_length
     choke_mixing_length: f.Positive = Constants.choke_mixing_length
     bubble_distribution: Annotated[f.Number, Field(ge=0.8, le=1.5)] = Constants.bubble_distribution
+    half_void_velocity: Annotated[float, si("velocity", 0.1, 1e3)] = Constants.half_void_velocity
+    wave_friction: Annotated[f.Number, Field(ge=0, le=10)] = Constants.wave_friction
+    mixing_share: Annotated[f.Number, Field(ge=0, le=2)] = Constants.mixing_share
+    growth_distance: f.Length = Constants.growth_distance
+    falling_holdup: Annotated[f.Number, Field(ge=0.02, le=0.24)] = Constants.falling_holdup
+    sinking_void: Annotated[f.Number, Field(ge=0.01, le=0.5)] = Constants.sinking_void
 
 
 class Closures(Section):

@@ -1,15 +1,21 @@
 """From `[pipe]` to the route, the sections along it and the choke."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
+
+import numpy as np
 
 from slugsim._case import model
 from slugsim._case.fields import Survey
 from slugsim._case.keys import about, at_most_one, ignored
 from slugsim._errors import InputError, Notice, suggest
+from slugsim._flow.layers import stratified
 from slugsim._flow.pipe import Section
 from slugsim._flow.route import Route
+from slugsim._flow.survey import smoothed
 from slugsim._steady.choke import AREA_PER_CV, Choke
+from slugsim._steady.line import Line
 
 _INCH = 0.0254
 _DISCHARGE = 0.61  # of a sharp orifice
@@ -17,6 +23,7 @@ _SCHEDULES = (*map(str, (5, 10, 20, 30, *range(40, 161, 20))), "STD", "XS", "XXS
 _SCHEDULES += ("5S", "10S", "40S", "80S")
 # From DN 100 on, a nominal size is 25 mm to the inch.
 _DN = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 32: 1.25, 40: 1.5, 65: 2.5, 80: 3, 90: 3.5}
+_smoothed = lru_cache(maxsize=32)(smoothed)
 _straight = lru_cache(maxsize=256)(Route.straight)
 
 
@@ -27,6 +34,41 @@ def route_of(pipe: model.Pipe) -> Route:
     if pipe.profile is None and pipe.length is None:
         raise InputError('pipe.length is missing. Add one, such as "10 km", or a profile.')
     return pipe.profile or _straight(pipe.length, pipe.inclination or 0.0)
+
+
+def _layer_depth(line: Line) -> float:
+    """Of stratified flow in a level pipe with the inlet's stream, at the outlet's pressure."""
+    with np.errstate(all="ignore"):
+        p = line.units_at(0.0, line.feed.outlet_pressure).point
+    if not p.superficial_liquid_velocity[0] > 0:
+        return 0.0
+    return float(stratified(p)[1, 0] * p.diameter[0])
+
+
+def without_noise(pipe: model.Pipe, line: Line, notices: list[Notice]) -> Line:
+    """Bumps well under the film's depth are no slopes to the liquid."""
+    route, height = line.route, pipe.smoothing
+    if pipe.profile is None:
+        notices += ignored(pipe, "pipe", "smoothing", "it goes with a profile")
+    if route.distance.size < 5 or height == 0:
+        return line
+    if height is None:
+        if _smoothed(route, 0.5 * line.diameter) is route:
+            return line
+        # In steps of 19%, so that the lines of a study share their routes.
+        height = 0.5 * _layer_depth(line)
+        height = 2 ** (math.floor(4 * math.log2(height)) / 4) if height > 0 else 0.0
+    found = _smoothed(route, height)
+    if found is route:
+        return line
+    moved = np.abs(found.elevation_at(route.distance) - route.elevation).max()
+    message = (
+        f"Bumps under {height * 1e3:.2g} mm were taken out of the route, which keeps "
+        f"{found.distance.size} of its {route.distance.size} corners and moves by up to "
+        f'{moved * 1e3:.2g} mm. Set pipe.smoothing = "0 m" to keep them.'
+    )
+    notices.append(Notice("route_smoothed", message))
+    return replace(line, route=found)
 
 
 @lru_cache(maxsize=256)

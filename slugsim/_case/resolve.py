@@ -159,7 +159,7 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
     if not sum(line.feed[:2]) > 0 and unknown not in ("fluid", "gas"):
         raise InputError("flow: both rates are zero. Give a liquid rate, a gas rate or both.")
     _check_heat_capacities(line, unknown)
-    return line
+    return line if unknown in ("fluid", "gas") else piping.without_noise(pipe, line, notices)
 
 
 def schedule_of(

@@ -10,6 +10,7 @@ from slugsim._case import resolve
 from slugsim._case.checking import read_section
 from slugsim._case.keys import about
 from slugsim._case.model import CaseModel
+from slugsim._case.piping import without_noise
 from slugsim._case.understood import understood
 from slugsim._errors import InputError, Notice
 from slugsim._fluids.fixed import Fixed
@@ -86,6 +87,10 @@ class Setup:
             said: list[Notice] = []
         else:
             line, said = solve_rate(self.line, unknown == "gas", inlet)
+            noted: list[Notice] = []
+            if (smooth := without_noise(model.pipe, line, noted)) is not line:  # it needs the rate
+                line, said = solve_rate(smooth, unknown == "gas", inlet)
+            said += noted
         with about(self.source):
             schedule = resolve.schedule_of(model, line, [])
         return replace(self, line=line, schedule=schedule, notices=[*self.notices, *said])

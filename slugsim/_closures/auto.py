@@ -1,6 +1,7 @@
 """The default closures: smooth blends of published ones, by diameter, angle and viscosity."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,8 @@ _COVERS = {
     "liquid_viscosity": (3e-4, 4.0),
     "gas_density": (0.0, 300.0),
 }
+# A slug may hold this share of the void at which all the gas would fit in slugs.
+VOID_LIMIT = 0.9
 Share = tuple[Callable[..., Array], Array, str]  # a closure, its weight, and why it has it
 
 
@@ -38,22 +41,49 @@ def field_share(p: Point) -> Array:
     return _wide(p) * long * level
 
 
+def churn_share(p: Point) -> Array:
+    """1 for a riser too wide for long bubbles: 30 to 40 capillary lengths, in a thin liquid."""
+    steep = ramp(p.inclination, np.radians(60), np.radians(80))
+    if not steep.any():
+        return steep
+    return steep * ramp(p.bond, 30**2, 40**2) * ramp(p.inverse_viscosity, 300, 1000)
+
+
+def _growth(p: Point, distance: Array) -> Array:
+    """How far slugs have grown to field length: from 0 at a tenth of `growth_distance` to 1 at
+    it, evenly in the logarithm. 1 if the distance is not known."""
+    with np.errstate(divide="ignore"):
+        return np.fmin(np.maximum(1 + np.log10(distance / p.constants.growth_distance), 0), 1)
+
+
 def developed(p: Point) -> Array:
     """`developed_length` diameters."""
     return p.constants.developed_length * p.diameter
 
 
 def _holdup_shares(p: Point) -> list[Share]:
-    viscous, wide = _viscous(p), _wide(p)
+    viscous, churn = ramp(np.log(p.liquid_viscosity), np.log(0.01), np.log(0.1)), churn_share(p)
+    thin, watery = (1 - viscous) * (1 - churn), 1 - velocity.oiliness(p)
+    steep, narrow = watery * _steep(p), watery * (1 - _steep(p)) * ramp(p.diameter, 0.075, 0.025)
     return [
-        (holdup.andreussi_bendiksen, (1 - viscous) * (1 - wide), "thin liquid, narrow pipe"),
-        (holdup.gregory, (1 - viscous) * wide, "thin liquid, wide pipe"),
-        (holdup.kora, viscous, "viscous liquid"),
+        (holdup.gregory_gomez, thin * (1 - steep - narrow), "thin liquid"),
+        (holdup.andreussi_bendiksen, thin * narrow, "water in a narrow pipe"),
+        (holdup.sylvester, thin * steep, "water in a steep pipe"),
+        (holdup.kora, viscous * (1 - churn), "viscous liquid"),
+        (churning, churn, "wide riser"),
     ]
 
 
-def _length_shares(p: Point) -> list[Share]:
-    field, viscous = field_share(p), _viscous(p)
+def churning(p: Point) -> Array:
+    """A froth that holds nearly all the gas."""
+    return 1 - VOID_LIMIT * p.superficial_gas_velocity / auto_velocity(p)
+
+
+def _length_shares(p: Point, field: Any = None) -> list[Share]:
+    field, viscous = (
+        field_share(p) if field is None else np.broadcast_to(field, len(p)),
+        _viscous(p),
+    )
     return [
         (developed, (1 - field) * (1 - viscous), "narrow, short or steep pipe"),
         (length.al_safran, (1 - field) * viscous, "viscous liquid"),
@@ -69,7 +99,11 @@ def _wake_shares(p: Point) -> list[Share]:
     ]
 
 
-_SHARES = {"holdup": _holdup_shares, "length": _length_shares, "wake": _wake_shares}
+_SHARES: dict[str, Callable[[Point], list[Share]]] = {
+    "holdup": _holdup_shares,
+    "length": _length_shares,
+    "wake": _wake_shares,
+}
 
 
 def _blend(shares: list[Share], p: Point, *arguments: Array) -> Array:
@@ -82,38 +116,51 @@ def _blend(shares: list[Share], p: Point, *arguments: Array) -> Array:
 
 @closure(
     "velocity",
-    "Bendiksen (1984); Weber (1981); Moreiras et al. (2014)",
+    "Bendiksen (1984); Weber (1981); Moreiras et al. (2014); Kataoka & Ishii (1987)",
     "derived",
     "auto",
     **_COVERS,
 )
 def auto_velocity(p: Point) -> Array:
     """`bendiksen` with the `laminar` and `dense_gas` corrections, and the larger of the
-    `small_bore` and `viscous_drift` corrections."""
+    `small_bore` and `viscous_drift` corrections. In a wide riser it passes to `kataoka_ishii`."""
     loss = np.maximum(velocity.capillary_loss(p), velocity.viscous_loss(p))
-    return velocity.two_branches(
+    nose = velocity.two_branches(
         p, np.maximum(0, 0.54 - loss), velocity.buoyancy_factor(p), velocity.laminar_share(p)
     )
+    churn = churn_share(p)
+    return nose + churn * (velocity.kataoka_ishii(p) - nose) if churn.any() else nose
 
 
 @closure(
     "holdup",
-    "Andreussi & Bendiksen (1989); Gregory et al. (1978); Kora et al. (2011)",
+    "Gregory et al. (1978); Gomez et al. (2000); Kora et al. (2011); "
+    "Andreussi & Bendiksen (1989); Sylvester (1987)",
     "derived",
     "auto",
     **_COVERS,
 )
 def auto_holdup(p: Point) -> Array:
-    """`andreussi_bendiksen`, passing to `gregory` from 0.1 to 0.2 m bore and to `kora` from 20
-    to 180 cP."""
+    """`gregory_gomez`, passing to `kora` from 10 to 100 cP. Water passes to `andreussi_bendiksen`
+    from 75 to 25 mm bore, and to `sylvester` from 10° to 60°. In a wide riser the slugs are a
+    froth that holds nearly all the gas."""
     return _blend(_holdup_shares(p), p)
 
 
 @closure("length", "Scott et al. (1989); Al-Safran et al. (2013)", "derived", "auto", **_COVERS)
 def auto_length(p: Point) -> Array:
     """`developed_length` diameters, passing to `al_safran` from 20 to 180 cP, and to `scott`
-    from 0.1 to 0.2 m bore in lines that are long and near level."""
-    return _blend(_length_shares(p), p)
+    from 0.1 to 0.2 m bore in lines that are long and near level. There slugs grow towards that
+    length as a power of `pipe_length`, and reach it at `growth_distance`."""
+    return grown_length(p, p.pipe_length)
+
+
+def grown_length(p: Point, distance: Array) -> Array:
+    """`auto_length` at a distance from the inlet. Infinity gives the safe side of the evidence."""
+    start, field = _blend(_length_shares(p, 0.0), p), field_share(p)
+    if not field.any():
+        return start
+    return start * (_blend(_length_shares(p, field), p) / start) ** _growth(p, distance)
 
 
 @closure("wake", "Cook & Behnia (2000); Moissis & Griffith (1962)", "derived", "auto", **_COVERS)
@@ -143,6 +190,7 @@ def explain(kind: str, p: Point) -> str:
             "small_bore (surface tension slows the drift)": velocity.capillary_loss(p),
             "viscous_drift (viscosity slows the drift)": velocity.viscous_loss(p),
             "dense_gas (less buoyancy)": 1 - velocity.buoyancy_factor(p),
+            "kataoka_ishii (a wide riser churns)": churn_share(p),
         }
         used = [name for name, size in corrections.items() if np.max(size) > 0.01]
         return "bendiksen (fits all angles)" + (" with " + ", ".join(used) if used else "")
@@ -155,4 +203,6 @@ def explain(kind: str, p: Point) -> str:
             if function is developed:
                 name = f"{p.constants.developed_length:g} diameters"
             parts.append(f"{'' if low > 0.995 else amount}{name} ({reason})")
+    if kind == "length" and np.any((field_share(p) > 0.005) & (_growth(p, p.pipe_length) < 1)):
+        return " + ".join(parts) + "; the line is too short for slugs to grow fully"
     return " + ".join(parts)

@@ -94,6 +94,22 @@ def gregory(p: Point) -> Array:
 
 @closure(
     "holdup",
+    "Gregory et al. (1978); Gomez et al. (2000)",
+    "derived",
+    diameter=(0.0258, 0.078),
+    inclination=UPWARD,
+    liquid_viscosity=(2e-4, 0.05),
+    mixture_velocity=(0, 13),
+)
+def gregory_gomez(p: Point) -> Array:
+    """e^(−0.45 θ)/(1 + (vm/V)^1.39): `gregory` with the angle's factor of `gomez`.
+    V is `half_void_velocity`."""
+    level = 1 / (1 + (p.mixture_velocity / p.constants.half_void_velocity) ** 1.39)
+    return level * np.exp(-0.45 * np.maximum(p.inclination, 0))
+
+
+@closure(
+    "holdup",
     "Abdul-Majeed (2000), J. Pet. Sci. Eng. 27, 27",
     "secondary",
     diameter=(0.0258, 0.2032),

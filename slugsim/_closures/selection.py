@@ -12,9 +12,6 @@ from slugsim._errors import InputError, Notice
 from slugsim._flow.point import Point
 from slugsim._jit import Array
 
-# A slug may hold this share of the void at which all the gas would fit in slugs.
-VOID_LIMIT = 0.9
-
 
 class Slug(NamedTuple):
     """What the closures say of the slug at each point."""
@@ -63,12 +60,21 @@ class Selection:
         closing = measured(kind) if isinstance(choice, float) else find(kind, choice)
         return cls(find("velocity", velocity), find("holdup", holdup), closing, find("wake", wake))
 
+    @property
+    def grows(self) -> bool:
+        """Whether slugs lengthen along a field line."""
+        return self.closing is CATALOGUE["length"]["auto"]
+
     def slug(self, p: Point) -> Slug:
         """Evaluate the velocity and holdup closures."""
         nose, holdup = self.velocity(p), self.holdup(p)
-        bubbles = bubble_velocity(p)
+        bubbles = bubble_velocity(p, nose)
         with np.errstate(all="ignore"):
-            most = VOID_LIMIT * p.superficial_gas_velocity / np.maximum(bubbles, p.mixture_velocity)
+            most = (
+                auto.VOID_LIMIT
+                * p.superficial_gas_velocity
+                / np.maximum(bubbles, p.mixture_velocity)
+            )
         limited = (1 - holdup > most) & (holdup > 0)
         return Slug(nose, np.where(limited, 1 - most, holdup), bubbles, limited)
 
@@ -118,11 +124,14 @@ def measured(kind: str) -> Closure:
     return Closure(kind, "measured", _not_given, "given value")
 
 
-def bubble_velocity(p: Point) -> Array:
+def bubble_velocity(p: Point, nose: Array) -> Array:
     """Velocity of the small bubbles in a slug body.
 
-    They keep pace with the mixture in a level pipe. In a vertical one they gather at the axis,
-    where the flow is `bubble_distribution` times as fast, and rise at Harmathy's (1960) velocity.
+    They gather where the flow is `bubble_distribution` times as fast as its mean, or less in a
+    dense gas (Ishii, 1977), and rise at Harmathy's (1960) velocity. They do not outrun the nose,
+    and in churn flow they keep up with it.
     """
-    gathered = 1 + (p.constants.bubble_distribution - 1) * p.sine**2
-    return gathered * p.mixture_velocity + 1.53 * p.capillary_velocity * p.sine
+    excess = (p.constants.bubble_distribution - 1) * (1 - np.sqrt(p.gas_density / p.liquid_density))
+    own = (1 + excess) * p.mixture_velocity
+    own = np.fmin(own + 1.53 * p.capillary_velocity * p.sine, nose)
+    return own + auto.churn_share(p) * np.nan_to_num(nose - own)

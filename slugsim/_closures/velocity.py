@@ -46,7 +46,7 @@ def buoyancy_factor(p: Point) -> Array:
     return np.sqrt(p.density_difference / p.liquid_density)
 
 
-def _oiliness(p: Point) -> Array:
+def oiliness(p: Point) -> Array:
     """0 for water and 1 for Paglianti's oil, by surface tension."""
     return ramp(p.surface_tension, 0.06, 0.035)
 
@@ -56,12 +56,12 @@ def critical_froude(p: Point) -> Array:
 
     The passage between the two liquids, by surface tension, is slugsim's own."""
     given = p.constants.critical_froude
-    return 3 + 3 * _oiliness(p) if given is None else np.full_like(p.diameter, given)
+    return 3 + 3 * oiliness(p) if given is None else np.full_like(p.diameter, given)
 
 
 def edb_branch(p: Point) -> tuple[Array, Array]:
     """C0 and V0 below the critical Froude number."""
-    oil = _oiliness(p)
+    oil = oiliness(p)
     return 1.05 + 0.059 * oil, (0.54 - 0.006 * oil) * p.gravity_velocity
 
 
@@ -140,3 +140,14 @@ def dense_gas(p: Point) -> Array:
 def viscous_drift(p: Point) -> Array:
     """`bendiksen` with 0.54 − 1/(1.886 + 0.01443 Nf) in place of 0.54."""
     return two_branches(p, drift=0.54 - viscous_loss(p))
+
+
+@closure("velocity", "Kataoka & Ishii (1987)", "recalled", inclination=VERTICAL, bond=(900, np.inf))
+def kataoka_ishii(p: Point) -> Array:
+    """(1.2 − 0.2√(ρG/ρL)) vm + 0.030 (ρG/ρL)^−0.157 N^−0.562 (σ g Δρ/ρL²)^0.25, where
+    N = μL/√(ρL σ √(σ/(g Δρ))) is at most 2.25e-3. The gas of a wide riser, which has no long
+    bubbles."""
+    ratio, capillary = p.gas_density / p.liquid_density, p.diameter / np.sqrt(p.bond)
+    number = p.liquid_viscosity / np.sqrt(p.liquid_density * p.surface_tension * capillary)
+    drift = 0.030 * ratio**-0.157 * np.minimum(number, 2.25e-3) ** -0.562 * p.capillary_velocity
+    return (1.2 - 0.2 * np.sqrt(ratio)) * p.mixture_velocity + drift

@@ -14,7 +14,8 @@ from slugsim._jit import Array, inline, kernel, step
 
 # The film lies flat up to the first angle and is an annulus from the second.
 _FLAT, _ANNULUS = math.sin(math.radians(50)), math.sin(math.radians(85))
-_RIPPLED = 0.014  # Fanning factor of an interface with small waves (Cohen and Hanratty, 1968)
+# The gas densities between which the waves of air at 1 atm give way to those of a dense gas.
+_LIGHT, _DENSE = 3.0, 12.0
 FULL = 1 - 1e-12
 
 # Half the wetted angle against the square root of the thinner layer's share of the bore.
@@ -41,7 +42,10 @@ class Bore(NamedTuple):
     surface_tension: float
     wall: float  # see `roughness_term`
     annulus: float  # 0 for a flat film, 1 for an annulus
-    wave_velocity: float  # superficial gas velocity at which roll waves start; 0 for ripples only
+    wave_velocity: float  # superficial gas velocity at which roll waves start in a light gas
+    light_waves: float  # the coefficient of their friction, times the weight that it has here
+    dense_waves: float  # likewise in a dense gas
+    wave_scale: float  # a layer's squared Froude number is this times slip² width/void
 
 
 def pack(point: Point) -> Array:
@@ -50,43 +54,52 @@ def pack(point: Point) -> Array:
     return np.array(
         [p.diameter, p.sine, p.liquid_density, p.gas_density, p.liquid_viscosity]
         + [p.gas_viscosity, p.surface_tension, p.roughness]
+        + [np.full(len(p), p.constants.wave_friction)]
     )
+
+
+@inline
+def smooth_step(value: float, start: float, end: float) -> float:
+    """`ramp` for kernels."""
+    share = min(max((value - start) / (end - start), 0.0), 1.0)
+    return share * share * (3 - 2 * share)
 
 
 @inline
 def bore_at(rows: Array, i: int) -> Bore:
     """The cross-section of point `i` in packed rows."""
-    sine = rows[1, i]
-    steep = min(max((abs(sine) - _FLAT) / (_ANNULUS - _FLAT), 0.0), 1.0)
+    bore, sine, liquid, gas = rows[0, i], rows[1, i], rows[2, i], rows[3, i]
+    cosine, dense = math.sqrt(1 - sine * sine), smooth_step(gas, _LIGHT, _DENSE)
     return Bore(
-        rows[0, i],
+        bore,
         sine,
-        math.sqrt(1 - sine * sine),
-        rows[2, i],
-        rows[3, i],
+        cosine,
+        liquid,
+        gas,
         rows[4, i],
         rows[5, i],
         rows[6, i],
-        roughness_term(rows[7, i], rows[0, i]),
-        steep * steep * (3 - 2 * steep),
-        0.0,
+        roughness_term(rows[7, i], bore),
+        smooth_step(abs(sine), _FLAT, _ANNULUS),
+        5 * math.sqrt(1.2 / gas),
+        15 * (1 - dense),
+        29.7 * dense * rows[8, i],
+        4 * gas / (math.pi * bore * (liquid - gas) * GRAVITY * max(cosine, 0.05)),
     )
 
 
 @inline
-def shaped(b: Bore, annulus: float) -> Bore:
-    """The same cross-section with another film shape."""
-    return Bore(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], annulus, b[10])
+def flattened(b: Bore) -> Bore:
+    """The same cross-section with a flat film."""
+    return Bore(
+        b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], 0.0, b[10], b[11], b[12], b[13]
+    )
 
 
 @inline
-def wavy(b: Bore, dense: bool = True) -> Bore:
-    """The same cross-section with the roll waves that grow on a long separated layer.
-
-    They start at 5 m/s in air at 1 atm, and sooner in a denser gas unless `dense` is False.
-    """
-    onset = 5 * math.sqrt(1.2 / b.gas_density) if dense else 5.0
-    return Bore(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], onset)
+def calmed(b: Bore) -> Bore:
+    """The same cross-section with no waves on a flat film."""
+    return Bore(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10], 0.0, 0.0, b[13])
 
 
 @inline
@@ -104,13 +117,27 @@ def flat_layer(holdup: float) -> tuple[float, float, float]:
     return wetted, width, depth
 
 
+@inline
+def _waves(b: Bore, depth: float, gap: float, slip: float, gas_flux: float) -> float:
+    """The friction of a flat interface over that of a smooth one. `gap` is void over width.
+
+    A light gas follows Andritsos and Hanratty (1987), and a dense one Andreussi and Persen (1987).
+    """
+    ratio = 1 + b.light_waves * math.sqrt(depth) * max(abs(gas_flux) / b.wave_velocity - 1, 0.0)
+    if b.dense_waves > 0:
+        excess = abs(slip) * math.sqrt(b.wave_scale / gap) - 0.36
+        if excess > 0:
+            ratio += b.dense_waves * math.exp(0.67 * math.log(excess) + 0.2 * math.log(depth))
+    return ratio
+
+
 @step
 def balance(b: Bore, holdup: float, flux: float, mixture: float) -> tuple[float, float]:
     """Forces per volume on a layer that carries the superficial velocity `flux`.
 
     Returns the net force that slows the layer, zero in equilibrium, and the weight and wall
-    friction of both phases, which is the pressure gradient in equilibrium. A flat interface is
-    rippled, or has Andritsos and Hanratty's (1987) roll waves. An annulus follows Wallis (1969).
+    friction of both phases, which is the pressure gradient in equilibrium. An annulus
+    has the interface friction of Wallis (1969).
     """
     void = 1 - holdup
     per_liquid, per_gas = 1 / holdup, 1 / void
@@ -129,14 +156,11 @@ def balance(b: Bore, holdup: float, flux: float, mixture: float) -> tuple[float,
         scale * fanning(liquid_re, b.wall) * b.liquid_density * liquid * abs(liquid) * wetted
     )
     smooth = fanning(gas_re, b.wall)
-    rough = max(smooth, _RIPPLED)
-    if b.wave_velocity > 0:
-        rough = smooth * (
-            1 + 15 * math.sqrt(depth) * max(abs(mixture - flux) / b.wave_velocity - 1, 0)
-        )
-    rough += b.annulus * (smooth * (1 + 75 * holdup) - rough)
+    rough = b.annulus * (1 + 75 * holdup)
+    if b.annulus < 1:
+        rough += (1 - b.annulus) * _waves(b, depth, void / width, slip, mixture - flux)
     on_gas = scale * smooth * b.gas_density * gas * abs(gas) * (1 - wetted)
-    between = scale * rough * b.gas_density * slip * abs(slip) * interface
+    between = scale * smooth * rough * b.gas_density * slip * abs(slip) * interface
     buoyancy = (b.liquid_density - b.gas_density) * GRAVITY * b.sine
     net = (on_liquid - between) * per_liquid - (on_gas + between) * per_gas + buoyancy
     return net, on_liquid + on_gas + buoyancy * holdup + b.gas_density * GRAVITY * b.sine
@@ -187,11 +211,17 @@ def equilibrium(b: Bore, frame: float, through: float, mixture: float) -> float:
 
 
 @inline
-def is_stable(b: Bore, holdup: float, gas_flux: float) -> bool:
-    """Taitel and Dukler's (1976) test that waves on a flat layer do not grow to the roof."""
+def unstable_flux(b: Bore, holdup: float) -> float:
+    """The gas flux at which waves on a flat layer grow to the roof (Taitel and Dukler, 1976)."""
     _, width, depth = flat_layer(holdup)
     head = (b.liquid_density - b.gas_density) * GRAVITY * b.cosine * math.pi * b.diameter / 4
-    return b.gas_density * gas_flux**2 * width < (1 - depth) ** 2 * head * (1 - holdup) ** 3
+    return (1 - depth) * math.sqrt(head * (1 - holdup) ** 3 / (b.gas_density * width))
+
+
+@inline
+def is_stable(b: Bore, holdup: float, gas_flux: float) -> bool:
+    """Whether the gas is slower than `unstable_flux`."""
+    return abs(gas_flux) < unstable_flux(b, holdup)
 
 
 @step
@@ -208,7 +238,7 @@ def stable_limit(b: Bore, gas_flux: float) -> float:
 def _stratified(rows: Array, liquid: Array, gas: Array) -> Array:
     out = np.empty((3, liquid.size))
     for i in range(liquid.size):
-        b = shaped(bore_at(rows, i), 0.0)
+        b = flattened(bore_at(rows, i))
         out[0, i] = equilibrium(b, 0.0, -liquid[i], liquid[i] + gas[i])
         out[1, i] = flat_layer(out[0, i])[2]
         out[2, i] = stable_limit(b, gas[i])

@@ -22,9 +22,15 @@ class Constants:
     tronconi_coefficient: float = 0.61
     aeration_velocity: float | None = None
     developed_length: float = 13.0
-    stable_length: float = 6.0
+    stable_length: float = 5.0
     choke_mixing_length: float = 50.0
-    bubble_distribution: float = 1.1
+    bubble_distribution: float = 1.18
+    half_void_velocity: float = 6.7
+    wave_friction: float = 0.8
+    mixing_share: float = 0.45
+    growth_distance: float = 4000.0
+    falling_holdup: float = 0.12
+    sinking_void: float = 0.18
 
 
 @dataclass(frozen=True)

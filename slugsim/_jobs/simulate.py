@@ -78,14 +78,16 @@ def _result(
         options,
         arrivals_of(tracked) if tracked else None,
     )
-    columns = units.columns()
+    columns, margins = profile.columns(), profile.margins
     point = units.point[units.slugging] if units.slugging.any() else units.point
     elevation = line.route.elevation_at(march.distance)
     return Result(
         case=setup.understood(march),
         closures=build(lines.Closures, **line.selection.describe(point)),
-        warnings=distinct([*setup.notices, *said, *profile.notices, *notices, *caveats]),
-        steady=build(lines.Steady, march, profile, line, outlet=columns.at(-1)),
+        warnings=distinct(
+            [*setup.notices, *said, *profile.notices, *margins.notices(), *notices, *caveats]
+        ),
+        steady=build(lines.Steady, march, profile, line, margins, outlet=columns.at(-1)),
         sizing=sizing,
         profile=build(lines.Profile, columns, units.point, march, elevation=elevation),
         level=level,

@@ -24,6 +24,7 @@ SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, GREY)
 PATTERN_COLOURS = {
     "stratified": "#cfe8cf", "annular": "#f6d6ad", "bubbly": "#e3d5ef",
     "intermittent": "#8fbce0", "plug": "#dbe9f6", "edb": "#b3d1ea", "slug": "#7fb0da",
+    "churn": "#5f8fb8",
     "liquid": "#bbbbbb", "gas": "#eeeeee", "dispersed_bubble": "#c9b8e0",
 }  # fmt: skip
 

@@ -72,6 +72,14 @@ def steady_line(result: "Result", show: Display) -> Block:
         rows += listed(show, steady, "choke_pressure_drop")
     if result.case.flow.inlet_temperature is not None:
         rows += listed(show, steady, "outlet_temperature")
+    if near := steady.slug_boundary:
+        change = f"{near.factor:.0%} of the {near.rate} rate"
+        where = f"{near.becomes.replace('_', ' ')} at {show(near, 'distance')}"
+        rows.append(("Slug flow boundary", f"{change}: {where}"))
+    if steady.filling_share:
+        rows.append(("A climb fills at", f"{steady.filling_share:.0%} of the rates"))
+    if steady.highest_inventory is not None:
+        rows.append(("Inventory after a turndown", show(steady, "highest_inventory")))
     outlet = listed(show, steady.outlet)
     return Block(
         "Steady line", rows + [(f"Outlet {name.lower()}", value) for name, value in outlet]

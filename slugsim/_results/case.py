@@ -56,6 +56,7 @@ class Pipe(Record):
     choke_cv: t.Number | None
     choke_opening: t.Number | None
     choke_exponent: t.Number | None
+    smoothing: t.Length | None
 
 
 class Liquid(Record):
@@ -157,6 +158,12 @@ class Constants(Record):
     stable_length: t.Number
     choke_mixing_length: t.Number
     bubble_distribution: t.Number
+    half_void_velocity: t.Velocity
+    wave_friction: t.Number
+    mixing_share: t.Number
+    growth_distance: t.Length
+    falling_holdup: t.Number
+    sinking_void: t.Number
 
 
 class Closures(Record):

@@ -14,7 +14,7 @@ class SteadyFlow(Record):
     """`stratified`, `annular`, `bubbly`, `dispersed_bubble` or `intermittent`; `liquid` or `gas`
     for one phase"""
     subregime: Any
-    """Of slug flow: `plug`, `edb` or `slug`"""
+    """Of slug flow: `plug`, `edb`, `slug` or `churn`"""
     translational_velocity: t.Velocity
     """Of a bubble's nose"""
     slug_holdup: Annotated[Any, HOLDUP]
@@ -98,6 +98,19 @@ class ActualRates(Record):
     """Free gas"""
 
 
+class Boundary(Record):
+    """The least change of one rate that starts or ends slug flow somewhere along the line."""
+
+    rate: str
+    """`gas` or `liquid`"""
+    factor: t.Number
+    """On that rate; the boundary lies at or before it"""
+    distance: t.Length
+    """Of a place that changes"""
+    becomes: str
+    """Its new pattern"""
+
+
 class Steady(Record):
     """The whole steady line."""
 
@@ -127,6 +140,12 @@ class Steady(Record):
     """Ahead of any source"""
     outlet_rates: ActualRates
     """Past the choke"""
+    slug_boundary: Boundary | None
+    """None if halving or doubling a rate changes nothing"""
+    filling_share: t.Number | None
+    """The share of these rates, down to 0.3, at which gas stops sweeping a climb"""
+    highest_inventory: t.Volume | None
+    """Where climbs can also be in slug flow at these rates, as after a turndown"""
 
 
 class Choice(Record):

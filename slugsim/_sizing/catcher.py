@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slugsim._flow.layers import bore_at, equilibrium, shaped, stable_limit
+from slugsim._flow.layers import bore_at, equilibrium, flattened, stable_limit
 from slugsim._flow.pipe import Section
 from slugsim._fluids.fluid import Phases
 from slugsim._jit import Array, kernel
@@ -46,7 +46,7 @@ def _least_steel(
     best, least = (0, 0.0, 0.0, 0.0, 0.0), math.inf
     for bore in _BORES:
         rows[0, 0] = bore
-        b = shaped(bore_at(rows, 0), 0.0)
+        b = flattened(bore_at(rows, 0))
         for count in _COUNTS:
             area = count * math.pi / 4 * bore**2
             if bore < narrowest or surge > area * longest:
@@ -70,7 +70,7 @@ def size_catcher(
     """Fingers that fall at `slope` and stay stratified at the peak gas rate while they hold the
     surge over their running holdup. None if no standard layout fits in the length allowed."""
     rows = [0.0, -math.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
-    rows += [fluid.gas_viscosity, fluid.surface_tension, pipe.roughness]
+    rows += [fluid.gas_viscosity, fluid.surface_tension, pipe.roughness, 1.0]
     narrowest = min(0.99 * pipe.diameter, _BORES[-1])
     best = _least_steel(
         np.array(rows)[:, None].copy(),

@@ -1,13 +1,15 @@
 """From a solved line to its surge cases, the one that governs, and the vessels that hold it."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.passage import Passage
+from slugsim._flow.point import Point
 from slugsim._jit import Array
 from slugsim._sizing.catcher import Catcher, size_catcher
 from slugsim._sizing.separator import Duty, Separator, Vessel, size_separator
@@ -16,7 +18,6 @@ from slugsim._sizing.surge import History, Pulse
 from slugsim._steady.line import Line
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.profile import Profile
-from slugsim._steady.unit import Units
 
 DESIGN_SLUG = "design slug"
 TRACKED = "tracked history"
@@ -55,11 +56,18 @@ class Outlet(NamedTuple):
     slug_liquid_flux: float
 
 
-def outlets_of(units: Units) -> list[Outlet]:
-    """What sizing needs of each point."""
-    p = units.point
+def outlets_of(ends: Point, marches: Sequence[March]) -> list[Outlet]:
+    """From the flow at the end of each line.
+
+    A long slug keeps its own holdup through a riser that is shorter than it. So the closures are
+    read at the slope on which the largest slug formed. Its liquid is taken to move with the
+    mixture, which is on the safe side.
+    """
+    slopes = [march.slug_slope if march.longest_slug else 0.0 for march in marches]
+    p = replace(ends, inclination=np.array(slopes))
+    slug = marches[0].line.selection.slug(p)
     columns = [p.mixture_velocity, p.superficial_liquid_velocity, p.gas_density]
-    columns += [getattr(units, name) for name in Outlet._fields[3:]]
+    columns += [slug.nose, slug.holdup, slug.holdup * p.mixture_velocity]
     return [Outlet(*row) for row in np.column_stack(columns).tolist()]
 
 
@@ -148,7 +156,8 @@ def steady_loads(
 def loads_of(profile: Profile, options: Options, tracked: Arrivals | None) -> Loads:
     """Every surge case of a solved line, at the highest rates of its schedule."""
     before = march_lines([options.ramp_from])[0] if options.ramp_from else None
-    loads = steady_loads(profile.march, outlets_of(profile.units)[-1], options, before)
+    (outlet,) = outlets_of(profile.units.point[[-1]], [profile.march])
+    loads = steady_loads(profile.march, outlet, options, before)
     loads.liquid_rate = max(loads.liquid_rate, options.scheduled_rate)
     if tracked:
         loads.cases[TRACKED] = tracked.history

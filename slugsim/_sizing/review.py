@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slugsim._closures.auto import field_share, grown_length
 from slugsim._closures.catalogue import CATALOGUE
 from slugsim._closures.length import FIELD_CLOSURES
 from slugsim._errors import Notice
@@ -59,12 +60,17 @@ def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
     line, units = profile.line, profile.units
     if not profile.march.longest_slug:
         return []
-    node = int(np.argmax(np.nan_to_num(units.slug_length)))
+    node = int(np.argmax(units.design_length))
     medians = {f"case ({line.selection.closing.name})": profile.march.longest_slug}
     if (bore := units.point.diameter[node]) >= _FIELD_BORE:
         medians |= {
             n: float(CATALOGUE["length"][n](units.point[[node]])[0]) for n in FIELD_CLOSURES
         }
+        if line.selection.grows and field_share(there := units.point[[node]])[0] > 0:
+            for name, distance in (("expected at the outlet", there.pipe_length), ("not grown", 0)):
+                length = float(grown_length(there, np.zeros(1) + distance)[0])
+                if length < 0.99 * profile.march.longest_slug:
+                    medians[name] = length
     rows, per_length = [], np.pi / 4 * bore**2 * units.slug_holdup[node]
     for source, median in medians.items():
         lengths = (slugs.lognormal_length(median, spread, level) for level in slugs.LEVELS)

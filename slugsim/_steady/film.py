@@ -105,3 +105,10 @@ def bubble_length(profile: Array, depth: float, deficit: float) -> float:
         if abs(change) <= 1e-11 * length:
             break
     return length
+
+
+@inline
+def mixing_loss(b: Bore, through: float, film_holdup: float, slug_holdup: float) -> float:
+    """The pressure that speeds the film up to the slug behind it, times cos θ."""
+    gain = max(1 / film_holdup - 1 / slug_holdup, 0.0)
+    return b.liquid_density * max(through, 0.0) ** 2 * gain * b.cosine

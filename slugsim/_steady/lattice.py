@@ -45,6 +45,7 @@ LINE = np.dtype(
     [(name, np.int64) for name in ("first", "last", "varies", "balance", "outcome")]
     + [(name, float) for name in ("origin", "datum")]  # the lattice's pressure and temperature
     + [(name, float) for name in ("where", "fault", "liquid", "no_slip", "longest", "largest")]
+    + [("slug_zone", np.int64)]  # where the largest slug is
 )
 # The cell that was last read, the rows of its corners, and how many points are wanted.
 _CELL, _CORNERS, _COUNT, _MISSES = 0, 1, 5, 6
@@ -169,7 +170,8 @@ def _pressures(
                 line["no_slip"] += span * node["area"] * _read(rows, state, NO_SLIP, a, b)
                 slug = _slug_length(rows, state, a, b)
                 line["longest"] = max(line["longest"], slug)
-                line["largest"] = max(line["largest"], slug * node["area"])
+                if slug * node["area"] > line["largest"]:
+                    line["largest"], line["slug_zone"] = slug * node["area"], node["zone"]
         nodes[n - 1]["pressure"] = origin * math.exp(level * RUNG)
     return outcome
 

@@ -16,7 +16,7 @@ from slugsim._flow.pipe import sections_at
 from slugsim._fluids.fluid import UNLIMITED, Span
 from slugsim._jit import Array
 from slugsim._steady import lattice, models
-from slugsim._steady.line import DIAMETER, FLUID, GAS, Line, Lines, Stream, heat_of
+from slugsim._steady.line import DIAMETER, FLUID, GAS, INCLINATION, Line, Lines, Stream, heat_of
 from slugsim._steady.unit import CHOKING, REASONS
 
 _POINTS_AT_ONCE = 600_000  # which bounds the memory of a long route
@@ -38,6 +38,7 @@ class March:
     no_slip_inventory: float  # what the line would hold if both phases moved together
     longest_slug: float  # 0 if no part of the line has slugs
     largest_slug: float  # the volume of pipe that it fills
+    slug_slope: float  # of the pipe where that is
 
     @property
     def inlet_pressure(self) -> float:
@@ -183,7 +184,7 @@ class _Batch:
         rows[:, lattice.GRADIENT] = np.where(units.condensed, np.nan, units.static_gradient)
         rows[:, lattice.EXPANSION], rows[:, lattice.HOLDUP] = units.expansion, units.mean_holdup
         rows[:, lattice.NO_SLIP] = p.superficial_liquid_velocity / (p.mixture_velocity + 1e-300)
-        rows[:, lattice.SLUG] = np.where(units.slugging, units.slug_length, 0.0)
+        rows[:, lattice.SLUG] = units.design_length
         rows[:, lattice.FAULT] = np.where(units.condensed, -1, units.status)
         if heated.any():
             with np.errstate(all="ignore"):
@@ -223,10 +224,13 @@ class _Batch:
         names = ["first", "last", "outcome", "where", "fault", "liquid", "no_slip"]
         names += ["longest", "largest"]
         found: list[March | SolveError] = []
-        for line, row in zip(self.solver.lines, self.lines[names].tolist(), strict=True):
+        slopes = self.zones[INCLINATION, self.lines["slug_zone"]].tolist()
+        for line, row, slope in zip(
+            self.solver.lines, self.lines[names].tolist(), slopes, strict=True
+        ):
             first, last, outcome, where, fault, *totals = row
             part = slice(first, last + 1)
-            march = March(line, x[part], p[part], t[part], *totals)
+            march = March(line, x[part], p[part], t[part], *[*totals, slope])
             error = _outside_limits(march)
             if error is None and outcome != lattice.DONE:
                 reason = _reason(outcome, fault)

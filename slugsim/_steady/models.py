@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from slugsim._flow.friction import fanning
-from slugsim._flow.layers import Bore, balance, bore_at, equilibrium, shaped, wavy
+from slugsim._flow.layers import Bore, balance, bore_at, calmed, equilibrium, smooth_step
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, kernel, step
 from slugsim._steady import film
@@ -23,7 +23,7 @@ OUTPUTS = (
     "equilibrium_film",
 )
 PATTERN, STATUS, HOLDUP, GRADIENT, FILM, SLUG, BUBBLE, LEVEL = range(len(OUTPUTS))
-SOLVED, NO_SLUG, NO_BUBBLE, CROWDED, BAD_CLOSURE, TRACE, OVERRIDDEN = range(7)
+SOLVED, NO_SLUG, NO_BUBBLE, CROWDED, BAD_CLOSURE, TRACE, OVERRIDDEN, SEVERAL, WAVES = range(9)
 # When to solve the slug unit: where the map has slugs; also where it has bubbles, since slugs
 # were seen; or everywhere.
 BY_MAP, SEEN, ALWAYS = range(3)
@@ -31,6 +31,10 @@ BY_MAP, SEEN, ALWAYS = range(3)
 # A phase below the first share of the flow would need over 1e5 transits to reach its steady
 # holdup. Its effect fades out, and is gone at the second share.
 _TRACE, _NONE = 1e-5, 1e-9
+_APART = 0.65  # of the limit of a bubble pattern; nearer it, bubbles start to gather
+_BASE_FILM = 0.7  # the share of a churning annulus that lies outside its large waves
+# Columns of the closures' values and constants.
+NOSE, BODY, BUBBLES, CLOSING, MIXING, FALLING, SINKING = range(7)
 
 
 @inline
@@ -42,17 +46,35 @@ def mixed_gradient(b: Bore, holdup: float, mixture: float) -> float:
     return density * (GRAVITY * b.sine + 2 * factor * mixture * abs(mixture) / b.diameter)
 
 
+@inline
+def slug_gradient(b: Bore, body: float, mixture: float, bubbles: float) -> float:
+    """That of a slug body, whose friction is at the velocity of its centre of mass."""
+    in_gas = (1 - body) * bubbles
+    mass = b.liquid_density * (mixture - in_gas) + b.gas_density * in_gas
+    return mixed_gradient(b, body, mass / (b.liquid_density * body + b.gas_density * (1 - body)))
+
+
+@inline
+def _passing(slug: Array, mixture: float) -> float:
+    """The liquid flux through a nose."""
+    return slug[BODY] * slug[NOSE] - (mixture - (1 - slug[BODY]) * slug[BUBBLES])
+
+
+@inline
+def _is_physical(slug: Array) -> bool:
+    return 0 < slug[BODY] <= 1 and 0 < slug[CLOSING] < math.inf and abs(slug[NOSE]) < math.inf
+
+
 @step
 def _slug_unit(
     b: Bore, liquid: float, gas: float, slug: Array, by_length: bool, profile: Array, out: Array
 ) -> int:
-    nose, body, bubbles, closing = slug[0], slug[1], slug[2], slug[3]
-    if not (0 < body <= 1 and 0 < closing < math.inf and abs(nose) < math.inf):
+    nose, body, closing, mixture = slug[NOSE], slug[BODY], slug[CLOSING], liquid + gas
+    if not _is_physical(slug):
         return BAD_CLOSURE
     if nose <= 0:
         return NO_SLUG
-    mixture = liquid + gas
-    through = body * nose - (mixture - (1 - body) * bubbles)
+    through = _passing(slug, mixture)
     mean = (liquid + through) / nose
     if mean >= body:
         return NO_BUBBLE
@@ -67,12 +89,65 @@ def _slug_unit(
         length = nose / closing - bubble
         if length <= 0:
             return CROWDED
-    _, volume, force = film.bulge_at(profile, bubble)
-    force += gradient * bubble + mixed_gradient(b, body, mixture) * length
+    height, volume, force = film.bulge_at(profile, bubble)
+    force += gradient * bubble + slug_gradient(b, body, mixture, slug[BUBBLES]) * length
+    force += slug[MIXING] * film.mixing_loss(b, through, level + height, body)
     out[HOLDUP], out[GRADIENT] = mean, force / (length + bubble)
     out[FILM], out[LEVEL] = level + volume / bubble, level
     out[SLUG], out[BUBBLE] = length, bubble
     return SOLVED
+
+
+@inline
+def _large_waves(holdup: float, slug: Array, by_length: bool, out: Array) -> None:
+    """A thick annulus, told as a train of waves with the closures' holdup, velocity and length."""
+    base = _BASE_FILM * min(holdup, slug[BODY])
+    share = (holdup - base) / (slug[BODY] - base)
+    if slug[NOSE] > 0 and 0 < share < 1:
+        unit = slug[CLOSING] / share if by_length else slug[NOSE] / slug[CLOSING]
+        out[STATUS], out[FILM], out[LEVEL] = WAVES, base, base
+        out[SLUG], out[BUBBLE] = share * unit, (1 - share) * unit
+
+
+@step
+def _without_bubbles(
+    b: Bore, liquid: float, gas: float, slug: Array, by_length: bool, profile: Array, out: Array
+) -> None:
+    """The layer, or slugs."""
+    mixture = liquid + gas
+    layer = equilibrium(b, 0.0, -liquid, mixture)
+    in_slugs = (liquid + _passing(slug, mixture)) / slug[NOSE]
+    # Bubbles that lag in a descent never thin a layer.
+    lagging = b.sine < 0 and (
+        slug[NOSE] <= 0 or in_slugs < min(layer, max(liquid / mixture, slug[FALLING]))
+    )
+    in_slugs = 1.0 if lagging else in_slugs if _is_physical(slug) else liquid / mixture
+    pattern, holdup = patterns.classify(b, liquid, gas, layer, in_slugs, slug[FALLING])
+    out[PATTERN] = pattern
+    if pattern == patterns.INTERMITTENT:
+        status = NO_SLUG if lagging else _slug_unit(b, liquid, gas, slug, by_length, profile, out)
+        out[STATUS] = status
+        if status == NO_BUBBLE:
+            out[PATTERN], out[HOLDUP] = patterns.DISPERSED, in_slugs
+            out[GRADIENT] = mixed_gradient(b, in_slugs, mixture)
+        if status != NO_SLUG:
+            return
+        _large_waves(holdup, slug, by_length, out)
+    elif b.sine > 0 and layer < in_slugs < 1 and balance(b, in_slugs, liquid, mixture)[0] > 0:
+        out[STATUS] = SEVERAL
+    lighter = (layer - holdup) * (b.liquid_density - b.gas_density) * GRAVITY * b.sine
+    out[HOLDUP], out[GRADIENT] = holdup, balance(b, layer, liquid, mixture)[1] - lighter
+
+
+@inline
+def _bubbles(b: Bore, pattern: int, holdup: float, near: float, mixture: float, out: Array) -> None:
+    """Bubbles gather as `near` rises to 1, so their flow passes into the one that is in `out`."""
+    gradient, share = mixed_gradient(b, holdup, mixture), smooth_step(near, _APART, 1.0)
+    if share > 0 and not math.isnan(out[HOLDUP]):
+        holdup += share * (out[HOLDUP] - holdup)
+        gradient += share * (out[GRADIENT] - gradient)
+    out[:] = np.nan
+    out[PATTERN], out[STATUS], out[HOLDUP], out[GRADIENT] = pattern, SOLVED, holdup, gradient
 
 
 @step
@@ -86,39 +161,31 @@ def _two_phases(
     profile: Array,
     out: Array,
 ) -> None:
-    mixture = liquid + gas
-    pattern = patterns.classify(b, liquid, gas)
-    out[PATTERN] = pattern
-    layer = wavy(b if pattern == patterns.ANNULAR else shaped(b, 0.0))
-    if mode == SEEN and (pattern == patterns.DISPERSED or pattern == patterns.BUBBLY):
+    mixture, dispersed = liquid + gas, patterns.coalescence(b, liquid, gas)
+    if dispersed > _APART:
+        _without_bubbles(b, liquid, gas, slug, by_length, profile, out)
+        near = patterns.bubbling(b, liquid, gas, slug[BUBBLES], slug[SINKING])
+        if out[PATTERN] == patterns.INTERMITTENT and near < 1:
+            pattern = patterns.BUBBLY if b.sine > 0 else patterns.DISPERSED  # swept down
+            _bubbles(b, pattern, 1 - gas / slug[BUBBLES], near, mixture, out)
+    if dispersed < 1:
+        _bubbles(b, patterns.DISPERSED, liquid / mixture, dispersed, mixture, out)
+    bubbly = out[PATTERN] == patterns.DISPERSED or out[PATTERN] == patterns.BUBBLY
+    if mode == SEEN and bubbly:
         if _slug_unit(b, liquid, gas, slug, by_length, profile, out) == SOLVED:
             out[PATTERN], out[STATUS] = patterns.INTERMITTENT, OVERRIDDEN
-            return
-    elif mode == ALWAYS or pattern == patterns.INTERMITTENT:
-        status = _slug_unit(b, liquid, gas, slug, by_length, profile, out)
-        out[STATUS] = status
-        if mode == ALWAYS or (status != NO_SLUG and status != NO_BUBBLE):
-            return
-        if status == NO_BUBBLE:
-            pattern = patterns.DISPERSED
-        else:  # the unit's own limit: slugs of no length, on the same film
-            layer = b
-            pattern = patterns.ANNULAR if b.annulus > 0.5 else patterns.STRATIFIED
-        out[PATTERN] = pattern
-    if pattern == patterns.STRATIFIED or pattern == patterns.ANNULAR:
-        out[HOLDUP] = equilibrium(layer, 0.0, -liquid, mixture)
-        out[GRADIENT] = balance(layer, out[HOLDUP], liquid, mixture)[1]
-        return
-    speed = slug[2] if pattern == patterns.BUBBLY else mixture
-    out[HOLDUP] = 1 - gas / speed
-    out[GRADIENT] = mixed_gradient(b, out[HOLDUP], mixture)
+    elif mode == ALWAYS and not out[SLUG] > 0:
+        out[HOLDUP:] = np.nan
+        out[STATUS] = _slug_unit(b, liquid, gas, slug, by_length, profile, out)
+        if out[STATUS] == NO_SLUG:  # slugs that are there leave waves no room to grow
+            out[STATUS] = _slug_unit(calmed(b), liquid, gas, slug, by_length, profile, out)
 
 
 @kernel
 def solve_points(
     rows: Array, liquid: Array, gas: Array, slugs: Array, by_length: bool, modes: Any
 ) -> Array:
-    """The `OUTPUTS` of each point. A row of `slugs` is Vt, Hs, bubble velocity and Ls or f."""
+    """The `OUTPUTS` of each point. A row of `slugs` has what the closures give there."""
     results = np.full((liquid.size, len(OUTPUTS)), np.nan)
     profile = np.empty((film.NODES + 1, 6))
     for i in range(liquid.size):

@@ -1,9 +1,23 @@
-"""Barnea's (1987) unified flow pattern map, for all angles."""
+"""The flow pattern, from the same layer and slug unit that give the holdup.
+
+Slugs start where a layer is unstable (Taitel and Dukler, 1976), and last where it would hold more
+liquid than they do (Bendiksen et al., 1991). The tests for bubbles and for annular flow are those
+of Barnea's (1987) map.
+"""
 
 import math
 
 from slugsim._flow.friction import LAMINAR_LIMIT, fanning
-from slugsim._flow.layers import Bore, equilibrium, flat_layer, is_stable, shaped, wavy
+from slugsim._flow.layers import (
+    Bore,
+    balance,
+    equilibrium,
+    flat_layer,
+    flattened,
+    is_stable,
+    smooth_step,
+    unstable_flux,
+)
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import inline, step
 
@@ -11,8 +25,10 @@ PATTERNS = ("stratified", "annular", "bubbly", "dispersed_bubble", "intermittent
 STRATIFIED, ANNULAR, BUBBLY, DISPERSED, INTERMITTENT, LIQUID, GAS = range(7)
 _PACKED = 0.52  # void of cubic packing, past which bubbles must merge
 _BLOCKED = 0.24  # half the holdup of the leanest slug: a thicker annulus bridges the pipe
+_DEEP = 0.35  # a stable layer with more holdup than this is bridged by its roll waves
 _KUTATELADZE = 3.1
 _BUBBLY_VOID = 0.25
+_LAYERED_SINE = math.sin(math.radians(20))  # no flat layer is seen on a steeper climb
 _BUBBLY_SINE = math.sin(math.radians(60))
 
 
@@ -24,19 +40,20 @@ def rise_velocity(b: Bore) -> float:
 
 
 @inline
-def _is_dispersed(b: Bore, liquid: float, gas: float) -> bool:
-    """Turbulence breaks the gas into bubbles too small to deform or to cream."""
+def coalescence(b: Bore, liquid: float, gas: float) -> float:
+    """Under 1 where turbulence breaks the gas into bubbles too small to deform or to cream."""
     mixture = liquid + gas
     reynolds = b.liquid_density * mixture * b.diameter / b.liquid_viscosity
-    if gas > _PACKED * mixture or reynolds < LAMINAR_LIMIT:
-        return False
+    crowding = max(gas / (_PACKED * mixture), LAMINAR_LIMIT / reynolds)
+    if crowding > 1:
+        return crowding
     factor = fanning(reynolds, b.wall)
     buoyancy = (b.liquid_density - b.gas_density) * GRAVITY
     size = (0.725 + 4.15 * math.sqrt(gas / mixture)) * (b.surface_tension / b.liquid_density) ** 0.6
     size *= (2 * factor * mixture**3 / b.diameter) ** -0.4
     deforms = 2 * math.sqrt(0.4 * b.surface_tension / buoyancy)
     creams = 0.375 * b.liquid_density * factor * mixture**2 / (buoyancy * max(b.cosine, 1e-9))
-    return size < min(deforms, creams)
+    return max(crowding, size / min(deforms, creams))
 
 
 @inline
@@ -54,27 +71,61 @@ def _lifts_drops(b: Bore, gas: float) -> bool:
     return b.gas_density * gas**2 > _KUTATELADZE**2 * math.sqrt(lift)
 
 
-@step
-def classify(b: Bore, liquid: float, gas: float) -> int:
-    """The pattern of two flowing phases."""
-    if _is_dispersed(b, liquid, gas):
-        return DISPERSED
-    # Roll waves that start sooner in dense gas would clear most field lines of slugs. That is an
-    # extrapolation, and an unsafe one for sizing, so the map leaves it out.
-    layer = equilibrium(wavy(shaped(b, 0.0), False), 0.0, -liquid, liquid + gas)
-    torn = b.sine < 0 and _is_torn(b, layer, liquid)
-    if is_stable(b, layer, gas) and not torn:
-        return STRATIFIED
-    coated = torn or _lifts_drops(b, gas)
-    if coated and equilibrium(shaped(b, 1.0), 0.0, -liquid, liquid + gas) < _BLOCKED:
-        return ANNULAR
-    # Small bubbles outrun long ones in a narrow pipe, and gather at the roof of a gentle one.
+@inline
+def bubbling(b: Bore, liquid: float, gas: float, bubbles: float, sinking: float) -> float:
+    """Under 1 where small bubbles stay apart. `bubbles` is their velocity.
+
+    They outrun long ones in a narrow pipe, and gather at the roof of a gentle one.
+    """
     rise = rise_velocity(b)
-    wide = b.diameter > 19 * (rise / 1.53) ** 2 / GRAVITY
-    if (
-        wide
-        and b.sine > _BUBBLY_SINE
-        and gas < _BUBBLY_VOID * (liquid + gas + 0.75 * rise * b.sine)
-    ):
-        return BUBBLY
-    return INTERMITTENT
+    if b.sine > _BUBBLY_SINE and b.diameter > 19 * (rise / 1.53) ** 2 / GRAVITY:
+        return gas / (_BUBBLY_VOID * (liquid + gas + 0.75 * rise * b.sine))
+    if b.sine < -_BUBBLY_SINE and bubbles > 0:
+        return gas / (sinking * bubbles)
+    return math.inf
+
+
+@step
+def _slugs_with_less_gas(b: Bore, liquid: float, gas: float, layer: float) -> bool:
+    """Whether the layer is unstable at some lower gas rate."""
+    liquid *= 1.02  # which covers the gaps between the holdups that are tried
+    for k in range(1, 48):
+        holdup = k / 50
+        flux = unstable_flux(b, holdup)
+        if (
+            holdup > layer - 0.04
+            and flux < gas
+            and balance(b, holdup, liquid, liquid + flux)[0] > 0
+        ):
+            return True
+    return False
+
+
+@step
+def classify(
+    b: Bore, liquid: float, gas: float, layer: float, in_slugs: float, falling: float
+) -> tuple[int, float]:
+    """Stratified, annular or intermittent, from the holdups of the layer and of slug flow.
+
+    Also returns the holdup in the absence of slugs. Large waves carry liquid much as slugs do,
+    so a layer that has them holds no more than slug flow would.
+    """
+    coated, thin, lasting = _lifts_drops(b, gas), layer < _BLOCKED, layer > in_slugs
+    wavy, flat = min(layer, in_slugs), layer
+    if b.annulus > 0 and b.sine > 0:
+        return ANNULAR if coated and thin else INTERMITTENT, wavy
+    if b.annulus > 0:
+        # A film that falls through slow gas bridges a wide pipe sooner than a narrow one.
+        wide = smooth_step(b.diameter * GRAVITY / (rise_velocity(b) / 1.53) ** 2, 20.0, 35.0)
+        bridged = layer * b.annulus > _BLOCKED + wide * (falling - _BLOCKED)
+        if bridged and not (coated and thin):
+            return INTERMITTENT, wavy
+        flat = equilibrium(flattened(b), 0.0, -liquid, liquid + gas)
+    torn = b.sine < 0 and _is_torn(b, flat, liquid)
+    if is_stable(b, flat, gas) and not torn and b.sine < _LAYERED_SINE:
+        if not (lasting and _slugs_with_less_gas(b, liquid, gas, layer)):
+            return STRATIFIED, layer
+        return INTERMITTENT if layer > _DEEP else STRATIFIED, wavy
+    if lasting and not (coated and thin):
+        return INTERMITTENT, wavy
+    return ANNULAR if thin else STRATIFIED, wavy

@@ -1,15 +1,19 @@
 """A solved line, with the steady flow at each node and what users should know of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from slugsim._closures.auto import field_share, grown_length
+from slugsim._closures.selection import measured
 from slugsim._errors import Notice, SolveError
 from slugsim._steady.choke import throat
 from slugsim._steady.line import Line, Lines, Stream
 from slugsim._steady.march import March, march_lines
-from slugsim._steady.unit import Units
+from slugsim._steady.margins import Margins, margins_of
+from slugsim._steady.unit import Columns, Units, solve_units
 
 _FREEZING = 273.15
 
@@ -66,6 +70,27 @@ class Profile:
     def outlet_rates(self) -> Stream:
         """Past the choke."""
         return self.march.delivered
+
+    @cached_property
+    def margins(self) -> Margins:
+        """How far the rates are from another kind of flow."""
+        march = self.march
+        return margins_of(self.units, march.distance, self.line.given, march.liquid_inventory)
+
+    def columns(self) -> Columns:
+        """What users see at each node. Slugs that grow along the line have their local length."""
+        units, x = self.units, self.march.distance
+        if not (units.selection.grows and np.any(units.slugging & (field_share(units.point) > 0))):
+            return units.columns()
+        length = grown_length(units.point, x)
+        selection = replace(units.selection, closing=measured("length"))
+        local = solve_units(
+            units.point, selection, np.where(units.slugging, length, np.nan)
+        ).columns()
+        names = ("film_holdup", "slug_length", "bubble_length", "frequency")
+        return units.columns()._replace(
+            **{n: np.where(units.slugging, getattr(local, n), np.nan) for n in names}
+        )
 
     @property
     def notices(self) -> list[Notice]:

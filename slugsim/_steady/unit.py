@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._closures.auto import field_share
+from slugsim._closures.auto import churn_share, field_share, grown_length
 from slugsim._closures.catalogue import Flag
 from slugsim._closures.length import scott
 from slugsim._closures.selection import Selection
@@ -20,6 +20,7 @@ from slugsim._steady import models
 from slugsim._steady.pattern import PATTERNS
 
 _CHUNK = 16384  # points whose arrays stay in cache
+_PLUG = 0.95  # a slug with more holdup than this is a plug
 CHOKED = 0.95  # squared Mach number of the mixture at which the flow counts as choked
 REASONS = {
     models.NO_SLUG: Notice(
@@ -38,6 +39,16 @@ REASONS = {
     models.OVERRIDDEN: Notice(
         "pattern_overridden",
         "The map predicts bubbles, but a slug length or frequency was given, so slugs are assumed.",
+    ),
+    models.SEVERAL: Notice(
+        "several_holdups",
+        "On a climb, both a thin layer and slug flow are steady. The thin layer is given; after a "
+        "turndown the line can stay in slug flow, with far more liquid.",
+    ),
+    models.WAVES: Notice(
+        "large_waves",
+        "The film is thick enough to bridge the pipe, but carries all the liquid. Its large waves "
+        "are given as slugs, and their frequency is rough.",
     ),
     models.TRACE: Notice(
         "trace_phase", "One phase is under 1e-5 of the flow; the result is faded to single-phase."
@@ -85,7 +96,6 @@ class Units:
     # What the closures give, whether or not there are slugs.
     translational_velocity: Array
     slug_holdup: Array
-    slug_liquid_flux: Array
     limited: Array  # the feed has too little gas for the holdup closure's void
     expansion: Array  # the squared Mach number of the mixture
     condensed: Any = False  # the gas cannot exist at this pressure
@@ -94,6 +104,14 @@ class Units:
     def slugging(self) -> Any:
         """Where a slug unit was solved."""
         return self.slug_length > 0
+
+    @property
+    def design_length(self) -> Array:
+        """The mean slug that sizing starts from, fully grown if it grows. 0 without slugs."""
+        p, length = self.point, self.slug_length
+        if self.selection.grows and np.any(p.pipe_length < p.constants.growth_distance):
+            length = grown_length(p, np.full(len(p), np.inf))
+        return np.where(self.slugging, length, 0.0)
 
     @property
     def choked(self) -> Any:
@@ -108,13 +126,14 @@ class Units:
     def _columns(self) -> Columns:
         slug = self.slugging
         aerated = 1 + (self.point.froude >= critical_froude(self.point))
-        subregime = np.where(slug, np.where(self.slug_holdup > 0.999, 0, aerated), 3)
+        subregime = np.where(slug, np.where(self.slug_holdup > _PLUG, 0, aerated), 3)
+        subregime[(self.status == models.WAVES) | (slug & (churn_share(self.point) > 0.5))] = 4
         with np.errstate(all="ignore"):
             gradient = self.static_gradient / (1 - self.expansion)
         nose = self.translational_velocity
         return Columns(
             pattern=np.array(PATTERNS, dtype=object)[self.pattern.astype(int)],
-            subregime=np.array(["plug", "edb", "slug", None], dtype=object)[subregime],
+            subregime=np.array(["plug", "edb", "slug", None, "churn"], dtype=object)[subregime],
             translational_velocity=np.where(slug, nose, np.nan),
             slug_holdup=np.where(slug, self.slug_holdup, np.nan),
             film_holdup=self.film_holdup,
@@ -132,7 +151,8 @@ class Units:
         found.append((CHOKING, self.choked))
         found += [(notice, mask & slug) for notice, mask in self.selection.flags(p)]
         message = "The holdup closure puts more gas in the slug than the feed has; it was reduced."
-        found.append((Notice("slug_void_limited", message), slug & self.limited))
+        named = self.selection.holdup.name != "auto"  # for `auto` the limit is part of the model
+        found.append((Notice("slug_void_limited", message), slug & self.limited & named))
         field = slug & (field_share(p) > 0.5)
         if field.any():
             message = (
@@ -140,7 +160,7 @@ class Units:
                 "A vessel sized on them can be ten times too small; use 'auto' or 'scott'."
             )
             with np.errstate(all="ignore"):
-                short = self.slug_length < 0.3 * scott(p)
+                short = self.design_length < 0.3 * scott(p)
             found.append((Notice("laboratory_length", message), field & short))
         return [(notice, mask) for notice, mask in found if mask.any()]
 
@@ -150,7 +170,9 @@ def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]
     liquid, gas = p.superficial_liquid_velocity, p.superficial_gas_velocity
     slug = chosen.slug(p)
     closing = np.where(np.isnan(given), chosen.closing(p), given)
-    slugs = np.column_stack([slug.nose, slug.holdup, slug.bubbles, closing])
+    slugs, c = np.empty((len(p), 7)), p.constants
+    slugs[:, : models.MIXING] = np.transpose([slug.nose, slug.holdup, slug.bubbles, closing])
+    slugs[:, models.MIXING :] = c.mixing_share, c.falling_holdup, c.sinking_void
     by_length = chosen.closing.kind == "length"
     out = models.solve_points(pack(p), liquid, gas, slugs, by_length, modes)
     holdup = out[:, models.HOLDUP]
@@ -158,8 +180,7 @@ def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]
     with np.errstate(all="ignore"):
         momentum = p.liquid_density * liquid**2 * (1 - holdup) / np.maximum(holdup, 1e-30)
         expansion = np.fmax((momentum + p.gas_density * gas**2) / p.pressure, 0.0)
-    in_slug = p.mixture_velocity - (1 - slug.holdup) * slug.bubbles
-    return [*out.T, slug.nose, slug.holdup, in_slug, slug.limited, expansion]
+    return [*out.T, slug.nose, slug.holdup, slug.limited, expansion]
 
 
 def solve_units(

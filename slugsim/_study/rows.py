@@ -18,6 +18,7 @@ from slugsim._sizing import design
 from slugsim._sizing.screens import erosional_velocity, screen
 from slugsim._steady.line import Lines
 from slugsim._steady.march import March, march_lines
+from slugsim._steady.margins import near_flags
 from slugsim._steady.profile import line_caveats, profile_of
 from slugsim._steady.unit import Columns, Units
 from slugsim._study.design import Settings
@@ -95,12 +96,13 @@ def _sized_rows(solved: list[tuple[Setup, March, design.Options]]) -> list[Row]:
     marches, options = [row[1] for row in solved], [row[2] for row in solved]
     earlier = iter(march_lines([own.ramp_from for own in options if own.ramp_from]))
     ends = _ends(marches)
-    flags = [(notice, mask.reshape(-1, 2).any(axis=1).tolist()) for notice, mask in ends.flags()]
+    found = [*ends.flags(), *near_flags(ends, np.repeat([m.line.given for m in marches], 2))]
+    flags = [(notice, mask.reshape(-1, 2).any(axis=1).tolist()) for notice, mask in found]
     flows = list(map(Columns, *(column[1::2].tolist() for column in ends.columns())))
     limits = erosional_velocity(ends.point, np.repeat([o.erosion_constant for o in options], 2))
     eroding = (ends.point.mixture_velocity > limits).reshape(-1, 2).any(axis=1)
     flags.append((Notice("erosional_velocity", ""), eroding.tolist()))
-    outlets, rows = design.outlets_of(ends)[1::2], []
+    outlets, rows = design.outlets_of(ends.point[1::2], marches), []
     for k, (case, march, own) in enumerate(solved):
         try:
             before = next(earlier) if own.ramp_from else None
@@ -114,7 +116,8 @@ def _sized_rows(solved: list[tuple[Setup, March, design.Options]]) -> list[Row]:
             notices += line_caveats(march)
         else:  # the ends do not speak for a line that changes
             profile = profile_of(march)
-            notices += [*profile.notices, *screen(profile, own, None).notices]
+            notices += [*profile.notices, *profile.margins.notices()]
+            notices += screen(profile, own, None).notices
         rows.append(_row(case, march, flows[k], sized, notices))
     return rows
 
@@ -198,7 +201,7 @@ def _tracked_row(case: Setup) -> Row:
         *(tracked.notices if tracked else [NO_SLUGS]),
         *screen(design_point, options, arrivals).notices,
     ]
-    row = _row(case, profile.march, profile.units.columns().at(-1), sized, notices)
+    row = _row(case, profile.march, profile.columns().at(-1), sized, notices)
     if tracked and arrivals:
         lengths = arrivals.passage.slugs().slug_length
         row |= {

@@ -5,18 +5,16 @@ Interpolation blends a closure that jumps, so that nothing chatters.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from slugsim._closures.selection import Selection, Slug
 from slugsim._errors import SolveError
-from slugsim._flow.layers import Bore, balance, bore_at, pack, stable_limit, wavy
+from slugsim._flow.layers import Bore, balance, bore_at, pack, stable_limit
 from slugsim._flow.point import GRAVITY, Point
 from slugsim._jit import Array, kernel, step
 from slugsim._steady import film
-from slugsim._steady.models import SOLVED, mixed_gradient
-from slugsim._steady.pattern import ANNULAR, STRATIFIED
+from slugsim._steady.models import slug_gradient
 from slugsim._steady.unit import Units
 from slugsim._tracking import state as s
 
@@ -54,7 +52,7 @@ def _film_flux(b: Bore, holdup: float, mixture: float, guess: float) -> float:
 
 @kernel
 def _fill(
-    rows: Array, separated: Any, velocities: Array, closures: Array
+    rows: Array, mixing: float, velocities: Array, closures: Array
 ) -> tuple[Array, Array, Array]:
     zones = rows.shape[1]
     slugs = np.zeros((zones, s.VELOCITIES, 7))
@@ -63,13 +61,14 @@ def _fill(
     profile = np.empty((film.NODES + 1, 6))
     for zone in range(zones):
         b = bore_at(rows, zone)
-        b = wavy(b) if separated[zone] else b
         for i in range(s.VELOCITIES):
             u, row = velocities[i], slugs[zone, i]
             ahead, behind, body, bubble_slip = closures[zone, i]
             weight = (b.gas_density + body * (b.liquid_density - b.gas_density)) * GRAVITY * b.sine
             speed = max(abs(u), 1e-6)
-            row[s.DRAG] = (mixed_gradient(b, body, speed) - weight) / speed
+            row[s.DRAG] = (
+                slug_gradient(b, body, speed, speed + bubble_slip * (u > 0)) - weight
+            ) / speed
             # A nose points towards lower pressure (Bendiksen, 1984).
             row[s.SLIP] = ahead if row[s.DRAG] * u + weight >= 0 else -behind
             row[s.BODY], row[s.BUBBLE_SLIP] = body, bubble_slip
@@ -81,6 +80,7 @@ def _fill(
                 for k in range(s.DISTANCES):
                     height, volume, force = film.bulge_at(profile, DISTANCE_ROWS[k] * b.diameter)
                     bulges[zone, i, k, s.VOLUME], bulges[zone, i, k, s.HEIGHT] = volume, height
+                    force += mixing * film.mixing_loss(b, through, row[s.LEVEL] + height, body)
                     bulges[zone, i, k, s.MIXING] = force / through
             flux = 0.0
             for k in range(s.HOLDUPS):
@@ -110,7 +110,6 @@ def _at_speeds(
 def closure_tables(steady: Units, scale: float) -> tuple[Array, Array, Array, Array]:
     """The slug, film, bulge and wake tables from the steady flow in each zone."""
     zones, selection, velocities = steady.point, steady.selection, scale * VELOCITY_ROWS
-    separated = np.isin(steady.pattern, (STRATIFIED, ANNULAR)) & (steady.status == SOLVED)
     # A nose that points against the flow keeps only the drift it has in still liquid.
     ahead, speed = _at_speeds(zones, selection, np.maximum(velocities, 0), 1.0)
     behind, back = _at_speeds(zones, selection, np.maximum(-velocities, 0), -1.0)
@@ -126,4 +125,6 @@ def closure_tables(steady: Units, scale: float) -> tuple[Array, Array, Array, Ar
             "The tracker needs the velocity, holdup and wake closures at every velocity from rest "
             f"to {velocities[-1]:.3g} m/s, and one is not finite there. Choose another closure."
         )
-    return *_fill(pack(zones), separated, velocities, closures.reshape(len(zones), -1, 4)), wake
+    return *_fill(
+        pack(zones), zones.constants.mixing_share, velocities, closures.reshape(len(zones), -1, 4)
+    ), wake

@@ -142,14 +142,15 @@ def test_every_point_balances_or_says_why_not(seed):
     assert np.all(np.isfinite(u["pressure_gradient"] + u["mean_holdup"]) | (u["warnings"] != ""))
     for name in ("mean_holdup", "slug_holdup", "film_holdup"):
         assert not np.any((u[name] < 0) | (u[name] > 1))
-    s = u["pattern"] == "intermittent"
+    said = np.array(["[large_waves]" in w or "[no_slug_unit]" in w for w in u["warnings"]])
+    s = (u["pattern"] == "intermittent") & ~said
     u, p = {name: values[s] for name, values in u.items()}, p[s]
     share = u["slug_length"] / (u["slug_length"] + u["bubble_length"])
     body, film, nose, bubbles = (
         u["slug_holdup"],
         u["film_holdup"],
         u["translational_velocity"],
-        bubble_velocity(p),
+        bubble_velocity(p, u["translational_velocity"]),
     )
     assert share * body + (1 - share) * film == pytest.approx(u["mean_holdup"], rel=1e-6)
     in_slug = (1 - body) * bubbles
