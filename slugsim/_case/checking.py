@@ -13,7 +13,7 @@ from slugsim._errors import InputError, suggest
 from slugsim._flow.point import Constants
 
 _S = TypeVar("_S", bound=BaseModel)
-_LISTS = ("sensors", "schedule", "sources", "pipe.sections")
+_LISTS = ("sensors", "schedule", "sources", "pigs", "pipe.sections")
 
 
 def _inside(section: Any, name: str) -> Iterator[Any]:

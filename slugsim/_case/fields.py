@@ -207,6 +207,12 @@ def _nominal_size(value: Any, info: ValidationInfo) -> float:
     return _read(value, info, ("length",), 1e-3, 10.0).value
 
 
+def _difference(value: Any, info: ValidationInfo) -> float:
+    if isinstance(value, str) and re.search(r"(?i)(g|gauge|ü)\)?\s*$", value):
+        raise InputError(f"'{value}' is a gauge pressure. Give a difference, such as '0.5 bar'.")
+    return float(_read(value, info, ("pressure",), 0.0, 1e8).value)
+
+
 def along(name: str) -> Reads:
     """A key of the pipe that may also be a column of the route file."""
     return si(*ALONG[name][:3])
@@ -229,6 +235,7 @@ Duration = Annotated[float, si("time", 1e-6, 1e10)]
 Time = Annotated[float, si("time", 0.0, 1e10)]
 Frequency = Annotated[float, si("frequency", 1e-6, 1e7)]
 Pressure = Annotated[float, si("pressure", 1e3, 2e8)]
+PressureDifference = Annotated[float, Reads(_difference, kinds=("pressure",))]
 Density = Annotated[float, si("density", 1e-3, 2e4)]
 LiquidRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate", *SPELLED)]
 GasRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate", "standard volume rate")]

@@ -108,9 +108,20 @@ class Flow(Rates):
     inlet_temperature: f.Temperature | None = None
 
 
+class SourceChange(Rates):
+    time: f.Time
+
+
 class Source(Rates):
     position: f.Distance
     temperature: f.Temperature | None = None
+    schedule: list[SourceChange] = []
+
+
+class Pig(Section):
+    time: f.Time
+    bypass: Annotated[f.Number, Field(ge=0, le=0.5)] = 0.0
+    friction: f.PressureDifference = 5e4
 
 
 class ClosureConstants(Section):
@@ -153,6 +164,8 @@ class Tracking(Section):
 class Change(Rates):
     time: f.Time
     outlet_pressure: f.Pressure | None = None
+    inlet_pressure: f.Pressure | None = None
+    choke_opening: f.Fraction | None = None
 
 
 class Sensor(Section):
@@ -233,6 +246,7 @@ class CaseModel(Section):
     closures: Closures = Closures()
     tracking: Tracking = Tracking()
     schedule: list[Change] = []
+    pigs: Annotated[list[Pig], Field(max_length=1000)] = []
     sensors: Annotated[list[Sensor], Field(max_length=64)] = []
     signal: Signal = Signal()
     sizing: Sizing = Sizing()

@@ -9,6 +9,7 @@ from slugsim._case.fixed_fluid import fixed_fluid, needs_temperature
 from slugsim._case.keys import about, at_most_one, ignored
 from slugsim._case.live_fluid import live_fluid
 from slugsim._case.rates import Meter
+from slugsim._case.timeline import moments_of
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice
 from slugsim._flow.pipe import Section
@@ -19,6 +20,7 @@ from slugsim._sizing.design import Options
 from slugsim._sizing.separator import Vessel
 from slugsim._sizing.surge import check_drain
 from slugsim._steady.line import Feed, Line, Stream, Temperatures
+from slugsim._steady.schedule import Moment
 
 DRAIN_MARGIN = 1.2
 
@@ -162,20 +164,9 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
     return line if unknown in ("fluid", "gas") else piping.without_noise(pipe, line, notices)
 
 
-def schedule_of(
-    case: model.CaseModel, line: Line, notices: list[Notice]
-) -> list[tuple[float, Feed]]:
-    """The feed at each time of the schedule, starting with the case's own at time 0."""
-    points = [(0.0, line.feed)]
-    for k, change in enumerate(case.schedule):
-        time, feed = points[-1]
-        if change.time < time:
-            raise InputError(f"schedule.{k}.time: it is before the one above. Put them in order.")
-        feed = _meter(case, line, notices).feed(
-            feed, change, f"schedule.{k}", change.outlet_pressure
-        )
-        points.append((change.time, feed))
-    return points
+def schedule_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> list[Moment]:
+    """The boundaries at each time of the schedule."""
+    return moments_of(case, line, _meter(case, line, notices))
 
 
 def vessel_of(given: model.Vessel) -> Vessel:
@@ -194,7 +185,7 @@ def vessel_of(given: model.Vessel) -> Vessel:
 def sizing_of(
     case: model.CaseModel,
     line: Line,
-    schedule: list[tuple[float, Feed]],
+    schedule: list[Moment],
     temperature: float,
     notices: list[Notice],
 ) -> Options:
@@ -202,18 +193,14 @@ def sizing_of(
 
     The drain is checked against the highest lasting inflow.
     """
-    given, meter, joined = (
-        case.sizing,
-        _meter(case, line, notices),
-        line.outflow[0] - line.feed.fluid,
-    )
+    given, meter = case.sizing, _meter(case, line, notices)
+    lines = [moment.line for moment in schedule]
     units = {
         pressure: Stream.of(line.fluid, 1.0, 0.0, pressure, temperature)
-        for pressure in {feed.outlet_pressure for _, feed in schedule}
+        for pressure in {own.feed.outlet_pressure for own in lines}
     }
     scheduled = max(
-        (feed.fluid + joined) * float(units[feed.outlet_pressure].liquid_rate)
-        for _, feed in schedule
+        own.outflow[0] * float(units[own.feed.outlet_pressure].liquid_rate) for own in lines
     )
     mean = max(scheduled, given.history.mean_rate if given.history else 0.0)
     drain = DRAIN_MARGIN * mean

@@ -17,8 +17,9 @@ from slugsim._fluids.fixed import Fixed
 from slugsim._results.case import Inputs
 from slugsim._sizing.design import Options
 from slugsim._steady.boundary import solve_outlet_pressure, solve_rate
-from slugsim._steady.line import Feed, Line
+from slugsim._steady.line import Line
 from slugsim._steady.march import March
+from slugsim._steady.schedule import Moment
 
 
 def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
@@ -47,7 +48,7 @@ class Setup:
     tables: Mapping[str, Any]  # as in the TOML file, but with the files that it names read
     model: CaseModel
     line: Line
-    schedule: list[tuple[float, Feed]]
+    schedule: list[Moment]
     sizing: Options | None  # None while the vessel's fluid waits for a solved line
     notices: list[Notice]
 

@@ -210,6 +210,30 @@ def equilibrium(b: Bore, frame: float, through: float, mixture: float) -> float:
     return odds / (1 + odds)
 
 
+@step
+def layer_flux(b: Bore, holdup: float, mixture: float, guess: float) -> float:
+    """The liquid flux at which a layer of this holdup is in equilibrium."""
+    width = 0.05 * abs(guess) + 1e-4 * holdup
+    low, high = guess - width, guess + width
+    at_low, at_high = balance(b, holdup, low, mixture)[0], balance(b, holdup, high, mixture)[0]
+    while at_low > 0:
+        high, at_high, width = low, at_low, 3 * width
+        low -= width
+        at_low = balance(b, holdup, low, mixture)[0]
+    while at_high < 0:
+        low, at_low, width = high, at_high, 3 * width
+        high += width
+        at_high = balance(b, holdup, high, mixture)[0]
+    for _ in range(60):  # the Illinois method
+        flux = high - at_high * (high - low) / (at_high - at_low)
+        if not abs(flux - high) > 1e-6 * width:
+            break
+        value = balance(b, holdup, flux, mixture)[0]
+        low, at_low = (high, at_high) if value * at_high < 0 else (low, 0.5 * at_low)
+        high, at_high = flux, value
+    return high
+
+
 @inline
 def unstable_flux(b: Bore, holdup: float) -> float:
     """The gas flux at which waves on a flat layer grow to the roof (Taitel and Dukler, 1976)."""

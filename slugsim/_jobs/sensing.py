@@ -19,7 +19,7 @@ from slugsim._sensors import instruments
 from slugsim._sensors.instruments import Instrument, Reading
 from slugsim._sensors.texture import Texture, true_holdup
 from slugsim._tracking.plan import Plan
-from slugsim._tracking.run import Track
+from slugsim._tracking.result import Track
 from slugsim.analysis._channel import examine, examine_pair
 from slugsim.analysis._signal import MIN_SAMPLES
 
@@ -57,7 +57,10 @@ def place_sensors(
     slug = plan.slug_length
     gap = min(max(10 * bore, 0.3 * slug), 0.05 * length)
     wanted = _round_rate(plan.nose_speed * max(30 / slug, 12 / gap), up=True)
-    rate = min(wanted, _round_rate(_DEFAULT_SAMPLES / plan.duration, up=False))
+    rate = min(
+        wanted,
+        _round_rate(_DEFAULT_SAMPLES / (1 if plan.has_slugs else 50) / plan.duration, up=False),
+    )
     rate = default_rate or max(rate, _round_rate(2 * MIN_SAMPLES / plan.duration, up=True))
     devices = []
     for k, sensor in enumerate(sensors):

@@ -6,7 +6,8 @@ from dataclasses import replace
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
-from slugsim._errors import InputError, Notice, announce, distinct
+from slugsim._case.timeline import pigs_of
+from slugsim._errors import Notice, announce, distinct
 from slugsim._jobs import sensing
 from slugsim._jobs.result import Result
 from slugsim._record import build
@@ -18,35 +19,39 @@ from slugsim._sizing.review import review
 from slugsim._sizing.screens import screen
 from slugsim._sizing.surge import History
 from slugsim._steady.profile import Profile, solve_line
-from slugsim._tracking.plan import Options, Plan, fixed_fluid, make_plan, refusal
-from slugsim._tracking.run import Track, track
+from slugsim._tracking.options import Options
+from slugsim._tracking.plan import Plan, make_plan
+from slugsim._tracking.result import Track
+from slugsim._tracking.run import track
 
 NO_SLUGS = Notice(
     "no_slugs", "No part of the line is in slug flow, so only the steady results are given."
 )
 
 
-def trackable_line(setup: Setup) -> Profile:
-    """The steady line of a case, unless tracking would have to ignore part of the case."""
-    with about(setup.source):
-        fixed_fluid(setup.line)
-        if setup.model.flow.inlet_pressure is not None:
-            raise InputError(refusal("flow.inlet_pressure"))
-    return solve_line(setup.line)
-
-
 def plan_of(setup: Setup, profile: Profile) -> Plan | None:
-    """The case's tracking run, or None if it has no slugs."""
+    """The case's tracking run, or None if it has no slugs and nothing changes."""
+    model = setup.model
     with about(setup.source):
-        return make_plan(profile, setup.schedule, Options(**dict(setup.model.tracking)))
+        plan = make_plan(profile, setup.schedule, pigs_of(model), Options(**dict(model.tracking)))
+    if plan and plan.changes and model.flow.inlet_pressure and not plan.driven:
+        message = (
+            "flow.inlet_pressure holds at the start. The outlet pressure that gives it is then "
+            "held, and the inlet's moves. Give both pressures and no rate to hold the inlet's."
+        )
+        plan.notices.append(Notice("inlet_pressure_free", message))
+    return plan
 
 
 def arrivals_of(tracked: Track) -> design.Arrivals:
     """What sizing needs of a run whose last probe is at the outlet."""
-    ends = tracked.history
-    history = History.of(ends.time, ends.cumulative_liquid)
+    ends, march = tracked.history, tracked.plan.reference.march
+    piped = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
+    # Liquid that flashes across the choke shrinks.
+    kept = min(march.delivered.liquid_rate / piped.liquid_rate, 1.0) if piped.liquid_rate else 1.0
+    history = History.of(ends.time, (kept or 1.0) * ends.cumulative_liquid)
     return design.Arrivals(
-        history, ends.mixture_velocity, tracked.passages[-1], tracked.plan.slug_length
+        history, tracked.outlet_velocity, tracked.passages[-1], tracked.plan.slug_length
     )
 
 
@@ -101,8 +106,8 @@ def steady(case: CaseLike) -> Result:
     `case` is a file's path, a dictionary with the same tables, or a `Case`.
     """
     setup, notices = open_case(case).with_boundaries(), []
-    if setup.model.schedule:
-        message = "A steady result is for [flow]; it ignores the schedule."
+    if len(setup.schedule) > 1 or setup.model.pigs:
+        message = "A steady result is for [flow]; it ignores schedules and [[pigs]]."
         notices.append(Notice("schedule_ignored", message))
     result = _result(setup, solve_line(setup.line), notices)
     announce(result.warnings)
@@ -115,8 +120,13 @@ def _tracked(
     with about(setup.source):
         devices = sensing.place_sensors(setup.model.sensors, plan)
     tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length), True, progress)
+    if tracked.plan is not plan:  # a longer run may need slower sensors, at the same places
+        with about(setup.source):
+            devices = sensing.place_sensors(setup.model.sensors, plan := tracked.plan)
     traces = sensing.read_sensors(setup.model.signal, tracked, devices)
     sensors, notices = sensing.compare(traces)
+    if not (setup.model.sensors or tracked.passages[0].slugs().time.size):
+        notices = []  # nobody asked these sensors to find slugs
     return replace(
         _result(setup, profile, [*tracked.notices, *notices], tracked),
         tracking=build(tracking.Tracking, tracked, plan, section_length=plan.spacing or None),
@@ -133,8 +143,8 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
 
     `progress` is called now and then with the share of the tracking that is done.
     """
-    setup = open_case(case)
-    profile = trackable_line(setup)
+    setup = open_case(case).with_boundaries()
+    profile = solve_line(setup.line)
     plan = plan_of(setup, profile)
     result = (
         _tracked(setup, profile, plan, progress) if plan else _result(setup, profile, [NO_SLUGS])

@@ -127,11 +127,18 @@ class Rates(Record):
     mass: t.MassRate | None
 
 
+class SourceChange(Rates):
+    """An entry of `[[sources.schedule]]`."""
+
+    time: t.Time
+
+
 class Source(Rates):
     """An entry of `[[sources]]`."""
 
     position: t.Length
     temperature: t.Temperature | None
+    schedule: list[SourceChange]
 
 
 class Flow(Rates):
@@ -195,6 +202,16 @@ class Change(Rates):
 
     time: t.Time
     outlet_pressure: t.Pressure | None
+    inlet_pressure: t.Pressure | None
+    choke_opening: t.Number | None
+
+
+class Pig(Record):
+    """An entry of `[[pigs]]`."""
+
+    time: t.Time
+    bypass: t.Number
+    friction: t.PressureDifference
 
 
 class Sensor(Record):
@@ -298,6 +315,7 @@ class Inputs(Record):
     signal: Signal
     sizing: Sizing
     study: Study | None
+    pigs: list[Pig]
 
 
 def kind_of_key(key: str, unit: str) -> k.Kind:

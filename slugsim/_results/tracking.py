@@ -3,8 +3,25 @@
 from typing import Annotated, Any
 
 from slugsim._kinds import PLAIN
-from slugsim._record import Named, Record
+from slugsim._record import Named, Record, Sometimes
 from slugsim._results import types as t
+
+
+class PigRun(Record):
+    """One pig."""
+
+    launch_time: t.Time
+    """As scheduled"""
+    arrival_time: t.Time | None
+    """At the outlet"""
+    liquid_ahead: t.Volume | None
+    """The slug that arrives just before it"""
+    peak_inlet_pressure: t.Pressure | None
+    """While it is in the line"""
+    refill_time: t.Time | None
+    """From its launch until the line again holds 98% of its liquid"""
+    stalled_at: t.Length | None
+    """Where it stands, if the flow does not move it"""
 
 
 class Tracking(Record):
@@ -35,11 +52,21 @@ class Tracking(Record):
     time_step: t.Time
     """The longest"""
     section_length: t.Length | None
-    """Of the film sections, where there are some"""
+    """Of the grid's cells away from risers. None for a train of slugs"""
     steps: t.Count
     """Taken"""
     cell_steps: t.Count
     """Cells summed over the steps"""
+    period: t.Time | None
+    """Of the inlet pressure's cycle after the last scheduled change, if it has one"""
+    cycle_swing: t.PressureDifference | None
+    """Of that cycle"""
+    peak_outlet_velocity: t.Velocity
+    """Of the mixture: the 99.9th percentile, within what the pressure could drive"""
+    settled: bool
+    """Whether the inventory had stopped drifting when the run ended"""
+    pigs: list[PigRun]
+    """In the order of their launch"""
 
 
 class SlugFigures(Record):
@@ -128,6 +155,14 @@ class Outlet(Record):
     """In the pipe"""
     mixture_velocity: t.Velocity
     """At the outlet"""
+    liquid_mass_inventory: t.Mass
+    """In the pipe, with the gas that is dissolved in it"""
+    gas_mass_inventory: t.Mass
+    """Free gas in the pipe and in any upstream volume"""
+    cumulative_liquid_mass: t.Mass
+    """That has left the pipe"""
+    cumulative_feed: t.Mass
+    """All that has entered at the inlet and at sources"""
 
 
 class Frames(Record):
@@ -139,3 +174,5 @@ class Frames(Record):
     """Of each bin's middle"""
     holdup: t.Holdups
     """By time, then distance"""
+    pig_distance: Sometimes[t.Length]
+    """By time, then pig; NaN while it is not in the line"""

@@ -161,7 +161,16 @@ def loads_of(profile: Profile, options: Options, tracked: Arrivals | None) -> Lo
     loads.liquid_rate = max(loads.liquid_rate, options.scheduled_rate)
     if tracked:
         loads.cases[TRACKED] = tracked.history
-        loads.peak_gas_rate = max(loads.peak_gas_rate, profile.line.area * tracked.peak_velocity)
+        swell = outlet.gas_density / profile.march.delivered.phases.gas_density
+        peak = profile.line.sections[-1].area * tracked.peak_velocity * swell
+        loads.peak_gas_rate = max(loads.peak_gas_rate, peak)
+        held = tracked.history.held(options.drain_rate)
+        if held[-1] >= held.max() and held[-(held.size // 50 + 1) :].min() > 0:
+            message = (
+                "The run ends while the surge is still growing, so the true surge is larger. "
+                "Lengthen tracking.duration."
+            )
+            loads.notices.append(Notice("surge_growing", message))
     return loads
 
 

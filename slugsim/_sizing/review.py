@@ -82,7 +82,7 @@ def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
 def _tracked_slugs(profile: Profile, tracked: Arrivals, notices: list[Notice]) -> DesignSlugs:
     passed, line = tracked.passage.slugs(), profile.line
     lengths, count = passed.slug_length, passed.time.size
-    volumes = line.area * passed.slug_holdup * lengths
+    volumes = line.sections[-1].area * passed.slug_holdup * lengths
     short = [level for level in slugs.LEVELS if count < slugs.slugs_needed(level)]
     if short and count:
         needed = slugs.slugs_needed(short[0])
@@ -141,7 +141,7 @@ def review(
     notices: list[Notice] = []
     rated = _rated(loads, design, options, notices)
     design_slugs = _correlated_slugs(profile, options.slug_spread)
-    if tracked:
+    if tracked and (design_slugs or tracked.frequency):
         design_slugs.append(_tracked_slugs(profile, tracked, notices))
     fastest = max(3 * loads.liquid_rate, 1.2 * options.drain_rate)
     drains = np.linspace(loads.liquid_rate, fastest, 41).tolist()

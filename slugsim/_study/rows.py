@@ -11,7 +11,7 @@ import numpy as np
 
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, SolveError
-from slugsim._jobs.simulate import NO_SLUGS, arrivals_of, plan_of, trackable_line
+from slugsim._jobs.simulate import NO_SLUGS, arrivals_of, plan_of
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
 from slugsim._sizing import design
@@ -19,7 +19,7 @@ from slugsim._sizing.screens import erosional_velocity, screen
 from slugsim._steady.line import Lines
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.margins import near_flags
-from slugsim._steady.profile import line_caveats, profile_of
+from slugsim._steady.profile import line_caveats, profile_of, solve_line
 from slugsim._steady.unit import Columns, Units
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
@@ -185,7 +185,8 @@ def steady_rows(batch: Batch) -> Part:
 
 
 def _tracked_row(case: Setup) -> Row:
-    profile = trackable_line(case)
+    case = case.with_boundaries()
+    profile = solve_line(case.line)
     plan = plan_of(case, profile)
     tracked = track(plan, [plan.line.route.length]) if plan else None
     design_point, arrivals = (plan.reference if plan else profile), None
@@ -230,6 +231,6 @@ def tracked_rows(batch: Batch) -> Part:
 def warm_up(case: Setup, tracked: bool) -> None:
     """Compile what the runs will need. A fault is left for its own run to report."""
     with suppress(Exception):
-        _guarded_group([case.with_boundaries()])
-        if tracked and (plan := plan_of(case, trackable_line(case))):
+        _guarded_group([case := case.with_boundaries()])
+        if tracked and (plan := plan_of(case, solve_line(case.line))):
             compile_tracker(plan)

@@ -13,11 +13,12 @@ from slugsim._case.setup import Setup
 from slugsim._errors import InputError, SolveError, announce
 from slugsim._io import output
 from slugsim._jobs import sensing
-from slugsim._jobs.simulate import plan_of, trackable_line
+from slugsim._jobs.simulate import plan_of
 from slugsim._kinds import HOLDUP, TIME, kind_in
 from slugsim._record import Record, build, fields_of, stored
 from slugsim._results.dataset import AtSensors, Conditions, SlugRows
 from slugsim._sensors.instruments import Instrument
+from slugsim._steady.profile import solve_line
 from slugsim._study import rows, runner
 from slugsim._study.answers import run_notices
 from slugsim._study.design import Design, Settings, design_of
@@ -44,7 +45,8 @@ _SLUG_NAMES = {
 
 
 def _record(case: Setup, rate: float) -> Part:
-    profile = trackable_line(case)
+    case = case.with_boundaries()
+    profile = solve_line(case.line)
     plan = plan_of(case, profile)
     if plan is None:
         raise SolveError("No part of the line is in slug flow.")
@@ -106,7 +108,8 @@ def _common_clock(design: Design) -> tuple[float, list[Instrument]]:
     for run in range(-1, min(design.runs, 200)):
         try:
             case = design.case.with_values(design.settings(run)) if run >= 0 else design.case
-            plan = plan_of(case, trackable_line(case))
+            case = case.with_boundaries()
+            plan = plan_of(case, solve_line(case.line))
         except (InputError, SolveError):
             if run < 0 and design.runs == 1:
                 raise

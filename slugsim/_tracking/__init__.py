@@ -1,7 +1,6 @@
-"""The Lagrangian slug tracker.
+"""Flow in time, by two engines that share a plan and a result.
 
-The pipe is a train of cells, numbered from the outlet. A cell holds a stretch of film and may hold
-the slug behind it. Its liquid volume and gas mass change only by what crosses its two borders, so
-both phases are conserved exactly. Volumes and masses are for each unit of bore area.
+`train` tracks every slug of a straight pipe with a steady feed, with its own mass and momentum.
+`grid` follows everything else on fixed cells, and tracks slugs and pigs over them.
 `docs/tracker.md` gives the equations.
 """

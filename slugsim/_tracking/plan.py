@@ -1,273 +1,292 @@
-"""What a run will do: its inlet slugs, its grid, its step and its length."""
+"""What a run will do: its engine, its cells, its step and its length."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from slugsim._arrays import spans
-from slugsim._closures.selection import measured
-from slugsim._errors import InputError, Notice, SolveError
+from slugsim._closures.auto import churn_share
+from slugsim._errors import InputError, Notice
+from slugsim._flow.point import GRAVITY
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
-from slugsim._steady import pattern
-from slugsim._steady.line import Feed, Line
-from slugsim._steady.profile import Profile, solve_line
-from slugsim._steady.unit import Units, solve_units
-from slugsim._tracking.remesh import SPREAD_LIMIT
+from slugsim._steady import models
+from slugsim._steady.line import Line
+from slugsim._steady.march import March, march_lines
+from slugsim._steady.profile import Profile, profile_of
+from slugsim._steady.schedule import SHUT, Moment, Pig
+from slugsim._tracking.grid import cells
+from slugsim._tracking.options import Options
+from slugsim._tracking.train.inlet import Inlet, inlet_of
 
-MAX_CELLS = 200_000
+MAX_SLUGS = 200_000
 MAX_CELL_STEPS = 2e11
 MAX_SAMPLES = 400_000  # rows of the outlet history; longer runs are sampled more coarsely
 _DEFAULT_SLUGS = 500
-_BUBBLES = (pattern.BUBBLY, pattern.DISPERSED)
-UNIFORM = math.radians(0.25)  # slopes within this of each other need no film sections
-
-
-@dataclass(frozen=True)
-class Options:
-    """The `[tracking]` table in SI. None asks for the default."""
-
-    duration: float | None = None
-    warm_up: float | None = None
-    seed: int = 1
-    inlet_slug_length: float | None = None
-    inlet_frequency: float | None = None
-    inlet_spread: float = 0.5
-    time_step: float | None = None
-    section_length: float | None = None
-
-
-class Inlet(NamedTuple):
-    """The slugs that the inlet makes."""
-
-    median: float  # slug length
-    mean_slug: float
-    mean_unit: float
-    longest_unit: float
+_DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
+_STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
+COURANT = 0.7
 
 
 @dataclass(frozen=True)
 class Plan:
     """Every setting of a run, with the defaults worked out."""
 
-    profiles: list[Profile]  # the steady line at each point of the schedule
-    reference: Profile  # the fastest of them
-    schedule: Array
-    inlet: Inlet | None
-    spacing: float  # of the film sections; 0 where a bubble is one cell
+    start: Profile
+    reference: Profile  # the fastest steady line of the schedule
+    moments: Sequence[Moment]
+    marches: Sequence[March | None]  # the steady line at each moment that has one
+    pigs: Sequence[Pig]
+    inlet: Inlet | None  # of a train of slugs; None on the grid
+    edges: Array  # of the grid's cells
+    spacing: float  # of those, away from risers
     time_step: float
     nose_speed: float  # typical
     slug_length: float  # typical
     period: float  # typical time from slug to slug
-    transit: float  # of a slug through the line
+    transit: float  # of a slug or of the gas through the line
     warm_up: float
     duration: float
-    interval: float  # of the history
+    longest: float  # to which a default duration may be drawn out
+    finest: float  # interval of the history that is worth having
+    has_slugs: bool  # in one of the steady lines
     options: Options
     notices: list[Notice]
 
     @property
     def line(self) -> Line:
         """At the start of the run."""
-        return self.profiles[0].line
+        return self.start.line
+
+    @property
+    def interval(self) -> float:
+        """Of the history."""
+        rows = MAX_SAMPLES if self.has_slugs or self.pigs else MAX_SAMPLES // 8
+        return self.duration / min(max(math.ceil(self.duration / self.finest), 200), rows)
+
+    @property
+    def driven(self) -> bool:
+        """Whether the inlet's pressure sets the feed."""
+        return self.moments[0].inlet_pressure > 0
+
+    @property
+    def live(self) -> bool:
+        """Whether the phases exchange mass."""
+        return not isinstance(self.line.fluid, Fixed)
+
+    @cached_property
+    def last_event(self) -> float:
+        """The time of the last change of a boundary, or of the last launch."""
+        moments = self.moments
+        changes = (b.time for a, b in zip(moments, moments[1:], strict=False) if _differ(a, b))
+        return max([*changes, *(pig.time for pig in self.pigs)], default=0.0)
+
+    @property
+    def changes(self) -> bool:
+        """Whether anything is scheduled."""
+        return len(self.moments) > 1 or bool(self.pigs)
 
 
-def fixed_fluid(line: Line) -> Fixed:
-    """The fluid of a line that the tracker can follow. Any other line is refused."""
-    lacks = {
-        "[fluid]": not isinstance(line.fluid, Fixed),
-        "a temperature that changes along the line": line.temperatures.vary,
-        "a pipe that changes along the route": len({s[1:3] for s in line.sections}) > 1,
-        "[[sources]]": line.sources,
-        "pipe.choke_cv": line.choke.jet_area,
-    }
-    if found := [name for name, used in lacks.items() if used]:
-        raise InputError(refusal(" or ".join(found)))
-    assert isinstance(line.fluid, Fixed)
-    return line.fluid
-
-
-def refusal(what: str) -> str:
-    """The message for an input that tracking would have to ignore."""
-    return f"the tracker cannot follow {what}. Use `slugsim steady`."
-
-
-def _fluxes(line: Line) -> tuple[float, float, float]:
-    """The liquid's superficial velocity, the gas's mass flux and the outlet pressure."""
-    liquid, gas, pressure = line.feed
-    return liquid / (fixed_fluid(line).liquid.density * line.area), gas / line.area, pressure
-
-
-def _inlet_units(profile: Profile, lengths: Array) -> Units:
-    selection = replace(profile.line.selection, closing=measured("length"))
-    return solve_units(profile.units.point[np.zeros(lengths.size, int)], selection, lengths, True)
-
-
-def _inlet(profile: Profile, options: Options) -> Inlet:
-    """Lognormal slugs with the mean length, or the frequency, that was asked for."""
-    normals, weights = np.polynomial.hermite_e.hermegauss(9)
-    factors = np.exp(
-        options.inlet_spread * np.r_[normals.clip(-SPREAD_LIMIT, SPREAD_LIMIT), SPREAD_LIMIT]
+def _differ(a: Moment, b: Moment) -> bool:
+    return (
+        _boundaries(a.line) != _boundaries(b.line) or abs(a.inlet_pressure - b.inlet_pressure) > 0
     )
-    weights = np.r_[weights / weights.sum(), 0.0]
-
-    def inlet(median: float) -> Inlet:
-        units = _inlet_units(profile, median * factors)
-        whole = units.slug_length + units.bubble_length
-        return Inlet(median, median * weights @ factors, weights @ whole, whole[-1])
-
-    frequency, steady = options.inlet_frequency, profile.units
-    if options.inlet_slug_length is None and profile.line.selection.closing.kind == "frequency":
-        frequency = frequency or steady.columns().frequency[0]
-    if frequency is None:
-        return inlet((options.inlet_slug_length or steady.slug_length[0]) / (weights @ factors))
-    from scipy.optimize import brentq
-
-    unit = steady.translational_velocity[0] / frequency
-    if inlet(1e-4 * unit).mean_unit > unit:
-        raise SolveError(
-            f"At an inlet frequency of {frequency:.3g} Hz a unit is too short to hold a slug. "
-            "Give a lower frequency, or inlet_slug_length."
-        )
-    return inlet(brentq(lambda median: inlet(median).mean_unit - unit, 1e-4 * unit, unit))
 
 
-def _typical_unit(profile: Profile) -> tuple[float, float]:
-    """The length of a slug and of its unit where the line makes its own."""
-    units, line = profile.units, profile.line
-    if not units.slugging.any():
-        slug = line.constants.developed_length * line.diameter
-        return slug, 4 * slug
-    slugs, bubbles = units.slug_length[units.slugging], units.bubble_length[units.slugging]
-    return float(np.median(slugs)), float(min(np.median(slugs + bubbles), line.route.length))
+def _boundaries(line: Line) -> tuple[object, ...]:
+    return line.feed, line.choke, tuple(source[:3] for source in line.sources)
 
 
-def _section_length(line: Line) -> float:
-    """Short enough to resolve the line and its riser, but no shorter than a stable slug."""
-    route = line.route
-    ends = spans(route.inclination > math.radians(30))
-    riser = np.diff(route.distance[ends]).max(initial=0) or math.inf
-    wanted = max(min(route.length / 200, riser / 6), route.length / 2000, 10 * line.diameter)
-    return float(min(wanted, route.length / 8))
+def _marches(steady: Profile, moments: Sequence[Moment]) -> list[March | None]:
+    """A moment may have no steady flow: it is shut in, or its choke is, or its rate is not known."""
+    lines = {_boundaries(m.line): m.line for m in moments[1:]}
+    flowing = [x for x in lines.values() if x.mass_rate > 0 and x.choke.jet_area != SHUT]
+    solved = dict(zip(map(_boundaries, flowing), march_lines(flowing), strict=True))
+    found = [solved.get(_boundaries(moment.line)) for moment in moments[1:]]
+    driven = moments[0].inlet_pressure > 0
+    return [steady.march] + [
+        march if isinstance(march, March) and not (driven and _differ(moment, moments[0])) else None
+        for march, moment in zip(found, moments[1:], strict=True)
+    ]
 
 
-def _slugs_enter(profile: Profile) -> bool:
-    """Slugs form at the inlet, and pressure falls along them so that their noses point ahead."""
-    return bool(profile.units.slugging[0] and profile.units.static_gradient[0] > 0)
+def _outflow(march: March) -> float:
+    """By volume, at the end of the pipe."""
+    stream = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
+    return float(stream.liquid_rate + stream.gas_rate)
 
 
-def _has_trap(profile: Profile) -> bool:
-    """Liquid can gather where stratified flow meets a climb that the gas does not sweep."""
-    kind, climbing = profile.units.pattern, profile.units.point.inclination > 0
-    after = np.logical_or.accumulate(kind == pattern.STRATIFIED)
-    return bool(np.any(after & climbing & np.isin(kind, _BUBBLES)))
+def _typical_unit(profiles: Sequence[Profile]) -> tuple[float, float]:
+    """The length of a slug and of its unit, in the first of these lines that has slugs."""
+    line = profiles[0].line
+    for units in (profile.units for profile in profiles):
+        if units.slugging.any():
+            slugs, bubbles = units.slug_length[units.slugging], units.bubble_length[units.slugging]
+            return float(np.median(slugs)), float(
+                min(np.median(slugs + bubbles), line.route.length)
+            )
+    slug = line.constants.developed_length * line.diameter
+    return slug, 4 * slug
 
 
-def _solve_schedule(
-    line: Line, feeds: Sequence[tuple[float, Feed]], solved: dict[Feed, Profile]
-) -> list[Profile]:
-    for time, feed in feeds:
-        if feed not in solved:
-            try:
-                solved[feed] = solve_line(line.fed(feed))
-            except SolveError as error:
-                raise SolveError(f"At {time:g} s in the schedule: {error}") from None
-    return [solved[feed] for _, feed in feeds]
+def _transit(profile: Profile) -> float:
+    """Of a bubble through the line and any upstream volume."""
+    units, p = profile.units, profile.units.point
+    speed = np.where(units.slugging, units.translational_velocity, 0)
+    speed = np.maximum(np.maximum(speed, p.mixture_velocity), 1e-3)
+    tank = profile.line.upstream_volume / (profile.line.area * speed[0])
+    return float(np.trapezoid(1 / speed, profile.march.distance) + tank)
 
 
-def make_plan(
-    steady: Profile, feeds: Sequence[tuple[float, Feed]], options: Options
-) -> Plan | None:
-    """Work out a run. None means that the line has no slugs to track."""
-    line, route = steady.line, steady.line.route
-    profiles = _solve_schedule(line, feeds, {line.feed: steady})
-    if not any(p.units.slugging.any() or _has_trap(p) for p in profiles):
-        return None
-    notices = _pattern_notices(profiles)
-    if any(np.isin(p.units.pattern, _BUBBLES).any() for p in profiles):
-        # The tracker's nearest thing to bubbly flow is slugs with short bubbles between them.
-        profiles = _solve_schedule(replace(line, slugs_seen=True), feeds, {})
-    reference = max(profiles, key=lambda p: p.units.point.mixture_velocity[-1])
-    entering = [p for p in profiles if _slugs_enter(p)]
-    inlet = _inlet(entering[0], options) if entering else None
-    if inlet and inlet.mean_slug > route.length:
+def _is_train(steady: Profile, options: Options) -> bool:
+    """Slugs of one fixed fluid fill a straight pipe, and their noses point ahead."""
+    line, units = steady.line, steady.units
+    plain = isinstance(line.fluid, Fixed) and not (line.temperatures.vary or line.sources)
+    plain = plain and not (line.choke.jet_area or line.upstream_volume or options.section_length)
+    straight = (
+        len({s[1:3] for s in line.sections}) == 1 and np.ptp(line.route.inclination) < _STRAIGHT
+    )
+    whole = units.slugging & (units.status != models.WAVES) & (units.static_gradient > 0)
+    return bool(plain and straight and whole.all() and not churn_share(units.point).any())
+
+
+def _on_train(plan: Plan) -> Plan:
+    options, line = plan.options, plan.line
+    inlet = inlet_of(plan.start, options)
+    slug, speed = inlet.mean_slug, float(plan.start.units.point.mixture_velocity.max())
+    step = (
+        options.time_step
+        or float(np.clip(0.25 * slug, 2 * line.diameter, 8 * line.diameter)) / speed
+    )
+    period, notices = inlet.mean_unit / plan.nose_speed, []
+    if step * speed > max(slug, 8 * line.diameter):
+        message = "A slug travels more than its own length in one step. Shorten time_step."
+        notices.append(Notice("coarse_time_step", message))
+    duration = options.duration or _rounded(max(_DEFAULT_SLUGS * period, 2 * plan.transit))
+    return replace(
+        plan,
+        inlet=inlet,
+        time_step=step,
+        slug_length=slug,
+        period=period,
+        warm_up=2 * plan.transit + 5 * period if options.warm_up is None else options.warm_up,
+        duration=duration,
+        longest=duration,
+        finest=max(step, 0.05 * slug / plan.nose_speed),
+        notices=notices,
+    )
+
+
+def _step(profile: Profile, edges: Array) -> float:
+    """That the fastest waves of a steady line allow, about."""
+    p = profile.units.point
+    speed = np.interp(
+        edges[1:], profile.march.distance, 1.2 * p.mixture_velocity + 0.1 * p.gravity_velocity
+    )
+    return COURANT * float(np.min(np.diff(edges) / speed))
+
+
+def _settling(plan: Plan, last: Profile | None) -> float:
+    """The time that the line needs after its last event."""
+    line = plan.line
+    if last is None:  # at rest, gravity waves level it
+        crossing = line.route.length / math.sqrt(GRAVITY * line.diameter)
+        return max(20 * crossing, 4 * plan.transit)
+    rate = last.march.delivered.liquid_rate
+    residence = last.march.liquid_inventory / rate if rate > 0 else 0.0
+    return 2 * residence + (4 if plan.pigs else 3) * _transit(last)
+
+
+def _on_grid(plan: Plan, slowest: Profile, last: Profile | None) -> Plan:
+    options, line, units = plan.options, plan.line, plan.start.units
+    spacing = options.section_length or cells.default_spacing(line)
+    if line.route.length / spacing > cells.MAX_CELLS:
         raise InputError(
-            f"tracking: inlet slugs of {inlet.mean_slug:.4g} m are longer than the pipe. "
+            f"tracking.section_length: the limit is {cells.MAX_CELLS} sections. Lengthen it."
+        )
+    edges = cells.edges_of(line, spacing)
+    step = options.time_step or _step(slowest, edges)
+    # A riser that holds liquid may cycle, and needs longer to show it.
+    riser = np.any((units.point.sine > 0.5) & (units.mean_holdup > 0.1)) and not line.uniform
+    warm_up = (6 if riser else 2) * plan.transit if options.warm_up is None else options.warm_up
+    usual = max(
+        _DEFAULT_SLUGS * plan.period * bool(units.slugging.any()),
+        (16 if riser else 4) * plan.transit,
+    )
+    affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
+    duration = longest = min(usual, affordable)
+    if plan.changes:
+        end = max(plan.moments[-1].time, plan.last_event)
+        duration, longest = end + min(_settling(plan, last), affordable), end + affordable
+    slug = options.inlet_slug_length or plan.slug_length
+    fast = min(step, _step(plan.reference, edges))
+    return replace(
+        plan,
+        edges=edges,
+        spacing=spacing,
+        time_step=step,
+        slug_length=slug,
+        warm_up=warm_up,
+        duration=options.duration or _rounded(duration),
+        longest=options.duration or longest,
+        finest=min(0.05 * slug / plan.nose_speed, 4 * fast) if plan.has_slugs else fast,
+    )
+
+
+def _check_size(plan: Plan) -> None:
+    length = plan.line.route.length
+    if plan.slug_length > length and (plan.inlet or plan.options.inlet_slug_length):
+        raise InputError(
+            f"tracking: inlet slugs of {plan.slug_length:.4g} m are longer than the pipe. "
             "Give a shorter inlet_slug_length."
         )
-
-    bore, speed = line.diameter, float(reference.units.point.mixture_velocity.max())
-    nose = max(float(np.nanmax(reference.units.translational_velocity)), 1.2 * speed)
-    everywhere = len(entering) == len(profiles) and all(p.units.slugging.all() for p in profiles)
-    spacing = options.section_length or 0.0
-    if not spacing and not (everywhere and np.ptp(route.inclination) < UNIFORM):
-        spacing = _section_length(line)
-    slug, unit = (inlet.mean_slug, inlet.mean_unit) if inlet else _typical_unit(reference)
-    step = float(np.clip(0.25 * slug, 2 * bore, 8 * bore)) / speed
-    step = options.time_step or (min(step, 0.25 * spacing / nose) if spacing else step)
-    transit = np.trapezoid(
-        1 / np.fmax(steady.units.translational_velocity, steady.units.point.mixture_velocity),
-        steady.march.distance,
-    )
-    period = unit / nose
-    settle = float(transit)
-    if spacing and line.feed.fluid > 0:  # films and terrain cycles move with the liquid
-        residence = steady.march.liquid_inventory / line.area / _fluxes(line)[0]
-        settle = float(np.clip(residence, transit, 10 * transit))
-    warm_up = 2 * settle + 5 * period if options.warm_up is None else options.warm_up
-    duration = options.duration or _rounded(
-        max(_DEFAULT_SLUGS * period, (10 if spacing else 2) * settle, feeds[-1][0] + 4 * settle)
-    )
-    cells = route.length / (period * nose) + (route.length / spacing if spacing else 0) + 5
-    work = cells * (warm_up + duration) / step
-    if cells > MAX_CELLS or work > MAX_CELL_STEPS or (spacing and route.length / spacing > 20_000):
+    count = plan.has_slugs * length / (plan.period * plan.nose_speed) + plan.edges.size + 5
+    work = count * (plan.warm_up + plan.duration) / plan.time_step
+    if count > MAX_SLUGS or work > MAX_CELL_STEPS:
         raise InputError(
-            f"tracking: this run needs about {cells:,.0f} cells and {work:.2g} cell steps, some "
-            f"{work * 1e-7 / 3600:,.1f} hours. The limits are {MAX_CELLS} cells, 20000 "
-            f"sections and "
+            f"tracking: this run needs about {count:,.0f} cells and {work:.2g} cell steps, some "
+            f"{work * 1e-7 / 3600:,.1f} hours. The limits are {MAX_SLUGS} cells and "
             f"{MAX_CELL_STEPS:.0e} cell steps. Shorten the duration, or lengthen time_step, "
             "section_length or inlet_slug_length."
         )
-    if step * speed > max(slug, 8 * bore):
-        message = "A slug travels more than its own length in one step. Shorten time_step."
-        notices.append(Notice("coarse_time_step", message))
-    interval = max(step, 0.05 * slug / nose, duration / MAX_SAMPLES)
-    return Plan(
-        profiles,
-        reference,
-        np.array(
-            [
-                (time, *_fluxes(p.line), _slugs_enter(p))
-                for (time, _), p in zip(feeds, profiles, strict=True)
-            ]
-        ),
-        inlet,
-        spacing,
-        step,
-        nose,
-        slug,
-        period,
-        float(transit),
-        warm_up,
-        duration,
-        duration / math.ceil(duration / interval),
-        options,
-        notices,
-    )
 
 
-def _pattern_notices(profiles: list[Profile]) -> list[Notice]:
-    modelled = (pattern.STRATIFIED, pattern.INTERMITTENT)
-    if all(np.isin(p.units.pattern, modelled).all() for p in profiles):
-        return []
-    message = (
-        "Part of the line is neither stratified nor intermittent. The tracker has only slugs and "
-        "film, so it shows slugs there that may not exist, and its holdup and pressure are rough."
-    )
-    return [Notice("pattern_not_tracked", message)]
+def make_plan(
+    steady: Profile, moments: Sequence[Moment], pigs: Sequence[Pig], options: Options
+) -> Plan | None:
+    """Work out a run. None means a straight line with no slugs, in which nothing changes."""
+    constant = len(moments) == 1 and not pigs
+    if constant and steady.line.uniform and not steady.units.slugging.any():
+        return None
+    marches = _marches(steady, moments)
+    flows = {id(march): (_outflow(march), march) for march in marches if march}
+    slow, fast = (pick(flows.values(), key=lambda pair: pair[0])[1] for pick in (min, max))
+    wanted = {id(march): march for march in (slow, fast, marches[-1]) if march}
+    profiles = {k: steady if m is steady.march else profile_of(m) for k, m in wanted.items()}
+    reference, shown = profiles[id(fast)], [profiles[id(fast)], steady, *profiles.values()]
+    slug, unit = _typical_unit(shown)
+    units = reference.units
+    noses = np.where(units.slugging, units.translational_velocity, 0)
+    nose = max(float(noses.max()), 1.2 * float(units.point.mixture_velocity.max()))
+    has_slugs = any(profile.units.slugging.any() for profile in shown)
+    plan = Plan(
+        steady, reference, moments, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,
+        unit / nose, _transit(steady), 0.0, 0.0, 0.0, 0.0, has_slugs, options, [],
+    )  # fmt: skip
+    if constant and not plan.driven and _is_train(steady, options):
+        plan = _on_train(plan)
+    else:
+        plan = _on_grid(plan, profiles[id(slow)], profiles.get(id(marches[-1])))
+    _check_size(plan)
+    return plan
+
+
+def drawn_out(plan: Plan) -> Plan | None:
+    """With a longer default duration, for a line that has not settled. None if there is none."""
+    duration = min(plan.last_event + 4 * (plan.duration - plan.last_event), plan.longest)
+    return replace(plan, duration=_rounded(duration)) if duration > 1.3 * plan.duration else None
 
 
 def _rounded(value: float) -> float:

@@ -2,10 +2,12 @@
 
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import inline, step
-from slugsim._tracking import lookup as look
-from slugsim._tracking import state as s
-from slugsim._tracking.remesh import gathers_feed
-from slugsim._tracking.state import Record, Records, Tables
+from slugsim._tracking.records import Record, Records
+from slugsim._tracking.train import lookup as look
+from slugsim._tracking.train import state as s
+from slugsim._tracking.train.remesh import gathers_feed
+from slugsim._tracking.train.state import Tables
+from slugsim._tracking.wakes import wake_at
 
 _ROW_HOLDUP = s.HOLDUP_EDGE / (s.HOLDUPS - 1) ** 2
 
@@ -71,7 +73,7 @@ def _load_slug(c: Record, t: Tables, run: Record, gas: float, mixing: float) -> 
     c.body_goal = look.read(t.slug, zone_ahead, at, s.BODY)
     c.wake = 0.0
     if c.tail > 0 and not at_outlet(c, run):  # a slug that is leaving is not a short one
-        c.wake = look.wake_at(t.wake, zone, length / run.diameter)
+        c.wake = wake_at(t.wake, zone, length / run.diameter)
     density = gas + c.body * (run.liquid_density - gas)
     climb = t.heights[fore] + t.sines[fore] * (c.front - t.nodes[fore])
     climb -= t.heights[back] + t.sines[back] * (c.tail - t.nodes[back])
@@ -88,7 +90,7 @@ def load_cells(cells: Records, t: Tables, run: Record) -> None:
     behind_nose, fastest, last = False, 0.0, run.cells - 1
     for j in range(run.cells):
         c = cells[j]
-        volume = head - c.tail - c.liquid + (run.tank if j == last else 0.0)
+        volume = head - c.tail - c.liquid
         if j == 0:
             c.pressure = run.outlet_pressure + max(_choke(c, run) * c.velocity, 0.0)
             gas = look.density_at(run, c.pressure)
@@ -114,8 +116,6 @@ def load_cells(cells: Records, t: Tables, run: Record) -> None:
             _load_slug(c, t, run, gas, look.read_both(t.bulge, zone, at, along, s.MIXING))
             fastest = max(fastest, abs(c.velocity + c.tail_slip))
             nose = c.tail
-        if run.spacing > 0:
-            fastest = max(fastest, abs(c.film_flux) / max(c.film, 1e-3))
         head, ahead, behind_nose = c.tail, c.velocity, c.slug and c.tail_slip > 0
     cells[0].stiffness = 0.0
     cells[0].resistance += 2 * _choke(cells[0], run)
@@ -264,7 +264,6 @@ def advance_cells(cells: Records, t: Tables, run: Record, dt: float) -> None:
         head, liquid_out, sweep = c.tail, c.liquid_flux, c.speed
         if j + 1 < run.cells:
             film_out = c.liquid_flux + cells[j + 1].film * c.speed
-    cells[run.cells - 1].volume += run.tank
 
 
 @step

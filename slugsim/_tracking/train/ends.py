@@ -1,10 +1,11 @@
 """The two ends of the train: units enter at the inlet and leave at the outlet."""
 
 from slugsim._jit import Array, inline, step
-from slugsim._tracking import lookup as look
-from slugsim._tracking import state as s
-from slugsim._tracking.remesh import BRIDGED, add_slug, cut_off, draw, gathers_feed
-from slugsim._tracking.state import Record, Records, Tables
+from slugsim._tracking.records import Record, Records
+from slugsim._tracking.train import lookup as look
+from slugsim._tracking.train import state as s
+from slugsim._tracking.train.remesh import BRIDGED, add_slug, cut_off, draw, gathers_feed
+from slugsim._tracking.train.state import Tables
 
 
 @step
@@ -28,7 +29,7 @@ def drain_outlet(cells: Records, t: Tables, run: Record) -> None:
     excess = max(c.liquid - span * (c.body if c.slug else s.HOLDUP_EDGE), 0.0)
     c.liquid -= excess
     run.liquid_out += excess
-    gas = (span - c.liquid + run.tank * (run.cells == 1)) * look.density_at(run, c.pressure)
+    gas = (span - c.liquid) * look.density_at(run, c.pressure)
     run.gas_out += c.gas - gas
     c.gas = gas
     look.locate_front(c, run.length)
@@ -47,7 +48,7 @@ def _cut_unit(
     """Make a bubble and a slug of the downstream part of the last cell."""
     c, head = cells[run.cells - 1], look.head_of(cells, run.cells - 1, run)
     cells[run.cells] = c
-    cut_off(cells[run.cells], c, head, head - length, liquid, run.tank)
+    cut_off(cells[run.cells], c, head, head - length, liquid)
     add_slug(c, film, body, bulge)
     look.locate_front(c, head)
     look.locate_front(cells[run.cells], c.tail)
@@ -86,11 +87,11 @@ def admit_units(cells: Records, t: Tables, run: Record, normals: Array) -> None:
         c, head = cells[run.cells - 1], look.head_of(cells, run.cells - 1, run)
         longest, mean = head - c.tail - run.stub, c.liquid / (head - c.tail)
         if mean > (s.HOLDUP_EDGE if gathers_feed(c, run, head) else BRIDGED):
-            if longest > max(run.stub, 0.5 * run.spacing):  # the feed alone has filled the pipe
+            if longest > run.stub:  # the feed alone has filled the pipe
                 liquid = min(max(mean * longest, c.liquid - BRIDGED * run.stub), 0.9999 * longest)
                 _cut_unit(cells, run, longest, liquid, 0.5, 1.0, 0.0)
             return
-        if not run.slugging_inlet or longest <= run.next_inlet:
+        if longest <= run.next_inlet:
             return
         zone, at = t.zone[0], look.velocity_place(run, c.velocity)
         level = look.read(t.slug, zone, at, s.LEVEL)

@@ -2,20 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from slugsim._jit import Array
+from slugsim._tracking.records import record_type
 
-Record = Any  # one element of a structured array
-Records = Any
-
-
-def _dtype(floats: str, integers: str = "") -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
-
-CELL = _dtype(
+CELL = record_type(
     # State. `tail` is the upstream border, `velocity` the volume flux there, `film` the film's
     # holdup under the `bulge` that travels with the nose, and `body` the slug's holdup.
     "tail liquid gas velocity film bulge body pickup "
@@ -30,32 +20,38 @@ CELL = _dtype(
     "slug tail_section front_section film_section",
 )
 
-RUN = _dtype(
+RUN = record_type(
     # Fixed for the run.
-    "length diameter liquid_density eos_linear eos_square choke choke_mixing tank spacing "
-    "stub longest_unit "
-    "time_step speed_scale velocity_scale inlet_median inlet_spread short_seed interval "
-    # The boundary conditions now.
+    "length diameter liquid_density eos_linear eos_square choke choke_mixing stub longest_unit "
+    "time_step speed_scale velocity_scale inlet_median inlet_spread interval "
     "liquid_feed gas_feed outlet_pressure "
     # The nose that last left the pipe: how far it has gone, and its speed.
     "exit_distance exit_speed "
     # The liquid share of what has lately reached the choke.
     "choke_share "
     # The clock and the ledger.
-    "time fastest liquid_in gas_in liquid_out gas_out next_inlet next_seed",
-    "cells slugging_inlet schedule_row draws events samples steps cell_steps",
+    "time fastest liquid_in gas_in liquid_out gas_out next_inlet",
+    "cells draws events samples steps cell_steps",
 )
 
 # Columns of the tables; see `tables.py`.
-SLIP, BODY, BUBBLE_SLIP, DRAG, SHEDDING, LEVEL, STABLE = range(7)
+SLIP, BODY, BUBBLE_SLIP, DRAG, SHEDDING, LEVEL = range(6)
 FLUX, GRADIENT = range(2)
 VOLUME, MIXING, HEIGHT = range(3)
-VELOCITIES, HOLDUPS, DISTANCES, WAKES = 97, 41, 49, 161
+VELOCITIES, HOLDUPS, DISTANCES = 97, 41, 49
 VELOCITY_EDGE, HOLDUP_EDGE = 0.96, 0.98
-DISTANCE_SCALE, WAKE_REACH, TRAIL = 100.0, 80.0, 1000.0  # in diameters
+DISTANCE_SCALE = 100.0  # in diameters
 
 EVENT_COLUMNS = ("probe", "time", "entering", "speed", "length", "body", "velocity", "zone")
-HISTORY_COLUMNS = ("time", "liquid", "gas", "inlet_pressure", "inventory", "outlet_velocity")
+HISTORY_COLUMNS = (
+    "time",
+    "liquid",
+    "gas",
+    "inlet_pressure",
+    "outlet_velocity",
+    "liquid_held",
+    "gas_held",
+)
 
 
 class Tables(NamedTuple):
@@ -65,10 +61,7 @@ class Tables(NamedTuple):
     heights: Array
     sines: Array  # of each section
     zone: Any  # of each section
-    trail: Array  # how far upstream a nose in each section keeps its film in one cell
-    seed: Array  # mean length of the slugs that are born in each zone
     slug: Array  # [zone, velocity, column]
     film: Array  # [zone, velocity, holdup, column]
     bulge: Array  # [zone, velocity, distance from the nose, column]
     wake: Array  # [zone, slug length]
-    schedule: Array  # rows of time, liquid flux, gas mass flux, outlet pressure, slugs at inlet

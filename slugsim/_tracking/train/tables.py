@@ -10,13 +10,14 @@ import numpy as np
 
 from slugsim._closures.selection import Selection, Slug
 from slugsim._errors import SolveError
-from slugsim._flow.layers import Bore, balance, bore_at, pack, stable_limit
+from slugsim._flow.layers import balance, bore_at, layer_flux, pack
 from slugsim._flow.point import GRAVITY, Point
-from slugsim._jit import Array, kernel, step
+from slugsim._jit import Array, kernel
 from slugsim._steady import film
 from slugsim._steady.models import slug_gradient
 from slugsim._steady.unit import Units
-from slugsim._tracking import state as s
+from slugsim._tracking.train import state as s
+from slugsim._tracking.wakes import wake_table
 
 _SQUEEZED = np.linspace(-s.VELOCITY_EDGE, s.VELOCITY_EDGE, s.VELOCITIES)
 VELOCITY_ROWS = _SQUEEZED / (1 - np.abs(_SQUEEZED))  # in units of the velocity scale
@@ -26,36 +27,12 @@ DISTANCE_ROWS = s.DISTANCE_SCALE * _ROOTS / (1 - _ROOTS)  # in diameters
 _LEANEST = 0.2  # holdup of a slug at velocities far beyond any closure's range
 
 
-@step
-def _film_flux(b: Bore, holdup: float, mixture: float, guess: float) -> float:
-    """The liquid flux at which a layer of this holdup is in equilibrium."""
-    width = 0.05 * abs(guess) + 1e-4 * holdup
-    low, high = guess - width, guess + width
-    at_low, at_high = balance(b, holdup, low, mixture)[0], balance(b, holdup, high, mixture)[0]
-    while at_low > 0:
-        high, at_high, width = low, at_low, 3 * width
-        low -= width
-        at_low = balance(b, holdup, low, mixture)[0]
-    while at_high < 0:
-        low, at_low, width = high, at_high, 3 * width
-        high += width
-        at_high = balance(b, holdup, high, mixture)[0]
-    for _ in range(60):  # the Illinois method
-        flux = high - at_high * (high - low) / (at_high - at_low)
-        if not abs(flux - high) > 1e-6 * width:
-            break
-        value = balance(b, holdup, flux, mixture)[0]
-        low, at_low = (high, at_high) if value * at_high < 0 else (low, 0.5 * at_low)
-        high, at_high = flux, value
-    return high
-
-
 @kernel
 def _fill(
     rows: Array, mixing: float, velocities: Array, closures: Array
 ) -> tuple[Array, Array, Array]:
     zones = rows.shape[1]
-    slugs = np.zeros((zones, s.VELOCITIES, 7))
+    slugs = np.zeros((zones, s.VELOCITIES, 6))
     films = np.zeros((zones, s.VELOCITIES, s.HOLDUPS, 2))
     bulges = np.zeros((zones, s.VELOCITIES, s.DISTANCES, 3))
     profile = np.empty((film.NODES + 1, 6))
@@ -72,7 +49,7 @@ def _fill(
             # A nose points towards lower pressure (Bendiksen, 1984).
             row[s.SLIP] = ahead if row[s.DRAG] * u + weight >= 0 else -behind
             row[s.BODY], row[s.BUBBLE_SLIP] = body, bubble_slip
-            row[s.STABLE], row[s.LEVEL] = stable_limit(b, u), 1.0
+            row[s.LEVEL] = 1.0
             through = body * row[s.SLIP] + (1 - body) * bubble_slip
             row[s.SHEDDING] = abs(through)
             if row[s.SLIP] > 0 and through > 0:
@@ -85,7 +62,7 @@ def _fill(
             flux = 0.0
             for k in range(s.HOLDUPS):
                 holdup = max(_HOLDUP_ROWS[k], 1e-6)
-                flux = _film_flux(b, holdup, u, flux)
+                flux = layer_flux(b, holdup, u, flux)
                 films[zone, i, k, s.FLUX] = flux if k else 0.0
                 films[zone, i, k, s.GRADIENT] = balance(b, holdup, flux, u)[1] / b.gas_density
     return slugs, films, bulges
@@ -117,14 +94,12 @@ def closure_tables(steady: Units, scale: float) -> tuple[Array, Array, Array, Ar
     closures = np.column_stack(
         [ahead.nose - speed, behind.nose - back, body, ahead.bubbles - speed]
     )
-    every = zones[np.arange(len(zones)).repeat(s.WAKES)]
-    lengths = np.tile(np.linspace(0, s.WAKE_REACH, s.WAKES), len(zones)) * every.diameter
-    wake = selection.wake(every, lengths).reshape(len(zones), -1)
-    if not (np.isfinite(closures).all() and np.isfinite(wake).all()):
+    if not np.isfinite(closures).all():
         raise SolveError(
-            "The tracker needs the velocity, holdup and wake closures at every velocity from rest "
+            "The tracker needs the velocity and holdup closures at every velocity from rest "
             f"to {velocities[-1]:.3g} m/s, and one is not finite there. Choose another closure."
         )
+    wake = wake_table(zones, selection)
     return *_fill(
         pack(zones), zones.constants.mixing_share, velocities, closures.reshape(len(zones), -1, 4)
     ), wake

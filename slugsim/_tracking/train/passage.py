@@ -4,8 +4,8 @@ import numpy as np
 
 from slugsim._flow.passage import Passage
 from slugsim._jit import Array
-from slugsim._tracking import state as s
-from slugsim._tracking.tables import DISTANCE_ROWS, VELOCITY_ROWS
+from slugsim._tracking.train import state as s
+from slugsim._tracking.train.tables import DISTANCE_ROWS, VELOCITY_ROWS
 
 
 def passage_at(

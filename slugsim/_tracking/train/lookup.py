@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from slugsim._jit import Array, inline
-from slugsim._tracking import state as s
-from slugsim._tracking.state import Record
+from slugsim._tracking.records import Record
+from slugsim._tracking.train import state as s
 
 Place = tuple[int, float]  # a row of a table, and the share of the way to the next
 MARGIN = 0.03  # the least step in holdup between a slug and its film
@@ -58,13 +58,6 @@ def read_both(table: Array, zone: int, at: Place, along: Place, column: int) -> 
     """A value of the film or bulge table."""
     low = read_row(table, zone, at, along[0], column)
     return low + along[1] * (read_row(table, zone, at, along[0] + 1, column) - low)
-
-
-@inline
-def wake_at(table: Array, zone: int, diameters: float) -> float:
-    """The wake behind a slug of this length."""
-    row, part = _place(diameters * ((s.WAKES - 1) / s.WAKE_REACH), s.WAKES)
-    return table[zone, row] + part * (table[zone, row + 1] - table[zone, row])
 
 
 @inline

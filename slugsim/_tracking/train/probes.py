@@ -4,8 +4,9 @@ import math
 
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, step
-from slugsim._tracking import lookup as look
-from slugsim._tracking.state import HISTORY_COLUMNS, Record, Records, Tables
+from slugsim._tracking.records import Record, Records
+from slugsim._tracking.train import lookup as look
+from slugsim._tracking.train.state import HISTORY_COLUMNS, Tables
 
 _FIXED = len(HISTORY_COLUMNS)
 
@@ -86,25 +87,15 @@ def _pressure_at(cells: Records, t: Tables, run: Record, j: int, x: float) -> fl
     return front + share * (tail - front) + c.body * run.liquid_density * GRAVITY * sag
 
 
-@inline
-def _inventory(cells: Records, run: Record, inlet: int) -> float:
-    """The liquid in the pipe itself, without the lead-in."""
-    c, head = cells[inlet], look.head_of(cells, inlet, run)
-    if c.front > 0:
-        total = c.liquid + c.body * c.tail
-    else:
-        total = (c.liquid - c.body * (c.front - c.tail)) * head / (head - c.front)
-    for j in range(inlet):
-        total += cells[j].liquid
-    return total
-
-
 @step
 def sample_state(cells: Records, t: Tables, run: Record, probes: Array, row: Array) -> None:
     """Fill a row of the history: `HISTORY_COLUMNS`, then each probe's pressure and film."""
     inlet = _cell_at(cells, run, 0.0)
-    row[3], row[4] = _pressure_at(cells, t, run, inlet, 0.0), _inventory(cells, run, inlet)
-    row[5] = cells[0].velocity
+    row[3], row[4] = _pressure_at(cells, t, run, inlet, 0.0), cells[0].velocity
+    liquid = gas = 0.0
+    for j in range(run.cells):
+        liquid, gas = liquid + cells[j].liquid, gas + cells[j].gas
+    row[5], row[6] = liquid, gas
     for probe in range(probes.shape[0]):
         x = probes[probe, 0]
         j = _cell_at(cells, run, x)

@@ -1,0 +1,29 @@
+"""The period of a pressure that cycles."""
+
+import math
+
+import numpy as np
+
+from slugsim._jit import Array
+
+_LIKENESS = 0.4  # the least autocorrelation, one period on
+
+
+def period_of(pressure: Array, least_swing: float) -> float:
+    """In samples. NaN unless the record repeats at least twice, and still swings at its end."""
+    size = pressure.size
+    if size < 32 or np.ptp(pressure[size // 2 :]) < max(least_swing, 0.3 * np.ptp(pressure)):
+        return math.nan
+    x = np.arange(size)
+    signal = pressure - np.polyval(np.polyfit(x, pressure, 1), x)
+    length = 1 << (2 * size).bit_length()
+    likeness = np.fft.irfft(np.abs(np.fft.rfft(signal, length)) ** 2, length)[: size // 2]
+    likeness /= likeness[0] * (1 - x[: size // 2] / size)
+    low = np.flatnonzero(likeness < 0)
+    if not low.size or likeness[low[0] :].max() < _LIKENESS:
+        return math.nan
+    # The first peak that is nearly the highest, and not a multiple of it.
+    high = likeness >= 0.75 * likeness[low[0] :].max()
+    start = low[0] + int(np.argmax(high[low[0] :]))
+    width = int(np.argmin(high[start:]))
+    return float(start + np.argmax(likeness[start : start + width])) if width else math.nan

@@ -1,0 +1,73 @@
+"""From the grid's record and the slugs that passed a probe, to what arrives there."""
+
+import numpy as np
+
+from slugsim._flow.passage import Passage
+from slugsim._jit import Array
+from slugsim._tracking.grid import state as s
+
+_NEIGHBOURS = 4  # slugs on either side over which a film makes up the grid's holdup
+_BULGE_PLACES = np.r_[0, np.geomspace(1, 3000, 11)]  # in diameters
+_WITHHELD = 0.95  # the most of a bubble's liquid that goes to the slug behind it
+
+
+def _around(values: Array) -> Array:
+    """The sum over each one's neighbours."""
+    return np.convolve(values, np.ones(2 * _NEIGHBOURS + 1))[_NEIGHBOURS:-_NEIGHBOURS]
+
+
+def passage_at(events: Array, clock: Array, pressure: Array, holdup: Array, bore: float) -> Passage:
+    """The slugs that touch the recorded time, and a film that leaves the mean holdup the grid's."""
+    events = events[np.argsort(events[:, 1], kind="stable")]
+    events = events[max(int(np.searchsorted(events[:, 1], 0.0)) - 1, 0) :]
+    slug = dict(zip(s.EVENT_COLUMNS, events.T, strict=True))
+    front, speed, body = slug["time"], slug["speed"], slug["body"]
+    following = np.r_[front[1:], np.inf][: front.size]
+    tail = np.minimum(front + slug["length"] / speed, following)
+    film, heights = holdup, np.zeros((front.size, _BULGE_PLACES.size))
+    if front.size > 1:
+        period = np.r_[np.diff(front), front[-1] - front[-2]]
+        # A lull is no unit. It has no slugs, so the grid's holdup stands there.
+        lull = period > 20 * np.median(period)
+        period = np.where(lull, np.median(period), period)
+        share = np.minimum(_around(tail - front) / np.maximum(_around(period), 1e-12), 0.98)
+        mean = np.interp(front, clock, holdup)
+        dip = np.clip(share * (body - mean) / (1 - share), 0, 0.98 * mean)
+        bulge = np.minimum(slug["bulge"], 0.8 * (mean - dip)) * (body > mean)
+        height = np.maximum(0.6 * (body - mean + dip + bulge), 1e-9)
+        bubble = speed * _around(period - (tail - front)) / _around(np.ones(front.size))
+        decay = np.maximum(bulge * bubble / height, 1e-9)
+        heights = height[:, None] * np.exp(-bore * _BULGE_PLACES / decay[:, None])
+        bulge *= -np.expm1(-bubble / decay)
+        k = np.searchsorted(front, clock, "right") - 1
+        among = (k >= 0) & (clock < front[k] + 3 * period[k])
+        film = np.maximum(holdup - among * (dip + bulge)[k], 0.02 * holdup)
+    return Passage(
+        front, tail, speed, slug["length"], body, bore * _BULGE_PLACES,
+        heights.astype(np.float32), clock, film, pressure,
+    )  # fmt: skip
+
+
+def bunched(passage: Passage, volume: Array, flow: Array) -> Array:
+    """The cumulative liquid at the outlet when it comes in slugs, and not at the grid's even rate.
+
+    A slug's liquid flows at its holdup times the mixture's `flow`. What it brings over the even
+    rate is held back from the bubbles before it, so no liquid is made and none flows back.
+    """
+    clock = passage.time
+    inside = (passage.front_time > 0) & (passage.tail_time < clock[-1])
+    front, tail = passage.front_time[inside], passage.tail_time[inside]
+    if not front.size:
+        return volume
+    times = np.r_[0, np.column_stack([front, tail]).ravel(), clock[-1]]
+    even = np.interp(times, clock, volume)
+    amounts = np.diff(even)
+    extra = passage.holdup[inside] * np.interp(front, clock, flow) * (tail - front) - amounts[1::2]
+    wanted, spare = np.maximum(extra, 0).tolist(), (_WITHHELD * amounts[:-1:2]).tolist()
+    late, owed, most = np.zeros(times.size), 0.0, max(wanted)
+    for k in range(front.size - 1, -1, -1):
+        late[2 * k + 2], late[2 * k + 1] = owed, (owed := min(owed + wanted[k], most))
+        owed = max(owed - spare[k], 0.0)
+    # Nothing is held back before the record starts.
+    late = np.minimum(late, _WITHHELD * (even - even[0]))
+    return np.interp(volume, even, np.maximum.accumulate(even - late))

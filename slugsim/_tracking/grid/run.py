@@ -1,0 +1,215 @@
+"""Drive the compiled loop, and gather what it records."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from slugsim._errors import Notice, SolveError
+from slugsim._flow.passage import Passage
+from slugsim._jit import Array
+from slugsim._steady import schedule
+from slugsim._tracking.grid import arrivals, loop, start
+from slugsim._tracking.grid import state as s
+from slugsim._tracking.plan import Plan
+from slugsim._tracking.result import BINS, Ends, Frames, PigRun, Progress, Track, frame_times
+
+_BUDGET = 1_000_000  # cell steps between returns to Python, where Ctrl-C is seen
+_MAX_SLUGS = 1_000_000
+
+
+class _Grid:
+    """The buffers of one run."""
+
+    def __init__(self, plan: Plan, positions: Sequence[float]) -> None:
+        probes = np.minimum(np.array(positions, float), plan.line.route.length * (1 - 1e-9))
+        self.plan, (self.cells, self.slip, self.tables) = plan, start.prepare(plan, probes)
+        self.runs = start.new_run(plan, self.cells)
+        self.run, self.reads = self.runs[0], np.zeros(2 * self.cells.size, s.READ)
+        self.pigs = np.zeros(len(plan.pigs), s.PIG)
+        for name, values in zip(schedule.Pig._fields, zip(*plan.pigs, strict=True), strict=False):
+            self.pigs[name] = values
+        self.pigs["cell"], self.pigs["arrival"] = s.WAITING, np.nan
+        expected = plan.line.route.length / (plan.period * plan.nose_speed)
+        self.trains = np.zeros((3, int(min(4096 + 4 * expected, _MAX_SLUGS))), s.SLUG)
+        self.normals = np.random.default_rng(plan.options.seed).standard_normal(2**18)
+        self.events = np.empty((4096 * (8 + probes.size), len(s.EVENT_COLUMNS)))
+        self.logged: list[Array] = []
+        self.history = np.empty((start.MAX_ROWS, len(s.HISTORY_COLUMNS) + 2 * probes.size))
+        self.work = np.empty((2, s.HOLDUPS))
+
+    def advance(self, until: float, budget: int = _BUDGET) -> None:
+        run = self.run
+        loop.advance(
+            self.runs, self.cells, self.reads, self.pigs, self.trains, self.slip.tables,
+            self.tables, self.normals, self.events, self.history, self.work, float(until), budget,
+        )  # fmt: skip
+        if not np.isfinite(self.cells["pressure"].sum() + self.cells["flow"].sum() + run["time"]):
+            raise SolveError("Tracking became unstable. Try a shorter time_step.")
+        if run["wanted"]:
+            self.slip.learn(self.slip.tables.wanted[: run["wanted"]])
+            run["wanted"] = 0
+        if run["events"]:
+            self.logged.append(self.events[: run["events"]].copy())
+            run["events"] = 0
+        if 2 * run["slugs"] >= self.trains.shape[1]:
+            if run["slugs"] > _MAX_SLUGS:
+                raise SolveError(f"Tracking stopped at {run['time']:.6g} s: too many slugs formed.")
+            self.trains = np.concatenate([self.trains, np.zeros_like(self.trains)], axis=1)
+
+    def pig_places(self) -> Array:
+        """NaN for one that is not in the pipe."""
+        cells = self.cells[np.maximum(self.pigs["cell"], 0)]
+        places = cells["start"] + self.pigs["share"] * cells["length"]
+        return np.where(self.pigs["cell"] >= 0, places, np.nan)
+
+    def holdup(self, edges: Array) -> Array:
+        """The mean holdup between the edges, with the slugs drawn on the film that they leave."""
+        cells, slugs = self.cells, self.trains[0, : self.run["slugs"]][::-1]
+        liquid = np.r_[0, np.cumsum(cells["holdup"] * cells["length"])]
+        mean = np.diff(np.interp(edges, self.plan.edges, liquid)) / np.diff(edges)
+        if not slugs.size:
+            return mean
+        ends = np.column_stack(
+            [np.maximum(slugs["tail"], slugs["origin"]), slugs["tail"] + slugs["length"]]
+        )
+        ends = np.maximum.accumulate(ends.ravel())
+        covered = np.r_[0, np.cumsum(np.diff(ends) * (1 - np.arange(ends.size - 1) % 2))]
+        inside = np.diff(np.interp(edges, ends, covered)) / np.diff(edges)
+        middles = 0.5 * (edges[1:] + edges[:-1])
+        local = cells[np.searchsorted(self.plan.edges, middles) - 1]
+        body = np.maximum(np.interp(middles, slugs["tail"], slugs["body"]), mean)
+        film = np.maximum((mean - local["share"] * body) / (1 - local["share"]), 0)
+        return film + inside * (body - film)
+
+
+def _ends(plan: Plan, rows: dict[str, Array], clock: Array, outlet: Passage) -> Ends:
+    """The record at even times. Each inventory is read against the feed, which is known exactly."""
+    times, area = rows["time"], plan.line.sections[-1].area
+    even = {name: np.interp(clock, times, column) for name, column in rows.items()}
+    fluid = gas = np.zeros(clock.size)
+    if not plan.driven:
+        totals = schedule.totals_at(schedule.table_of(plan.moments), np.r_[times[0], clock])
+        fluid, gas = (
+            totals[:, [own, *range(schedule.SOURCES + k, totals.shape[1], 2)]].sum(axis=1)
+            for k, own in enumerate((schedule.FLUID, schedule.GAS))
+        )
+        fluid = fluid[1:] - fluid[0] - (even["fluid_in"] - rows["fluid_in"][0])
+        gas = gas[1:] - gas[0] - (even["gas_in"] - rows["gas_in"][0])
+    released = plan.start.inlet_rates.phases.gas_fraction * plan.live
+    liquid, gas_held = even["liquid"] + (1 - released) * fluid, even["gas"] + released * fluid + gas
+    fed = even["fluid_in"] + fluid + even["gas_in"] + gas
+    # Liquid that slugs bring late stays in the pipe, and lets as much gas out early.
+    volume = arrivals.bunched(outlet, even["volume_out"], area * even["outlet_velocity"])
+    late = even["volume_out"] - volume
+    liquid_out = np.interp(volume, rows["volume_out"], rows["liquid_out"])
+    liquid_out = np.where(late > 0, liquid_out, even["liquid_out"])
+    gas_out = even["gas_out"] + late * even["outlet_gas_density"]
+    held = (
+        even["liquid_volume"]
+        + (1 - released) * fluid / plan.start.inlet_rates.phases.liquid_density
+    )
+    return Ends(
+        clock,
+        volume - volume[0],
+        gas_out - gas_out[0],
+        even["inlet_pressure"],
+        held + late,
+        even["outlet_velocity"],
+        liquid + even["liquid_out"] - liquid_out,
+        gas_held + even["gas_out"] - gas_out,
+        liquid_out - liquid_out[0],
+        fed - fed[0],
+    )
+
+
+def _balance_errors(rows: dict[str, Array]) -> Array:
+    """Of liquid and gas over the record, allowing for what one phase gave the other."""
+    change = {name: column[-1] - column[0] for name, column in rows.items()}
+    fed = np.array([change["fluid_in"] - change["released"], change["gas_in"] + change["released"]])
+    lost = fed - [change["liquid_out"] + change["liquid"], change["gas_out"] + change["gas"]]
+    scale = np.maximum(np.abs(fed), [rows["liquid"].max(), rows["gas"].max()])
+    return np.abs(lost) / np.maximum(scale, 1e-6 * scale.max())
+
+
+def _notices(grid: _Grid, rows: dict[str, Array]) -> Iterator[Notice]:
+    yield from grid.slip.notices()
+    limits, low, high = (
+        grid.plan.line.fluid.limits,
+        rows["lowest_pressure"],
+        rows["highest_pressure"],
+    )
+    if low.min() < limits.lowest_pressure or high.max() > limits.highest_pressure:
+        message = (
+            f"The run reaches {low.min() / 1e5:.3g} to {high.max() / 1e5:.3g} bara, and the fluid's "
+            f"data cover {limits}. Past them, the properties are those at their edge."
+        )
+        yield Notice("fluid_range", message)
+    if low.min() < 0.1 * min(moment.line.feed.outlet_pressure for moment in grid.plan.moments):
+        message = (
+            f"Pressure falls to {low.min() / 1e5:.2g} bara inside the line, where the liquid would "
+            "boil. That vapour is modelled only as a void."
+        )
+        yield Notice("low_pressure", message)
+
+
+def compile_grid(plan: Plan) -> None:
+    """Fill the cache of compiled kernels."""
+    _Grid(plan, []).advance(-math.inf)
+
+
+def follow(
+    plan: Plan, positions: Sequence[float], frames: bool, progress: Progress | None
+) -> Track:
+    """Run a plan on the grid, with probes at these positions."""
+    length = plan.line.route.length
+    grid = _Grid(plan, [*positions, length])
+    grid.advance(-math.inf)  # compile before the clock starts
+    run, edges = grid.run, np.linspace(0, length, BINS + 1)
+    stops, pictures, places = frame_times(plan) if frames else np.empty(0), [], []
+    started = time.perf_counter()
+    for stop in (*stops, math.inf):
+        while (run["time"] < stop or not run["steps"]) and run["stage"] != s.FINISHED:
+            grid.advance(stop)
+            if progress:
+                progress(min((run["time"] + plan.warm_up) / (plan.duration + plan.warm_up), 1.0))
+        if stop < math.inf:
+            pictures.append(grid.holdup(edges))
+            places.append(grid.pig_places())
+    wall_time = time.perf_counter() - started
+
+    record, count = grid.history[: run["samples"]].T, len(s.HISTORY_COLUMNS)
+    rows = dict(zip(s.HISTORY_COLUMNS, record, strict=False))
+    clock = np.linspace(0, plan.duration, round(plan.duration / plan.interval) + 1)
+    events = np.concatenate([*grid.logged, grid.events[:0]])
+    passages = [
+        arrivals.passage_at(
+            events[events[:, 0] == k],
+            clock,
+            *(np.interp(clock, rows["time"], record[count + 2 * k + n]) for n in (0, 1)),
+            grid.cells["diameter"][cell],
+        )
+        for k, cell in enumerate(grid.tables.probe_cells)
+    ]
+    middles = 0.5 * (edges[1:] + edges[:-1])
+    errors = _balance_errors(rows)
+    return Track(
+        plan,
+        _ends(plan, rows, clock, passages[-1]),
+        passages[:-1],
+        Frames(stops, middles, np.array(pictures, np.float32), np.array(places))
+        if frames
+        else None,
+        liquid_balance_error=errors[0],
+        gas_balance_error=errors[1],
+        simulated_time=run["time"] + plan.warm_up,
+        wall_time=wall_time,
+        steps=int(run["steps"]),
+        cell_steps=int(run["cell_steps"]),
+        pig_runs=[
+            PigRun(pig["time"], pig["arrival"], place, pig["stalled"])
+            for pig, place in zip(grid.pigs, grid.pig_places(), strict=True)
+        ],
+        caveats=list(_notices(grid, rows)),
+    )

@@ -1,0 +1,141 @@
+"""The state at the start of a run: the cells, their tables, and the steady line in them."""
+
+import math
+
+import numpy as np
+
+from slugsim._flow.pipe import sections_at
+from slugsim._flow.point import GRAVITY, Point
+from slugsim._fluids.fixed import Fixed
+from slugsim._jit import Array
+from slugsim._steady.line import FLUID, GAS
+from slugsim._steady.schedule import table_of
+from slugsim._tracking.grid import cells as cutting
+from slugsim._tracking.grid import fluid
+from slugsim._tracking.grid import state as s
+from slugsim._tracking.grid.slip import SlipTables
+from slugsim._tracking.plan import Plan
+from slugsim._tracking.records import Records
+from slugsim._tracking.wakes import wake_table
+
+MAX_ROWS = 200_000  # of the record that the loop keeps
+_NUDGE = 0.5  # a riser starts with this times H (1 − H) more liquid, so that an unstable one cycles
+_DIATOMIC = 0.027, 0.033  # the molar masses of air and its gases
+
+
+def _temperatures(plan: Plan, middles: Array) -> Array:
+    """[moment, cell]. A moment with no steady flow keeps those of the one before."""
+    found: list[Array] = []
+    for march in plan.marches:
+        found.append(np.interp(middles, march.distance, march.temperature) if march else found[-1])
+    return np.array(found)
+
+
+def _geometry(plan: Plan) -> tuple[Records, Array]:
+    """The cells, and their roughness."""
+    line, edges = plan.line, plan.edges
+    cells, lengths = np.zeros(edges.size - 1, s.CELL), np.diff(edges)
+    pipe = sections_at(line.sections, edges[:-1] + 0.5 * lengths)
+    # A cell has the volume of its stretch of pipe, even if the bore changes inside it.
+    starts = np.array([*(section.start for section in line.sections), edges[-1]])
+    volumes = np.r_[0, np.cumsum(np.diff(starts) * [section.area for section in line.sections])]
+    cells["start"], cells["length"] = edges[:-1], lengths
+    cells["volume"] = cells["room"] = np.diff(np.interp(edges, starts, volumes))
+    cells["room"][0] += line.upstream_volume
+    cells["area"] = cells["volume"] / lengths
+    cells["diameter"] = np.sqrt(4 / np.pi * cells["area"])
+    cells["sine"] = np.clip(np.diff(line.route.elevation_at(edges)) / lengths, -1, 1)
+    cells["cosine"] = np.sqrt(1 - cells["sine"] ** 2)
+    cells["zone"] = cutting.zones_of(cells["sine"], cells["diameter"], pipe.roughness)
+    cells["joint"][:-1] = np.diff(cells["zone"]) != 0
+    return cells, pipe.roughness
+
+
+def _zones(plan: Plan, cells: Records, roughness: Array) -> Point:
+    """The mean pipe of each zone, with the steady flow of one of its cells."""
+    zone, weights = cells["zone"], cells["length"]
+    sine, bore, rough = (
+        np.bincount(zone, values * weights) / np.bincount(zone, weights)
+        for values in (cells["sine"], cells["diameter"], roughness)
+    )
+    first = cells["start"][np.unique(zone, return_index=True)[1]]
+    point = plan.reference.units.point[
+        np.searchsorted(plan.reference.march.distance, first, "right")
+    ]
+    point.inclination[:], point.diameter[:], point.roughness[:] = (
+        np.arcsin(sine.clip(-1, 1)),
+        bore,
+        rough,
+    )
+    cells["scale"] = np.sqrt(GRAVITY * bore[zone])
+    return point
+
+
+def _steady_flow(plan: Plan, cells: Records, temperatures: Array) -> None:
+    profile, middles = plan.start, cells["start"] + 0.5 * cells["length"]
+    x, places = profile.march.distance, plan.line.places(middles)
+    cells["pressure"] = cells["rest_pressure"] = np.interp(middles, x, profile.march.pressure)
+    state = fluid.phases_at(plan.line.fluid, cells["pressure"], temperatures)
+    released = places[FLUID] * state.gas_fraction
+    cells["liquid_flow"] = (places[FLUID] - released) / state.liquid_density
+    cells["flow"] = cells["liquid_flow"] + (released + places[GAS]) / state.gas_density
+    cells["trial"], cells["factor"], cells["idle"] = cells["flow"], 1.0, 1e30
+    cells["holdup"] = profile.units.mean_holdup[np.searchsorted(x, middles)]
+    if plan.warm_up > 0:
+        cells["level"] = _NUDGE * (cells["sine"] > 0.5) * (cells["holdup"] > 0.1)
+
+
+def prepare(plan: Plan, positions: Array) -> tuple[Records, SlipTables, s.Tables]:
+    """The cells and the tables of a run with probes at these positions."""
+    line, (cells, roughness) = plan.line, _geometry(plan)
+    zones = _zones(plan, cells, roughness)
+    kelvin = _temperatures(plan, cells["start"] + 0.5 * cells["length"])
+    coldest = float(kelvin.min())
+    warmths = np.nan_to_num((kelvin - coldest) / fluid.DEGREES)
+    cells["warmth"] = warmths[0]
+    _steady_flow(plan, cells, kelvin[0])
+    levels = coldest + fluid.DEGREES * np.arange(math.ceil(warmths.max()) + 1 + bool(warmths.any()))
+
+    def cells_at(places: Array) -> Array:
+        return np.clip(np.searchsorted(plan.edges, places, "right") - 1, 0, cells.size - 1)
+
+    tables = s.Tables(
+        fluid.fluid_table(line.fluid, levels),
+        wake_table(zones, line.selection),
+        table_of(plan.moments),
+        warmths if np.ptp(warmths, axis=0).any() else warmths[:0].copy(),
+        cells_at(np.array([source.position for source in line.sources])),
+        positions,
+        cells_at(positions),
+    )
+    return cells, SlipTables(line, zones, coldest), tables
+
+
+def new_run(plan: Plan, cells: Records) -> Records:
+    """The run's record, at the start of the warm-up."""
+    line, options, runs = plan.line, plan.options, np.zeros(1, s.RUN)
+    live, molar_mass = not isinstance(line.fluid, Fixed), line.fluid.standard.gas_molar_mass
+    settings = {
+        "length": line.route.length,
+        "end": plan.duration,
+        "time_step": plan.time_step,
+        "shortest_step": plan.time_step / 200,
+        "interval": plan.duration / (MAX_ROWS - 10),
+        "choke": line.choke.coefficient,
+        "choke_exponent": line.choke.exponent,
+        "heating": 1 - 1 / (1.4 if _DIATOMIC[0] < molar_mass < _DIATOMIC[1] else 1.3),
+        "warming_time": plan.transit,
+        "spread": options.inlet_spread,
+        "inlet_slug": options.inlet_slug_length or 0.0,
+        "inlet_frequency": options.inlet_frequency or 0.0,
+        "gas_ratio": line.feed.gas / (line.feed.fluid + line.feed.gas),
+        "inflow": cells["flow"][0] * plan.driven,
+        "time": -plan.warm_up,
+        "step": plan.time_step,
+        "driven": plan.driven,
+        "exchanges": live,
+        "gas_carries": live and fluid.gas_carries([m for m in plan.marches if m]),
+    }
+    for name, value in settings.items():
+        runs[name] = value
+    return runs

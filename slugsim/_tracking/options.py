@@ -1,0 +1,17 @@
+"""The `[tracking]` table."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Options:
+    """The `[tracking]` table in SI. None asks for the default."""
+
+    duration: float | None = None
+    warm_up: float | None = None
+    seed: int = 1
+    inlet_slug_length: float | None = None
+    inlet_frequency: float | None = None
+    inlet_spread: float = 0.5
+    time_step: float | None = None
+    section_length: float | None = None

@@ -1,0 +1,14 @@
+"""Structured arrays for kernels."""
+
+from typing import Any
+
+import numpy as np
+
+Record = Any  # one element of a structured array
+Records = Any
+
+
+def record_type(floats: str, integers: str = "") -> np.dtype:
+    """From two lists of names."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype(fields, align=True)

@@ -1,0 +1,174 @@
+"""Drive the compiled loop, and gather what it records."""
+
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from slugsim._errors import SolveError
+from slugsim._jit import Array
+from slugsim._tracking.plan import MAX_SLUGS, Plan
+from slugsim._tracking.result import BINS, Ends, Frames, Progress, Track, frame_times
+from slugsim._tracking.train import loop
+from slugsim._tracking.train import state as s
+from slugsim._tracking.train.passage import passage_at
+from slugsim._tracking.train.start import build_tables, fill_pipe, new_run, parts_of
+
+_BUDGET = 1_000_000  # cell steps between returns to Python, where Ctrl-C is seen
+
+
+class _Tracker:
+    """The buffers of one run."""
+
+    def __init__(self, plan: Plan, positions: Sequence[float]) -> None:
+        self.plan, self.tables, self.runs = plan, build_tables(plan), new_run(plan)
+        filling, self.random = np.random.default_rng(plan.options.seed).spawn(2)
+        self.cells = fill_pipe(plan, self.tables, filling)
+        self.run = self.runs[0]
+        self.run["cells"] = self.cells.size
+        self.normals = np.empty(0)
+        inside = plan.line.route.length - 0.01 * plan.line.diameter
+        self.probes = np.array([(min(x, inside), 0.0) for x in positions]).reshape(-1, 2)
+        self.events = np.empty((8 * loop.HEADROOM * max(len(positions), 1), len(s.EVENT_COLUMNS)))
+        self.logged: list[Array] = []
+        rows = round(plan.duration / plan.interval) + 1
+        self.history = np.empty((rows, len(s.HISTORY_COLUMNS) + 2 * len(positions)))
+        self.initial = self.inventory()
+
+    def inventory(self) -> Array:
+        cells = self.cells[: self.run["cells"]]
+        return np.array([math.fsum(cells["liquid"]), math.fsum(cells["gas"])])
+
+    def _restock(self) -> None:
+        run, reserve = self.run, 2 * loop.HEADROOM
+        if run["cells"] + reserve > self.cells.size:
+            if run["cells"] > 2 * MAX_SLUGS:
+                raise SolveError(f"Tracking stopped at {run['time']:.6g} s: too many slugs formed.")
+            more = np.zeros(run["cells"] + 2 * reserve, s.CELL)
+            self.cells = np.concatenate([self.cells[: run["cells"]], more]).astype(s.CELL)
+        if run["draws"] + reserve > self.normals.size:
+            fresh = self.random.standard_normal(4 * reserve)
+            self.normals, run["draws"] = np.r_[self.normals[run["draws"] :], fresh], 0
+
+    def advance(self, until: float, budget: int = _BUDGET) -> None:
+        self._restock()
+        run, before = self.run, (self.run["time"], self.run["steps"])
+        outcome = loop.advance(
+            self.runs, self.cells, self.tables, self.normals, self.probes,
+            self.events, self.history, float(until), budget,
+        )  # fmt: skip
+        if run["events"]:
+            self.logged.append(self.events[: run["events"]].copy())
+            run["events"] = 0
+        steps = run["steps"] - before[1]
+        crawling = steps > 200 and run["time"] - before[0] < 1e-4 * steps * self.plan.time_step
+        if outcome == loop.STALLED or crawling:
+            cells = self.cells[: run["cells"]]
+            where = cells["tail"][np.argmax(np.nan_to_num(cells["stiffness"], nan=np.inf))]
+            raise SolveError(
+                f"Tracking stopped at {run['time']:.6g} s: a gas pocket near {where:.6g} m "
+                f"from the "
+                "inlet collapses faster than any time step follows. The line may be nearly full "
+                "of liquid; give a section_length, to follow it on the grid."
+            )
+
+    def holdup(self, edges: Array) -> Array:
+        """The mean holdup between the edges."""
+        cells = self.cells[: self.run["cells"]][::-1]
+        slugs = cells["body"] * (cells["front"] - cells["tail"])
+        places = np.r_[np.column_stack([cells["tail"], cells["front"]]).ravel(), edges[-1]]
+        amounts = np.r_[0, np.column_stack([slugs, cells["liquid"] - slugs]).ravel().cumsum()]
+        return np.minimum(np.diff(np.interp(edges, places, amounts)) / np.diff(edges), 1.0)
+
+
+def _ends(plan: Plan, rows: Array, lead: float) -> Ends:
+    """The lead-in is booked as holding its steady content.
+
+    What it holds over that is feed that has entered the pipe and waits to become a slug.
+    """
+    clock, liquid, gas, pressure, velocity, liquid_held, gas_held = rows
+    line, units, density = plan.line, plan.start.units, parts_of(plan)[0].liquid.density
+    inventory = line.area * (liquid_held - lead * units.mean_holdup[0])
+    gas_held = gas_held - lead * (1 - units.mean_holdup[0]) * units.point.gas_density[0]
+    volume = line.area * (liquid - liquid[0])
+    return Ends(
+        clock,
+        volume,
+        line.area * (gas - gas[0]),
+        pressure,
+        inventory,
+        velocity,
+        density * inventory,
+        line.area * gas_held,
+        density * volume,
+        line.mass_rate * clock,
+    )
+
+
+def compile_train(plan: Plan) -> None:
+    """Fill the cache of compiled kernels."""
+    _Tracker(plan, []).advance(-math.inf, 0)
+
+
+def follow(
+    plan: Plan, positions: Sequence[float], frames: bool, progress: Progress | None
+) -> Track:
+    """Run a plan as a train of slugs, with probes at these positions."""
+    tracker = _Tracker(plan, positions)
+    run, line = tracker.run, plan.line
+    tracker.advance(-math.inf, 0)  # compile before the clock starts
+    edges = np.linspace(0, line.route.length, BINS + 1)
+    stops = frame_times(plan) if frames else np.empty(0)
+    pictures: list[Array] = []
+    started = time.perf_counter()
+    for stop in (*stops, plan.duration * (1 + 1e-12)):
+        while run["time"] < stop:
+            tracker.advance(stop)
+            if progress:
+                progress(min((run["time"] + plan.warm_up) / (plan.duration + plan.warm_up), 1.0))
+        if len(pictures) < len(stops):
+            pictures.append(tracker.holdup(edges))
+    wall_time = time.perf_counter() - started
+
+    fed = np.array([run["liquid_in"], run["gas_in"]])
+    lost = fed - [run["liquid_out"], run["gas_out"]] - (tracker.inventory() - tracker.initial)
+    errors = np.abs(lost) / np.maximum(fed, tracker.initial)
+    rows = tracker.history
+    if not (np.isfinite(rows).all() and (errors < 1e-6).all()):
+        raise SolveError("Tracking became unstable. Try a shorter time_step.")
+    ends = _ends(plan, rows.T[: len(s.HISTORY_COLUMNS)], -tracker.tables.nodes[0])
+    clock = ends.time
+    events = np.concatenate([*tracker.logged, tracker.events[:0]])
+    local = rows.T[len(s.HISTORY_COLUMNS) :].reshape(-1, 2, clock.size)
+    scale = float(run["velocity_scale"])
+    return Track(
+        plan,
+        ends,
+        [
+            passage_at(
+                events[events[:, 0] == k],
+                clock,
+                local[k, 0],
+                local[k, 1],
+                tracker.tables.bulge,
+                scale,
+                line.diameter,
+            )
+            for k in range(len(positions))
+        ],
+        Frames(
+            stops,
+            0.5 * (edges[1:] + edges[:-1]),
+            np.array(pictures, np.float32),
+            np.empty((stops.size, 0)),
+        )
+        if frames
+        else None,
+        liquid_balance_error=errors[0],
+        gas_balance_error=errors[1],
+        simulated_time=run["time"] + plan.warm_up,
+        wall_time=wall_time,
+        steps=int(run["steps"]),
+        cell_steps=int(run["cell_steps"]),
+    )

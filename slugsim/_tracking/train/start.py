@@ -1,0 +1,135 @@
+"""The state at the start of a run: the grid, its tables, and a pipe full of steady flow."""
+
+import math
+
+import numpy as np
+
+from slugsim._fluids.fixed import Fixed
+from slugsim._jit import Array
+from slugsim._tracking.plan import Plan
+from slugsim._tracking.records import Records
+from slugsim._tracking.train import state as s
+from slugsim._tracking.train.inlet import Inlet
+from slugsim._tracking.train.lookup import MARGIN
+from slugsim._tracking.train.state import Tables
+from slugsim._tracking.train.tables import closure_tables
+
+_PRESSURE_BAND = 0.04  # in ln(pressure): sections this close share their tables
+
+
+def _stub(plan: Plan) -> float:
+    """The least length of the cell that takes the feed."""
+    return 2 * plan.line.diameter
+
+
+def parts_of(plan: Plan) -> tuple[Fixed, Inlet]:
+    """What a plan for a train is known to have."""
+    assert isinstance(plan.line.fluid, Fixed) and plan.inlet
+    return plan.line.fluid, plan.inlet
+
+
+def _nodes(plan: Plan) -> Array:
+    """Section ends. The first is a lead-in, in which slugs form whole before they enter."""
+    length, inlet = plan.line.route.length, parts_of(plan)[1]
+    lead = max(4.5 * inlet.mean_slug, inlet.longest_unit - 0.8 * length) + _stub(plan)
+    return np.r_[-lead, np.linspace(0, length, 101)]
+
+
+def _velocity_scale(plan: Plan) -> float:
+    point = plan.reference.units.point
+    return max(float(np.median(point.mixture_velocity)), 0.2 * point.gravity_velocity[0])
+
+
+def build_tables(plan: Plan) -> Tables:
+    """The grid, and the closures of each of its zones."""
+    line, march, nodes = plan.reference.line, plan.reference.march, _nodes(plan)
+    route = line.route
+    heights = route.elevation_at(nodes) + np.minimum(nodes, 0) * math.sin(route.inclination[0])
+    sines = np.clip(np.diff(heights) / np.diff(nodes), -1, 1)
+    levels = np.log(np.interp(0.5 * (nodes[1:] + nodes[:-1]), march.distance, march.pressure))
+    zone = np.unique(np.round(levels / _PRESSURE_BAND), return_inverse=True)[1]
+    sine, level = (np.bincount(zone, values) / np.bincount(zone) for values in (sines, levels))
+    closures = closure_tables(line.units_at(np.arcsin(sine), np.exp(level)), _velocity_scale(plan))
+    return Tables(nodes, heights, sines, zone.astype(np.int64), *closures)
+
+
+def _equation_of_state(plan: Plan) -> tuple[float, float]:
+    """p = ρ (linear + square ρ), through the gas's density at the run's extreme pressures."""
+    pressures = plan.start.march.pressure
+    ends = np.array([0.98 * pressures.min(), pressures.max()])
+    gas = parts_of(plan)[0].gas
+    densities = gas.density(ends, gas.temperature)
+    ratios = ends / densities
+    square = float(np.diff(ratios)[0] / np.diff(densities)[0]) if gas.name or gas.natural else 0.0
+    return ratios[0] - square * densities[0], square
+
+
+def new_run(plan: Plan) -> Records:
+    """The run's record, at the start of the warm-up."""
+    line, runs = plan.line, np.zeros(1, s.RUN)
+    linear, square = _equation_of_state(plan)
+    fluid, inlet = parts_of(plan)
+    settings = {
+        "length": line.route.length,
+        "diameter": line.diameter,
+        "liquid_density": fluid.liquid.density,
+        "liquid_feed": line.feed.fluid / (fluid.liquid.density * line.area),
+        "gas_feed": line.feed.gas / line.area,
+        "outlet_pressure": line.feed.outlet_pressure,
+        "eos_linear": linear,
+        "eos_square": square,
+        "choke": line.choke.coefficient,
+        "choke_mixing": line.constants.choke_mixing_length * line.diameter,
+        "longest_unit": 2 * inlet.longest_unit + _stub(plan),
+        "choke_share": plan.start.units.point.liquid_fraction[-1],
+        "stub": _stub(plan),
+        "time_step": plan.time_step,
+        "speed_scale": 1.5 * plan.nose_speed,
+        "velocity_scale": _velocity_scale(plan),
+        "inlet_median": inlet.median,
+        "inlet_spread": plan.options.inlet_spread,
+        "interval": plan.interval,
+        "time": -plan.warm_up,
+        "next_inlet": inlet.median,
+        "exit_speed": plan.nose_speed,
+    }
+    for name, value in settings.items():
+        runs[name] = value
+    return runs
+
+
+def fill_pipe(plan: Plan, tables: Tables, random: np.random.Generator) -> Records:
+    """Random units that hold the steady solution, behind a cell that takes the feed."""
+    profile, nodes = plan.start, tables.nodes
+    units, distance = profile.units, profile.march.distance
+    mean, spread = units.mean_holdup, plan.options.inlet_spread
+    whole = units.slug_length + units.bubble_length
+    bulge = (units.film_holdup - units.equilibrium_film) * units.bubble_length / whole
+    whole = whole * parts_of(plan)[1].mean_unit / whole[0]
+    head, rows = nodes[-1], []
+    while head > nodes[0]:
+        k = int(np.clip(np.searchsorted(distance, head), 0, distance.size - 1))
+        span = whole[k] * math.exp(spread * random.standard_normal() - 0.5 * spread**2)
+        slug = head - span > nodes[0] + _stub(plan)
+        tail = head - span if slug else nodes[0]
+        span, holdup = head - tail, min(mean[k], 0.97)
+        body = min(max(units.slug_holdup[k], holdup + 0.02), 1.0) if slug else 1.0
+        film, extra = (units.equilibrium_film[k], bulge[k] * span) if slug else (holdup, 0.0)
+        film = min(film, body - MARGIN)
+        front = head - ((body - holdup) * span + extra) / (body - film) if slug else tail
+        pressure = np.interp(head, distance, profile.march.pressure)
+        speed = units.point.mixture_velocity[k]
+        rows.append(
+            (tail, holdup * span, pressure, speed, film, extra, body, max(front, tail), slug)
+        )
+        head = tail
+    cells = np.zeros(len(rows), s.CELL)
+    names = ("tail", "liquid", "pressure", "velocity", "film", "bulge", "body", "front", "slug")
+    for name, column in zip(names, zip(*rows, strict=True), strict=True):
+        cells[name] = column
+    volume = np.r_[nodes[-1], cells["tail"][:-1]] - cells["tail"] - cells["liquid"]
+    gas = parts_of(plan)[0].gas
+    cells["gas"] = volume * gas.density(cells["pressure"], gas.temperature)
+    sections = np.clip(np.searchsorted(nodes, cells["tail"]) - 1, 0, nodes.size - 2)
+    cells["tail_section"] = cells["front_section"] = cells["film_section"] = sections
+    return cells
