@@ -16,7 +16,7 @@ from slugsim._errors import InputError, Notice
 from slugsim._fluids.fixed import Fixed
 from slugsim._results.case import Inputs
 from slugsim._sizing.design import Options
-from slugsim._steady.boundary import solve_outlet_pressure, solve_rate
+from slugsim._steady.boundary import driven_by, solve_outlet_pressure, solve_rate
 from slugsim._steady.line import Line
 from slugsim._steady.march import March
 from slugsim._steady.schedule import Moment
@@ -94,6 +94,10 @@ class Setup:
             said += noted
         with about(self.source):
             schedule = resolve.schedule_of(model, line, [])
+        if schedule[0].inlet_pressure > 0:
+            schedule[1:] = [
+                m._replace(line=driven_by(m.line, m.inlet_pressure)) for m in schedule[1:]
+            ]
         return replace(self, line=line, schedule=schedule, notices=[*self.notices, *said])
 
     def sizing_for(self, march: March) -> tuple[Options, list[Notice]]:

@@ -19,7 +19,7 @@ class PigRun(Record):
     peak_inlet_pressure: t.Pressure | None
     """While it is in the line"""
     refill_time: t.Time | None
-    """From its launch until the line again holds 98% of its liquid"""
+    """From its launch until the line again holds 98% of its liquid before the first pig"""
     stalled_at: t.Length | None
     """Where it stands, if the flow does not move it"""
 

@@ -8,7 +8,7 @@ import numpy as np
 from slugsim._errors import InputError, Notice, SolveError
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array
-from slugsim._steady.line import Line
+from slugsim._steady.line import Feed, Line
 from slugsim._steady.march import March, march_lines
 
 _MASS_FLUXES = np.geomspace(1e-3, 5e4, 40)  # kg/m²/s, from a seep to past the choking of any line
@@ -112,3 +112,16 @@ def solve_rate(line: Line, of_gas: bool, inlet: float) -> tuple[Line, list[Notic
         "which is unstable, so the higher rate is given."
     )
     return make(found), [Notice("several_rates", message)] * several
+
+
+def driven_by(line: Line, inlet: float) -> Line:
+    """With its feed scaled to suit both pressures, or with none if no flow does."""
+    fluid, gas, outlet = line.feed
+
+    def make(scale: float) -> Line:
+        return line.fed(Feed(scale * fluid, scale * gas, outlet))
+
+    try:
+        return make(_Search(make, inlet).highest(np.geomspace(0.01, 30, 24), "rate", str)[0])
+    except SolveError:
+        return make(0.0)

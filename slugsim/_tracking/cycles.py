@@ -10,7 +10,7 @@ _LIKENESS = 0.4  # the least autocorrelation, one period on
 
 
 def period_of(pressure: Array, least_swing: float) -> float:
-    """In samples. NaN unless the record repeats at least twice, and still swings at its end."""
+    """In samples. NaN unless the record repeats, and still swings at its end."""
     size = pressure.size
     if size < 32 or np.ptp(pressure[size // 2 :]) < max(least_swing, 0.3 * np.ptp(pressure)):
         return math.nan
@@ -26,4 +26,8 @@ def period_of(pressure: Array, least_swing: float) -> float:
     high = likeness >= 0.75 * likeness[low[0] :].max()
     start = low[0] + int(np.argmax(high[low[0] :]))
     width = int(np.argmin(high[start:]))
-    return float(start + np.argmax(likeness[start : start + width])) if width else math.nan
+    lag = start + int(np.argmax(likeness[start : start + max(width, 1)]))
+    # With few repeats, noise can look like a cycle.
+    return (
+        float(lag) if width and likeness[lag] >= min(_LIKENESS + 2 * lag / size, 0.85) else math.nan
+    )

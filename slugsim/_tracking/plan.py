@@ -100,16 +100,12 @@ def _boundaries(line: Line) -> tuple[object, ...]:
 
 
 def _marches(steady: Profile, moments: Sequence[Moment]) -> list[March | None]:
-    """A moment may have no steady flow: it is shut in, or its choke is, or its rate is not known."""
+    """A moment has no steady flow if it or its choke is shut."""
     lines = {_boundaries(m.line): m.line for m in moments[1:]}
     flowing = [x for x in lines.values() if x.mass_rate > 0 and x.choke.jet_area != SHUT]
     solved = dict(zip(map(_boundaries, flowing), march_lines(flowing), strict=True))
     found = [solved.get(_boundaries(moment.line)) for moment in moments[1:]]
-    driven = moments[0].inlet_pressure > 0
-    return [steady.march] + [
-        march if isinstance(march, March) and not (driven and _differ(moment, moments[0])) else None
-        for march, moment in zip(found, moments[1:], strict=True)
-    ]
+    return [steady.march, *(march if isinstance(march, March) else None for march in found)]
 
 
 def _outflow(march: March) -> float:

@@ -15,6 +15,7 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array
 from slugsim._steady import schedule
 from slugsim._tracking.cycles import period_of
+from slugsim._tracking.grid.cells import risers
 from slugsim._tracking.plan import Plan
 
 Progress = Callable[[float], None]
@@ -163,7 +164,7 @@ class Track:
             cycle = self.period / ends.time[1]
             count = round(max(count // cycle, 1) * cycle)
         last, before = (ends.liquid_inventory[-k * count :][:count].mean() for k in (1, 2))
-        scale, steady = max(last, 1e-4 * plan.line.volume), plan.marches[-1]
+        scale, steady = max(last, 0.1 * ends.liquid_inventory.max(), 1e-12), plan.marches[-1]
         if abs(last - before) > _DRIFT * scale * (3 if self.period > 0 else 1):
             return False
         if steady is None or self.period > 0:
@@ -208,15 +209,17 @@ class Track:
         if not end <= ends.time[-1]:
             return PigFigures(pig.launch_time, math.nan, math.nan, peak, math.nan, stalled)
         # Its slug is the liquid that arrives just before it, well above the rate until then.
-        first = min(first, last - 2)
+        ahead = max((p.arrival_time for p in self.pig_runs if p.arrival_time < end), default=0.0)
+        step = self.plan.time_step  # over which the last of it leaves
+        first, last = np.searchsorted(ends.time, (max(pig.launch_time, ahead + step), end + step))
+        first, last = min(first, last - 1), last + 1
         time, volume = ends.time[first:last], ends.cumulative_liquid[first:last]
         usual = np.median(np.diff(volume)) / ends.time[1]
         flow = self.plan.line.sections[-1].area * np.median(ends.mixture_velocity[first:last])
         start = int(np.argmin(volume - (usual + 0.05 * (flow - usual)) * time))
         held = ends.liquid_inventory
-        full = np.flatnonzero(
-            (held >= 0.98 * held[first]) & (ends.time > end) & (ends.time < until)
-        )
+        before = np.interp(self.pig_runs[0].launch_time, ends.time, held)
+        full = np.flatnonzero((held >= 0.98 * before) & (ends.time > end) & (ends.time < until))
         refill = ends.time[full[0]] - pig.launch_time if full.size else math.nan
         return PigFigures(pig.launch_time, end, volume[-1] - volume[start], peak, refill, math.nan)
 
@@ -255,18 +258,35 @@ class Track:
             )
             yield Notice("velocity_limited", message)
 
+    def _long_slug_notices(self) -> Iterator[Notice]:
+        """The grid carries the mean flow, so it does not feel one slug climb a riser."""
+        plan, units = self.plan, self.plan.reference.units
+        height = np.diff(plan.line.route.elevation_at(risers(plan.line))).max(initial=0)
+        if plan.inlet or not plan.reference.march.longest_slug > 50 * plan.line.diameter:
+            return
+        k = np.argmax(units.design_length)
+        weight = (units.slug_holdup[k] - units.film_holdup[k]) * units.point.density_difference[k]
+        head = weight * GRAVITY * min(height, 2 * units.slug_length[k])
+        if head > 0.02 * plan.reference.march.outlet_pressure:
+            message = (
+                f"A long slug in the riser weighs about {head / 1e5:.2g} bar more than the film. "
+                "The swing of pressure and the burst of flow that this causes are not in the run."
+            )
+            yield Notice("slugs_in_riser", message)
+
     @property
     def notices(self) -> list[Notice]:
         """The plan's caveats, the wake closure's, and what the run did not finish."""
         plan, units = self.plan, self.plan.reference.units
         flags = outside_range(plan.line.selection.wake, units.point)
         notices = [*plan.notices, *self.caveats, *self._pig_notices(), *self._cycle_notices()]
+        notices += self._long_slug_notices()
         notices += [notice for notice, mask in flags if (mask & units.slugging).any()]
         if plan.has_slugs and self.passages and not self.passages[-1].slugs().time.size:
             notices.append(Notice("no_slugs_arrive", "No slug reached the outlet during the run."))
         if not self.settled:
-            what = "its schedule" if plan.last_event > plan.duration else "the line has settled"
-            message = f"The run ends before {what}{' does' * (what[0] == 'i')}. Lengthen tracking.duration."
+            what = "the schedule does" if plan.last_event > plan.duration else "the line settles"
+            message = f"The run ends before {what}. Lengthen tracking.duration."
             notices.append(Notice("not_settled", message))
         steady = plan.start.march.inlet_pressure
         climb = np.maximum(np.diff(plan.line.route.elevation), 0).sum()

@@ -8,6 +8,7 @@ from slugsim._tracking.grid import state as s
 
 _NEIGHBOURS = 4  # slugs on either side over which a film makes up the grid's holdup
 _BULGE_PLACES = np.r_[0, np.geomspace(1, 3000, 11)]  # in diameters
+_REACH = 50.0  # of a slug's durations, over which the flow before it is held back
 _WITHHELD = 0.95  # the most of a bubble's liquid that goes to the slug behind it
 
 
@@ -24,7 +25,8 @@ def passage_at(events: Array, clock: Array, pressure: Array, holdup: Array, bore
     front, speed, body = slug["time"], slug["speed"], slug["body"]
     following = np.r_[front[1:], np.inf][: front.size]
     tail = np.minimum(front + slug["length"] / speed, following)
-    film, heights = holdup, np.zeros((front.size, _BULGE_PLACES.size))
+    film = holdup
+    heights: Array = np.zeros((front.size, _BULGE_PLACES.size))
     if front.size > 1:
         period = np.r_[np.diff(front), front[-1] - front[-2]]
         # A lull is no unit. It has no slugs, so the grid's holdup stands there.
@@ -35,7 +37,9 @@ def passage_at(events: Array, clock: Array, pressure: Array, holdup: Array, bore
         dip = np.clip(share * (body - mean) / (1 - share), 0, 0.98 * mean)
         bulge = np.minimum(slug["bulge"], 0.8 * (mean - dip)) * (body > mean)
         height = np.maximum(0.6 * (body - mean + dip + bulge), 1e-9)
-        bubble = speed * _around(period - (tail - front)) / _around(np.ones(front.size))
+        bubble = (
+            speed * _around(np.maximum(period - (tail - front), 0)) / _around(np.ones(front.size))
+        )
         decay = np.maximum(bulge * bubble / height, 1e-9)
         heights = height[:, None] * np.exp(-bore * _BULGE_PLACES / decay[:, None])
         bulge *= -np.expm1(-bubble / decay)
@@ -48,26 +52,43 @@ def passage_at(events: Array, clock: Array, pressure: Array, holdup: Array, bore
     )  # fmt: skip
 
 
-def bunched(passage: Passage, volume: Array, flow: Array) -> Array:
+def _within_flow(late: Array, even: Array) -> Array:
+    """What is held back can grow no faster than the liquid comes."""
+    most = _WITHHELD * even
+    return np.maximum(most + np.minimum.accumulate(late - most), 0)
+
+
+def bunched(passage: Passage, volume: Array, holdup: Array, speed: Array, area: float) -> Array:
     """The cumulative liquid at the outlet when it comes in slugs, and not at the grid's even rate.
 
-    A slug's liquid flows at its holdup times the mixture's `flow`. What it brings over the even
-    rate is held back from the bubbles before it, so no liquid is made and none flows back.
+    A slug brings its holdup over the grid's mean `holdup` past the outlet at its own speed. That
+    is held back from the bubbles before it, so no liquid is made and none flows back.
     """
     clock = passage.time
     inside = (passage.front_time > 0) & (passage.tail_time < clock[-1])
     front, tail = passage.front_time[inside], passage.tail_time[inside]
     if not front.size:
         return volume
-    times = np.r_[0, np.column_stack([front, tail]).ravel(), clock[-1]]
-    even = np.interp(times, clock, volume)
-    amounts = np.diff(even)
-    extra = passage.holdup[inside] * np.interp(front, clock, flow) * (tail - front) - amounts[1::2]
-    wanted, spare = np.maximum(extra, 0).tolist(), (_WITHHELD * amounts[:-1:2]).tolist()
-    late, owed, most = np.zeros(times.size), 0.0, max(wanted)
-    for k in range(front.size - 1, -1, -1):
-        late[2 * k + 2], late[2 * k + 1] = owed, (owed := min(owed + wanted[k], most))
-        owed = max(owed - spare[k], 0.0)
-    # Nothing is held back before the record starts.
-    late = np.minimum(late, _WITHHELD * (even - even[0]))
-    return np.interp(volume, even, np.maximum.accumulate(even - late))
+    start = np.maximum(np.r_[0, tail[:-1]], front - _REACH * (tail - front))
+    times: Array = np.r_[0, np.column_stack([start, front, tail]).ravel(), clock[-1]]
+    even = np.asarray(np.interp(times, clock, volume))
+    extra = passage.holdup[inside] - np.interp(front, clock, holdup)
+    extra *= area * passage.velocity[inside] * (tail - front)
+    # It can be no more than the mixture, which moves at `speed`, brings with that holdup.
+    most = passage.holdup[inside] * np.interp(front, clock, speed) * area * (tail - front)
+    extra = np.minimum(extra, most - np.diff(even)[2::3])
+    wanted, spare = np.maximum(extra, 0).tolist(), (_WITHHELD * np.diff(even)[1::3]).tolist()
+    joined = (start == times[:-2:3][: start.size]).tolist()
+    late: Array = np.zeros(times.size)
+    owed = 0.0
+    for n in range(front.size - 1, -1, -1):  # what one bubble cannot spare, the one before does
+        late[3 * n + 3], owed = owed, max(owed, wanted[n])
+        late[3 * n + 2], owed = owed, max(owed - spare[n], 0.0) * (joined[n] and n > 0)
+        late[3 * n + 1] = owed
+    late = _within_flow(late, even)
+    # A bubble holds back a share of its flow, and a slug lets that go at an even pace.
+    k = np.minimum(np.searchsorted(times, clock, "right") - 1, times.size - 2)
+    by_time = (clock - times[k]) / np.maximum(np.diff(times), 1e-300)[k]
+    by_volume = (volume - even[k]) / np.maximum(np.diff(even), 1e-300)[k]
+    part = np.clip(np.where(k % 3 == 2, by_time, by_volume), 0, 1)
+    return np.maximum.accumulate(volume - late[k] - part * np.diff(late)[k])

@@ -9,7 +9,7 @@ from slugsim._jit import Array
 from slugsim._steady.line import Line
 
 MAX_CELLS = 20_000
-_ALONG, _IN_RISER, _FINEST = 150, 24, 2500  # cells in the line, in a riser, and at most
+_ALONG, _IN_RISER, _FINEST = 150, 24, 1500  # cells in the line, in a riser, and at most
 _GROWTH = 0.15  # of a cell's length, for each metre from a riser
 _ZONES = 80
 

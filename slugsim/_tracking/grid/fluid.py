@@ -69,20 +69,25 @@ def _read(table: Array, j: int, b: float, i: int, a: float, column: int) -> tupl
 
 
 @inline
+def _place(pressure: float, table: Array) -> float:
+    place = math.log(pressure * (1 / s.LOWEST_PRESSURE)) * (1 / s.FINE_STEP)
+    return min(place, table.shape[1] - 1.000001) if place > 0 else 0.0
+
+
+@inline
 def _exchange(c: Record, run: Record) -> bool:
-    """Bring the phases to equilibrium. False if the lesser one has run out."""
+    """Bring the phases to equilibrium. False if the lesser one runs out first."""
     whole, main = c.liquid + c.gas, c.carrier * carried(run, c.gas_share)
     gas = min(main, whole) if run.gas_carries else whole - min(main, whole)
     run.released += gas - c.gas
     c.liquid, c.gas = whole - gas, gas
-    return main < whole
+    return main <= whole * (1 + 1e-9)
 
 
 @inline
 def read_properties(c: Record, table: Array) -> tuple[float, float, float]:
-    """Return the rise of the gas's ln(density), the liquid's, and the gas share, with ln(p)."""
-    place = math.log(c.pressure * (1 / s.LOWEST_PRESSURE)) * (1 / s.FINE_STEP)
-    place = min(place, table.shape[1] - 1.000001) if place > 0 else 0.0
+    """Return the rise of the gas's ln(density), the liquid's, and the flash, for each ln(p)."""
+    place = _place(c.pressure, table)
     i, j = int(place), int(c.warmth)
     a, b = place - i, c.warmth - j
     gas, gas_rise = _read(table, j, b, i, a, s.GAS_DENSITY)
@@ -91,7 +96,21 @@ def read_properties(c: Record, table: Array) -> tuple[float, float, float]:
     c.viscosity = table[j, i, s.VISCOSITY]
     c.gas_density = gas * c.pressure / (1 + c.heat)
     c.bulk = c.liquid_density * (1 + (c.pressure - c.rest_pressure) * (1 / BULK_MODULUS))
-    return 1 + gas_rise / gas, liquid_rise / c.liquid_density, share_rise
+    return 1 + gas_rise / gas, liquid_rise / c.liquid_density, -share_rise
+
+
+@step
+def _undersaturate(c: Record, table: Array) -> None:
+    """An oil that has no gas to take in keeps the density that it has at its own bubble point."""
+    i, j = min(int(_place(c.pressure, table)) + 1, table.shape[1] - 2), int(c.warmth)
+    wanted, b = 1 - c.liquid / c.carrier, c.warmth - j
+    while i > 0 and _read(table, j, b, i, 0.0, s.GAS_SHARE)[0] < wanted:
+        i -= 1
+    share, rise = _read(table, j, b, i, 0.0, s.GAS_SHARE)
+    if rise < 0:
+        a = min(max((wanted - share) / (rise * s.FINE_STEP), 0.0), 1.0)
+        density = _read(table, j, b, i, a, s.LIQUID_DENSITY)[0]
+        c.bulk, c.liquid_density = c.bulk * density / c.liquid_density, density
 
 
 @inline
@@ -105,21 +124,25 @@ def settle_phases(cells: Records, table: Array, run: Record) -> None:
     """Find each cell's densities, volumes and holdup, and how its contents yield to pressure."""
     for i in range(cells.size):
         c = cells[i]
-        by_gas, by_liquid, by_share = read_properties(c, table)
+        by_gas, by_liquid, flash = read_properties(c, table)
         flashing = 0.0
         if run.exchanges:
-            swell = 1 / c.gas_density - 1 / c.bulk
-            flashing = -by_share * c.carrier * swell if _exchange(c, run) else 0.0
-            flashing = max(flashing + by_liquid * c.liquid / c.bulk, 0.0)
+            if _exchange(c, run):
+                swell = flash * c.carrier * (1 / c.gas_density - 1 / c.bulk)
+                flashing = max(swell + by_liquid * c.liquid / c.bulk, 0.0)
+            elif not run.gas_carries and c.liquid > 0:
+                _undersaturate(c, table)
         c.liquid_volume, c.gas_volume = c.liquid / c.bulk, c.gas / c.gas_density + vapour_volume(c)
         c.holdup = c.ahead = c.behind = min(c.liquid_volume / c.volume, 1.0)
+        if run.steps % 8 == 0:  # it changes slowly
+            c.cooling = cooling_time(c)
         squeezed = c.gas_volume * max(by_gas, 0.2) + flashing
         c.compliance = squeezed / c.pressure + c.liquid_volume * (1 / BULK_MODULUS)
 
 
 @inline
-def kept_heat(c: Record, dt: float) -> float:
-    """The share of the gas's heat of compression that the wall has not taken after a step.
+def cooling_time(c: Record) -> float:
+    """In which the wall takes the gas's heat of compression.
 
     The wall's coefficient is Dittus and Boelter's, for a gas of 0.015 cP and a Prandtl number of
     0.7, and at least that of laminar flow.
@@ -127,5 +150,4 @@ def kept_heat(c: Record, dt: float) -> float:
     per_viscosity = c.gas_density * c.diameter * (1 / 1.5e-5)
     reynolds = per_viscosity * abs(c.flow - c.liquid_flow) / c.area
     nusselt = max(0.02 * reynolds**0.8, 4.0)
-    cooling = 0.7 * per_viscosity * c.diameter * (1 - c.holdup) / (4 * nusselt)
-    return cooling / (cooling + dt)
+    return 0.7 * per_viscosity * c.diameter * (1 - c.holdup) / (4 * nusselt)

@@ -9,6 +9,7 @@ from slugsim._tracking.grid import rows
 from slugsim._tracking.grid import state as s
 from slugsim._tracking.records import Record, Records
 
+_FLAT = 0.003  # a surface's slope is left out under this share of what else drives the layer
 _LAYER_FRICTION = 0.006  # Fanning factor in the levelling of a pool, which sets only its pace
 
 
@@ -56,7 +57,7 @@ def _levelling(c: Record, d: Record, fall: float) -> float:
     high, low = (c, d) if fall > 0 else (d, c)
     span, cosine = 0.5 * (c.length + d.length), min(c.cosine, d.cosine)
     bore = min(c.diameter, d.diameter)
-    reach = bore * min(1.6 * flat_layer(high.holdup)[2], 1.0)  # about the hydraulic diameter
+    reach = bore * min(1.6 * high.depth, 1.0)  # about the hydraulic diameter
     lift = GRAVITY * (1 - c.gas_density / c.liquid_density) * reach / (2 * _LAYER_FRICTION)
     slope = max(abs(c.sine), abs(d.sine), cosine * abs(fall) / span)
     moving = 2 * min(abs(c.liquid_flow) / max(high.holdup, 1e-9), abs(c.flow)) / c.area
@@ -92,15 +93,16 @@ def level_pools(cells: Records, dt: float) -> None:
     """
     last = cells.size - 1
     upper, known, back, inflow = 0.0, 0.0, 0.0, 0.0
-    _, width, depth = flat_layer(cells[0].holdup)
     for i in range(last + 1):
-        c, surface = cells[i], cells[i].length * cells[i].diameter * max(width, 0.2)
+        _, cells[i].width, cells[i].depth = flat_layer(cells[i].holdup)
+    for i in range(last + 1):
+        c, surface = cells[i], cells[i].length * cells[i].diameter * max(cells[i].width, 0.2)
         c.conductance = c.level = 0.0
         if i < last:
-            d, before = cells[i + 1], depth
-            _, width, depth = flat_layer(d.holdup)
-            fall = (before - depth) * min(c.diameter, d.diameter)
-            if not (c.has_pig or d.has_pig):
+            d = cells[i + 1]
+            fall = (c.depth - d.depth) * min(c.diameter, d.diameter)
+            slope = abs(c.sine) + abs(c.gradient) / (c.liquid_density * GRAVITY)
+            if abs(fall) > _FLAT * slope * c.length and not (c.has_pig or d.has_pig):
                 c.conductance = _levelling(c, d, fall)
                 c.level = c.conductance * fall
         outflow = c.liquid_flow + c.level

@@ -29,7 +29,7 @@ def _locate_rows(cells: Records, reads: Records, t: s.Slip, run: Record) -> floa
 
 @step
 def _fill_cells(cells: Records, reads: Records, slip: s.Slip, t: s.Tables, run: Record) -> None:
-    """Start each cell at the holdup, nearest the steady line's, at which the tables pass its liquid.
+    """Start each cell at the holdup that passes its liquid, nearest to the steady line's.
 
     `level` holds a disturbance of that holdup.
     """
@@ -148,11 +148,7 @@ def advance(
         if t.warmths.size:
             boundaries.follow_temperatures(cells, t, run, dt)
         run.time += dt
-
-        slugs.read_units(cells, reads, slip, run)
-        slugs.move_slugs(trains[0], cells, t, run, events, dt)
-        count = slugs.bear_slugs(trains[1], cells, t, run, normals, events, dt)
-        slugs.join_slugs(trains[0], trains[1], count, trains[2], run)
+        slugs.advance_slugs(trains, cells, reads, slip, t, run, normals, events)
         run.stage, run.steps = s.READY, run.steps + 1
         run.cell_steps += cells.size
         if run.time >= until or 2 * run.events > events.shape[0]:

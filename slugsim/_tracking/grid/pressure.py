@@ -9,7 +9,6 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import inline, step
 from slugsim._tracking.grid import rows
 from slugsim._tracking.grid import state as s
-from slugsim._tracking.grid.fluid import kept_heat
 from slugsim._tracking.records import Record, Records
 
 _CORRECTION = 0.8  # the share of a cell's error in volume that the next step removes
@@ -29,14 +28,18 @@ def read_forces(cells: Records, reads: Records, t: s.Slip) -> None:
         row = r.r2 if r.by_pressure > 0.5 else r.r0
         faster = r.r3 if r.by_pressure > 0.5 else r.r1
         rise = t.friction[faster, c.slugging, n] - t.friction[row, c.slugging, n]
-        c.drag = abs(rise) / (r.fastest - r.slowest)
+        per_speed = 1 / (r.fastest - r.slowest)
+        c.drag = abs(rise) * per_speed
+        # The liquid adds to the inertia as far as its flux follows the mixture's.
+        follows = (t.flux[faster, c.slugging, n] - t.flux[row, c.slugging, n]) * per_speed
+        follows = min(max(follows, c.holdup**3), c.holdup)
+        c.inertia = c.gas_density + follows * (c.liquid_density - c.gas_density)
 
 
 @inline
 def _resistance(c: Record, dt: float) -> float:
-    """Of half a cell to a change in the flow. A layer lags the gas, so it adds little inertia."""
-    inertia = c.gas_density + c.holdup**2 * (c.liquid_density - c.gas_density)
-    return 0.5 * c.length * (inertia / dt + c.drag) / c.area
+    """Of half a cell to a change in the flow."""
+    return 0.5 * c.length * (c.inertia / dt + c.drag) / c.area
 
 
 @inline
@@ -100,7 +103,10 @@ def _open_inlet(c: Record, run: Record, dt: float) -> float:
 
 @step
 def solve_pressure(cells: Records, run: Record, dt: float) -> float:
-    """Set each cell's `change` of pressure and `trial` flow. Returns the largest relative change."""
+    """Set each cell's `change` of pressure and `trial` flow.
+
+    Returns the largest relative change.
+    """
     last, rate = cells.size - 1, 1 / dt
     back = inlet = _open_inlet(cells[0], run, dt)
     inflow = run.inflow_trial
@@ -118,8 +124,7 @@ def solve_pressure(cells: Records, run: Record, dt: float) -> float:
             c.trial = c.flow + c.conductance * (c.pressure - d.pressure - loss)
         else:
             _open_outlet(c, run, dt)
-        kept = kept_heat(c, dt)
-        c.level = kept  # until the step is taken
+        kept = c.cooling / (c.cooling + dt)  # of the gas's heat
         compliance = (c.compliance - run.heating * kept * c.gas_volume / c.pressure) * rate
         compliance = max(compliance, 0.2 * c.compliance * rate)
         surplus = _CORRECTION * (c.liquid_volume + c.gas_volume - c.room)
@@ -150,8 +155,8 @@ def take_pressures(cells: Records, run: Record) -> None:
         c = cells[i]
         change = min(max(c.change, -0.5 * c.pressure), 2 * c.pressure)
         change = max(change, s.LOWEST_PRESSURE - c.pressure)
-        c.heat = c.level * (c.heat + run.heating * change / (c.pressure + 0.5 * change))
-        c.heat = min(max(c.heat, -0.5), 1.0)
+        heat = c.heat + run.heating * change / (c.pressure + 0.5 * change)
+        c.heat = min(max(heat * c.cooling / (c.cooling + run.step), -0.5), 1.0)
         c.pressure += change
         c.flow = c.trial
     run.inflow = run.inflow_trial

@@ -79,9 +79,9 @@ def locate(r: Record, c: Record, flow: float, t: s.Slip, run: Record) -> bool:
 @inline
 def node_of(holdup: float) -> tuple[int, float]:
     """The node below a holdup, and the share of the way to the next."""
-    place = math.sqrt(holdup) * (s.HOLDUPS - 1) if holdup > 0 else 0.0
-    n = min(int(place), s.HOLDUPS - 2)
-    return n, (place * place - n * n) / (2 * n + 1)
+    root = math.sqrt(holdup) if holdup > 0 else 0.0
+    n = min(int((root + math.sqrt(root)) * (0.5 * (s.HOLDUPS - 1))), s.HOLDUPS - 2)
+    return n, (holdup - s.HOLDUP_NODES[n]) * s.NODE_DENSITY[n]
 
 
 @inline

@@ -84,7 +84,12 @@ class _Grid:
         return film + inside * (body - film)
 
 
-def _ends(plan: Plan, rows: dict[str, Array], clock: Array, outlet: Passage) -> Ends:
+def _about_mean(waiting: Array, inventory: Array) -> Array:
+    """The grid's inventory is the mean over slugs, so what waits for one swings about it."""
+    return waiting - min(waiting.mean(), (inventory + waiting).min())
+
+
+def _ends(plan: Plan, rows: dict[str, Array], clock: Array, outlet: Passage, holdup: Array) -> Ends:
     """The record at even times. Each inventory is read against the feed, which is known exactly."""
     times, area = rows["time"], plan.line.sections[-1].area
     even = {name: np.interp(clock, times, column) for name, column in rows.items()}
@@ -101,7 +106,7 @@ def _ends(plan: Plan, rows: dict[str, Array], clock: Array, outlet: Passage) -> 
     liquid, gas_held = even["liquid"] + (1 - released) * fluid, even["gas"] + released * fluid + gas
     fed = even["fluid_in"] + fluid + even["gas_in"] + gas
     # Liquid that slugs bring late stays in the pipe, and lets as much gas out early.
-    volume = arrivals.bunched(outlet, even["volume_out"], area * even["outlet_velocity"])
+    volume = arrivals.bunched(outlet, even["volume_out"], holdup, even["outlet_velocity"], area)
     late = even["volume_out"] - volume
     liquid_out = np.interp(volume, rows["volume_out"], rows["liquid_out"])
     liquid_out = np.where(late > 0, liquid_out, even["liquid_out"])
@@ -115,10 +120,10 @@ def _ends(plan: Plan, rows: dict[str, Array], clock: Array, outlet: Passage) -> 
         volume - volume[0],
         gas_out - gas_out[0],
         even["inlet_pressure"],
-        held + late,
+        held + _about_mean(late, held),
         even["outlet_velocity"],
-        liquid + even["liquid_out"] - liquid_out,
-        gas_held + even["gas_out"] - gas_out,
+        liquid + _about_mean(even["liquid_out"] - liquid_out, liquid),
+        gas_held + _about_mean(even["gas_out"] - gas_out, gas_held),
         liquid_out - liquid_out[0],
         fed - fed[0],
     )
@@ -142,8 +147,8 @@ def _notices(grid: _Grid, rows: dict[str, Array]) -> Iterator[Notice]:
     )
     if low.min() < limits.lowest_pressure or high.max() > limits.highest_pressure:
         message = (
-            f"The run reaches {low.min() / 1e5:.3g} to {high.max() / 1e5:.3g} bara, and the fluid's "
-            f"data cover {limits}. Past them, the properties are those at their edge."
+            f"The run reaches {low.min() / 1e5:.3g} to {high.max() / 1e5:.3g} bara, and the "
+            f"fluid's data cover {limits}. Past them, the properties are those at their edge."
         )
         yield Notice("fluid_range", message)
     if low.min() < 0.1 * min(moment.line.feed.outlet_pressure for moment in grid.plan.moments):
@@ -170,7 +175,7 @@ def follow(
     stops, pictures, places = frame_times(plan) if frames else np.empty(0), [], []
     started = time.perf_counter()
     for stop in (*stops, math.inf):
-        while (run["time"] < stop or not run["steps"]) and run["stage"] != s.FINISHED:
+        while (run["time"] < stop or not run["elapsed"]) and run["stage"] != s.FINISHED:
             grid.advance(stop)
             if progress:
                 progress(min((run["time"] + plan.warm_up) / (plan.duration + plan.warm_up), 1.0))
@@ -183,20 +188,17 @@ def follow(
     rows = dict(zip(s.HISTORY_COLUMNS, record, strict=False))
     clock = np.linspace(0, plan.duration, round(plan.duration / plan.interval) + 1)
     events = np.concatenate([*grid.logged, grid.events[:0]])
+    local = np.array([np.interp(clock, rows["time"], row) for row in record[count:]])
+    local = local.reshape(-1, 2, clock.size)  # each probe's pressure and holdup
     passages = [
-        arrivals.passage_at(
-            events[events[:, 0] == k],
-            clock,
-            *(np.interp(clock, rows["time"], record[count + 2 * k + n]) for n in (0, 1)),
-            grid.cells["diameter"][cell],
-        )
-        for k, cell in enumerate(grid.tables.probe_cells)
+        arrivals.passage_at(events[events[:, 0] == k], clock, local[k, 0], local[k, 1], bore)
+        for k, bore in enumerate(grid.cells["diameter"][grid.tables.probe_cells])
     ]
     middles = 0.5 * (edges[1:] + edges[:-1])
     errors = _balance_errors(rows)
     return Track(
         plan,
-        _ends(plan, rows, clock, passages[-1]),
+        _ends(plan, rows, clock, passages[-1], local[-1, 1]),
         passages[:-1],
         Frames(stops, middles, np.array(pictures, np.float32), np.array(places))
         if frames

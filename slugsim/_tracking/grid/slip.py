@@ -2,7 +2,8 @@
 
 A row has one pipe, pressure, temperature and mixture velocity. The steady model is solved there
 over the liquid's share of the flow, and turned round. Holdups that no steady flow has are those of
-liquid that runs back, or ahead of the mixture: a layer in equilibrium, unless long bubbles slip less.
+liquid that runs back, or ahead of the mixture: a layer in equilibrium, unless long bubbles slip
+less.
 
 Where slugs hold less liquid than the layer that they start from, one holdup has two fluxes. So a
 row has two branches, and a cell changes branch when its flux passes the row's `ONSET`.

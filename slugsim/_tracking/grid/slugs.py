@@ -3,7 +3,7 @@
 A slug's tail is a bubble's nose. It moves at the local velocity closure's speed, and faster in the
 wake of a short slug, which then hands its liquid to the one behind. A slug's length tends to the
 local unit's share of the pipe that it claims. It is born where slug flow starts, and it slumps and
-dies where that ends. Slugs take their liquid from the grid's holdup, and do not act on the grid.
+dies where that ends. Slugs take their liquid from the grid's holdup, and do not act on it.
 """
 
 import math
@@ -17,6 +17,7 @@ from slugsim._tracking.wakes import lognormal, wake_at
 _SETTLING = 5.0  # own lengths over which a slug adapts to the local unit
 _SHEDDING, _SLUMPING = 0.15, 0.3  # of Vt and of √(gD): how fast it shortens with no slug flow
 _PATIENCE = 6.0  # units that may pass a place with no slug before slugs are born there
+_MOST_STEPS = 16  # of the grid in one of the slugs
 _LONGEST = 3.0  # local mean slugs, past which a slug does not grow
 
 
@@ -143,7 +144,7 @@ def bear_slugs(
             gathered -= c.factor
             slug = _add(born, count, c, i, c.start + gathered * c.unit, c.factor * c.unit)
             slug.origin, slug.reach = 0.0, slug.tail + slug.length
-            slug.length *= 1.0 if run.steps == 0 else 0.3  # it has yet to gather its liquid
+            slug.length *= 1.0 if run.elapsed == dt else 0.3  # it has yet to gather its liquid
             for passed in range(i, first + 1):
                 cells[passed].idle = 0.0
             count, first, c.factor = count + 1, i, _draw(run, normals)
@@ -151,7 +152,7 @@ def bear_slugs(
             c.clock += c.nose * dt
             while c.clock > (1 - c.share) * c.factor * c.unit and count < born.size:
                 c.clock -= c.factor * c.unit
-                slug = _add(born, count, c, i, c.start + min(c.clock, c.length), c.factor * c.unit)
+                slug = _add(born, count, c, i, c.start + c.clock, c.factor * c.unit)
                 _log_fronts(slug, c.nose, c, t, run, events, dt)
                 count, c.factor = count + 1, _draw(run, normals)
     return count
@@ -169,8 +170,14 @@ def join_slugs(slugs: Records, born: Records, count: int, spare: Records, run: R
         if slug.length <= 1e-9 or slug.tail >= run.length:
             continue
         ahead = spare[max(kept - 1, 0)]
-        if kept and slug.tail + slug.length > ahead.tail > ahead.origin:
-            ahead.length, ahead.claim = ahead.length + slug.length, ahead.claim + slug.claim
+        gap = ahead.tail - slug.tail if kept and ahead.tail > ahead.origin else math.inf
+        if gap < slug.length < min(2 * gap, 3 * ahead.length):  # it has no room to grow
+            slug.length = 0.98 * gap
+        if gap < slug.length:
+            length = max(slug.length, ahead.length + max(gap, 0.0))
+            if slug.length > ahead.length:
+                ahead.body = slug.body
+            ahead.length, ahead.claim = length, ahead.claim + slug.claim
             ahead.tail, ahead.cell = min(slug.tail, ahead.tail), min(slug.cell, ahead.cell)
         elif kept < spare.size:
             spare[kept] = slug
@@ -178,3 +185,26 @@ def join_slugs(slugs: Records, born: Records, count: int, spare: Records, run: R
     for k in range(kept):
         slugs[k] = spare[k]
     run.slugs = kept
+
+
+@inline
+def advance_slugs(
+    trains: Records,
+    cells: Records,
+    reads: Records,
+    slip: s.Slip,
+    t: s.Tables,
+    run: Record,
+    normals: Array,
+    events: Array,
+) -> None:
+    """Catch up with the grid. Where slugs far outnumber cells, that is done every few steps."""
+    run.waited, run.skipped = run.waited + run.step, run.skipped + 1
+    if run.skipped < min(2 + 2 * run.slugs // cells.size, _MOST_STEPS) and run.time < run.end:
+        return
+    dt, run.waited, run.skipped = run.waited, 0.0, 0
+    run.elapsed += dt
+    read_units(cells, reads, slip, run)
+    move_slugs(trains[0], cells, t, run, events, dt)
+    count = bear_slugs(trains[1], cells, t, run, normals, events, dt)
+    join_slugs(trains[0], trains[1], count, trains[2], run)

@@ -16,8 +16,8 @@ CELL = record_type(
     # State at the downstream face.
     "flow liquid_flow "
     # What follows from the state. A pig parts `holdup` into `ahead` of it and `behind` it.
-    "liquid_density gas_density bulk liquid_volume gas_volume holdup ahead behind "
-    "compliance gas_share viscosity gradient drag "
+    "liquid_density gas_density bulk liquid_volume gas_volume depth width holdup ahead behind "
+    "compliance cooling gas_share viscosity gradient drag inertia "
     # The step under way.
     "source_fluid source_gas pig_drop pig_drag conductance sweep change trial level "
     # The local slug unit, and the birth of slugs.
@@ -45,19 +45,21 @@ SLUG = record_type("tail length claim body origin reach", "cell")
 
 RUN = record_type(
     # Fixed for the run.
-    "length end time_step shortest_step interval choke choke_exponent heating warming_time spread inlet_slug "
-    "inlet_frequency gas_ratio "
+    "length end time_step shortest_step interval choke choke_exponent heating warming_time "
+    "spread inlet_slug inlet_frequency gas_ratio "
     # The boundaries over the step under way.
     "outlet_pressure jet inlet_pressure inflow inflow_trial "
     # The clock and the ledger, by mass.
-    "time step pace next_sample fluid_in gas_in liquid_out gas_out released volume_out",
-    "stage tries schedule_row driven gas_carries exchanges slugs draws events samples wanted "
-    "steps cell_steps",
+    "time step pace waited elapsed next_sample "
+    "fluid_in gas_in liquid_out gas_out released volume_out",
+    "stage tries skipped schedule_row driven gas_carries exchanges "
+    "slugs draws events samples wanted steps cell_steps",
 )
 STARTING, READY, SOLVED, FINISHED = range(4)
 
-HOLDUPS = 65  # nodes of the slip tables, even in √H
-HOLDUP_NODES = np.linspace(0, 1, HOLDUPS) ** 2
+HOLDUPS = 65  # nodes of the slip tables, even in √H + ⁴√H, which resolves thin layers
+HOLDUP_NODES = (np.sqrt(np.linspace(0.25, 2.25, HOLDUPS)) - 0.5) ** 4
+NODE_DENSITY = 1 / np.diff(HOLDUP_NODES)
 # Rows are even in asinh(j/(SLOW √(gD))), ln(pressure) and temperature.
 SLOW, FLOW_STEP, PRESSURE_STEP = 0.1, 0.1, 0.18
 LAYERED, SLUGGING = range(2)

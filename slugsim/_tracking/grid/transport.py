@@ -4,7 +4,7 @@ from slugsim._jit import inline, step
 from slugsim._tracking.grid.fluid import carried
 from slugsim._tracking.records import Record, Records
 
-_MOST = 0.95  # of a phase that may leave a cell in one step, which keeps its mass positive
+_MOST = 1 - 1e-9  # of a phase that may leave a cell in one step, which keeps its mass positive
 
 
 @step

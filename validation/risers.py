@@ -1,0 +1,122 @@
+"""Risers that cycle, and risers that do not."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import slugsim
+from validation.page import aape, table
+
+_AIR = 101325 * 0.02896 / (8.314462618 * 293.15)  # at 1 atm and 20 °C
+
+
+def rig(bore: float, line: float, degrees: float, riser: float, **tables: Any) -> slugsim.Case:
+    """Air and water in a line and a vertical riser. `__` stands for a key's dot."""
+    foot = line * math.sin(math.radians(degrees))
+    corners = (0, 0), (line, foot), (line + riser, foot + riser)
+    case = {
+        "pipe": {"diameter": f"{bore} m", "profile": [[f"{x} m", f"{z} m"] for x, z in corners]},
+        "liquid": {"density": "998 kg/m^3", "viscosity": "1 cP", "surface_tension": "72 mN/m"},
+        "gas": {"molar_mass": "28.96 g/mol", "viscosity": "0.018 cP"},
+        "flow": {
+            "liquid": "1 m/s",
+            "gas": "1 m/s",
+            "outlet_pressure": "1 atm",
+            "temperature": "20 degC",
+        },
+        "sizing": {"pigging": False},
+    }
+    return slugsim.load_case(case).with_values({k.replace("__", "."): v for k, v in tables.items()})
+
+
+def cranfield_case(water: float, air: float, pressure: float, **changes: Any) -> slugsim.Case:
+    """Rates in kg/s and Sm³/s. The line and its slope are recalled."""
+    taps = {"name": "riser", "position": "55 m", "kind": "pressure", "rate": "1 Hz", "noise": 0}
+    return rig(
+        0.1016, 55, -2, 11.1, flow__liquid=f"{water} kg/s", flow__gas=f"{air} Sm3/s",
+        flow__outlet_pressure=f"{pressure} Pa", sensors=[taps],
+        tracking={"warm_up": "10 min", "duration": "15 min"}, **changes,
+    )  # fmt: skip
+
+
+def riser_swing(run: slugsim.Result, seconds: int) -> float:
+    """At the foot, from the 1st to the 99th percentile of a running mean, in kPa."""
+    pressure = np.convolve(run.traces.riser.m_as("kPa"), np.ones(seconds) / seconds, "valid")
+    return float(np.ptp(np.quantile(pressure, [0.01, 0.99])))
+
+
+def period(run: slugsim.Result) -> float:
+    """NaN if it is calm."""
+    return math.nan if run.tracking.period is None else run.tracking.period.m_as("s")
+
+
+def cranfield(folder: Path) -> str:
+    """Calm flows are compared after a 10 s mean, since the gauge's damping is not known."""
+    d, rows = pd.read_csv(folder / "cranfield_riser.csv"), []
+    d.columns = ["water", "air", "kelvin", "top", "drop", "swing", "period", "observed"]
+    for r in d.itertuples():
+        run = slugsim.run(cranfield_case(r.water, r.air, r.top, flow__temperature=f"{r.kelvin} K"))
+        swing = riser_swing(run, 10 if r.observed == "stable" else 1)
+        rows.append(
+            (r.water, 3600 * r.air, r.observed, r.swing / 1e3, swing, r.period, period(run))
+        )
+    found = pd.DataFrame(rows, columns=["water", "air", "seen", "swing", "ours", "period", "own"])
+    calm, rest = found[found.seen == "stable"], found[found.seen != "stable"]
+    cycles = rest.dropna()
+    header = (
+        "Water [kg/s]",
+        "Air [Sm³/h]",
+        "Seen",
+        "Swing [kPa]",
+        "slugsim",
+        "Period [s]",
+        "slugsim",
+    )
+    return table(header, rows) + (
+        f"\n{(calm.ours < 15).sum()} of the {len(calm)} calm flows swing under 15 kPa. "
+        f"{len(cycles)} of the {len(rest)} others cycle, with mean errors of "
+        f"{aape(cycles.own, cycles.period):.0f}% in period and "
+        f"{aape(cycles.ours, cycles.swing):.0f}% in swing.\n"
+    )
+
+
+def rig_case(r: Any) -> slugsim.Case:
+    """A row of `severe_slugging.csv`. Gas lift enters at the riser's foot."""
+    gas = _AIR * math.pi / 4 * r.diameter**2
+    lift = [{"position": f"{r.line_length} m", "gas": f"{gas * r.standard_gas_lift_velocity} kg/s"}]
+    return rig(
+        r.diameter, r.line_length, r.line_inclination, r.riser_height,
+        pipe__roughness=f"{r.roughness} m", pipe__upstream_volume=f"{r.upstream_volume} m^3",
+        pipe__choke_coefficient=r.choke_coefficient, liquid__viscosity=f"{r.liquid_viscosity} Pa*s",
+        flow__liquid=f"{r.superficial_liquid_velocity} m/s", flow__temperature=f"{r.temperature} K",
+        flow__gas=f"{gas * r.standard_superficial_gas_velocity} kg/s",
+        sources=lift if r.standard_gas_lift_velocity else [],
+    )  # fmt: skip
+
+
+def small_rigs(folder: Path) -> str:
+    """Tengesdal's periods are left out: the gas volume of those tests is not known."""
+    d = pd.read_csv(folder / "severe_slugging.csv").rename(columns=lambda name: name.split()[0])
+    rows = []
+    for r in d[~d.case.str.startswith("tengesdal")].itertuples():
+        run = slugsim.run(rig_case(r))
+        swing = run.tracking.cycle_swing
+        rows.append(
+            (
+                r.case,
+                r.observed,
+                r.period,
+                period(run),
+                r.swing / 1e3,
+                swing.m_as("kPa") if swing else math.nan,
+            )
+        )
+    timed = pd.DataFrame([row[2:4] for row in rows if row[2] > 0], columns=["period", "ours"])
+    cycles = timed.dropna()
+    return table(("Test", "Seen", "Period [s]", "slugsim", "Swing [kPa]", "slugsim"), rows) + (
+        f"\n{len(cycles)} of the {len(timed)} timed tests cycle, with a mean error of "
+        f"{aape(cycles.ours, cycles.period):.0f}% in period.\n"
+    )
