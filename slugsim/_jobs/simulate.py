@@ -125,7 +125,7 @@ def _tracked(
             devices = sensing.place_sensors(setup.model.sensors, plan := tracked.plan)
     traces = sensing.read_sensors(setup.model.signal, tracked, devices)
     sensors, notices = sensing.compare(traces)
-    if not (setup.model.sensors or tracked.passages[0].slugs().time.size):
+    if not setup.model.sensors and (plan.changes or not tracked.passages[0].slugs().time.size):
         notices = []  # nobody asked these sensors to find slugs
     return replace(
         _result(setup, profile, [*tracked.notices, *notices], tracked),

@@ -17,6 +17,16 @@ def _around(values: Array) -> Array:
     return np.convolve(values, np.ones(2 * _NEIGHBOURS + 1))[_NEIGHBOURS:-_NEIGHBOURS]
 
 
+def _ripple(clock: Array, front: Array, tail: Array, period: Array, swing: Array) -> Array:
+    """Pressure about its mean. It rises while a slug passes, and falls in the bubble behind."""
+    lull = np.flatnonzero(front[1:] > tail[:-1] + 2 * period[:-1])
+    calm = np.r_[front[0] - period[0], tail[lull] + period[lull], front[lull + 1] - period[lull]]
+    times = np.r_[front, tail, calm, tail[-1] + period[-1]]
+    values = np.r_[-0.5 * swing, 0.5 * swing, np.zeros(calm.size + 1)]
+    order = np.argsort(times, kind="stable")
+    return np.interp(clock, times[order], values[order])
+
+
 def passage_at(events: Array, clock: Array, pressure: Array, holdup: Array, bore: float) -> Passage:
     """The slugs that touch the recorded time, and a film that leaves the mean holdup the grid's."""
     events = events[np.argsort(events[:, 1], kind="stable")]
@@ -46,6 +56,7 @@ def passage_at(events: Array, clock: Array, pressure: Array, holdup: Array, bore
         k = np.searchsorted(front, clock, "right") - 1
         among = (k >= 0) & (clock < front[k] + 3 * period[k])
         film = np.maximum(holdup - among * (dip + bulge)[k], 0.02 * holdup)
+        pressure = pressure + _ripple(clock, front, tail, period, slug["swing"])
     return Passage(
         front, tail, speed, slug["length"], body, bore * _BULGE_PLACES,
         heights.astype(np.float32), clock, film, pressure,

@@ -30,6 +30,7 @@ _SAMPLES = _SHARES.size + 2  # with the two pure phases
 # Columns of a sample. Those of the table of slugs follow them.
 _HOLDUP, _FLUX, _FRICTION, _SEPARATED, _SLUG = range(5)
 _AHEAD = 3  # rows on either side that are worked out with one that is wanted
+_FASTEST_WAVE = 10.0  # noses' speeds. A steeper flux is a jump, and must not stop the clock
 _MOST_EXPANSION = 0.5  # squared Mach number past which acceleration adds no more
 
 
@@ -40,7 +41,9 @@ def _envelope(samples: Array, rising: bool, fastest: float, kept: Array) -> int:
     kept[0], count = first, 1
     for k in range(first + way, first + way * _SAMPLES, way):
         a, b = samples[kept[count - 1]], samples[k]
-        limit = max(fastest, 3 * b[_FLUX] / max(b[_HOLDUP], 1e-9))
+        # A laminar film's waves run at three times its own speed.
+        film = max(a[_FLUX] / max(a[_HOLDUP], 1e-9), b[_FLUX] / max(b[_HOLDUP], 1e-9))
+        limit = max(fastest, 3 * (b[_FLUX] / max(b[_HOLDUP], 1e-9) if rising else film))
         end = k == first + way * (_SAMPLES - 1)
         if end or way * (b[_HOLDUP] - a[_HOLDUP]) * limit > way * (b[_FLUX] - a[_FLUX]):
             kept[count] = k
@@ -61,7 +64,7 @@ def _unsteady(
     if high[_HOLDUP] == 1 and b.sine < 0:
         flux = max(min(flux, j + (1 - holdup) * drift, fastest), low[_FLUX])
     else:
-        flux = min(flux, high[_FLUX])
+        flux = min(flux, high[_FLUX], max(fastest, holdup * high[_FLUX] / high[_HOLDUP]))
     return flux, flux == layer
 
 
@@ -124,6 +127,7 @@ def _fill(pipes: Array, speeds: Array, samples: Array, first: int, t: s.Slip) ->
                 slope = (flux[n] - flux[n - 1]) / (s.HOLDUP_NODES[n] - s.HOLDUP_NODES[n - 1])
                 speed = max(speed, abs(slope), abs(j - flux[n - 1]) / (1 - s.HOLDUP_NODES[n - 1]))
                 monotone = monotone and slope >= 0
+        speed = min(speed, _FASTEST_WAVE * fastest)
         t.notes[row, s.SPEED], t.notes[row, s.MONOTONE] = speed, monotone and speeds[i] > 0
         if speeds[i] < 0:
             for n in range(s.HOLDUPS):

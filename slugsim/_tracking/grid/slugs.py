@@ -53,16 +53,19 @@ def read_units(cells: Records, reads: Records, t: s.Slip, run: Record) -> None:
 
 @inline
 def _log_fronts(
-    slug: Record, speed: float, c: Record, t: s.Tables, run: Record, events: Array, dt: float
+    slug: Record, speed: float, cells: Records, t: s.Tables, run: Record, events: Array, dt: float
 ) -> None:
     """Those that the slug's front has passed in the step that ends at `run.time`."""
     front = slug.tail + slug.length
     for probe in range(t.probes.size):
         x = t.probes[probe]
         if slug.reach <= x < front and run.events < events.shape[0] and speed > 0:
-            row = events[run.events]
+            row, c = events[run.events], cells[t.probe_cells[probe]]
             row[0], row[1] = probe, run.time - min((front - x) / speed, dt)
-            row[2], row[3], row[4], row[5] = speed, slug.length, slug.body, c.bulge
+            row[2], row[3], row[4], row[5] = speed, slug.length, slug.body, cells[slug.cell].bulge
+            # A unit loses its pressure across its slug, and none along its bubble.
+            bubble = slug.length * (1 / c.share - 1) if c.share > 0 else 0.0
+            row[6] = c.gradient * min(bubble, _LONGEST * c.unit, run.length - x)
             run.events += 1
     slug.reach = max(slug.reach, front)
 
@@ -92,7 +95,7 @@ def move_slugs(
             slug.length += part * (goal - slug.length)
             slug.body += part * (c.body - slug.body)
         if slug.length > 0:
-            _log_fronts(slug, (travel + lost) / dt, c, t, run, events, dt)
+            _log_fronts(slug, (travel + lost) / dt, cells, t, run, events, dt)
         while slug.cell + 1 < cells.size and slug.tail >= cells[slug.cell + 1].start:
             slug.cell += 1
             d = cells[slug.cell]
@@ -153,7 +156,7 @@ def bear_slugs(
             while c.clock > (1 - c.share) * c.factor * c.unit and count < born.size:
                 c.clock -= c.factor * c.unit
                 slug = _add(born, count, c, i, c.start + c.clock, c.factor * c.unit)
-                _log_fronts(slug, c.nose, c, t, run, events, dt)
+                _log_fronts(slug, c.nose, cells, t, run, events, dt)
                 count, c.factor = count + 1, _draw(run, normals)
     return count
 

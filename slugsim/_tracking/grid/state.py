@@ -69,7 +69,7 @@ SHARE, NOSE, BODY, LENGTH, BULGE = range(5)
 LOWEST_PRESSURE, FINE_STEP = 100.0, 0.04
 GAS_DENSITY, LIQUID_DENSITY, GAS_SHARE, VISCOSITY = range(4)  # the first is over pressure
 
-EVENT_COLUMNS = ("probe", "time", "speed", "length", "body", "bulge")
+EVENT_COLUMNS = ("probe", "time", "speed", "length", "body", "bulge", "swing")
 HISTORY_COLUMNS = (
     *("time", "liquid_out", "gas_out", "volume_out", "fluid_in", "gas_in", "released"),
     *("liquid", "gas", "liquid_volume", "inlet_pressure", "outlet_velocity"),
