@@ -6,14 +6,17 @@ Without axes, a function makes a new pyplot figure. `units` is "si" or "field".
 from slugsim._report.animation import animate
 from slugsim._report.line_plots import (
     closure_comparison,
-    distance_time,
     holdup_profile,
-    outlet_flow,
     pattern_map,
-    pressure_history,
     pressure_profile,
     route,
     temperature_profile,
+)
+from slugsim._report.run_plots import (
+    distance_time,
+    inventory_history,
+    outlet_flow,
+    pressure_history,
     traces,
 )
 from slugsim._report.sizing_plots import surge_curve, vessel_level, vessel_sketch
@@ -42,5 +45,5 @@ __all__ = [
     "pressure_history", "pressure_profile", "relative_diffusion", "rescaled_range", "route",
     "signal", "spectrum", "study_distribution", "study_lines", "study_map", "study_sensitivity",
     "surge_curve", "temperature_profile", "threshold_sensitivity", "traces", "vessel_level",
-    "vessel_sketch",
+    "vessel_sketch", "inventory_history",
 ]  # fmt: skip

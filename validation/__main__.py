@@ -6,7 +6,17 @@ from functools import partial
 from pathlib import Path
 
 import slugsim
-from validation import compilations, laboratory, left_out, manual, papers, tracker, wells
+from validation import (
+    compilations,
+    field_lines,
+    laboratory,
+    left_out,
+    manual,
+    papers,
+    risers,
+    tracker,
+    wells,
+)
 from validation.page import publish
 
 SHIPPED = {
@@ -19,6 +29,7 @@ SHIPPED = {
     "ramp": tracker.ramp_up,
     "instruments": tracker.instruments,
     "convergence": tracker.convergence,
+    "random": field_lines.random_lines,
 }
 NEED_DATA = {
     "rig": laboratory.rig_26mm,
@@ -30,6 +41,8 @@ NEED_DATA = {
     "gradient": compilations.gradient,
     "wells": wells.ayoub,
     "classes": tracker.tengesdal_classes,
+    "cranfield": risers.cranfield,
+    "rigs": risers.small_rigs,
 }
 
 

@@ -56,8 +56,15 @@ def solve(p: Point, **options: Any) -> dict[str, Any]:
     return {name: getattr(value, "magnitude", value) for name, value in found.items()}
 
 
+def changed(case: dict[str, Any], changes: dict[str, Any]) -> slugsim.Case:
+    """In `changes`, `__` stands for a key's dot."""
+    return slugsim.load_case(case).with_values(
+        {k.replace("__", "."): v for k, v in changes.items()}
+    )
+
+
 def water_line(**changes: Any) -> slugsim.Case:
-    """50 m of level 50 mm pipe with air and water. In `changes`, `__` stands for a key's dot."""
+    """50 m of level 50 mm pipe with air and water."""
     case = {
         "pipe": {"diameter": "50 mm", "length": "50 m"},
         "liquid": {"density": "997 kg/m^3", "viscosity": "0.89 cP", "surface_tension": "72 mN/m"},
@@ -69,9 +76,7 @@ def water_line(**changes: Any) -> slugsim.Case:
             "temperature": "298 K",
         },
     }
-    return slugsim.load_case(case).with_values(
-        {k.replace("__", "."): v for k, v in changes.items()}
-    )
+    return changed(case, changes)
 
 
 def oil_line(heated: bool = False, **changes: Any) -> slugsim.Case:
@@ -87,6 +92,33 @@ def oil_line(heated: bool = False, **changes: Any) -> slugsim.Case:
             "inlet_temperature": "70 degC",
         },
     }
-    return slugsim.load_case(case).with_values(
-        {k.replace("__", "."): v for k, v in changes.items()}
-    )
+    return changed(case, changes)
+
+
+def wet_gas(**changes: Any) -> slugsim.Case:
+    """10 km of level 0.4 m pipe with a thin layer under dense gas."""
+    case = {
+        "pipe": {"diameter": "0.4 m", "length": "10 km"},
+        "liquid": {"density": "700 kg/m^3", "viscosity": "0.5 cP", "surface_tension": "10 mN/m"},
+        "gas": {"density": "80 kg/m^3", "viscosity": "0.015 cP"},
+        "flow": {"liquid": "0.02 m/s", "gas": "2 m/s", "outlet_pressure": "100 bara"},
+        "sizing": {"pigging": False},
+    }
+    return changed(case, changes)
+
+
+def dead_oil(**changes: Any) -> slugsim.Case:
+    """5 km of level 0.3 m pipe in slug flow."""
+    case = {
+        "pipe": {"diameter": "0.3 m", "length": "5 km", "roughness": "0.045 mm"},
+        "liquid": {"density": "820 kg/m^3", "viscosity": "3 cP", "surface_tension": "20 mN/m"},
+        "gas": {"molar_mass": "19 g/mol", "z_factor": 0.93, "viscosity": "0.012 cP"},
+        "flow": {
+            "liquid": "0.8 m/s",
+            "gas": "1 m/s",
+            "outlet_pressure": "30 bara",
+            "temperature": "40 degC",
+        },
+        "sizing": {"pigging": False},
+    }
+    return changed(case, changes)

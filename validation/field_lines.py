@@ -136,7 +136,11 @@ def exercise(seed: int) -> dict[str, float]:
 def random_lines(count: int = 200) -> str:
     """Seeds are taken in order, but for those whose starting or full rates have no steady line."""
     with ProcessPoolExecutor() as pool:
-        every = list(pool.map(exercise, range(round(1.1 * count))))
+        return summary(list(pool.map(exercise, range(round(1.1 * count)))), count)
+
+
+def summary(every: list[dict[str, float]], count: int) -> str:
+    """Of the first lines that have a steady state."""
     runs = [run for run in every if "own" in run][:count]
     settled = [max(abs(run["drop"]), abs(run["held"])) for run in runs if "drop" in run]
     rows = [

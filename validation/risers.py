@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import slugsim
+from validation.conditions import changed
 from validation.page import aape, table
 
 _AIR = 101325 * 0.02896 / (8.314462618 * 293.15)  # at 1 atm and 20 °C
@@ -29,7 +30,7 @@ def rig(bore: float, line: float, degrees: float, riser: float, **tables: Any) -
         },
         "sizing": {"pigging": False},
     }
-    return slugsim.load_case(case).with_values({k.replace("__", "."): v for k, v in tables.items()})
+    return changed(case, tables)
 
 
 def cranfield_case(water: float, air: float, pressure: float, **changes: Any) -> slugsim.Case:

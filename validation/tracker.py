@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import slugsim
-from slugsim import analysis
 from validation.conditions import water_line
 from validation.page import CASES, table
+from validation.risers import period
 
 RISER_HEAD = 856 * 9.80665 * 14.94  # of Tengesdal's riser, full of oil
 _LINE_VOLUME = np.pi / 4 * 0.0762**2  # for each metre
@@ -65,10 +65,7 @@ def straight_lines() -> str:
 
 def cycle(run: slugsim.Result) -> tuple[float, float]:
     """The period of the inlet pressure in seconds, and its swing in kPa."""
-    pressure, time = run.outlet.inlet_pressure.m_as("Pa"), run.outlet.time.m_as("s")
-    return 1 / analysis.spectrum(
-        pressure, 1 / time[1]
-    ).peak_frequency, run.tracking.pressure_swing.m_as("kPa")
+    return period(run), run.tracking.pressure_swing.m_as("kPa")
 
 
 def _rig(**changes: Any) -> slugsim.Case:
@@ -104,23 +101,24 @@ def tengesdal_classes(folder: Path) -> str:
     d.columns = ["run", "liquid", "gas", "observed"]
     d, rows = d[d.observed != "TRANSITION"], []
     seen = (d.observed == "SEVERE_SLUG").to_numpy()
-    for viscosity in (20, 10, 35):
+    for viscosity, length in ((20, 85.3), (10, 85.3), (35, 85.3), (20, 30.0)):
         runs = [
             slugsim.run(
                 _rig(
                     flow__liquid=f"{r.liquid} m/s",
                     flow__gas=f"{r.gas} m/s",
                     liquid__viscosity=f"{viscosity} cP",
+                    pipe__upstream_volume=f"{(length - 19.81) * _LINE_VOLUME} m^3",
                 )
             )
             for r in d.itertuples()
         ]
         verdicts = {
-            f"Tracker, {viscosity} cP": [
+            f"Tracker, {viscosity} cP, {length:.0f} m": [
                 r.tracking.pressure_swing.m_as("Pa") > RISER_HEAD / 2 for r in runs
             ]
         }
-        if viscosity == 20:
+        if (viscosity, length) == (20, 85.3):
             verdicts["Bøe's screen"] = [r.sizing.severe_slugging.boe_possible for r in runs]
             verdicts["Taitel's screen"] = [not r.sizing.severe_slugging.taitel_stable for r in runs]
         for name, severe in verdicts.items():
@@ -142,7 +140,12 @@ def tengesdal_classes(folder: Path) -> str:
 def convergence() -> str:
     """Halving the time step or the section length."""
     rows, hilly = [], slugsim.load_case(CASES / "hilly.toml")
-    for name, case, seeds in (("Tengesdal's rig", _rig(), 1), ("Hilly 20 km line", hilly, 16)):
+    for name, case, seeds in (
+        ("Tengesdal's rig", _rig(), 1),
+        ("Hilly 20 km line", hilly, 8),
+        ("`pigging.toml`", slugsim.load_case(CASES / "pigging.toml"), 1),
+        ("`restart.toml`", slugsim.load_case(CASES / "restart.toml"), 8),
+    ):
         own = slugsim.run(case).tracking
         for label, change in (
             ("default", {}),
@@ -151,14 +154,13 @@ def convergence() -> str:
         ):
             study = {"model": "tracking", "vary": {"tracking.seed": list(range(1, seeds + 1))}}
             runs = slugsim.sweep(case.with_values(change | {"study": study})).table
-            surge, period = (
-                runs.tracked_surge_volume.m_as("m^3"),
-                1 / runs.tracked_frequency.m_as("Hz").mean(),
-            )
+            surge = runs.tracked_surge_volume.m_as("m^3")
             if seeds == 1:
-                period = cycle(slugsim.run(case.with_values(change)))[0]
+                time = period(slugsim.run(case.with_values(change)))
+            else:
+                time = 1 / runs.tracked_frequency.m_as("Hz").mean()
             scatter = f" ± {surge.std(ddof=1) / seeds**0.5:.2g}" if seeds > 1 else ""
-            rows.append((name, label, period, f"{surge.mean():.3g}{scatter}"))
+            rows.append((name, label, time, f"{surge.mean():.3g}{scatter}"))
     return table(("Case", "Grid", "Period [s]", "Surge [m³]"), rows)
 
 

@@ -1,4 +1,4 @@
-"""Slugs moving along the route, as an animated GIF."""
+"""Slugs, film and pigs moving along the route, as an animated GIF."""
 
 import os
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
+from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -14,7 +15,8 @@ from slugsim._errors import InputError
 from slugsim._io.output import replacing
 from slugsim._kinds import LENGTH, TIME
 from slugsim._report.display import Display
-from slugsim._report.style import BLUE, finish, needs
+from slugsim._report.run_plots import has_events, holdup_scale
+from slugsim._report.style import BLUE, RED, finish, needs
 
 if TYPE_CHECKING:
     from slugsim._jobs.result import Result
@@ -23,7 +25,7 @@ _FRAMES, _MILLISECONDS = 250, 60
 
 
 def animate(result: "Result", path: str | os.PathLike[str], *, units: str = "si") -> Path:
-    """Write a GIF of the tracked slugs on the route, over the holdup along the pipe."""
+    """Write a GIF of slugs, film and pigs on the route, over the holdup along the pipe."""
     path, show, frames = Path(path), Display(units), needs(result.frames, "tracked slugs")
     if path.suffix.lower() != ".gif":
         raise InputError(f"{path}: an animation is a GIF. Give a name that ends in .gif.")
@@ -42,7 +44,7 @@ def animate(result: "Result", path: str | os.PathLike[str], *, units: str = "si"
         cmap="Blues",
         lw=6,
         capstyle="projecting",
-        clim=(0, 1),
+        norm=(scale := holdup_scale(frames)),
         animated=True,
     )
     side.add_collection(pipe)
@@ -50,7 +52,8 @@ def animate(result: "Result", path: str | os.PathLike[str], *, units: str = "si"
     (curve,) = along.plot(
         show.convert(LENGTH, middles), frames.holdup[0], color=BLUE, lw=0.8, animated=True
     )
-    along.set_ylim(0, 1.05)
+    (marks,) = side.plot([], [], "D", color=RED, mec="white", ms=8, animated=True)
+    pigs = frames.pig_distance.m if "pig_distance" in frames else np.empty((frames.time.size, 0))
     clock = side.text(0.01, 0.93, "", transform=side.transAxes, animated=True)
     finish(
         side,
@@ -59,14 +62,21 @@ def animate(result: "Result", path: str | os.PathLike[str], *, units: str = "si"
         show.label("Elevation", LENGTH),
     )
     finish(along, "", show.label("Distance along the pipe", LENGTH), "Holdup")
+    if isinstance(scale, PowerNorm):
+        along.set_yscale("function", functions=(lambda h: np.sqrt(np.abs(h)), np.square))
+        along.set_yticks([0, 0.02, 0.1, 0.3, 1])
+    along.set_ylim(0, 1.05)
     canvas.draw()
     background, images = canvas.copy_from_bbox(figure.bbox), []
-    for time, holdup in zip(frames.time.m[:_FRAMES], frames.holdup, strict=False):
+    stride = -(-frames.time.size // _FRAMES) if has_events(result) else 1
+    for k in range(0, frames.time.size, stride)[:_FRAMES]:
+        time, holdup = frames.time.m[k], frames.holdup[k]
+        marks.set_data(*(np.interp(pigs[k], edges, axis) for axis in points.T))
         canvas.restore_region(background)
         pipe.set_array(holdup)
         curve.set_ydata(holdup)
         clock.set_text(show.text(TIME, time))
-        for artist in (pipe, curve, clock):
+        for artist in (pipe, marks, curve, clock):
             figure.draw_artist(artist)
         images.append(
             Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3]).quantize(

@@ -1,9 +1,6 @@
-"""Plots of a line and its tracked slugs.
+"""Plots of a steady line. Each takes a result and optional axes, and returns the axes."""
 
-Each takes a result and optional axes, and returns the axes.
-"""
-
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.colors import ListedColormap
@@ -11,19 +8,16 @@ from matplotlib.patches import Patch
 
 from slugsim._arrays import spans
 from slugsim._flow.point import Constants, Point
-from slugsim._kinds import ANGLE, LENGTH, LIQUID_RATE, PRESSURE, VELOCITY
+from slugsim._kinds import ANGLE, LENGTH, VELOCITY
 from slugsim._record import kind_of, stored
-from slugsim._report.display import Display, timescale
+from slugsim._report.display import Display
 from slugsim._report.style import (
     BLUE,
-    GREY,
     ORANGE,
     PATTERN_COLOURS,
     RED,
-    SERIES,
     axes_or_new,
     finish,
-    literal,
     logarithmic,
     needs,
     thinned,
@@ -163,135 +157,6 @@ def pattern_map(result: "Result", ax: "Axes | None" = None, *, units: str = "si"
         f"Flow patterns at {show.text(ANGLE, point.inclination[0])}, and the operating point",
         show.label("Superficial gas velocity", VELOCITY),
         show.label("Superficial liquid velocity", VELOCITY),
-    )
-
-
-def holdup_sensors(result: "Result") -> list[str]:
-    """The names of the sensors whose trace is a holdup."""
-    raw = {s.name for s in result.case.sensors if s.raw}
-    return [
-        n
-        for n, s in needs(result.sensors, "sensors").items()
-        if "pressure" not in s.kind and n not in raw
-    ]
-
-
-def sensor_series(result: "Result", name: str) -> tuple[Any, Any]:
-    """A sensor's own sample times and values."""
-    table, rate = (
-        stored(needs(result.traces, "traces")),
-        needs(result.sensors, "sensors")[name].rate.m,
-    )
-    own = np.abs(table["time"] * rate - np.round(table["time"] * rate)) < 1e-4
-    return table["time"][own], table[name][own]
-
-
-def _window(result: "Result", slugs: float) -> float:
-    """The time in which about this many slugs pass the last sensor."""
-    sensor = list(needs(result.sensors, "sensors").values())[-1]
-    duration = float(needs(result.tracking, "tracked slugs").duration.m)
-    if not (frequency := stored(sensor.truth)["frequency"]):
-        return duration
-    # A terrain cycle has many slugs.
-    cycle = sensor.measured.psd_frequency.m if sensor.measured.psd_frequency else frequency
-    return min(max(slugs / frequency, 0.3 * slugs / cycle), duration)
-
-
-def traces(
-    result: "Result", ax: "Axes | None" = None, *, sensors: list[str] | None = None
-) -> "Axes":
-    """The first slugs as the sensors saw them; by default, the first two holdup sensors."""
-    ax, end = axes_or_new(ax), _window(result, 8)
-    unit, size = timescale(end)
-    names = sensors or holdup_sensors(result)[:2] or list(needs(result.sensors, "sensors"))[:1]
-    for k, name in enumerate(names):
-        time, values = sensor_series(result, name)
-        ax.plot(
-            *thinned(time[time <= end] / size, values[time <= end]),
-            color=SERIES[k % 6],
-            lw=0.7,
-            label=literal(name),
-        )
-    shown = kind_of(needs(result.traces, "traces"), names[0]).unit
-    if shown == "-":
-        ax.set_ylim(0, 1.3)
-        ax.set_yticks([0, 0.25, 0.5, 0.75, 1])
-    ax.legend(fontsize=8, loc="upper right", ncols=2, edgecolor="none")
-    return finish(
-        ax, "Sensor traces", f"Time [{unit}]", "Holdup" if shown == "-" else f"Signal [{shown}]"
-    )
-
-
-def outlet_flow(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
-    """The liquid rate into the vessel, beside the drain rate."""
-    ax, show, outlet = axes_or_new(ax), Display(units), needs(result.outlet, "outlet history")
-    end = outlet.time.m[-1] if result.case.schedule else _window(result, 15)
-    unit, size = timescale(end)
-    rate = show.convert(LIQUID_RATE, np.diff(outlet.cumulative_liquid.m) / np.diff(outlet.time.m))
-    time = outlet.time.m[1:]
-    keep = time <= max(end, time[0])
-    ax.plot(*thinned(time[keep] / size, rate[keep]), color=BLUE, lw=0.7, label="outlet")
-    ax.axhline(
-        show.numbers(result.sizing, "drain_rate"),
-        color=ORANGE,
-        ls="--",
-        label="drain",
-    )
-    ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
-    ax.legend(fontsize=8, loc="upper right", ncols=2, edgecolor="none")
-    return finish(ax, "Outlet liquid flow", f"Time [{unit}]", show.label("Rate", LIQUID_RATE))
-
-
-def pressure_history(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
-    """Inlet pressure against time, beside the steady value."""
-    ax, show, outlet = axes_or_new(ax), Display(units), needs(result.outlet, "outlet history")
-    end = (
-        outlet.time.m[-1]
-        if result.case.schedule
-        else max(needs(result.frames, "frames").time.m[-1], _window(result, 15))
-    )
-    keep, (unit, size) = outlet.time.m <= end, timescale(end)
-    ax.plot(
-        *thinned(outlet.time.m[keep] / size, show.numbers(outlet, "inlet_pressure")[keep]),
-        color=BLUE,
-        lw=0.9,
-        label="tracked",
-    )
-    ax.axhline(
-        show.numbers(result.steady, "inlet_pressure"),
-        color=GREY,
-        ls="--",
-        lw=0.9,
-        label="steady",
-    )
-    low, high = ax.get_ylim()
-    ax.set_ylim(low, high + 0.2 * (high - low))
-    ax.legend(fontsize=8, loc="upper right", ncols=2, edgecolor="none")
-    return finish(ax, "Inlet pressure", f"Time [{unit}]", show.label("Pressure", PRESSURE))
-
-
-def distance_time(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
-    """Holdup against distance and time. Each dark streak is a slug."""
-    ax, show, frames = axes_or_new(ax), Display(units), needs(result.frames, "frames")
-    unit, size = timescale(frames.time.m[-1])
-    length = float(show.numbers(result.case.pipe, "length"))
-    extent = (0, length, 0, frames.time.m[-1] / size)
-    ax.imshow(
-        frames.holdup,
-        origin="lower",
-        aspect="auto",
-        extent=extent,
-        cmap="Blues",
-        vmin=0,
-        vmax=1,
-        interpolation="none",
-    )
-    ax.set_xlim(0, 1.01 * length)
-    return finish(
-        ax,
-        "Slugs along the route (darker is more liquid)",
-        show.label("Distance along the pipe", LENGTH),
-        f"Time [{unit}]",
     )
 
 

@@ -14,7 +14,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from slugsim import analysis
-from slugsim._report import line_plots, listings, sizing_plots, summary, trace_plots
+from slugsim._report import line_plots, listings, run_plots, sizing_plots, summary, trace_plots
 from slugsim._report.blocks import Block
 from slugsim._report.display import Display
 from slugsim._report.inputs import inputs
@@ -106,15 +106,15 @@ def write_page(
 
 def _sensor_plots(result: "Result", units: str) -> list[Plot]:
     """The trace, spectrum, holdup distribution, slug lengths and outlet flow."""
-    holdups, sensors = line_plots.holdup_sensors(result), needs(result.sensors, "sensors")
+    holdups, sensors = run_plots.holdup_sensors(result), needs(result.sensors, "sensors")
     name, slugs = (holdups or list(sensors))[-1], needs(result.slugs, "tracked slugs")
-    values = line_plots.sensor_series(result, name)[1]
+    values = run_plots.sensor_series(result, name)[1]
     lengths = analysis.fit_lengths(slugs.slug_length.m[slugs.sensor == name])
     plots: list[Plot] = [
-        partial(line_plots.traces, result),
+        partial(run_plots.traces, result),
         partial(trace_plots.spectrum, analysis.spectrum(values, sensors[name].rate.m)),
         partial(trace_plots.lengths, lengths, units=units, title=f"True slug lengths at {name}"),
-        partial(line_plots.outlet_flow, result, units=units),
+        partial(run_plots.outlet_flow, result, units=units),
     ]
     if holdups:
         plots.insert(2, partial(trace_plots.distribution, analysis.holdup_distribution(values)))
@@ -124,13 +124,39 @@ def _sensor_plots(result: "Result", units: str) -> list[Plot]:
 def _overview(plots: list[Plot], title: str, path: Path) -> None:
     figure = Figure((11, 8))
     grid = figure.add_gridspec(
-        3, 3, left=0.075, right=0.98, top=0.91, bottom=0.06, hspace=0.45, wspace=0.28
+        3, len(plots) - 2, left=0.075, right=0.98, top=0.91, bottom=0.06, hspace=0.45, wspace=0.28
     )
     cells = [grid[0, :], *(grid[1, k] for k in range(len(plots) - 2)), grid[2, :]]
     for plot, cell in zip(plots, cells, strict=True):
         plot(ax=figure.add_subplot(cell))
     figure.suptitle(literal(title))
     figure.savefig(path, dpi=100, pil_kwargs={"compress_level": 3})
+
+
+def _run_part(result: "Result", folder: Path, units: str) -> Part:
+    """Also writes the overview. Default sensors are left out if few slugs passed."""
+    show, run = Display(units), needs(result.tracking, "tracked slugs")
+    shown = (
+        run_plots.distance_time,
+        run_plots.outlet_flow,
+        run_plots.pressure_history,
+        run_plots.inventory_history,
+    )
+    holdup, flow, pressure, held = (partial(plot, result, units=units) for plot in shown)
+    blocks, pictures = summary.tracking(run, show), [picture(holdup, True)]
+    if result.case.pipe.profile:
+        pictures.append(picture(partial(run_plots.route_below, result, units=units), True, 2.0))
+    events, sensed = run_plots.has_events(result), summary.sensors(result, show)
+    plots = _sensor_plots(result, units) if sensed else []
+    overview: list[Plot] = [holdup, pressure, held, flow] if events or not sensed else plots
+    _overview(overview, result.case.name, folder / "overview.png")
+    if sensed:
+        pictures += [picture(plots[0], True, 2.4), *map(picture, plots[1:])]
+    histories = [flow] * (not sensed) + [pressure] + [held] * events
+    pictures += [picture(plot, True, 2.4) for plot in histories]
+    return Part(
+        "Flow in time" if overview is not plots else "Tracked slugs", blocks + sensed, pictures
+    )
 
 
 def write_run(result: "Result", folder: Path, units: str) -> None:
@@ -155,24 +181,8 @@ def write_run(result: "Result", folder: Path, units: str) -> None:
         Part("Inputs as understood", inputs(result.case, show)),
         Part("Steady line", blocks, [drawn(plot) for plot in line]),
     ]
-    if result.tracking and result.sensors:
-        plots = _sensor_plots(result, units)
-        _overview(plots, name, folder / "overview.png")
-        pictures = [drawn(line_plots.distance_time, True)]
-        if result.case.pipe.profile:
-            pictures.append(drawn(line_plots.route, True, height=2.0))
-        pictures += [
-            picture(plots[0], True, 2.4),
-            *map(picture, plots[1:]),
-            drawn(line_plots.pressure_history, True, height=2.4),
-        ]
-        parts.append(
-            Part(
-                "Tracked slugs",
-                [summary.tracking(result.tracking, show), *summary.sensors(result.sensors, show)],
-                pictures,
-            )
-        )
+    if result.tracking:
+        parts.append(_run_part(result, folder, units))
     blocks = [
         summary.design_slugs(result, show),
         summary.surge_cases(result, show),

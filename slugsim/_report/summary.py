@@ -3,14 +3,17 @@
 from typing import TYPE_CHECKING
 
 from slugsim._closures.catalogue import BASES
-from slugsim._record import Named
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
 from slugsim._results.sizing import Catcher, DesignSlug, Rating, Vessel
-from slugsim._results.tracking import Sensor, Tracking
+from slugsim._results.tracking import Tracking
+from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 
 if TYPE_CHECKING:
     from slugsim._jobs.result import Result
+
+
+_MOST_PIGS = 30
 
 
 def _vessel(show: Display, v: Vessel) -> str:
@@ -101,28 +104,30 @@ def rates(result: "Result", show: Display) -> list[Block]:
     return [Block("Rates", [*listed(show, steady, "mass_rate", 4), *standard, *actual], note=note)]
 
 
-def tracking(t: Tracking, show: Display) -> Block:
-    """How the run went."""
-    rows = listed(
-        show,
-        t,
-        (
-            "duration warm_up time_step section_length mean_pressure_drop pressure_swing "
-            "mean_holdup mean_outlet_liquid_rate"
-        ),
-    )
-    rows.append(
-        (
-            "Balance error",
-            f"liquid {t.liquid_balance_error:.0e}, gas {t.gas_balance_error:.0e}",
-        )
-    )
+def tracking(t: Tracking, show: Display) -> list[Block]:
+    """How the run went, and what each pig brought."""
+    names = "duration warm_up time_step section_length mean_pressure_drop pressure_swing period"
+    rows = listed(show, t, f"{names} cycle_swing mean_holdup mean_outlet_liquid_rate")
+    rows += listed(show, t, "peak_outlet_velocity settled")
+    errors = f"liquid {t.liquid_balance_error:.0e}, gas {t.gas_balance_error:.0e}"
+    rows.append(("Balance error", errors))
     rows.append(("Speed", f"{figures(t.simulated_time.m / t.wall_time.m, 2)} times real time"))
-    return Block("Tracking", rows)
+    if not t.pigs:
+        return [Block("Tracking", rows)]
+    keys = [key for key in t.pigs[0] if any(pig[key] is not None for pig in t.pigs)]
+    pigs = [tuple(show(pig, key) for key in keys) for pig in t.pigs[:_MOST_PIGS]]
+    note = "The rest are in results.json." * (len(t.pigs) > _MOST_PIGS)
+    return [Block("Tracking", rows), Block("Pigs", pigs, tuple(map(words, keys)), note)]
 
 
-def sensors(each: Named[Sensor], show: Display) -> list[Block]:
-    """Truth beside measurement, two sensors to a table."""
+def sensors(result: "Result", show: Display) -> list[Block]:
+    """Truth beside measurement, two sensors to a table. Default ones need slugs to be shown."""
+    each = result.sensors
+    if not each or not (
+        result.case.sensors
+        or any((s.truth.slug_count or 0) >= FEWEST_IN_TRAIN for s in each.values())
+    ):
+        return []
     found, blocks = list(each.items()), []
     for pair in (found[k : k + 2] for k in range(0, len(found), 2)):
         sides = [
@@ -257,8 +262,8 @@ def terminal(result: "Result", show: Display) -> list[Block]:
     blocks = [steady_line(result, show), closures(result, False)]
     if result.case.fluid or result.case.sources or result.case.flow.inlet_pressure is not None:
         blocks[1:1] = rates(result, show)
-    if result.tracking and result.sensors:
-        blocks += [tracking(result.tracking, show), *sensors(result.sensors, show)]
+    if result.tracking:
+        blocks += [*tracking(result.tracking, show), *sensors(result, show)]
     blocks += [design_slugs(result, show), surge_cases(result, show), screens(result, show)]
     rated = result.sizing.rating
     if rated and rated.vessel == "existing":

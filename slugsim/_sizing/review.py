@@ -141,7 +141,7 @@ def review(
     notices: list[Notice] = []
     rated = _rated(loads, design, options, notices)
     design_slugs = _correlated_slugs(profile, options.slug_spread)
-    if tracked and (design_slugs or tracked.frequency):
+    if tracked and (design_slugs or tracked.passage.slugs().time.size >= slugs.FEWEST_IN_TRAIN):
         design_slugs.append(_tracked_slugs(profile, tracked, notices))
     fastest = max(3 * loads.liquid_rate, 1.2 * options.drain_rate)
     drains = np.linspace(loads.liquid_rate, fastest, 41).tolist()

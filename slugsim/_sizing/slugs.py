@@ -11,6 +11,7 @@ from slugsim._jit import Array
 LEVELS = {"mean": None, "1_in_100": 0.99, "1_in_1000": 0.999}
 _NORMAL = {0.99: 2.3263478740408408, 0.999: 3.090232306167813}
 FEWEST_FOR_MEAN = 10
+FEWEST_IN_TRAIN = 30  # fewer, in a line with no steady slugs, belong to a pig or a ramp
 
 
 class Slug(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 
 from slugsim._closures.auto import churn_share
 from slugsim._errors import InputError, Notice
-from slugsim._flow.point import GRAVITY
+from slugsim._flow.point import GRAVITY, Constants
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
 from slugsim._steady import models
@@ -217,7 +217,10 @@ def _on_grid(plan: Plan, slowest: Profile, last: Profile | None) -> Plan:
         end = max(plan.moments[-1].time, plan.last_event)
         duration, longest = end + min(_settling(plan, last), affordable), end + affordable
     slug = options.inlet_slug_length or plan.slug_length
-    fast = min(step, _step(plan.reference, edges))
+    fast, notices = min(step, _step(plan.reference, edges)), []
+    if line.constants.choke_mixing_length != Constants.choke_mixing_length:
+        message = "choke_mixing_length acts only on a train of slugs in a straight pipe."
+        notices.append(Notice("input_ignored", message))
     return replace(
         plan,
         edges=edges,
@@ -228,6 +231,7 @@ def _on_grid(plan: Plan, slowest: Profile, last: Profile | None) -> Plan:
         duration=options.duration or _rounded(duration),
         longest=options.duration or longest,
         finest=min(0.05 * slug / plan.nose_speed, 4 * fast) if plan.has_slugs else fast,
+        notices=notices,
     )
 
 

@@ -217,22 +217,6 @@ def test_a_slug_keeps_its_volume_in_a_narrower_outlet():
     assert found.sizing.surge_volume.m == pytest.approx(expected, rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"flow__inlet_temperature": "330 K"},
-        {"pipe__sections": [{"position": "9 m", "diameter": "40 mm"}]},
-        {"pipe__choke_cv": 30},
-        {"sources": [{"position": "9 m", "gas": "1 m/s"}]},
-        {"flow__outlet_pressure": None, "flow__inlet_pressure": "2 bara"},
-        None,
-    ],
-)
-def test_run_refuses_what_it_would_have_to_ignore(changes):
-    with pytest.raises(slugsim.InputError, match="the tracker cannot follow"):
-        slugsim.run(water_line(**changes) if changes else oil_line())
-
-
 VARIED = {
     "fluid.api_gravity": [30, 36],
     "fluid.gas_oil_ratio": ["500 scf/STB", "700 scf/STB"],

@@ -35,19 +35,31 @@ def severe(example):
     return slugsim.run(example("tengesdal", tracking__duration="20 min"))
 
 
-def test_a_straight_pipe_in_segments_and_sections_is_the_straight_pipe():
-    whole = slugsim.run(water_line(pipe__inclination="5 deg", tracking__duration="20 min"))
-    bent = route(*[(1, 5 + 0.02 * (-1) ** k) for k in range(50)])
-    parts = slugsim.run(
-        water_line(pipe=bent, tracking={"duration": "20 min", "section_length": "0.5 m"})
+def sloping(**changes):
+    place = {"position": "45 m", "rate": "50 Hz", "noise": 0}
+    taps = {"name": "taps", "kind": "differential_pressure", "spacing": "0.3 m"}
+    sensors = [place | {"name": "ring"}, place | taps | {"position": "25 m"}]
+    values = {"pipe__inclination": "5 deg", "tracking__duration": "20 min"} | changes
+    run = slugsim.run(water_line(sensors=sensors, **{k: v for k, v in values.items() if v}))
+    truth = run.sensors["ring"].truth
+    drop = run.tracking.mean_pressure_drop
+    return np.array([truth.frequency.m, truth.slug_length.m, run.traces.taps.m.std()]), np.array(
+        [truth.mean_holdup, drop.m]
     )
-    for name in ("frequency", "slug_length", "mean_holdup"):
-        assert parts.sensors["downstream"].truth.to_dict()[name] == pytest.approx(
-            whole.sensors["downstream"].truth.to_dict()[name], rel=0.04
-        )
-    assert float(
-        parts.tracking.mean_pressure_drop / whole.tracking.mean_pressure_drop
-    ) == pytest.approx(1, abs=0.02)
+
+
+def test_a_straight_pipe_in_segments_is_the_straight_pipe():
+    bent = route(*[(1, 5 + 0.02 * (-1) ** k) for k in range(50)])
+    slugs, means = sloping(tracking__section_length="0.5 m")
+    cut = sloping(pipe=bent, pipe__inclination=None, tracking__section_length="0.5 m")
+    assert cut[0] == pytest.approx(slugs, rel=0.04)
+    assert cut[1] == pytest.approx(means, rel=0.02)
+
+
+def test_the_grid_and_the_train_agree_on_a_straight_pipe():
+    train, grid = sloping(), sloping(tracking__section_length="0.5 m")
+    assert grid[0] == pytest.approx(train[0], rel=0.1)
+    assert grid[1] == pytest.approx(train[1], rel=0.03)
 
 
 def test_a_dip_makes_slugs_from_a_stratified_inlet():

@@ -16,6 +16,7 @@ BENCHMARKS = {
     "neqsim": tracking.against_neqsim,
     "scaling": tracking.scaling,
     "terrain": tracking.terrain,
+    "ramp": tracking.wet_gas_ramp,
     "units": steady.units,
     "lines": steady.lines,
     "studies": steady.studies,

@@ -7,6 +7,7 @@ from typing import Any
 
 import slugsim
 from validation.benchmarks.measure import Row, alone
+from validation.conditions import wet_gas
 from validation.page import CASES
 
 # Methane over n-decane at 20 bara and 25 °C, as NeqSim's equation of state has them.
@@ -117,5 +118,29 @@ def terrain() -> list[Row]:
             f"{hilly:,.0f}",
             f"level line {level:,.0f}",
             f"{hilly / level:.2f}",
+        )
+    ]
+
+
+def wet_gas_ramp() -> list[Row]:
+    """48 h of a 24 in line whose rates rise fivefold in an hour, beside the hilly case's 24 h."""
+    rates = [{"liquid": f"{10 * gas} bbl/d", "gas": f"{gas} MMscf/d"} for gas in (40, 200)]
+    case = wet_gas(
+        pipe={"diameter": "24 in", "length": "40 km", "roughness": "0.045 mm"},
+        gas={"molar_mass": "19 g/mol", "z_factor": 0.88, "viscosity": "0.013 cP"},
+        flow=rates[0] | {"outlet_pressure": "70 bara", "temperature": "15 degC"},
+        schedule=[{"time": "1 h"}, {"time": "2 h"} | rates[1]],
+        tracking__duration="48 h",
+    )
+    ours, hilly = (
+        min(slugsim.run(c).tracking.wall_time.m for _ in range(3))
+        for c in (case, CASES / "hilly.toml")
+    )
+    return [
+        (
+            "48 h of a 40 km wet gas ramp",
+            f"{ours:.2f} s",
+            f"`hilly.toml` {hilly:.2f} s",
+            f"{ours / hilly:.2f}",
         )
     ]
