@@ -137,7 +137,10 @@ def _transit(profile: Profile) -> float:
 
 
 def _is_train(steady: Profile, options: Options) -> bool:
-    """Slugs of one fixed fluid fill a straight pipe, and their noses point ahead."""
+    """Slugs of one fixed fluid fill a straight pipe, and their noses point ahead.
+
+    The pipe must hold two units, or much of the train would be upstream of it.
+    """
     line, units = steady.line, steady.units
     plain = isinstance(line.fluid, Fixed) and not (line.temperatures.vary or line.sources)
     plain = plain and not (line.choke.jet_area or line.upstream_volume or options.section_length)
@@ -145,6 +148,7 @@ def _is_train(steady: Profile, options: Options) -> bool:
         len({s[1:3] for s in line.sections}) == 1 and np.ptp(line.route.inclination) < _STRAIGHT
     )
     whole = units.slugging & (units.status != models.WAVES) & (units.static_gradient > 0)
+    whole &= units.slug_length + units.bubble_length < line.route.length / 2
     return bool(plain and straight and whole.all() and not churn_share(units.point).any())
 
 

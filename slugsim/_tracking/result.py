@@ -243,6 +243,16 @@ class Track:
                 )
                 yield Notice("pig_not_arrived", message)
 
+    @property
+    def surges_irregularly(self) -> bool:
+        """Late in the run, pressure still goes up and down by a quarter of its mean drop."""
+        plan, ends = self.plan, self.history
+        late = ends.inlet_pressure[ends.time >= 0.5 * (plan.duration + plan.last_event)]
+        if plan.inlet or late.size < 32 or plan.marches[-1] is None:
+            return False
+        least = max(0.25 * abs(late.mean() - self._outlet_pressure[-1]), 1e3)
+        return all(np.ptp(part) > least for part in np.array_split(late, 2)) and not self.period > 0
+
     def _cycle_notices(self) -> Iterator[Notice]:
         if self.period > 0:
             message = (
@@ -251,6 +261,12 @@ class Track:
             )
             riser = np.any(self.plan.line.route.inclination > math.radians(30))
             yield Notice("severe_slugging", message) if riser else Notice("pressure_cycle", message)
+        elif self.surges_irregularly:
+            message = (
+                f"Inlet pressure swings by {self.pressure_swing / 1e5:.3g} bar with no one period, "
+                "so the steady line is never reached."
+            )
+            yield Notice("pressure_cycle", message)
         if np.mean(self.history.mixture_velocity > self._velocity_limit) > 1e-3:
             message = (
                 "The outflow is at times faster than the pressure in the line could drive it. "

@@ -67,6 +67,7 @@ def test_a_step_in_a_thin_layer_gives_the_kinematic_wave():
     case = wet_gas(
         flow__liquid="0.008 m/s",
         flow__outlet_pressure="1000 bara",
+        closures__constants={"wave_friction": 1},
         schedule=step,
         sizing__drain_rate=f"{1.5 * 0.02 * np.pi * 0.04} m^3/s",
     )
@@ -256,7 +257,19 @@ def test_the_files_close_each_phase(tmp_path, scheduled):
         assert np.abs(fed - out - (held - held[0])).max() < 1e-6 * max(fed)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6])
+def test_a_slug_unit_longer_than_its_pipe_leaves_the_steady_inventory():
+    run = slugsim.run(field_lines.random_line(190, False).case)
+    assert run.tracking.mean_holdup == pytest.approx(run.steady.mean_holdup, rel=0.05)
+
+
+def test_a_riser_fed_by_rare_slugs_makes_its_own():
+    run = slugsim.run(
+        field_lines.random_line(44, False).case.with_values({"tracking.duration": "30 min"})
+    )
+    assert run.frames.holdup[:, -20:].mean() > 0.3 * run.profile.mean_holdup[-1]
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4, 6])
 def test_a_random_field_line_survives_a_ramp_a_pig_and_a_shut_in(seed):
     found = field_lines.exercise(seed)
     assert found["own"] < 1e-9

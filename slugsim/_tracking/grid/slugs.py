@@ -102,7 +102,8 @@ def move_slugs(
             if d.share > 0 and c.share > 0:  # a unit stretches with the flow
                 slug.claim *= min(max(d.nose / c.nose, 0.5), 2.0)
             c, d.clock = d, 0.0
-        c.idle, c.seen = 0.0, max(slug.claim, c.seen)
+        # A slug stands for no more pipe than its length is the local share of.
+        c.idle, c.seen = 0.0, max(min(slug.claim, slug.length / max(c.share, 1e-9)), c.seen)
 
 
 @inline
