@@ -66,6 +66,14 @@ def test_a_later_pig_brings_what_was_fed_since_the_one_before():
     assert second.liquid_ahead.m == pytest.approx(AREA * LIQUID * 7200, rel=0.05)
 
 
+def test_a_pig_s_slug_takes_nothing_from_the_layer_that_left_before_it(example):
+    run = slugsim.run(example("pigging"))
+    swept = run.steady.liquid_inventory.m - run.case.flow.liquid_rate.m * travel(
+        run.tracking.pigs[0]
+    )
+    assert run.tracking.pigs[0].liquid_ahead.m == pytest.approx(swept, rel=0.08)
+
+
 def test_pictures_show_the_pig(run, tmp_path):
     path = slugsim.plots.distance_time(run).lines[0]
     assert np.nanmax(path.get_xdata()) > 0.95 * LENGTH

@@ -80,7 +80,11 @@ def bunched(passage: Passage, volume: Array, holdup: Array, speed: Array, area: 
     front, tail = passage.front_time[inside], passage.tail_time[inside]
     if not front.size:
         return volume
-    start = np.maximum(np.r_[0, tail[:-1]], front - _REACH * (tail - front))
+    # The first slug after a lull, such as one ahead of a pig, has a bubble like the one behind it.
+    before, reach = np.r_[0, tail[:-1]], _REACH * (tail - front)
+    behind = np.r_[front[1:] - tail[:-1], tail[-1] - front[-1]]
+    first = (front - before > reach) | (before == 0)
+    start = np.maximum(before, front - np.where(first, np.minimum(reach, behind), reach))
     times: Array = np.r_[0, np.column_stack([start, front, tail]).ravel(), clock[-1]]
     even = np.asarray(np.interp(times, clock, volume))
     extra = passage.holdup[inside] - np.interp(front, clock, holdup)
