@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from slugsim._advice import SEVERITIES, advice_for
+
 
 class InputError(ValueError):
     """The input is wrong. The message names the place and the fix."""
@@ -24,6 +26,11 @@ class Notice(NamedTuple):
     code: str
     message: str
 
+    @property
+    def severity(self) -> str:
+        """`action` if the answer should not be used as it stands, else `caution` or `note`."""
+        return advice_for(self.code).severity
+
 
 def suggest(word: str, options: Iterable[str]) -> str:
     """A sentence that offers the nearest option, or all of them."""
@@ -37,6 +44,11 @@ def suggest(word: str, options: Iterable[str]) -> str:
 def distinct(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     """The notices in order, each once."""
     return tuple(dict.fromkeys(notices))
+
+
+def ranked(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """Each once, with the gravest first."""
+    return tuple(sorted(distinct(notices), key=lambda notice: SEVERITIES.index(notice.severity)))
 
 
 def announce(notices: Iterable[Notice]) -> None:

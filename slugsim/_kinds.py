@@ -46,9 +46,12 @@ ANGLE = Kind("rad", Scale("°", math.pi / 180))
 LENGTH = Kind("m", field=Scale("ft", _FOOT))
 BORE = Kind("m", field=Scale("in", _INCH))
 ROUGHNESS = Kind("m", Scale("mm", 1e-3), Scale("in", _INCH))
+DROP = Kind("m", Scale("μm", 1e-6))
+AREA = Kind("m^2", Scale("m²"), Scale("ft²", _FOOT**2))
 VELOCITY = Kind("m/s", field=Scale("ft/s", _FOOT))
 PRESSURE_DIFFERENCE = Kind("Pa", Scale("kPa", 1e3), Scale("psi", _PSI))
 PRESSURE = Kind("Pa", Scale("bara", 1e5), Scale("psig", _PSI, 101325.0))
+MOMENTUM = Kind("Pa", field=Scale("lb/ft/s²", _POUND / _FOOT))
 GRADIENT = Kind("Pa/m", field=Scale("psi/1000 ft", _PSI / (1000 * _FOOT)))
 VOLUME = Kind("m^3", Scale("m³"), Scale("bbl", _BARREL))
 LIQUID_RATE = Kind("m^3/s", Scale("m³/h", 1 / _HOUR), Scale("bbl/d", _BARREL / _DAY))
@@ -69,6 +72,10 @@ STANDARD_LIQUID_RATE = Kind("m^3/s", Scale("Sm³/d", 1 / _DAY), Scale("STB/d", _
 GAS_OIL_RATIO = Kind("mol/m^3", Scale("Sm³/Sm³", 42.2925), Scale("scf/STB", 1.19529 / _BARREL))
 HEAT_CAPACITY = Kind("J/kg/K", Scale("kJ/kg/K", 1e3), Scale("Btu/lb/°F", 4186.8))
 HEAT_TRANSFER = Kind("W/m^2/K", Scale("W/m²/K"), Scale("Btu/h/ft²/°F", 5.678263))
+# For formulas, whose units must agree with each other.
+CUBIC = Kind("m^3", Scale("m³"), Scale("ft³", _FOOT**3))
+FLOW = Kind("m^3/s", Scale("m³/s"), Scale("ft³/s", _FOOT**3))
+SECONDS = Kind("s", Scale("s"))
 
 _USUAL = {kind.unit: kind for kind in reversed(list(globals().values())) if isinstance(kind, Kind)}
 

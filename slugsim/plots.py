@@ -19,7 +19,13 @@ from slugsim._report.run_plots import (
     pressure_history,
     traces,
 )
-from slugsim._report.sizing_plots import surge_curve, vessel_level, vessel_sketch
+from slugsim._report.sizing_plots import (
+    pigging_curve,
+    surge_curve,
+    vessel_level,
+    vessel_outflow,
+    vessel_sketch,
+)
 from slugsim._report.study_plots import (
     study_distribution,
     study_lines,
@@ -45,5 +51,5 @@ __all__ = [
     "pressure_history", "pressure_profile", "relative_diffusion", "rescaled_range", "route",
     "signal", "spectrum", "study_distribution", "study_lines", "study_map", "study_sensitivity",
     "surge_curve", "temperature_profile", "threshold_sensitivity", "traces", "vessel_level",
-    "vessel_sketch", "inventory_history",
+    "vessel_sketch", "inventory_history", "pigging_curve", "vessel_outflow",
 ]  # fmt: skip

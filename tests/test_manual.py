@@ -65,5 +65,6 @@ def test_every_key_of_a_case_is_documented():
     tables = [
         t for t in vars(model).values() if isinstance(t, type) and issubclass(t, model.Section)
     ]
+    pages = TEXT["case.md"] + TEXT["vessels.md"]
     keys = {key for table in tables for key in table.model_fields}
-    assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", TEXT["case.md"])} == set()
+    assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", pages)} == set()

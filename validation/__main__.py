@@ -14,6 +14,7 @@ from validation import (
     manual,
     papers,
     risers,
+    textbooks,
     tracker,
     wells,
 )
@@ -29,6 +30,8 @@ SHIPPED = {
     "ramp": tracker.ramp_up,
     "instruments": tracker.instruments,
     "convergence": tracker.convergence,
+    "remedies": risers.remedies,
+    "vessels": textbooks.vessels,
     "random": field_lines.random_lines,
 }
 NEED_DATA = {

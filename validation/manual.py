@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 
 import slugsim
 from slugsim._record import INHERITED, Named, Record, fields_of
-from slugsim._results import dataset, line, sizing, study, traces, tracking
+from slugsim._results import dataset, line, sizing, study, traces, tracking, vessels
 from validation.page import CASES, DOCS, table
 
 
@@ -47,6 +47,7 @@ def documented_records() -> Iterator[tuple[str, list[type[Record]]]]:
         "Steady flow": line,
         "Tracking": tracking,
         "Sizing": sizing,
+        "Vessels": vessels,
         "Studies": study,
         "Traces and scores": traces,
         "Data sets": dataset,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import slugsim
-from validation.conditions import changed
+from validation.conditions import changed, dead_oil
 from validation.page import aape, table
 
 _AIR = 101325 * 0.02896 / (8.314462618 * 293.15)  # at 1 atm and 20 °C
@@ -121,3 +121,57 @@ def small_rigs(folder: Path) -> str:
         f"\n{len(cycles)} of the {len(timed)} timed tests cycle, with a mean error of "
         f"{aape(cycles.ours, cycles.period):.0f}% in period.\n"
     )
+
+
+def field_riser(
+    bore: float, line: float, height: float, liquid: float, gas: float, bar: float
+) -> slugsim.Case:
+    """A line at −1° into a vertical riser, with superficial velocities at the outlet."""
+    foot = -line * math.sin(math.radians(1))
+    corners = (0, 0), (line, foot), (line + height, foot + height)
+    pipe = {"diameter": f"{bore} m", "profile": [[f"{x} m", f"{z} m"] for x, z in corners]}
+    return dead_oil(
+        pipe=pipe,
+        flow__liquid=f"{liquid} m/s",
+        flow__gas=f"{gas} m/s",
+        flow__outlet_pressure=f"{bar} bara",
+    )
+
+
+def cured(case: slugsim.Case, share: float = 1.0) -> dict[str, slugsim.Case]:
+    """The case with this share of each remedy that the screens give, at the same mass rates."""
+    steady = slugsim.steady(case)
+    riser, gas = steady.sizing.severe_slugging, steady.case.flow.gas_mass_rate
+    r = riser.remedies
+    changes = {
+        "choke": {"pipe.choke_coefficient": share * r.choke_coefficient},
+        "pressure": {"flow.outlet_pressure": share * r.outlet_pressure},
+        "lift": {"sources": [{"position": riser.line_length, "gas": share * r.gas_lift_mass_rate}]},
+    }
+    return {name: case.with_values(change | {"flow.gas": gas}) for name, change in changes.items()}
+
+
+def is_calm(case: slugsim.Case) -> bool:
+    """By the run's own warnings."""
+    run = slugsim.run(case)
+    return run.tracking.period is None and "pressure_cycle" not in {w.code for w in run.warnings}
+
+
+def remedies() -> str:
+    """None of these risers had a part in choosing the remedies' rules."""
+    cases = {
+        "50 mm rig, 6 m riser": rig(0.05, 40, -2, 6, flow__liquid="0.3 m/s", flow__gas="0.3 m/s"),
+        "25 mm rig, 10 m riser": rig(
+            0.025, 60, -1, 10, flow__liquid="0.2 m/s", flow__gas="0.5 m/s"
+        ),
+        "6 in, 1 km, 60 m, 8 bara": field_riser(0.15, 1000, 60, 0.3, 0.8, 8),
+        "12 in, 1.5 km, 150 m, 20 bara": field_riser(0.3, 1500, 150, 0.5, 0.6, 20),
+    }
+    rows = []
+    for name, case in cases.items():
+        calm = [
+            ", ".join(k for k, own in cured(case, share).items() if is_calm(own)) or "none"
+            for share in (1, 0.4)
+        ]
+        rows.append((name, "no" if is_calm(case) else "yes", *calm))
+    return table(("Riser", "Cycles", "Remedies that stop it", "At 0.4 of their size"), rows)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from slugsim._case.setup import Setup
-from slugsim._errors import InputError
+from slugsim._errors import InputError, Notice
 from slugsim._io.text import read_text
 
 MAX_CASE_BYTES = 10_000_000
@@ -48,8 +48,15 @@ def open_case(case: CaseLike) -> Setup:
     """What a public function does first with its case."""
     if isinstance(case, Case):
         return case._setup  # noqa: SLF001
+    return Setup.of(*read_tables(case))
+
+
+def read_tables(
+    case: Mapping[str, Any] | str | os.PathLike[str],
+) -> tuple[Mapping[str, Any], Path, str, list[Notice]]:
+    """With their folder, their name in messages, and the caveats of reading their file."""
     if isinstance(case, Mapping):
-        return Setup.of(case, Path.cwd(), "case")
+        return case, Path.cwd(), "case", []
     path = Path(case)
     text, notices = read_text(path, MAX_CASE_BYTES)
     try:
@@ -59,4 +66,4 @@ def open_case(case: CaseLike) -> Setup:
         if "\\" in text:
             hint += " Write a path with / or in single quotes."
         raise InputError(f"{path}: this is not valid TOML: {error}. {hint}") from None
-    return Setup.of({"name": path.stem} | tables, path.parent, str(path), notices)
+    return {"name": path.stem} | tables, path.parent, str(path), notices

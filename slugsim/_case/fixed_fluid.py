@@ -45,12 +45,26 @@ def _dead_oil(api: float, correlation: str, temperature: float) -> Liquid:
     )
 
 
-def _water(salinity: float | None, pressure: float, temperature: float) -> Liquid:
-    if not salinity and not math.isnan((pure := named.liquid("Water", pressure, temperature))[0]):
-        return Liquid(*pure)
-    brine = Brine(salinity or 0.0)
-    state = (*brine.state(pressure, temperature), brine.heat(pressure, temperature).capacity)
-    return Liquid(*map(float, state))
+def _water(given: model.Liquid, pressure: float, temperature: float) -> Liquid:
+    if given.salinity or math.isnan(
+        (water := Liquid(*named.liquid("Water", pressure, temperature)))[0]
+    ):
+        brine = Brine(given.salinity or 0.0)
+        state = (*brine.state(pressure, temperature), brine.heat(pressure, temperature).capacity)
+        water = Liquid(*map(float, state))
+    density = given.water_density or water.density
+    viscosity = (
+        dynamic(given.water_viscosity, density) if given.water_viscosity else water.viscosity
+    )
+    return water._replace(density=density, viscosity=viscosity)
+
+
+def oil_and_water(
+    given: model.Liquid, pressure: float, temperature: float
+) -> tuple[Liquid, Liquid]:
+    """The two liquids of a water cut, apart."""
+    dry = given.model_copy(update={"water_cut": 0.0})
+    return _liquid_at(dry, pressure, temperature), _water(given, pressure, temperature)
 
 
 def _liquid_at(given: model.Liquid, pressure: float, temperature: float) -> Liquid:
@@ -69,7 +83,7 @@ def _liquid_at(given: model.Liquid, pressure: float, temperature: float) -> Liqu
     )
     if not (cut := given.water_cut):
         return dry
-    water = _water(given.salinity, pressure, temperature)
+    water = _water(given, pressure, temperature)
     mixed = Liquid(*((1 - cut) * a + cut * b for a, b in zip(dry, water, strict=True)))
     share = cut * water.density / mixed.density
     capacity = dry.heat_capacity + share * (water.heat_capacity - dry.heat_capacity)
@@ -127,7 +141,12 @@ def _liquid(
         )
         notices.append(Notice("mixed_liquid", message))
     else:
-        notices += ignored(given, "liquid", "salinity inversion_point", "there is no water_cut")
+        notices += ignored(
+            given,
+            "liquid",
+            "salinity inversion_point water_density water_viscosity",
+            "there is no water_cut",
+        )
     liquid = _liquid_at(given, pressure, temperature)
     if given.api_gravity is not None and math.isnan(liquid.viscosity):
         raise InputError(

@@ -7,10 +7,14 @@ from pydantic import Field, StrictBool
 
 from slugsim._case import fields as f
 from slugsim._case.fields import Section, closure, si
+from slugsim._flow.layers import INTERFACES
 from slugsim._flow.point import Constants
 from slugsim._sensors.instruments import KIND_DEFAULTS, PRESETS
 from slugsim._sensors.texture import Texture
-from slugsim._sizing.design import Options as Design
+from slugsim._sizing.catcher import Fingers
+from slugsim._sizing.fittings import Valve
+from slugsim._sizing.options import Options as Design
+from slugsim._sizing.rules import INLET_MOMENTA, Rules
 from slugsim._units import SPELLED, Measure
 
 _RIGHT_ANGLE = math.pi / 2 + 1e-12
@@ -18,6 +22,11 @@ _RIGHT_ANGLE = math.pi / 2 + 1e-12
 
 DeadOil = Literal["bergman", "glaso", "beggs_robinson"]
 ApiGravity = Annotated[f.Number, Field(ge=5, le=100)]
+Heads = Literal["none", "elliptical", "hemispherical"]
+DropSize = Annotated[float, si("length", 1e-6, 5e-3)]
+VesselBore = Annotated[float, si("length", 0.3, 12.2)]
+Proportion = Annotated[f.Number, Field(ge=0.5, le=20)]
+Momentum = Annotated[float, si("pressure", 10.0, 1e6)]
 
 
 class Wall(Section):
@@ -61,6 +70,8 @@ class Liquid(Section):
     salinity: f.Salinity | None = None
     inversion_point: Annotated[f.Number, Field(ge=0.05, le=0.95)] | None = None
     heat_capacity: f.HeatCapacity | None = None
+    water_density: Annotated[float, si("density", 500.0, 2500.0)] | None = None
+    water_viscosity: f.Viscosity | None = None
 
 
 class Gas(Section):
@@ -147,6 +158,7 @@ class Closures(Section):
     length: Annotated[Any, closure("length", "length")] = None
     frequency: Annotated[Any, closure("frequency", "frequency")] = None
     wake: Annotated[Any, closure("wake")] = "auto"
+    interface: Literal[(*INTERFACES,)] = "auto"  # type: ignore[valid-type]
     constants: ClosureConstants = ClosureConstants()
 
 
@@ -205,23 +217,73 @@ class Vessel(Section):
     normal_level: f.Length | None = None
     high_level: f.Length | None = None
     count: Annotated[int, Field(strict=True, ge=1)] = 1
+    low_trip_level: f.Distance | None = None
+    high_trip_level: f.Length | None = None
+    heads: Heads = "none"
+    proportional_band: f.Length | None = None
+    integral_time: f.Duration | None = None
+    valve_cv: f.Positive | None = None
 
 
-class Sizing(Section):
+class SeparatorRules(Section):
+    """The keys of `[sizing]` that `size_separator` takes too."""
+
+    phases: Literal[2, 3] = 2
+    orientation: Literal["horizontal", "vertical"] = "horizontal"
+    margin: Annotated[f.Number, Field(ge=0, le=2)] = Rules.margin
+    retention_time: f.Duration | None = None
+    water_retention_time: f.Duration | None = None
+    level_gap: Annotated[float, si("length", 0.0, 2.0)] = Rules.level_gap
+    level_time: f.Time = Rules.level_time
+    lowest_level: Annotated[float, si("length", 1e-3, 5.0)] = Rules.lowest_level
+    gas_space: Annotated[float, si("length", 0.01, 20.0)] | None = None
+    heads: Heads = "none"
+    mist_pad: StrictBool = Rules.mist_pad
+    gas_rule: Literal["axial", "svrcek_monnery"] = "axial"
+    souders_brown_constant: Annotated[float, si("velocity", 1e-3, 1.0)] | None = None
+    drop_size: DropSize = Rules.drop_size
+    water_drop_size: DropSize = Rules.water_drop_size
+    oil_drop_size: DropSize = Rules.oil_drop_size
+    settling_share: Annotated[f.Number, Field(ge=0.3, le=0.95)] = Rules.settling_share
+    slenderness: tuple[Proportion, Proportion] | None = None
+    diameter: VesselBore | None = None
+    largest_diameter: VesselBore = Rules.largest_diameter
+    inlet_device: Literal[(*INLET_MOMENTA,)] = "half_pipe"  # type: ignore[valid-type]
+    inlet_momentum: Momentum | None = None
+    gas_outlet_momentum: Momentum = Rules.gas_outlet_momentum
+    liquid_outlet_velocity: Annotated[float, si("velocity", 0.01, 20.0)] = (
+        Rules.liquid_outlet_velocity
+    )
+
+
+class Sizing(SeparatorRules):
     drain_rate: Annotated[Measure, f.any_of("volume rate", "mass rate", *SPELLED)] | None = None
-    retention_time: f.Duration = Design.retention_time
     design_slug: Literal["mean", "1_in_100", "1_in_1000"] = "1_in_1000"
     slug_spread: Annotated[f.Number, Field(ge=0, le=2)] = Design.slug_spread
     pigging: StrictBool = Design.pigging
+    pigging_interval: f.Duration | None = None
+    turndown: Annotated[f.Number, Field(ge=0.01, le=1)] | None = None
     ramp_from: Rates | None = None
     history: f.OutletHistory | None = None
-    orientation: Literal["horizontal", "vertical"] = "horizontal"
-    souders_brown_constant: Annotated[float, si("velocity", 1e-3, 1.0)] | None = None
-    finger_slope: Annotated[float, si("angle", 0.0, math.pi / 12)] = Design.finger_slope
-    finger_length_limit: f.Length = Design.finger_length_limit
+    surge_volume: Annotated[float, si("volume", 0.0, 1e6)] | None = None
+    finger_slope: Annotated[float, si("angle", 0.0, math.pi / 12)] = Fingers().finger_slope
+    finger_length_limit: f.Length = Fingers().finger_length_limit
+    finger_imbalance: f.Fraction = Fingers().finger_imbalance
+    downstream_pressure: f.Pressure | None = None
+    pressure_recovery: Annotated[f.Number, Field(ge=0.3, le=1)] = Valve().pressure_recovery
+    vapour_pressure: Annotated[float, si("pressure", 0.0, 2e8)] | None = None
+    critical_pressure: f.Pressure = Valve().critical_pressure
     bend_angle: Annotated[float, si("angle", 0.0, 2 * _RIGHT_ANGLE)] = Design.bend_angle
     erosion_constant: f.Positive = Design.erosion_constant
     vessel: Vessel | None = None
+
+
+class Report(Section):
+    project: f.Label = ""
+    document: f.Label = ""
+    revision: f.Label = ""
+    prepared_by: f.Label = ""
+    checked_by: f.Label = ""
 
 
 class Study(Section):
@@ -251,3 +313,4 @@ class CaseModel(Section):
     signal: Signal = Signal()
     sizing: Sizing = Sizing()
     study: Study | None = None
+    report: Report = Report()

@@ -16,13 +16,8 @@ from slugsim._flow.pipe import Section
 from slugsim._flow.point import Constants
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid
-from slugsim._sizing.design import Options
-from slugsim._sizing.separator import Vessel
-from slugsim._sizing.surge import check_drain
-from slugsim._steady.line import Feed, Line, Stream, Temperatures
+from slugsim._steady.line import Feed, Line, Temperatures
 from slugsim._steady.schedule import Moment
-
-DRAIN_MARGIN = 1.2
 
 
 @lru_cache(maxsize=256)
@@ -31,7 +26,7 @@ def _selection(closures: model.Closures) -> tuple[Selection, float, Constants]:
     with about("closures"):
         selection = Selection.of(c.velocity, c.holdup, c.length, c.frequency, c.wake)
     given = next((v for v in (c.length, c.frequency) if isinstance(v, float)), math.nan)
-    return selection, given, Constants(**dict(c.constants))
+    return selection, given, Constants(**dict(c.constants), interface=c.interface)
 
 
 def _temperatures(flow: model.Flow, sections: tuple[Section, ...]) -> Temperatures:
@@ -92,7 +87,8 @@ def unknown_of(case: model.CaseModel) -> str | None:
     return missing[0] if both else "outlet_pressure" if flow.inlet_pressure else None
 
 
-def _meter(case: model.CaseModel, line: Line, notices: list[Notice]) -> Meter:
+def meter_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> Meter:
+    """For the rates of this case."""
     return Meter(line.fluid, line.area, case.liquid.water_cut if case.liquid else 0.0, notices)
 
 
@@ -152,7 +148,7 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
         pipe.upstream_volume,
         at_most_one(case.tracking, "tracking", "inlet_slug_length", "inlet_frequency") is not None,
     )
-    meter, sources = _meter(case, line, notices), []
+    meter, sources = meter_of(case, line, notices), []
     for k, source in enumerate(case.sources):
         sources.append(meter.source(source, f"sources.{k}", pressure))
         if not temperatures.balance:
@@ -161,61 +157,18 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
     if not sum(line.feed[:2]) > 0 and unknown not in ("fluid", "gas"):
         raise InputError("flow: both rates are zero. Give a liquid rate, a gas rate or both.")
     _check_heat_capacities(line, unknown)
+    if (
+        case.closures.interface != "auto"
+        and line.constants.wave_friction != Constants.wave_friction
+    ):
+        message = (
+            "closures.constants.wave_friction is not used: a named interface closure keeps its "
+            "published form."
+        )
+        notices.append(Notice("input_ignored", message))
     return line if unknown in ("fluid", "gas") else piping.without_noise(pipe, line, notices)
 
 
 def schedule_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> list[Moment]:
     """The boundaries at each time of the schedule."""
-    return moments_of(case, line, _meter(case, line, notices))
-
-
-def vessel_of(given: model.Vessel) -> Vessel:
-    """An existing vessel. Levels that are not given are at 15%, 40% and 75% of its height."""
-    height = given.diameter if given.orientation == "horizontal" else given.length
-    low = 0.15 * height if given.low_level is None else given.low_level
-    normal, high = given.normal_level or 0.4 * height, given.high_level or 0.75 * height
-    if not low < normal < high < height:
-        raise InputError(
-            f"the low, normal and high levels ({low:.3g}, {normal:.3g} and {high:.3g} m) must rise "
-            f"in that order and stay below the vessel's height of {height:.3g} m."
-        )
-    return Vessel(given.orientation, given.diameter, given.length, low, normal, high, given.count)
-
-
-def sizing_of(
-    case: model.CaseModel,
-    line: Line,
-    schedule: list[Moment],
-    temperature: float,
-    notices: list[Notice],
-) -> Options:
-    """The sizing options for a vessel at this temperature.
-
-    The drain is checked against the highest lasting inflow.
-    """
-    given, meter = case.sizing, _meter(case, line, notices)
-    lines = [moment.line for moment in schedule]
-    units = {
-        pressure: Stream.of(line.fluid, 1.0, 0.0, pressure, temperature)
-        for pressure in {own.feed.outlet_pressure for own in lines}
-    }
-    scheduled = max(
-        own.outflow[0] * float(units[own.feed.outlet_pressure].liquid_rate) for own in lines
-    )
-    mean = max(scheduled, given.history.mean_rate if given.history else 0.0)
-    drain = DRAIN_MARGIN * mean
-    if given.drain_rate is not None:
-        with about("sizing.drain_rate"):
-            drain = meter.drain(given.drain_rate, units[line.feed.outlet_pressure])
-        check_drain(drain, mean, "sizing.drain_rate")
-    with about("sizing.vessel"):
-        vessel = vessel_of(given.vessel) if given.vessel else None
-    ramp, start = given.ramp_from, None
-    if ramp is not None:
-        start = line.fed(meter.feed(line.feed, ramp, "sizing.ramp_from", None))
-    rest = {
-        n: value
-        for n, value in vars(given).items()
-        if n not in ("drain_rate", "ramp_from", "vessel")
-    }
-    return Options(drain, scheduled, start, vessel=vessel, **rest)
+    return moments_of(case, line, meter_of(case, line, notices))

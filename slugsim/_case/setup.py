@@ -1,6 +1,5 @@
 """A case, opened: its checked tables, and the plain things that they describe."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,11 +10,13 @@ from slugsim._case.checking import read_section
 from slugsim._case.keys import about
 from slugsim._case.model import CaseModel
 from slugsim._case.piping import without_noise
+from slugsim._case.sizing import sizing_of
+from slugsim._case.typed import typed_inputs
 from slugsim._case.understood import understood
 from slugsim._errors import InputError, Notice
 from slugsim._fluids.fixed import Fixed
 from slugsim._results.case import Inputs
-from slugsim._sizing.design import Options
+from slugsim._sizing.options import Options
 from slugsim._steady.boundary import driven_by, solve_outlet_pressure, solve_rate
 from slugsim._steady.line import Line
 from slugsim._steady.march import March
@@ -51,6 +52,7 @@ class Setup:
     schedule: list[Moment]
     sizing: Options | None  # None while the vessel's fluid waits for a solved line
     notices: list[Notice]
+    files: Mapping[str, str]  # the names of those files, by key
 
     @classmethod
     def of(
@@ -59,24 +61,39 @@ class Setup:
         """Check the tables. `said` are the caveats of reading their file."""
         notices: list[Notice] = []
         with about(source):
+            if "pipe" not in tables and "flow" in tables and "sizing" in tables:
+                raise InputError(
+                    "pipe is missing. Add it, or use `slugsim vessel` for a vessel with no "
+                    "pipeline."
+                )
             model = read_section(CaseModel, tables, {"notices": notices, "folder": folder})
             line = resolve.line_of(model, notices)
             schedule = resolve.schedule_of(model, line, notices)
             known = isinstance(line.fluid, Fixed) and not line.fluid.curve
             sizing = None
             if known and model.flow.inlet_pressure is None:
-                sizing = resolve.sizing_of(model, line, schedule, line.temperatures.outlet, notices)
+                sizing = sizing_of(model, line, schedule, line.temperatures.outlet, notices)
+        files = {}
         for table, key in (("pipe", "profile"), ("sizing", "history"), ("fluid", "table")):
             if (read := getattr(getattr(model, table), key, None)) is not None:
+                name = tables[table][key]
+                files[f"{table}.{key}"] = (
+                    Path(name).name if isinstance(name, str | Path) else "listed"
+                )
                 tables = _with_value(tables, [table, key], read, key)  # a copy needs no file
-        return cls(source, folder, tables, model, line, schedule, sizing, [*notices, *said])
+        return cls(source, folder, tables, model, line, schedule, sizing, [*notices, *said], files)
 
     def with_values(self, values: Mapping[str, Any]) -> "Setup":
         """A copy with other values under dotted keys. None removes a key."""
         tables = self.tables
         for key, value in values.items():
             tables = _with_value(tables, key.split("."), value, key)
-        return Setup.of(tables, self.folder, self.source)
+        new = Setup.of(tables, self.folder, self.source)
+        if not self.files:
+            return new
+        return replace(
+            new, files={k: v if k in values else self.files.get(k, v) for k, v in new.files.items()}
+        )
 
     def with_boundaries(self) -> "Setup":
         """With the outlet pressure or the rate that an inlet pressure asks for."""
@@ -107,17 +124,13 @@ class Setup:
             return self.sizing, said
         with about(self.source):
             temperature = march.outlet_temperature
-            return resolve.sizing_of(self.model, self.line, self.schedule, temperature, said), said
+            return sizing_of(self.model, self.line, self.schedule, temperature, said), said
 
     def understood(self, march: March | None = None) -> Inputs:
         """The inputs in SI. Without a solved line, what depends on one is left empty."""
-        line, outlet = self.line, None
+        line, outlet, options = self.line, None, self.sizing
         if march:
-            return understood(
-                self.model, line, march.delivered, self.sizing_for(march)[0].drain_rate
-            )
-        if self.sizing and not line.temperatures.balance:
+            outlet, options = march.delivered, self.sizing_for(march)[0]
+        elif options and not line.temperatures.balance:
             outlet = line.leaving(line.feed.outlet_pressure, line.temperatures.outlet)
-        return understood(
-            self.model, line, outlet, self.sizing.drain_rate if self.sizing else math.nan
-        )
+        return understood(self.model, line, outlet, options, *typed_inputs(self.tables, self.files))

@@ -7,11 +7,13 @@ from pydantic import BaseModel
 
 from slugsim._case import model
 from slugsim._case.fields import PvtFile
+from slugsim._case.sizing import rules_of
 from slugsim._flow.route import Route
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Phases
 from slugsim._record import build
 from slugsim._results.case import Inputs
+from slugsim._sizing.options import Options
 from slugsim._sizing.surge import History
 from slugsim._steady.line import Line, Stream
 from slugsim._units import KINDS, Measure
@@ -32,14 +34,21 @@ def _resolved(value: Any) -> Any:
         return {"duration": value.time[-1], "mean_liquid_rate": value.mean_rate}
     if isinstance(value, dict):
         return {name: _resolved(item) for name, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list) or type(value) is tuple:
         return [_resolved(item) for item in value]
     if callable(value) or isinstance(value, PvtFile):
         return getattr(value, "name", None) or getattr(value, "__name__", "function")
     return str(value)
 
 
-def understood(case: model.CaseModel, line: Line, outlet: Stream | None, drain: float) -> Inputs:
+def understood(
+    case: model.CaseModel,
+    line: Line,
+    outlet: Stream | None,
+    options: Options | None,
+    typed: dict[str, str],
+    digest: str,
+) -> Inputs:
     """Without the `outlet`'s stream, which may need a solved line, its values are left empty."""
     tables, inlet, outlet = _resolved(case), line.sections[0], outlet or _UNKNOWN
     s, area = Phases(*map(float, outlet.phases)), line.sections[-1].area
@@ -77,5 +86,6 @@ def understood(case: model.CaseModel, line: Line, outlet: Stream | None, drain: 
         "liquid_rate": float(outlet.liquid_rate),
         "gas_mass_rate": float(outlet.gas_rate) * s.gas_density,
     }
-    tables["sizing"]["drain_rate"] = drain
-    return build(Inputs, **tables)
+    tables["sizing"]["drain_rate"] = options.drain_rate if options else math.nan
+    tables["sizing"]["retention_time"] = rules_of(case.sizing).retention_time
+    return build(Inputs, **tables, typed=typed, digest=digest)

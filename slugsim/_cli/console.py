@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from rich import box
@@ -18,6 +19,23 @@ _LOG_SECONDS = 10.0  # between lines of progress in a log
 def tell(message: str) -> None:
     """One line on standard error."""
     print(message, file=sys.stderr, flush=True)
+
+
+def tell_where(folder: Path) -> None:
+    """The last line of a command that wrote a report."""
+    tell(f"Results are in {folder}; open {folder / 'report.html'}")
+
+
+def tell_warnings(warnings: Iterable[Any], brief: bool) -> None:
+    """A line for each code. On a screen, the notes share one."""
+    notes = []
+    for w in warnings:
+        if brief and w.severity == "note":
+            notes.append(w.code)
+        else:
+            tell(f"warning: [{w.code}] {w.message} {w.remedy}".strip())
+    if notes:
+        tell(f"notes, which the report has in full: {', '.join(notes)}")
 
 
 def print_blocks(title: str, blocks: Iterable[Any]) -> None:

@@ -32,6 +32,7 @@ CasePath = Annotated[Path, typer.Argument(help="A case file (TOML).", show_defau
 Folder = Annotated[Path | None, typer.Option("-o", "--output", help="Folder for the result files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON in SI.")]
 Units = Annotated[System, typer.Option(help="Units of the summary and the report.")]
+Full = Annotated[bool, typer.Option("--full", help="Print every table, and not only the answer.")]
 Name = Annotated[str | None, typer.Option(help="A name from `slugsim closures`.")]
 Workers = Annotated[
     int | None, typer.Option(min=1, help="Local processes; default one for each core.")
@@ -76,50 +77,76 @@ def _present(
         console.print_blocks(title, blocks(Display(units.value)))
 
 
-def _finish(
-    result: Any, title: str, folder: Path, as_json: bool, units: System, blocks: Callable[..., Any]
-) -> None:
-    result.save(folder, units=units.value)
-    _present(title, as_json, units, result.to_dict, lambda show: blocks(result, show))
-    console.tell(f"Results are in {folder}; open {folder / 'report.html'}")
-
-
 def _rows(table: Any) -> list[dict[str, Any]]:
     """For JSON."""
     columns = table.to_dict()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-@app.command()
-def run(
-    case: CasePath, output: Folder = None, json: Json = False, units: Units = System.si
-) -> None:
-    """The main job: steady line, tracking, sensors, analysis, sizing and report."""
-    from slugsim._report.summary import terminal
+def _size(work: Callable[[], Any], folder: Path, as_json: bool, units: System, full: bool) -> None:
+    """The answer and then its warnings, as in the note."""
+    from slugsim._report import summary
+    from slugsim._report.answer import answer
+    from slugsim._report.blocks import merged
 
     console.announce_compiling()
-    with console.progress("Tracking") as update:
-        result = slugsim.run(case, progress=update)
-    _finish(result, result.case.name, output or Path(f"{case.stem}-results"), json, units, terminal)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", slugsim.SlugsimWarning)
+        result = work()
+    result.save(folder, units=units.value)
+
+    def blocks(show: Any) -> list[Any]:
+        return [answer(result, show), *(summary.full(result, show) if full else ())]
+
+    _present(result.case.name, as_json, units, result.to_dict, blocks)
+    console.tell_warnings(merged(result.warnings), brief=sys.stderr.isatty() and not full)
+    console.tell_where(folder)
+
+
+@app.command()
+def run(
+    case: CasePath,
+    output: Folder = None,
+    json: Json = False,
+    units: Units = System.si,
+    full: Full = False,
+) -> None:
+    """The main job: steady line, tracking, sensors, analysis, sizing and report."""
+
+    def work() -> Any:
+        with console.progress("Tracking") as update:
+            return slugsim.run(case, progress=update)
+
+    _size(work, output or Path(f"{case.stem}-results"), json, units, full)
 
 
 @app.command()
 def steady(
-    case: CasePath, output: Folder = None, json: Json = False, units: Units = System.si
+    case: CasePath,
+    output: Folder = None,
+    json: Json = False,
+    units: Units = System.si,
+    full: Full = False,
 ) -> None:
     """The steady line and sizing from correlations alone."""
-    from slugsim._report.summary import terminal
-
-    console.announce_compiling()
-    result = slugsim.steady(case)
-    _finish(
-        result,
-        result.case.name,
+    _size(
+        lambda: slugsim.steady(case),
         output or Path(f"{case.stem}-steady-results"),
         json,
         units,
-        terminal,
+        full,
     )
+
+
+@app.command()
+def vessel(
+    file: Annotated[Path, typer.Argument(help="A vessel's file; see `slugsim new vessel`.")],
+    output: Folder = None,
+    json: Json = False,
+    units: Units = System.si,
+) -> None:
+    """Size or rate a vessel from rates and a surge volume or history, with no pipeline."""
+    _size(lambda: slugsim.vessel(file), output or Path(f"{file.stem}-results"), json, units, False)
 
 
 @app.command()
@@ -205,7 +232,9 @@ def analyze(
         file, columns=column or (), rate=rate, spacing=spacing, threshold=threshold,
         signal=signal, gamma=gamma, calibration=calibration,
     )  # fmt: skip
-    _finish(found, found.name, output or Path(f"{file.stem}-analysis"), json, units, trace_analysis)
+    folder = found.save(output or Path(f"{file.stem}-analysis"), units=units.value)
+    _present(found.name, json, units, found.to_dict, lambda show: trace_analysis(found, show))
+    console.tell_where(folder)
 
 
 @app.command()
@@ -234,7 +263,7 @@ def sweep(
             progress=update,
         )
     _present(study.case.name, json, units, study.to_dict, lambda show: blocks(study, show))
-    console.tell(f"Results are in {folder}; open {folder / 'report.html'}")
+    console.tell_where(folder)
     if study.summary.failed == study.summary.runs:
         raise slugsim.SolveError(f"Every run failed. The first: {study.table['reason'][0]}")
 

@@ -17,6 +17,13 @@ _FLAT, _ANNULUS = math.sin(math.radians(50)), math.sin(math.radians(85))
 # The gas densities between which the waves of air at 1 atm give way to those of a dense gas.
 _LIGHT, _DENSE = 3.0, 12.0
 FULL = 1 - 1e-12
+# For each closure: the weight of a dense gas's waves (`auto` goes by density), and their scale.
+INTERFACES = {
+    "auto": (-1.0, None),
+    "andreussi_persen": (1.0, 1.0),
+    "andritsos_hanratty": (0.0, 0.0),
+    "smooth": (1.0, 0.0),
+}
 
 # Half the wetted angle against the square root of the thinner layer's share of the bore.
 _STEPS = 2048
@@ -50,11 +57,14 @@ class Bore(NamedTuple):
 
 def pack(point: Point) -> Array:
     """The rows that `bore_at` reads."""
-    p = point
+    p, (dense, scale) = point, INTERFACES[point.constants.interface]
     return np.array(
         [p.diameter, p.sine, p.liquid_density, p.gas_density, p.liquid_viscosity]
         + [p.gas_viscosity, p.surface_tension, p.roughness]
-        + [np.full(len(p), p.constants.wave_friction)]
+        + [
+            np.full(len(p), p.constants.wave_friction if scale is None else scale),
+            np.full(len(p), dense),
+        ]
     )
 
 
@@ -69,7 +79,8 @@ def smooth_step(value: float, start: float, end: float) -> float:
 def bore_at(rows: Array, i: int) -> Bore:
     """The cross-section of point `i` in packed rows."""
     bore, sine, liquid, gas = rows[0, i], rows[1, i], rows[2, i], rows[3, i]
-    cosine, dense = math.sqrt(1 - sine * sine), smooth_step(gas, _LIGHT, _DENSE)
+    cosine = math.sqrt(1 - sine * sine)
+    dense = smooth_step(gas, _LIGHT, _DENSE) if rows[9, i] < 0 else rows[9, i]
     return Bore(
         bore,
         sine,

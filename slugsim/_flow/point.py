@@ -31,6 +31,7 @@ class Constants:
     growth_distance: float = 4000.0
     falling_holdup: float = 0.12
     sinking_void: float = 0.18
+    interface: str = "auto"  # the closure for the friction between two layers
 
 
 @dataclass(frozen=True)

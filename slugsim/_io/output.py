@@ -31,7 +31,8 @@ def stamp() -> dict[str, Any]:
 
 def document(notices: Iterable[Notice], sections: Mapping[str, Any]) -> dict[str, Any]:
     """The frame that every JSON result shares."""
-    return {**stamp(), "warnings": plain(list(notices)), **sections}
+    warnings = [notice._asdict() | {"severity": notice.severity} for notice in notices]
+    return {**stamp(), "warnings": warnings, **sections}
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from slugsim._errors import InputError
+from slugsim._errors import InputError, Notice
 from slugsim._io.output import FORMAT_VERSION
 from slugsim._io.text import check_file, read_text
 from slugsim._kinds import kind_in
@@ -29,6 +29,11 @@ def read_document(path: Path) -> dict[str, Any]:
             f"{path}: its format, {version}, is from a later slugsim. Upgrade slugsim."
         )
     return document
+
+
+def notices_of(document: dict[str, Any]) -> tuple[Notice, ...]:
+    """A severity follows from its code, so the file's is not needed."""
+    return tuple(Notice(notice["code"], notice["message"]) for notice in document["warnings"])
 
 
 def _unguarded(text: str) -> str:

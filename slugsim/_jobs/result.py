@@ -11,12 +11,13 @@ import numpy as np
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice
 from slugsim._io import output
-from slugsim._io.saved import read_document, read_saved_table
+from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._record import Named, Record, build, plain, restore, stored
 from slugsim._results.case import Inputs
 from slugsim._results.line import Closures, Profile, Steady
-from slugsim._results.sizing import Level, Sizing
+from slugsim._results.sizing import Sizing
 from slugsim._results.tracking import Frames, Outlet, Sensor, Slugs, Traces, Tracking
+from slugsim._results.vessels import Level
 
 _SECTIONS = {
     "case": Inputs,
@@ -64,11 +65,11 @@ class Result:
         return output.document(self.warnings, sections | {"sensors": sections["sensors"] or {}})
 
     def save(self, folder: str | os.PathLike[str], *, units: str = "si") -> Path:
-        """Write the result files and the report, whose `units` are "si" or "field".
+        """Write the result files, the note and the data sheet, whose `units` are "si" or "field".
 
         They replace the last results in the folder all together, or not at all.
         """
-        from slugsim._report import pages
+        from slugsim._report import note
 
         with output.result_folder(Path(folder)) as stage:
             (stage / "results.json").write_text(output.to_json(self.to_dict()), "utf-8")
@@ -77,16 +78,14 @@ class Result:
                     output.write_table(stage / f"{name}.csv", table)
             if self.frames is not None:
                 np.savez_compressed(stage / "frames.npz", **stored(self.frames))
-            pages.write_run(self, stage, units)
+            note.write_run(self, stage, units)
         return Path(folder)
 
     def __repr__(self) -> str:
-        from slugsim._report import summary
+        from slugsim._report.answer import answer
         from slugsim._report.display import Display
 
-        return "\n".join(
-            [f"Result of {self.case.name!r}", *summary.answer(self, Display("si")).lines()]
-        )
+        return "\n".join([f"Result of {self.case.name!r}", *answer(self, Display("si")).lines()])
 
 
 def load_results(folder: str | os.PathLike[str]) -> Result:
@@ -94,6 +93,8 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
     folder = Path(folder)
     folder = folder.parent if folder.name == "results.json" else folder
     document = read_document(folder / "results.json")
+    if "steady" not in document and "sizing" in document:
+        raise InputError(f"{folder} holds a vessel with no pipeline. Open it with load_vessel.")
     try:
         parts: dict[str, Any] = {
             name: restore(record, document[name]) if document[name] else None
@@ -107,6 +108,6 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
         if (folder / "frames.npz").exists():
             with np.load(folder / "frames.npz", allow_pickle=False) as frames:
                 parts["frames"] = build(Frames, **frames)
-        return Result(warnings=tuple(Notice(**notice) for notice in document["warnings"]), **parts)
+        return Result(warnings=notices_of(document), **parts)
     except (KeyError, TypeError, json.JSONDecodeError) as error:
         raise InputError(f"{folder}: these are not the results of a run ({error}).") from None

@@ -7,17 +7,13 @@ from slugsim._case.case import CaseLike, open_case
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._case.timeline import pigs_of
-from slugsim._errors import Notice, announce, distinct
+from slugsim._errors import Notice, announce, ranked
 from slugsim._jobs import sensing
 from slugsim._jobs.result import Result
+from slugsim._jobs.sizing import size_line
 from slugsim._record import build
 from slugsim._results import line as lines
 from slugsim._results import tracking
-from slugsim._results.sizing import Level, Rating, Sizing
-from slugsim._sizing import design
-from slugsim._sizing.review import review
-from slugsim._sizing.screens import screen
-from slugsim._sizing.surge import History
 from slugsim._steady.profile import Profile, solve_line
 from slugsim._tracking.options import Options
 from slugsim._tracking.plan import Plan, make_plan
@@ -43,53 +39,20 @@ def plan_of(setup: Setup, profile: Profile) -> Plan | None:
     return plan
 
 
-def arrivals_of(tracked: Track) -> design.Arrivals:
-    """What sizing needs of a run whose last probe is at the outlet."""
-    ends, march = tracked.history, tracked.plan.reference.march
-    piped = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
-    # Liquid that flashes across the choke shrinks.
-    kept = min(march.delivered.liquid_rate / piped.liquid_rate, 1.0) if piped.liquid_rate else 1.0
-    history = History.of(ends.time, (kept or 1.0) * ends.cumulative_liquid)
-    return design.Arrivals(
-        history, tracked.outlet_velocity, tracked.passages[-1], tracked.plan.slug_length
-    )
-
-
-def _sizing(
-    profile: Profile, options: design.Options, tracked: design.Arrivals | None
-) -> tuple[Sizing, Level | None, list[Notice]]:
-    loads = design.loads_of(profile, options, tracked)
-    sized = design.size(profile.march, loads, options)
-    detail, screens = (
-        review(profile, loads, sized, options, tracked),
-        screen(profile, options, tracked),
-    )
-    rated = detail.rated
-    rating = build(Rating, rated.shell, rated.rating, rated) if rated else None
-    return (
-        build(Sizing, sized, detail, screens, rating=rating),
-        build(Level, rated.rating) if rated else None,
-        [*loads.notices, *detail.notices, *screens.notices],
-    )
-
-
 def _result(
     setup: Setup, profile: Profile, notices: list[Notice], tracked: Track | None = None
 ) -> Result:
     line, march, units = profile.line, profile.march, profile.units
     options, said = setup.sizing_for(march)
-    sizing, level, caveats = _sizing(
-        tracked.plan.reference if tracked else profile,
-        options,
-        arrivals_of(tracked) if tracked else None,
-    )
+    with about(setup.source):
+        sizing, level, caveats = size_line(profile, options, tracked)
     columns, margins = profile.columns(), profile.margins
     point = units.point[units.slugging] if units.slugging.any() else units.point
     elevation = line.route.elevation_at(march.distance)
     return Result(
         case=setup.understood(march),
         closures=build(lines.Closures, **line.selection.describe(point)),
-        warnings=distinct(
+        warnings=ranked(
             [*setup.notices, *said, *profile.notices, *margins.notices(), *notices, *caveats]
         ),
         steady=build(lines.Steady, march, profile, line, margins, outlet=columns.at(-1)),
@@ -107,7 +70,10 @@ def steady(case: CaseLike) -> Result:
     """
     setup, notices = open_case(case).with_boundaries(), []
     if len(setup.schedule) > 1 or setup.model.pigs:
-        message = "A steady result is for [flow]; it ignores schedules and [[pigs]]."
+        message = (
+            "The steady line is for [flow]. The surges of the schedule and of [[pigs]] are only "
+            "estimated."
+        )
         notices.append(Notice("schedule_ignored", message))
     result = _result(setup, solve_line(setup.line), notices)
     announce(result.warnings)

@@ -8,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from slugsim._case import resolve
+from slugsim._case import model
 from slugsim._case.checking import read_section
 from slugsim._case.keys import about
-from slugsim._case.model import Vessel
+from slugsim._case.sizing import DRAIN_MARGIN, rules_of, vessel_of
 from slugsim._errors import InputError, Notice, announce
+from slugsim._jobs.sizing import rating_fields, separator_record
 from slugsim._record import Record, build
-from slugsim._results import sizing
+from slugsim._results import sizing, vessels
 from slugsim._sizing import rating, screens, separator
+from slugsim._sizing.fittings import Valve
+from slugsim._sizing.rules import Duty
 from slugsim._sizing.surge import History, check_drain
 from slugsim._units import measure, positive_si, to_si
 
@@ -43,7 +46,7 @@ def _history(history: HistoryLike) -> tuple[History, list[Notice]]:
 
 def _drain(drain_rate: Any, history: History) -> Any:
     if drain_rate is None:
-        return resolve.DRAIN_MARGIN * history.mean_rate
+        return DRAIN_MARGIN * history.mean_rate
     drain = to_si(drain_rate, "volume rate", "drain_rate")
     check_drain(float(np.min(drain)), history.mean_rate)
     return drain
@@ -70,20 +73,26 @@ def surge(history: HistoryLike, drain_rate: Any = None) -> sizing.Surge:
 
 def rate_vessel(
     history: HistoryLike, vessel: Mapping[str, Any], drain_rate: Any = None
-) -> sizing.VesselRating:
+) -> vessels.VesselRating:
     """Drive a vessel with an outlet history under level control, with a limited drain.
 
-    `vessel` has the keys of `[sizing.vessel]`; a sized separator will do. The result has `trips`,
-    `trips_per_day`, `peak_level`, `smallest_drain_rate`, and `vessel_level` against `time`.
+    `vessel` has the keys of `[sizing.vessel]`; a sized separator will do. With trip levels or a
+    tuning, the controller is PI. The result has `trips`, `peak_level`, `smallest_drain_rate`,
+    `gentlest_band`, and `vessel_level` and `outflow` against `time`.
     """
     inflow, notices = _history(history)
     if isinstance(vessel, Record):
-        vessel = {name: vessel[name] for name in Vessel.model_fields}
+        names = (name for name in model.Vessel.model_fields if name != "valve_cv")
+        vessel = {name: vessel[name] for name in names if vessel.get(name) is not None}
     with about("vessel"):
-        shell = resolve.vessel_of(read_section(Vessel, vessel))
-    rated = rating.rate_vessel(shell, inflow, float(_drain(drain_rate, inflow)))
+        shell, control = vessel_of(read_section(model.Vessel, vessel))
+        if control.valve_cv:
+            raise InputError(
+                "valve_cv needs the pressures. Give drain_rate, or use slugsim.vessel."
+            )
+    rated = rating.rate_vessel(shell, control, inflow, float(_drain(drain_rate, inflow)))
     announce(notices)
-    return build(sizing.VesselRating, shell, rated)
+    return build(vessels.VesselRating, shell, rated, **rating_fields(rated))
 
 
 def size_separator(
@@ -97,27 +106,42 @@ def size_separator(
     surge_volume: Any = "0 m^3",
     orientation: str = "horizontal",
     souders_brown_constant: Any = None,
-) -> sizing.Separator:
-    """A two-phase separator. `gas_rate` is the peak volume rate at the vessel's own pressure."""
-    if orientation not in ("horizontal", "vertical"):
-        raise InputError("orientation: give 'horizontal' or 'vertical'.")
-    duty = separator.Duty(
-        positive_si(liquid_rate, "volume rate", "liquid_rate")
-        * positive_si(retention_time, "time", "retention_time"),
+    gas_viscosity: Any = "0.012 cP",
+    drain_rate: Any = None,
+    **rules: Any,
+) -> vessels.Separator:
+    """A two-phase separator. `gas_rate` is the peak volume rate at the vessel's own pressure.
+
+    `rules` are the separator's keys of `[sizing]`. The rates are design rates, so `margin` is 0
+    unless it is given. For three phases, use `vessel`.
+    """
+    liquid = positive_si(liquid_rate, "volume rate", "liquid_rate")
+    duty = Duty(
+        liquid,
         to_si(surge_volume, "volume", "surge_volume"),
         positive_si(gas_rate, "volume rate", "gas_rate"),
+        DRAIN_MARGIN * liquid
+        if drain_rate is None
+        else positive_si(drain_rate, "volume rate", "drain_rate"),
         positive_si(liquid_density, "density", "liquid_density"),
         positive_si(gas_density, "density", "gas_density"),
+        positive_si(gas_viscosity, "viscosity", "gas_viscosity"),
         positive_si(pressure, "pressure", "pressure"),
     )
-    if not 0 <= duty.surge_volume < math.inf:
+    if np.ndim(duty.surge_volume) or not 0 <= duty.surge_volume < math.inf:
         raise InputError("surge_volume: give one value of zero or more.")
     if duty.gas_density >= duty.liquid_density:
         raise InputError("gas_density is not below liquid_density. Check both.")
-    constant = souders_brown_constant and positive_si(
-        souders_brown_constant, "velocity", "souders_brown_constant"
+    check_drain(duty.drain_rate, liquid)
+    own = {"margin": 0.0, "retention_time": retention_time, "orientation": orientation}
+    given = read_section(
+        model.SeparatorRules, own | rules | {"souders_brown_constant": souders_brown_constant}
     )
-    return build(sizing.Separator, separator.size_separator(duty, orientation, constant))
+    if given.phases == 3:
+        raise InputError(
+            "phases: for three, use slugsim.vessel, which takes the oil and the water."
+        )
+    return separator_record(separator.size_separator(duty, rules_of(given)), Valve())
 
 
 def bend_force(

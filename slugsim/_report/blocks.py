@@ -1,7 +1,11 @@
 """A table as text, which the terminal and the pages both show."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from slugsim._advice import advice_for
+from slugsim._errors import Notice, ranked
 from slugsim._record import Record
 from slugsim._report.display import Display
 
@@ -14,6 +18,7 @@ class Block:
     rows: list[tuple[str, ...]]
     header: tuple[str, ...] = ()
     note: str = ""
+    wide: bool = False  # it takes the width of the page, as one of many columns does
 
     def lines(self) -> list[str]:
         """As plain text."""
@@ -29,3 +34,25 @@ def listed(show: Display, record: Record, names: str = "", count: int = 3) -> li
     """A row for each of these fields that applies; by default, for all of them."""
     rows = [(words(name), show(record, name, count)) for name in names.split() or record]
     return [row for row in rows if row[1] != "–"]
+
+
+class Merged(NamedTuple):
+    """All the warnings of one code."""
+
+    code: str
+    severity: str
+    affects: str
+    message: str
+    remedy: str
+
+
+def merged(notices: Iterable[Notice]) -> list[Merged]:
+    """With the gravest first."""
+    messages: dict[str, list[str]] = {}
+    for code, message in ranked(notices):
+        messages.setdefault(code, []).append(message)
+    found = ((code, advice_for(code), " ".join(texts)) for code, texts in messages.items())
+    return [
+        Merged(code, a.severity, a.affects, text, a.remedy * (a.remedy not in text))
+        for code, a, text in found
+    ]

@@ -54,7 +54,7 @@ class Display:
         if value is None or value != value or isinstance(value, str | bool | np.bool_):
             return figures(value)
         shown = kind.scale(self.units).label
-        if shown == "s":
+        if shown == "s" and not kind.metric:
             shown, size = timescale(value)
             return f"{figures(value / size, count)} {shown}"
         number = figures(float(self.convert(kind, value)) if shown else value, count)

@@ -1,14 +1,14 @@
 """The tables of a case as understood."""
 
-from typing import Any
+from typing import Any, cast
 
-from slugsim._kinds import kind_in
-from slugsim._record import stored
+from slugsim._kinds import LENGTH, kind_in
+from slugsim._record import Record, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
-from slugsim._results.case import Fluid, Inputs, Pipe, Rates, Typed
+from slugsim._results.case import Fluid, Inputs, Pipe, Rates, Typed, VesselInputs
 
-_MOST_ROWS = 30
+_MOST_ROWS, _MOST_KEYS = 30, 150
 
 
 def _typed(show: Display, value: Typed) -> str:
@@ -78,19 +78,84 @@ def inputs(case: Inputs, show: Display) -> list[Block]:
         (f"At {show(s, 'position', 4)}", _values(s, show, "temperature"))
         for s in case.sources or ()
     ]
-    liquid = "fluid density viscosity surface_tension water_cut salinity inversion_point"
-    gas = "fluid molar_mass density viscosity z_factor heat_capacity"
-    basis = "drain_rate retention_time design_slug slug_spread pigging"
     blocks = [
+        *as_typed(case, show),
         *_pipe(case.pipe, show),
         Block("Inlet", listed(show, case.flow, "inlet_pressure inlet_temperature", 4)),
         Block("Sources", sources),
         Block("Flow at the outlet", flow),
         _events(case, show),
-        *([_fluid(case.fluid, show)] if case.fluid else ()),
-        Block("Liquid at the outlet", listed(show, case.liquid, f"{liquid} heat_capacity", 4)),
-        Block("Gas at the outlet", listed(show, case.gas, gas, 4)),
-        Block("Sizing basis", listed(show, case.sizing, basis, 4)),
-        Block("Closure constants", listed(show, case.closures.constants)),
+        *_properties(case, show, "outlet"),
+        _basis(case, show),
     ]
     return [block for block in blocks if block.rows]
+
+
+def _understood(case: Record, key: str, show: Display) -> str:
+    """The value that a dotted key has in the case, if it is one value."""
+    *path, name = key.split(".")
+    table: Any = case
+    for part in path:
+        table = table[int(part)] if isinstance(table, list) and int(part) < len(table) else table
+        table = table.get(part) if isinstance(table, Record) and not part.isdecimal() else table
+    name = "outlet_pressure" if key == "flow.pressure" else name
+    value = stored(table).get(name) if isinstance(table, Record) else None
+    if key == "pipe.profile" and value:
+        distance = table.profile.distance.m
+        return f"{len(distance)} points over {show.text(LENGTH, distance[-1], 4)}"
+    if key == "sizing.history" and value:
+        return f"{show(value, 'duration')} at a mean of {show(value, 'mean_liquid_rate')}"
+    if isinstance(value, Record) and "unit" in value:
+        return _typed(show, cast(Typed, value))
+    mixed = (
+        path == ["liquid"]
+        and name in ("density", "viscosity", "surface_tension")
+        and table.water_cut
+    )
+    return (
+        show(table, name, 4) + ", with the water" * bool(mixed)
+        if isinstance(value, int | float | str)
+        else ""
+    )
+
+
+def as_typed(case: Inputs | VesselInputs, show: Display) -> list[Block]:
+    """Each key as it was given, beside what was made of it. Nothing for a result of 0.1.0."""
+    texts = [(key, text) for key, text in (case.typed or {}).items() if key != "name"]
+    rows: list[tuple[str, ...]] = [
+        (key, text if len(text) < 300 else f"{text[:300]} ...", _understood(case, key, show))
+        for key, text in texts[:_MOST_KEYS]
+    ]
+    note = "The rest are in results.json." * (len(texts) > _MOST_KEYS)
+    return [Block("As given", rows, ("Key", "As typed", "As understood"), note, wide=True)] * bool(
+        rows
+    )
+
+
+def _properties(case: Inputs | VesselInputs, show: Display, place: str) -> list[Block]:
+    liquid = "fluid density viscosity surface_tension water_cut salinity inversion_point"
+    gas = "fluid molar_mass density viscosity z_factor heat_capacity"
+    return [
+        *([_fluid(case.fluid, show)] if case.fluid and not case.typed else ()),
+        Block(f"Liquid at the {place}", listed(show, case.liquid, f"{liquid} heat_capacity", 4)),
+        Block(f"Gas at the {place}", listed(show, case.gas, gas, 4)),
+    ]
+
+
+def _basis(case: Inputs | VesselInputs, show: Display) -> Block:
+    names = (
+        "phases drain_rate margin retention_time water_retention_time level_time level_gap "
+        "lowest_level"
+    )
+    names += " heads mist_pad gas_rule inlet_device"
+    if isinstance(case, Inputs):
+        names += " design_slug slug_spread pigging pigging_interval turndown"
+    return Block("Sizing basis, with its defaults", listed(show, case.sizing, names, 4))
+
+
+def vessel_inputs(case: VesselInputs, show: Display) -> list[Block]:
+    """Of a vessel with no pipeline."""
+    flow = Block(
+        "Flow at the vessel", listed(show, case.flow, "liquid_rate gas_mass_rate temperature", 4)
+    )
+    return [*as_typed(case, show), flow, *_properties(case, show, "vessel"), _basis(case, show)]

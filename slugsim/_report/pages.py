@@ -1,4 +1,4 @@
-"""Self-contained HTML pages, and the overview figure."""
+"""Self-contained HTML pages."""
 
 import base64
 import io
@@ -14,11 +14,10 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from slugsim import analysis
-from slugsim._report import line_plots, listings, run_plots, sizing_plots, summary, trace_plots
-from slugsim._report.blocks import Block
+from slugsim._report import line_plots, listings, trace_plots
+from slugsim._report.blocks import Block, merged
 from slugsim._report.display import Display
-from slugsim._report.inputs import inputs
-from slugsim._report.style import literal, needs
+from slugsim._report.style import literal
 from slugsim._results.line import Comparison
 from slugsim._version import __version__
 from slugsim.analysis._channel import Channel, Pair
@@ -26,24 +25,8 @@ from slugsim.analysis._signal import present
 
 if TYPE_CHECKING:
     from slugsim._jobs.analyze import Analysis
-    from slugsim._jobs.result import Result
 
 Plot = Callable[..., Any]  # called with the axes to draw on
-_LIMITS = (
-    (
-        "Pressure gradient and holdup are typically within 20 to 40% of laboratory "
-        "measurements; see the validation page of the manual."
-    ),
-    (
-        "Field slug lengths come from correlations fitted to a few oil lines, and can be out "
-        "by a factor of two or more."
-    ),
-    "Oil and water move as one liquid, in equilibrium with the gas. Hydrates and wax are left out.",
-    (
-        "Vessel sizes are for process screening. They leave out foaming, sand, internals and "
-        "mechanical design."
-    ),
-)
 
 
 @dataclass(frozen=True)
@@ -89,6 +72,7 @@ def write_page(
     lead: Sequence[Block],
     notices: Any,
     parts: Sequence[Part],
+    title_block: Sequence[tuple[str, str]] = (),
 ) -> None:
     """The answer and the warnings come first. All text is escaped."""
     environment = jinja2.Environment(
@@ -96,114 +80,13 @@ def write_page(
     )
     page = environment.get_template("page.html").render(
         title=title,
-        subtitle=f"{subtitle} · slugsim {__version__}",
+        subtitle=subtitle if title_block else f"{subtitle} · slugsim {__version__}",
         lead=lead,
-        notices=notices,
+        notices=merged(notices),
+        title_block=title_block,
         parts=parts,
     )
     path.write_text(page, "utf-8")
-
-
-def _sensor_plots(result: "Result", units: str) -> list[Plot]:
-    """The trace, spectrum, holdup distribution, slug lengths and outlet flow."""
-    holdups, sensors = run_plots.holdup_sensors(result), needs(result.sensors, "sensors")
-    name, slugs = (holdups or list(sensors))[-1], needs(result.slugs, "tracked slugs")
-    values = run_plots.sensor_series(result, name)[1]
-    lengths = analysis.fit_lengths(slugs.slug_length.m[slugs.sensor == name])
-    plots: list[Plot] = [
-        partial(run_plots.traces, result),
-        partial(trace_plots.spectrum, analysis.spectrum(values, sensors[name].rate.m)),
-        partial(trace_plots.lengths, lengths, units=units, title=f"True slug lengths at {name}"),
-        partial(run_plots.outlet_flow, result, units=units),
-    ]
-    if holdups:
-        plots.insert(2, partial(trace_plots.distribution, analysis.holdup_distribution(values)))
-    return plots
-
-
-def _overview(plots: list[Plot], title: str, path: Path) -> None:
-    figure = Figure((11, 8))
-    grid = figure.add_gridspec(
-        3, len(plots) - 2, left=0.075, right=0.98, top=0.91, bottom=0.06, hspace=0.45, wspace=0.28
-    )
-    cells = [grid[0, :], *(grid[1, k] for k in range(len(plots) - 2)), grid[2, :]]
-    for plot, cell in zip(plots, cells, strict=True):
-        plot(ax=figure.add_subplot(cell))
-    figure.suptitle(literal(title))
-    figure.savefig(path, dpi=100, pil_kwargs={"compress_level": 3})
-
-
-def _run_part(result: "Result", folder: Path, units: str) -> Part:
-    """Also writes the overview. Default sensors are left out if few slugs passed."""
-    show, run = Display(units), needs(result.tracking, "tracked slugs")
-    shown = (
-        run_plots.distance_time,
-        run_plots.outlet_flow,
-        run_plots.pressure_history,
-        run_plots.inventory_history,
-    )
-    holdup, flow, pressure, held = (partial(plot, result, units=units) for plot in shown)
-    blocks, pictures = summary.tracking(run, show), [picture(holdup, True)]
-    if result.case.pipe.profile:
-        pictures.append(picture(partial(run_plots.route_below, result, units=units), True, 2.0))
-    events, sensed = run_plots.has_events(result), summary.sensors(result, show)
-    plots = _sensor_plots(result, units) if sensed else []
-    overview: list[Plot] = [holdup, pressure, held, flow] if events or not sensed else plots
-    _overview(overview, result.case.name, folder / "overview.png")
-    if sensed:
-        pictures += [picture(plots[0], True, 2.4), *map(picture, plots[1:])]
-    histories = [flow] * (not sensed) + [pressure] + [held] * events
-    pictures += [picture(plot, True, 2.4) for plot in histories]
-    return Part(
-        "Flow in time" if overview is not plots else "Tracked slugs", blocks + sensed, pictures
-    )
-
-
-def write_run(result: "Result", folder: Path, units: str) -> None:
-    """`report.html`, and `overview.png` for a tracked run."""
-    show, name = Display(units), result.case.name
-
-    def drawn(plot: Plot, wide: bool = False, **more: Any) -> Picture:
-        return picture(partial(plot, result, units=units), wide, **more)
-
-    line = [
-        line_plots.route,
-        line_plots.pattern_map,
-        line_plots.pressure_profile,
-        line_plots.holdup_profile,
-    ]
-    if "temperature" in result.profile and np.ptp(result.profile.temperature.m) > 0:
-        line.append(line_plots.temperature_profile)
-    if result.case.fluid or result.case.sources or result.case.pipe.sections or line[4:]:
-        line.append(line_plots.rate_profile)
-    blocks = [summary.steady_line(result, show), *summary.rates(result, show)]
-    parts = [
-        Part("Inputs as understood", inputs(result.case, show)),
-        Part("Steady line", blocks, [drawn(plot) for plot in line]),
-    ]
-    if result.tracking:
-        parts.append(_run_part(result, folder, units))
-    blocks = [
-        summary.design_slugs(result, show),
-        summary.surge_cases(result, show),
-        *summary.vessels(result, show),
-    ]
-    pictures = [drawn(sizing_plots.surge_curve), drawn(sizing_plots.vessel_sketch, margin=0.2)]
-    if result.sizing.rating and result.level:
-        blocks.append(summary.rating(result.sizing.rating, show))
-        pictures.append(drawn(sizing_plots.vessel_level, True, height=2.4))
-    parts += [
-        Part(
-            "Sizing",
-            [block for block in [*blocks, summary.screens(result, show)] if block.rows],
-            pictures,
-        ),
-        Part("Basis and limits", [summary.closures(result, True)], remarks=_LIMITS),
-    ]
-    kind = "Tracked run" if result.tracking else "Steady run"
-    write_page(
-        folder / "report.html", name, kind, [summary.answer(result, show)], result.warnings, parts
-    )
 
 
 def write_analysis(

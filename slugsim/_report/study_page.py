@@ -4,8 +4,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from slugsim._record import Record, kind_of, stored
 from slugsim._report import study_plots
+from slugsim._report.answer import levels, shape
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
 from slugsim._report.inputs import inputs
@@ -55,7 +58,28 @@ def blocks(study: "Study", show: Display) -> list[Block]:
         run,
         "surge_volume governing_case separator_diameter separator_length governed_by pressure_drop",
     )
-    return [*tables, Block(f"Run {found.governing_run} needs the largest vessel", rows)]
+    tables.append(Block(f"Run {found.governing_run} needs the largest vessel", rows))
+    if common := found.common_vessel:
+        rows = [("Separator", shape(show, common)), ("Levels", levels(show, common))]
+        tables.append(
+            Block(
+                "One vessel for every run",
+                rows,
+                note="It meets the largest of each need, with one set of levels.",
+            )
+        )
+    if "existing_surge_share" in table:
+        over = np.fmax(table["existing_surge_share"], table["existing_gas_share"]) > 1
+        rows = [("Runs past its room or its gas limit", f"{over.sum()} of {found.runs}")]
+        if (rated := np.isfinite(table["existing_trips"])).any():
+            rows.append(
+                (
+                    "Runs in which it trips",
+                    f"{(table['existing_trips'] > 0).sum()} of {rated.sum()} rated in time",
+                )
+            )
+        tables.append(Block("The existing vessel", rows))
+    return tables
 
 
 def write_study(study: "Study", folder: Path, units: str) -> None:

@@ -3,10 +3,12 @@
 from typing import TYPE_CHECKING
 
 from slugsim._closures.catalogue import BASES
+from slugsim._report.answer import cures, levels, shape
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
-from slugsim._results.sizing import Catcher, DesignSlug, Rating, Vessel
+from slugsim._results.sizing import DesignSlug, VesselSizing
 from slugsim._results.tracking import Tracking
+from slugsim._results.vessels import Rating
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 
 if TYPE_CHECKING:
@@ -14,54 +16,6 @@ if TYPE_CHECKING:
 
 
 _MOST_PIGS = 30
-
-
-def _vessel(show: Display, v: Vessel) -> str:
-    count = f"{v.count} × " if v.count > 1 else ""
-    extent = "long" if v.orientation == "horizontal" else "tall"
-    return f"{count}{v.orientation}, {show(v, 'diameter')} by {show(v, 'length')} {extent}"
-
-
-def _catcher(show: Display, c: Catcher | None) -> str:
-    if not c:
-        return "none fits"
-    fingers = f"{c.count} finger{'s' * (c.count > 1)}"
-    return f"{fingers} of {show(c, 'diameter')} by {show(c, 'length')}, falling {show(c, 'slope')}"
-
-
-def answer(result: "Result", show: Display) -> Block:
-    """The vessel, what governs it, and how sure that is."""
-    sizing, steady = result.sizing, result.steady
-    separator, surge = sizing.separator, show(sizing, "surge_volume")
-    low, high = sizing.surge_volume_interval.m
-    sure = "The surge stays the same if the design slug is half or twice as long."
-    if high > low:
-        sure = (
-            f"With the design slug half or twice as long, the surge is "
-            f"{show.interval(sizing, 'surge_volume')}."
-        )
-    rows = [
-        ("Separator", f"{_vessel(show, separator)}; governed by {separator.governed_by}"),
-        ("Or a finger catcher", _catcher(show, sizing.slug_catcher)),
-        ("Surge volume", f"{surge} at a drain of {show(sizing, 'drain_rate')}"),
-        ("Governing case", sizing.governing_case),
-        *listed(show, sizing, "design_slug_length"),
-        ("Steady inlet pressure", show(steady, "inlet_pressure", 4)),
-        ("Steady pressure drop", show(steady, "pressure_drop", 4)),
-    ]
-    if result.case.flow.inlet_pressure is not None:
-        rows.append(("Steady outlet pressure", show(steady, "outlet_pressure", 4)))
-        rows.append(("Mass rate", show(steady, "mass_rate", 4)))
-    if result.tracking:
-        peak = show(result.tracking, "peak_inlet_pressure", 4)
-        rows.append(("Highest tracked inlet pressure", peak))
-    if sizing.governing_case == "tracked history":
-        sure += (
-            " A tracked surge is the largest of one run; other seeds and longer runs can exceed it."
-        )
-    elif sizing.governing_case == "pigging":
-        sure += " If the line is never pigged, set pigging = false under [sizing]."
-    return Block("Answer", rows, note=sure if sizing.surge_cases else "")
 
 
 def steady_line(result: "Result", show: Display) -> Block:
@@ -165,45 +119,39 @@ def design_slugs(result: "Result", show: Display) -> Block:
     return Block("Design slugs", rows, ("Source", "Mean", "1 in 100", "1 in 1000"), note)
 
 
-def surge_cases(result: "Result", show: Display) -> Block:
-    """Each case at the chosen drain."""
-    sizing = result.sizing
-    rows = [
-        (
-            words(c.name),
-            show(c, "surge_volume") + " (governs)" * (c.name == sizing.governing_case),
-        )
-        for c in sizing.surge_cases
-    ]
-    return Block("Surge cases", list(rows))
-
-
-def vessels(result: "Result", show: Display) -> list[Block]:
+def vessels(sizing: VesselSizing, show: Display) -> list[Block]:
     """The separator both ways up, and the finger catcher."""
-    sizing = result.sizing
     pair = sizing.separator, sizing.other_separator
-    rows = [(words(key), *(show(vessel, key) for vessel in pair)) for key in list(pair[0])[1:]]
-    note = (
-        f"Lengths are seam to seam. The peak gas rate is "
-        f"{show(sizing, 'peak_gas_rate')} at vessel pressure."
-    )
-    blocks = [Block("Separator", rows, ("", *(words(v.orientation) for v in pair)), note)]
+    keys = "diameter length count governed_by vessel_volume surge_capacity gas_velocity"
+    rows = [(words(key), *(show(vessel, key) for vessel in pair)) for key in keys.split()]
+    blocks = [Block("Either way up", rows, ("", *(words(v.orientation) for v in pair)))]
     if catcher := sizing.slug_catcher:
-        note = "The fingers hold the surge only; retention is downstream of them."
+        note = (
+            "The busiest finger holds the lesser of its two capacities. Retention is downstream "
+            "of the fingers."
+        )
         blocks.append(Block("Finger catcher", listed(show, catcher), note=note))
     return blocks
 
 
 def rating(r: Rating, show: Display) -> Block:
     """The vessel under level control."""
-    rows = listed(
-        show,
-        r,
-        "trips trips_per_day surge_capacity peak_level high_level drain_rate smallest_drain_rate",
+    names = (
+        "controller proportional_band integral_time trips low_trips trips_per_day peak_level "
+        "lowest_level"
     )
+    rows = listed(show, r, f"{names} peak_outflow drain_rate smallest_drain_rate")
+    if r.gentlest_band is not None:
+        tuning = (
+            f"a band of {show(r, 'gentlest_band')} and an integral time of "
+            f"{show(r, 'gentlest_integral_time')}"
+        )
+        rows.append(("Gentlest tuning with no trip", tuning))
+    elif r.controller:
+        rows.append(("Gentlest tuning with no trip", "there is none at this drain rate"))
     return Block(
         f"Rating of the {r.vessel} vessel on the {r.history}",
-        [("Vessel", _vessel(show, r)), *rows],
+        [("Vessel", shape(show, r)), ("Levels", levels(show, r)), *rows],
     )
 
 
@@ -239,7 +187,9 @@ def screens(result: "Result", show: Display) -> Block:
                 f"{verdict}; needs {show(severe, 'stable_pressure')} at the top",
             )
         )
-    return Block("Screens", rows)
+    if severe and severe.remedies:
+        rows.append(("To stop it", cures(show, severe.remedies)))
+    return Block("Screens", rows, wide=True)
 
 
 def closures(result: "Result", cited: bool) -> Block:
@@ -257,15 +207,12 @@ def closures(result: "Result", cited: bool) -> Block:
     return Block("Closures", list(rows), ("Kind", "Name", "Why", "Source"))
 
 
-def terminal(result: "Result", show: Display) -> list[Block]:
-    """The summary, ending with the answer so that it stays on the screen."""
-    blocks = [steady_line(result, show), closures(result, False)]
-    if result.case.fluid or result.case.sources or result.case.flow.inlet_pressure is not None:
-        blocks[1:1] = rates(result, show)
+def full(result: "Result", show: Display) -> list[Block]:
+    """The tables that follow the answer on a terminal, when they are asked for."""
+    blocks = [*vessels(result.sizing, show), design_slugs(result, show), screens(result, show)]
+    if rated := result.sizing.rating:
+        blocks.append(rating(rated, show))
+    blocks += [steady_line(result, show), *rates(result, show), closures(result, False)]
     if result.tracking:
         blocks += [*tracking(result.tracking, show), *sensors(result, show)]
-    blocks += [design_slugs(result, show), surge_cases(result, show), screens(result, show)]
-    rated = result.sizing.rating
-    if rated and rated.vessel == "existing":
-        blocks.append(rating(rated, show))
-    return [block for block in [*blocks, answer(result, show)] if block.rows]
+    return [block for block in blocks if block.rows]

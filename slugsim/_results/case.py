@@ -72,6 +72,8 @@ class Liquid(Record):
     salinity: t.Number | None
     inversion_point: t.Number | None
     heat_capacity: t.HeatCapacity | None
+    water_density: t.Density | None
+    water_viscosity: Typed | None
 
 
 class Gas(Record):
@@ -182,6 +184,7 @@ class Closures(Record):
     frequency: t.Frequency | str | None
     wake: str
     constants: Constants
+    interface: str
 
 
 class Tracking(Record):
@@ -264,6 +267,12 @@ class Vessel(Record):
     normal_level: t.Length | None
     high_level: t.Length | None
     count: t.Count
+    low_trip_level: t.Length | None
+    high_trip_level: t.Length | None
+    heads: str
+    proportional_band: t.Length | None
+    integral_time: t.Time | None
+    valve_cv: t.Number | None
 
 
 class Sizing(Record):
@@ -283,6 +292,45 @@ class Sizing(Record):
     bend_angle: t.Angle
     erosion_constant: t.Number
     vessel: Vessel | None
+    pigging_interval: t.Time | None
+    turndown: t.Number | None
+    surge_volume: t.Volume | None
+    phases: t.Count
+    margin: t.Number
+    water_retention_time: t.Time | None
+    level_gap: t.Length
+    level_time: t.Time
+    lowest_level: t.Length
+    gas_space: t.Length | None
+    heads: str
+    mist_pad: bool
+    gas_rule: str
+    drop_size: t.Drop
+    water_drop_size: t.Drop
+    oil_drop_size: t.Drop
+    settling_share: t.Number
+    slenderness: t.Interval | None
+    diameter: t.Bore | None
+    largest_diameter: t.Bore
+    inlet_device: str
+    inlet_momentum: t.Momentum | None
+    gas_outlet_momentum: t.Momentum
+    liquid_outlet_velocity: t.Velocity
+    finger_imbalance: t.Number
+    downstream_pressure: t.Pressure | None
+    pressure_recovery: t.Number
+    vapour_pressure: t.Pressure | None
+    critical_pressure: t.Pressure
+
+
+class Report(Record):
+    """`[report]`: the title block."""
+
+    project: str
+    document: str
+    revision: str
+    prepared_by: str
+    checked_by: str
 
 
 class Study(Record):
@@ -316,6 +364,26 @@ class Inputs(Record):
     sizing: Sizing
     study: Study | None
     pigs: list[Pig]
+    report: Report
+    typed: Named[str]
+    """Each key's text, as it was given"""
+    digest: str
+    """Of those keys and of the files that they name"""
+
+
+class VesselInputs(Record):
+    """A vessel's file as understood. Its tables are those of a case, with no pipe."""
+
+    format_version: t.Count
+    name: str
+    liquid: Liquid
+    gas: Gas
+    fluid: Fluid | None
+    flow: Flow
+    sizing: Sizing
+    report: Report
+    typed: Named[str]
+    digest: str
 
 
 def kind_of_key(key: str, unit: str) -> k.Kind:

@@ -1,103 +1,10 @@
-"""Results of the sizing. `docs/sizing.md` has the rules."""
+"""Results of the sizing. `docs/sizing.md` has the methods."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from slugsim._record import Key, Record, Sometimes
 from slugsim._results import types as t
-
-
-class Vessel(Record):
-    """A cylinder from seam to seam. Levels are from its bottom."""
-
-    orientation: t.Orientation
-    """Of its axis"""
-    diameter: t.Bore
-    """Inside"""
-    length: t.Length
-    """From seam to seam"""
-    low_level: t.Length
-    """Where the drain valve shuts"""
-    normal_level: t.Length
-    """Retention lies below it, and surge above"""
-    high_level: t.Length
-    """Gas passes above it"""
-    count: t.Count
-    """Equal vessels in parallel"""
-
-
-class Separator(Vessel):
-    """A sized vessel, as `size_separator` returns. Volumes are of all its vessels together."""
-
-    governed_by: Literal["gas capacity", "liquid surge", "liquid retention"]
-    """What sets its size"""
-    vessel_volume: t.Volume
-    """Without the heads"""
-    retention_volume: t.Volume
-    """Between the low and normal levels"""
-    surge_capacity: t.Volume
-    """Between the normal and high levels"""
-    souders_brown_constant: t.Velocity
-    """K"""
-    gas_velocity: t.Velocity
-    """At the peak gas rate, above the high level"""
-    gas_velocity_limit: t.Velocity
-    """K √(Δρ/ρG)"""
-
-
-class Catcher(Record):
-    """A finger slug catcher."""
-
-    count: t.Count
-    """Of fingers"""
-    diameter: t.Bore
-    """Of each"""
-    length: t.Length
-    """Of each"""
-    slope: t.Angle
-    """At which they fall"""
-    operating_holdup: t.Number
-    """Before a surge"""
-    transition_holdup: t.Number
-    """The most that stays stratified at the peak gas rate"""
-    surge_capacity: t.Volume
-    """Between those two holdups"""
-
-
-class _Rated(Vessel):
-    drain_rate: t.LiquidRate
-    """With the valve wide open"""
-    surge_capacity: t.Volume
-    """Between the normal and high levels"""
-    trips: t.Count
-    """Rises through the high level"""
-    trips_per_day: t.Number
-    """Over the history"""
-    peak_level: t.Length
-    """The highest reached"""
-    smallest_drain_rate: t.LiquidRate | None
-    """That avoids every trip"""
-
-
-class Rating(_Rated):
-    """A vessel under level control, on one of the case's histories."""
-
-    vessel: Literal["existing", "sized"]
-    """Which one was rated"""
-    history: str
-    """The surge case that drove it"""
-
-
-class Level(Record):
-    """The rated vessel's level: `level.csv`."""
-
-    time: t.Time
-    """From the start of the history"""
-    vessel_level: t.Length
-    """From the bottom"""
-
-
-class VesselRating(Level, _Rated):
-    """What `rate_vessel` returns."""
+from slugsim._results.vessels import Catcher, Existing, Rating, Separator
 
 
 class Surge(Record):
@@ -113,8 +20,8 @@ class Surge(Record):
     """Of the history"""
 
 
-class SurgeCase(Record):
-    """One event that brings a surge."""
+class NamedSurge(Record):
+    """The surge of one event, or under one closure."""
 
     name: str
     """Such as `pigging`"""
@@ -122,12 +29,67 @@ class SurgeCase(Record):
     """At the drain rate, or at each one of a curve"""
 
 
+class SurgeCase(NamedSurge):
+    """One kind of event at its worst. Its surge is (`inflow` − drain rate) × `duration`."""
+
+    basis: str
+    """The rates at which it is worst"""
+    inflow: t.LiquidRate | None
+    """While it lasts"""
+    duration: t.Time | None
+    """Of a history, from the normal level to the peak"""
+    steady_rate: t.LiquidRate | None
+    """Of the liquid, before and after"""
+    area: Sometimes[t.Area]
+    """Of the outlet"""
+    mixture_velocity: Sometimes[t.Velocity]
+    """There"""
+    shrinkage: Sometimes[t.Number]
+    """The share of the liquid that is left past the choke"""
+    slug_holdup: Sometimes[t.Holdup]
+    """Of the design slug"""
+    slug_length: Sometimes[t.Length]
+    """In the outlet's bore"""
+    translational_velocity: Sometimes[t.Velocity]
+    """There"""
+    liquid_inventory: Sometimes[t.Volume]
+    """Before the pig or the ramp"""
+    no_slip_inventory: Sometimes[t.Volume]
+    """That the line would hold if both phases moved together"""
+    final_inventory: Sometimes[t.Volume]
+    """After the ramp"""
+    start_time: Sometimes[t.Time]
+    """Of the worst spell of a history"""
+    volume: Sometimes[t.Volume]
+    """That arrives in it"""
+
+
+class NotEvaluated(Record):
+    """A surge case that applies, and is not in the answer."""
+
+    name: str
+    """Such as `restart`"""
+    reason: str
+    """With what to do"""
+
+
+class PiggingCurve(Record):
+    """The pig's surge against the time between pigs."""
+
+    interval: t.Time
+    """From one to the next"""
+    surge_volume: t.Volume
+    """At the worst rates"""
+    refill_time: t.Time
+    """Past which the surge no longer grows"""
+
+
 class SurgeCurve(Record):
     """Surge against drain rate."""
 
     drain_rate: t.LiquidRate
     """From the liquid rate upward"""
-    cases: list[SurgeCase]
+    cases: list[NamedSurge]
     """Each at those rates"""
 
 
@@ -193,8 +155,25 @@ class Erosion(Record):
     """Of the two; above 1 fails"""
 
 
+class Remedies(Record):
+    """Each alone should stop severe slugging, at the same mass rates. None is out of reach."""
+
+    choke_opening: t.Number | None
+    """Of the case's `choke_cv`"""
+    choke_coefficient: t.Number | None
+    """Without one: the loss in velocity heads"""
+    choke_pressure_drop: t.PressureDifference | None
+    """Across that choke"""
+    outlet_pressure: t.Pressure | None
+    """A back pressure"""
+    gas_lift_rate: t.StandardGasRate | None
+    """More gas at the riser's foot"""
+    gas_lift_mass_rate: t.MassRate | None
+    """The same by mass"""
+
+
 class SevereSlugging(Record):
-    """Screens of the tallest riser."""
+    """Screens of the tallest riser that may slug, or else of the tallest."""
 
     riser_height: t.Length
     """From its foot to its top"""
@@ -210,39 +189,58 @@ class SevereSlugging(Record):
     """That Taitel's criterion needs at the top"""
     taitel_stable: bool
     """Taitel's verdict"""
+    climb: t.Length
+    """The sum of its climbs"""
+    remedies: Remedies | None
+    """None unless a cycle is possible or was tracked"""
 
 
-class Sizing(Record):
-    """The surge, and the vessels that hold it."""
+class VesselSizing(Record):
+    """A surge, and the vessels that hold it."""
 
-    design_slug_length: t.Length | None
-    """Of the rarity that the case asks for"""
     surge_volume: t.Volume
     """The largest of the surge cases"""
-    tracked_surge_volume: t.Volume | None
-    """That of the tracked history"""
     governing_case: str
     """The name of the largest, or `none`"""
     drain_rate: t.LiquidRate
     """The most that the plant takes"""
     peak_gas_rate: t.GasRate
-    """At the vessel's pressure"""
+    """At the vessel's pressure, without the margin"""
     surge_cases: list[SurgeCase]
     """Each that was worked out"""
+    not_evaluated: list[NotEvaluated]
+    """Each that applies and was not"""
     separator: Separator
     """The way up that the case asks for"""
     slug_catcher: Catcher | None
     """None if no layout fits"""
-    surge_volume_interval: t.Volume
-    """With the design slug half and twice as long"""
     other_separator: Separator
     """The other way up"""
-    design_slugs: list[DesignSlugs]
-    """From each source"""
     surge_curve: SurgeCurve
     """What another drain rate would need"""
+    existing: Existing | None
+    """None without `[sizing.vessel]`"""
     rating: Rating | None
     """None without a history"""
+
+
+class Sizing(VesselSizing):
+    """The same for a line, with how sure its surge is, and its screens."""
+
+    design_slug_length: t.Length | None
+    """Of the rarity that the case asks for"""
+    tracked_surge_volume: t.Volume | None
+    """That of the tracked history"""
+    surge_volume_interval: t.Volume
+    """With the design slug half and twice as long"""
+    half_rate: NamedSurge | None
+    """The worst case down to half the rates, if no `turndown` is given. It does not govern"""
+    interface_surges: list[NamedSurge]
+    """In stratified flow, the larger of pigging and ramp-up under each other interface closure"""
+    pigging_curve: PiggingCurve | None
+    """None without pigging"""
+    design_slugs: list[DesignSlugs]
+    """From each source"""
     slug_force: SlugForce | None
     """None without slugs"""
     erosion: Erosion

@@ -7,6 +7,7 @@ from pint import Quantity
 from slugsim import _kinds as k
 from slugsim._record import INHERITED, Named, Record, Sometimes
 from slugsim._results import types as t
+from slugsim._results.vessels import SizedVessel
 
 _Own = Annotated[Quantity, INHERITED]
 
@@ -93,6 +94,16 @@ class Runs(Named[Any]):
     """With `[fluid]`"""
     standard_gas_rate: t.StandardGasRate
     """Of all the gas"""
+    not_evaluated: t.Texts
+    """Surge cases that apply and were not worked out"""
+    existing_surge_share: Sometimes[t.Numbers]
+    """With `[sizing.vessel]`: the surge over its room"""
+    existing_gas_share: Sometimes[t.Numbers]
+    """The peak gas rate over its limit"""
+    existing_trips: Sometimes[t.Numbers]
+    """If it was rated in time"""
+    existing_peak_level: Sometimes[t.Length]
+    """Likewise"""
 
 
 class Percentiles(Record):
@@ -164,3 +175,5 @@ class Summary(Record):
     """The one that needs the largest separator"""
     outputs: Outputs
     """Their spread and sensitivity"""
+    common_vessel: SizedVessel | None
+    """One separator, with one set of levels, for every run. None if their shapes' rules differ"""

@@ -1,23 +1,179 @@
-"""An existing vessel under level control, driven by an outlet history."""
+"""A vessel under level control, driven by an outlet history."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from slugsim._jit import Array, kernel
-from slugsim._sizing.separator import Vessel
+from slugsim._sizing.fittings import Tuning, damped
+from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import History
+
+_FEWEST_STEPS, _MOST_SUBSTEPS, _ROWS = 2000, 50, 513
+
+
+class Control(NamedTuple):
+    """A vessel's own controller and valve. None is a setting that was not given."""
+
+    proportional_band: float | None = None
+    integral_time: float | None = None
+    valve_cv: float | None = None
+
+    def is_pi(self, vessel: Vessel) -> bool:
+        """Otherwise the valve is shut at the low level and wide open at normal."""
+        return any(self) or vessel.low_trip_level >= 0 or vessel.high_trip_level > 0
+
+
+class Response(NamedTuple):
+    """What a vessel did."""
+
+    held: Array
+    drained: Array  # by each time
+    high_trips: int
+    low_trips: int
+    most: float
+    least: float
+    peak_outflow: float
+
+
+@kernel
+def _control(
+    time: Array,
+    inflow: Array,
+    drain: float,
+    marks: Array,
+    volumes: Array,
+    height: float,
+    gain: float,
+    reset: float,
+) -> Response:
+    """`marks` are the volumes at the low trip, the low and normal levels, and the high trip.
+
+    `volumes` are those at even heights. Without a `gain`, the valve opens in proportion to volume.
+    The integral starts at the early inflow, and stops while the valve is at a limit.
+    """
+    floor, low, normal, ceiling = marks
+    rise, held, drained = (
+        height / (volumes.size - 1),
+        np.full(time.size, normal),
+        np.zeros(time.size),
+    )
+    early = max(np.searchsorted(time, 0.1 * time[-1], "right") - 1, 1)
+    integral = min(inflow[early] / max(time[early], 1e-300), drain)
+    row = min(max(np.searchsorted(volumes, normal) - 1, 0), volumes.size - 2)
+    wanted = rise * (row + (normal - volumes[row]) / (volumes[row + 1] - volumes[row]))
+    pace = gain * rise / (volumes[row + 1] - volumes[row]) + 1 / reset
+    volume, most, least, peak, highs, lows, armed = normal, normal, normal, 0.0, 0, 0, True
+    for k in range(1, time.size):
+        span, drained[k] = time[k] - time[k - 1], drained[k - 1]
+        steps = int(min(1 + 20 * span * pace, _MOST_SUBSTEPS))
+        dt, added = span / steps, (inflow[k] - inflow[k - 1]) / steps
+        for _ in range(steps):
+            volume += added
+            if gain > 0:
+                while row > 0 and volumes[row] > volume:
+                    row -= 1
+                while row < volumes.size - 2 and volumes[row + 1] < volume:
+                    row += 1
+                surface = (volumes[row + 1] - volumes[row]) / rise
+                error = rise * row + (volume - volumes[row]) / surface - wanted
+                asked = (integral + gain * error) / (1 + gain * dt / surface)
+                flow = min(max(asked, 0.0), drain)
+                if flow == asked:
+                    integral += (flow - integral) * min(dt / reset, 1.0)
+            else:
+                flow = min(drain * (volume - low) / (max(normal - low, 1e-300) + drain * dt), drain)
+            taken = min(flow * dt, volume - volumes[0])
+            volume, drained[k] = volume - taken, drained[k] + taken
+            if armed and not floor <= volume <= ceiling * (1 + 1e-12):
+                highs, lows, armed = highs + (volume > normal), lows + (volume < normal), False
+            armed = armed or 0.5 * (normal + floor) <= volume <= 0.5 * (normal + ceiling)
+            volume = min(volume, volumes[-1])  # the rest goes out with the gas
+            most, least, peak = max(most, volume), min(least, volume), max(peak, flow)
+        held[k] = volume
+    return Response(held, drained, highs, lows, most, least, peak)
+
+
+def _boundary(passes: Callable[[float], bool], good: float, bad: float, tolerance: float) -> float:
+    """The value nearest `bad` that passes."""
+    while abs(math.log(good / bad)) > tolerance:
+        middle = math.sqrt(good * bad)
+        good, bad = (middle, bad) if passes(middle) else (good, middle)
+    return good
 
 
 @dataclass(frozen=True)
 class Rating:
-    """What a vessel did on a history."""
+    """A trip is a pass through a trip level, or the high level if there is none. Another counts
+    only after the level has been halfway back to normal."""
 
-    drain_rate: float
-    trips: int
-    smallest_drain_rate: float
-    time: Array
-    vessel_level: Array
+    vessel: Vessel
+    history: History
+    drain_rate: float  # the lesser of the plant's limit and the valve's
+    tuning: Tuning | None  # of a PI controller
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        heights = np.linspace(0, self.vessel.height, _ROWS)
+        return heights, np.array([self.vessel.volume_at(height) for height in heights])
+
+    @cached_property
+    def _steps(self) -> History:
+        """A PI controller needs finer steps than a coarse history has."""
+        return self.history.refined(_FEWEST_STEPS) if self.tuning else self.history
+
+    def _respond(self, drain: float, tuning: Tuning | None, steps: History) -> Response:
+        v = self.vessel
+        floor = v.low_trip_level if v.low_trip_level > 0 else 1e-3 * v.height * bool(tuning)
+        marks = np.array(
+            [v.volume_at(h) for h in (floor, v.low_level, v.normal_level, v.top_level)]
+        )
+        gain, reset = (self.drain_rate / tuning[0], tuning[1]) if tuning else (0.0, math.inf)
+        return _control(
+            steps.time, steps.volume, drain, marks, self._table[1], v.height, gain, reset
+        )
+
+    @cached_property
+    def _response(self) -> Response:
+        return self._respond(self.drain_rate, self.tuning, self._steps)
+
+    def _level(self, volume: Array | float) -> Array:
+        return np.asarray(np.interp(volume, self._table[1], self._table[0]))
+
+    @property
+    def time(self) -> Array:
+        """Of the level and the outflow."""
+        return self._steps.time
+
+    @property
+    def vessel_level(self) -> Array:
+        """From the bottom."""
+        return self._level(self._response.held)
+
+    @property
+    def outflow(self) -> Array:
+        """The mean over the step that ends at each time."""
+        rate = np.diff(self._response.drained) / np.maximum(np.diff(self.time), 1e-300)
+        return np.r_[rate[0], rate]
+
+    @property
+    def controller(self) -> str:
+        """Its kind."""
+        return "PI" if self.tuning else "proportional"
+
+    @property
+    def trips(self) -> int:
+        """High and low."""
+        return self._response.high_trips + self.low_trips
+
+    @property
+    def low_trips(self) -> int:
+        """Of those."""
+        return self._response.low_trips
 
     @property
     def trips_per_day(self) -> float:
@@ -27,55 +183,55 @@ class Rating:
     @property
     def peak_level(self) -> float:
         """The highest reached."""
-        return float(self.vessel_level.max())
+        return float(self._level(self._response.most))
+
+    @property
+    def lowest_level(self) -> float:
+        """The lowest reached."""
+        return float(self._level(self._response.least))
+
+    @property
+    def peak_outflow(self) -> float:
+        """The highest reached."""
+        return self._response.peak_outflow
+
+    @property
+    def smallest_drain_rate(self) -> float:
+        """That avoids a high trip with the same gain. NaN if none does."""
+
+        def passes(drain: float) -> bool:
+            return not self._respond(drain, self.tuning, self._steps).high_trips
+
+        mean = self.history.mean_rate
+        if passes(mean):
+            return mean
+        enough = next((mean * 4.0**k for k in range(1, 16) if passes(mean * 4.0**k)), math.nan)
+        return _boundary(passes, enough, enough / 4, 1e-4)
+
+    @cached_property
+    def gentlest(self) -> Tuning:
+        """The widest critically damped band, up to ten heights, that avoids a trip. Or NaN."""
+        steps = self.history.refined(_FEWEST_STEPS)
+
+        def passes(band: float) -> bool:
+            found = self._respond(
+                self.drain_rate, damped(self.vessel, band, self.drain_rate), steps
+            )
+            return not found.high_trips + found.low_trips
+
+        good = math.nan
+        for band in (self.vessel.height * np.geomspace(1e-3, 10, 7)).tolist():
+            if not passes(band):
+                good = _boundary(passes, good, band, 0.02)
+                break
+            good = band
+        return damped(self.vessel, good, self.drain_rate)
 
 
-@kernel
-def _control(
-    time: Array, inflow: Array, drain: float, low: float, normal: float, high: float, full: float
-) -> tuple[Array, int]:
-    """The volume held, and the trips.
-
-    The valve is shut at the low level and wide open at normal.
-    """
-    held, trips, armed = np.full(time.size, normal), 0, True
-    for k in range(1, time.size):
-        most = drain * (time[k] - time[k - 1])
-        volume = held[k - 1] + inflow[k] - inflow[k - 1]
-        if volume - most >= normal:
-            volume -= most
-        else:
-            volume = low + (volume - low) / (1 + most / max(normal - low, 1e-300))
-        if armed and volume > high * (1 + 1e-12):
-            trips, armed = trips + 1, False
-        armed = armed or volume <= 0.5 * (normal + high)
-        held[k] = min(volume, full)  # the rest goes out with the gas
-    return held, trips
-
-
-def rate_vessel(vessel: Vessel, history: History, drain_rate: float) -> Rating:
-    """Drive a vessel with a history.
-
-    A trip is a rise through the high level. Another counts only after the level has been halfway
-    back to normal.
-    """
-    levels = (vessel.low_level, vessel.normal_level, vessel.high_level, vessel.height)
-    marks = [vessel.volume_at(level) for level in levels]
-
-    def control(drain: float) -> tuple[Array, int]:
-        return _control(history.time, history.volume, drain, *marks)
-
-    held, trips = control(drain_rate)
-    enough = slow = history.mean_rate
-    for _ in range(60):
-        if not control(enough)[1]:
-            break
-        slow, enough = enough, 2 * enough
-    else:  # liquid arrives in no time at all
-        slow = enough = np.nan
-    while enough - slow > 1e-4 * enough:
-        middle = 0.5 * (slow + enough)
-        slow, enough = (middle, enough) if control(middle)[1] else (slow, middle)
-    heights = np.linspace(0, vessel.height, 513)
-    level = np.interp(held, [vessel.volume_at(h) for h in heights], heights)
-    return Rating(drain_rate, trips, enough, history.time, level)
+def rate_vessel(vessel: Vessel, control: Control, history: History, drain_rate: float) -> Rating:
+    """Without a band of its own, a PI controller's runs from the low alarm to normal."""
+    if not control.is_pi(vessel):
+        return Rating(vessel, history, drain_rate, None)
+    band = control.proportional_band or vessel.normal_level - vessel.low_level
+    reset = control.integral_time or damped(vessel, band, drain_rate).integral_time
+    return Rating(vessel, history, drain_rate, Tuning(band, reset))

@@ -1,5 +1,7 @@
-"""The detail that a reviewer of a design needs: other slugs, drains and vessels, and a rating."""
+"""How sure a line's surge is: other slugs, rates, closures and pigging intervals."""
 
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,52 +9,53 @@ import numpy as np
 from slugsim._closures.auto import field_share, grown_length
 from slugsim._closures.catalogue import CATALOGUE
 from slugsim._closures.length import FIELD_CLOSURES
-from slugsim._errors import Notice
+from slugsim._errors import Notice, SolveError
+from slugsim._flow.layers import INTERFACES
 from slugsim._sizing import slugs
-from slugsim._sizing.design import (
+from slugsim._sizing.arrivals import Arrivals
+from slugsim._sizing.loads import (
     DESIGN_SLUG,
-    OWN,
-    TRACKED,
-    Arrivals,
-    Design,
+    PIGGING,
+    RAMP,
     Loads,
-    Options,
-    SurgeCase,
+    State,
+    loads_of,
+    pig,
+    solve_states,
 )
-from slugsim._sizing.rating import Rating, rate_vessel
-from slugsim._sizing.separator import Separator, Vessel, size_separator
+from slugsim._sizing.options import START, Options, turned_down
 from slugsim._sizing.slugs import DesignSlugs, Slug
-from slugsim._sizing.surge import History, Pulse
+from slugsim._steady import pattern
+from slugsim._steady.line import Line
 from slugsim._steady.profile import Profile
 
 _FIELD_BORE = 0.1
+_NOTABLE = 1.2  # times the governing surge, at half the rate
 
 
-class SurgeCurve(NamedTuple):
-    """Each case against drain rate."""
+class NamedSurge(NamedTuple):
+    """One event's surge, or the governing one under one closure."""
 
-    drain_rate: list[float]
-    cases: list[SurgeCase]
+    name: str
+    surge_volume: float | list[float]
 
 
-class Rated(NamedTuple):
-    """The user's vessel or the sized one, on one of the histories."""
+class PiggingCurve(NamedTuple):
+    """The pig's surge against the time between pigs."""
 
-    shell: Vessel
-    rating: Rating
-    vessel: str
-    history: str
+    interval: list[float]
+    surge_volume: list[float]
+    refill_time: float
 
 
 class Review(NamedTuple):
-    """All the detail, with its caveats."""
+    """All the detail."""
 
     surge_volume_interval: list[float]
-    other_separator: Separator
     design_slugs: list[DesignSlugs]
-    surge_curve: SurgeCurve
-    rated: Rated | None
-    notices: list[Notice]
+    half_rate: NamedSurge | None
+    interface_surges: list[NamedSurge]
+    pigging_curve: PiggingCurve | None
 
 
 def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
@@ -102,56 +105,94 @@ def _tracked_slugs(profile: Profile, tracked: Arrivals, notices: list[Notice]) -
     return DesignSlugs("tracked", mean, rare, rarest, count)
 
 
-def _rated(loads: Loads, design: Design, options: Options, notices: list[Notice]) -> Rated | None:
-    """The user's vessel, or else the sized one, on the user's history, or else the tracked one."""
-    given = options.vessel
-    if given and (share := given.surge_capacity / max(design.surge_volume, 1e-300)) < 1:
-        message = (
-            f"Between its normal and high levels, the existing vessel holds {share:.0%} of the "
-            f"governing surge ({design.governing_case})."
-        )
-        notices.append(Notice("vessel_too_small", message))
-    source = OWN if OWN in loads.cases else TRACKED
-    history = loads.cases.get(source)
-    if not isinstance(history, History) or not history.volume[-1] > 0:
-        if given:
-            message = "The vessel was not rated: that needs tracked slugs or sizing.history."
-            notices.append(Notice("vessel_not_rated", message))
-        return None
-    shell = given or design.separator
-    rating = rate_vessel(shell, history, options.drain_rate)
-    if rating.trips:
-        message = f"The vessel trips on high level {rating.trips_per_day:.3g} times a day."
-        notices.append(Notice("vessel_trips", message))
-    return Rated(shell, rating, "existing" if given else "sized", source)
-
-
-def _surge_with_slug(loads: Loads, factor: float, drain_rate: float) -> float:
+def _surge_with_slug(surges: dict[str, float], factor: float) -> float:
     """The surge if the design slug were longer by a factor: how much rests on that closure."""
-    cases, pulse = dict(loads.cases), loads.cases.get(DESIGN_SLUG)
-    if isinstance(pulse, Pulse):
-        cases[DESIGN_SLUG] = Pulse(pulse.rate, factor * pulse.duration)
-    return max((case.surge(drain_rate) for case in cases.values()), default=0.0)
+    return max(
+        (surge * (factor if name == DESIGN_SLUG else 1) for name, surge in surges.items()),
+        default=0.0,
+    )
+
+
+def _half_rate(
+    state: State, options: Options, surge: float, notices: list[Notice]
+) -> NamedSurge | None:
+    """What a turndown to half would bring, where the case gives none."""
+    half = turned_down(state.march.line, 0.5)
+    loads = loads_of(
+        state,
+        solve_states([half.line]),
+        replace(options, others=(half,), history=None, surge_volume=None),
+    )
+    if RAMP not in loads.cases:
+        return None
+    name, found = max(loads.surges(options.drain_rate).items(), key=lambda pair: pair[1])
+    if found > _NOTABLE * surge and found > options.drain_rate * options.rules.level_time:
+        times = f"{found / surge:.2g} times the governing surge" if surge else "a surge"
+        message = (
+            f"At half the rates, the {name} case brings {times}. The vessel does not allow "
+            "for that."
+        )
+        notices.append(Notice("turndown_not_given", message))
+    return NamedSurge(name, found)
+
+
+def _with_interface(line: Line, name: str) -> Line:
+    return replace(line, constants=replace(line.constants, interface=name))
+
+
+def _interface_surges(line: Line, options: Options) -> list[NamedSurge]:
+    """The larger of pigging and ramp-up under each closure for the friction between the layers."""
+    found = []
+    for name in [name for name in INTERFACES if name not in ("auto", line.constants.interface)]:
+        lines = [line, *(other.line for other in options.others)]
+        state, *others = solve_states([_with_interface(own, name) for own in lines])
+        surge = math.nan
+        if not any(isinstance(own, SolveError) for own in (state, *others)) and isinstance(
+            state, State
+        ):
+            surges = loads_of(state, others, options).surges(options.drain_rate)
+            surge = max(surges.get(PIGGING, 0.0), surges.get(RAMP, 0.0))
+        found.append(NamedSurge(name, surge))
+    return found
+
+
+def _pigging_curve(states: list[State], drain_rate: float) -> PiggingCurve:
+    wet = [s for s in states if 0 < s.liquid_velocity < s.mixture_velocity]
+    refill = max(
+        full.rate * full.duration / full.steady_rate for full in (pig(s, None, "") for s in wet)
+    )
+    intervals = np.linspace(0, 1.25 * refill, 51)[1:].tolist()
+    surges = [max(pig(s, t, "").surge(drain_rate) for s in wet) for t in intervals]
+    return PiggingCurve(intervals, surges, refill)
 
 
 def review(
-    profile: Profile, loads: Loads, design: Design, options: Options, tracked: Arrivals | None
+    profile: Profile,
+    states: list[State | SolveError],
+    loads: Loads,
+    options: Options,
+    tracked: Arrivals | None,
 ) -> Review:
-    """Set a design beside its alternatives."""
-    notices: list[Notice] = []
-    rated = _rated(loads, design, options, notices)
+    """`states` are those of `[flow]` and of the options' others. Caveats join those of `loads`."""
     design_slugs = _correlated_slugs(profile, options.slug_spread)
     if tracked and (design_slugs or tracked.passage.slugs().time.size >= slugs.FEWEST_IN_TRAIN):
-        design_slugs.append(_tracked_slugs(profile, tracked, notices))
-    fastest = max(3 * loads.liquid_rate, 1.2 * options.drain_rate)
-    drains = np.linspace(loads.liquid_rate, fastest, 41).tolist()
-    curves = [SurgeCase(n, [c.surge(q) for q in drains]) for n, c in loads.cases.items()]
-    other = "vertical" if options.orientation == "horizontal" else "horizontal"
+        design_slugs.append(_tracked_slugs(profile, tracked, loads.notices))
+    surges, kinds = (
+        loads.surges(options.drain_rate),
+        ["", *(other.kind for other in options.others)],
+    )
+    running = [
+        s for s, kind in zip(states, kinds, strict=True) if isinstance(s, State) and kind != START
+    ]
+    layered = np.any(profile.units.pattern == pattern.STRATIFIED)
     return Review(
-        [_surge_with_slug(loads, factor, options.drain_rate) for factor in (0.5, 2.0)],
-        size_separator(design.separator.duty, other),
+        [_surge_with_slug(surges, factor) for factor in (0.5, 2.0)],
         design_slugs,
-        SurgeCurve(drains, curves),
-        rated,
-        notices,
+        None
+        if options.turndown
+        else _half_rate(running[0], options, max(surges.values(), default=0.0), loads.notices),
+        _interface_surges(running[0].march.line, options)
+        if layered and {PIGGING, RAMP} & set(surges)
+        else [],
+        _pigging_curve(running, options.drain_rate) if PIGGING in surges else None,
     )

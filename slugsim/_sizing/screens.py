@@ -1,21 +1,22 @@
-"""Quick checks: force on bends, erosion, and severe slugging."""
+"""Quick checks: force on bends, erosion, severe slugging, and what they say of the surge."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._arrays import spans
 from slugsim._errors import Notice
-from slugsim._flow.point import GRAVITY, Point
+from slugsim._flow.point import Point
 from slugsim._jit import Array
-from slugsim._sizing.design import Arrivals, Options
+from slugsim._sizing.arrivals import Arrivals
+from slugsim._sizing.options import Options
+from slugsim._sizing.risers import SevereSlugging, severe_slugging
 from slugsim._steady import pattern
 from slugsim._steady.profile import Profile
 
 _DYNAMIC_LOAD_FACTOR = 2.0
-_RISER_SLOPE = math.radians(30)
-_BUBBLE_VOID = 0.89  # of a long bubble that enters a full riser (Taitel, 1986)
+_POOLING = 1.0  # densimetric Froude number of the liquid under which water may stay behind
 
 
 class BendForce(NamedTuple):
@@ -52,22 +53,6 @@ class Erosion(NamedTuple):
         return self.mixture_velocity / self.erosional_velocity
 
 
-class SevereSlugging(NamedTuple):
-    """The defaults are for a riser with no gas cushion ahead of it."""
-
-    riser_height: float
-    line_length: float
-    stratified_line: bool
-    pots_number: float = math.nan
-    stable_pressure: float = math.nan
-    taitel_stable: bool = True
-
-    @property
-    def boe_possible(self) -> bool:
-        """Bøe's criterion is Pots's number at 1."""
-        return bool(self.pots_number <= 1)
-
-
 class Screens(NamedTuple):
     """Every screen of a line, with a notice for each that fails."""
 
@@ -75,6 +60,7 @@ class Screens(NamedTuple):
     erosion: Erosion
     severe_slugging: SevereSlugging | None
     notices: list[Notice]
+    not_evaluated: dict[str, str]
 
 
 def _slug_force(profile: Profile, angle: float, tracked: Arrivals | None) -> BendForce | None:
@@ -104,43 +90,39 @@ def _erosion(profile: Profile, constant: float) -> Erosion:
     return Erosion(profile.march.distance[k], p.mixture_velocity[k], limit[k])
 
 
-def _severe_slugging(profile: Profile) -> SevereSlugging | None:
-    """The criteria of Bøe (1981), Pots (1987) and Taitel (1986). None if there is no riser.
-
-    The riser is the tallest unbroken climb that is somewhere steeper than 30°. The gas cushion is
-    the gas in the stratified pipe that leads into its foot, and any upstream volume it reaches.
-    """
-    line, units, x = profile.line, profile.units, profile.march.distance
-    slope, height = units.point.inclination[1:], line.route.elevation_at(x)
-    climbs = [(a, b) for a, b in spans(slope > 0) if a > 0 and slope[a:b].max() > _RISER_SLOPE]
-    if not climbs:
-        return None
-    foot, top = max(climbs, key=lambda ends: height[ends[1]] - height[ends[0]])
-    rise, widths, holdup = height[top] - height[foot], np.diff(x), units.mean_holdup[1:]
-    layered = units.pattern[1 : foot + 1] == pattern.STRATIFIED
-    start = int(np.flatnonzero(~layered).max(initial=-1)) + 1
-    # Volumes are lengths of the riser's bore, and the rates are those that enter it.
-    p, area = units.point, np.pi / 4 * units.point.diameter[1:] ** 2
-    cushion = float((widths * area * (1 - holdup))[start:foot].sum() / area[foot])
-    liquid = p.superficial_liquid_velocity[foot] * area[foot - 1] / area[foot]
-    found = (rise, x[foot] - x[start], bool(start < foot))
-    if start == foot or not liquid:
-        return SevereSlugging(*found)
-    cushion += line.upstream_volume / area[foot] * (start == 0)
-    weight = p.liquid_density[foot] * GRAVITY
-    sine = rise / (x[top] - x[foot])
-    gas = profile.march.pressure[foot] * p.superficial_gas_velocity[foot]
-    gas *= area[foot - 1] / area[foot]
-    pots = gas / (weight * cushion * sine * liquid)
-    riser_holdup = float(np.average(holdup[foot:top], weights=widths[foot:top]))
-    stable_pressure = max(riser_holdup * weight * (cushion * sine / _BUBBLE_VOID - rise), 0.0)
-    stable = bool(profile.march.pressure[top] > stable_pressure)
-    return SevereSlugging(*found, pots, stable_pressure, stable)
+def _has_dips(profile: Profile) -> bool:
+    """Whether a stratified descent runs into a gentle climb in slug flow."""
+    slope, kind = profile.units.point.inclination[1:], profile.units.pattern[1:]
+    descents = np.flatnonzero((slope < 0) & (kind == pattern.STRATIFIED))
+    climbs = np.flatnonzero((slope > 0) & (slope < 0.5) & (kind == pattern.INTERMITTENT))
+    return bool(descents.size and climbs.size and descents[0] < climbs[-1])
 
 
-def screen(profile: Profile, options: Options, tracked: Arrivals | None) -> Screens:
-    """Bend force, erosion and severe slugging."""
-    erosion, severe = _erosion(profile, options.erosion_constant), _severe_slugging(profile)
+def _water_pools(profile: Profile, options: Options) -> Iterator[Notice]:
+    """Where oil climbs too slowly to drag the water with it."""
+    if not (both := options.liquids):
+        return
+    units, p = profile.units, profile.units.point
+    layer = p.superficial_liquid_velocity / np.maximum(units.mean_holdup, 1e-9)
+    speed = np.where(units.pattern <= pattern.ANNULAR, layer, p.mixture_velocity)
+    lighter = max(1 - both.oil_density / both.water_density, 0.0)
+    slow = np.flatnonzero(
+        (p.inclination > 0) & (speed < _POOLING * math.sqrt(lighter) * p.gravity_velocity)
+    )
+    if slow.size:
+        message = (
+            "Water can pool at the foot of the climb at "
+            f"{profile.march.distance[max(slow[0] - 1, 0)]:.4g} m. "
+            "A surge then holds more water than the cut gives it, and may be all water."
+        )
+        yield Notice("water_pools", message)
+
+
+def screen(
+    profile: Profile, options: Options, tracked: Arrivals | None, slowest: Profile | None = None
+) -> Screens:
+    """`slowest` is the line at its lowest rates, where those are not the profile's."""
+    erosion, severe = _erosion(profile, options.erosion_constant), severe_slugging(profile)
     force, notices = _slug_force(profile, options.bend_angle, tracked), []
     if erosion.ratio > 1:
         message = f"The velocity is {erosion.ratio:.2f} times the erosional limit of API RP 14E."
@@ -150,9 +132,26 @@ def screen(profile: Profile, options: Options, tracked: Arrivals | None) -> Scre
             "Tracked slugs exceed the erosional limit of API RP 14E, though steady flow does not."
         )
         notices.append(Notice("erosional_velocity", message))
-    if severe and severe.boe_possible:
+    left = {}
+    if severe and severe.boe_possible and not (tracked and tracked.cycles):
         message = "Bøe's criterion says that severe slugging is possible in the riser."
+        notices.append(
+            Notice("severe_slugging", message + " The run did not show it." * bool(tracked))
+        )
         if not tracked:
-            message += " The steady sizing does not include it; track the case with `slugsim run`."
+            left["severe slugging"] = "It is possible in the riser. Use `slugsim run`."
+    elif (
+        slowest
+        and not (severe and severe.boe_possible)
+        and (low := severe_slugging(slowest))
+        and low.boe_possible
+    ):
+        message = "Bøe's criterion says that severe slugging is possible at the lowest rates."
         notices.append(Notice("severe_slugging", message))
-    return Screens(force, erosion, severe, notices)
+        left["severe slugging at turndown"] = (
+            "It is possible there. Use `slugsim run` at those rates."
+        )
+    if not tracked and _has_dips(profile):
+        left["terrain slugging"] = "Liquid gathers in the line's dips. Use `slugsim run`."
+    notices += _water_pools(slowest or profile, options)
+    return Screens(force, erosion, severe, notices, left)

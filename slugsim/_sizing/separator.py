@@ -1,188 +1,160 @@
-"""Two-phase separators, horizontal and vertical."""
+"""Separators of two and three phases, horizontal and vertical."""
 
 import math
-from bisect import bisect_left
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
+from slugsim._errors import InputError
+from slugsim._sizing import layout
+from slugsim._sizing.layout import DIAMETERS, Needs
+from slugsim._sizing.rules import HEADS, Duty, Rules, fall_in_gas, settling_speed
+from slugsim._sizing.shell import Vessel
 
-from slugsim._flow.point import ATMOSPHERE
-
-_INCH, _PSI = 0.0254, 6894.757293168
-DIAMETERS = tuple(_INCH * size for size in (12, 16, 20, 24, *range(30, 193, 6)))
-_SLENDERNESS = {"horizontal": (3.0, 5.0), "vertical": (2.0, 4.0)}  # length over diameter
-_LENGTH_STEP = 0.1
-_DERATING = (
-    np.array([0, 150, 300, 600, 1150]) * _PSI + ATMOSPHERE,
-    np.array([1, 0.9, 0.85, 0.8, 0.75]),
-)
+_SETTLING_SHARE = 0.75  # of K √(Δρ/ρG), in Svrcek and Monnery (1993)
 
 
-class Duty(NamedTuple):
-    """What a vessel must take."""
+class Basis(NamedTuple):
+    """A duty with its margin, and the velocities that the rules allow it. NaN does not apply."""
 
-    retention_volume: float
-    surge_volume: float
-    peak_gas_rate: float
-    liquid_density: float
-    gas_density: float
-    pressure: float
-
-
-@lru_cache(maxsize=256)  # the levels of standard diameters recur
-def segment(depth: float) -> float:
-    """The share of a circle below this depth over diameter."""
-    angle = 2 * math.acos(1 - 2 * depth)
-    return (angle - math.sin(angle)) / (2 * math.pi)
+    liquid_rate: float
+    gas_rate: float
+    water_rate: float
+    souders_brown_constant: float
+    gas_velocity_limit: float
+    drop_velocity: float
+    drag_coefficient: float
+    water_drop_velocity: float
+    oil_drop_velocity: float
 
 
-@lru_cache(maxsize=256)
-def depth_of(share: float) -> float:
-    """The inverse of `segment`, by Newton's method from Biberg's (1999) estimate."""
-    if not 0 < share < 1:
-        return float(share >= 1)
-    half = math.pi * share + 1.6765 * (1 - 2 * share + share ** (1 / 3) - (1 - share) ** (1 / 3))
-    for _ in range(3):
-        half -= (half - 0.5 * math.sin(2 * half) - math.pi * share) / (2 * math.sin(half) ** 2)
-    return 0.5 * (1 - math.cos(half))
+def basis_of(duty: Duty, rules: Rules) -> Basis:
+    """Svrcek and Monnery's horizontal rule limits only the fall of drops, and no axial velocity."""
+    liquid, gas = (1 + rules.margin) * duty.liquid_rate, (1 + rules.margin) * duty.peak_gas_rate
+    constant = rules.constant(duty.pressure)
+    limit, fall, drag = constant * duty.buoyancy, math.nan, math.nan
+    if rules.gas_rule == "svrcek_monnery":
+        limit, fall = (
+            (math.nan, _SETTLING_SHARE * limit) if rules.flat else (_SETTLING_SHARE * limit, fall)
+        )
+    elif rules.flat or not rules.mist_pad:  # gas that rises carries its drops to the pad
+        fall, drag = fall_in_gas(rules.drop_size, duty)
+    water, sinking, rising = 0.0, math.nan, math.nan
+    if both := duty.liquids:
+        water = both.water_cut * liquid
+        sinking = settling_speed(rules.water_drop_size, both, both.oil_viscosity)
+        rising = settling_speed(rules.oil_drop_size, both, both.water_viscosity)
+    return Basis(liquid, gas, water, constant, limit, fall, drag, sinking, rising)
 
 
-@dataclass(frozen=True)
-class Vessel:
-    """A cylinder from seam to seam; the heads are left as margin. Levels are from its bottom."""
-
-    orientation: str
-    diameter: float
-    length: float
-    low_level: float
-    normal_level: float
-    high_level: float
-    count: int = 1  # equal vessels in parallel
-
-    @property
-    def height(self) -> float:
-        """The highest possible level."""
-        return self.diameter if self.orientation == "horizontal" else self.length
-
-    @property
-    def surge_capacity(self) -> float:
-        """Between the normal and high levels."""
-        return self.volume_at(self.high_level) - self.volume_at(self.normal_level)
-
-    @property
-    def vessel_volume(self) -> float:
-        """Of all the vessels together."""
-        return self.volume_at(self.height)
-
-    def volume_at(self, level: float) -> float:
-        """Of all the vessels together."""
-        share = level / self.height
-        whole = self.count * math.pi / 4 * self.diameter**2 * self.length
-        return whole * (segment(share) if self.orientation == "horizontal" else share)
+def needs_of(duty: Duty, rules: Rules, b: Basis) -> Needs:
+    """Water takes its cut of the surge."""
+    oil, cut = b.liquid_rate - b.water_rate, duty.liquids.water_cut if duty.liquids else 0.0
+    flows = b.gas_rate, b.gas_rate, oil, b.water_rate
+    speeds = b.gas_velocity_limit, b.drop_velocity, b.water_drop_velocity, b.oil_drop_velocity
+    values = (
+        rules.flat, 3 if duty.liquids else 2, HEADS[rules.heads], *rules.proportions,
+        rules.settling_share, rules.diameter or 0, rules.largest_diameter,
+        rules.level_gap, rules.lowest_level, *rules.clearance,
+        b.liquid_rate * rules.level_time, oil * rules.retention_time, duty.surge_volume,
+        b.water_rate * (rules.water_retention_time or rules.retention_time),
+        cut * duty.surge_volume,
+        *(flow / speed if speed > 0 else 0 for flow, speed in zip(flows, speeds, strict=True)),
+    )  # fmt: skip
+    return Needs(*map(float, values))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Separator(Vessel):
-    """A vessel that was sized for a duty."""
+class Shape(Vessel):
+    """A vessel that was laid out for some needs. Its spare room goes to the surge."""
 
+    needs: Needs
+    interface_level: float
+    weir_level: float
+
+    @property
+    def phases(self) -> int:
+        """Two or three."""
+        return int(self.needs.phases)
+
+    @property
+    def settling_length(self) -> float:
+        """From the inlet's seam to the weir."""
+        return self.needs.settling_share * self.length if self.weir_level > 0 else math.nan
+
+
+def shape_of(n: Needs) -> Shape:
+    """The vessel of least volume."""
+    d, length, count = layout.smallest(n, DIAMETERS)
+    if math.isinf(length):
+        key = "diameter" if n.diameter else "largest_diameter"
+        raise InputError(
+            f"sizing.{key}: the levels, the gas and the settling drops do not fit in "
+            f"{n.diameter or n.widest:.3g} m. Give a larger one, or ease the rules."
+        )
+    length, levels = round(length, 6), layout.stack(n, d, length, count)
+    heads = next(name for name, depth in HEADS.items() if depth == n.heads)
+    top = (d if n.flat else length) - layout.gas_room(n, d, count)
+    shape = Shape(
+        "horizontal" if n.flat else "vertical", d, length, levels.low, levels.normal, levels.high,
+        count, levels.low_trip, top, heads, needs=n,
+        interface_level=levels.interface if n.phases == 3 else math.nan,
+        weir_level=levels.weir if n.phases == 3 and n.flat else math.nan,
+    )  # fmt: skip
+    return replace(
+        shape, high_level=min(top - n.gap, shape.level_at(shape.volume_at(top) - n.band))
+    )
+
+
+def governed_by(shape: Shape) -> str:
+    """The first need without which the vessel would be smaller."""
+    n = shape.needs
+
+    def smaller(**eased: float) -> bool:
+        d, length, count = layout.smallest(n._replace(**eased), DIAMETERS)
+        return count * math.pi / 4 * d * d * length < (1 - 1e-6) * shape.vessel_volume
+
+    if smaller(gas_area=0.0, drop_area=0.0):
+        return "gas capacity"
+    if n.phases == 3 and smaller(water_drop_area=0.0, oil_drop_area=0.0):
+        return "drop settling"
+    if not smaller(band=0.0, retention=0.0, surge=0.0, water=0.0, water_surge=0.0):
+        return "level spacing"
+    return "liquid surge" if n.surge > n.retention + n.water else "liquid retention"
+
+
+@dataclass(frozen=True)
+class Separator:
+    """A vessel with the duty and the rules that sized it."""
+
+    shape: Shape
     duty: Duty
-    governed_by: str
-    souders_brown_constant: float
-    gas_velocity_limit: float
+    rules: Rules
+    basis: Basis
+
+    @cached_property
+    def governed_by(self) -> str:
+        """What sets its size."""
+        return governed_by(self.shape)
 
     @property
     def retention_volume(self) -> float:
-        """Between the low and normal levels."""
-        return self.duty.retention_volume
+        """Of both liquids."""
+        return self.shape.needs.retention + self.shape.needs.water
 
     @property
     def gas_velocity(self) -> float:
-        """At the peak rate, above the high level."""
-        open_area = self.count * math.pi / 4 * self.diameter**2
-        if self.orientation == "horizontal":
-            open_area *= 1 - segment(self.high_level / self.diameter)
-        return self.duty.peak_gas_rate / open_area
+        """At the design rate, above the high trip."""
+        return self.basis.gas_rate / self.shape.gas_area
+
+    @property
+    def mist_pad_area(self) -> float:
+        """Of all the vessels together."""
+        speed = self.rules.pad_constant(self.duty.pressure) * self.duty.buoyancy
+        return self.basis.gas_rate / speed if self.rules.mist_pad else math.nan
 
 
-def souders_brown_constant(orientation: str, pressure: float) -> float:
-    """With a mesh pad, derated for pressure."""
-    return (
-        0.107
-        * (1.25 if orientation == "horizontal" else 1.0)
-        * float(np.interp(pressure, *_DERATING))
-    )
-
-
-def gas_velocity_limit(constant: float, liquid_density: float, gas_density: float) -> float:
-    """Souders and Brown (1934): K √(Δρ/ρG)."""
-    return constant * math.sqrt((liquid_density - gas_density) / gas_density)
-
-
-def _horizontal(diameter: float, retention: float, surge: float, gas_area: float) -> Vessel | None:
-    area, (stubby, slender) = math.pi / 4 * diameter**2, _SLENDERNESS["horizontal"]
-    if retention + surge > area * slender * diameter or gas_area >= area:
-        return None
-    low = max(0.1 * diameter, 0.075)
-    bottom = segment(low / diameter)
-    top = min(segment(min(0.75, 1 - 0.15 / diameter)), 1 - gas_area / area)
-    if top < bottom + 0.1 or retention + surge > area * (top - bottom) * slender * diameter:
-        return None
-    length = _round_up(max((retention + surge) / (area * (top - bottom)), stubby * diameter))
-    normal = bottom + retention / (area * length)
-    return Vessel(
-        "horizontal", diameter, length, low, diameter * depth_of(normal), diameter * depth_of(top)
-    )
-
-
-def _vertical(diameter: float, retention: float, surge: float, gas_area: float) -> Vessel | None:
-    area, (stubby, slender) = math.pi / 4 * diameter**2, _SLENDERNESS["vertical"]
-    low, above = 0.15, max(diameter, 0.6) + 0.3  # room for the inlet, settling and the mesh
-    height = low + (retention + surge) / area + above
-    if gas_area > area or height > slender * diameter:
-        return None
-    height = _round_up(max(height, stubby * diameter))
-    return Vessel("vertical", diameter, height, low, low + retention / area, height - above)
-
-
-def _round_up(length: float) -> float:
-    return round(math.ceil(length / _LENGTH_STEP - 1e-12) * _LENGTH_STEP, 6)
-
-
-def _smallest(orientation: str, retention: float, surge: float, gas_area: float) -> Vessel:
-    """The narrowest standard vessel of sensible proportions, or the fewest of the widest."""
-    fit = _horizontal if orientation == "horizontal" else _vertical
-    widest = math.pi / 4 * DIAMETERS[-1] ** 2
-    count = max(int(max((retention + surge) / (4 * widest * DIAMETERS[-1]), gas_area / widest)), 1)
-    while not fit(DIAMETERS[-1], retention / count, surge / count, gas_area / count):
-        count += 1 + count // 50
-    shares = retention / count, surge / count, gas_area / count
-    slender = _SLENDERNESS[orientation][1]
-    least = max(
-        (sum(shares[:2]) / slender * 4 / math.pi) ** (1 / 3), (shares[2] * 4 / math.pi) ** 0.5
-    )
-    vessel = next(
-        v for d in DIAMETERS[bisect_left(DIAMETERS, 0.999 * least) :] if (v := fit(d, *shares))
-    )
-    return replace(vessel, count=count) if count > 1 else vessel
-
-
-def size_separator(duty: Duty, orientation: str, constant: float | None = None) -> Separator:
-    """Retention lies between the low and normal levels, surge between normal and high, and the
-    peak gas rate passes above the high level."""
-    constant = constant or souders_brown_constant(orientation, duty.pressure)
-    limit = gas_velocity_limit(constant, duty.liquid_density, duty.gas_density)
-    retention, surge = duty.retention_volume, duty.surge_volume
-    vessel = _smallest(orientation, retention, surge, duty.peak_gas_rate / limit)
-    liquid_only = _smallest(orientation, retention, surge, 0.0)
-    governed_by = "liquid surge" if surge > retention else "liquid retention"
-    if vessel.vessel_volume > liquid_only.vessel_volume:
-        governed_by = "gas capacity"
-    return Separator(
-        **vars(vessel),
-        duty=duty,
-        governed_by=governed_by,
-        souders_brown_constant=constant,
-        gas_velocity_limit=limit,
-    )
+def size_separator(duty: Duty, rules: Rules) -> Separator:
+    """Retention lies below the normal level, the surge above it, and the gas over the high trip."""
+    basis = basis_of(duty, rules)
+    return Separator(shape_of(needs_of(duty, rules, basis)), duty, rules, basis)

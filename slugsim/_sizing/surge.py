@@ -1,6 +1,9 @@
 """Surge volume: the most liquid that a vessel must hold over what it drains."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +13,35 @@ from slugsim._jit import Array
 
 
 class Pulse(NamedTuple):
-    """Liquid that arrives at one rate for a while."""
+    """Liquid that arrives at one rate for a while, in a flow that is otherwise steady."""
 
     rate: float
     duration: float
+    steady_rate: float = 0.0
+    basis: str = ""  # the rates at which it was worked out
+    facts: Mapping[str, float] = MappingProxyType({})  # that give it, by their names in results
 
     def surge(self, drain_rate: float) -> float:
         """What the drain does not take."""
         return max(self.rate - drain_rate, 0.0) * self.duration
+
+    def history(self, drain_rate: float) -> "History":
+        """With time ahead of it, and enough after it to drain the surge."""
+        spare = max(drain_rate - self.steady_rate, 0.1 * drain_rate)
+        after = 2 * self.surge(drain_rate) / spare + 2 * self.duration
+        spans = np.array([0, 0.2 * after + self.duration, self.duration, after])
+        rates = np.array([0, self.steady_rate, self.rate, self.steady_rate])
+        return History(spans.cumsum(), (spans * rates).cumsum())
+
+
+class Volume(NamedTuple):
+    """A surge that the user gives, whatever the drain."""
+
+    volume: float
+
+    def surge(self, drain_rate: float) -> float:
+        """All of it."""
+        return self.volume
 
 
 @dataclass(frozen=True)
@@ -61,6 +85,29 @@ class History:
     def surge(self, drain_rate: float) -> float:
         """The most that is held."""
         return float(self.held(drain_rate).max())
+
+    def worst_spell(self, drain_rate: float) -> Pulse:
+        """From when the vessel was last at its normal level to when it holds the most."""
+        held = self.held(drain_rate)
+        end = int(np.argmax(held))
+        start = int(np.flatnonzero(held[: end + 1] == 0)[-1])
+        span, volume = self.time[end] - self.time[start], self.volume[end] - self.volume[start]
+        rate = volume / span if span else math.nan
+        return Pulse(
+            rate, span, self.mean_rate, "", {"start_time": self.time[start], "volume": volume}
+        )
+
+    def refined(self, count: int) -> "History":
+        """With at least this many times. A jump at one time is kept."""
+        if self.time.size >= count:
+            return self
+        extra = np.setdiff1d(np.linspace(0, self.time[-1], count), self.time)
+        time, volume = (
+            np.r_[self.time, extra],
+            np.r_[self.volume, np.interp(extra, self.time, self.volume)],
+        )
+        order = np.argsort(time, kind="stable")
+        return History(time[order], volume[order])
 
 
 def check_drain(drain_rate: float, mean_rate: float, key: str = "drain_rate") -> None:

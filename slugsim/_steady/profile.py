@@ -1,6 +1,6 @@
 """A solved line, with the steady flow at each node and what users should know of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -113,3 +113,12 @@ def profile_of(march: March) -> Profile:
         np.zeros(x.size, int), line.places(x), march.pressure, march.temperature
     )
     return Profile(march, units)
+
+
+def ends_of(marches: Sequence[March], nodes: list[int]) -> Units:
+    """The steady flow at the same nodes of each line, in turn."""
+    places = np.concatenate([m.line.places(m.distance[nodes]) for m in marches], axis=1)
+    pressure = np.concatenate([m.pressure[nodes] for m in marches])
+    temperature = np.concatenate([m.temperature[nodes] for m in marches])
+    index = np.arange(len(marches)).repeat(len(nodes))
+    return Lines([m.line for m in marches]).units(index, places, pressure, temperature)

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._errors import Notice
+from slugsim._errors import InputError, Notice
 from slugsim._jit import Array
 from slugsim._record import build, fields_of
 from slugsim._results.study import Outputs, Summary
+from slugsim._sizing.layout import SHAPE, Needs
+from slugsim._sizing.separator import Shape, shape_of
 from slugsim._study.axes import Axis
 from slugsim._study.design import Design
 
@@ -126,7 +128,17 @@ def _spread(design: Design, values: Array, ok: Any) -> Mapping[str, object]:
     }
 
 
-def summarise(design: Design, table: dict[str, Array]) -> Summary:
+def _common_vessel(needs: Array) -> Shape | None:
+    """For the larger of each need."""
+    if not needs.size or np.ptp(needs[:, :SHAPE], axis=0).any():
+        return None
+    try:
+        return shape_of(Needs(*needs.max(axis=0).tolist()))
+    except InputError:  # each run fits the diameter that was given, but not all at once
+        return None
+
+
+def summarise(design: Design, table: dict[str, Array], needs: Array) -> Summary:
     """The study's answers. Runs that failed are left out of them."""
     ok, governing, outputs = table["status"] == "ok", None, Outputs({})
     if ok.any():
@@ -142,4 +154,5 @@ def summarise(design: Design, table: dict[str, Array]) -> Summary:
         grid_shape=list(design.shape),
         governing_run=governing,
         outputs=outputs,
+        common_vessel=_common_vessel(needs[ok]),
     )

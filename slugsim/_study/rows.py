@@ -11,21 +11,25 @@ import numpy as np
 
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, SolveError
-from slugsim._jobs.simulate import NO_SLUGS, arrivals_of, plan_of
+from slugsim._jobs.simulate import NO_SLUGS, plan_of
+from slugsim._jobs.sizing import arrivals_of, line_loads, screened
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
 from slugsim._sizing import design
-from slugsim._sizing.screens import erosional_velocity, screen
-from slugsim._steady.line import Lines
+from slugsim._sizing.layout import Needs
+from slugsim._sizing.loads import Loads, loads_of, solve_states, states_of
+from slugsim._sizing.options import Options
+from slugsim._sizing.screens import erosional_velocity
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.margins import near_flags
-from slugsim._steady.profile import line_caveats, profile_of, solve_line
-from slugsim._steady.unit import Columns, Units
+from slugsim._steady.profile import ends_of, line_caveats, profile_of, solve_line
+from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
 from slugsim._tracking.run import compile_tracker, track
 
-Row = dict[str, float | str | None]  # by the columns of `Runs`; one that is left out is empty
+NEEDS = "needs"  # a column that is not shown: what each run asks of a vessel
+Row = dict[str, Any]  # by the columns of `Runs`; one that is left out is empty
 Batch = tuple[Setup, list[Settings]]
 
 
@@ -45,10 +49,26 @@ def codes(notices: Iterable[Notice]) -> str:
     return " ".join(sorted({notice.code for notice in notices}))
 
 
+def _rated(loads: Loads, sized: design.Design, options: Options) -> Row:
+    if (existing := design.check_existing(loads, sized, options)) is None:
+        return {}
+    row = {"existing_surge_share": existing.surge_share, "existing_gas_share": existing.gas_share}
+    if rating := existing.rating:
+        row |= {"existing_trips": rating.trips, "existing_peak_level": rating.peak_level}
+    return row
+
+
 def _row(
-    case: Setup, march: March, outlet: Columns, sized: design.Design, notices: Iterable[Notice]
+    case: Setup,
+    march: March,
+    outlet: Columns,
+    loads: Loads,
+    options: Options,
+    notices: Iterable[Notice],
 ) -> Row:
-    vessel, catcher, standard = sized.separator, sized.slug_catcher, march.line.standard_rates
+    sized = design.size(loads, options, march.line.sections[-1].diameter)
+    vessel, catcher, standard = sized.separator.shape, sized.slug_catcher, march.line.standard_rates
+    rated = _rated(loads, sized, options)
     return {
         "name": case.model.name,
         "status": "ok",
@@ -69,56 +89,47 @@ def _row(
         "separator_diameter": vessel.diameter,
         "separator_length": vessel.length,
         "vessel_volume": vessel.vessel_volume,
-        "governed_by": vessel.governed_by,
+        "governed_by": sized.separator.governed_by,
         "finger_count": catcher.count if catcher else None,
         "finger_diameter": catcher.diameter if catcher else None,
         "finger_length": catcher.length if catcher else None,
-        "warnings": codes(notices),
+        "warnings": codes([*notices, *loads.all_notices()]),
         "outlet_pressure": march.outlet_pressure,
         "outlet_temperature": march.outlet_temperature,
         "mass_rate": march.line.mass_rate,
         "standard_oil_rate": standard.oil_rate,
         "standard_gas_rate": standard.gas_rate,
+        "not_evaluated": ", ".join(loads.not_evaluated),
+        NEEDS: vessel.needs,
+        **rated,
     }
 
 
-def _ends(marches: list[March]) -> Units:
-    """The steady flow at the inlet and the outlet of each line, in turn."""
-    ends = [0, -1]
-    places = np.concatenate([m.line.places(m.distance[ends]) for m in marches], axis=1)
-    pressure = np.concatenate([m.pressure[ends] for m in marches])
-    temperature = np.concatenate([m.temperature[ends] for m in marches])
-    index = np.arange(len(marches)).repeat(2)
-    return Lines([m.line for m in marches]).units(index, places, pressure, temperature)
-
-
-def _sized_rows(solved: list[tuple[Setup, March, design.Options]]) -> list[Row]:
+def _sized_rows(solved: list[tuple[Setup, March, Options]]) -> list[Row]:
     marches, options = [row[1] for row in solved], [row[2] for row in solved]
-    earlier = iter(march_lines([own.ramp_from for own in options if own.ramp_from]))
-    ends = _ends(marches)
+    lines = [other.line for own in options for other in own.others]
+    elsewhere, ends = iter(solve_states(lines) if lines else ()), ends_of(marches, [0, -1])
     found = [*ends.flags(), *near_flags(ends, np.repeat([m.line.given for m in marches], 2))]
     flags = [(notice, mask.reshape(-1, 2).any(axis=1).tolist()) for notice, mask in found]
     flows = list(map(Columns, *(column[1::2].tolist() for column in ends.columns())))
     limits = erosional_velocity(ends.point, np.repeat([o.erosion_constant for o in options], 2))
     eroding = (ends.point.mixture_velocity > limits).reshape(-1, 2).any(axis=1)
     flags.append((Notice("erosional_velocity", ""), eroding.tolist()))
-    outlets, rows = design.outlets_of(ends.point[1::2], marches), []
+    states, rows = states_of(marches, ends.point[1::2]), []
     for k, (case, march, own) in enumerate(solved):
+        others = [next(elsewhere) for _ in own.others]
+        notices = [*case.notices, *(notice for notice, mask in flags if mask[k])]
         try:
-            before = next(earlier) if own.ramp_from else None
-            loads = design.steady_loads(march, outlets[k], own, before)
-        except SolveError as error:
+            loads = loads_of(states[k], others, own)
+            if case.line.uniform and not (own.liquids and case.line.route.inclination[0] > 0):
+                notices += line_caveats(march)
+            else:  # the ends do not speak for a line that changes
+                profile = profile_of(march)
+                notices += [*profile.notices, *profile.margins.notices()]
+                screened(profile, others, loads, own, None)
+            rows.append(_row(case, march, flows[k], loads, own, notices))
+        except (InputError, SolveError) as error:
             rows.append(failure(error, case))
-            continue
-        sized = design.size(march, loads, own)
-        notices = [*case.notices, *loads.notices, *(notice for notice, mask in flags if mask[k])]
-        if case.line.uniform:
-            notices += line_caveats(march)
-        else:  # the ends do not speak for a line that changes
-            profile = profile_of(march)
-            notices += [*profile.notices, *profile.margins.notices()]
-            notices += screen(profile, own, None).notices
-        rows.append(_row(case, march, flows[k], sized, notices))
     return rows
 
 
@@ -150,14 +161,23 @@ def _guarded_group(cases: list[Setup]) -> list[Row]:
         return _guarded_group(cases[: len(cases) // 2]) + _guarded_group(cases[len(cases) // 2 :])
 
 
-def _part(rows: list[Row], tracked: bool) -> Part:
-    return {
+def _part(rows: list[Row], tracked: bool, rated: bool) -> Part:
+    columns = {
         name: np.array([row.get(name) for row in rows], float)
         if field.kind
         else np.array([row.get(name) or "" for row in rows], str)
         for name, field in fields_of(Runs).items()
-        if name != "run" and (tracked or not field.sometimes)
+        if name != "run"
+        and (not field.sometimes or (rated if name.startswith("existing") else tracked))
     }
+    nothing = [math.nan] * len(Needs._fields)
+    return columns | {NEEDS: np.array([row.get(NEEDS, nothing) for row in rows])}
+
+
+def _rates_a_vessel(batch: Batch) -> bool:
+    return bool(batch[0].model.sizing.vessel) or any(
+        key.startswith("sizing.vessel") for key in batch[1][0]
+    )
 
 
 def steady_rows(batch: Batch) -> Part:
@@ -181,7 +201,7 @@ def steady_rows(batch: Batch) -> Part:
         groups[*closures, case.line.constants][k] = case
     for group in groups.values():
         rows |= zip(group, _guarded_group(list(group.values())), strict=True)
-    return _part([rows[k] for k in range(len(settings))], False)
+    return _part([rows[k] for k in range(len(settings))], False, _rates_a_vessel(batch))
 
 
 def _tracked_row(case: Setup) -> Row:
@@ -189,20 +209,12 @@ def _tracked_row(case: Setup) -> Row:
     profile = solve_line(case.line)
     plan = plan_of(case, profile)
     tracked = track(plan, [plan.line.route.length]) if plan else None
-    design_point, arrivals = (plan.reference if plan else profile), None
-    if tracked:
-        arrivals = arrivals_of(tracked)
+    arrivals = arrivals_of(tracked) if tracked else None
     options = case.sizing_for(profile.march)[0]
-    loads = design.loads_of(design_point, options, arrivals)
-    sized = design.size(design_point.march, loads, options)
-    notices = [
-        *case.notices,
-        *profile.notices,
-        *loads.notices,
-        *(tracked.notices if tracked else [NO_SLUGS]),
-        *screen(design_point, options, arrivals).notices,
-    ]
-    row = _row(case, profile.march, profile.columns().at(-1), sized, notices)
+    states, loads = line_loads(profile, options, arrivals)
+    screened(plan.reference if plan else profile, states[1:], loads, options, arrivals)
+    notices = [*case.notices, *profile.notices, *(tracked.notices if tracked else [NO_SLUGS])]
+    row = _row(case, profile.march, profile.columns().at(-1), loads, options, notices)
     if tracked and arrivals:
         lengths = arrivals.passage.slugs().slug_length
         row |= {
@@ -225,7 +237,7 @@ def tracked_rows(batch: Batch) -> Part:
         except Exception as error:
             row = failure(error, base)
         rows.append(row | {"seed": cast(int, values["tracking.seed"])})
-    return _part(rows, True)
+    return _part(rows, True, _rates_a_vessel(batch))
 
 
 def warm_up(case: Setup, tracked: bool) -> None:

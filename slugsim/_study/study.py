@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slugsim._case.case import CaseLike, open_case
-from slugsim._errors import InputError, Notice, announce, distinct
+from slugsim._errors import InputError, Notice, announce, ranked
 from slugsim._io import output
-from slugsim._io.saved import read_document, read_saved_table
+from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._record import Record, kind_of, restore, stored
 from slugsim._report.display import Display
 from slugsim._results.case import Inputs, kind_of_key
@@ -157,10 +157,10 @@ def sweep(
         for k in range(count)
     ]
     results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    inputs, kinds = design.columns()
+    needs, (inputs, kinds) = results.pop(rows.NEEDS), design.columns()
     table = Runs(inputs | {n: column for n, column in results.items() if n not in inputs}, kinds)
-    notices = distinct([*design.notices, *run_notices(results, design.notices)])
-    study = Study(setup.understood(), table, summarise(design, results), notices)
+    notices = ranked([*design.notices, *run_notices(results, design.notices)])
+    study = Study(setup.understood(), table, summarise(design, results, needs), notices)
     if folder:
         study.save(folder, units=units)
         journal.clear()
@@ -177,7 +177,7 @@ def load_study(folder: str | os.PathLike[str]) -> Study:
         for name, value in document.items()
         if name not in ("case", "warnings", *output.stamp())
     }
-    notices = tuple(Notice(**notice) for notice in document["warnings"])
+    notices = notices_of(document)
     kinds = {name: kind_of(table, name) for name in table}
     kinds |= {key: kind_of_key(key, kinds[key].unit) for key in summary["inputs"] if key in kinds}
     case = restore(Inputs, document["case"])

@@ -26,6 +26,7 @@ MAX_CELL_STEPS = 2e11
 MAX_SAMPLES = 400_000  # rows of the outlet history; longer runs are sampled more coarsely
 _DEFAULT_SLUGS = 500
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
+_LONG_TRAIN = 2000, 1e9  # cells and cell steps, past both of which the grid is used
 _STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
 COURANT = 0.7
 
@@ -239,6 +240,13 @@ def _on_grid(plan: Plan, slowest: Profile, last: Profile | None) -> Plan:
     )
 
 
+def _size(plan: Plan) -> tuple[float, float]:
+    """In cells and in cell steps, about."""
+    slugs = plan.has_slugs * plan.line.route.length / (plan.period * plan.nose_speed)
+    count = slugs + plan.edges.size + 5
+    return count, count * (plan.warm_up + plan.duration) / plan.time_step
+
+
 def _check_size(plan: Plan) -> None:
     length = plan.line.route.length
     if plan.slug_length > length and (plan.inlet or plan.options.inlet_slug_length):
@@ -246,8 +254,7 @@ def _check_size(plan: Plan) -> None:
             f"tracking: inlet slugs of {plan.slug_length:.4g} m are longer than the pipe. "
             "Give a shorter inlet_slug_length."
         )
-    count = plan.has_slugs * length / (plan.period * plan.nose_speed) + plan.edges.size + 5
-    work = count * (plan.warm_up + plan.duration) / plan.time_step
+    count, work = _size(plan)
     if count > MAX_SLUGS or work > MAX_CELL_STEPS:
         raise InputError(
             f"tracking: this run needs about {count:,.0f} cells and {work:.2g} cell steps, some "
@@ -279,8 +286,9 @@ def make_plan(
         steady, reference, moments, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,
         unit / nose, _transit(steady), 0.0, 0.0, 0.0, 0.0, has_slugs, options, [],
     )  # fmt: skip
-    if constant and not plan.driven and _is_train(steady, options):
-        plan = _on_train(plan)
+    train = _on_train(plan) if constant and not plan.driven and _is_train(steady, options) else None
+    if train and (options.time_step or not all(np.greater(_size(train), _LONG_TRAIN))):
+        plan = train
     else:
         plan = _on_grid(plan, profiles[id(slow)], profiles.get(id(marches[-1])))
     _check_size(plan)

@@ -17,6 +17,7 @@ FILES = HERE / "format_1"
 
 def same_json(found, path):
     saved = json.loads(path.read_text("utf-8"))
+    assert all(warning.pop("severity") for warning in found["warnings"])
     assert found == saved | {key: found[key] for key in ("slugsim_version", "format_version")}
 
 

@@ -1,4 +1,3 @@
-import fluids
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,69 +7,125 @@ import slugsim
 from slugsim import quantity
 from validation.conditions import point, solve, water_line
 
-FLUIDS = {"liquid_density": "850 kg/m^3", "gas_density": "20 kg/m^3", "pressure": "300 psig"}
+TANK = {"orientation": "vertical", "diameter": f"{(40 / np.pi) ** 0.5} m", "length": "6 m"}
 
 
-@pytest.mark.parametrize("orientation", ["horizontal", "vertical"])
-def test_a_wet_duty_gets_sensible_proportions_that_grow_with_retention(orientation):
-    short, long = (
-        slugsim.size_separator(
-            liquid_rate="9.8 m^3/h",
-            gas_rate="16.9 m^3/h",
-            retention_time=time,
-            orientation=orientation,
-            **FLUIDS,
-        )
-        for time in ("5 min", "10 min")
+def history(widths, rates):
+    return quantity(np.r_[0, np.cumsum(widths)], "s"), quantity(
+        np.r_[0, np.cumsum(np.multiply(widths, rates))], "m^3"
     )
-    assert 2 <= short.length / short.diameter <= 5.1
-    assert short.governed_by == "liquid retention"
-    assert long.vessel_volume > 1.4 * short.vessel_volume
 
 
-def test_gas_capacity_agrees_with_fluids():
-    vessel = slugsim.size_separator(
-        liquid_rate="1 m^3/h", gas_rate="2 m^3/s", orientation="vertical", **FLUIDS
-    )
-    assert vessel.governed_by == "gas capacity"
-    assert vessel.gas_velocity_limit.m == pytest.approx(
-        fluids.v_Sounders_Brown(0.107 * 0.85, 850, 20)
-    )
-    assert vessel.souders_brown_constant.m == pytest.approx(
-        fluids.K_separator_demister_York(21.7e5), rel=0.15
-    )
+@pytest.mark.parametrize("name", ["tengesdal", "pigging", "restart", "ramp_up"])
+def test_a_vessel_does_not_trip_on_the_history_that_sized_it(example, name):
+    run = slugsim.run(example(name, sizing__pigging=False, sizing__ramp_from=None))
+    inflow, vessel = (run.outlet.time, run.outlet.cumulative_liquid), run.sizing.separator
+    assert run.sizing.governing_case == "tracked history"
+    rated = slugsim.rate_vessel(inflow, vessel, run.sizing.drain_rate)
+    assert (rated.controller, rated.trips, run.sizing.rating.trips) == ("PI", 0, 0)
+    assert rated.proportional_band == vessel.proportional_band <= rated.gentlest_band
+    assert rated.smallest_drain_rate <= run.sizing.drain_rate
 
 
 @given(
-    st.floats(1e-5, 2),
-    st.floats(1e-4, 50),
-    st.floats(0, 3000),
+    st.lists(
+        st.tuples(st.floats(1, 3000), st.sampled_from([0, 0, 1e-3, 0.02, 0.5])),
+        min_size=2,
+        max_size=12,
+    ),
+    st.floats(1.01, 5),
     st.sampled_from(["horizontal", "vertical"]),
 )
-def test_a_sized_vessel_holds_its_duty_by_an_independent_geometry(liquid, gas, surge, orientation):
-    v = slugsim.size_separator(
-        liquid_rate=quantity(liquid, "m^3/s"),
-        gas_rate=quantity(gas, "m^3/s"),
-        surge_volume=quantity(surge, "m^3"),
+def test_any_history_leaves_its_own_vessel_untripped(spells, spare, orientation):
+    inflow = history(*np.transpose([*spells, (100, 0.01)]))
+    mean = inflow[1][-1] / inflow[0][-1]
+    vessel = slugsim.size_separator(
+        liquid_rate=mean,
+        gas_rate="0.1 m^3/s",
+        drain_rate=spare * mean,
+        surge_volume=slugsim.surge(inflow, spare * mean).surge_volume,
         orientation=orientation,
-        **FLUIDS,
-    ).to_dict()
-    tank = fluids.TANK(D=v["diameter"], L=v["length"], horizontal=orientation == "horizontal")
-    low, normal, high = (
-        v["count"] * tank.V_from_h(v[f"{name}_level"]) for name in ("low", "normal", "high")
+        liquid_density="850 kg/m^3",
+        gas_density="20 kg/m^3",
+        pressure="20 bara",
     )
-    assert normal - low == pytest.approx(180 * liquid, rel=1e-6)
-    assert high - normal >= surge * (1 - 1e-9) - 1e-12
-    assert v["gas_velocity"] <= v["gas_velocity_limit"] * (1 + 1e-9)
+    assert slugsim.rate_vessel(inflow, vessel, spare * mean).trips == 0
 
 
-def test_a_vessel_does_not_trip_on_the_history_that_sized_it(example):
-    run = slugsim.run(example("tengesdal"))
-    inflow, vessel = (run.outlet.time, run.outlet.cumulative_liquid), run.sizing.separator
-    assert run.sizing.governing_case == "tracked history"
-    assert run.sizing.rating.trips == 0
-    least = slugsim.rate_vessel(inflow, vessel, run.sizing.drain_rate).smallest_drain_rate
-    assert least <= run.sizing.drain_rate
+def test_a_critically_damped_controller_answers_a_step_as_theory_says():
+    """A = 10 m² and K = 0.02 m²/s. The level rises 0.736 ΔQ/K at 2A/K; outflow by 1.135 ΔQ."""
+    rated = slugsim.rate_vessel(
+        history([2000, 8000], [0.02, 0.03]), TANK | {"proportional_band": "3 m"}, "0.06 m^3/s"
+    )
+    assert rated.integral_time.m == pytest.approx(2000)
+    assert (rated.peak_level - rated.normal_level).m == pytest.approx(0.368, rel=0.01)
+    assert rated.time[np.argmax(rated.vessel_level.m)].m == pytest.approx(3000, abs=15)
+    assert rated.peak_outflow.m - 0.02 == pytest.approx(0.01135, rel=0.005)
+    assert rated.outflow[-1].m == pytest.approx(0.03, rel=0.002)
+
+
+def test_the_gentlest_tuning_just_reaches_the_trip():
+    tank = TANK | {"high_level": "2.6 m", "high_trip_level": "2.768 m"}
+    rated = slugsim.rate_vessel(history([2000, 8000], [0.02, 0.03]), tank, "0.06 m^3/s")
+    assert rated.gentlest_band.m == pytest.approx(3, rel=0.03)
+
+
+def test_a_slow_controller_trips_low_when_the_feed_stops():
+    tank = TANK | {"low_trip_level": "0.5 m", "proportional_band": "30 m"}
+    rated = slugsim.rate_vessel(history([2000, 8000], [0.05, 0]), tank, "0.06 m^3/s")
+    assert rated.trips == rated.low_trips == 1
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "vapour", "kv"), [(30, 20, 0, 29.17), (30, 5, 30, 36.10)]
+)
+def test_a_drain_valve_follows_iec_60534(before, after, vapour, kv):
+    sizing = {
+        "drain_rate": "100 m^3/h",
+        "downstream_pressure": f"{after} bara",
+        "vapour_pressure": f"{vapour} bara",
+    }
+    found = slugsim.vessel(
+        {
+            "liquid": {"density": "850 kg/m^3", "viscosity": "1 cP", "surface_tension": "20 mN/m"},
+            "gas": {"density": "20 kg/m^3", "viscosity": "0.012 cP"},
+            "flow": {"liquid": "40 m^3/h", "gas": "1 kg/s", "pressure": f"{before} bara"},
+            "sizing": sizing | {"vessel": TANK | {"valve_cv": 0.5 * 1.156 * kv}},
+        }
+    )
+    assert found.sizing.separator.valve_cv == pytest.approx(1.156 * kv, rel=1e-3)
+    assert found.sizing.existing.valve_capacity.m_as("m^3/h") == pytest.approx(50, rel=1e-3)
+    assert "valve_limits_drain" in {warning.code for warning in found.warnings}
+
+
+def test_a_study_rates_the_existing_vessel_and_gives_one_for_every_run(example):
+    vessel = {"diameter": "120 in", "length": "40 ft", "high_trip_level": "8.5 ft"}
+    study = {
+        "vary": {
+            "flow.gas": ["6 MMscf/d", "60 MMscf/d"],
+            "flow.liquid": ["10000 bbl/d", "40000 bbl/d"],
+        }
+    }
+    case = example("flowline", sizing__vessel=vessel, sizing__ramp_from=None, study=study)
+    found = slugsim.sweep(case, workers=1)
+    table, common = found.table, found.summary.common_vessel
+    assert np.all((table.existing_trips > 0) <= (table.existing_surge_share > 0.8))
+    assert 0 < np.sum(table.existing_trips > 0) < 4
+    assert common.vessel_volume >= table.vessel_volume.max()
+    keys = (
+        "diameter",
+        "length",
+        "low_level",
+        "normal_level",
+        "high_level",
+        "low_trip_level",
+        "high_trip_level",
+        "count",
+    )
+    again = slugsim.sweep(
+        case.with_values({"sizing.vessel": {key: common[key] for key in keys}}), workers=1
+    ).table
+    assert max(again.existing_surge_share.max(), again.existing_gas_share.max()) <= 1
 
 
 def test_rating_finds_the_analytic_trips_and_smallest_drain():
@@ -158,10 +213,9 @@ def test_si_and_field_units_give_the_same_vessel():
             "temperature": "104 F",
         },
     )
-    a, b = (slugsim.steady(case).sizing.separator.to_dict() for case in (si, field))
-    for name in ("orientation", "governed_by"):
-        assert a.pop(name) == b.pop(name)
-    assert a == pytest.approx(b, rel=1e-4)
+    a, b = (slugsim.steady(case).sizing.separator for case in (si, field))
+    for name in ("diameter", "length", "normal_level", "high_level", "gas_velocity"):
+        assert a[name].m == pytest.approx(b[name].m, rel=1e-4)
 
 
 @pytest.mark.parametrize(("length", "small"), [("20 ft", True), ("500 ft", False)])

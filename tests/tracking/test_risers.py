@@ -33,7 +33,7 @@ def test_a_lazy_wave_riser_cycles_within_its_energy():
     corners = (0, 0), (3000, -40), (3250, 110), (3350, 70), (3600, 310)
     pipe = {"diameter": "0.2 m", "profile": [[f"{x} m", f"{z} m"] for x, z in corners]}
     run = slugsim.run(
-        dead_oil(
+        case := dead_oil(
             pipe=pipe,
             flow__liquid="0.3 m/s",
             flow__gas="0.6 m/s",
@@ -41,7 +41,10 @@ def test_a_lazy_wave_riser_cycles_within_its_energy():
             tracking__duration="12 h",
         )
     )
-    assert "severe_slugging" in {warning.code for warning in run.warnings}
+    for result in (run, slugsim.steady(case)):
+        assert "severe_slugging" in {warning.code for warning in result.warnings}
+        assert result.sizing.severe_slugging.climb.m == pytest.approx(390)
+        assert result.sizing.severe_slugging.remedies.choke_coefficient > 0
     assert 0.5 < run.tracking.cycle_swing.m / (820 * 9.80665 * 390) < 1
     liquid = np.diff(run.outlet.cumulative_liquid.m) / run.outlet.time.m[1] / (np.pi * 0.01)
     assert liquid.min() >= 0
@@ -54,3 +57,25 @@ def test_a_sawtooth_has_its_period_and_a_decay_or_noise_has_none(period):
     assert period_of(time % period + noise, 1.0) == pytest.approx(period, abs=1)
     assert np.isnan(period_of(np.exp(-time / 300) * np.sin(2 * np.pi * time / period), 1e-9))
     assert np.isnan(period_of(noise, 0.1))
+
+
+def test_each_remedy_stops_the_cycle():
+    case = risers.rig(0.05, 40, -2, 6, flow__liquid="0.3 m/s", flow__gas="0.3 m/s")
+    assert not risers.is_calm(case)
+    assert all(map(risers.is_calm, risers.cured(case).values()))
+
+
+def test_a_valve_s_remedy_is_an_opening():
+    case = risers.rig(
+        0.05,
+        40,
+        -2,
+        6,
+        flow__liquid="0.3 m/s",
+        flow__gas="0.3 m/s",
+        pipe__choke_cv=100,
+        pipe__choke_opening=0.8,
+    )
+    opening = slugsim.steady(case).sizing.severe_slugging.remedies.choke_opening
+    assert not risers.is_calm(case)
+    assert risers.is_calm(case.with_values({"pipe.choke_opening": opening}))

@@ -1,0 +1,102 @@
+"""For each warning's code: how grave it is, what it affects, and what to do."""
+
+from typing import NamedTuple
+
+SEVERITIES = ("action", "caution", "note")
+
+
+class Advice(NamedTuple):
+    """A remedy is left empty where the messages already give one."""
+
+    severity: str
+    affects: str
+    remedy: str = ""
+
+
+_SURGE, _LINE, _SLUGS = "Surge volume", "Pressure drop and holdup", "Slug lengths"
+_TRACE, _FLUID = "Figures from the traces", "Fluid properties"
+_GROUPS = {
+    "surge_not_evaluated": Advice(
+        "action", _SURGE, "Work these out, or show that they cannot occur."
+    ),
+    "surge_growing": Advice("action", _SURGE, "Lengthen tracking.duration."),
+    "pig_stalled": Advice("action", "Pigging", "Use less bypass, or pig at a higher rate."),
+    "pig_not_arrived": Advice("action", "Pigging", "Lengthen tracking.duration."),
+    "severe_slugging": Advice(
+        "action",
+        "Surge, pressure and loads",
+        "Stop it with a choke, back pressure or gas lift, or size for it.",
+    ),
+    "pressure_cycle": Advice(
+        "action", "Surge and pressure", "Raise the rates or add a choke, or size for it."
+    ),
+    "vessel_trips vessel_too_small valve_limits_drain": Advice(
+        "action", "The existing vessel", "Drain faster, tune tighter, or lower the normal level."
+    ),
+    "vessel_gas_overload": Advice(
+        "action", "Liquid carry-over", "Lower the high trip or the gas rate."
+    ),
+    "rule_exceeded": Advice("action", "The separator", "Give another diameter, or ease the rule."),
+    "erosional_velocity": Advice(
+        "action", "The pipe's wall", "Check with an erosion model, or widen the pipe."
+    ),
+    "laboratory_length": Advice("action", _SLUGS, "Use a field correlation."),
+    "choked closure_undefined frequency_too_high": Advice("action", _LINE),
+    "runs_failed bad_input": Advice("action", "The table"),
+    "turndown_not_given": Advice(
+        "caution", _SURGE, "Set sizing.turndown to the lowest rate at which the line runs."
+    ),
+    "ramp_estimated": Advice("caution", _SURGE, "Track a schedule if it comes near governing."),
+    "near_slug_flow near_filling several_holdups": Advice("caution", _SURGE),
+    "history_from_rates design_slug_cut schedule_ignored not_settled": Advice("caution", _SURGE),
+    "water_pools": Advice(
+        "caution", "Water handling", "Check the water outlet against the whole surge."
+    ),
+    "closure_range closure_replaced": Advice(
+        "caution", _LINE, "Compare others with `slugsim closures`."
+    ),
+    "no_slug_unit no_long_bubble large_waves slug_void_limited pattern_overridden": Advice(
+        "caution", _SLUGS
+    ),
+    "slugs_decline slugs_vanish": Advice("caution", _SLUGS),
+    "fluid_range below_freezing ideal_gas estimated_property stock_tank_rate": Advice(
+        "caution", _FLUID
+    ),
+    "input_ignored frequency_ignored inlet_pressure_free label_columns empty_cells": Advice(
+        "caution", "Inputs"
+    ),
+    "choke_critical several_rates low_pressure": Advice("caution", "Pressures"),
+    "slugs_in_riser": Advice(
+        "caution", "Peak pressure and gas rate", "Allow for it in the margin."
+    ),
+    "velocity_limited coarse_time_step pressure_spikes pattern_not_tracked": Advice(
+        "caution", "Tracked peaks"
+    ),
+    "no_finger_catcher": Advice("caution", "The finger catcher"),
+    "vessel_not_rated": Advice("caution", "The existing vessel"),
+    "auto_extrapolates": Advice(
+        "note", _LINE, "This is usual in field lines; calibrate if you have measurements."
+    ),
+    "inlet_closure_governs run_too_short no_slugs no_slugs_arrive": Advice("note", "Tracked slugs"),
+    (
+        "mixed_liquid z_factor_estimated dead_oil_viscosity reference_temperature "
+        "composition_scaled trace_phase"
+    ): Advice("note", _FLUID),
+    "unit_reading oil_rate time_unit_assumed encoding_guessed sheet_chosen route_smoothed": Advice(
+        "note", "Inputs"
+    ),
+    (
+        "holdup_assumed void_converted not_holdup too_few_slugs not_intermittent no_spectral_peak"
+    ): Advice("note", _TRACE),
+    "threshold_moved threshold_sensitive": Advice("note", _TRACE),
+    (
+        "time_gap missing_samples uneven_sampling coarse_time_stamps column_skipped too_few_samples"
+    ): Advice("caution", _TRACE),
+    "no_velocity noisy undersampled velocity_ambiguous sensors_swapped": Advice("caution", _TRACE),
+}
+ADVICE = {code: advice for codes, advice in _GROUPS.items() for code in codes.split()}
+
+
+def advice_for(code: str) -> Advice:
+    """A code from a later release is a caution."""
+    return ADVICE.get(code, Advice("caution", "Results"))

@@ -1,0 +1,197 @@
+"""From `[sizing]` to the options of the sizing."""
+
+import math
+from dataclasses import fields
+from functools import lru_cache
+
+import numpy as np
+
+from slugsim._case import model
+from slugsim._case.fixed_fluid import oil_and_water
+from slugsim._case.keys import about, ignored
+from slugsim._case.resolve import meter_of
+from slugsim._errors import InputError, Notice
+from slugsim._fluids.water import Watered
+from slugsim._sizing.catcher import Fingers
+from slugsim._sizing.fittings import Valve
+from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_down
+from slugsim._sizing.rating import Control
+from slugsim._sizing.rules import Liquids, Rules
+from slugsim._sizing.shell import Vessel
+from slugsim._sizing.surge import check_drain
+from slugsim._steady.line import Line, Stream
+from slugsim._steady.schedule import SHUT, Moment
+
+DRAIN_MARGIN = 1.2
+_TURNDOWNS, _MOST_SCHEDULED = 5, 40  # rates that are tried
+_RETENTION = {2: 180.0, 3: 300.0}
+_RULES = [field.name for field in fields(Rules)]
+_PLAIN = (
+    "phases history surge_volume design_slug slug_spread pigging pigging_interval turndown "
+    "bend_angle erosion_constant"
+)
+
+
+def vessel_of(given: model.Vessel) -> tuple[Vessel, Control]:
+    """An existing vessel. Levels that are not given are at 15%, 40% and 75% of its height."""
+    height = given.diameter if given.orientation == "horizontal" else given.length
+    low = 0.15 * height if given.low_level is None else given.low_level
+    normal, high = given.normal_level or 0.4 * height, given.high_level or 0.75 * height
+    if not low < normal < high < height:
+        raise InputError(
+            f"the low, normal and high levels ({low:.3g}, {normal:.3g} and {high:.3g} m) must rise "
+            f"in that order and stay below the vessel's height of {height:.3g} m."
+        )
+    floor = math.nan if given.low_trip_level is None else given.low_trip_level
+    ceiling = given.high_trip_level or math.nan
+    if floor > low + 1e-9 or ceiling < high - 1e-9 or ceiling >= height:
+        raise InputError(
+            f"the trip levels must lie outside the low and high levels ({low:.3g} and "
+            f"{high:.3g} m), "
+            f"and below the vessel's height of {height:.3g} m."
+        )
+    shape = given.orientation, given.diameter, given.length, low, normal, high, given.count
+    control = Control(given.proportional_band, given.integral_time, given.valve_cv)
+    return Vessel(*shape, floor, ceiling, given.heads), control
+
+
+@lru_cache(maxsize=64)  # the runs of a study mostly share theirs
+def _rules(values: tuple[object, ...]) -> Rules:
+    return Rules(*values)  # type: ignore[arg-type]
+
+
+def rules_of(given: model.SeparatorRules) -> Rules:
+    """Three phases need longer by default."""
+    if given.slenderness and given.slenderness[0] > given.slenderness[1]:
+        raise InputError("slenderness: give the least length over diameter, and then the most.")
+    values = vars(given) | {"retention_time": given.retention_time or _RETENTION[given.phases]}
+    return _rules(tuple(values[name] for name in _RULES))
+
+
+def _unused(given: model.Sizing) -> list[Notice]:
+    """Keys that were given, and that the others leave with nothing to do."""
+    found, pad, named = [], given.mist_pad, given.model_fields_set
+    for idle, keys, reason in (
+        (given.phases == 2, (
+"water_retention_time water_drop_size oil_drop_size "
+"settling_share"
+), "phases is 2"),
+        (given.gas_rule != "axial", "drop_size", "that gas_rule has its own velocity"),
+        (given.orientation == "vertical" and pad, "drop_size", "the mist pad takes the drops"),
+        (given.diameter, "largest_diameter", "the diameter is given"),
+        (not given.downstream_pressure, (
+"pressure_recovery vapour_pressure "
+"critical_pressure"
+), "there is no downstream_pressure"),
+    ):  # fmt: skip
+        if idle and (keys := " ".join(key for key in keys.split() if key in named)):
+            found += ignored(given, "sizing", keys, reason)
+    return found
+
+
+def _liquids(case: model.CaseModel, line: Line, temperature: float) -> Liquids | None:
+    pressure, fluid = line.feed.outlet_pressure, line.fluid
+    if isinstance(fluid, Watered):
+        dry = fluid.dry.state(pressure, temperature)
+        density, viscosity, _ = (fluid.tabulated or fluid.brine).state(pressure, temperature)
+        oil = (1 - fluid.share) * (1 - dry.gas_fraction) / dry.liquid_density
+        cut = fluid.share / (fluid.share + oil * density)
+        return Liquids(
+            *map(float, (cut, dry.liquid_density, density, dry.liquid_viscosity, viscosity))
+        )
+    if case.liquid and case.liquid.water_cut:
+        oily, water = oil_and_water(case.liquid, pressure, temperature)
+        return Liquids(
+            case.liquid.water_cut, oily.density, water.density, oily.viscosity, water.viscosity
+        )
+    return None
+
+
+def check_liquids(liquids: Liquids | None) -> None:
+    """For three phases."""
+    if not liquids or not 0 < liquids.water_cut < 1:
+        raise InputError("phases: three need both oil and water. Give a water_cut between 0 and 1.")
+    if not liquids.oil_density < liquids.water_density:
+        raise InputError(
+            f"phases: the oil, at {liquids.oil_density:.4g} kg/m^3, is no lighter than the water, "
+            "so gravity cannot part them."
+        )
+
+
+def _flows(line: Line) -> bool:
+    return line.mass_rate > 0 and line.choke.jet_area != SHUT
+
+
+def _scheduled(schedule: list[Moment]) -> list[Other]:
+    """Each change that has a steady state. Of many, the slowest and the fastest."""
+    pairs = zip(schedule, schedule[1:], strict=False)
+    moments = [
+        b
+        for a, b in pairs
+        if _flows(b.line)
+        and (a.line.outflow, a.line.feed, a.line.choke)
+        != (b.line.outflow, b.line.feed, b.line.choke)
+    ]
+    if len(moments) > _MOST_SCHEDULED:
+        ranks = np.argsort([moment.line.outflow for moment in moments], axis=0)
+        half = _MOST_SCHEDULED // 4
+        moments = [moments[k] for k in np.union1d(ranks[:half], ranks[-half:])]
+    return [Other(SCHEDULED, f"the rates of hour {m.time / 3600:.3g}", m.line) for m in moments]
+
+
+def sizing_of(
+    case: model.CaseModel,
+    line: Line,
+    schedule: list[Moment],
+    temperature: float,
+    notices: list[Notice],
+) -> Options:
+    """The sizing options for a vessel at this temperature.
+
+    The drain is checked against the highest lasting inflow.
+    """
+    given, meter = case.sizing, meter_of(case, line, notices)
+    lines = [moment.line for moment in schedule]
+    units = {
+        pressure: Stream.of(line.fluid, 1.0, 0.0, pressure, temperature)
+        for pressure in {own.feed.outlet_pressure for own in lines}
+    }
+    scheduled = max(
+        own.outflow[0] * float(units[own.feed.outlet_pressure].liquid_rate) for own in lines
+    )
+    mean = max(scheduled, given.history.mean_rate if given.history else 0.0)
+    drain = DRAIN_MARGIN * mean
+    if given.drain_rate is not None:
+        with about("sizing.drain_rate"):
+            drain = meter.drain(given.drain_rate, units[line.feed.outlet_pressure])
+        check_drain(drain, mean, "sizing.drain_rate")
+    with about("sizing.vessel"):
+        vessel, control = vessel_of(given.vessel) if given.vessel else (None, Control())
+    if control.valve_cv and not given.downstream_pressure:
+        raise InputError("sizing.vessel.valve_cv needs sizing.downstream_pressure. Add it.")
+    if (given.downstream_pressure or 0) >= line.feed.outlet_pressure:
+        raise InputError(
+            "sizing.downstream_pressure is not below the vessel's, so nothing would drain."
+        )
+    others, liquids = _scheduled(schedule), _liquids(case, line, temperature)
+    if given.ramp_from is not None:
+        start = line.fed(meter.feed(line.feed, given.ramp_from, "sizing.ramp_from", None))
+        others.append(Other(START, "sizing.ramp_from", start))
+    if given.turndown and given.turndown < 1:
+        others += [
+            turned_down(line, given.turndown ** (k / _TURNDOWNS)) for k in range(1, _TURNDOWNS + 1)
+        ]
+    with about("sizing"):
+        rules = rules_of(given)
+        if given.phases == 3:
+            check_liquids(liquids)
+    notices += _unused(given)
+    if not (given.pigging or case.pigs):
+        notices += ignored(given, "sizing", "pigging_interval", "pigging is false")
+    return Options(
+        drain, scheduled, tuple(others), not all(map(_flows, lines)), bool(case.pigs),
+        case.pipe.choke_opening or 1.0, liquids, rules,
+        Fingers(given.finger_slope, given.finger_length_limit, given.finger_imbalance),
+        Valve(*(getattr(given, name) for name in Valve._fields)),
+        vessel, control, **{name: getattr(given, name) for name in _PLAIN.split()},
+    )  # fmt: skip

@@ -1,0 +1,159 @@
+"""The sizing of a line or of a duty, as records."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from slugsim._errors import Notice
+from slugsim._record import build
+from slugsim._results import sizing, vessels
+from slugsim._sizing import design, fittings
+from slugsim._sizing.arrivals import Arrivals
+from slugsim._sizing.loads import Loads, State, loads_of, solve_states, states_of
+from slugsim._sizing.options import TURNED_DOWN, Options
+from slugsim._sizing.rating import Rating
+from slugsim._sizing.review import NamedSurge, review
+from slugsim._sizing.risers import remedies
+from slugsim._sizing.screens import Screens, screen
+from slugsim._sizing.separator import Separator, size_separator
+from slugsim._sizing.surge import History, Pulse
+from slugsim._sizing.workings import workings_of
+from slugsim._steady.profile import Profile, profile_of
+from slugsim._tracking.result import Track
+
+
+def arrivals_of(tracked: Track) -> Arrivals:
+    """What sizing needs of a run whose last probe is at the outlet."""
+    plan, ends, march = tracked.plan, tracked.history, tracked.plan.reference.march
+    piped = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
+    # Liquid that flashes across the choke shrinks.
+    kept = min(march.delivered.liquid_rate / piped.liquid_rate, 1.0) if piped.liquid_rate else 1.0
+    missed = {
+        f"pig {k}": "It stalls."
+        if pig.stalled_at >= 0
+        else "It does not arrive. Lengthen tracking.duration."
+        for k, pig in enumerate(tracked.pigs, 1)
+        if not pig.arrival_time >= 0
+    }
+    if plan.last_event > plan.duration:
+        missed["rest of the schedule"] = "The run ends before it. Lengthen tracking.duration."
+    return Arrivals(
+        History.of(ends.time, (kept or 1.0) * ends.cumulative_liquid),
+        tracked.outlet_velocity,
+        tracked.passages[-1],
+        plan.slug_length,
+        tracked.period > 0 or tracked.surges_irregularly,
+        missed,
+    )
+
+
+def separator_record(separator: Separator, valve: fittings.Valve) -> vessels.Separator:
+    """With its fittings and its workings."""
+    shape, duty = separator.shape, separator.duty
+    tuning = fittings.safe_tuning(shape, duty.surge_volume, duty.drain_rate)
+    cv = duty.drain_rate / (shape.count * valve.flow_per_cv(duty.pressure, duty.liquid_density))
+    sources = separator, shape, separator.basis, workings_of(separator), tuning
+    return build(vessels.Separator, *sources, nozzles=fittings.nozzles_of(separator), valve_cv=cv)
+
+
+def rating_fields(rating: Rating) -> dict[str, Any]:
+    """Those that its attributes do not give."""
+    band, reset = rating.tuning or (None, None)
+    return {
+        "proportional_band": band,
+        "integral_time": reset,
+        "gentlest_band": rating.gentlest.proportional_band,
+        "gentlest_integral_time": rating.gentlest.integral_time,
+    }
+
+
+def _surge_case(name: str, loads: Loads, drain_rate: float) -> sizing.SurgeCase:
+    event = loads.worst(name, drain_rate)
+    pulse = event.worst_spell(drain_rate) if isinstance(event, History) else event
+    if not isinstance(pulse, Pulse):
+        pulse = Pulse(math.nan, math.nan, math.nan)
+    return build(
+        sizing.SurgeCase,
+        pulse,
+        name=name,
+        surge_volume=event.surge(drain_rate),
+        inflow=pulse.rate,
+        **pulse.facts,
+    )
+
+
+def vessel_fields(
+    loads: Loads, sized: design.Design, options: Options
+) -> tuple[dict[str, Any], vessels.Level | None]:
+    """The fields of `VesselSizing` that a design lacks, and the rated vessel's level."""
+    separator, drain = sized.separator, options.drain_rate
+    own = separator_record(separator, options.valve)
+    for check in own.checks:
+        if check.share > 1 + 1e-6:
+            message = f"The separator uses {check.share:.0%} of the limit on {check.name}."
+            loads.notices.append(Notice("rule_exceeded", message))
+    existing = design.check_existing(loads, sized, options)
+    source, history = design.history_of(loads)
+    rated = None
+    if existing:
+        source, rated = existing.history, existing.rating
+    elif history:
+        tuning = fittings.safe_tuning(separator.shape, sized.surge_volume, drain)
+        rated = Rating(separator.shape, history, drain, tuning)
+    drains = np.linspace(loads.liquid_rate, max(3 * loads.liquid_rate, 1.2 * drain), 41).tolist()
+    surges = [loads.surges(rate) for rate in drains]
+    curves = [NamedSurge(name, [own[name] for own in surges]) for name in loads.cases]
+    kind = "existing" if existing else "sized"
+    return {
+        "surge_cases": [_surge_case(name, loads, drain) for name in loads.cases],
+        "not_evaluated": [{"name": n, "reason": why} for n, why in loads.not_evaluated.items()],
+        "separator": own,
+        "other_separator": separator_record(
+            size_separator(separator.duty, options.rules.turned), options.valve
+        ),
+        "surge_curve": {"drain_rate": drains, "cases": curves},
+        "existing": existing,
+        "rating": rated
+        and build(
+            vessels.Rating, rated.vessel, rated, vessel=kind, history=source, **rating_fields(rated)
+        ),
+    }, build(vessels.Level, rated) if rated else None
+
+
+def screened(
+    profile: Profile, others: list[Any], loads: Loads, options: Options, tracked: Arrivals | None
+) -> Screens:
+    """What the screens find joins the caveats of `loads`."""
+    pairs = zip(options.others, others, strict=True)
+    low = [s.march for other, s in pairs if other.kind == TURNED_DOWN and isinstance(s, State)]
+    screens = screen(profile, options, tracked, profile_of(low[-1]) if low else None)
+    loads.notices += screens.notices
+    loads.not_evaluated |= screens.not_evaluated
+    return screens
+
+
+def line_loads(
+    profile: Profile, options: Options, tracked: Arrivals | None
+) -> tuple[list[Any], Loads]:
+    """The states of a solved line and of its other rates, and all that they bring."""
+    states = states_of([profile.march], profile.units.point[[-1]])
+    others = solve_states([other.line for other in options.others]) if options.others else []
+    return [*states, *others], loads_of(states[0], others, options, tracked)
+
+
+def size_line(
+    profile: Profile, options: Options, run: Track | None
+) -> tuple[sizing.Sizing, vessels.Level | None, list[Notice]]:
+    """Slugs and screens are those of the run's fastest rates."""
+    tracked, fastest = (arrivals_of(run), run.plan.reference) if run else (None, profile)
+    states, loads = line_loads(profile, options, tracked)
+    screens = screened(fastest, states[1:], loads, options, tracked)
+    detail = review(fastest, states, loads, options, tracked)
+    sized = design.size(loads, options, profile.line.sections[-1].diameter)
+    fields, level = vessel_fields(loads, sized, options)
+    if riser := screens.severe_slugging:
+        unstable = riser.boe_possible or (tracked and tracked.cycles)
+        cures = remedies(fastest, riser, options.choke_opening) if unstable else None
+        fields["severe_slugging"] = build(sizing.SevereSlugging, riser, remedies=cures)
+    return build(sizing.Sizing, sized, detail, screens, **fields), level, loads.all_notices()

@@ -1,0 +1,210 @@
+"""The calculation note of a line or a vessel, with its data sheet and its overview."""
+
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from slugsim import analysis
+from slugsim._report import line_plots, run_plots, sizing_plots, summary, trace_plots
+from slugsim._report.answer import answer, levels
+from slugsim._report.blocks import Block, listed, words
+from slugsim._report.datasheet import write_datasheet
+from slugsim._report.display import Display
+from slugsim._report.formulas import Numbers
+from slugsim._report.inputs import inputs, vessel_inputs
+from slugsim._report.pages import Part, Plot, picture, write_page
+from slugsim._report.style import literal, needs
+from slugsim._report.surge_workings import surge_workings
+from slugsim._report.vessel_workings import Workings
+from slugsim._version import __version__
+
+if TYPE_CHECKING:
+    from slugsim._jobs.result import Result
+    from slugsim._jobs.standalone import VesselResult
+
+_LINE_LIMITS = (
+    "Pressure gradient and holdup are typically within 20 to 40% of laboratory measurements; see "
+    "the validation page of the manual.",
+    "Field slug lengths come from correlations fitted to a few oil lines, and can be out by a "
+    "factor of two or more.",
+    "Oil and water move as one liquid, in equilibrium with the gas. Hydrates and wax are left out.",
+)
+_VESSEL_LIMITS = (
+    "The vessel's rules follow Arnold and Stewart (2008), Svrcek and Monnery (1993) and common "
+    "practice, as the manual lists. This note claims compliance with no standard.",
+    "It is a process sizing. It leaves out foam, emulsion, sand and mechanical design.",
+)
+
+
+def _sensor_plots(result: "Result", units: str) -> list[Plot]:
+    """The trace, spectrum, holdup distribution, slug lengths and outlet flow."""
+    holdups, sensors = run_plots.holdup_sensors(result), needs(result.sensors, "sensors")
+    name, slugs = (holdups or list(sensors))[-1], needs(result.slugs, "tracked slugs")
+    values = run_plots.sensor_series(result, name)[1]
+    lengths = analysis.fit_lengths(slugs.slug_length.m[slugs.sensor == name])
+    plots: list[Plot] = [
+        partial(run_plots.traces, result),
+        partial(trace_plots.spectrum, analysis.spectrum(values, sensors[name].rate.m)),
+        partial(trace_plots.lengths, lengths, units=units, title=f"True slug lengths at {name}"),
+        partial(run_plots.outlet_flow, result, units=units),
+    ]
+    if holdups:
+        plots.insert(2, partial(trace_plots.distribution, analysis.holdup_distribution(values)))
+    return plots
+
+
+def _overview(plots: list[Plot], title: str, path: Path) -> None:
+    figure = Figure((11, 8))
+    grid = figure.add_gridspec(
+        3, len(plots) - 2, left=0.075, right=0.98, top=0.91, bottom=0.06, hspace=0.45, wspace=0.28
+    )
+    cells = [grid[0, :], *(grid[1, k] for k in range(len(plots) - 2)), grid[2, :]]
+    for plot, cell in zip(plots, cells, strict=True):
+        plot(ax=figure.add_subplot(cell))
+    figure.suptitle(literal(title))
+    figure.savefig(path, dpi=100, pil_kwargs={"compress_level": 3})
+
+
+def _title_block(result: "Result | VesselResult") -> list[tuple[str, str]]:
+    case = result.case
+    names = ("project", "document", "revision", "prepared_by", "checked_by")
+    own = [(words(name), case.report[name] if case.report else "") for name in names]
+    return [
+        *own,
+        ("Date", date.today().isoformat()),
+        ("Program", f"slugsim {__version__}"),
+        ("Digest of the inputs", case.digest or ""),
+    ]
+
+
+def _sizing_parts(result: "Result | VesselResult", show: Display, slugs: list[Block]) -> list[Part]:
+    """A result of 0.1.0 has no workings."""
+    sizing, basis, n = result.sizing, result.case.sizing, Numbers(show)
+
+    def drawn(plot: Plot, *shape: Any, **more: Any) -> Any:
+        return picture(partial(plot, result, units=show.units), *shape, **more)
+
+    curves = [sizing_plots.surge_curve] * bool(sizing.surge_cases) + [
+        sizing_plots.pigging_curve
+    ] * bool(sizing.get("pigging_curve"))
+    surge = [*surge_workings(sizing, basis, n), *slugs]
+    if others := sizing.get("interface_surges"):
+        rows: list[tuple[str, ...]] = [(c.name, show(c, "surge_volume")) for c in others]
+        surge.append(Block("Pigging or ramp-up under other interface closures", rows))
+    own = (
+        [
+            Block(
+                "Separator",
+                [("Levels", levels(show, sizing.separator)), *listed(show, sizing.separator)],
+            )
+        ]
+        if not sizing.separator.duty
+        else Workings(sizing.separator, basis, n).blocks()
+    )
+    parts = [
+        Part("Surge", surge, [drawn(plot) for plot in curves]),
+        Part("Separator", own, [drawn(sizing_plots.vessel_sketch, True, 3.0, 0.2)]),
+        Part("Other vessels", summary.vessels(sizing, show)),
+    ]
+    if sizing.rating and result.level:
+        pictures = [drawn(sizing_plots.vessel_level, True, 2.4)]
+        pictures += (
+            [drawn(sizing_plots.vessel_outflow, True, 2.0)] if "outflow" in result.level else []
+        )
+        parts.append(Part("Rating", [summary.rating(sizing.rating, show)], pictures))
+    return [part for part in parts if part.blocks]
+
+
+def _steady_part(result: "Result", show: Display) -> Part:
+    plots = [
+        line_plots.route,
+        line_plots.pattern_map,
+        line_plots.pressure_profile,
+        line_plots.holdup_profile,
+    ]
+    if "temperature" in result.profile and np.ptp(result.profile.temperature.m) > 0:
+        plots.append(line_plots.temperature_profile)
+    if result.case.fluid or result.case.sources or result.case.pipe.sections or plots[4:]:
+        plots.append(line_plots.rate_profile)
+    blocks = [summary.steady_line(result, show), *summary.rates(result, show)]
+    return Part(
+        "Steady line", blocks, [picture(partial(plot, result, units=show.units)) for plot in plots]
+    )
+
+
+def _run_parts(result: "Result", show: Display, folder: Path) -> tuple[Part, list[Part]]:
+    """The flow in time, and the sensors if the case asked for any. Also writes the overview."""
+    shown = (
+        run_plots.distance_time,
+        run_plots.outlet_flow,
+        run_plots.pressure_history,
+        run_plots.inventory_history,
+    )
+    holdup, flow, pressure, held = (partial(plot, result, units=show.units) for plot in shown)
+    pictures = [picture(holdup, True)]
+    if result.case.pipe.profile:
+        pictures.append(
+            picture(partial(run_plots.route_below, result, units=show.units), True, 2.0)
+        )
+    events, sensed = run_plots.has_events(result), summary.sensors(result, show)
+    pictures += [picture(plot, True, 2.2) for plot in [flow, pressure, *[held] * events]]
+    plots = _sensor_plots(result, show.units) if sensed else []
+    overview: list[Plot] = [holdup, pressure, held, flow] if events or not sensed else plots
+    _overview(overview, result.case.name, folder / "overview.png")
+    run = Part(
+        "Flow in time", summary.tracking(needs(result.tracking, "tracked slugs"), show), pictures
+    )
+    if not result.case.sensors:
+        return run, []
+    return run, [
+        Part("Sensors", sensed, [picture(plots[0], True, 2.4), *map(picture, plots[1:-1])])
+    ]
+
+
+def _write(
+    result: "Result | VesselResult", show: Display, folder: Path, kind: str, parts: list[Part]
+) -> None:
+    lead, title_block = answer(result, show), _title_block(result)
+    write_page(
+        folder / "report.html",
+        result.case.name,
+        f"Calculation note: {kind}",
+        [lead],
+        result.warnings,
+        parts,
+        title_block,
+    )
+    write_datasheet(folder / "datasheet.xlsx", result, show, title_block)
+
+
+def write_run(result: "Result", folder: Path, units: str) -> None:
+    """`report.html`, `datasheet.xlsx`, and `overview.png` for a tracked run."""
+    show, sensors = Display(units), list[Part]()
+    slugs = [block for block in [summary.design_slugs(result, show)] if block.rows]
+    parts = [Part("Inputs", inputs(result.case, show)), *_sizing_parts(result, show, slugs)]
+    parts += [Part("Screens", [summary.screens(result, show)]), _steady_part(result, show)]
+    if result.tracking:
+        run, sensors = _run_parts(result, show, folder)
+        parts.append(run)
+    limits = Part(
+        "Basis and limits", [summary.closures(result, True)], remarks=_LINE_LIMITS + _VESSEL_LIMITS
+    )
+    kind = (
+        "a line followed in time, and its vessel"
+        if result.tracking
+        else "a steady line and its vessel"
+    )
+    _write(result, show, folder, kind, [*parts, limits, *sensors])
+
+
+def write_vessel(result: "VesselResult", folder: Path, units: str) -> None:
+    """`report.html` and `datasheet.xlsx`."""
+    show = Display(units)
+    parts = [Part("Inputs", vessel_inputs(result.case, show)), *_sizing_parts(result, show, [])]
+    _write(
+        result, show, folder, "a vessel", [*parts, Part("Basis and limits", remarks=_VESSEL_LIMITS)]
+    )

@@ -1,0 +1,465 @@
+"""How a separator's diameter, length and levels come out, and how much of each rule it uses."""
+
+import math
+from collections.abc import Iterator
+
+from slugsim import _kinds as k
+from slugsim._flow.point import GRAVITY
+from slugsim._report.answer import LEVELS
+from slugsim._report.blocks import Block, words
+from slugsim._report.formulas import Numbers, Row, plain, si, worked
+from slugsim._results.case import Sizing as Basis
+from slugsim._results.vessels import Separator
+from slugsim._sizing.rules import HEADS, INLET_MOMENTA, PAD_CLEARANCE, Rules
+from slugsim._sizing.shell import volume_below
+
+_SEGMENT = (
+    "The area below a level h is A(h) = D² (θ − sin θ)/8, with θ = 2 acos(1 − 2h/D) in radians."
+)
+
+
+class Workings:
+    """The tables of one separator."""
+
+    def __init__(self, separator: Separator, basis: Basis, n: Numbers) -> None:
+        self.s, self.given, self.n = separator, basis, n
+        self.v, self.duty, self.rates = si(separator), si(separator.duty), si(separator.basis)
+        own = vars(si(basis))
+        self.rules = Rules(**{name: own[name] for name in Rules.__dataclass_fields__})
+        self.flat, self.three = self.rules.flat, separator.phases == 3
+        self.oil = self.rates.liquid_rate - self.rates.water_rate
+        self.band = self.rates.liquid_rate * self.rules.level_time
+        self.retention = self.oil * self.rules.retention_time
+        self.water = self.v.retention_volume - self.retention
+        self.each = f" / {self.v.count} vessels" * (self.v.count > 1)
+
+    def _length(self, value: float) -> str:
+        return self.n.of(k.LENGTH, value)
+
+    def _area(self, value: float) -> str:
+        return self.n.of(k.AREA, value)
+
+    def _volume(self, value: float) -> str:
+        return self.n.of(k.VOLUME, value)
+
+    def _flow(self, value: float) -> str:
+        return self.n.of(k.FLOW, value)
+
+    def _between(self, bottom: float, top: float, length: float = 1.0, heads: float = 0.0) -> float:
+        """In one vessel: by default, the area."""
+        below = (volume_below(h, self.v.diameter, length, heads, self.flat) for h in (top, bottom))
+        return next(below) - next(below)
+
+    def _gas(self) -> Iterator[Row]:
+        n, s, duty = self.n, self.s, self.s.duty
+        ratio = (
+            f"({n(duty, 'liquid_density')} − {n(duty, 'gas_density')}) / {n(duty, 'gas_density')}"
+        )
+        speed = (
+            "K √(Δρ/ρG) = "
+            f"{'0.75 × ' * (self.rules.gas_rule != 'axial')}{n(s, 'souders_brown_constant')} × "
+            f"√({ratio})"
+        )
+        speed = "0.75 " * (self.rules.gas_rule != "axial") + speed
+        if s.gas_velocity_limit is not None:
+            yield "Gas velocity limit, U", speed, n(s, "gas_velocity_limit")
+            area = self._area(self.rates.gas_rate / self.v.gas_velocity_limit / self.v.count)
+            yield (
+                "Area for the gas",
+                f"QG/U = {n(s.basis, 'gas_rate')} / {n(s, 'gas_velocity_limit')}{self.each}",
+                area,
+            )
+        if s.basis.drag_coefficient is not None:
+            gravity = f"{self._length(GRAVITY)}/s²"
+            speed = (
+                f"√(4 g d Δρ/(3 CD ρG)) = √(4 × {gravity} × "
+                f"{self._length(self.rules.drop_size)} × {ratio} / "
+                f"(3 × {n(s.basis, 'drag_coefficient')})), with CD = 24/Re + 3/√Re + 0.34"
+            )
+        if s.basis.drop_velocity is not None:
+            yield "Fall of a drop in gas, Ud", speed, n(s.basis, "drop_velocity")
+
+    def _drops(self) -> Iterator[Row]:
+        n, both, show = self.n, self.s.duty.liquids, self.n.show
+        if not both:
+            return
+        difference = n.of(k.DENSITY, both.water_density.m - both.oil_density.m)
+        for name, label, other in (
+            ("water", "Fall of water in oil, Uw", "oil"),
+            ("oil", "Rise of oil in water, Uo", "water"),
+        ):
+            viscosity = show(both, f"{other}_viscosity", 4)
+            if show.units == "field":
+                viscosity = (
+                    f"{plain(both[f'{other}_viscosity'].m * 0.3048 / 0.45359237)} lb/ft/s "
+                    f"({viscosity})"
+                )
+            else:
+                viscosity = f"{plain(both[f'{other}_viscosity'].m)} Pa s"
+            size = n(self.given, f"{name}_drop_size")
+            working = (
+                f"g d² Δρ/(18 μ) = {self._length(GRAVITY)}/s² × ({size})² × {difference} / (18 × "
+                f"{viscosity})"
+            )
+            yield (
+                label,
+                f"{working}, and at most 10 in/min",
+                n(self.s.basis, f"{name}_drop_velocity"),
+            )
+
+    def duty_block(self) -> Block:
+        """From the rates to the volumes and areas that the vessel must have."""
+        n, s, rules, factor = self.n, self.s, self.rules, plain(1 + self.rules.margin)
+        liquid, oil = n(s.basis, "liquid_rate"), self._flow(self.oil)
+        rows: list[Row] = [
+            (
+                "Liquid rate, QL",
+                f"{factor} × {n.both(k.LIQUID_RATE, self.duty.liquid_rate)}",
+                liquid,
+            ),
+            (
+                "Gas rate, QG",
+                f"{factor} × {n.both(k.GAS_RATE, self.duty.peak_gas_rate)} at its peak",
+                n(s.basis, "gas_rate"),
+            ),
+            (
+                "Between levels, Vb",
+                f"QL × time to act = {liquid} × {n(self.given, 'level_time')}",
+                self._volume(self.band),
+            ),
+        ]
+        held = f"{oil} × {n(self.given, 'retention_time')}"
+        if both := s.duty.liquids:
+            cut, water = plain(both.water_cut), n(s.basis, "water_rate")
+            time = n.of(k.TIME, rules.water_retention_time or rules.retention_time)
+            rows += [
+                (
+                    "Water rate, Qw",
+                    f"cut × QL = {cut} × {liquid}, which leaves Qo = {oil} of oil",
+                    water,
+                ),
+                ("Water retention", f"Qw × time = {water} × {time}", self._volume(self.water)),
+                ("Oil retention", f"Qo × time = {held}", self._volume(self.retention)),
+                (
+                    "Water in the surge",
+                    f"{cut} × {n(s.duty, 'surge_volume')}",
+                    self._volume(both.water_cut * self.duty.surge_volume),
+                ),
+            ]
+        else:
+            rows.append(("Retention", f"QL × time = {held}", self._volume(self.retention)))
+        surge = f"surge + Vb = {n(s.duty, 'surge_volume')} + {self._volume(self.band)}"
+        rows.append(
+            ("Normal to high alarm", surge, self._volume(self.duty.surge_volume + self.band))
+        )
+        return worked("What the vessel must hold", [*rows, *self._gas(), *self._drops()])
+
+    def diameter_block(self) -> Block:
+        """The standard sizes about the chosen one."""
+        show, (stubby, slender), rows = self.n.show, self.rules.proportions, []
+        for trial in self.s.trials:
+            ratio = trial.length.m / trial.diameter.m if trial.length else math.inf
+            verdict = (
+                "no room"
+                if ratio == math.inf
+                else "too slender"
+                if ratio > slender + 1e-9
+                else "larger"
+            )
+            verdict = "chosen" if trial.diameter == self.s.diameter else verdict
+            cells = (show(trial, name, 4) for name in ("diameter", "gas_space", "length"))
+            rows.append(
+                (
+                    *cells,
+                    f"{ratio:.2f}" if trial.length else "–",
+                    show(trial, "vessel_volume", 4),
+                    verdict,
+                )
+            )
+        least, share, extra = self.rules.clearance
+        space = (
+            f"the larger of {self._length(least)} and {share:g} D" if share else self._length(least)
+        )
+        if self.flat:
+            note = (
+                f"The gas space is {space}, or the height of the area for the gas if that is "
+                f"more. {_SEGMENT}"
+            )
+        else:
+            areas = (
+                "QG/U"
+                + ", QG/Ud" * (self.s.basis.drop_velocity is not None)
+                + ", Qo/Uw and Qw/Uo" * self.three
+            )
+            note = (
+                f"The gas space is {space}{f', plus {self._length(extra)}' * bool(extra)}. π "
+                f"D²/4 must be at least {areas}."
+            )
+        note = (
+            f"The size of least volume is taken, at {stubby:g} to {slender:g} diameters "
+            f"long. {note}"
+        )
+        header = ("Diameter", "Gas space", "Least length", "L/D", "Volume", "")
+        return Block("Diameter", list(rows), header, note)
+
+    def band_block(self) -> Block:
+        """Each level, and what sets it."""
+        rows: list[Row] = []
+        for band in map(si, self.s.bands):
+            needs = self._volume(band.volume) + self.each if band.volume else "its height"
+            if band.volume and band.length_share < 1:
+                needs += f" in {band.length_share:g} L"
+            size = (
+                self._area(self._between(band.bottom, band.top))
+                if self.flat
+                else self._length(band.top - band.bottom)
+            )
+            rows.append(
+                (words(band.name), self._length(band.bottom), self._length(band.top), size, needs)
+            )
+        note = (
+            f"Levels are at least {self._length(self.rules.level_gap)} apart, and the lowest "
+            "is at least "
+            f"{self._length(self.rules.lowest_level)} up. These are for the required length; "
+            "the rounded one has the levels below."
+        )
+        return Block(
+            "Bands between the levels",
+            rows,
+            ("Band", "From", "To", "Area" if self.flat else "Height", "Set by"),
+            note,
+        )
+
+    def _by_levels(self) -> Iterator[Row]:
+        bands, v = [si(band) for band in self.s.bands], self.v
+        if not self.flat:
+            heights = " + ".join(self._length(band.top - band.bottom) for band in bands)
+            area = self._area(math.pi / 4 * v.diameter**2)
+            space = self._length(v.length - v.high_trip_level)
+            yield (
+                "Required length",
+                (
+                    f"Each volume over π D²/4 = {area} gives its band's height. With the gas "
+                    f"space: {heights} + {space}"
+                ),
+                self.n(self.s, "required_length"),
+            )
+            return
+        terms, free, whole = [], "", self._between(0.0, v.high_trip_level)
+        for band in bands:
+            if not band.volume:
+                whole -= self._between(band.bottom, band.top)
+                free += f" − {self._area(self._between(band.bottom, band.top))}"
+                continue
+            heads = self._between(
+                band.bottom, band.top, 0.0, HEADS[v.heads] * (1 if band.length_share == 1 else 0.5)
+            )
+            term = self._volume(band.volume / v.count)
+            term = f"({term} − {self._volume(heads)} in the heads)" if heads else term
+            terms.append(term + f" / {band.length_share:g}" * (band.length_share < 1))
+        top = (
+            f"A({self.n(self.s, 'high_trip_level')}) less the bands that height sets = "
+            f"{self._area(self._between(0.0, v.high_trip_level))}"
+        )
+        yield "Area for the volumes", top + free, self._area(whole)
+        yield (
+            "Required length",
+            f"({' + '.join(terms)}) / {self._area(whole)}",
+            self.n(self.s, "required_length"),
+        )
+
+    def length_block(self) -> Block:
+        """By the rule that sets it."""
+        n, s, v = self.n, self.s, self.v
+        gas = f"{n(s.basis, 'gas_rate')} × {self._length(v.diameter - v.high_trip_level)}"
+        working = {
+            "slenderness": (
+                f"{self.rules.proportions[0]:g} D = {self.rules.proportions[0]:g} × "
+                f"{n(s, 'diameter')}; the bands fit in less"
+            ),
+            "drops in gas": (
+                f"QG × gas space/(gas area × Ud) = {gas} / ({n(s, 'gas_area')} × "
+                f"{n(s.basis, 'drop_velocity')})"
+            ),
+            "drop settling": (
+                "The length at which the drops in the liquids, below, use all of their limit"
+            ),
+        }.get(s.length_rule)
+        rows = (
+            [("Required length", working, n(s, "required_length"))]
+            if working
+            else list(self._by_levels())
+        )
+        return worked(
+            "Length", [*rows, ("Length", "Rounded up to 0.1 m, from seam to seam", n(s, "length"))]
+        )
+
+    def _use(self, name: str) -> str:
+        """A rule's demand over its supply."""
+        n, s, v, basis = self.n, self.s, self.v, self.s.basis
+        heads, bay = HEADS[v.heads], v.settling_length if self.flat else v.length
+
+        def room(bottom: float, top: float, whole: bool = False) -> str:
+            shape = (v.length, heads) if whole else (bay, heads * (0.5 if self.flat else 1))
+            empty = -heads * v.diameter / 3 if not (bottom or self.flat) else bottom
+            return self._volume(v.count * self._between(empty, top, *shape))
+
+        def plan(width: float) -> str:
+            area = (
+                f"{self._length(width)} × {self._length(bay)}"
+                if self.flat
+                else self._area(math.pi / 4 * v.diameter**2)
+            )
+            return area + f" × {v.count}" * (v.count > 1)
+
+        def chord(level: float) -> float:
+            return 2 * math.sqrt(max(level * (v.diameter - level), 0.0))
+
+        match name:
+            case "gas capacity":
+                return (
+                    f"QG/(gas area × U) = {n(basis, 'gas_rate')} / ({n(s, 'gas_area')} × "
+                    f"{n(s, 'gas_velocity_limit')})"
+                )
+            case "drops in gas":
+                reach = (
+                    f" × {self._length(v.diameter - v.high_trip_level)} / {n(s, 'length')}"
+                    * self.flat
+                )
+                return (
+                    f"QG/(gas area × Ud){' × gas space/L' * self.flat} = {n(basis, 'gas_rate')} "
+                    f"/ ({n(s, 'gas_area')} × {n(basis, 'drop_velocity')}){reach}"
+                )
+            case "mist pad":
+                space = (
+                    v.count
+                    * chord(max(v.high_trip_level + PAD_CLEARANCE, v.diameter / 2))
+                    * v.length
+                    / 3
+                    if self.flat
+                    else v.gas_area
+                )
+                return (
+                    f"A pad of {n(s, 'mist_pad_area')} in {self._area(space)}"
+                    + ", a third of the length" * self.flat
+                )
+            case "surge":
+                return (
+                    f"(surge + Vb)/room = {self._volume(self.duty.surge_volume + self.band)} / "
+                    f"{n(s, 'surge_capacity')}"
+                )
+            case "retention":
+                return (
+                    f"{self._volume(self.retention)} in "
+                    f"{room(v.low_level, v.normal_level, True)}, from the low alarm to normal"
+                )
+            case "oil retention":
+                return (
+                    f"{self._volume(self.retention)} in "
+                    f"{room(v.interface_level, v.normal_level)}, from the interface to normal"
+                )
+            case "water retention":
+                return (
+                    f"{self._volume(self.water)} in {room(0.0, v.interface_level)}, under the "
+                    "interface"
+                )
+            case "water surge":
+                brim = (v.weir_level if self.flat else v.low_trip_level) - self.rules.level_gap
+                water = self._volume(
+                    self.duty.surge_volume * self.rates.water_rate / self.rates.liquid_rate
+                )
+                return (
+                    f"{water} in {room(v.interface_level, brim)}, from the interface to one gap "
+                    f"under the {'weir' if self.flat else 'low trip'}"
+                )
+            case "water drops":
+                width = min(chord(v.interface_level), chord(v.normal_level))
+                return (
+                    f"Qo/(Uw × plan area of the oil) = {self._flow(self.oil)} / "
+                    f"({n(basis, 'water_drop_velocity')} × {plan(width)})"
+                )
+            case "oil drops":
+                width = self._between(0.0, v.interface_level) / v.interface_level
+                return (
+                    f"Qw/(Uo × plan area of the water) = {n(basis, 'water_rate')} / "
+                    f"({n(basis, 'oil_drop_velocity')} × {plan(width)})"
+                )
+        return f"L/D before rounding, over {self.rules.proportions[1]:g}"
+
+    def rule_block(self) -> Block:
+        """For the vessel as it is built."""
+        rows: list[Row] = [
+            (words(c.name), self._use(c.name), f"{c.share:.0%}") for c in self.s.checks
+        ]
+        return worked(
+            "Each rule, and how much of its limit is used", rows, first="Rule", last="Used"
+        )
+
+    def level_block(self) -> Block:
+        """From the top down."""
+        show, s = self.n.show, self.s
+        rows: list[Row] = [
+            (words(label), show(s, key, 4))
+            for key, label in reversed(LEVELS.items())
+            if s[key] is not None
+        ]
+        rows += [("Weir from the inlet's seam", show(s, "settling_length", 4))] * (
+            s.weir_level is not None
+        )
+        return Block(
+            "Levels, from the bottom", rows, note="The room that rounding leaves goes to the surge."
+        )
+
+    def control_block(self) -> Block:
+        """A tuning that cannot trip on the surge."""
+        show, s = self.n.show, self.s
+        rows: list[Row] = [
+            ("Drain, wide open", show(s.duty, "drain_rate", 4)),
+            ("Proportional band", show(s, "proportional_band")),
+            ("Integral time", show(s, "integral_time")),
+        ]
+        rows += [("Valve Cv", show(s, "valve_cv"))] * (s.valve_cv is not None)
+        note = (
+            "The band is the rise of level that takes the valve from shut to open. With "
+            "this PI tuning it is "
+            "wide open before the surge needs its room. The integral must stop at the "
+            "valve's limits."
+        )
+        return Block("Level control", rows, note=note)
+
+    def nozzle_block(self) -> Block:
+        """Of each vessel."""
+        show, n, rules = self.n.show, self.n, self.rules
+        limits = {
+            "inlet": rules.inlet_momentum or INLET_MOMENTA[rules.inlet_device],
+            "gas outlet": rules.gas_outlet_momentum,
+        }
+        rows: list[Row] = []
+        for nozzle in self.s.nozzles:
+            limit = f"v ≤ {n(self.given, 'liquid_outlet_velocity')}"
+            if nozzle.name in limits:
+                limit = f"ρv² ≤ {show.text(k.MOMENTUM, limits[nozzle.name])}"
+            cells = (
+                n(nozzle, "flow_rate"),
+                n(nozzle, "density"),
+                limit,
+                show(nozzle, "required_diameter"),
+            )
+            rows.append((words(nozzle.name), *cells, f"{nozzle.diameter.m / 0.0254:.0f} in"))
+        note = (
+            f"The inlet's limit is for the device `{rules.inlet_device}`, in steady flow. A bore "
+            "is taken as its nominal size."
+        )
+        return Block(
+            "Nozzles",
+            rows,
+            ("Nozzle", "Flow", "Density", "Limit", "Least bore", "Size"),
+            note.replace("`", "'"),
+        )
+
+    def blocks(self) -> list[Block]:
+        """In the order of the calculation."""
+        return [
+            self.duty_block(), self.diameter_block(), self.band_block(), self.length_block(),
+            self.rule_block(), self.level_block(), self.control_block(), self.nozzle_block(),
+        ]  # fmt: skip

@@ -1,0 +1,120 @@
+"""A separator's nozzles, its drain valve and its controller's tuning."""
+
+import math
+from typing import NamedTuple
+
+from slugsim._sizing.rules import INCH, INLET_MOMENTA
+from slugsim._sizing.separator import Separator
+from slugsim._sizing.shell import Vessel
+
+_SIZES = [INCH * size for size in (2, 3, 4, *range(6, 21, 2), *range(24, 601, 6))]
+_CV_PER_AREA = 1.156 * 3600 * math.sqrt(1e5 / 999.1)  # Cv over Q √(ρ/Δp), in SI
+_SPARE = 0.8  # of the room that the tuning may use
+
+
+class Nozzle(NamedTuple):
+    """Of each vessel. Its bore is taken to be its nominal size."""
+
+    name: str
+    flow_rate: float
+    density: float
+    required_diameter: float
+
+    @property
+    def diameter(self) -> float:
+        """The next standard size."""
+        return next((d for d in _SIZES if d >= self.required_diameter), self.required_diameter)
+
+    @property
+    def velocity(self) -> float:
+        """In that size."""
+        return self.flow_rate / (math.pi / 4 * self.diameter**2)
+
+    @property
+    def momentum(self) -> float:
+        """ρ v²"""
+        return self.density * self.velocity**2
+
+
+def nozzles_of(separator: Separator) -> list[Nozzle]:
+    """The inlet and the gas outlet by momentum, and the liquid outlets by velocity."""
+    duty, rules, basis, count = (
+        separator.duty,
+        separator.rules,
+        separator.basis,
+        separator.shape.count,
+    )
+
+    def nozzle(name: str, flow: float, density: float, speed: float) -> Nozzle:
+        return Nozzle(name, flow / count, density, math.sqrt(4 * flow / (count * math.pi * speed)))
+
+    flow = basis.gas_rate + basis.liquid_rate
+    mixed = (basis.gas_rate * duty.gas_density + basis.liquid_rate * duty.liquid_density) / flow
+    momentum = rules.inlet_momentum or INLET_MOMENTA[rules.inlet_device]
+    outlets = [("liquid", 1.0, duty.liquid_density)]
+    if both := duty.liquids:
+        outlets = [
+            ("oil", 1 - both.water_cut, both.oil_density),
+            ("water", both.water_cut, both.water_density),
+        ]
+    drain, speed = max(duty.drain_rate, basis.liquid_rate), rules.liquid_outlet_velocity
+    return [
+        nozzle("inlet", flow, mixed, math.sqrt(momentum / mixed)),
+        nozzle(
+            "gas outlet",
+            basis.gas_rate,
+            duty.gas_density,
+            math.sqrt(rules.gas_outlet_momentum / duty.gas_density),
+        ),
+        *(
+            nozzle(f"{name} outlet", share * drain, density, speed)
+            for name, share, density in outlets
+        ),
+    ]
+
+
+class Valve(NamedTuple):
+    """What the drain valve works against. Without a vapour pressure, the liquid is saturated."""
+
+    downstream_pressure: float | None = None
+    pressure_recovery: float = 0.9
+    vapour_pressure: float | None = None
+    critical_pressure: float = 45e5
+
+    def drop(self, pressure: float) -> float:
+        """That counts in IEC 60534, where flashing chokes the flow."""
+        vapour = min(pressure, pressure if self.vapour_pressure is None else self.vapour_pressure)
+        factor = 0.96 - 0.28 * math.sqrt(min(vapour / self.critical_pressure, 1.0))
+        choked = self.pressure_recovery**2 * (pressure - factor * vapour)
+        return (
+            min(pressure - self.downstream_pressure, choked)
+            if self.downstream_pressure
+            else math.nan
+        )
+
+    def flow_per_cv(self, pressure: float, density: float) -> float:
+        """NaN without a downstream pressure."""
+        return math.sqrt(self.drop(pressure) / density) / _CV_PER_AREA
+
+
+class Tuning(NamedTuple):
+    """Of a PI controller. Over the band of level, the valve goes from shut to open."""
+
+    proportional_band: float
+    integral_time: float
+
+
+def damped(vessel: Vessel, band: float, drain_rate: float) -> Tuning:
+    """Critically: Ti = 4A/K, with the gain K the drain rate over the band."""
+    surface = vessel.surface_at(vessel.normal_level)
+    return Tuning(band, 4 * surface * band / drain_rate if drain_rate > 0 else math.nan)
+
+
+def safe_tuning(vessel: Vessel, surge: float, drain_rate: float) -> Tuning:
+    """The valve is wide open before the surge needs its room, and shut before the low trip.
+
+    So no history with this surge, at this drain rate, can trip the vessel.
+    """
+    start = vessel.level_at(vessel.volume_at(vessel.high_trip_level) - surge)
+    room = min(start - vessel.normal_level, vessel.normal_level - vessel.low_trip_level)
+    return damped(vessel, max(_SPARE * room, 1e-4), drain_rate)

@@ -1,0 +1,192 @@
+"""The smallest standard vessel in which a duty's levels fit.
+
+The candidates are one fixed family, and more duty only strikes some of them out. The one of least
+volume is taken, so more duty never gives less volume.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from slugsim._jit import Array, kernel, step
+from slugsim._sizing.rules import INCH
+from slugsim._sizing.shell import level_of, volume_below
+
+DIAMETERS = INCH * np.array([12, 16, 20, 24, *range(30, 481, 6)], float)
+LENGTH_STEP = 0.1
+_MOST_VESSELS = 1e6
+
+
+class Needs(NamedTuple):
+    """All that sets a size. The larger of each, over several duties, serves them all."""
+
+    # The shape.
+    flat: float
+    phases: float
+    heads: float
+    stubby: float
+    slender: float
+    settling_share: float  # of the length, ahead of the weir
+    diameter: float  # 0 if it is free
+    widest: float
+    # Heights.
+    gap: float
+    lowest: float
+    space: float
+    space_share: float
+    space_extra: float
+    # Volumes, and areas that are a rate over a velocity. Vessels in parallel share them.
+    band: float
+    retention: float
+    surge: float
+    water: float
+    water_surge: float
+    gas_area: float
+    drop_area: float
+    water_drop_area: float
+    oil_drop_area: float
+
+
+SHAPE = Needs._fields.index("gap")  # the fields before it must agree between duties
+
+
+class Levels(NamedTuple):
+    """From the bottom up. With two phases, the first two are 0."""
+
+    interface: float
+    weir: float
+    low_trip: float
+    low: float
+    normal: float
+    high: float
+    high_trip: float
+
+
+@step
+def _above(n: Needs, d: float, length: float, level: float, volume: float) -> float:
+    """The next level, which leaves both the gap and a volume."""
+    below = volume_below(level, d, length, n.heads, n.flat > 0)
+    return max(level + n.gap, level_of(below + volume, d, length, n.heads, n.flat > 0))
+
+
+@step
+def _wide_enough(n: Needs, d: float, bay: float, share: float) -> float:
+    """The lowest interface at which drops leave both layers within the settling bay.
+
+    The water's mean width counts, and the oil's narrowest.
+    """
+    chord, mean = share * n.water_drop_area / bay, share * n.oil_drop_area / bay
+    low, high = 0.0, 0.8 * d  # the mean width grows up to there
+    if chord > d or volume_below(high, d, 1.0, 0.0, True) < mean * high:
+        return d
+    for _ in range(40):
+        middle = 0.5 * (low + high)
+        narrow = volume_below(middle, d, 1.0, 0.0, True) < mean * middle
+        low, high = (middle, high) if narrow else (low, middle)
+    return max(high, 0.5 * (d - math.sqrt(d * d - chord * chord)))
+
+
+@kernel
+def stack(n: Needs, d: float, length: float, count: int) -> Levels:
+    """The lowest levels that the rules allow."""
+    flat, share = n.flat > 0, 1 / count
+    interface, weir, low_trip, oily = 0.0, 0.0, n.lowest, 0.0
+    if n.phases == 3:
+        bay, head = n.settling_share * length, 0.5 * n.heads if flat else n.heads
+        interface = max(n.lowest, level_of(share * n.water, d, bay, head, flat))
+        if flat:
+            interface = max(interface, _wide_enough(n, d, bay, share))
+        water = volume_below(interface, d, bay, head, flat)
+        weir = level_of(water + share * n.water_surge, d, bay, head, flat) + n.gap
+        low_trip = weir + n.gap if flat else weir
+        oily = level_of(water + share * n.retention, d, bay, head, flat)
+    low = _above(n, d, length, low_trip, share * n.band)
+    held = n.band if n.phases == 3 else max(n.band, n.retention)
+    normal = max(_above(n, d, length, low, share * held), oily)
+    high = _above(n, d, length, normal, share * (n.surge + n.band))
+    return Levels(
+        interface, weir, low_trip, low, normal, high, _above(n, d, length, high, share * n.band)
+    )
+
+
+@kernel
+def gas_room(n: Needs, d: float, count: int) -> float:
+    """The height that the gas needs over the high trip."""
+    room = max(n.space, n.space_share * d) + n.space_extra
+    return max(room, level_of(n.gas_area / count, d, 1.0, 0.0, True)) if n.flat else room
+
+
+@step
+def _overflow(n: Needs, d: float, length: float, count: int, top: float) -> float:
+    """Positive if the levels do not fit a horizontal vessel."""
+    levels = stack(n, d, length, count)
+    over = levels.high_trip - top
+    if n.phases == 3:  # the oil's surface must be wide enough as well
+        chord = min(n.water_drop_area / (count * n.settling_share * length), d)
+        over = max(over, levels.normal - 0.5 * (d + math.sqrt(d * d - chord * chord)))
+    return over
+
+
+@kernel
+def least_length(n: Needs, d: float, count: int, longest: float) -> float:
+    """Unrounded. Infinite if no length up to `longest` will do."""
+    room, shortest = gas_room(n, d, count), n.stubby * d
+    if not n.flat:
+        area = max(n.gas_area, n.drop_area, n.water_drop_area, n.oil_drop_area) / count
+        length = max(stack(n, d, 1.0, count).high_trip + room, shortest)
+        return length if area <= math.pi / 4 * d * d and length <= longest else math.inf
+    if room >= d:
+        return math.inf
+    shortest = max(shortest, n.drop_area / count * room / volume_below(room, d, 1.0, 0.0, True))
+    if shortest > longest:
+        return math.inf
+    a, b = 1 / longest, 1 / shortest
+    at_b = _overflow(n, d, shortest, count, d - room)
+    if at_b <= 0:
+        return shortest
+    at_a = _overflow(n, d, longest, count, d - room)
+    if at_a > 0:
+        return math.inf
+    side = 0
+    for trial in range(200):  # the Illinois method, with a halving now and then
+        c = (a * at_b - b * at_a) / (at_b - at_a) if trial % 8 < 7 else 0.5 * (a + b)
+        value = _overflow(n, d, 1 / c, count, d - room)
+        if value > 0:
+            b, at_b, at_a, side = c, value, at_a * (0.5 if side > 0 else 1.0), 1
+        else:
+            a, at_a, at_b, side = c, value, at_b * (0.5 if side < 0 else 1.0), -1
+        if -1e-9 < value <= 0 or b - a < 1e-10 * b:
+            break
+    return 1 / a
+
+
+@step
+def _rounded(length: float) -> float:
+    return math.ceil(length / LENGTH_STEP - 1e-9) * LENGTH_STEP if length < math.inf else length
+
+
+@kernel
+def smallest(n: Needs, diameters: Array) -> tuple[float, float, int]:
+    """Diameter, length and count. Vessels in parallel are all of the widest size."""
+    if n.diameter > 0:
+        return n.diameter, _rounded(least_length(n, n.diameter, 1, 1e4 * n.diameter)), 1
+    best, least, widest = (0.0, math.inf, 1), math.inf, diameters[0]
+    liquid = (n.surge + n.retention) * 4 / math.pi
+    for d in diameters:
+        if d > n.widest * (1 + 1e-9) or n.stubby * d**3 > least:
+            break
+        widest = d
+        if (n.slender + 1) * d**3 > liquid:
+            length = _rounded(least_length(n, d, 1, n.slender * d))
+            if length * d * d < least:
+                best, least = (d, length, 1), length * d * d
+    if least < math.inf:
+        return best
+    count = max(int(liquid / ((n.slender + 1) * widest**3)), 2)
+    while count * n.stubby * widest < least and count < _MOST_VESSELS:
+        length = _rounded(least_length(n, widest, count, n.slender * widest))
+        if length * count < least:
+            best, least = (widest, length, count), length * count
+        count += 1
+    return best

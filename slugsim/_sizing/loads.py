@@ -1,0 +1,249 @@
+"""What arrives at the vessel: every surge case over the range of rates, or why it was left out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slugsim._errors import Notice, SolveError
+from slugsim._flow.point import Point
+from slugsim._sizing.arrivals import Arrivals
+from slugsim._sizing.options import SCHEDULED, START, TURNED_DOWN, Options
+from slugsim._sizing.slugs import lognormal_length
+from slugsim._sizing.surge import History, Pulse, Volume
+from slugsim._steady.line import Line, Stream
+from slugsim._steady.march import March, march_lines
+from slugsim._steady.profile import ends_of
+
+DESIGN_SLUG, PIGGING, RAMP = "design slug", "pigging", "ramp-up"
+TRACKED, OWN, GIVEN = "tracked history", "given history", "given volume"
+_OWN_RATES = "the rates of [flow]"
+Event = Pulse | History | Volume
+
+
+class State(NamedTuple):
+    """A steady line, with the flow at its end and the slug that the closures give there."""
+
+    march: March
+    mixture_velocity: float
+    liquid_velocity: float  # superficial
+    gas_density: float
+    translational_velocity: float
+    slug_holdup: float
+
+    @property
+    def area(self) -> float:
+        """Of the outlet."""
+        return self.march.line.sections[-1].area
+
+    @property
+    def kept(self) -> float:
+        """Liquid that flashes across the choke shrinks, and so does each surge."""
+        piped, left = self.area * self.liquid_velocity, self.march.delivered.liquid_rate
+        return min(left / piped, 1.0) if piped and left else 1.0
+
+    @property
+    def swell(self) -> float:
+        """Of gas across the choke."""
+        return float(self.gas_density / self.march.delivered.phases.gas_density)
+
+    @property
+    def peak_gas_rate(self) -> float:
+        """Behind a slug the gas has the whole mixture velocity to itself."""
+        extra = self.area * self.liquid_velocity * self.swell if self.march.longest_slug else 0.0
+        return self.march.delivered.gas_rate + extra
+
+
+def states_of(marches: Sequence[March], ends: Point) -> list[State]:
+    """From the flow at the end of each line.
+
+    A long slug keeps its own holdup through a riser that is shorter than it. So the closures are
+    read at the slope on which the largest slug formed.
+    """
+    slopes = [march.slug_slope if march.longest_slug else 0.0 for march in marches]
+    p = replace(ends, inclination=np.array(slopes))
+    slug = marches[0].line.selection.slug(p)
+    columns = (
+        p.mixture_velocity,
+        p.superficial_liquid_velocity,
+        p.gas_density,
+        slug.nose,
+        slug.holdup,
+    )
+    return [
+        State(m, *row) for m, row in zip(marches, np.column_stack(columns).tolist(), strict=True)
+    ]
+
+
+def solve_states(lines: Sequence[Line]) -> list[State | SolveError]:
+    """Of lines that share their closures."""
+    found = march_lines(lines)
+    solved = [march for march in found if isinstance(march, March)]
+    states = iter(states_of(solved, ends_of(solved, [-1]).point) if solved else ())
+    return [next(states) if isinstance(march, March) else march for march in found]
+
+
+@dataclass
+class Loads:
+    """`stream` is the fluid at the vessel when its gas load is highest."""
+
+    stream: Stream
+    liquid_rate: float  # the highest that is held for long
+    peak_gas_rate: float
+    cases: dict[str, list[Event]] = field(default_factory=dict)
+    not_evaluated: dict[str, str] = field(default_factory=dict)
+    design_length: float = math.nan
+    notices: list[Notice] = field(default_factory=list)
+
+    def add(self, name: str, event: Event) -> None:
+        """The worst of a name's events counts."""
+        self.cases.setdefault(name, []).append(event)
+
+    def worst(self, name: str, drain_rate: float) -> Event:
+        """At this drain."""
+        events = self.cases[name]
+        return max(events, key=lambda event: event.surge(drain_rate)) if events[1:] else events[0]
+
+    def surges(self, drain_rate: float) -> dict[str, float]:
+        """Of each case."""
+        return {name: max(e.surge(drain_rate) for e in own) for name, own in self.cases.items()}
+
+    def take_gas(self, stream: Stream, rate: float) -> None:
+        """Keep whichever needs more room, by Souders and Brown's measure."""
+        own, new = self.stream.phases.gas_density, stream.phases.gas_density
+        if rate**2 * new > self.peak_gas_rate**2 * own:
+            self.stream, self.peak_gas_rate = stream, rate
+
+    def all_notices(self) -> list[Notice]:
+        """A ramp-up from rates that nobody gave is only listed."""
+        left = [name for name in self.not_evaluated if name != RAMP]
+        message = f"The surge leaves out: {', '.join(left)}."
+        return [*self.notices, *[Notice("surge_not_evaluated", message)] * bool(left)]
+
+    def take_given(self, options: Options) -> None:
+        """The user's own surge cases."""
+        if options.history is not None:
+            self.add(OWN, options.history)
+            self.liquid_rate = max(self.liquid_rate, options.history.mean_rate)
+        if options.surge_volume is not None:
+            self.add(GIVEN, Volume(options.surge_volume))
+
+
+def _slug(state: State, length: float, basis: str) -> Pulse:
+    """Its liquid is taken to move with the mixture, which is on the safe side."""
+    march, speed, holdup = state.march, state.translational_velocity, state.slug_holdup
+    if not (speed > 0 and 0 < holdup <= 1):  # no closure holds at the outlet
+        speed, holdup = state.mixture_velocity, 1.0
+    # A slug keeps its volume on the way to an outlet of another bore.
+    there = march.largest_slug * length / (march.longest_slug * state.area)
+    facts = {
+        "area": state.area, "mixture_velocity": state.mixture_velocity, "shrinkage": state.kept,
+        "slug_holdup": holdup, "slug_length": there, "translational_velocity": speed,
+    }  # fmt: skip
+    rate = state.kept * state.area * holdup * state.mixture_velocity
+    return Pulse(rate, there / speed, march.delivered.liquid_rate, basis, facts)
+
+
+def pig(state: State, interval: float | None, basis: str) -> Pulse:
+    """The liquid that slip holds back arrives at the mixture velocity, on top of the steady flow.
+
+    In a line that has not refilled, the slug is what was fed since the last pig.
+    """
+    march, flow = state.march, state.area * state.mixture_velocity
+    liquid = state.area * state.liquid_velocity
+    swept = max(march.liquid_inventory - march.no_slip_inventory, 0.0)
+    duration = min(swept / (flow - liquid), (interval or math.inf) * liquid / flow)
+    facts = {
+        "area": state.area, "mixture_velocity": state.mixture_velocity, "shrinkage": state.kept,
+        "liquid_inventory": march.liquid_inventory, "no_slip_inventory": march.no_slip_inventory,
+    }  # fmt: skip
+    return Pulse(state.kept * flow, duration, state.kept * liquid, basis, facts)
+
+
+def _ramp(before: State, after: State, basis: str) -> Pulse:
+    """Cunliffe (1978): the fall in inventory arrives over the new residence time."""
+    rate, kept = after.march.delivered.liquid_rate, after.kept
+    full, left = kept * before.march.liquid_inventory, kept * after.march.liquid_inventory
+    facts = {"liquid_inventory": full, "final_inventory": left}
+    if rate <= 0 or left <= 0:
+        return Pulse(0.0, 0.0, rate, basis, facts)
+    return Pulse(rate * max(full / left, 1.0), left / rate, rate, basis, facts)
+
+
+def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged: bool) -> None:
+    march, basis = state.march, f"at {basis}"
+    loads.liquid_rate = max(loads.liquid_rate, march.delivered.liquid_rate)
+    loads.take_gas(march.delivered, state.peak_gas_rate)
+    if march.longest_slug:
+        length = lognormal_length(march.longest_slug, options.slug_spread, options.design_slug)
+        if length > march.line.route.length:
+            message = "The design slug would be longer than the line, so it was cut to that length."
+            loads.notices.append(Notice("design_slug_cut", message))
+        length = min(length, march.line.route.length)
+        loads.design_length = max(length, loads.design_length)
+        loads.add(DESIGN_SLUG, _slug(state, length, basis))
+    if (
+        pigged
+        and 1e-12 < march.mean_holdup < 1 - 1e-12
+        and 0 < state.liquid_velocity < state.mixture_velocity
+    ):
+        loads.add(PIGGING, pig(state, options.pigging_interval, basis))
+
+
+def _add_tracked(loads: Loads, tracked: Arrivals, state: State, drain_rate: float) -> None:
+    loads.add(TRACKED, tracked.history)
+    loads.take_gas(state.march.delivered, state.area * tracked.peak_velocity * state.swell)
+    loads.not_evaluated |= tracked.missed
+    held = tracked.history.held(drain_rate)
+    if held[-1] >= held.max() and held[-(held.size // 50 + 1) :].min() > 0:
+        message = "The run ends while the surge is still growing, so the true surge is larger."
+        loads.notices.append(Notice("surge_growing", message))
+        loads.not_evaluated["end of the tracked surge"] = f"{message} Lengthen tracking.duration."
+
+
+def loads_of(
+    state: State,
+    others: Sequence[State | SolveError],
+    options: Options,
+    tracked: Arrivals | None = None,
+) -> Loads:
+    """From the line at the rates of `[flow]`, and at each of the options' `others`."""
+    loads = Loads(state.march.delivered, options.scheduled_rate, 0.0)
+    pigged = options.pigging or (options.has_pigs and not tracked)
+    _add_state(loads, state, _OWN_RATES, options, pigged)
+    fullest, fastest = (_OWN_RATES, state), state
+    for (kind, basis, _), other in zip(options.others, others, strict=True):
+        if isinstance(other, SolveError):
+            if kind == START:
+                raise SolveError(f"At the rates of sizing.ramp_from: {other}")
+            loads.not_evaluated[f"surges at {basis}"] = str(other)
+            continue
+        if kind != START:
+            _add_state(loads, other, basis, options, pigged)
+        if kind in (START, TURNED_DOWN):
+            loads.add(RAMP, _ramp(other, fastest, f"from {basis}"))
+            continue
+        if other.march.delivered.gas_rate > fastest.march.delivered.gas_rate:
+            fastest = other
+        if other.march.liquid_inventory > fullest[1].march.liquid_inventory:
+            fullest = basis, other
+        elif not tracked:
+            loads.add(RAMP, _ramp(fullest[1], other, f"from {fullest[0]} to {basis}"))
+    loads.take_given(options)
+    if tracked:
+        _add_tracked(loads, tracked, fastest, options.drain_rate)
+    elif options.shuts_in:
+        loads.not_evaluated["restart"] = "A shut line has no steady state. Use `slugsim run`."
+    if RAMP in loads.cases:
+        message = (
+            "The ramp-up's surge is Cunliffe's estimate, which is no upper bound. Only the "
+            "whole fall in inventory is."
+        )
+        loads.notices.append(Notice("ramp_estimated", message))
+    elif not any(other.kind == SCHEDULED for other in options.others) and not options.shuts_in:
+        loads.not_evaluated[RAMP] = (
+            "No lower rate is given. Set sizing.turndown or sizing.ramp_from."
+        )
+    return loads

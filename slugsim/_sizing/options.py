@@ -1,0 +1,61 @@
+"""The `[sizing]` table."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from slugsim._sizing.catcher import Fingers
+from slugsim._sizing.fittings import Valve
+from slugsim._sizing.rating import Control
+from slugsim._sizing.rules import Liquids, Rules
+from slugsim._sizing.shell import Vessel
+from slugsim._sizing.surge import History
+from slugsim._steady.line import Feed, Line
+
+START, SCHEDULED, TURNED_DOWN = "start", "scheduled", "turned down"
+
+
+class Other(NamedTuple):
+    """The line at other rates than those of `[flow]`."""
+
+    kind: str  # the start of a ramp-up, a point of the schedule, or a turndown
+    basis: str
+    line: Line
+
+
+def turned_down(line: Line, share: float) -> Other:
+    """Sources keep their rates."""
+    fluid, gas, pressure = line.feed
+    return Other(
+        TURNED_DOWN,
+        f"{share:.0%} of the rates",
+        line.fed(Feed(share * fluid, share * gas, pressure)),
+    )
+
+
+@dataclass(frozen=True)
+class Options:
+    """In SI, with what sizing needs from the rest of the case."""
+
+    drain_rate: float
+    scheduled_rate: float = 0.0  # the highest liquid rate of the case's schedule
+    others: tuple[Other, ...] = ()
+    shuts_in: bool = False
+    has_pigs: bool = False
+    choke_opening: float = 1.0
+    liquids: Liquids | None = None  # if there is water
+    rules: Rules = Rules()
+    fingers: Fingers = Fingers()
+    valve: Valve = Valve()
+    vessel: Vessel | None = None
+    control: Control = Control()
+    phases: int = 2
+    history: History | None = None
+    surge_volume: float | None = None
+    design_slug: str = "1_in_1000"
+    slug_spread: float = 0.5
+    pigging: bool = True
+    pigging_interval: float | None = None
+    turndown: float | None = None
+    bend_angle: float = math.pi / 2
+    erosion_constant: float = 100.0

@@ -1,0 +1,163 @@
+"""Severe slugging: the screens of a riser, and what would stop it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slugsim._arrays import spans
+from slugsim._flow.point import GRAVITY
+from slugsim._steady import pattern
+from slugsim._steady.line import Line, Source
+from slugsim._steady.march import March, march_lines
+from slugsim._steady.profile import Profile
+
+_RISER_SLOPE = math.radians(30)
+_BUBBLE_VOID = 0.89  # of a long bubble that enters a full riser (Taitel, 1986)
+_PRESSURE_MARGIN = 1.5  # Taitel's pressure alone leaves small tracked risers cycling
+_LADDER = np.geomspace(1.2, 1.2**36, 36).tolist()
+
+
+class SevereSlugging(NamedTuple):
+    """The defaults are for a riser with no gas cushion ahead of it."""
+
+    riser_height: float
+    line_length: float
+    stratified_line: bool
+    foot: float  # its distance from the inlet
+    climb: float  # the sum of its climbs
+    pots_number: float = math.nan
+    stable_pressure: float = math.nan
+    taitel_stable: bool = True
+
+    @property
+    def boe_possible(self) -> bool:
+        """Bøe's criterion is Pots's number at 1."""
+        return bool(self.pots_number <= 1)
+
+
+def _risers(profile: Profile) -> Iterator[list[tuple[int, int]]]:
+    """The climbs of each, as nodes. A climb is somewhere steeper than 30°.
+
+    Climbs with less pipe between them than in them are one riser, as in a lazy wave.
+    """
+    x, slope = profile.march.distance, profile.units.point.inclination[1:]
+    group: list[tuple[int, int]] = []
+    for a, b in spans(slope > 0):
+        steep = np.flatnonzero(slope[a:b] > _RISER_SLOPE)
+        if not steep.size or a + steep[0] == 0:
+            continue
+        if group and x[a] - x[group[-1][1]] > x[b] - x[a] + x[group[-1][1]] - x[group[0][0]]:
+            yield group
+            group = []
+        group.append((a, b))
+    if group:
+        yield group
+
+
+def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging:
+    """The criteria of Bøe (1981), Pots (1987) and Taitel (1986).
+
+    The gas cushion is the gas in the stratified pipe that leads into the foot, and any upstream
+    volume that it reaches. Every climb fills with liquid, and a descent between two stays gas.
+    """
+    line, units, x = profile.line, profile.units, profile.march.distance
+    height, widths, holdup = line.route.elevation_at(x), np.diff(x), units.mean_holdup[1:]
+    foot, top, rising = climbs[0][0], climbs[-1][1], np.concatenate([np.arange(*c) for c in climbs])
+    climb = float(np.diff(height)[rising].sum())
+    layered = units.pattern[1 : foot + 1] == pattern.STRATIFIED
+    start = int(np.flatnonzero(~layered).max(initial=-1)) + 1
+    found = (height[top] - height[foot], x[foot] - x[start], bool(start < foot), x[foot], climb)
+    # Volumes are lengths of the riser's bore, and the rates are those that enter it.
+    p, area = units.point, np.pi / 4 * units.point.diameter[1:] ** 2
+    liquid = p.superficial_liquid_velocity[foot] * area[foot - 1] / area[foot]
+    if start == foot or not liquid:
+        return SevereSlugging(*found)
+    cushion = (widths * area * (1 - holdup))[start:foot].sum() + line.upstream_volume * (start == 0)
+    cushion *= climb / (widths[rising].sum() * area[foot])
+    weight = p.liquid_density[foot] * GRAVITY
+    gas = (
+        profile.march.pressure[foot]
+        * p.superficial_gas_velocity[foot]
+        * area[foot - 1]
+        / area[foot]
+    )
+    full = float(np.average(holdup[rising], weights=widths[rising]))
+    stable_pressure = max(full * weight * (cushion / _BUBBLE_VOID - climb), 0.0)
+    stable = bool(profile.march.pressure[top] > stable_pressure)
+    return SevereSlugging(*found, float(gas / (weight * cushion * liquid)), stable_pressure, stable)
+
+
+def severe_slugging(profile: Profile) -> SevereSlugging | None:
+    """Of the tallest riser in which it is possible, or else the tallest. None without a riser."""
+    found = [_screened(profile, climbs) for climbs in _risers(profile)]
+    return max(found, key=lambda riser: (riser.boe_possible, riser.climb), default=None)
+
+
+class Remedies(NamedTuple):
+    """Each alone should stop the cycle. NaN where none within reach does."""
+
+    choke_coefficient: float
+    choke_opening: float
+    choke_pressure_drop: float
+    outlet_pressure: float
+    gas_lift_mass_rate: float
+    gas_lift_rate: float
+
+
+def _lifted(line: Line, foot: float, gas: float) -> Line:
+    return replace(line, sources=(*line.sources, Source(foot, 0.0, gas)))
+
+
+def _first_stable(lines: Sequence[Line], foot: float, nudge: float) -> March | None:
+    """The first from which on more gas raises the pressure at the foot (Schmidt et al., 1980)."""
+    found = march_lines([own for line in lines for own in (line, _lifted(line, foot, nudge))])
+    stable = None
+    for base, more in reversed(list(zip(found[::2], found[1::2], strict=True))):
+        if isinstance(base, March) and isinstance(more, March):
+            if np.interp(foot, more.distance, more.pressure) < np.interp(
+                foot, base.distance, base.pressure
+            ):
+                break
+            stable = base
+    return stable
+
+
+def remedies(profile: Profile, riser: SevereSlugging, opening: float) -> Remedies:
+    """`opening` is that of the case's choke, if it is a valve."""
+    line, march, p = profile.line, profile.march, profile.units.point
+    k = int(np.searchsorted(march.distance, riser.foot))
+    gas = float(p.superficial_gas_velocity[k] * p.gas_density[k] * np.pi / 4 * p.diameter[k] ** 2)
+    weight = float(p.liquid_density[k]) * GRAVITY
+    mixed = p.gas_density[-1] + p.liquid_fraction[-1] * p.density_difference[-1]
+    # The ladder starts at a choke that loses a hundredth of the riser's head.
+    least = 0.02 * weight * riser.climb / float(mixed * p.mixture_velocity[-1] ** 2)
+    choke = line.choke
+    chokes = [
+        choke._replace(jet_area=choke.jet_area / step) if choke.jet_area
+        else choke._replace(coefficient=max(choke.coefficient, least) * step)
+        for step in _LADDER
+    ]  # fmt: skip
+    choked = _first_stable([replace(line, choke=own) for own in chokes], riser.foot, 0.05 * gas)
+    lifted = _first_stable(
+        [_lifted(line, riser.foot, 0.1 * gas * step) for step in _LADDER], riser.foot, 0.05 * gas
+    )
+    lift = lifted.line.sources[-1].gas if lifted else math.nan
+    # Taitel's pressure for a full riser, with no credit for the riser's own head.
+    cushion = (
+        march.pressure[k]
+        * p.superficial_gas_velocity[k]
+        / (riser.pots_number * p.superficial_liquid_velocity[k])
+    )
+    pressure = _PRESSURE_MARGIN * cushion / _BUBBLE_VOID
+    found = choked.line.choke if choked else choke._replace(coefficient=math.nan, jet_area=math.nan)
+    return Remedies(
+        math.nan if choke.jet_area else found.coefficient,
+        opening * found.jet_area / choke.jet_area if choke.jet_area else math.nan,
+        choked.choke_pressure_drop if choked else math.nan,
+        pressure if pressure > march.outlet_pressure else math.nan,
+        lift,
+        lift / line.fluid.standard.gas_molar_mass,
+    )

@@ -1,0 +1,147 @@
+"""What a vessel must take, and the rules that it is sized by. `docs/vessels.md` cites each."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slugsim._flow.point import ATMOSPHERE, GRAVITY
+
+INCH, _FOOT, _PSI = 0.0254, 0.3048, 6894.757293168
+HEADS = {"none": 0.0, "elliptical": 0.5, "hemispherical": 1.0}  # depth over radius
+INLET_MOMENTA = {"none": 1400.0, "half_pipe": 2100.0, "vane": 8000.0, "cyclone": 8000.0}
+PAD_CLEARANCE, _PAD_THICKNESS = 0.3, 0.15
+_DERATING = (
+    np.array([0, 150, 300, 600, 1150]) * _PSI + ATMOSPHERE,
+    np.array([1, 0.9, 0.85, 0.8, 0.75]),
+)
+_FASTEST_DROP = 10 * INCH / 60  # through a liquid (Monnery and Svrcek, 1994)
+
+
+class Liquids(NamedTuple):
+    """Oil and water apart, at the vessel."""
+
+    water_cut: float  # by volume
+    oil_density: float
+    water_density: float
+    oil_viscosity: float
+    water_viscosity: float
+
+
+class Duty(NamedTuple):
+    """At the vessel's conditions, and without the margin."""
+
+    liquid_rate: float
+    surge_volume: float
+    peak_gas_rate: float
+    drain_rate: float
+    liquid_density: float
+    gas_density: float
+    gas_viscosity: float
+    pressure: float
+    liquids: Liquids | None = None  # for three phases
+
+    @property
+    def buoyancy(self) -> float:
+        """√(Δρ/ρG), which turns Souders and Brown's constant into a velocity."""
+        return math.sqrt((self.liquid_density - self.gas_density) / self.gas_density)
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The keys of `[sizing]` that shape a separator. None asks for the default."""
+
+    orientation: str = "horizontal"
+    margin: float = 0.2
+    retention_time: float = 180.0
+    water_retention_time: float | None = None
+    level_gap: float = 0.1
+    level_time: float = 30.0
+    lowest_level: float = 0.15
+    gas_space: float | None = None
+    heads: str = "none"
+    mist_pad: bool = True
+    gas_rule: str = "axial"
+    souders_brown_constant: float | None = None
+    drop_size: float = 140e-6
+    water_drop_size: float = 500e-6
+    oil_drop_size: float = 200e-6
+    settling_share: float = 0.75
+    slenderness: tuple[float, float] | None = None
+    diameter: float | None = None
+    largest_diameter: float = 192 * INCH
+    inlet_device: str = "half_pipe"
+    inlet_momentum: float | None = None
+    gas_outlet_momentum: float = 4500.0
+    liquid_outlet_velocity: float = 1.0
+
+    @property
+    def flat(self) -> bool:
+        """Whether the vessel lies on its side."""
+        return self.orientation == "horizontal"
+
+    @property
+    def turned(self) -> "Rules":
+        """For the other way up, without the rules that depend on which it is."""
+        return replace(
+            self,
+            orientation="vertical" if self.flat else "horizontal",
+            largest_diameter=max(self.largest_diameter, Rules.largest_diameter),
+            diameter=None,
+            slenderness=None,
+            gas_space=None,
+            souders_brown_constant=None,
+        )
+
+    @property
+    def proportions(self) -> tuple[float, float]:
+        """The least and the most length over diameter."""
+        return self.slenderness or ((3.0, 5.0) if self.flat else (2.0, 4.0))
+
+    @property
+    def clearance(self) -> tuple[float, float, float]:
+        """The space over the high trip is the larger of the first and the second times D, plus
+        the third."""
+        if self.gas_space is not None:
+            return self.gas_space, 0.0, 0.0
+        if not self.flat:
+            return 36 * INCH, 1.0, 40 * INCH
+        padded = 2 * _FOOT if self.gas_rule == "svrcek_monnery" else PAD_CLEARANCE + _PAD_THICKNESS
+        return padded if self.mist_pad else _FOOT, 0.2, 0.0
+
+    def pad_constant(self, pressure: float) -> float:
+        """Souders and Brown's K for gas that rises through a mesh pad."""
+        if self.souders_brown_constant:
+            return self.souders_brown_constant
+        if self.gas_rule == "axial":
+            return 0.107 * float(np.interp(pressure, *_DERATING))
+        psia = min(max(pressure / _PSI, 1.0), 5500.0)  # York's fit, in its three ranges
+        if psia < 15:
+            return _FOOT * (0.1821 + 0.0029 * psia + 0.046 * math.log(psia))
+        return _FOOT * (0.35 if psia <= 40 else 0.43 - 0.023 * math.log(psia))
+
+    def constant(self, pressure: float) -> float:
+        """K for the vessel: half without a pad, and a quarter more along a horizontal one."""
+        if self.souders_brown_constant:
+            return self.souders_brown_constant
+        along = 1.25 if self.flat and self.gas_rule == "axial" else 1.0
+        return self.pad_constant(pressure) * along * (1.0 if self.mist_pad else 0.5)
+
+
+def fall_in_gas(size: float, duty: Duty) -> tuple[float, float]:
+    """A drop's terminal velocity, and its drag coefficient 24/Re + 3/√Re + 0.34."""
+    weight = 4 / 3 * GRAVITY * size * duty.buoyancy**2
+    per_speed = duty.gas_density * size / duty.gas_viscosity
+    speed = min(math.sqrt(weight / 0.34), weight * per_speed / 24)
+    for _ in range(5):  # Newton's method from above, on a convex function
+        viscous, middle = 24 * speed / per_speed, 3 * speed * math.sqrt(speed / per_speed)
+        form = 0.34 * speed * speed
+        speed *= 1 - (viscous + middle + form - weight) / (viscous + 1.5 * middle + 2 * form)
+    return speed, weight / speed**2
+
+
+def settling_speed(size: float, liquids: Liquids, viscosity: float) -> float:
+    """Stokes's law, for a drop of one liquid in the other."""
+    difference = liquids.water_density - liquids.oil_density
+    return min(GRAVITY * size**2 * difference / (18 * viscosity), _FASTEST_DROP)

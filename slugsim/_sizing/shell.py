@@ -1,0 +1,123 @@
+"""A vessel's shape and levels."""
+
+import math
+from dataclasses import dataclass
+
+from slugsim._jit import kernel, step
+from slugsim._sizing.rules import HEADS
+
+
+@step
+def _cap(level: float, diameter: float) -> float:
+    """Of a sphere."""
+    return math.pi * level * level * (0.5 * diameter - level / 3)
+
+
+@kernel
+def volume_below(level: float, diameter: float, length: float, heads: float, flat: bool) -> float:
+    """`heads` is their depth over the radius. An upright vessel's level is from its lower seam.
+
+    Past the top, a horizontal vessel's volume goes on rising, so that it can always be inverted.
+    """
+    if not flat:
+        return math.pi / 4 * diameter**2 * (level + heads * diameter / 3)
+    inside = min(max(level, 0.0), diameter)
+    angle = 2 * math.acos(1 - 2 * inside / diameter)
+    area = diameter * (diameter * (angle - math.sin(angle)) / 8 + level - inside)
+    return area * length + heads * _cap(inside, diameter)
+
+
+@kernel
+def level_of(volume: float, diameter: float, length: float, heads: float, flat: bool) -> float:
+    """The inverse of `volume_below`, by Newton's method from Biberg's (1999) estimate."""
+    if not flat:
+        return volume / (math.pi / 4 * diameter**2) - heads * diameter / 3
+    whole = volume_below(diameter, diameter, length, heads, True)
+    share = volume / whole
+    if not 0 < share < 1:
+        return (
+            max(diameter + (volume - whole) / (diameter * length), diameter) if share > 0 else 0.0
+        )
+    half = math.pi * share + 1.6765 * (1 - 2 * share + share ** (1 / 3) - (1 - share) ** (1 / 3))
+    level = 0.5 * diameter * (1 - math.cos(half))
+    for _ in range(30):
+        reach = level * (diameter - level)
+        surface = 2 * length * math.sqrt(reach) + heads * math.pi * reach
+        change = (volume_below(level, diameter, length, heads, True) - volume) / max(
+            surface, 1e-300
+        )
+        level = min(max(level - change, 0.5 * level), 0.5 * (level + diameter))
+        if abs(change) < 1e-8 * diameter:
+            break
+    return level
+
+
+@dataclass(frozen=True)
+class Vessel:
+    """A cylinder from seam to seam. Levels are from its bottom, and NaN is one that it lacks."""
+
+    orientation: str
+    diameter: float
+    length: float
+    low_level: float
+    normal_level: float
+    high_level: float
+    count: int = 1  # equal vessels in parallel
+    low_trip_level: float = math.nan
+    high_trip_level: float = math.nan
+    heads: str = "none"  # whose volume counts
+
+    @property
+    def flat(self) -> bool:
+        """Whether it lies on its side."""
+        return self.orientation == "horizontal"
+
+    @property
+    def height(self) -> float:
+        """The highest possible level."""
+        return self.diameter if self.flat else self.length
+
+    @property
+    def top_level(self) -> float:
+        """Above which the gas passes: the high trip, or else the high level."""
+        return self.high_trip_level if self.high_trip_level > 0 else self.high_level
+
+    @property
+    def surge_capacity(self) -> float:
+        """Between the normal and high levels."""
+        return self.volume_at(self.high_level) - self.volume_at(self.normal_level)
+
+    @property
+    def vessel_volume(self) -> float:
+        """Of all the vessels together, without their heads."""
+        return self.count * math.pi / 4 * self.diameter**2 * self.length
+
+    @property
+    def gas_area(self) -> float:
+        """Through which the gas flows, in all the vessels."""
+        below = self.section_at(self.top_level) if self.flat else 0.0
+        return self.count * (math.pi / 4 * self.diameter**2 - below)
+
+    def section_at(self, level: float) -> float:
+        """The area of one vessel's circle below a level."""
+        return volume_below(level, self.diameter, 1.0, 0.0, True)
+
+    def width_at(self, level: float) -> float:
+        """The chord there."""
+        return 2 * math.sqrt(max(level * (self.diameter - level), 0.0))
+
+    def volume_at(self, level: float) -> float:
+        """Of all the vessels together."""
+        return self.count * volume_below(
+            level, self.diameter, self.length, HEADS[self.heads], self.flat
+        )
+
+    def level_at(self, volume: float) -> float:
+        """The inverse of that."""
+        return level_of(
+            volume / self.count, self.diameter, self.length, HEADS[self.heads], self.flat
+        )
+
+    def surface_at(self, level: float) -> float:
+        """Of the liquid in all the vessels."""
+        return (self.volume_at(level + 1e-5) - self.volume_at(level - 1e-5)) / 2e-5
