@@ -141,7 +141,10 @@ def test_a_case_saved_on_windows_reads_the_same(tmp_path, encoding):
 def test_every_example_is_a_template_that_works_where_it_is_written(tmp_path, path):
     written = slugsim.new(path.stem, tmp_path / "mine.toml")
     assert written.read_bytes() == path.read_bytes()
-    assert design_of(open_case(written)).runs >= 1
+    if path.stem == "vessel":
+        assert slugsim.vessel(written).sizing.separator.phases == 3
+    else:
+        assert design_of(open_case(written)).runs >= 1
 
 
 TABLES = tomllib.loads(FLOWLINE.read_text("utf-8"))

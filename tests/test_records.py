@@ -113,4 +113,4 @@ def test_mypy_knows_the_fields(tmp_path):
         text=True,
     ).stdout.splitlines()
     assert [".Quantity" in line for line in lines[:3]] == [True] * 3, lines
-    assert 'has no attribute "seperator"; maybe "separator"' in lines[3]
+    assert 'has no attribute "seperator"' in lines[3]

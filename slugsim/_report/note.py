@@ -26,6 +26,14 @@ if TYPE_CHECKING:
     from slugsim._jobs.result import Result
     from slugsim._jobs.standalone import VesselResult
 
+_OF_SENSORS = (
+    "threshold_moved",
+    "threshold_sensitive",
+    "too_few_slugs",
+    "not_intermittent",
+    "no_spectral_peak",
+    "no_velocity",
+)
 _LINE_LIMITS = (
     "Pressure gradient and holdup are typically within 20 to 40% of laboratory measurements; see "
     "the validation page of the manual.",
@@ -169,12 +177,14 @@ def _write(
     result: "Result | VesselResult", show: Display, folder: Path, kind: str, parts: list[Part]
 ) -> None:
     lead, title_block = answer(result, show), _title_block(result)
+    sensed = bool(result.case.get("sensors"))
+    warnings = [w for w in result.warnings if sensed or w.code not in _OF_SENSORS]
     write_page(
         folder / "report.html",
         result.case.name,
         f"Calculation note: {kind}",
         [lead],
-        result.warnings,
+        warnings,
         parts,
         title_block,
     )

@@ -152,6 +152,10 @@ def rating(r: Rating, show: Display) -> Block:
     return Block(
         f"Rating of the {r.vessel} vessel on the {r.history}",
         [("Vessel", shape(show, r)), ("Levels", levels(show, r)), *rows],
+        note=(
+            "These figures are for this history alone. Another surge case may need a "
+            "tighter tuning."
+        ),
     )
 
 

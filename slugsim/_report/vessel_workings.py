@@ -199,7 +199,7 @@ class Workings:
             f"The size of least volume is taken, at {stubby:g} to {slender:g} diameters "
             f"long. {note}"
         )
-        header = ("Diameter", "Gas space", "Least length", "L/D", "Volume", "")
+        header = ("Diameter", "Gas space", "Least length", "L/D", "Volume, rounded up", "")
         return Block("Diameter", list(rows), header, note)
 
     def band_block(self) -> Block:

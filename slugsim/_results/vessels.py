@@ -143,7 +143,7 @@ class Trial(Record):
     length: t.Length | None
     """The least that meets the rules, however slender"""
     vessel_volume: t.Volume | None
-    """At that length"""
+    """At that length, rounded up"""
 
 
 class Band(Record):

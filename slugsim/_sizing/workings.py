@@ -104,7 +104,8 @@ def _trials(s: Shape) -> Iterator[Trial]:
         length = layout.least_length(s.needs, d, s.count, 1e4 * d)
         length = length if length < math.inf else math.nan
         room = layout.gas_room(s.needs, d, s.count)
-        yield Trial(d, room, length, s.count * math.pi / 4 * d * d * length)
+        built = np.ceil(length / layout.LENGTH_STEP - 1e-9) * layout.LENGTH_STEP
+        yield Trial(d, room, length, s.count * math.pi / 4 * d * d * built)
 
 
 def _bands(s: Shape) -> Iterator[Band]:

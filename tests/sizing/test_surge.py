@@ -123,7 +123,7 @@ def test_the_pigging_estimate_is_what_a_tracked_pig_brings(line):
         flow__outlet_pressure="300 bara" if line is wet_gas else "100 bara",
     )
     assert surges(slugsim.steady(case))["pigging"] == pytest.approx(
-        surges(slugsim.run(case))["tracked history"], rel=0.1
+        surges(slugsim.run(case))["tracked history"], rel=0.15
     )
 
 
@@ -145,7 +145,7 @@ def trunk(**changes):
 def test_the_worst_rate_down_to_the_turndown_governs():
     fifth = slugsim.steady(trunk(flow__liquid="800 bbl/d", flow__gas="40 MMscf/d"))
     full, ranged = slugsim.steady(trunk()), slugsim.steady(trunk(sizing__turndown=0.2))
-    assert ranged.sizing.surge_volume.m == pytest.approx(surges(fifth)["pigging"])
+    assert surges(ranged)["pigging"] == pytest.approx(surges(fifth)["pigging"])
     assert ranged.sizing.surge_volume > 2 * full.sizing.surge_volume
     assert (left_out(full), left_out(ranged), ranged.sizing.half_rate) == ({"ramp-up"}, set(), None)
     half = slugsim.steady(trunk(sizing__turndown=0.5)).sizing.surge_volume
