@@ -30,12 +30,14 @@ _GROUPS = {
     "pressure_cycle": Advice(
         "action", "Surge and pressure", "Raise the rates or add a choke, or size for it."
     ),
-    "vessel_trips vessel_too_small valve_limits_drain": Advice(
+    "vessel_trips vessel_too_small": Advice(
         "action", "The existing vessel", "Drain faster, tune tighter, or lower the normal level."
     ),
     "vessel_gas_overload": Advice(
         "action", "Liquid carry-over", "Lower the high trip or the gas rate."
     ),
+    "valve_limits_drain vessel_retention_short": Advice("action", "The existing vessel"),
+    "many_vessels": Advice("action", "The separator", "Consider another kind of vessel."),
     "rule_exceeded": Advice("action", "The separator", "Give another diameter, or ease the rule."),
     "erosional_velocity": Advice(
         "action", "The pipe's wall", "Check with an erosion model, or widen the pipe."

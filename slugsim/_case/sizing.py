@@ -33,17 +33,21 @@ _PLAIN = (
 
 
 def vessel_of(given: model.Vessel) -> tuple[Vessel, Control]:
-    """An existing vessel. Levels that are not given are at 15%, 40% and 75% of its height."""
+    """An existing vessel. Levels that are not given are at 15%, 40% and 75%, within any trips."""
     height = given.diameter if given.orientation == "horizontal" else given.length
-    low = 0.15 * height if given.low_level is None else given.low_level
-    normal, high = given.normal_level or 0.4 * height, given.high_level or 0.75 * height
+    floor = math.nan if given.low_trip_level is None else given.low_trip_level
+    ceiling = given.high_trip_level or math.nan
+    low = (
+        max(0.15 * height, floor + Rules.level_gap) if given.low_level is None else given.low_level
+    )
+    high = given.high_level or min(0.75 * height, ceiling - Rules.level_gap)
+    inside = low < 0.4 * height < high or not (floor >= 0 or ceiling > 0)
+    normal = given.normal_level or (0.4 * height if inside else 0.5 * (low + high))
     if not low < normal < high < height:
         raise InputError(
             f"the low, normal and high levels ({low:.3g}, {normal:.3g} and {high:.3g} m) must rise "
             f"in that order and stay below the vessel's height of {height:.3g} m."
         )
-    floor = math.nan if given.low_trip_level is None else given.low_trip_level
-    ceiling = given.high_trip_level or math.nan
     if floor > low + 1e-9 or ceiling < high - 1e-9 or ceiling >= height:
         raise InputError(
             f"the trip levels must lie outside the low and high levels ({low:.3g} and "

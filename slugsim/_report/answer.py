@@ -1,5 +1,6 @@
 """The answer, which leads the note and is all that the terminal shows."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -69,7 +70,10 @@ def _vessels(sizing: VesselSizing, margin: float | None, show: Display) -> Itera
     separator, surge = sizing.separator, sizing.surge_volume.m
     yield "Separator", f"{shape(show, separator)}; governed by {separator.governed_by}"
     yield "Levels", levels(show, separator)
-    yield "Or a finger catcher", _catcher(show, sizing.slug_catcher)
+    yield (
+        "Or a finger catcher",
+        _catcher(show, sizing.slug_catcher) + "; it parts no water" * (separator.phases == 3),
+    )
     basis = next(
         (c.get("basis") for c in sizing.surge_cases if c.name == sizing.governing_case), ""
     )
@@ -91,17 +95,21 @@ def _vessels(sizing: VesselSizing, margin: float | None, show: Display) -> Itera
 
 
 def _existing(sizing: VesselSizing, show: Display) -> Iterator[Row]:
-    if own := sizing.existing:
-        text = (
-            f"the surge is {own.surge_share:.0%} of its room, and the gas {own.gas_share:.0%} of "
-            "its limit"
+    if not (own := sizing.existing):
+        return
+    share = own.surge_share
+    text = (
+        f"the surge uses {share:.0%} of its room"
+        if share is not None and share < math.inf
+        else "it floods"
+    )
+    text += f", the gas {own.gas_share:.0%} and retention {own.retention_share:.0%}, with no margin"
+    if rated := sizing.rating:
+        text += (
+            f"; {rated.trips or 'no'} trip{'s' * (rated.trips != 1)} on the {rated.history}, "
+            f"peaking at {show(rated, 'peak_level')}"
         )
-        if rated := sizing.rating:
-            text += (
-                f"; {rated.trips or 'no'} trip{'s' * (rated.trips != 1)}, peak level "
-                f"{show(rated, 'peak_level')}"
-            )
-        yield "Existing vessel", text
+    yield "Existing vessel", text
 
 
 def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:

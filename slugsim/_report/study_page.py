@@ -63,14 +63,19 @@ def blocks(study: "Study", show: Display) -> list[Block]:
         rows = [("Separator", shape(show, common)), ("Levels", levels(show, common))]
         tables.append(
             Block(
-                "One vessel for every run",
+                "One vessel for every run" + " that did not fail" * (found.failed > 0),
                 rows,
                 note="It meets the largest of each need, with one set of levels.",
             )
         )
     if "existing_surge_share" in table:
         over = np.fmax(table["existing_surge_share"], table["existing_gas_share"]) > 1
-        rows = [("Runs past its room or its gas limit", f"{over.sum()} of {found.runs}")]
+        rows = [
+            (
+                "Runs past its room or its gas limit",
+                f"{over.sum()} of the {found.runs - found.failed} that did not fail",
+            )
+        ]
         if (rated := np.isfinite(table["existing_trips"])).any():
             rows.append(
                 (

@@ -272,10 +272,12 @@ class Rating(_Rated):
 class Existing(Record):
     """`[sizing.vessel]` against the duty, without the margin."""
 
-    surge_share: t.Number
-    """The governing surge over the room from its normal to its high level"""
+    surge_share: t.Number | None
+    """The governing surge over the room from normal to high level; infinite or None if it floods"""
     gas_share: t.Number
     """The peak gas rate over its limit"""
+    retention_share: t.Number
+    """The retention volume over the room for it"""
     valve_capacity: t.LiquidRate | None
     """Of its drain valves, wide open"""
 

@@ -8,10 +8,13 @@ from slugsim._errors import Notice
 from slugsim._sizing.catcher import Catcher, size_catcher
 from slugsim._sizing.loads import OWN, TRACKED, Loads
 from slugsim._sizing.options import Options
-from slugsim._sizing.rating import Rating, rate_vessel
+from slugsim._sizing.rating import Control, Rating, rate_vessel
 from slugsim._sizing.rules import Duty
 from slugsim._sizing.separator import Separator, size_separator
+from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import History, Pulse
+
+_FEW = 3  # vessels in parallel
 
 
 class Design(NamedTuple):
@@ -37,6 +40,16 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
         options.liquids if options.phases == 3 else None,
     )  # fmt: skip
     separator = size_separator(duty, options.rules)
+    if (count := separator.shape.count) > _FEW:
+        message = (
+            f"The duty needs {count} vessels of the widest size, for its {separator.governed_by}."
+        )
+        if separator.governed_by == "drop settling":
+            message += (
+                " Gravity alone hardly parts these liquids: check the oil's viscosity and "
+                "water_drop_size."
+            )
+        loads.notices.append(Notice("many_vessels", message))
     catcher = size_catcher(inlet, fluid, *separator.basis[:2], surge, options.fingers)
     if catcher is None:
         message = "No finger catcher of up to 32 fingers of 56 in fits; raise finger_length_limit."
@@ -65,25 +78,70 @@ class Existing(NamedTuple):
 
     surge_share: float
     gas_share: float
+    retention_share: float
     valve_capacity: float
     history: str
     rating: Rating | None
 
 
+def _overloads(vessel: Vessel, separator: Separator, notices: list[Notice]) -> tuple[float, float]:
+    """The shares of its gas limit and of its retention."""
+    duty, rules = (
+        separator.duty,
+        replace(separator.rules, orientation=vessel.orientation, gas_rule="axial"),
+    )
+    gas = duty.peak_gas_rate / (vessel.gas_area * rules.constant(duty.pressure) * duty.buoyancy)
+    if gas > 1:
+        message = f"The peak gas rate is {gas:.0%} of what the existing vessel can separate."
+        notices.append(Notice("vessel_gas_overload", message))
+    room = vessel.volume_at(vessel.normal_level) - (
+        0.0 if duty.liquids else vessel.volume_at(vessel.low_level)
+    )
+    retention = separator.retention_volume / ((1 + rules.margin) * room)
+    if retention > 1:
+        message = (
+            f"Below its normal level, the existing vessel gives {1 / retention:.0%} of the "
+            "retention time."
+        )
+        notices.append(Notice("vessel_retention_short", message))
+    if duty.liquids:
+        message = "The existing vessel's interface, weir and settling of drops were not checked."
+        notices.append(Notice("vessel_not_rated", message))
+    return gas, retention
+
+
+def _worst_rating(
+    loads: Loads, vessel: Vessel, control: Control, governing: str, drain: float
+) -> tuple[str, Rating | None]:
+    """On the history, and with trips or a controller on the governing event too."""
+    histories = dict([history_of(loads)])
+    event = loads.worst(governing, drain) if governing in loads.cases else None
+    if isinstance(event, Pulse) and event.surge(drain) > 0 and control.is_pi(vessel):
+        histories[governing] = event.history(drain)
+    rated = [
+        (name, rate_vessel(vessel, control, own, drain)) for name, own in histories.items() if own
+    ]
+    return max(rated, key=lambda pair: (pair[1].trips > 0, pair[1].peak_level), default=("", None))
+
+
 def check_existing(loads: Loads, design: Design, options: Options) -> Existing | None:
-    """Without a history, a vessel with trips or a controller is rated on the governing event."""
+    """Without the margin. Caveats join those of `loads`."""
     if (vessel := options.vessel) is None:
         return None
-    duty, notices = design.separator.duty, loads.notices
-    per_cv = options.valve.flow_per_cv(duty.pressure, duty.liquid_density)
-    capacity, drain = (
-        vessel.count * per_cv * (options.control.valve_cv or math.nan),
-        duty.drain_rate,
-    )
-    if capacity < drain:
-        drain = capacity
-        message = f"The drain valve passes only {capacity / duty.drain_rate:.0%} of the drain rate."
-        notices.append(Notice("valve_limits_drain", message))
+    duty, notices, cv = design.separator.duty, loads.notices, options.control.valve_cv or math.nan
+    capacity = vessel.count * cv * options.valve.flow_per_cv(duty.pressure, duty.liquid_density)
+    shares, drain = _overloads(vessel, design.separator, notices), min(duty.drain_rate, capacity)
+    if capacity < duty.drain_rate:
+        message = (
+            f"The drain valve passes only {capacity / duty.drain_rate:.0%} of the drain rate, "
+            f"which needs a Cv of {cv * duty.drain_rate / capacity:.3g}."
+        )
+        floods = " That is less than the inflow, so the level rises without end." * (
+            capacity < duty.liquid_rate
+        )
+        notices.append(Notice("valve_limits_drain", message + floods))
+        if floods:
+            return Existing(math.inf, *shares, capacity, "", None)
     surges = loads.surges(drain)
     name = max(surges, key=surges.__getitem__, default="none")
     held = surges.get(name, 0.0) / vessel.surge_capacity
@@ -93,24 +151,13 @@ def check_existing(loads: Loads, design: Design, options: Options) -> Existing |
             f"governing surge ({name})."
         )
         notices.append(Notice("vessel_too_small", message))
-    rules = replace(options.rules, orientation=vessel.orientation, gas_rule="axial")
-    gas = duty.peak_gas_rate / (vessel.gas_area * rules.constant(duty.pressure) * duty.buoyancy)
-    if gas > 1:
-        message = f"The peak gas rate is {gas:.0%} of what the existing vessel can separate."
-        notices.append(Notice("vessel_gas_overload", message))
-    source, history = history_of(loads)
-    if history is None and held > 0 and options.control.is_pi(vessel):
-        event = loads.worst(name, drain)
-        source, history = name, event.history(drain) if isinstance(event, Pulse) else None
-    if history is None:
+    source, rating = _worst_rating(loads, vessel, options.control, name, drain)
+    if rating is None:
         message = "The vessel was not rated in time: that needs `slugsim run` or sizing.history."
         notices.append(Notice("vessel_not_rated", message))
-        return Existing(held, gas, capacity, source, None)
-    rating = rate_vessel(vessel, options.control, history, drain)
-    if rating.trips:
-        message = (
-            f"The existing vessel trips {rating.trips} time{'s' * (rating.trips > 1)} on the "
-            f"{source}."
+    elif rating.trips:
+        times = f"{rating.trips} time{'s' * (rating.trips > 1)}"
+        notices.append(
+            Notice("vessel_trips", f"The existing vessel trips {times} on the {source}.")
         )
-        notices.append(Notice("vessel_trips", message))
-    return Existing(held, gas, capacity, source, rating)
+    return Existing(held, *shares, capacity, source, rating)

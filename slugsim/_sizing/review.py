@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -114,17 +114,16 @@ def _surge_with_slug(surges: dict[str, float], factor: float) -> float:
 
 
 def _half_rate(
-    state: State, options: Options, surge: float, notices: list[Notice]
+    states: list[Any], options: Options, surge: float, notices: list[Notice]
 ) -> NamedSurge | None:
     """What a turndown to half would bring, where the case gives none."""
-    half = turned_down(state.march.line, 0.5)
-    loads = loads_of(
-        state,
-        solve_states([half.line]),
-        replace(options, others=(half,), history=None, surge_volume=None),
-    )
-    if RAMP not in loads.cases:
+    half = turned_down(states[0].march.line, 0.5)
+    (state,) = solve_states([half.line])
+    if isinstance(state, SolveError):
         return None
+    loads = loads_of(
+        states[0], [*states[1:], state], replace(options, others=(*options.others, half))
+    )
     name, found = max(loads.surges(options.drain_rate).items(), key=lambda pair: pair[1])
     if found > _NOTABLE * surge and found > options.drain_rate * options.rules.level_time:
         times = f"{found / surge:.2g} times the governing surge" if surge else "a surge"
@@ -190,7 +189,7 @@ def review(
         design_slugs,
         None
         if options.turndown
-        else _half_rate(running[0], options, max(surges.values(), default=0.0), loads.notices),
+        else _half_rate(states, options, max(surges.values(), default=0.0), loads.notices),
         _interface_surges(running[0].march.line, options)
         if layered and {PIGGING, RAMP} & set(surges)
         else [],

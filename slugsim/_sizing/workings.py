@@ -90,7 +90,9 @@ def _checks(separator: Separator, length: float) -> Iterator[Check]:
             / 3
         )
         yield Check(
-            "mist pad", separator.mist_pad_area / (max(room, 1e-9) if s.flat else s.gas_area)
+            "mist pad",
+            separator.mist_pad_area
+            / (max(room, 0.1 * separator.mist_pad_area) if s.flat else s.gas_area),
         )
     yield Check("surge", (n.surge + n.band) / max(s.surge_capacity, 1e-300))
     yield from _liquid_checks(s)

@@ -257,7 +257,7 @@ class Track:
         if self.period > 0:
             message = (
                 f"Inlet pressure cycles by {self.cycle_swing / 1e5:.3g} bar every "
-                f"{self.period:.3g} s, so the steady line is never reached."
+                f"{self.period:.0f} s, so the steady line is never reached."
             )
             riser = np.any(self.plan.line.route.inclination > math.radians(30))
             yield Notice("severe_slugging", message) if riser else Notice("pressure_cycle", message)

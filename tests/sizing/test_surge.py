@@ -210,3 +210,10 @@ def test_water_that_can_pool_in_a_climb_warns(gas, pools):
         flow__liquid="0.1 m/s" if not pools else "0.005 m/s",
     )
     assert ("water_pools" in {w.code for w in slugsim.steady(case).warnings}) == pools
+
+
+def test_half_the_rate_is_ramped_to_the_top_of_a_schedule(example):
+    shown = slugsim.steady(example("ramp_up")).sizing.half_rate.surge_volume
+    assert shown.m == pytest.approx(
+        slugsim.steady(example("ramp_up", sizing__turndown=0.5)).sizing.surge_volume.m
+    )

@@ -224,3 +224,17 @@ def test_an_existing_vessel_is_held_against_the_governing_surge(example, length,
         example("flowline", sizing__vessel={"diameter": "96 in", "length": length})
     )
     assert ("vessel_too_small" in {warning.code for warning in found.warnings}) == small
+
+
+def test_a_run_rates_a_vessel_on_the_event_that_governs_too(example):
+    vessel = {"diameter": "96 in", "length": "20 ft", "high_trip_level": "5 ft"}
+    found = slugsim.run(example("flowline", sizing__vessel=vessel, tracking__duration="1 h"))
+    assert (found.sizing.rating.history, found.sizing.rating.trips) == ("ramp-up", 1)
+    assert "vessel_retention_short" in {warning.code for warning in found.warnings}
+
+
+def test_a_valve_that_cannot_pass_the_inflow_floods_the_vessel(example):
+    sizing = {"downstream_pressure": "2 bara", "vessel": TANK | {"valve_cv": 5}}
+    found = slugsim.steady(example("flowline", sizing=sizing))
+    assert "it floods" in repr(found)
+    assert any("without end" in warning.message for warning in found.warnings)
