@@ -51,6 +51,8 @@ _GROUPS = {
     "ramp_estimated": Advice("caution", _SURGE, "Track a schedule if it comes near governing."),
     "near_slug_flow near_filling several_holdups": Advice("caution", _SURGE),
     "history_from_rates design_slug_cut schedule_ignored not_settled": Advice("caution", _SURGE),
+    "route_assumed route_direction column_chosen clock_assumed": Advice("caution", "Inputs"),
+    "summary_row": Advice("note", "Inputs"),
     "water_pools": Advice(
         "caution", "Water handling", "Check the water outlet against the whole surge."
     ),

@@ -1,8 +1,11 @@
 """The one place that sets how kernels are compiled and cached."""
 
+import hashlib
 import os
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,6 +13,15 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 _F = TypeVar("_F", bound=Callable[..., Any])
+_PACKAGE = Path(__file__).parent
+_SHARED = (
+    "_jit",
+    "_arrays",
+    "_flow",
+    "_closures",
+    "_fluids",
+    "_steady",
+)  # the layers under a kernel
 
 # NaN and infinity keep their meaning, and sums keep their order, so ledgers close exactly.
 _compiler: Any = partial(
@@ -19,15 +31,39 @@ _compiler: Any = partial(
 _inner = partial(_compiler, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
+@cache
+def _digest(part: str) -> str:
+    """Of the sources in one part of the package."""
+    digest, path = hashlib.sha256(), _PACKAGE / part
+    for source in sorted(path.rglob("*.py")) if path.is_dir() else path.parent.glob(f"{part}.py"):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _clear_stale(folder: str, stamp: str) -> None:
+    for path in Path(folder).glob("*.nb[ic]"):
+        if stamp not in path.name:
+            with suppress(OSError):
+                path.unlink()
+
+
 def kernel(function: _F) -> _F:
     """Compile a function that Python calls, and cache it on disk.
 
-    numba caches beside the source, or in the user's cache folder when that is read-only.
+    numba caches beside the source, or in the user's cache folder when that is read-only. It sees a
+    change only in a kernel's own file, so the cache's name holds a digest of all that it can call.
     """
+    parts = (*_SHARED, function.__module__.split(".")[1])
+    stamp = hashlib.sha256("".join(map(_digest, parts)).encode()).hexdigest()[:10]
+    function.__qualname__ += f"_{stamp}"
     try:
-        return cast(_F, _compiler(cache=True)(function))
+        compiled = _compiler(cache=True)(function)
     except RuntimeError:  # neither folder is writable: compile in each process
         return cast(_F, _compiler()(function))
+    if stats := getattr(compiled, "stats", None):  # there are none with the compiler turned off
+        _clear_stale(stats.cache_path, stamp)
+    return cast(_F, compiled)
 
 
 def step(function: _F) -> _F:

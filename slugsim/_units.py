@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from slugsim import _spellings as spelt
 from slugsim._errors import InputError
 
 _ATMOSPHERE = 101325.0
@@ -47,23 +48,9 @@ KINDS = {
     "oil rate": ("m^3/s", "30000 BOPD"),
 }
 SPELLED = ("stock-tank rate", "oil rate")
-_ALIASES = {
-    "bbl": "oil_barrel", "bbls": "oil_barrel", "barrel": "oil_barrel", "barrels": "oil_barrel",
-    "stb": "oil_barrel", "scf": "scf", "sft3": "scf", "sm3": "Sm3", "nm3": "Nm3",
-    "cp": "centipoise", "cps": "centipoise", "cst": "centistokes", "d": "day", "hr": "hour",
-    "hrs": "hour", "sec": "second", "mins": "minute", '"': "inch", "''": "inch", "″": "inch",
-    "”": "inch", "'": "foot", "in": "inch", "ft": "foot", "°": "degree", "deg": "degree",
-    "degs": "degree", "hz": "hertz", "khz": "kilohertz", "kpa": "kilopascal", "pa": "pascal",
-    "bar": "bar", "psi": "psi", "lbm": "pound", "lbs": "pound", "kg": "kilogram", "km": "kilometer",
-    "te": "tonne", "lbmol": "lbmol", "btu": "Btu", "kj": "kilojoule",
-}  # fmt: skip
-_COMPOUNDS = {
-    "mpas": "mPa*s", "pas": "Pa*s", "gpm": "gallon/min", "lpm": "L/min", "ppg": "lb/gallon",
-    "b/d": "bbl/d", "fps": "ft/s",
-}  # fmt: skip
-_BARREL = re.compile(r"\b(bbl|barrels?)\b")
-_PER_DAY = re.compile(r"(mm|m|k)?(?:(b[owl]?pd)|s?cfd)", re.I)
-_OILFIELD = re.compile(r"(mm|m|k)(bbl|stb|scf|cf|sm3)", re.I)
+_BARREL = re.compile(r"\b(MM|M|k|m)?(bbls?|barrels?|STB|stb)\b")
+_BARRELS = {None: "oil_barrel", "MM": "million_barrels"}
+_FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)[/⁄]([1-9]\d*)(?=\s*(?:in|inch|inches|\"|''|”)$)")
 _TEMPERATURES = {"c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF", "k": "K",
                  "kelvin": "K", "r": "degR", "rankine": "degR"}  # fmt: skip
 _DEGREE = re.compile(r"(?i)(?:°|deg(?:rees?)?[ _]?)([cfkr])\b|(?<![^\W\d])([cfkr])\b")
@@ -71,7 +58,9 @@ _GAUGE = re.compile(r"((?i:m?bar|psi|[kM]?Pa|atm)|kgf?/cm2) ?\(?((?i:g|gauge|a|a
 _NUMBER = re.compile(
     r"[+-]?(?:\d{1,3}(?:[ '’_]\d{3})+(?!\d)[\d.,]*|[.,]?\d[\d.,]*)(?:[eE][+-]?\d+)?"
 )
-_FACTOR = re.compile(r"([^\W\d]+(?:(?<=[sSnN][mM])3)?|[°\"″”%]|''|')(?:\^?(-?\d))?")
+_FACTOR = re.compile(
+    r"([^\W\d]+(?:(?:(?<=[sSnNrR][mM])|(?<=\b[aA][mM])|(?<=[sSaA][fF][tT]))3)?|[°\"″”%]|''|')(?:\^?(-?\d))?"
+)
 
 
 class Measure(NamedTuple):
@@ -87,7 +76,7 @@ def registry() -> Any:
     """The one pint registry. Its barrel holds 42 gallons."""
     import pint
 
-    barrels = [lambda text: _BARREL.sub("oil_barrel", text)]
+    barrels = [lambda text: _BARREL.sub(lambda m: _BARRELS.get(m[1], "thousand_barrels"), text)]
     units: Any
     try:  # pint's own cache saves half a second of parsing
         units = pint.UnitRegistry(cache_folder=":auto:", preprocessors=barrels)
@@ -97,7 +86,17 @@ def registry() -> Any:
     units.define(f"Sm3 = {_SM3!r} * mole")
     units.define(f"Nm3 = {1 / _MOLAR_VOLUME_0C!r} * mole")
     units.define("lbmol = 453.59237 * mole")
+    units.define("normal_liter = 0.001 * Nm3")
+    units.define("sccm = 0.001 * normal_liter / minute")
+    units.define("thousand_barrels = 1e3 * oil_barrel")
+    units.define("million_barrels = 1e6 * oil_barrel")
+    # pint would unpickle into its default registry, whose barrel holds 31.5 gallons.
+    units.Quantity.__reduce__ = lambda q: (_unpickled, (q.magnitude, dict(q.unit_items())))
     return units
+
+
+def _unpickled(magnitude: Any, powers: dict[str, float]) -> Any:
+    return registry().Quantity(magnitude, registry().UnitsContainer(powers))
 
 
 def read_number(text: str) -> float:
@@ -124,27 +123,39 @@ def read_number(text: str) -> float:
 def _named_unit(name: str) -> tuple[Any, str]:
     """One unit as a quantity, and a note on how it was read."""
     units = registry()
-    if match := _OILFIELD.fullmatch(name):
+    if match := spelt.OILFIELD.fullmatch(name):
         prefix, base = match[1].lower(), match[2].lower()
-        million = prefix == "mm" or (prefix == "m" and base == "sm3")
+        million = prefix == "mm" or (prefix == "m" and base in ("sm3", "nm3", "scm", "ncm"))
         size, word = (1e6, "million") if million else (1e3, "thousand")
         base, named = ("scf", "scf") if base == "cf" else (base, match[2])
         return size * _named_unit(base)[0], f"'{name}' was read as a {word} {named}."
     if name.lower() in ("ton", "tons", "mt"):
         raise InputError(f"'{name}' is ambiguous. Write 'tonne' or 'short_ton'.")
+    known = spelt.ALIASES.get(name.lower(), name)
     try:
-        unit = units.Unit(units.get_name(_ALIASES.get(name.lower(), name)))
-        return 1.0 * unit, ""
+        prefix, base, _ = units.parse_unit_name(known)[0]
     except Exception:
         raise InputError(f"The unit '{name}' is not known.") from None
+    if not spelt.believes(prefix, base) or base in ("barrel", "barn", "fermi", "dry_gallon"):
+        raise InputError(f"The unit '{name}' is not known. It is not read as {prefix}{base}.")
+    note = f"'{name}' was read at 0 °C and 1 atm; makers of flow meters differ."
+    return 1.0 * units.Unit(units.get_name(known)), note * (name.lower() in ("sl", "sccm"))
+
+
+def _spelt_out(text: str) -> str:
+    """A rate that is one word, as a volume over a time."""
+    if not (match := spelt.RATE.fullmatch(text)):
+        return spelt.COMPOUNDS.get(text.lower(), text)
+    prefix, (volume, time) = match[1] or "", (part.lower() for part in match.groups()[1:] if part)
+    if volume == "cf":  # a day's or a thousand cubic feet are standard; a fan's are not
+        volume = "scf" if prefix or time == "d" else "acf"
+    return f"{prefix}{'bbl' if volume[0] == 'b' else volume}/{spelt.TIMES[time]}"
 
 
 def _product(text: str) -> tuple[Any, str]:
     """A product of units with small whole powers; a slash divides by all that follows."""
-    text = _COMPOUNDS.get(text.lower(), text)
-    if match := _PER_DAY.fullmatch(text):
-        text = f"{match[1] or ''}{'bbl' if match[2] else 'scf'}/d"
-    text = re.sub(r"(?i)([sn]m)\^3", r"\g<1>3", text.replace("**", "^").replace(" per ", "/"))
+    text = _spelt_out(text).replace("**", "^").replace(" per ", "/")
+    text = re.sub(r"(?i)([sn]m|\b[ar]m|\b[sa]ft)\^3", r"\g<1>3", text)
     total, note = registry().Quantity(1.0), ""
     for place, part in enumerate(text.split("/")):
         factors = re.sub(r"[*.·⋅()]|-(?!\d)", " ", part).split()
@@ -155,7 +166,7 @@ def _product(text: str) -> tuple[Any, str]:
                 continue
             if not (match := _FACTOR.fullmatch(factor)):
                 raise InputError(f"'{text}' is not a unit. A quantity is one number and a unit.")
-            if re.fullmatch(r"MM?(lbm?|lbs|gal|ft.*|m\^?3)|km\^?3", factor):
+            if spelt.AMBIGUOUS.fullmatch(factor):
                 raise InputError(
                     f"'{factor}' is ambiguous in the oilfield. Write the number in full."
                 )
@@ -203,6 +214,9 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
         return (hundred - zero) / 100, zero, "temperature", ""
     if match := _GAUGE.fullmatch(unit):
         unit, offset = match[1].replace("kg/", "kgf/"), _ATMOSPHERE * (match[2][0] in "gG")
+    if "pressure" in kinds and re.fullmatch(r"(?i)kg/cm\^?2", unit):
+        unit = "kgf/cm2"
+    unit = spelt.POWER_OF_TEN.sub(lambda m: "kSm3" if m[1] == "3" else "MSm3", unit)
     spelled = "oil rate" if re.search("(?i)bopd", unit) else None
     spelled = spelled or ("stock-tank rate" if re.search(r"(?i)stb|sm\^?3", unit) else None)
     if kinds in (("heat capacity",), ("heat transfer coefficient",)):  # a degree is a difference
@@ -210,10 +224,13 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
     if kinds == ("gas-oil ratio",):  # both volumes are standard, however they are spelled
         unit = re.sub(r"(?i)/ ?(k?)sm\^?3", r"/\1m3", re.sub(r"(?i)^m\^?3", "Sm3", unit))
         unit = re.sub(r"(?i)^(ft\^?3|cf|cuft)", "scf", unit)
+    size = 1.0
     if "volume rate" in kinds and "standard volume rate" not in kinds:
-        unit = re.sub(r"^[sS]m\^?3", "m3", unit)  # a liquid's standard volume is a volume
+        size = 1e3 if unit.startswith("kSm") else 1.0
+        unit = re.sub(r"^(kS|[sS])m\^?3", "m3", unit)  # a liquid's standard volume is a volume
     try:
         quantity, note = _product(unit)
+        quantity = size * quantity
         kind = _kind_of(quantity, kinds)
     except InputError as error:
         raise InputError(f"{error} Give a {_wanted(kinds)}.") from None
@@ -229,8 +246,12 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
 def _tidy(text: str) -> str:
     text = text.replace("º", "°").replace("″", '"').replace("−", "-")
     text = re.sub(r"(?<=\d)([⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", r"^\1", text)  # 10³ is not 103
+    text = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", text)
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("μ", "u")
-    return " ".join(text.split())
+    text = " ".join(text.split())
+    if match := _FRACTION.match(text[:80]):  # of an inch
+        return f"{int(match[1] or 0) + int(match[2]) / int(match[3])!r}{text[match.end() :]}"
+    return text
 
 
 @lru_cache(maxsize=4096)
@@ -246,6 +267,15 @@ def _read_text(text: str, kinds: tuple[str, ...]) -> Measure:
     return Measure(number * scale + offset, kind, note)
 
 
+def _check_barrels(value: Any) -> None:
+    for name, _ in value.unit_items():
+        if re.fullmatch("[a-z]*barrel", name) and abs(type(value)(1, name).m_as("liter") - 159) > 1:
+            raise InputError(
+                "this quantity's barrel is pint's, of 31.5 gallons. Use 'oil_barrel', or make it "
+                "with slugsim.quantity."
+            )
+
+
 def measure(value: Any, *kinds: str) -> Measure:
     """Read text or a pint quantity, from any registry, as one of `kinds`."""
     if isinstance(value, Measure) and value.kind in kinds:
@@ -253,6 +283,7 @@ def measure(value: Any, *kinds: str) -> Measure:
     if isinstance(value, str):
         return _read_text(value, kinds)
     if hasattr(value, "to_root_units"):
+        _check_barrels(value)
         if (kind := _kind_of(value, kinds)) is None:
             raise InputError(f"'{value.units}' is not a unit of {_wanted(kinds)}.")
         magnitude = np.asarray(value.m_as(KINDS[kind][0]), dtype=float)

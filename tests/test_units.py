@@ -129,3 +129,76 @@ PIECES = st.sampled_from(
 def test_any_text_gives_a_finite_number_or_a_message(text, kind):
     with contextlib.suppress(slugsim.InputError):
         assert math.isfinite(measure(text, kind).value)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "value"),
+    [
+        ("500 am3/h", "volume rate", 500 / 3600),
+        ("500 Am³/h", "volume rate", 500 / 3600),
+        ("100000 nl/min", "standard volume rate", 74.36),
+        ("100000 Nl/min", "standard volume rate", 74.36),
+        ("100000 slpm", "standard volume rate", 74.36),
+        ("6000 scfm", "standard volume rate", 119.53),
+        ("240 e3m3/d", "standard volume rate", 117.48),
+        ("0.24 MMscmd", "standard volume rate", 117.48),
+        ("60 cfm", "volume rate", 0.3048**3),
+        ("60 acfm", "volume rate", 0.3048**3),
+        ("10 kb/d", "volume rate", 0.018401),
+        ("20 kg/cm2", "pressure", 1961330),
+        ("2 mil", "length", 5.08e-5),
+        ("1 1/2 in", "length", 0.0381),
+        ('1½"', "length", 0.0381),
+        ("3/4 inch", "length", 0.01905),
+    ],
+)
+def test_the_trade_s_spellings(text, kind, value):
+    found = measure(text, *dict.fromkeys([kind, "volume rate", "standard volume rate"]))
+    assert (found.kind, found.value) == (kind, pytest.approx(value, rel=1e-4))
+    assert slugsim.quantity(text).m == pytest.approx(value, rel=1e-4)
+    assert "0 °C" in found.note or "slpm" not in text
+
+
+def test_no_prefix_of_the_trade_is_read_as_one_of_si():
+    """Whatever is read is within the sizes that engineers mean, and none is atto, nano or peta."""
+    bases = {
+        "m3": 1,
+        "ft3": 0.0283,
+        "cf": 0.0283,
+        "l": 1e-3,
+        "L": 1e-3,
+        "bbl": 0.159,
+        "gal": 0.00379,
+        "cm": 1,
+        "b": 0.159,
+    }
+    meant = {"k": 1e3, "M": 1e3, "MM": 1e6, "m": 1e3, "mm": 1e6}
+    wrong = []
+    for prefix in [*"qryzafpnuµmcdhkMGTPEZYRQANSs", "da", "MM", "mm", "st", "std"]:
+        for base, size in bases.items():
+            try:
+                found = measure(f"1 {prefix}{base}/s", "volume rate", "standard volume rate")
+            except slugsim.InputError:
+                continue
+            volume = found.value / (43 if found.kind.startswith("standard") else 1) / size
+            metric = (
+                {"m": 1e-3, "c": 1e-2, "u": 1e-6, "µ": 1e-6}
+                if base in "lL"
+                else {"c": 1e-6, "d": 1e-3}
+            )
+            if volume != pytest.approx((meant | metric).get(prefix, 1), rel=0.05):
+                wrong.append(prefix + base)
+    assert wrong == ["um3", "µm3"]  # cubic micrometres, which nobody means otherwise
+
+
+def test_a_barrel_is_never_silently_31_5_gallons():
+    import pickle
+
+    import pint
+
+    with pytest.raises(slugsim.InputError, match="31.5 gallons"):
+        measure(pint.UnitRegistry().Quantity(10000, "bbl/day"), "volume rate")
+    assert pickle.loads(pickle.dumps(slugsim.quantity("100 bbl"))).m_as("bbl") == pytest.approx(100)
+    gas = slugsim.quantity("1 MMscf/d").to("scf/d")
+    assert pickle.loads(pickle.dumps(gas)) == gas
+    assert slugsim.quantity("1000 bbl").m_as("kbbl") == pytest.approx(1)

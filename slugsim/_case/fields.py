@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
 
+from slugsim._case.files import ALONG, beside, read_history, read_route
 from slugsim._closures.catalogue import find
 from slugsim._errors import InputError, Notice
 from slugsim._flow.route import Route
@@ -81,92 +82,17 @@ def closure(kind: str, measured_as: str = "") -> PlainValidator:
     return Reads(read, kinds=(measured_as,) if measured_as else ())
 
 
-def beside(folder: Path, name: Any) -> Path:
-    """A path in a case file, which may have been typed on Windows."""
-    if not isinstance(name, str | Path):
-        raise InputError("Give a file name, in quotes.")
-    return folder / str(name).replace("\\", "/")
+def _file(kind: type, read: Callable[[Any, Path], tuple[Any, list[Notice]]]) -> PlainValidator:
+    """What a file holds, which a copy of the case already has."""
 
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, kind):
+            return value
+        found, notices = read(value, (info.context or {}).get("folder", Path()))
+        _note(info, *notices)
+        return found
 
-def _table(name: Any, info: ValidationInfo) -> Any:
-    from slugsim._io.tables import read_table
-
-    return read_table(beside((info.context or {}).get("folder", Path()), name))
-
-
-def _read_history(value: Any, info: ValidationInfo) -> History:
-    if isinstance(value, History):
-        return value
-    from slugsim._io.history import outlet_columns
-
-    table = _table(value, info)
-    time, liquid = outlet_columns(table)
-    _note(info, *table.notices)
-    return History.of_kind(time, liquid.value, liquid.kind)
-
-
-@dataclass(frozen=True, eq=False)
-class Survey(Route):
-    """A route whose file also says what the pipe is, from each distance on."""
-
-    changes: tuple[tuple[float, dict[str, float]], ...] = ()
-
-
-# For each column that a route file may have: its kind, its limits and its other names.
-ALONG = {
-    "diameter": ("length", 1e-3, 10.0, "inner_diameter internal_diameter inside_diameter bore"),
-    "roughness": ("length", 0.0, 1e7, "wall_roughness"),
-    "heat_transfer": ("heat transfer coefficient", 0.0, 1e6, "heat_transfer_coefficient u_value u"),
-    "ambient_temperature": ("temperature", 10.0, 1500.0, "ambient sea_temperature"),
-}
-
-
-def _changes(table: Any, distance: Any, labels: list[str]) -> list[tuple[float, dict[str, float]]]:
-    """An empty cell keeps the value above it. The last row starts no pipe."""
-    rows: dict[int, dict[str, float]] = {}
-    for name, (kind, low, high, others) in ALONG.items():
-        column = table.find(name, *others.split())
-        if name == "diameter" and column is None and (ids := table.find("id")) is not None:
-            column = ids if table.units[ids] else None  # without a unit, it names the point
-        if column is None or table.missing(column).all():
-            continue
-        values = table.measure(column, kind).value
-        for k in np.flatnonzero((values == values) & (distance < distance[-1])).tolist():
-            if not low <= values[k] <= high:
-                raise InputError(
-                    f"{labels[k]}: {name} is outside {low:g} to {high:g} {KINDS[kind][0]}. "
-                    "Check the unit."
-                )
-            if not k or values[k] != values[k - 1]:
-                rows.setdefault(k, {})[name] = float(values[k])
-        if values[-1] == values[-1] and values[-1] not in values[distance < distance[-1]]:
-            message = (
-                f"{labels[-1]}: this {name} is not used. Each value holds from its row to the next."
-            )
-            table.notices.append(Notice("input_ignored", message))
-    return [(float(distance[k] - distance[0]), rows[k]) for k in sorted(rows)]
-
-
-def _read_profile(value: Any, info: ValidationInfo) -> Route:
-    if isinstance(value, Route):
-        return value
-    if isinstance(value, str | Path):
-        table = _table(value, info)
-        distance = table.measure(table.require("distance", "length", "measured_depth"), "length")
-        elevation = table.measure(table.require("elevation", "height", "altitude"), "length")
-        labels = [f"{table.source}, line {line}" for line in table.frame.index]
-        route = Route.through(distance.value, elevation.value, labels)
-        changes = tuple(_changes(table, distance.value, labels))
-        _note(info, *table.notices)
-        return Survey(route.distance, route.elevation, changes)
-    if not isinstance(value, list | tuple) or not all(
-        isinstance(pair, list | tuple) and len(pair) == 2 for pair in value
-    ):
-        raise InputError('Give a file name, or pairs such as [["0 m", "0 m"], ["2 km", "-30 m"]].')
-    points = np.array([[measure(cell, "length").value for cell in pair] for pair in value])
-    labels = [f"point {k + 1}" for k in range(len(points))]
-    distance, elevation = points.reshape(-1, 2).T
-    return Route.through(distance, elevation, labels)  # type: ignore[arg-type]
+    return PlainValidator(validate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,8 +150,8 @@ NominalSize = Annotated[float, Reads(_nominal_size, kinds=("length",))]
 Temperature = Annotated[float, si("temperature", 10.0, 1500.0)]
 HeatCapacity = Annotated[float, si("heat capacity", 50.0, 1e5)]
 Salinity = Annotated[float, Field(strict=True, ge=0, le=0.27)]
-Profile = Annotated[Route, PlainValidator(_read_profile)]
-OutletHistory = Annotated[History, PlainValidator(_read_history)]
+Profile = Annotated[Route, _file(Route, read_route)]
+OutletHistory = Annotated[History, _file(History, read_history)]
 Label = Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)]
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=1e9)]

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from slugsim._case import model
-from slugsim._case.fields import Survey
+from slugsim._case.files import Survey
 from slugsim._case.keys import about, at_most_one, ignored
 from slugsim._errors import InputError, Notice, suggest
 from slugsim._flow.layers import stratified

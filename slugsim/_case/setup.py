@@ -77,6 +77,7 @@ class Setup:
         for table, key in (("pipe", "profile"), ("sizing", "history"), ("fluid", "table")):
             if (read := getattr(getattr(model, table), key, None)) is not None:
                 name = tables[table][key]
+                name = name.get("file") if isinstance(name, Mapping) else name
                 files[f"{table}.{key}"] = (
                     Path(name).name if isinstance(name, str | Path) else "listed"
                 )

@@ -18,16 +18,17 @@ from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_dow
 from slugsim._sizing.rating import Control
 from slugsim._sizing.rules import Liquids, Rules
 from slugsim._sizing.shell import Vessel
-from slugsim._sizing.surge import check_drain
+from slugsim._sizing.surge import History, check_drain
 from slugsim._steady.line import Line, Stream
 from slugsim._steady.schedule import SHUT, Moment
+from slugsim._units import Measure
 
 DRAIN_MARGIN = 1.2
 _TURNDOWNS, _MOST_SCHEDULED = 5, 40  # rates that are tried
 _RETENTION = {2: 180.0, 3: 300.0}
 _RULES = [field.name for field in fields(Rules)]
 _PLAIN = (
-    "phases history surge_volume design_slug slug_spread pigging pigging_interval turndown "
+    "phases surge_volume design_slug slug_spread pigging pigging_interval turndown "
     "bend_angle erosion_constant"
 )
 
@@ -163,7 +164,10 @@ def sizing_of(
     scheduled = max(
         own.outflow[0] * float(units[own.feed.outlet_pressure].liquid_rate) for own in lines
     )
-    mean = max(scheduled, given.history.mean_rate if given.history else 0.0)
+    if (history := given.history) and history.stock_tank:
+        swell = meter.drain(Measure(1.0, "stock-tank rate"), units[line.feed.outlet_pressure])
+        history = History(history.time, swell * history.volume)
+    mean = max(scheduled, history.mean_rate if history else 0.0)
     drain = DRAIN_MARGIN * mean
     if given.drain_rate is not None:
         with about("sizing.drain_rate"):
@@ -197,5 +201,6 @@ def sizing_of(
         case.pipe.choke_opening or 1.0, liquids, rules,
         Fingers(given.finger_slope, given.finger_length_limit, given.finger_imbalance),
         Valve(*(getattr(given, name) for name in Valve._fields)),
-        vessel, control, **{name: getattr(given, name) for name in _PLAIN.split()},
+        vessel, control, history=history,
+        **{name: getattr(given, name) for name in _PLAIN.split()},
     )  # fmt: skip

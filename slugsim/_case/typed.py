@@ -4,7 +4,8 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from slugsim._case.fields import PvtFile, Survey
+from slugsim._case.fields import PvtFile
+from slugsim._case.files import Survey
 from slugsim._flow.route import Route
 from slugsim._sizing.surge import History
 

@@ -1,7 +1,9 @@
 """What a command prints. Results go to standard output; warnings and progress to standard error."""
 
+import codecs
 import sys
 import time
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,8 +14,45 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+_PLAIN = str.maketrans(
+    {
+        "−": "-",
+        "–": "-",
+        "×": "x",
+        "μ": "u",
+        "β": "beta",
+        "ρ": "rho",
+        "°": "deg",
+        "ø": "o",
+        "≤": "<=",
+        "Δ": "d",
+    }
+)
 _QUIET_SECONDS = 1.0  # before progress shows
 _LOG_SECONDS = 10.0  # between lines of progress in a log
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    text = unicodedata.normalize("NFKD", error.object[error.start : error.end]).translate(_PLAIN)
+    return "".join(
+        c if c.isascii() else "?" * (not unicodedata.combining(c)) for c in text
+    ), error.end
+
+
+def tolerate_encodings() -> None:
+    """A redirected stream on Windows has few letters. It gets the nearest that it has."""
+    codecs.register_error("slugsim", _plainer)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="slugsim")
+
+
+def write_data(chunks: Iterable[str]) -> None:
+    """CSV goes out as UTF-8 whatever the stream's encoding, so that no name is spoilt."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    sys.stdout.writelines(chunks)
 
 
 def tell(message: str) -> None:

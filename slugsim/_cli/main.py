@@ -192,12 +192,14 @@ def unit(
             points.name, json, units, lambda: _rows(table), lambda show: [points_table(table, show)]
         )
     elif not output:
-        sys.stdout.writelines(files.csv_chunks(table))
+        console.write_data(files.csv_chunks(table))
 
 
 @app.command()
 def analyze(
-    file: Annotated[Path, typer.Argument(help="Text, spreadsheet, LVM, TDMS, MATLAB or NumPy.")],
+    file: Annotated[
+        Path, typer.Argument(help="Text, spreadsheet, LVM, TDMS, MATLAB, NumPy or OLGA.")
+    ],
     column: Annotated[
         list[str] | None, typer.Option(help="A channel to analyse; repeat it, upstream first.")
     ] = None,
@@ -220,6 +222,11 @@ def analyze(
     calibration: Annotated[
         Ends, typer.Option(metavar="GAS LIQUID", help="A linear sensor's readings in each.")
     ] = None,
+    position: Annotated[
+        list[str] | None,
+        typer.Option(help="In an OLGA file: a position's name, or a distance in a profile."),
+    ] = None,
+    branch: Annotated[str | None, typer.Option(help="In an OLGA file.")] = None,
     output: Folder = None,
     json: Json = False,
     units: Units = System.si,
@@ -230,7 +237,7 @@ def analyze(
     console.announce_compiling()
     found = slugsim.analyze(
         file, columns=column or (), rate=rate, spacing=spacing, threshold=threshold,
-        signal=signal, gamma=gamma, calibration=calibration,
+        signal=signal, gamma=gamma, calibration=calibration, position=position or (), branch=branch,
     )  # fmt: skip
     folder = found.save(output or Path(f"{file.stem}-analysis"), units=units.value)
     _present(found.name, json, units, found.to_dict, lambda show: trace_analysis(found, show))
@@ -382,9 +389,7 @@ def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> 
 
 def main(arguments: list[str] | None = None) -> None:
     """Bad input exits with 2, a failed solve or write with 1, and Ctrl-C with 130."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    console.tolerate_encodings()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", slugsim.SlugsimWarning)

@@ -1,6 +1,7 @@
 """A table's time column, as seconds: numbers with a unit, clock times or date stamps."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -32,15 +33,16 @@ def time_columns(table: Table) -> list[int]:
     for k in columns:
         if k not in stamps and (match := _NAMES.fullmatch(key(table.names[k]))):
             unit = table.units[k] or match["unit"]
-            if not unit or _seconds_in(unit) or key(table.names[k]).startswith("time"):
+            if not unit or seconds_in(unit) or key(table.names[k]).startswith("time"):
                 return [k]
     if len(stamps) > 1 and ":" not in table.text(stamps[0]).iloc[0]:
         return stamps[:2]
-    timed = [k for k in columns[:1] if table.units[k] and _seconds_in(table.units[k])]
+    timed = [k for k in columns[:1] if table.units[k] and seconds_in(table.units[k])]
     return stamps[:1] or timed
 
 
-def _seconds_in(unit: str) -> float | None:
+def seconds_in(unit: str) -> float | None:
+    """None if it is no unit of time."""
     try:
         return read_unit(unit, ("time",))[0]
     except InputError:
@@ -92,22 +94,35 @@ def _stamp_seconds(table: Table, text: pd.Series) -> Array:
     return readings[0] if readings else np.full(len(text), np.nan)
 
 
-def seconds(table: Table, columns: list[int]) -> Array:
-    """The time of each row, NaN where its cell is empty."""
+def seconds(table: Table, columns: list[int], finest: float = 2e-5) -> Array:
+    """The time of each row, NaN where its cell is empty.
+
+    Bare numbers near 45,000 are spreadsheet dates if they step by under `finest`.
+    """
     first = columns[0]
     if not _is_stamp(table, first):
         match = _NAMES.fullmatch(key(table.names[first]))
         unit = table.units[first] or (match["unit"] if match else None)
         values = table.numbers(first)
         dated = re.search("dat|stamp", key(table.names[first]))
-        if not unit and dated and not np.any((values < 25_000) | (values > 80_000)):
-            message = f"The column '{table.names[first]}' was read as spreadsheet dates, in days."
+        if (
+            not unit
+            and not np.any((values < 25_000) | (values > 80_000))
+            and (
+                dated
+                or np.fmax.reduce(values) - np.fmin.reduce(values) < finest * (values.size - 1)
+            )
+        ):
+            message = (
+                f"The column '{table.names[first]}' was read as spreadsheet dates, in days. "
+                "If it is not, put its unit in its header."
+            )
             table.notices.append(Notice("time_unit_assumed", message))
             return (values - np.fmin.reduce(values)) * 86400
         if not unit and key(table.names[first]) != "x_value":
             message = f"The column '{table.names[first]}' has no unit and was read as seconds."
             table.notices.append(Notice("time_unit_assumed", message))
-        scale = _seconds_in(unit or "s")
+        scale = seconds_in(unit or "s")
         if scale is None:
             raise InputError(f"{table.source}: '{unit}' is not a unit of time. Write 'time [s]'.")
         return values * scale
@@ -122,3 +137,22 @@ def seconds(table: Table, columns: list[int]) -> Array:
             "a date and time. Save it as year-month-day hour:minute:second."
         )
     return time
+
+
+def own_clocks(table: Table) -> list[Table]:
+    """A table with several time columns, as one for each and the columns that follow it."""
+    starts = [
+        k for k, name in enumerate(table.names) if re.fullmatch(r"(t|time)(_?\d+)?", key(name))
+    ]
+    starts = [
+        k
+        for k in starts
+        if not _is_stamp(table, k) and np.nanmin(np.r_[np.diff(table.numbers(k, False)), 0]) >= 0
+    ]
+    ends = [*starts[1:], len(table.names)]
+    if len(starts) < 2 or starts[0] or min(np.subtract(ends, starts)) < 2:
+        return [table]
+    parts = [table.part(list(range(a, b))) for a, b in zip(starts, ends, strict=True)]
+    return [
+        replace(p, names=["time", *p.names[1:]], frame=p.frame.dropna(how="all")) for p in parts
+    ]

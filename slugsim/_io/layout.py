@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from slugsim._errors import InputError
@@ -18,6 +18,7 @@ _VALUE = re.compile(
 )
 _QUANTITY = re.compile(r"[-+]?[\d.,]+ ?[^\d\s.,].{0,14}")
 _UNIT_IN_HEADER = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))\s*")
+_MEASURES = re.compile(r"(?i)void|hold.?up|fraction|[\[(].+[\])]")
 _BARE_UNIT = re.compile(
     r"(?i)[\[(].*[\])]|[-%1]|°.?|[a-zµ]{1,3}[23²³]?|psi[ga]|bar[ga]|volts?|counts?|\S{1,6}[/*·]\S{1,6}"
 )
@@ -80,15 +81,52 @@ def find_separator(lines: list[str], source: str) -> str:
     return separator
 
 
-def _split_header(cell: str) -> tuple[str, str]:
+def split_header(cell: str) -> tuple[str, str]:
+    """Its name and its unit."""
     match = _UNIT_IN_HEADER.fullmatch(cell) if len(cell) < 300 else None
     if match and match[1]:
         return match[1], (match[2] or match[3] or "").strip()
     return cell, ""
 
 
-def find_layout(rows: Rows, source: str) -> Layout:
-    """Pass over title rows and find the header, with its units in brackets or in a second row."""
+def _joined(
+    groups: list[str], names: list[str], numeric: list[int], merged: bool
+) -> list[str] | None:
+    """One header from a row of groups over a row of names. None if they are not that.
+
+    A group's cell stands over its first column. Without a spreadsheet's word that it is `merged`,
+    it must give a column its only name, or say what its columns measure.
+    """
+    groups, names = (row + [""] * (max(numeric) + 1 - len(row)) for row in (groups, names))
+    units = all(not cell or _BARE_UNIT.fullmatch(cell) for cell in names) and all(
+        groups[c] for c in numeric
+    )
+    if units or any(map(is_value, groups)) or not any(groups[1:]) or sum(map(bool, names)) < 2:
+        return None
+    only = any(groups[c] and not names[c] for c in numeric)
+    spans = any(not groups[c] and any(groups[1:c]) for c in numeric)
+    if not (merged or only or (spans and any(map(_MEASURES.search, groups[1:])))):
+        return None
+    header, group = [], ("", "")
+    for k, cell in enumerate(names):
+        group = (
+            split_header(groups[k])
+            if k < len(groups) and groups[k]
+            else group
+            if k > 1 and cell
+            else ("", "")
+        )
+        name, unit = split_header(cell)
+        name, unit = f"{group[0]} {name}".strip(), unit or group[1]
+        header.append(f"{name} [{unit}]" if unit else name)
+    return header
+
+
+def find_layout(rows: Rows, source: str, merged: Container[int] = ()) -> Layout:
+    """Pass over title rows and find the header, with its units in brackets or in a second row.
+
+    `merged` has the rows of a spreadsheet in which a cell spans some of the columns.
+    """
     filled = [(i, row) for i, row in enumerate(rows) if any(row)]
     body = [row for _, row in filled[len(filled) // 2 :]]
     width = max((len(row) for row in body), default=0)
@@ -142,6 +180,11 @@ def find_layout(rows: Rows, source: str) -> Layout:
         above.pop()
     if not above:
         return Layout(first, [f"column {k + 1}" for k in range(width)], [""] * width)
+    spanning = [row for i, row in filled[:start] if i in merged]
+    for k in range(len(above) - 1, max(len(above) - 3, 0), -1) if numeric else ():
+        if joined := _joined(above[k - 1], above[k], numeric, above[k - 1] in spanning):
+            above[k - 1 : k + 1] = [joined]
+            break
     header, second = above[-1], [""] * width
     named_above = len(above) > 1 and sum(map(bool, above[-2])) >= max(
         len(numeric), sum(map(bool, header))
@@ -151,7 +194,7 @@ def find_layout(rows: Rows, source: str) -> Layout:
     ):  # fmt: skip
         header, second = above[-2], [cell.strip("[]()") for cell in header]
     header = [header[0].lstrip("#% "), *header[1:]]
-    parts = [_split_header(" ".join(cell.split())) for cell in header]
+    parts = [split_header(" ".join(cell.split())) for cell in header]
     second += [""] * len(parts)
     return Layout(first, [n for n, _ in parts], [u or second[k] for k, (_, u) in enumerate(parts)])
 

@@ -3,9 +3,9 @@
 import json
 import os
 import re
+import secrets
 import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -33,19 +33,6 @@ def document(notices: Iterable[Notice], sections: Mapping[str, Any]) -> dict[str
     """The frame that every JSON result shares."""
     warnings = [notice._asdict() | {"severity": notice.severity} for notice in notices]
     return {**stamp(), "warnings": warnings, **sections}
-
-
-@contextmanager
-def netcdf_errors() -> Iterator[None]:
-    """The netCDF library reports a failed write, such as a full disk, as a RuntimeError."""
-    try:
-        yield
-    except RuntimeError as error:
-        if not str(error).startswith("NetCDF"):
-            raise
-        raise OSError(
-            f"The netCDF file could not be written ({error}); the disk may be full"
-        ) from None
 
 
 def to_json(content: Any) -> str:
@@ -93,11 +80,50 @@ def _staging(folder: Path) -> Iterator[Path]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and results need a folder. Choose another with -o.")
     folder.mkdir(parents=True, exist_ok=True)
-    stage = Path(tempfile.mkdtemp(prefix=".slugsim-partial-", dir=folder))
+    # A temporary folder would be private, and on Windows its files would stay so when they move.
+    (stage := folder / f".slugsim-partial-{secrets.token_hex(4)}").mkdir()
     try:
         yield stage
     finally:
         shutil.rmtree(stage, ignore_errors=True)
+
+
+def _move(source: Path, target: Path, shown: Path) -> None:
+    try:
+        os.replace(source, target)
+    except PermissionError:
+        raise PermissionError(
+            f"{shown} cannot be replaced. If it is open in a spreadsheet or another program, "
+            "close it and run again"
+        ) from None
+
+
+def _swap(stage: Path, folder: Path, new: set[str], stale: set[str]) -> None:
+    """Put all the new files in place and take the stale ones away, or else undo it."""
+    (kept := stage / ".kept").mkdir()
+    done: list[str] = []
+    try:
+        for name in sorted(new | stale):
+            target = folder / name
+            if name in stale:
+                if target.is_file():
+                    _move(target, kept / name, target)
+                    done.append(name)
+                continue
+            if target.is_file():
+                try:
+                    os.link(target, kept / name)
+                except OSError:  # the disk has no hard links
+                    shutil.copy2(target, kept / name)
+            _move(stage / name, target, target)
+            done.append(name)
+    except OSError:
+        for name in done:
+            if (kept / name).exists():
+                os.replace(kept / name, folder / name)
+            else:
+                (folder / name).unlink()
+        raise
 
 
 @contextmanager
@@ -107,7 +133,7 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"{path} is a folder. Give the name of a file.")
     with _staging(path.parent) as stage:
         yield stage / path.name
-        os.replace(stage / path.name, path)
+        _move(stage / path.name, path, path)
 
 
 @contextmanager
@@ -161,9 +187,5 @@ def result_folder(folder: Path) -> Iterator[Path]:
         (stage / "new").write_text("\n".join(sorted(new)), "utf-8")
         with _uninterrupted():
             os.replace(stage / "both", folder / _MANIFEST)
-            for name in new:
-                os.replace(stage / name, folder / name)
-            for name in old - new:
-                if (folder / name).is_file():
-                    (folder / name).unlink()
+            _swap(stage, folder, new, old - new)
             os.replace(stage / "new", folder / _MANIFEST)

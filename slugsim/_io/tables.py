@@ -4,8 +4,7 @@ import io
 import re
 import unicodedata
 import warnings
-import zipfile
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +13,16 @@ import pandas as pd
 
 from slugsim._errors import InputError, Notice, suggest
 from slugsim._io import layout
-from slugsim._io.text import MAX_TABLE_BYTES, check_file, read_text
+from slugsim._io.text import check_file, read_text
 from slugsim._jit import Array
 from slugsim._units import Measure, measure, read_unit
 
 _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TOTALS = (
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|somme|suma|soma|gesamt|totalt)( \(?[\d "
+    r"-]+\)?)?"
+)
+_FIGURES = r"average|avg|mean|median|min|minimum|max|maximum|std|stdev|count"
 _SMALL = 300_000  # characters; larger files are parsed straight to numbers
 
 
@@ -39,6 +43,7 @@ class Table:
     decimal: str = "."
     notices: list[Notice] = field(default_factory=list)
     interval: float | None = None  # between samples, where the file states it
+    start: float = 0.0  # the time of the first of those
 
     def header(self, column: int) -> str:
         """The column's name and unit."""
@@ -64,6 +69,11 @@ class Table:
                 f"{self.source}: there is no column '{names[0]}'. {suggest(names[0], self.names)}"
             )
         return column
+
+    def part(self, columns: list[int]) -> "Table":
+        """With these columns alone. It shares the notices."""
+        names, units = ([own[k] for k in columns] for own in (self.names, self.units))
+        return replace(self, names=names, units=units, frame=self.frame.iloc[:, columns])
 
     def text(self, column: int) -> pd.Series:
         """The cells as trimmed text, empty where missing."""
@@ -130,7 +140,19 @@ class Table:
         return Measure(np.array([cell.value if cell else np.nan for cell in cells]), found.pop())
 
 
-def _assemble(source: str, found: layout.Layout, frame: pd.DataFrame) -> Table:
+def _summary_rows(frame: pd.DataFrame) -> pd.Series:
+    """Totals, and the means and extremes under a column of numbers."""
+    found = pd.Series(False, frame.index)
+    for k in frame.columns[:2]:
+        if not pd.api.types.is_numeric_dtype(frame[k]):
+            words = frame[k][~frame[k].str.match(r"[-+\d.]", na=True)].str.strip(" :").str.lower()
+            figures = words.str.fullmatch(_FIGURES)
+            numbers = 2 * len(words) < len(frame) and (figures | words.str.fullmatch(_TOTALS)).all()
+            found[words.index[words.str.fullmatch(_TOTALS) | (figures & numbers)]] = True
+    return found
+
+
+def assemble(source: str, found: layout.Layout, frame: pd.DataFrame) -> Table:
     """Name the columns, and drop the rows and unnamed columns that are empty."""
     frame.index = pd.RangeIndex(found.first_row + 1, found.first_row + 1 + len(frame))
     for k in frame.columns:
@@ -145,7 +167,12 @@ def _assemble(source: str, found: layout.Layout, frame: pd.DataFrame) -> Table:
         if frame.shape[1] > 1 and len(found.names) > 1:
             repeated &= frame[1].astype(str).str.startswith(found.names[1] or "\0", na=False)
         frame = frame[~(remark | repeated)]
-    frame = frame.dropna(how="all")
+    frame, notices = frame.dropna(how="all"), []
+    if (summary := _summary_rows(frame)).any():
+        message = (
+            f"{Path(source).name}, line {summary.idxmax()}: a row of totals or means was left out."
+        )
+        frame, notices = frame[~summary], [Notice("summary_row", message)]
     names = found.names + [""] * frame.shape[1]
     units = found.units + [""] * frame.shape[1]
     used = frame.notna().any().to_numpy()
@@ -158,9 +185,8 @@ def _assemble(source: str, found: layout.Layout, frame: pd.DataFrame) -> Table:
     if frame.empty:
         raise InputError(f"{source}: the table has no rows.")
     keep = [k for k in range(frame.shape[1]) if names[k] or used[k]]
-    return Table(
-        source, [names[k] or f"column {k + 1}" for k in keep], [units[k] for k in keep], frame[keep]
-    )
+    named = [names[k] or f"column {k + 1}" for k in keep]
+    return Table(source, named, [units[k] for k in keep], frame[keep], notices=notices)
 
 
 def parse_table(
@@ -204,43 +230,11 @@ def parse_table(
         raise InputError(
             f"{source}{where}: a row has too many cells or an unclosed quote. Correct or remove it."
         ) from None
-    table = _assemble(source, found, frame)
+    table = assemble(source, found, frame)
     if decimal is None:
         cells = table.frame.head(20000).stack().dropna()
         decimal = layout.find_decimal(cells, separator, source)
     table.decimal = decimal
-    return table
-
-
-def _cell_text(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
-        return str(int(cell))
-    return cell.isoformat() if hasattr(cell, "isoformat") else str(cell).strip()
-
-
-def _read_spreadsheet(path: Path) -> Table:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_TABLE_BYTES:
-                    raise ValueError("it unpacks to more than 1000 MB")
-        with path.open("rb") as stream:
-            book = CalamineWorkbook.from_filelike(stream)
-            sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-            name = max(sheets, key=lambda name: sheets[name].height * sheets[name].width)
-            cells = sheets[name].to_python(skip_empty_area=False)
-    except Exception as error:
-        raise InputError(
-            f"{path}: the spreadsheet cannot be read ({error}). Save it as CSV."
-        ) from None
-    rows = [[_cell_text(cell) for cell in row] for row in cells]
-    found = layout.find_layout(rows[: layout.SAMPLE_LINES], str(path))
-    table = _assemble(str(path), found, pd.DataFrame(rows[found.first_row :], dtype=str))
-    if sum(sheet.height > 0 for sheet in sheets.values()) > 1:
-        message = f"{path.name} has several sheets; the largest, '{name}', was read."
-        table.notices.append(Notice("sheet_chosen", message))
     return table
 
 
@@ -252,7 +246,9 @@ def is_spreadsheet(path: Path) -> bool:
 def read_table(path: Path, keep_text: bool = False) -> Table:
     """A table from a text file or a spreadsheet, whatever its extension."""
     if is_spreadsheet(path):
-        return _read_spreadsheet(path)
+        from slugsim._io.spreadsheets import read_spreadsheet
+
+        return read_spreadsheet(path)
     text, notices = read_text(path)
     table = parse_table(text, str(path), keep_text)
     table.notices += notices

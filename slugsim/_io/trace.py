@@ -1,22 +1,22 @@
 """From a table of samples to evenly spaced channels, with every repair reported."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from slugsim._arrays import spans
-from slugsim._errors import InputError, Notice
+from slugsim._errors import InputError, Notice, suggest
 from slugsim._io import clock
+from slugsim._io.arrays import MAX_SAMPLES
 from slugsim._io.tables import Table, key
 from slugsim._jit import Array
 
-MAX_SAMPLES = 50_000_000
 _BRIDGED = 5  # missing samples in a row that are interpolated; longer gaps stay as breaks
 _MARKERS = (-999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -32768.0)
 _VOID = re.compile(r"void|gas_fraction|^alpha|^α|^gvf")
-_HOLDUP = re.compile(r"hold_?up|liquid_fraction|^hl?(_?\d+)?$")
+_HOLDUP = re.compile(r"hold_?up|liquid_fraction|^hol_|^hl?(_?\d+)?$")
 _BOOKKEEPING = re.compile(r"(column_1|index|sample|samples|n|no|i|row|id|unnamed_0|class|label)")
 SIGNALS = ("holdup", "void", "holdup-percent", "void-percent", "other")
 
@@ -29,13 +29,9 @@ class Recording:
     rate: float
     channels: dict[str, Array]
     units: dict[str, str]
-    notices: list[Notice]
 
 
-def _choose(table: Table, wanted: list[str], skip: list[int]) -> list[int]:
-    if wanted:
-        numbered = {str(k + 1): k for k in range(len(table.names)) if str(k + 1) not in table.names}
-        return [numbered[name] if name in numbered else table.require(name) for name in wanted]
+def _signals(table: Table, skip: list[int]) -> list[int]:
     chosen = []
     for k in range(len(table.names)):
         values = table.numbers(k, strict=False) if k not in skip else np.empty(0)
@@ -47,9 +43,34 @@ def _choose(table: Table, wanted: list[str], skip: list[int]) -> list[int]:
         elif k not in skip and not numeric:
             message = f"The column '{table.names[k]}' holds no numbers and was left out."
             table.notices.append(Notice("column_skipped", message))
-    if not chosen:
-        raise InputError(f"{table.source}: no column holds a signal. Check the file.")
     return chosen
+
+
+def _outstanding(steps: Array, factor: float) -> Array:
+    """Where a step is far longer than those on either side, which may differ from each other."""
+    padded = np.r_[0, 0, steps, 0, 0]
+    return steps > factor * np.maximum(
+        np.minimum(padded[:-4], padded[1:-3]), np.minimum(padded[3:-1], padded[4:])
+    )
+
+
+def _unrounded(time: Array) -> Array | None:
+    """The even clock under stamps whose last figure coarsens as they grow, if there is one."""
+    starts = np.r_[0, np.flatnonzero(np.diff(time)) + 1]
+    gaps = np.diff(time[starts])
+    paused = _outstanding(gaps, 3)
+    if (~paused).sum() < 4 or gaps[~paused].max() < 2.5 * np.quantile(gaps[~paused], 0.02):
+        return None
+    ticks = np.where(paused, 0, gaps)
+    tick = np.maximum(np.r_[ticks, 0], np.r_[0, ticks]).repeat(np.diff(np.r_[starts, time.size]))
+    even = time.copy()
+    for rows in np.split(np.arange(time.size), starts[1:][paused]):
+        if rows.size < 3 or not tick[rows].all():
+            return None
+        even[rows] = np.polynomial.Polynomial.fit(rows, time[rows], 1, w=1 / tick[rows])(rows)
+    return (
+        even if np.all(np.abs(even - time) <= 1.01 * tick) and np.all(np.diff(even) > 0) else None
+    )
 
 
 def _even_times(table: Table, time: Array, notices: list[Notice]) -> tuple[Array, float]:
@@ -61,7 +82,11 @@ def _even_times(table: Table, time: Array, notices: list[Notice]) -> tuple[Array
             f"{table.source}, line {line}: time does not advance. Sort the rows, split the file "
             "into its runs, or give --rate to ignore the time column."
         )
-    if (steps == 0).mean() > 0.02:  # stamps coarser than the sampling: spread each group evenly
+    if not steps.all() and (even := _unrounded(time)) is not None:
+        message = "Time stamps lose figures as they grow, so the samples were spaced evenly."
+        notices.append(Notice("coarse_time_stamps", message))
+        time, steps = even, np.diff(even)
+    elif (steps == 0).mean() > 0.02:  # stamps coarser than the sampling: spread each group evenly
         starts = np.r_[0, np.flatnonzero(steps) + 1]
         sizes, tick = np.diff(np.r_[starts, time.size]), np.median(steps[steps > 0])
         interval = tick / (np.mean(sizes[1:-1]) if sizes.size > 2 else sizes.max())
@@ -98,7 +123,10 @@ def _regrid(
 ) -> Array:
     """Put the channels on an even grid, with one NaN at each pause. Return the grid."""
     steps = np.diff(time)
-    pauses = np.flatnonzero(steps > (_BRIDGED + 1.5) * interval)
+    long = steps > (_BRIDGED + 1.5) * interval
+    pauses = np.flatnonzero(long & _outstanding(steps, 3)) if long.any() else np.empty(0, int)
+    if not (steps.sum() - steps[pauses].sum()) / interval < min(MAX_SAMPLES, 100 * time.size):
+        raise InputError("The sampling is too uneven to put on one clock. Split the file.")
     grids, uneven = [], False
     for piece in np.split(time, pauses + 1):
         grid = np.linspace(piece[0], piece[-1], round((piece[-1] - piece[0]) / interval) + 1)
@@ -110,7 +138,8 @@ def _regrid(
     if pauses.size:
         message = (
             f"The record has {pauses.size} pause{'s' * (pauses.size > 1)}, the longest "
-            f"{steps.max() - interval:.4g} s at {time[np.argmax(steps)] - time[0]:.6g} s. "
+            f"{steps.max() - interval:.4g} s at "
+            f"{time[np.argmax(steps)] - time[0] + interval:.6g} s. "
             "Paused time is not counted."
         )
         notices.append(Notice("time_gap", message))
@@ -121,26 +150,88 @@ def _regrid(
         for name, values in channels.items():
             channels[name] = np.interp(grid, time, values)
             channels[name][breaks] = np.nan
-    return grid - time[0]
+    return grid
 
 
-def to_recording(table: Table, wanted: list[str], rate: float | None) -> Recording:
-    """The wanted columns, or all that hold a signal. A stated rate overrides any time column."""
-    if len(table.frame) > MAX_SAMPLES:
-        raise InputError(f"{table.source}: it has over {MAX_SAMPLES:.0e} samples. Split it.")
-    stamps, notices = clock.time_columns(table), table.notices
+def _clock_of(table: Table, rate: float | None) -> list[int]:
+    stamps = clock.time_columns(table)
     if (
         not stamps
         and table.names[0].startswith("column")
-        and len(table.names) > 1
+        and table.names[1:]
         and not (rate or table.interval)
     ):
         first = table.numbers(0, strict=False)
         if np.all(np.diff(first) > 0) and np.any(first != np.round(first)):
-            stamps = [0]
-    chosen = _choose(table, wanted, stamps)
-    if len({table.names[k] for k in chosen}) < len(chosen):
-        raise InputError(f"{table.source}: two of the columns have one name. Rename or drop one.")
+            return [0]
+    return stamps
+
+
+def _named(tables: list[Table], name: str) -> tuple[int, int]:
+    """The table and the column of a channel, by its name, its number or the end of its name."""
+    # The channels of a file with several clocks are numbered after one time column.
+    places = [
+        (t, k)
+        for t, table in enumerate(tables)
+        for k, own in enumerate(table.names)
+        if not (t and own == "time")
+    ]
+    names = [tables[t].names[k] for t, k in places]
+    found = [(t, k) for t, table in enumerate(tables) if (k := table.find(name)) is not None]
+    if not found and name.isdecimal() and 0 < int(name) <= len(places):
+        return places[int(name) - 1]
+    found = found or [
+        place
+        for place, own in zip(places, names, strict=True)
+        if key(own).endswith(f"_{key(name)}")
+    ]
+    if len(found) != 1:
+        options = [tables[t].names[k] for t, k in found]
+        problem = (
+            f"'{name}' could be {' or '.join(options)}."
+            if found
+            else f"there is no column '{name}'. {suggest(name, names)}"
+        )
+        raise InputError(f"{tables[0].source}: {problem}")
+    return found[0]
+
+
+def recordings_of(
+    tables: list[Table], wanted: list[str], rate: float | None
+) -> dict[str, Recording]:
+    """The recording that has each wanted channel, or each that holds a signal.
+
+    A stated rate overrides every clock. Caveats join the tables' notices.
+    """
+    source, stamps = tables[0].source, [_clock_of(table, rate) for table in tables]
+    timed = [bool(rate or own or table.interval) for own, table in zip(stamps, tables, strict=True)]
+    places = [_named(tables, name) for name in wanted]
+    for t, table in enumerate(tables) if not wanted else ():
+        own = _signals(table, stamps[t])
+        if tables[1:] and (len(table.frame) < 3 or (any(timed) and not timed[t])):
+            names = ", ".join(table.names[k] for k in own)
+            table.notices.append(
+                Notice("column_skipped", f"{names}: left out, for want of samples or of a clock.")
+            )
+        else:
+            places += [(t, k) for k in own]
+    if not places:
+        raise InputError(f"{source}: no column holds a signal. Check the file.")
+    if len({tables[t].names[k] for t, k in places}) < len(places):
+        raise InputError(f"{source}: two of the columns have one name. Rename or drop one.")
+    found = {
+        t: _recording(tables[t], [k for own, k in places if own == t], stamps[t], rate)
+        for t in dict(places)
+    }
+    origin = min(own.time[0] for own in found.values())
+    found = {t: replace(own, time=own.time - origin) for t, own in found.items()}
+    return {tables[t].names[k]: found[t] for t, k in places}
+
+
+def _recording(table: Table, chosen: list[int], stamps: list[int], rate: float | None) -> Recording:
+    if len(table.frame) > MAX_SAMPLES:
+        raise InputError(f"{table.source}: it has over {MAX_SAMPLES:.0e} samples. Split it.")
+    notices = table.notices
     rows = slice(None)
     channels = {table.names[k]: table.numbers(k) for k in chosen}
     units = {table.names[k]: table.units[k] for k in chosen}
@@ -152,7 +243,7 @@ def to_recording(table: Table, wanted: list[str], rate: float | None) -> Recordi
         time, interval = _even_times(table, time[rows], notices)
     elif rate or table.interval:
         interval = 1 / rate if rate else float(table.interval or 0)
-        time = interval * np.arange(len(table.frame))
+        time = table.start + interval * np.arange(len(table.frame))
     else:
         raise InputError(
             f'{table.source}: there is no time column. Give the rate, as in --rate "200 Hz".'
@@ -168,7 +259,7 @@ def to_recording(table: Table, wanted: list[str], rate: float | None) -> Recordi
             )
             notices.append(Notice("missing_samples", message))
     time = _regrid(time, interval, channels, notices)
-    return Recording(time, float(f"{1 / interval:.9g}"), channels, units, notices)
+    return Recording(time, float(f"{1 / interval:.9g}"), channels, units)
 
 
 def check_holdup(name: str, holdup: Array) -> None:
@@ -232,6 +323,12 @@ def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meanin
         raise InputError(
             f"'{name}' runs from {low:.4g} to {high:.4g}, which is not a fraction. Give "
             f"--signal {said}-percent, --calibration or --gamma to match it, or --signal other."
+        )
+    if percent and 0.003 < high < 0.011 and signal is None:
+        raise InputError(
+            f"'{name}' is headed as percent but stays under 1.1, so it may be a fraction. Give "
+            f"--signal {said or 'holdup'}-percent if it is percent, or else take the % off "
+            "its header."
         )
     values = values / 100 if percent else values
     check_holdup(name, values)

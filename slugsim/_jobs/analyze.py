@@ -10,8 +10,12 @@ import numpy as np
 
 from slugsim._errors import InputError, Notice, announce, distinct, suggest
 from slugsim._io import output
-from slugsim._io.instruments import read_recording, table_of
-from slugsim._io.trace import SIGNALS, Meaning, Recording, as_holdup, check_holdup, to_recording
+from slugsim._io.arrays import frame_table, is_frame, tables_in
+from slugsim._io.instruments import read_olga, read_recording
+from slugsim._io.olga_plot import is_plot
+from slugsim._io.tables import Table
+from slugsim._io.text import check_file
+from slugsim._io.trace import SIGNALS, Meaning, Recording, as_holdup, check_holdup, recordings_of
 from slugsim._jobs.figures import channel_figures, pair_figures
 from slugsim._record import Named, build
 from slugsim._results import traces
@@ -81,11 +85,12 @@ def _meaning(
 
 
 def _slug_table(
-    channels: list[Channel], pair: Pair | None, recording: Recording
+    channels: list[Channel], pair: Pair | None, recordings: Mapping[str, Recording]
 ) -> traces.CountedSlugs | None:
     first = next((c for c in channels if c.slugs is not None), None)
     if first is None or first.counted is None:
         return None
+    recording = recordings[first.name]
     fronts, ticks = first.counted.front_times, np.arange(recording.time.size) / recording.rate
     return build(
         traces.CountedSlugs,
@@ -96,8 +101,49 @@ def _slug_table(
     )
 
 
+def _tables(
+    source: Any, columns: list[str], positions: list[str], branch: str | None
+) -> tuple[list[Table], list[str]]:
+    """And the columns that are still to be chosen from them."""
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if path and is_plot(check_file(path)):
+        return [read_olga(path, columns, positions, branch)], []
+    if positions or branch:
+        raise InputError("position and branch are for OLGA's files. Choose channels with columns.")
+    if is_frame(source):
+        return [frame_table(source)], columns
+    if path:
+        return read_recording(path), columns
+    if not isinstance(source, Mapping | np.ndarray | list | tuple):
+        raise InputError(
+            "Give a file's path, a dictionary of arrays, or a pandas or xarray object."
+        )
+    return tables_in(
+        "arrays", source if isinstance(source, Mapping) else {"signal": source}
+    ), columns
+
+
+def _on_clock(
+    channel: Channel, own: Recording, other: Recording, threshold: float | None
+) -> Channel:
+    """A channel as the other's clock would have sampled it."""
+    if np.array_equal(own.time, other.time):
+        return channel
+    values = np.interp(other.time, own.time, channel.values, np.nan, np.nan)
+    if np.isfinite(values).sum() < MIN_SAMPLES:
+        raise InputError(
+            f"{channel.name} was not recorded at the same time as the other sensor, so they "
+            "give no velocity."
+        )
+    return examine(channel.name, values, other.rate, channel.modes is not None, threshold, False)
+
+
+def _listed(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
 def analyze(
-    source: str | os.PathLike[str] | Mapping[str, Any],
+    source: Any,
     *,
     columns: Sequence[str] = (),
     rate: Any = None,
@@ -106,14 +152,16 @@ def analyze(
     signal: str | None = None,
     gamma: tuple[float, float] | None = None,
     calibration: tuple[float, float] | None = None,
+    position: str | Sequence[str] = (),
+    branch: str | None = None,
 ) -> Analysis:
-    """Analyse a trace file, or a dictionary of arrays.
+    """Analyse a trace file, a dictionary of arrays, or a pandas or xarray object.
 
     `columns` chooses channels by name, upstream sensor first. `rate` is for a file with no time
     column, and `spacing` is the distance between two sensors. A channel is converted to holdup by
     its header, or by one of: `signal` ("holdup", "void", "holdup-percent", "void-percent" or
     "other"); `gamma`, the counts in gas and in liquid; `calibration`, a linear sensor's readings
-    in gas and in liquid.
+    in gas and in liquid. In an OLGA file, `columns` are variables at a `position` or `branch`.
     """
     if signal is not None and signal not in SIGNALS:
         raise InputError(f"signal: '{signal}' is not a choice. {suggest(signal, SIGNALS)}")
@@ -123,13 +171,11 @@ def analyze(
         raise InputError("calibration: the readings in gas and in liquid must differ.")
     rate = None if rate is None else positive_si(rate, "frequency", "rate")
     spacing = None if spacing is None else positive_si(spacing, "length", "spacing")
-    table = (
-        table_of("arrays", source) if isinstance(source, Mapping) else read_recording(Path(source))
-    )
-    columns = [columns] if isinstance(columns, str) else list(columns)
-    recording = to_recording(table, columns, rate)
-    notices, channels, figures = list(recording.notices), [], {}
-    for name, values in recording.channels.items():
+    tables, wanted = _tables(source, _listed(columns), _listed(position), branch)
+    recordings, table = recordings_of(tables, wanted, rate), tables[0]
+    notices, channels, figures = [n for own in tables for n in own.notices], [], {}
+    for name, recording in recordings.items():
+        values = recording.channels[name]
         if np.isfinite(values).sum() < MIN_SAMPLES:
             notices.append(
                 Notice(
@@ -160,9 +206,10 @@ def analyze(
                 f"{table.source}: a spacing needs two sensors and there are {len(sensors)}. "
                 "Choose two with --column, upstream first."
             )
-        pair = examine_pair(sensors[0], sensors[1], spacing)
+        first, second = (recordings[sensor.name] for sensor in sensors)
+        pair = examine_pair(sensors[0], _on_clock(sensors[1], second, first, threshold), spacing)
         notices += pair.notices
-    slugs = _slug_table(channels, pair, recording)
+    slugs = _slug_table(channels, pair, recordings)
     name = Path(table.source).name
     analysis = Analysis(
         name,

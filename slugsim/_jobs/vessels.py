@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim._case import model
 from slugsim._case.checking import read_section
+from slugsim._case.files import read_history
 from slugsim._case.keys import about
 from slugsim._case.sizing import DRAIN_MARGIN, rules_of, vessel_of
 from slugsim._errors import InputError, Notice, announce
@@ -22,13 +23,12 @@ from slugsim._sizing.rules import Duty
 from slugsim._sizing.surge import History, check_drain
 from slugsim._units import measure, positive_si, to_si
 
-HistoryLike = str | os.PathLike[str] | tuple[Any, Any]
 
-
-def _history(history: HistoryLike) -> tuple[History, list[Notice]]:
+def _history(history: Any, **choice: Any) -> tuple[History, list[Notice]]:
+    from slugsim._io.arrays import frame_table, is_frame
     from slugsim._io.history import RATE_NOTICE, outlet_columns
-    from slugsim._io.tables import read_table
 
+    choice = {name: value for name, value in choice.items() if value is not None}
     if isinstance(history, tuple):
         with about("history"):
             time, liquid = (
@@ -38,10 +38,12 @@ def _history(history: HistoryLike) -> tuple[History, list[Notice]]:
             return History.of_kind(time, liquid.value, liquid.kind), [RATE_NOTICE] * (
                 liquid.kind != "volume"
             )
-    table = read_table(Path(history))
-    time, liquid = outlet_columns(table)
-    with about(table.source):
-        return History.of_kind(time, liquid.value, liquid.kind), table.notices
+    if not is_frame(history):
+        given = history if isinstance(history, Mapping) else {"file": os.fspath(history)}
+        return read_history({**given, **choice}, Path())
+    table, named = frame_table(history), choice.get("column", [])
+    time, liquid = outlet_columns(table, [named] if isinstance(named, str) else named)
+    return History.of_kind(time, liquid.value, liquid.kind), table.notices
 
 
 def _drain(drain_rate: Any, history: History) -> Any:
@@ -52,13 +54,22 @@ def _drain(drain_rate: Any, history: History) -> Any:
     return drain
 
 
-def surge(history: HistoryLike, drain_rate: Any = None) -> sizing.Surge:
+def surge(
+    history: Any,
+    drain_rate: Any = None,
+    *,
+    column: Any = None,
+    position: str | None = None,
+    branch: str | None = None,
+) -> sizing.Surge:
     """The surge volume of an outlet history, for one drain rate or an array of them.
 
-    `history` is a CSV file or spreadsheet, or a pair of quantities: times, and cumulative liquid
-    volume or liquid rate. The default drain is 1.2 times the mean inflow.
+    `history` is a table's file, OLGA's trend or profile, a pandas or xarray object, or a pair of
+    quantities: times, and cumulative liquid volume or liquid rate. `column` names the liquid, or
+    several to add up; in OLGA's files it is a variable at a `position` or `branch`. The default
+    drain is 1.2 times the mean inflow.
     """
-    inflow, notices = _history(history)
+    inflow, notices = _history(history, column=column, position=position, branch=branch)
     drain = _drain(drain_rate, inflow)
     announce(notices)
     volume = np.vectorize(inflow.surge)(drain)[()]
@@ -72,7 +83,7 @@ def surge(history: HistoryLike, drain_rate: Any = None) -> sizing.Surge:
 
 
 def rate_vessel(
-    history: HistoryLike, vessel: Mapping[str, Any], drain_rate: Any = None
+    history: Any, vessel: Mapping[str, Any], drain_rate: Any = None
 ) -> vessels.VesselRating:
     """Drive a vessel with an outlet history under level control, with a limited drain.
 

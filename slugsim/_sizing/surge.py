@@ -50,6 +50,7 @@ class History:
 
     time: Array
     volume: Array
+    stock_tank: bool = False  # the volumes are at standard conditions
 
     @classmethod
     def of(cls, time: Array, cumulative: Array) -> "History":

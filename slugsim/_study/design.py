@@ -12,7 +12,7 @@ import numpy as np
 
 from slugsim._case import model
 from slugsim._case.checking import kinds_of
-from slugsim._case.fields import beside
+from slugsim._case.files import beside
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice

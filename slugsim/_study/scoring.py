@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim import analysis
 from slugsim._errors import InputError, suggest
+from slugsim._io import netcdf
 from slugsim._jit import Array
 from slugsim._jobs.sensing import TRUE_QUANTITIES
 from slugsim._record import from_rows
@@ -132,13 +133,12 @@ def score(
     the slugs it found. The result is a table with a row for each quantity, and for each value of
     the varied key `by`. `bias`, `scatter` and `aape` are percent of the truth.
     """
-    import xarray as xr
 
     if isinstance(dataset, str | os.PathLike):
         path = Path(dataset) / "dataset.nc" if Path(dataset).is_dir() else Path(dataset)
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. Make one with `slugsim synth`.")
-        with xr.open_dataset(path, decode_timedelta=False) as data:
+        with netcdf.open_dataset(path) as data:
             return score(data, method, quantity=quantity, sensors=sensors, by=by)
     if isinstance(method, str) and method not in _BUILT_IN:
         raise InputError(f"There is no method '{method}'. {suggest(method, _BUILT_IN)}")

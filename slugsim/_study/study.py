@@ -10,7 +10,7 @@ import numpy as np
 
 from slugsim._case.case import CaseLike, open_case
 from slugsim._errors import InputError, Notice, announce, ranked
-from slugsim._io import output
+from slugsim._io import netcdf, output
 from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._record import Record, kind_of, restore, stored
 from slugsim._report.display import Display
@@ -92,8 +92,8 @@ class Study:
 
         with output.result_folder(Path(folder)) as stage:
             output.write_table(stage / "study.csv", self.table)
-            with output.netcdf_errors():
-                self.to_dataset().to_netcdf(stage / "study.nc")
+            with netcdf.writing(stage / "study.nc", self.to_dataset()):
+                pass
             (stage / "study.json").write_text(output.to_json(self.to_dict()), "utf-8")
             write_study(self, stage, units)
         return Path(folder)

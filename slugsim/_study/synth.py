@@ -11,7 +11,7 @@ from slugsim._case.case import CaseLike, open_case
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, SolveError, announce
-from slugsim._io import output
+from slugsim._io import netcdf, output
 from slugsim._jobs import sensing
 from slugsim._jobs.simulate import plan_of
 from slugsim._kinds import HOLDUP, TIME, kind_in
@@ -152,14 +152,13 @@ def _write(
     devices: list[Instrument],
     csv: bool,
 ) -> Record:
-    import netCDF4
     import xarray as xr
 
     runs, slugs, local = _tables(design, journal)
     clocks = [sensing.sample_times(device, duration) for device in devices]
     time = np.unique(np.concatenate(clocks))
     places = [np.searchsorted(time, clock) for clock in clocks]
-    xr.Dataset(
+    labels = xr.Dataset(
         {netcdf_name(name): ("run", *variable(runs, name)) for name in runs}
         | {name: ("slug", *variable(slugs, name)) for name in slugs}
         | {name: (("run", "sensor"), *variable(local, name)) for name in local},
@@ -173,8 +172,8 @@ def _write(
         output.stamp()
         | {"name": design.case.model.name, "seed": str(design.seed), "duration": duration}
         | {"case": output.to_json(design.case.understood())},
-    ).to_netcdf(stage / "dataset.nc")
-    with netCDF4.Dataset(stage / "dataset.nc", "a") as file:
+    )
+    with netcdf.writing(stage / "dataset.nc", labels) as file:
         for name, (kind, blank, meaning) in _SERIES.items():
             chunks, fill = (1, 1, min(time.size, 2**20)), None if kind == "i1" else blank
             made = file.createVariable(
@@ -219,7 +218,6 @@ def synth(
     Runs are saved as they finish and a second call resumes, as in `sweep`. Returns the data set,
     opened lazily.
     """
-    import xarray as xr
 
     setup = open_case(case)
     design = design_of(setup, tracked=True)
@@ -257,8 +255,8 @@ def synth(
             progress,
             lambda: rows.warm_up(design.case, True),
         )
-    with output.result_folder(Path(folder)) as stage, output.netcdf_errors():
+    with output.result_folder(Path(folder)) as stage:
         runs = _write(stage, design, journal, duration, devices, csv)
     journal.clear()
     announce([*design.notices, *run_notices(stored(runs), design.notices)])
-    return xr.open_dataset(Path(folder) / "dataset.nc", decode_timedelta=False)
+    return netcdf.open_dataset(Path(folder) / "dataset.nc")

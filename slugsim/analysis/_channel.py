@@ -210,7 +210,8 @@ def examine_pair(
         other = np.interp(
             np.arange(first.values.size) / first.rate, np.arange(other.size) / second.rate, other
         )
-    velocity = cross_velocity(first.values, other, first.rate, spacing)
+    shared = np.where(np.isnan(other), np.nan, first.values)
+    velocity = cross_velocity(shared, other, first.rate, spacing)
     found = []
     if np.isnan(velocity.velocity):
         found.append(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import slugsim
 from slugsim._io.tables import parse_table
-from slugsim._io.trace import to_recording
+from slugsim._io.trace import recordings_of
 
 TIME = np.arange(1500) / 50
 HOLDUP = np.where(np.arange(1500) % 50 >= 35, 0.92, 0.22) + 0.001 * np.sin(np.arange(1500.0)).round(
@@ -177,10 +177,8 @@ CELLS = st.sampled_from(
 @given(st.lists(st.lists(CELLS, max_size=4), max_size=8), st.sampled_from([",", ";", "\t", " "]))
 def test_any_table_is_read_or_refused(cells, separator):
     with contextlib.suppress(slugsim.InputError):
-        recording = to_recording(
-            parse_table("\n".join(map(separator.join, cells)), "fuzz"), [], None
-        )
-        assert 0 < recording.rate < np.inf
+        table = parse_table("\n".join(map(separator.join, cells)), "fuzz")
+        assert all(0 < own.rate < np.inf for own in recordings_of([table], [], None).values())
 
 
 def test_a_logger_s_marker_is_missing_and_any_other_wild_value_is_refused():

@@ -8,7 +8,7 @@ import sys
 import warnings
 
 import slugsim
-from validation.benchmarks import startup, steady, traces, tracking
+from validation.benchmarks import readers, startup, steady, traces, tracking
 from validation.benchmarks.measure import Row
 from validation.page import DOCS, publish, table
 
@@ -21,6 +21,7 @@ BENCHMARKS = {
     "lines": steady.lines,
     "studies": steady.studies,
     "analysis": traces.scaling,
+    "readers": readers.scaling,
     "hurst": traces.hurst,
     "commands": startup.commands,
 }

@@ -1,0 +1,136 @@
+"""The files that a case names: its route and its history."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from slugsim._errors import InputError, Notice, suggest
+from slugsim._flow.route import Route
+from slugsim._sizing.surge import History
+from slugsim._units import KINDS, measure
+
+if TYPE_CHECKING:
+    from slugsim._io.routes import Course
+    from slugsim._io.tables import Table
+
+# For each column that a route file may have: its kind, its limits and its other names.
+ALONG = {
+    "diameter": ("length", 1e-3, 10.0, "inner_diameter internal_diameter inside_diameter bore"),
+    "roughness": ("length", 0.0, 1e7, "wall_roughness"),
+    "heat_transfer": ("heat transfer coefficient", 0.0, 1e6, "heat_transfer_coefficient u_value u"),
+    "ambient_temperature": ("temperature", 10.0, 1500.0, "ambient sea_temperature"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Survey(Route):
+    """A route whose file also says what the pipe is, from each distance on."""
+
+    changes: tuple[tuple[float, dict[str, float]], ...] = ()
+
+
+def beside(folder: Path, name: Any) -> Path:
+    """A path in a case file, which may have been typed on Windows."""
+    if not isinstance(name, str | Path):
+        raise InputError("Give a file name, in quotes.")
+    return folder / str(name).replace("\\", "/")
+
+
+def _options(value: Any, **kinds: Any) -> dict[str, Any]:
+    """A file's name alone, or a table with it and these keys. A list of names may be one name."""
+    given = dict(value) if isinstance(value, Mapping) else {"file": value}
+    for name, item in given.items():
+        if name != "file" and name not in kinds:
+            raise InputError(f"{name} is not a known key. {suggest(name, ['file', *kinds])}")
+        if kinds.get(name) is list:
+            given[name] = item = [item] if isinstance(item, str) else item
+        texts = not isinstance(item, list) or all(isinstance(own, str) for own in item)
+        if name != "file" and not (isinstance(item, kinds[name]) and texts):
+            raise InputError(
+                f"{name}: give {'true or false' if kinds[name] is bool else 'a name in quotes'}."
+            )
+    return given
+
+
+def read_history(value: Any, folder: Path) -> tuple[History, list[Notice]]:
+    """A file's name, or a table with it and its `column`, `variable`, `position` or `branch`."""
+    from slugsim._io import history
+
+    given = _options(value, column=list, variable=list, position=str, branch=str)
+    names = [*given.get("column", ()), *given.get("variable", ())]
+    choice = history.Choice(names, given.get("position"), given.get("branch"))
+    time, liquid, notices = history.read_history(beside(folder, given.get("file")), choice)
+    found = History.of_kind(time, liquid.value, liquid.kind)
+    return replace(found, stock_tank=liquid.note == history.STOCK_TANK), notices
+
+
+def _pipe_columns(table: "Table") -> dict[str, int]:
+    found = {name: table.find(name, *others.split()) for name, (*_, others) in ALONG.items()}
+    if found["diameter"] is None and (ids := table.find("id")) is not None and table.units[ids]:
+        found["diameter"] = ids  # without a unit, it names the point
+    return {name: k for name, k in found.items() if k is not None and not table.missing(k).all()}
+
+
+def _changes(
+    table: "Table", columns: dict[str, int], course: "Course"
+) -> list[tuple[float, dict[str, float]]]:
+    """An empty cell keeps the value above it."""
+    starts, found = course.distance[:-1] - course.distance[0], dict[float, dict[str, float]]()
+    for name, column in columns.items():
+        (kind, low, high, _), last = ALONG[name], np.nan
+        given = table.measure(column, kind).value
+        values = given[np.maximum.accumulate(np.where(np.isnan(given), 0, np.arange(given.size)))]
+        for k in np.flatnonzero(np.diff(course.distance) > 0).tolist():
+            if (value := float(values[course.rows[k]])) == value and value != last:
+                if not low <= value <= high:
+                    place = f"{table.source}, line {table.frame.index[course.rows[k]]}"
+                    raise InputError(
+                        f"{place}: {name} is outside {low:g} to {high:g} {KINDS[kind][0]}. "
+                        "Check the unit."
+                    )
+                found.setdefault(float(starts[k]), {})[name] = last = value
+        if given[-1] == given[-1] and given[-1] not in values[course.rows]:
+            message = (
+                f"{table.source}, line {table.frame.index[-1]}: this {name} is not used. Each "
+                "value holds from its row to the next."
+            )
+            table.notices.append(Notice("input_ignored", message))
+    return sorted(found.items())
+
+
+def _listed_route(pairs: Any) -> Route:
+    if not isinstance(pairs, list | tuple) or not all(
+        isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs
+    ):
+        raise InputError('Give a file name, or pairs such as [["0 m", "0 m"], ["2 km", "-30 m"]].')
+    points = np.array([[measure(cell, "length").value for cell in pair] for pair in pairs]).reshape(
+        -1, 2
+    )
+    return Route.through(points[:, 0], points[:, 1], [f"point {k + 1}" for k in range(len(points))])
+
+
+def read_route(value: Any, folder: Path) -> tuple[Route, list[Notice]]:
+    """Pairs of points, a file's name, or a table with that and its `branches` or `reverse`."""
+    if not isinstance(value, str | Path | Mapping):
+        return _listed_route(value), []
+    from slugsim._io import olga_plot, routes
+    from slugsim._io.tables import read_table
+    from slugsim._io.text import check_file
+
+    given = _options(value, branches=list, reverse=bool)
+    path, reverse = beside(folder, given.get("file")), given.get("reverse")
+    if olga_plot.is_plot(check_file(path)):
+        course, notices = routes.olga_course(path, given.get("branches", ()), reverse)
+        return Route.through(*course[:3]), notices
+    if "branches" in given:
+        raise InputError(f"branches are for OLGA's files, and {path.name} is not one.")
+    table = read_table(path)
+    columns = _pipe_columns(table)
+    course = routes.read_course(table, reverse, list(columns.values()))
+    route = Route.through(*course[:3])
+    return Survey(
+        route.distance, route.elevation, tuple(_changes(table, columns, course))
+    ), table.notices
