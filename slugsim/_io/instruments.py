@@ -50,7 +50,10 @@ def read_recording(path: Path) -> list[Table]:
     start = check_file(path)
     readers: dict[str, tuple[bool, Callable[[Path], list[Table]]]] = {
         "TDMS": (start.startswith(b"TDSm"), labview.read_tdms),
-        "MATLAB": (start.startswith(b"MATLAB"), matlab.read_matlab),
+        "MATLAB": (
+            start.startswith(b"MATLAB"),
+            lambda own: tables_in(str(own), matlab.read_matlab(own)),
+        ),
         "NumPy": (
             start.startswith(b"\x93NUMPY") or (start[:2] == b"PK" and b".npy" in start),
             _read_numpy,

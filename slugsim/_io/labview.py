@@ -1,7 +1,10 @@
 """LabVIEW's LVM and TDMS files. Each channel has its own clock, and in LVM so has each segment."""
 
+import logging
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -215,11 +218,24 @@ def _started(properties: dict[str, Any]) -> Any:
     return stamp if isinstance(stamp, np.datetime64) and stamp > np.datetime64("1905") else None
 
 
+@contextmanager
+def _complaints() -> Iterator[list[logging.LogRecord]]:
+    """What npTDMS would log of a damaged file."""
+    from nptdms.log import log_manager
+
+    records: list[logging.LogRecord] = []
+    log_manager.handler.addFilter(keep := records.append)  # it returns None, which stops the record
+    try:
+        yield records
+    finally:
+        log_manager.handler.removeFilter(keep)
+
+
 def read_tdms(path: Path) -> list[Table]:
     """A channel of times in a group outranks the waveforms' own clocks."""
     from nptdms import TdmsFile
 
-    with path.open("rb") as stream:
+    with path.open("rb") as stream, _complaints() as complaints:
         if any(
             len(c) > MAX_SAMPLES
             for g in TdmsFile.read_metadata(stream).groups()
@@ -246,6 +262,9 @@ def read_tdms(path: Path) -> list[Table]:
                 _waveform(own, properties, min(starts, default=None), str(path)) if timed else own
             )
     tables = tables_of(str(path), found, "/")
+    if complaints:
+        message = f"{path.name} is damaged or cut short, so samples may be missing or wrong."
+        tables[0].notices.append(Notice("missing_samples", message))
     if 0 < len(starts) < len(waves):
         message = "Some channels have no start time, so they were taken to start with the earliest."
         tables[0].notices.append(Notice("clock_assumed", message))

@@ -1,5 +1,13 @@
-"""MATLAB files, of version 7.3 and earlier, as nested groups of arrays."""
+"""MATLAB files, of version 7.3 and earlier, as nested groups of arrays.
 
+A damaged file can hang or crash the compiled readers, so they run in a process of their own.
+"""
+
+import math
+import os
+import pickle
+import subprocess
+import sys
 import zlib
 from pathlib import Path
 from typing import Any
@@ -7,11 +15,10 @@ from typing import Any
 import numpy as np
 
 from slugsim._errors import InputError
-from slugsim._io.arrays import tables_in
-from slugsim._io.tables import Table
 from slugsim._io.text import MAX_TABLE_BYTES, check_file
 
 _DEEPEST, _MOST_ITEMS = 8, 20_000
+_PATIENCE = 15.0  # seconds, and one more for each megabyte
 _COMPRESSED = 15  # the type of such an element
 _TOO_LARGE = "it unpacks to more than 1000 MB. Save a shorter part."
 
@@ -27,7 +34,8 @@ def _nested(item: Any, name: str = "", depth: int = 0) -> Any:
     if isinstance(item, dict):
         own = {n: v for n, v in item.items() if not n.startswith("__")} if depth < _DEEPEST else {}
         return {n: _nested(v, n, depth + 1) for n, v in own.items()}
-    return item
+    plain = np.asarray(item)
+    return plain if plain.dtype.kind in "fiubc" else ""
 
 
 def _check_size(path: Path) -> None:
@@ -83,12 +91,44 @@ def _read_hdf5(path: Path) -> Any:
         return read(file, 0)
 
 
-def read_matlab(path: Path) -> list[Table]:
-    """Each structure may have its own rate or times."""
-    from scipy.io import loadmat
+def _load(path: Path) -> Any:
+    from scipy.io import loadmat, whosmat
 
     if check_file(path).startswith(b"MATLAB 7.3"):
-        return tables_in(str(path), _nested(_read_hdf5(path)))
+        return _nested(_read_hdf5(path))
     _check_size(path)
     with path.open("rb") as stream:
-        return tables_in(str(path), _nested(loadmat(stream, simplify_cells=True)))
+        for _, shape, kind in whosmat(stream):  # a damaged size would claim all the memory
+            if math.prod(shape) > (_MOST_ITEMS if kind in ("struct", "cell") else MAX_TABLE_BYTES):
+                raise InputError(f"{path}: it is damaged, or {_TOO_LARGE}")
+        return _nested(loadmat(stream, simplify_cells=True))
+
+
+def read_matlab(path: Path) -> Any:
+    """Its variables. Raises `ValueError` with the reason."""
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        "PYTHONSAFEPATH": "1",
+    }
+    seconds = _PATIENCE + path.stat().st_size / 1e6
+    try:
+        done = subprocess.run(
+            [sys.executable, "-m", __name__, path],
+            capture_output=True,
+            timeout=seconds,
+            env=environment,
+        )
+    except subprocess.TimeoutExpired:
+        raise ValueError("it is damaged: reading it does not end") from None
+    found = ValueError("it is damaged") if done.returncode else pickle.loads(done.stdout)
+    if isinstance(found, ValueError):
+        raise found
+    return found
+
+
+if __name__ == "__main__":
+    try:
+        result = _load(Path(sys.argv[1]))
+    except Exception as error:
+        result = error if isinstance(error, InputError) else ValueError(str(error))
+    pickle.dump(result, sys.stdout.buffer, pickle.HIGHEST_PROTOCOL)

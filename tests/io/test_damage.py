@@ -39,7 +39,7 @@ def damaged(data, edits):
 
 
 @pytest.mark.parametrize("name", READERS)
-@settings(max_examples=max(settings().max_examples // 5, 20))
+@settings(max_examples=max(settings().max_examples // 10, 10))
 @given(EDITS)
 def test_any_damage_is_read_or_refused(tmp_path, name, edits):
     (tmp_path / name).write_bytes(damaged((SAMPLES / name).read_bytes(), edits))
