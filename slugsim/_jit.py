@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
@@ -42,10 +43,12 @@ def _digest(part: str) -> str:
 
 @cache
 def _clear_stale(folder: str, stamp: str) -> None:
-    for path in Path(folder).glob("*.nb[ic]"):
-        if stamp not in path.name:
-            with suppress(OSError):
-                path.unlink()
+    stale = [path for path in Path(folder).glob("*.nb[ic]") if stamp not in path.name]
+    if stale:  # so this is an upgrade, which may also have moved a folder's kernels away
+        stale += [p for p in _PACKAGE.rglob("*.nb[ic]") if not re.search("_[0-9a-f]{10}-", p.name)]
+    for path in stale:
+        with suppress(OSError):
+            path.unlink()
 
 
 def kernel(function: _F) -> _F:

@@ -224,11 +224,11 @@ def _complaints() -> Iterator[list[logging.LogRecord]]:
     from nptdms.log import log_manager
 
     records: list[logging.LogRecord] = []
-    log_manager.handler.addFilter(keep := records.append)  # it returns None, which stops the record
+    log_manager.console_handler.addFilter(keep := records.append)  # None stops the record
     try:
         yield records
     finally:
-        log_manager.handler.removeFilter(keep)
+        log_manager.console_handler.removeFilter(keep)
 
 
 def read_tdms(path: Path) -> list[Table]:

@@ -143,12 +143,15 @@ def trunk(**changes):
 
 
 def test_the_worst_rate_down_to_the_turndown_governs():
-    fifth = slugsim.steady(trunk(flow__liquid="800 bbl/d", flow__gas="40 MMscf/d"))
-    full, ranged = slugsim.steady(trunk()), slugsim.steady(trunk(sizing__turndown=0.2))
-    assert 1 <= surges(ranged)["pigging"] / surges(fifth)["pigging"] < 1.05  # worst just above it
+    def climb(**changes):  # in a level pipe, holdup hardly changes with the rate
+        return slugsim.steady(trunk(pipe__inclination="0.1 deg", **changes))
+
+    fifth = climb(flow__liquid="800 bbl/d", flow__gas="40 MMscf/d")
+    full, ranged = climb(), climb(sizing__turndown=0.2)
+    assert surges(ranged)["pigging"] == pytest.approx(surges(fifth)["pigging"])
     assert ranged.sizing.surge_volume > 2 * full.sizing.surge_volume
     assert (left_out(full), left_out(ranged), ranged.sizing.half_rate) == ({"ramp-up"}, set(), None)
-    half = slugsim.steady(trunk(sizing__turndown=0.5)).sizing.surge_volume
+    half = climb(sizing__turndown=0.5).sizing.surge_volume
     assert full.sizing.half_rate.surge_volume.m == pytest.approx(half.m)
     assert "turndown_not_given" in {warning.code for warning in full.warnings}
 

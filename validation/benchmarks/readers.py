@@ -44,8 +44,8 @@ def _write(path: Path, values: np.ndarray) -> None:
             stream.write(b"MATLAB 7.3")
 
 
-def _seconds(path: Path) -> float:
-    times = []
+def _seconds(name: str) -> float:
+    path, times = Path(name), []
     for _ in range(2):
         started = time.perf_counter()
         if path.suffix == ".tpl":
@@ -66,7 +66,7 @@ def scaling() -> list[Row]:
                 _write(
                     path := Path(folder, f"a.{kind}"), np.random.default_rng(1).random((size, 2))
                 )
-                found.append(alone(_seconds, path))
+                found.append(alone(_seconds, str(path)))
         small, large = (f"{seconds:.2g} s, {memory:.0f} MB" for seconds, memory in found)
         rows.append(
             (
