@@ -54,7 +54,7 @@ def test_netcdf_files_work_under_a_path_that_is_not_ascii(example, tmp_path, mon
     monkeypatch.setattr(netCDF4, "Dataset", Narrow)
     case = example("dataset", study=None, tracking__duration="30 s")
     with slugsim.synth(case, tmp_path / "Mesures à Ålesund", workers=1) as data:
-        assert 0 < float(data.holdup.mean()) < 1
+        assert 0 < float(data.true_holdup.mean()) < 1
     assert slugsim.score(tmp_path / "Mesures à Ålesund", "counting").runs[0] == 1
     slugsim.sweep(example("diameter"), tmp_path / "étude", workers=1)
     assert (tmp_path / "étude/study.nc").stat().st_size > 1000
