@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     from slugsim._jobs.templates import new
     from slugsim._jobs.vessels import bend_force, rate_vessel, size_separator, surge
     from slugsim._record import Record
+    from slugsim._study.calibrate import calibrate
     from slugsim._study.scoring import score
+    from slugsim._study.signal_fit import calibrate_signal
     from slugsim._study.study import Study, load_study, sweep
     from slugsim._study.synth import synth
     from slugsim._units import quantity
@@ -34,7 +36,7 @@ __all__ = [
     "SlugsimWarning", "SolveError", "Study", "__version__", "analyze", "bend_force", "closures",
     "compare_closures", "load_case", "load_results", "load_study", "new", "quantity",
     "rate_vessel", "run", "score", "size_separator", "steady", "surge", "sweep", "synth", "unit",
-    "unit_table", "VesselResult", "load_vessel", "vessel",
+    "unit_table", "VesselResult", "load_vessel", "vessel", "calibrate", "calibrate_signal",
 ]  # fmt: skip
 
 _HOMES = {
@@ -50,6 +52,8 @@ _HOMES = {
     "_jobs.templates": "new",
     "_jobs.vessels": "bend_force rate_vessel size_separator surge",
     "_record": "Record",
+    "_study.calibrate": "calibrate",
+    "_study.signal_fit": "calibrate_signal",
     "_study.scoring": "score",
     "_study.study": "Study load_study sweep",
     "_study.synth": "synth",

@@ -52,6 +52,9 @@ _GROUPS = {
     "near_slug_flow near_filling several_holdups": Advice("caution", _SURGE),
     "history_from_rates design_slug_cut schedule_ignored not_settled": Advice("caution", _SURGE),
     "route_assumed route_direction column_chosen clock_assumed": Advice("caution", "Inputs"),
+    "calibrated inlet_solved constant_not_fitted": Advice("note", "Closures"),
+    "calibration_range": Advice("caution", _LINE, "Compare with the constants' defaults."),
+    "calibration_no_gain rows_left_out measurement_unmet": Advice("caution", "The fit to data"),
     "summary_row": Advice("note", "Inputs"),
     "water_pools": Advice(
         "caution", "Water handling", "Check the water outlet against the whole surge."
@@ -96,7 +99,9 @@ _GROUPS = {
     (
         "time_gap missing_samples uneven_sampling coarse_time_stamps column_skipped too_few_samples"
     ): Advice("caution", _TRACE),
-    "no_velocity noisy undersampled velocity_ambiguous sensors_swapped": Advice("caution", _TRACE),
+    "no_velocity no_slug_length noisy undersampled velocity_ambiguous sensors_swapped": Advice(
+        "caution", _TRACE
+    ),
 }
 ADVICE = {code: advice for codes, advice in _GROUPS.items() for code in codes.split()}
 

@@ -34,6 +34,7 @@ KINDS = {
     "pressure": ("Pa", "30 bara"),
     "temperature": ("K", "40 degC"),
     "density": ("kg/m^3", "820 kg/m^3"),
+    "pressure gradient": ("Pa/m", "500 Pa/m"),
     "viscosity": ("Pa*s", "3 cP"),
     "kinematic viscosity": ("m^2/s", "3 cSt"),
     "surface tension": ("N/m", "20 mN/m"),

@@ -7,12 +7,14 @@ from pathlib import Path
 
 import slugsim
 from validation import (
+    calibration,
     compilations,
     field_lines,
     laboratory,
     left_out,
     manual,
     papers,
+    regimes,
     risers,
     textbooks,
     tracker,
@@ -33,6 +35,8 @@ SHIPPED = {
     "remedies": risers.remedies,
     "vessels": textbooks.vessels,
     "random": field_lines.random_lines,
+    "regimes": regimes.regimes,
+    "recovery": calibration.recovery,
 }
 NEED_DATA = {
     "rig": laboratory.rig_26mm,
@@ -46,6 +50,7 @@ NEED_DATA = {
     "classes": tracker.tengesdal_classes,
     "cranfield": risers.cranfield,
     "rigs": risers.small_rigs,
+    "halves": calibration.halves,
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 
 import slugsim
 from slugsim._record import INHERITED, Named, Record, fields_of
-from slugsim._results import dataset, line, sizing, study, traces, tracking, vessels
+from slugsim._results import calibration, dataset, line, sizing, study, traces, tracking, vessels
 from validation.page import CASES, DOCS, table
 
 
@@ -51,6 +51,7 @@ def documented_records() -> Iterator[tuple[str, list[type[Record]]]]:
         "Studies": study,
         "Traces and scores": traces,
         "Data sets": dataset,
+        "Calibration": calibration,
     }
     for title, module in parts.items():
         own = (c for c in vars(module).values() if getattr(c, "__module__", "") == module.__name__)

@@ -1,11 +1,14 @@
 """Check the tables of a case, and say plainly what is wrong with them."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from slugsim._case.constants_file import read_constants_file
 from slugsim._case.fields import Reads
 from slugsim._case.keys import about
 from slugsim._case.model import CaseModel, ClosureConstants
@@ -89,7 +92,9 @@ def read_section(section: type[_S], table: Any, context: Mapping[str, object] | 
         raise InputError(_explain(section, error)) from None
 
 
-def read_constants(table: Mapping[str, Any] | None) -> Constants:
-    """The closures' constants, given as in `[closures.constants]`."""
+def read_constants(table: Mapping[str, Any] | str | os.PathLike[str] | None) -> Constants:
+    """The closures' constants, given as in `[closures.constants]` or as a file."""
     with about("constants"):
+        if isinstance(table, str | os.PathLike):
+            table = read_constants_file(Path(table))
         return Constants(**dict(read_section(ClosureConstants, table or {})))

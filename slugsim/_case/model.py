@@ -3,12 +3,12 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import Field, InstanceOf, StrictBool
 
 from slugsim._case import fields as f
 from slugsim._case.fields import Section, closure, si
 from slugsim._flow.layers import INTERFACES
-from slugsim._flow.point import Constants
+from slugsim._flow.point import Constants, Provenance
 from slugsim._sensors.instruments import KIND_DEFAULTS, PRESETS
 from slugsim._sensors.texture import Texture
 from slugsim._sizing.catcher import Fingers
@@ -135,6 +135,9 @@ class Pig(Section):
     friction: f.PressureDifference = 5e4
 
 
+_Scale = Annotated[f.Number, Field(ge=0.05, le=20)]
+
+
 class ClosureConstants(Section):
     length_multiplier: f.Positive = Constants.length_multiplier
     critical_froude: f.Positive | None = None
@@ -150,6 +153,13 @@ class ClosureConstants(Section):
     growth_distance: f.Length = Constants.growth_distance
     falling_holdup: Annotated[f.Number, Field(ge=0.02, le=0.24)] = Constants.falling_holdup
     sinking_void: Annotated[f.Number, Field(ge=0.01, le=0.5)] = Constants.sinking_void
+    friction_scale: _Scale = 1.0
+    velocity_scale: _Scale = 1.0
+    slug_holdup_scale: _Scale = 1.0
+    slug_length_scale: _Scale = 1.0
+    heat_transfer_scale: _Scale = 1.0
+    wake_scale: Annotated[f.Number, Field(ge=0, le=10)] = 1.0
+    calibration: InstanceOf[Provenance] | None = None  # set by a file of constants
 
 
 class Closures(Section):
@@ -168,6 +178,7 @@ class Tracking(Section):
     seed: Annotated[int, Field(strict=True, ge=0)] = 1
     inlet_slug_length: f.Length | None = None
     inlet_frequency: f.Frequency | None = None
+    measured_at: f.Distance | None = None
     inlet_spread: Annotated[f.Number, Field(ge=0, le=1)] = 0.5
     time_step: f.Duration | None = None
     section_length: f.Length | None = None
@@ -207,6 +218,7 @@ class Signal(Section):
     wave_amplitude: f.Fraction = Texture.wave_amplitude
     bubble_size: f.Positive = Texture.bubble_size
     wave_length: f.Positive = Texture.wave_length
+    slug_scatter: Annotated[f.Number, Field(ge=0, le=0.3)] = Texture.slug_scatter
 
 
 class Vessel(Section):

@@ -7,6 +7,8 @@ from typing import Any
 
 from slugsim._case import resolve
 from slugsim._case.checking import read_section
+from slugsim._case.constants_file import read_constants_file
+from slugsim._case.files import beside
 from slugsim._case.keys import about
 from slugsim._case.model import CaseModel
 from slugsim._case.piping import without_noise
@@ -66,6 +68,11 @@ class Setup:
                     "pipe is missing. Add it, or use `slugsim vessel` for a vessel with no "
                     "pipeline."
                 )
+            closures = tables.get("closures")
+            if isinstance(closures, dict) and isinstance(closures.get("constants"), str | Path):
+                with about("closures.constants"):
+                    fitted = read_constants_file(beside(folder, closures["constants"]))
+                tables = {**tables, "closures": closures | {"constants": fitted}}
             model = read_section(CaseModel, tables, {"notices": notices, "folder": folder})
             line = resolve.line_of(model, notices)
             schedule = resolve.schedule_of(model, line, notices)

@@ -160,6 +160,9 @@ def unit(
     holdup: Name = "auto",
     length: Name = None,
     frequency: Name = None,
+    constants: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="From `slugsim calibrate`.")
+    ] = None,
     assume_slug: Annotated[
         bool, typer.Option("--assume-slug", help="Solve the slug unit whatever the map says.")
     ] = False,
@@ -181,6 +184,7 @@ def unit(
         holdup=holdup,
         length=length,
         frequency=frequency,
+        constants=constants,
         assume_slug=assume_slug,
     )
     if output:
@@ -306,6 +310,36 @@ def synth(
     _present(
         data.attrs["name"], json, units, found.to_dict, lambda show: [dataset_block(found, show)]
     )
+
+
+@app.command()
+def calibrate(
+    data: Annotated[Path, typer.Argument(help="A table with measured_ columns, or a trace.")],
+    case: Annotated[
+        Path | None, typer.Option(help="The case that the rows or the trace test.")
+    ] = None,
+    trace: Annotated[
+        bool, typer.Option("--trace", help="DATA is a holdup trace: fit the case's [signal].")
+    ] = False,
+    column: Annotated[str | None, typer.Option(help="The trace's channel.")] = None,
+    rate: Annotated[str | None, typer.Option(help="The trace's rate, if it has no times.")] = None,
+    output: Folder = None,
+    json: Json = False,
+) -> None:
+    """Fit named constants to your own measurements."""
+    from slugsim._report.calibration_page import blocks
+
+    console.announce_compiling()
+    folder = output or Path(f"{data.stem}-calibration")
+    found: Any
+    if trace and case:
+        found = slugsim.calibrate_signal(data, case, folder, columns=column or (), rate=rate)
+    elif trace or column or rate:
+        raise slugsim.InputError("To fit a trace, give both --trace and --case.")
+    else:
+        found = slugsim.calibrate(data, folder, case=case)
+    _present(data.name, json, System.si, found.to_dict, lambda _: blocks(found))
+    console.tell_where(folder)
 
 
 @app.command()

@@ -67,7 +67,9 @@ class Selection:
 
     def slug(self, p: Point) -> Slug:
         """Evaluate the velocity and holdup closures."""
-        nose, holdup = self.velocity(p), self.holdup(p)
+        nose, holdup = p.constants.velocity_scale * self.velocity(p), self.holdup(p)
+        if (scale := p.constants.slug_holdup_scale) != 1:  # a slug is at most full
+            holdup = np.minimum(scale * holdup, np.maximum(holdup, 1.0))
         bubbles = bubble_velocity(p, nose)
         with np.errstate(all="ignore"):
             most = (
@@ -77,6 +79,11 @@ class Selection:
             )
         limited = (1 - holdup > most) & (holdup > 0)
         return Slug(nose, np.where(limited, 1 - most, holdup), bubbles, limited)
+
+    def closed(self, p: Point) -> Array:
+        """The length or the frequency."""
+        scale = p.constants.slug_length_scale
+        return self.closing(p) * (scale if self.closing.kind == "length" else 1 / scale)
 
     def flags(self, p: Point) -> Iterator[Flag]:
         """The caveats of the steady closures at points in slug flow."""
@@ -105,6 +112,26 @@ class Selection:
             )
             for c in (self.velocity, self.holdup, self.closing, self.wake)
         }
+
+
+def length_at(p: Point, distance: Array) -> Array:
+    """Of slugs that grow along a field line, at a distance from the inlet."""
+    return p.constants.slug_length_scale * auto.grown_length(p, distance)
+
+
+def calibration_flags(p: Point) -> Iterator[Flag]:
+    """Name the calibration in use, and mark the points over a tenth outside its data."""
+    if not (source := p.constants.calibration):
+        return
+    yield Notice("calibrated", f"Constants were fitted to {source.name}."), np.ones(len(p), bool)
+    for name, low, high in source.spans:
+        value = getattr(p, name)
+        below, above = (0.02, 0.02) if name == "inclination" else (0.1 * low, 0.1 * high)
+        message = (
+            f"The {name.replace('_', ' ')} is outside the calibration's data, which span "
+            f"{low:.3g} to {high:.3g} in SI."
+        )
+        yield Notice("calibration_range", message), (value < low - below) | (value > high + above)
 
 
 def range_flags(chosen: Closure, p: Point) -> Iterator[Flag]:

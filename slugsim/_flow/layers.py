@@ -53,6 +53,7 @@ class Bore(NamedTuple):
     light_waves: float  # the coefficient of their friction, times the weight that it has here
     dense_waves: float  # likewise in a dense gas
     wave_scale: float  # a layer's squared Froude number is this times slip² width/void
+    friction: float  # the factor on every friction factor
 
 
 def pack(point: Point) -> Array:
@@ -64,6 +65,7 @@ def pack(point: Point) -> Array:
         + [
             np.full(len(p), p.constants.wave_friction if scale is None else scale),
             np.full(len(p), dense),
+            np.full(len(p), p.constants.friction_scale),
         ]
     )
 
@@ -96,6 +98,7 @@ def bore_at(rows: Array, i: int) -> Bore:
         15 * (1 - dense),
         29.7 * dense * rows[8, i],
         4 * gas / (math.pi * bore * (liquid - gas) * GRAVITY * max(cosine, 0.05)),
+        rows[10, i],
     )
 
 
@@ -103,14 +106,17 @@ def bore_at(rows: Array, i: int) -> Bore:
 def flattened(b: Bore) -> Bore:
     """The same cross-section with a flat film."""
     return Bore(
-        b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], 0.0, b[10], b[11], b[12], b[13]
-    )
+        b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], 0.0,
+        b[10], b[11], b[12], b[13], b[14]
+    )  # fmt: skip
 
 
 @inline
 def calmed(b: Bore) -> Bore:
     """The same cross-section with no waves on a flat film."""
-    return Bore(b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10], 0.0, 0.0, b[13])
+    return Bore(
+        b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], b[9], b[10], 0.0, 0.0, b[13], b[14]
+    )
 
 
 @inline
@@ -162,7 +168,7 @@ def balance(b: Bore, holdup: float, flux: float, mixture: float) -> tuple[float,
     liquid_re = b.liquid_density * abs(flux) * b.diameter / (b.liquid_viscosity * wetted)
     gas_re = b.gas_density * max(abs(gas), abs(slip)) * b.diameter * void
     gas_re /= b.gas_viscosity * (1 - wetted + interface)
-    scale = 2 / b.diameter
+    scale = 2 * b.friction / b.diameter
     on_liquid = (
         scale * fanning(liquid_re, b.wall) * b.liquid_density * liquid * abs(liquid) * wetted
     )

@@ -14,6 +14,17 @@ GAS_CONSTANT = 8.314462618
 
 
 @dataclass(frozen=True)
+class Provenance:
+    """The data that constants were fitted to, and the span in it of some fields of `Point`."""
+
+    name: str
+    spans: tuple[tuple[str, float, float], ...]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
 class Constants:
     """The settable constants of the closures. `docs/models.md` gives the origin of each."""
 
@@ -32,6 +43,13 @@ class Constants:
     falling_holdup: float = 0.12
     sinking_void: float = 0.18
     interface: str = "auto"  # the closure for the friction between two layers
+    friction_scale: float = 1.0
+    velocity_scale: float = 1.0
+    slug_holdup_scale: float = 1.0
+    slug_length_scale: float = 1.0
+    heat_transfer_scale: float = 1.0
+    wake_scale: float = 1.0
+    calibration: Provenance | None = None
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,10 @@ def find_separator(lines: list[str], source: str) -> str:
         return readable + {",": 0.02, " ": 0.01}.get(separator, 1.0)
 
     separator = max("\t;|, ", key=score)
+    if separator == " ":  # blanks also part a value from its unit, but then not the header alike
+        commas, blanks = ({len(row) for row in split(filled, mark)} for mark in ", ")
+        if len(commas) == 1 < min(commas) and len(blanks) > 1:
+            separator = ","
     if not score(separator) or (separator == " " and all(is_value(x.strip()) for x in body) and
                                 any(":" in x for x in body)):  # fmt: skip
         return "\t"

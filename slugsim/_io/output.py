@@ -20,7 +20,14 @@ from slugsim._version import __version__
 
 FORMAT_VERSION = 1
 _MANIFEST = ".slugsim-files"
-_MAIN_FILES = ("results.json", "analysis.json", "study.json", "dataset.nc", "closures.csv")
+_MAIN_FILES = (
+    "results.json",
+    "analysis.json",
+    "study.json",
+    "dataset.nc",
+    "closures.csv",
+    "calibration.json",
+)
 _ROWS_AT_ONCE = 50_000
 
 

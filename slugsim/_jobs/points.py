@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from slugsim._record import build
 from slugsim._results.line import Unit, UnitTable
 from slugsim._steady.unit import solve_units
 from slugsim._units import Measure, measure, to_si
+
+if TYPE_CHECKING:
+    from slugsim._io.tables import Table
 
 _VISCOSITY = ("viscosity", "kinematic viscosity")
 # Each input's kinds of unit and its SI limits. The first nine are needed.
@@ -74,7 +77,7 @@ def _in_si(given: Mapping[str, Measure]) -> dict[str, Array]:
     return values | {"roughness": np.nan_to_num(values["roughness"])}
 
 
-def _solve(
+def solve_rows(
     values: dict[str, Array],
     chosen: Selection,
     constants: Constants,
@@ -134,7 +137,7 @@ def unit(
     holdup: Any = "auto",
     length: Any = None,
     frequency: Any = None,
-    constants: Mapping[str, Any] | None = None,
+    constants: Mapping[str, Any] | str | os.PathLike[str] | None = None,
     assume_slug: bool = False,
 ) -> Unit:
     """The flow pattern, slug unit, holdup and pressure gradient at each operating point.
@@ -169,33 +172,17 @@ def unit(
     for text, mask in _faults(values).items():
         if mask.any():
             raise InputError(f"Point {int(np.argmax(mask))}: {text}" if shape else text)
-    columns, notices = _solve(values, chosen, read_constants(constants), assume_slug, {})
+    columns, notices = solve_rows(values, chosen, read_constants(constants), assume_slug, {})
     announce(distinct(notices))
     return build(
         Unit, **{name: c.reshape(shape) if shape else c.tolist()[0] for name, c in columns.items()}
     )
 
 
-def unit_table(
-    path: str | os.PathLike[str],
-    *,
-    velocity: Any = "auto",
-    holdup: Any = "auto",
-    length: Any = None,
-    frequency: Any = None,
-    constants: Mapping[str, Any] | None = None,
-    assume_slug: bool = False,
-) -> UnitTable:
-    """`unit` for each row of a CSV file or spreadsheet whose headers carry units.
-
-    The file's own columns come first, as text. One whose name is also a result's gets the prefix
-    `given_`. A row that fails keeps its place, with the reason in `warnings`.
-    """
-    from slugsim._io.tables import key, read_table
-
-    table = read_table(Path(path), keep_text=True)
+def points_in(table: "Table", closed: bool) -> tuple[dict[str, Array], dict[str, Array]]:
+    """A table's inputs in SI, and the rows that have each fault."""
     found = {name: table.require(name) if name in _NEEDED else table.find(name) for name in _INPUTS}
-    if length or frequency:  # a closure that was asked for outranks a measured column
+    if closed:  # a closure that was asked for outranks a measured column
         found["slug_length"] = found["frequency"] = None
     given = {
         n: table.measure(k, *_INPUTS[n][0], strict=False) for n, k in found.items() if k is not None
@@ -210,8 +197,30 @@ def unit_table(
     for name, k in found.items():
         if k is not None and name not in _NEEDED:
             faults[f"{name} is not a number."] = np.isnan(given[name].value) & ~table.missing(k)
+    return values, faults
+
+
+def unit_table(
+    path: str | os.PathLike[str],
+    *,
+    velocity: Any = "auto",
+    holdup: Any = "auto",
+    length: Any = None,
+    frequency: Any = None,
+    constants: Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    assume_slug: bool = False,
+) -> UnitTable:
+    """`unit` for each row of a CSV file or spreadsheet whose headers carry units.
+
+    The file's own columns come first, as text. One whose name is also a result's gets the prefix
+    `given_`. A row that fails keeps its place, with the reason in `warnings`.
+    """
+    from slugsim._io.tables import key, read_table
+
+    table = read_table(Path(path), keep_text=True)
+    values, faults = points_in(table, bool(length or frequency))
     chosen = Selection.of(velocity, holdup, length, frequency)
-    columns, notices = _solve(values, chosen, read_constants(constants), assume_slug, faults)
+    columns, notices = solve_rows(values, chosen, read_constants(constants), assume_slug, faults)
     announce(distinct([*table.notices, *notices]))
     passed: dict[str, Array] = {}
     for k, name in enumerate(table.names):

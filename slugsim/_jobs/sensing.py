@@ -17,7 +17,8 @@ from slugsim._record import Named, build, fields_of
 from slugsim._results import tracking
 from slugsim._sensors import instruments
 from slugsim._sensors.instruments import Instrument, Reading
-from slugsim._sensors.texture import Texture, true_holdup
+from slugsim._sensors.surface import Surface, regime_of, surface_of
+from slugsim._sensors.texture import Texture, scattered, true_holdup
 from slugsim._tracking.plan import Plan
 from slugsim._tracking.result import Track
 from slugsim.analysis._channel import examine, examine_pair
@@ -37,6 +38,15 @@ class Trace:
     time: Array
     reading: Reading
     truth: Array  # holdup or pressure
+    regime: str  # of the steady flow there, or "changing" under a schedule
+    surface: Surface | None
+
+    @property
+    def labels(self) -> Array:
+        """What passes at each sample."""
+        if self.surface:
+            return self.surface.labels_at(self.time)
+        return self.passage.locate(self.time)[1]
 
     @property
     def holdup(self) -> Array:
@@ -110,10 +120,8 @@ def sample_times(device: Instrument, duration: float) -> Array:
 def read_sensors(signal: model.Signal, track: Track, devices: list[Instrument]) -> list[Trace]:
     """Each sensor's trace. Its noise depends only on the seed and its place in the list."""
     plan, line = track.plan, track.plan.line
-    units = plan.reference.units
-    node = int(
-        np.searchsorted(plan.reference.march.distance, np.median([d.position for d in devices]))
-    )
+    units, distance = plan.reference.units, plan.reference.march.distance
+    node = int(np.searchsorted(distance, np.median([d.position for d in devices])))
     point = units.point[[min(node, len(units.point) - 1)]]
     seeds = np.random.SeedSequence([plan.options.seed, 1])
     speed = float(point.mixture_velocity[0])
@@ -126,8 +134,17 @@ def read_sensors(signal: model.Signal, track: Track, devices: list[Instrument]) 
         devices, track.passages, seeds.spawn(len(devices)), strict=False
     ):
         time, random = sample_times(device, plan.duration), np.random.default_rng(seed)
+        passage = scattered(passage, device.position / plan.nose_speed, plan.period, texture)
+        k = min(int(np.searchsorted(distance, device.position)), distance.size - 1)
+        here, local = units.columns().at(k), units.point[[k]]
+        regime = regime_of(str(here.pattern), here.subregime, float(here.mean_holdup), local)  # type: ignore[arg-type]
+        regime = "changing" if plan.changes or track.period > 0 else regime
+        surface = surface_of(
+            regime, float(here.mean_holdup), local, device.position, passage, texture
+        )
         if device.reads_holdup:
-            flow = partial(true_holdup, passage, device.position, texture=texture)
+            textured = partial(true_holdup, passage, device.position, texture=texture)
+            flow = surface.holdup_at if surface else textured
             truth = instruments.sample(flow, time)
             if device == Instrument(
                 device.name, device.position, device.rate, spacing=device.spacing
@@ -135,13 +152,18 @@ def read_sensors(signal: model.Signal, track: Track, devices: list[Instrument]) 
                 reading = Reading(truth, truth)
             else:
                 reading = instruments.read_holdup(
-                    device, flow, time, plan.nose_speed, column_mass, random
+                    device,
+                    flow,
+                    time,
+                    surface.speed if surface else plan.nose_speed,
+                    column_mass,
+                    random,
                 )
         else:
             second = next(taps).pressure if device.kind == "differential_pressure" else 0.0
             truth = np.interp(time, passage.time, passage.pressure - second)
             reading = instruments.read_pressure(device, truth, random)
-        traces.append(Trace(device, passage, time, reading, truth))
+        traces.append(Trace(device, passage, time, reading, truth, regime, surface))
     return traces
 
 
@@ -193,7 +215,7 @@ def compare(traces: list[Trace]) -> tuple[Named[tracking.Sensor], list[Notice]]:
             tracking.Measured, figures, translational_velocity=speed, slug_length=length
         )
         found[device.name] = build(
-            tracking.Sensor, device, truth=truth_of(trace), measured=measured
+            tracking.Sensor, device, pattern=trace.regime, truth=truth_of(trace), measured=measured
         )
     return Named(found), notices
 

@@ -6,37 +6,22 @@ from dataclasses import replace
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
-from slugsim._case.timeline import pigs_of
 from slugsim._errors import Notice, announce, ranked
 from slugsim._jobs import sensing
+from slugsim._jobs.planning import plan_of
 from slugsim._jobs.result import Result
 from slugsim._jobs.sizing import size_line
 from slugsim._record import build
 from slugsim._results import line as lines
 from slugsim._results import tracking
 from slugsim._steady.profile import Profile, solve_line
-from slugsim._tracking.options import Options
-from slugsim._tracking.plan import Plan, make_plan
+from slugsim._tracking.plan import Plan
 from slugsim._tracking.result import Track
 from slugsim._tracking.run import track
 
 NO_SLUGS = Notice(
     "no_slugs", "No part of the line is in slug flow, so only the steady results are given."
 )
-
-
-def plan_of(setup: Setup, profile: Profile) -> Plan | None:
-    """The case's tracking run, or None if it has no slugs and nothing changes."""
-    model = setup.model
-    with about(setup.source):
-        plan = make_plan(profile, setup.schedule, pigs_of(model), Options(**dict(model.tracking)))
-    if plan and plan.changes and model.flow.inlet_pressure and not plan.driven:
-        message = (
-            "flow.inlet_pressure holds at the start. The outlet pressure that gives it is then "
-            "held, and the inlet's moves. Give both pressures and no rate to hold the inlet's."
-        )
-        plan.notices.append(Notice("inlet_pressure_free", message))
-    return plan
 
 
 def _result(
@@ -111,7 +96,7 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
     """
     setup = open_case(case).with_boundaries()
     profile = solve_line(setup.line)
-    plan = plan_of(setup, profile)
+    plan = plan_of(setup, profile, bool(setup.model.sensors))
     result = (
         _tracked(setup, profile, plan, progress) if plan else _result(setup, profile, [NO_SLUGS])
     )

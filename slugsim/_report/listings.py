@@ -99,6 +99,7 @@ def dataset_block(extent: Extent, show: Display) -> Block:
 
 _CHANNEL_ROWS = {
     "samples": "Samples", "duration": "Duration", "rate": "Rate", "regime": "Regime",
+    "pattern": "Pattern", "confidence": "Confidence", "period": "Period", "swing": "Swing",
     "slug_count": "Slugs counted", "threshold": "Threshold", "frequency": "Frequency by count",
     "psd_frequency": "Spectral peak", "psd_period": "Its period", "psd_peak": "Its clarity",
     "slug_holdup": "Slug holdup", "film_holdup": "Film holdup", "mean_holdup": "Mean holdup",

@@ -173,6 +173,13 @@ class Constants(Record):
     growth_distance: t.Length
     falling_holdup: t.Number
     sinking_void: t.Number
+    friction_scale: t.Number
+    velocity_scale: t.Number
+    slug_holdup_scale: t.Number
+    slug_length_scale: t.Number
+    heat_transfer_scale: t.Number
+    wake_scale: t.Number
+    calibration: str | None
 
 
 class Closures(Record):
@@ -195,6 +202,7 @@ class Tracking(Record):
     seed: t.Count
     inlet_slug_length: t.Length | None
     inlet_frequency: t.Frequency | None
+    measured_at: t.Length | None
     inlet_spread: t.Number
     time_step: t.Time | None
     section_length: t.Length | None
@@ -248,6 +256,7 @@ class Signal(Record):
     wave_amplitude: t.Number
     bubble_size: t.Number
     wave_length: t.Number
+    slug_scatter: t.Number
 
 
 class History(Record):

@@ -37,6 +37,8 @@ class Conditions(Record):
 class AtSensors(Conditions, _Position):
     """`dataset.nc`: the variables by run and sensor."""
 
+    sensor_regime: t.Texts
+    """Model-labelled: the finer pattern at the sensor"""
     true_frequency: t.Frequency
     """Of slugs"""
     true_translational_velocity: t.Velocity

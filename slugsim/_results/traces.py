@@ -23,6 +23,10 @@ class Channel(Record):
     """Of the signal"""
     regime: str
     """`intermittent`, `bubbly`, `separated` or `unclear`"""
+    pattern: str
+    """`bubbly`, `plug`, `slug`, `churn`, `stratified`, `wavy`, `annular` or `unclear`"""
+    confidence: t.Number
+    """In the regime: 0.5 on the edge of its rule, and 1 well inside it"""
     regime_evidence: list[str]
     """The grounds for it"""
     slug_count: t.Count | None
@@ -39,6 +43,10 @@ class Channel(Record):
     """Its half-power band"""
     psd_period: t.Time | None
     """Its period"""
+    period: t.Time | None
+    """Of a signal that cycles and is no holdup, such as a pressure"""
+    swing: t.Number | None
+    """Its median range within one period, in `unit`"""
     psd_peak: str
     """`clear`, `broad` or `none`"""
     slug_holdup: t.Holdup | None
@@ -134,3 +142,14 @@ class MethodScores(Named[Any]):
     """Share of the fronts found that are real"""
     recall: t.Numbers
     """Share of the real fronts that were found"""
+
+
+class Confusion(Named[t.Counts]):
+    """What `score` returns for regimes. Each answer has a column, which counts its runs."""
+
+    truth: t.Texts
+    """The model's regime. The last row is `all`"""
+    runs: t.Counts
+    """That have it"""
+    right: t.Numbers
+    """The share of them that the method named rightly"""

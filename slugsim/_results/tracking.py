@@ -97,6 +97,8 @@ class Measured(SlugFigures):
     """`clear`, `broad` or `none`"""
     regime: str
     """The verdict of `classify_regime`"""
+    pattern: str
+    """Its finer pattern"""
 
 
 class Sensor(Record):
@@ -108,6 +110,8 @@ class Sensor(Record):
     """From the inlet"""
     rate: t.Frequency
     """Of sampling"""
+    pattern: str
+    """The true one, or `changing` under a schedule or a cycle"""
     truth: SlugFigures
     """From the tracker"""
     measured: Measured

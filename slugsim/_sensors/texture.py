@@ -5,7 +5,7 @@ ones. Each part has zero mean, so the tracker's holdup stays unbiased. The ampli
 look like published traces; they are not fitted to data.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,9 +27,10 @@ class Texture:
     wave_amplitude: float = 0.12  # of the thinner of film and gas
     bubble_size: float = 0.7
     wave_length: float = 3.0
+    slug_scatter: float = 0.1  # the most by which one slug's holdup differs from the closure's
 
 
-def _field(place: Array, seed: int) -> Array:
+def field(place: Array, seed: int) -> Array:
     """Smooth noise within ±1, with one random value at each whole number."""
     whole = np.floor(place)
     part = place - whole
@@ -45,14 +46,22 @@ def _field(place: Array, seed: int) -> Array:
     return low + part * part * (3 - 2 * part) * (value(knots + np.uint64(1)) - low)
 
 
+def scattered(passage: Passage, delay: float, period: float, texture: Texture) -> Passage:
+    """With a holdup of its own for each slug. Slugs take `delay` to come from the inlet."""
+    if not passage.holdup.size:
+        return passage
+    body, film = passage.holdup, np.interp(passage.front_time, passage.time, passage.film)
+    room = np.clip(np.minimum(0.9 * (1 - body), 0.3 * (body - film)), 0, texture.slug_scatter)
+    own = field(np.nan_to_num(passage.front_time - delay, neginf=0) / period, texture.seed + 2)
+    return replace(passage, holdup=body + room * own)
+
+
 def true_holdup(passage: Passage, position: float, times: Array, texture: Texture) -> Array:
     """The holdup at a place, with its fine structure."""
     t, holdup = texture, passage.holdup_at(times)
     index, inside = passage.locate(times)
     film = holdup[~inside]
-    waves = _field(
-        (position - t.wave_speed * times[~inside]) / (t.wave_length * t.diameter), t.seed
-    )
+    waves = field((position - t.wave_speed * times[~inside]) / (t.wave_length * t.diameter), t.seed)
     holdup[~inside] = film + t.wave_amplitude * np.minimum(film, 1 - film) * waves
 
     slug, now, void = index[inside], times[inside], 1 - holdup[inside]
@@ -62,6 +71,6 @@ def true_holdup(passage: Passage, position: float, times: Array, texture: Textur
     void = void + np.minimum(
         np.minimum(2 * void, 0.25 * (1 - void)), t.mixing_void
     ) * shape * np.isfinite(passage.tail_time[slug])
-    bubbles = _field((position - t.bubble_speed * now) / (t.bubble_size * t.diameter), t.seed + 1)
+    bubbles = field((position - t.bubble_speed * now) / (t.bubble_size * t.diameter), t.seed + 1)
     holdup[inside] = 1 - void - t.bubble_amplitude * void * (1 - void) ** 2 * bubbles
     return holdup

@@ -124,7 +124,7 @@ def size_catcher(
     the surge. None if no standard layout fits in the length allowed."""
     slope, longest, uneven = fingers
     rows = [0.0, -math.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
-    rows += [fluid.gas_viscosity, fluid.surface_tension, _ROUGHNESS, 1.0, -1.0]
+    rows += [fluid.gas_viscosity, fluid.surface_tension, _ROUGHNESS, 1.0, -1.0, 1.0]
     narrowest = min(0.99 * inlet, _BORES[-1])
     best = _least_steel(
         np.array(rows)[:, None].copy(),

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._closures.auto import field_share, grown_length
+from slugsim._closures.auto import field_share
 from slugsim._closures.catalogue import CATALOGUE
 from slugsim._closures.length import FIELD_CLOSURES
+from slugsim._closures.selection import length_at
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.layers import INTERFACES
 from slugsim._sizing import slugs
@@ -71,7 +72,7 @@ def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
         }
         if line.selection.grows and field_share(there := units.point[[node]])[0] > 0:
             for name, distance in (("expected at the outlet", there.pipe_length), ("not grown", 0)):
-                length = float(grown_length(there, np.zeros(1) + distance)[0])
+                length = float(length_at(there, np.zeros(1) + distance)[0])
                 if length < 0.99 * profile.march.longest_slug:
                     medians[name] = length
     rows, per_length = [], np.pi / 4 * bore**2 * units.slug_holdup[node]

@@ -111,7 +111,8 @@ def _add_heat(line: Line, nodes: Array, places: Array) -> None:
     x, mass = nodes["distance"], places[FLUID] + places[GAS]
     pipe = sections_at(line.sections, x)
     nodes["rise"][1:] = np.diff(line.route.elevation_at(x))
-    nodes["cooling"] = pipe.heat_transfer * np.pi * pipe.diameter / np.maximum(mass, 1e-30)
+    transfer = line.constants.heat_transfer_scale * pipe.heat_transfer
+    nodes["cooling"] = transfer * np.pi * pipe.diameter / np.maximum(mass, 1e-30)
     nodes["ambient"] = np.nan_to_num(pipe.ambient_temperature)  # an insulated pipe needs none
     pressure = line.feed.outlet_pressure
     for (

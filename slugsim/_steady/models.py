@@ -42,7 +42,7 @@ def mixed_gradient(b: Bore, holdup: float, mixture: float) -> float:
     """Weight and wall friction of a full bore of liquid with gas dispersed in it."""
     density = b.gas_density + holdup * (b.liquid_density - b.gas_density)
     viscosity = b.gas_viscosity + holdup * (b.liquid_viscosity - b.gas_viscosity)
-    factor = fanning(density * abs(mixture) * b.diameter / viscosity, b.wall)
+    factor = b.friction * fanning(density * abs(mixture) * b.diameter / viscosity, b.wall)
     return density * (GRAVITY * b.sine + 2 * factor * mixture * abs(mixture) / b.diameter)
 
 

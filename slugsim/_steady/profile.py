@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from slugsim._closures.auto import field_share, grown_length
-from slugsim._closures.selection import measured
+from slugsim._closures.auto import field_share
+from slugsim._closures.selection import length_at, measured
 from slugsim._errors import Notice, SolveError
 from slugsim._steady.choke import throat
 from slugsim._steady.line import Line, Lines, Stream
@@ -82,7 +82,7 @@ class Profile:
         units, x = self.units, self.march.distance
         if not (units.selection.grows and np.any(units.slugging & (field_share(units.point) > 0))):
             return units.columns()
-        length = grown_length(units.point, x)
+        length = length_at(units.point, x)
         selection = replace(units.selection, closing=measured("length"))
         local = solve_units(
             units.point, selection, np.where(units.slugging, length, np.nan)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._closures.auto import churn_share, field_share, grown_length
+from slugsim._closures.auto import churn_share, field_share
 from slugsim._closures.catalogue import Flag
 from slugsim._closures.length import scott
-from slugsim._closures.selection import Selection
+from slugsim._closures.selection import Selection, calibration_flags, length_at
 from slugsim._closures.velocity import critical_froude
 from slugsim._errors import Notice
 from slugsim._flow.layers import pack
@@ -110,7 +110,7 @@ class Units:
         """The mean slug that sizing starts from, fully grown if it grows. 0 without slugs."""
         p, length = self.point, self.slug_length
         if self.selection.grows and np.any(p.pipe_length < p.constants.growth_distance):
-            length = grown_length(p, np.full(len(p), np.inf))
+            length = length_at(p, np.full(len(p), np.inf))
         return np.where(self.slugging, length, 0.0)
 
     @property
@@ -148,7 +148,7 @@ class Units:
         """Each caveat that applies, with the mask of its points."""
         p, slug = self.point, self.slugging
         found = [(notice, self.status == status) for status, notice in REASONS.items()]
-        found.append((CHOKING, self.choked))
+        found += [(CHOKING, self.choked), *calibration_flags(p)]
         found += [(notice, mask & slug) for notice, mask in self.selection.flags(p)]
         message = "The holdup closure puts more gas in the slug than the feed has; it was reduced."
         named = self.selection.holdup.name != "auto"  # for `auto` the limit is part of the model
@@ -169,7 +169,7 @@ def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]
     """The arrays of `Units`, in order."""
     liquid, gas = p.superficial_liquid_velocity, p.superficial_gas_velocity
     slug = chosen.slug(p)
-    closing = np.where(np.isnan(given), chosen.closing(p), given)
+    closing = np.where(np.isnan(given), chosen.closed(p), given)
     slugs, c = np.empty((len(p), 7)), p.constants
     slugs[:, : models.MIXING] = np.transpose([slug.nose, slug.holdup, slug.bubbles, closing])
     slugs[:, models.MIXING :] = c.mixing_share, c.falling_holdup, c.sinking_void

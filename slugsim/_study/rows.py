@@ -11,7 +11,8 @@ import numpy as np
 
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, SolveError
-from slugsim._jobs.simulate import NO_SLUGS, plan_of
+from slugsim._jobs.planning import plan_of
+from slugsim._jobs.simulate import NO_SLUGS
 from slugsim._jobs.sizing import arrivals_of, line_loads, screened
 from slugsim._record import fields_of
 from slugsim._results.study import Runs

@@ -1,7 +1,7 @@
 """Score an analysis method against the truth of a synthetic data set."""
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,10 @@ from slugsim._errors import InputError, suggest
 from slugsim._io import netcdf
 from slugsim._jit import Array
 from slugsim._jobs.sensing import TRUE_QUANTITIES
+from slugsim._kinds import PLAIN
 from slugsim._record import from_rows
-from slugsim._results.traces import MethodScores
+from slugsim._results.traces import Confusion, MethodScores
+from slugsim.analysis._regime import VERDICTS
 
 
 def _counting(holdup: Array, rate: float) -> Mapping[str, float | Array]:
@@ -41,7 +43,10 @@ _BUILT_IN: dict[str, Callable[..., Any]] = {
     "diffusion": lambda holdup, rate: 1 / analysis.diffusional_analysis(holdup, rate).period,
     "modes": _modes,
     "cross_correlation": _cross_correlation,
+    "regime": lambda holdup, rate: analysis.classify_regime(holdup, rate).verdict,
+    "pattern": lambda holdup, rate: analysis.classify_regime(holdup, rate).pattern,
 }
+_CLASSES = ("regime", "pattern")
 
 
 def matched(found: Array, fronts: Array, durations: Array) -> int:
@@ -117,6 +122,40 @@ def _score(
     return from_rows(MethodScores, rows, by or "group")
 
 
+def _confusion(data: Any, method: Any, sensor: str, fine: bool) -> Confusion:
+    """Runs whose pattern changes, or that have one phase, are left out."""
+    tally: Counter[tuple[str, str]] = Counter()
+    names = {*VERDICTS, *VERDICTS.values()}
+    if fine and "sensor_regime" not in data:
+        raise InputError("This data set has no finer patterns. Score 'regime', or make it again.")
+    for run in data["run"].values[data["status"].values == "ok"]:
+        own = data.sel(run=run, sensor=sensor)
+        if "sensor_regime" in data:
+            truth = str(own["sensor_regime"].item())
+        else:  # the first data sets label only slugs
+            truth = "slug" if own["true_frequency"].item() > 0 else ""
+        if truth not in VERDICTS:
+            continue
+        found = method(_holdup(data, run, sensor), float(own["rate"]))
+        found = getattr(found, "pattern" if fine else "verdict", found)
+        if not isinstance(found, str) or found not in names:
+            raise InputError(
+                f"The method gave {found!r:.40}. Give one of {', '.join(sorted(names))}."
+            )
+        tally[(truth, found) if fine else (VERDICTS[truth], VERDICTS.get(found, found))] += 1
+    if not tally:
+        raise InputError("The data set has no finished run of one regime to score.")
+    truths = sorted({truth for truth, _ in tally})
+    answers = truths + sorted({found for _, found in tally} - set(truths))
+    counts = np.array([[tally[truth, found] for found in answers] for truth in truths])
+    right, counts = np.r_[counts.diagonal(), counts.trace()], np.vstack([counts, counts.sum(0)])
+    runs = counts.sum(axis=1)
+    columns = {"truth": np.array([*truths, "all"]), "runs": runs, "right": right / runs}
+    return Confusion(
+        columns | dict(zip(answers, counts.T, strict=True)), dict.fromkeys(answers, PLAIN)
+    )
+
+
 def score(
     dataset: Any,
     method: str | Callable[..., Any],
@@ -124,7 +163,7 @@ def score(
     quantity: str = "frequency",
     sensors: str | list[str] | None = None,
     by: str | None = None,
-) -> MethodScores:
+) -> Any:
     """Score a method over a data set from `synth`, given as itself, its file or its folder.
 
     `method` is "counting", "spectrum", "diffusion", "modes", "cross_correlation", or a function
@@ -132,6 +171,9 @@ def score(
     SI value of `quantity`, or a dictionary of quantities, which may include the `front_times` of
     the slugs it found. The result is a table with a row for each quantity, and for each value of
     the varied key `by`. `bias`, `scatter` and `aape` are percent of the truth.
+
+    The methods "regime" and "pattern" give a confusion matrix. So does a function that names one,
+    with that word as its `quantity`.
     """
 
     if isinstance(dataset, str | os.PathLike):
@@ -159,6 +201,9 @@ def score(
     keys = [str(name) for name, values in dataset.variables.items() if values.dims == ("run",)]
     if by is not None and by not in keys:
         raise InputError(f"by: the runs have no '{by}'. {suggest(by, keys)}")
-    return _score(
-        dataset, _BUILT_IN[method] if isinstance(method, str) else method, sensors, quantity, by
-    )
+    function = _BUILT_IN[method] if isinstance(method, str) else method
+    if (kind := method if isinstance(method, str) else quantity) in _CLASSES:
+        if by is not None or len(sensors) > 1:
+            raise InputError("A confusion matrix takes one sensor, and no `by`.")
+        return _confusion(dataset, function, sensors[0], kind == "pattern")
+    return _score(dataset, function, sensors, quantity, by)

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from slugsim._case.setup import Setup
 from slugsim._errors import InputError, SolveError, announce
 from slugsim._io import netcdf, output
 from slugsim._jobs import sensing
-from slugsim._jobs.simulate import plan_of
+from slugsim._jobs.planning import plan_of
 from slugsim._kinds import HOLDUP, TIME, kind_in
 from slugsim._record import Record, build, fields_of, stored
 from slugsim._results.dataset import AtSensors, Conditions, SlugRows
@@ -24,6 +25,7 @@ from slugsim._study.answers import run_notices
 from slugsim._study.design import Design, Settings, design_of
 from slugsim._study.runner import Journal, Part
 from slugsim._study.study import netcdf_name, variable
+from slugsim._tracking.plan import Plan
 from slugsim._tracking.run import track
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ _SERIES = {
     "signal": ("f4", np.nan, "what the instrument wrote, in the unit of signal_unit"),
     "measured_holdup": ("f4", np.nan, "the signal calibrated to holdup"),
     "true_holdup": ("f4", np.nan, "the holdup at the sensor"),
-    "label": ("i1", -1, "model-labelled: 1 slug, 0 film, -1 no sample"),
+    "label": ("i1", -1, "model-labelled: 1 slug, 0 film, 2 wave, 3 bubbly liquid, -1 no sample"),
 }
 _SLUG_NAMES = {
     "time": "front_time",
@@ -44,12 +46,11 @@ _SLUG_NAMES = {
 }
 
 
-def _record(case: Setup, rate: float) -> Part:
+def record(case: Setup, rate: float) -> Part:
+    """One run's arrays. `rate` is for the sensors that have none."""
     case = case.with_boundaries()
     profile = solve_line(case.line)
-    plan = plan_of(case, profile)
-    if plan is None:
-        raise SolveError("No part of the line is in slug flow.")
+    plan = cast(Plan, plan_of(case, profile, sensed=True))
     devices = sensing.place_sensors(case.model.sensors, plan, rate)
     tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length))
     traces = sensing.read_sensors(case.model.signal, tracked, devices)
@@ -62,6 +63,8 @@ def _record(case: Setup, rate: float) -> Part:
     part: dict[str, object] = {
         "status": "ok",
         "warnings": rows.codes([*case.notices, *profile.notices, *tracked.notices]),
+        "regime": next((t for t in traces if t.device.reads_holdup), traces[0]).regime,
+        "sensor_regime": [trace.regime for trace in traces],
         "position": positions,
         "gas_count": counts[:, 0],
         "liquid_count": counts[:, 1],
@@ -77,7 +80,7 @@ def _record(case: Setup, rate: float) -> Part:
         measured = (
             trace.reading.value if trace.device.reads_holdup else np.full(trace.time.size, np.nan)
         )
-        series = (trace.reading.raw, measured, trace.holdup, trace.passage.locate(trace.time)[1])
+        series = (trace.reading.raw, measured, trace.holdup, trace.labels)
         part |= {
             f"{name} {k}": s.astype(_SERIES[name][0])
             for name, s in zip(_SERIES, series, strict=True)
@@ -88,13 +91,13 @@ def _record(case: Setup, rate: float) -> Part:
 def _run(task: tuple[Setup, Settings, float]) -> Part:
     base, settings, rate = task
     try:
-        return _record(base.with_values(settings), rate)
+        return record(base.with_values(settings), rate)
     except Exception as error:
         return {name: np.asarray(text) for name, text in rows.failure(error, base).items()}
 
 
 def _common_clock(design: Design) -> tuple[float, list[Instrument]]:
-    """The duration and the sensors, from the case itself or the first run that has slugs."""
+    """The duration and the sensors, from the case itself or the first run, with slugs if any."""
     for key in (axis.key for axis in design.axes):
         if key == "tracking.duration" or (
             key.startswith("sensors")
@@ -105,18 +108,20 @@ def _common_clock(design: Design) -> tuple[float, list[Instrument]]:
                 f"study.vary: the runs of a data set share one clock and one set of "
                 f"sensors, so {key} cannot vary."
             )
-    for run in range(-1, min(design.runs, 200)):
+    for sensed, run in product((False, True), range(-1, min(design.runs, 200))):
         try:
             case = design.case.with_values(design.settings(run)) if run >= 0 else design.case
             case = case.with_boundaries()
-            plan = plan_of(case, solve_line(case.line))
+            plan = plan_of(case, solve_line(case.line), sensed)
         except (InputError, SolveError):
             if run < 0 and design.runs == 1:
                 raise
             continue
         if plan is not None:
             return plan.duration, sensing.place_sensors(case.model.sensors, plan)
-    raise SolveError("Neither the case nor its first runs have slugs to track. Change the rates.")
+    raise SolveError(
+        "Neither the case nor its first runs can be solved. Check it with `slugsim run`."
+    )
 
 
 def _tables(design: Design, journal: Journal) -> tuple[Record, SlugRows, AtSensors]:
@@ -129,7 +134,7 @@ def _tables(design: Design, journal: Journal) -> tuple[Record, SlugRows, AtSenso
     inputs["seed"] = np.array([design.settings(run)["tracking.seed"] for run in range(design.runs)])
     inputs |= {
         n: np.array([str(p.get(n, "")) for p in parts], object)
-        for n in ("status", "reason", "warnings")
+        for n in ("status", "reason", "warnings", "regime")
     }
     names = [name for name in done if name.startswith("slug_")]
     slugs = {
@@ -138,8 +143,9 @@ def _tables(design: Design, journal: Journal) -> tuple[Record, SlugRows, AtSenso
     slugs |= {name: np.concatenate([p[name] for p in parts if name in p]) for name in names}
     slugs["slug_sensor"] = slugs["slug_sensor"].astype(object)
     local = {
-        name: np.array([p.get(name, np.full(done[name].shape, np.nan)) for p in parts])
+        name: np.array([p.get(name, np.full(done[name].shape, blank)) for p in parts], kind)
         for name in fields_of(AtSensors)
+        for blank, kind in [("", object) if name == "sensor_regime" else (np.nan, float)]
     }
     return Record(inputs, kinds), build(SlugRows, **slugs), build(AtSensors, **local)
 
@@ -161,7 +167,12 @@ def _write(
     labels = xr.Dataset(
         {netcdf_name(name): ("run", *variable(runs, name)) for name in runs}
         | {name: ("slug", *variable(slugs, name)) for name in slugs}
-        | {name: (("run", "sensor"), *variable(local, name)) for name in local},
+        | {
+            name: (("run", "sensor"), *variable(local, name))
+            for name in local
+            if name != "sensor_regime"
+        }
+        | {"sensor_regime": (("run", "sensor"), local.sensor_regime)},
         {
             "time": ("time", time, {"units": "s"}),
             "sensor": np.array([d.name for d in devices], object),

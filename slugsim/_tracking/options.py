@@ -12,6 +12,7 @@ class Options:
     seed: int = 1
     inlet_slug_length: float | None = None
     inlet_frequency: float | None = None
+    measured_at: float | None = None
     inlet_spread: float = 0.5
     time_step: float | None = None
     section_length: float | None = None

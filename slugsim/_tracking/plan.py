@@ -25,6 +25,7 @@ MAX_SLUGS = 200_000
 MAX_CELL_STEPS = 2e11
 MAX_SAMPLES = 400_000  # rows of the outlet history; longer runs are sampled more coarsely
 _DEFAULT_SLUGS = 500
+_STILL_DURATION = 60.0
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
 _LONG_TRAIN = 2000, 1e9  # cells and cell steps, past both of which the grid is used
 _STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
@@ -265,12 +266,22 @@ def _check_size(plan: Plan) -> None:
 
 
 def make_plan(
-    steady: Profile, moments: Sequence[Moment], pigs: Sequence[Pig], options: Options
+    steady: Profile,
+    moments: Sequence[Moment],
+    pigs: Sequence[Pig],
+    options: Options,
+    sensed: bool = False,
 ) -> Plan | None:
-    """Work out a run. None means a straight line with no slugs, in which nothing changes."""
+    """Work out a run. None means a straight line with no slugs, in which nothing changes.
+
+    Such a line is run only if it is `sensed`.
+    """
     constant = len(moments) == 1 and not pigs
     if constant and steady.line.uniform and not steady.units.slugging.any():
-        return None
+        if not sensed:
+            return None
+        duration, warm_up = options.duration or _STILL_DURATION, options.warm_up or 0.0
+        options = replace(options, duration=duration, warm_up=warm_up)
     marches = _marches(steady, moments)
     flows = {id(march): (_outflow(march), march) for march in marches if march}
     slow, fast = (pick(flows.values(), key=lambda pair: pair[0])[1] for pick in (min, max))

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from slugsim._closures.catalogue import outside_range
+from slugsim._cycles import period_of
 from slugsim._errors import Notice
 from slugsim._flow.passage import Passage
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array
 from slugsim._steady import schedule
-from slugsim._tracking.cycles import period_of
 from slugsim._tracking.grid.cells import risers
 from slugsim._tracking.plan import Plan
 

@@ -20,7 +20,7 @@ def wake_table(zones: Point, selection: Selection) -> Array:
     table = selection.wake(every, lengths).reshape(len(zones), -1)
     if not np.isfinite(table).all():
         raise SolveError("The wake closure is not finite for some slug lengths. Choose another.")
-    return table
+    return zones.constants.wake_scale * table
 
 
 @inline

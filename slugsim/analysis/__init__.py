@@ -4,7 +4,7 @@ Arguments are SI numbers or pint quantities. Results hold SI numbers, with NaN f
 the trace does not support. Intervals are 95%.
 """
 
-from slugsim.analysis._channel import Regime, classify_regime
+from slugsim.analysis._channel import classify_regime
 from slugsim.analysis._counting import SlugCount, count_slugs
 from slugsim.analysis._diffusion import (
     Diffusion,
@@ -15,6 +15,7 @@ from slugsim.analysis._diffusion import (
 from slugsim.analysis._distribution import Distribution, holdup_distribution
 from slugsim.analysis._gamma import gamma_holdup, gamma_uncertainty
 from slugsim.analysis._hurst import RescaledRange, rescaled_range
+from slugsim.analysis._regime import Regime
 from slugsim.analysis._scores import Maximum, Scores, error_scores, locate_beta_maximum
 from slugsim.analysis._spectrum import Spectrum, spectrum
 from slugsim.analysis._velocity import (

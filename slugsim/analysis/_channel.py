@@ -14,34 +14,26 @@ from slugsim.analysis._counting import USUAL_THRESHOLD, SlugCount, count_with
 from slugsim.analysis._diffusion import Diffusion, diffusional_analysis, relative_diffusion
 from slugsim.analysis._distribution import Distribution, holdup_distribution
 from slugsim.analysis._hurst import RescaledRange, rescaled_range
+from slugsim.analysis._regime import Regime, judge
 from slugsim.analysis._signal import (
     MIN_SLUGS,
     as_positive,
     as_signal,
-    denoised,
     is_flat,
     present,
     smoothing,
 )
-from slugsim.analysis._spectrum import Spectrum, spectrum
+from slugsim.analysis._spectrum import Spectrum, cycle_of, spectrum
 from slugsim.analysis._velocity import (
     Lengths,
     Velocity,
     cross_velocity,
+    lengths_hold,
     slug_lengths,
     slug_velocities,
 )
 
-_LEANEST_SLUG = 0.4  # an upper mode below this is a wave, not a slug
 _SCALING_SAMPLES = 512
-
-
-@dataclass(frozen=True)
-class Regime:
-    """A verdict, "intermittent", "bubbly", "separated" or "unclear", and the evidence for it."""
-
-    verdict: str
-    evidence: tuple[str, ...]
 
 
 @dataclass
@@ -57,6 +49,8 @@ class Channel:
     diffusion: Diffusion | None = None
     ranges: RescaledRange | None = None
     randomness: float = np.nan
+    period: float = np.nan
+    swing: float = np.nan
     regime: Regime = Regime("unclear", ("The signal is not a holdup.",))
     notices: list[Notice] = field(default_factory=list)
 
@@ -66,40 +60,9 @@ class Channel:
         return self.slugs if self.regime.verdict == "intermittent" else None
 
 
-def _judge(
-    holdup: Array, modes: Distribution, slugs: SlugCount, diffusion: Diffusion | None
-) -> Regime:
-    low, high = np.percentile(present(denoised(holdup)), [0.5, 99.5])
-    two = np.isfinite(modes.slug_holdup)
-    evidence = [
-        f"Holdup has two modes, at {modes.film_holdup:.2f} and {modes.slug_holdup:.2f}."
-        if two
-        else f"Holdup has one mode and lies between {low:.2f} and {high:.2f}.",
-        f"{slugs.count} slugs cross the threshold of {slugs.threshold:.2f}.",
-    ]
-    if diffusion:
-        evidence.append(
-            f"β1 is {diffusion.beta_1:.2f}; Paglianti found 1.5 to 2 in intermittent flow and "
-            "0.9 to 1.2 in bubbly flow."
-        )
-    # Slugs too few or too uneven to make a mode still swing the holdup widely and coherently.
-    swinging = low < slugs.threshold - 0.25 and high > slugs.threshold + 0.05
-    if (two and modes.slug_holdup >= _LEANEST_SLUG) or (not two and swinging and high - low > 0.35):
-        verdict = "intermittent" if slugs.count >= MIN_SLUGS else "unclear"
-    elif is_flat(present(holdup)):
-        verdict = "unclear"
-        evidence.append("The trace is flat.")
-    elif high < 0.6:
-        verdict = "separated"
-    else:
-        incoherent = diffusion is not None and diffusion.beta_1 < 1.4
-        verdict = "bubbly" if modes.mean_holdup > 0.65 and incoherent else "unclear"
-    return Regime(verdict, tuple(evidence))
-
-
 def _caveats(channel: Channel, chosen_threshold: bool) -> list[Notice]:
     found, slugs = [], channel.slugs
-    if slugs and channel.regime.verdict != "intermittent":
+    if slugs and (channel.regime.verdict != "intermittent" or slugs.count < MIN_SLUGS):
         if slugs.count < MIN_SLUGS:
             found.append(
                 (
@@ -171,14 +134,18 @@ def examine(
     if holdup:
         channel.modes = holdup_distribution(values)
         channel.slugs = count_with(values, rate, channel.modes, threshold)
-        channel.regime = _judge(values, channel.modes, channel.slugs, channel.diffusion)
+        channel.regime = judge(values, channel.modes)
+    else:
+        channel.period, channel.swing = cycle_of(there, rate, channel.spectrum)
     channel.notices = _caveats(channel, threshold is not None)
     return channel
 
 
 def classify_regime(holdup: Any, rate: Any) -> Regime:
-    """Whether a holdup trace is intermittent, bubbly, separated or unclear, with the evidence."""
-    return examine("holdup", holdup, as_positive(rate, "frequency", "rate"), True).regime
+    """The regime of a holdup trace and its finer pattern, with a confidence and the evidence."""
+    as_positive(rate, "frequency", "rate")
+    values = as_signal(holdup, "holdup")
+    return judge(values, holdup_distribution(values))
 
 
 class EachSlug(NamedTuple):
@@ -246,6 +213,13 @@ def examine_pair(
         slugs, bubbles = slug_lengths(
             first.slugs, np.where(np.isfinite(own), own, velocity.velocity)
         )
+        if not lengths_hold(slugs, fronts, tails, spacing):
+            message = (
+                "A slug lasts far longer than it takes to pass between them, or its ends move at "
+                "very different speeds. No one velocity holds for it, so no length is given."
+            )
+            found.append(("no_slug_length", message))
+            slugs = bubbles = Lengths(np.full(fronts.size, np.nan))
         each = EachSlug(np.abs(fronts), np.abs(tails), slugs.values, bubbles.values)
     names = " and ".join(sorted((first.name, second.name)))
     return Pair(

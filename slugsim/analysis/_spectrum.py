@@ -1,5 +1,6 @@
 """The power spectrum, and how clear its peak is."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from slugsim._cycles import period_of
 from slugsim._jit import Array
 from slugsim.analysis._signal import (
     NO_INTERVAL,
@@ -55,6 +57,24 @@ def _welch(signal: Array, rate: float, width: int) -> tuple[Array, Array, int]:
     )
 
 
+def _repeat(values: Array, rate: float) -> float:
+    """The time after which the signal is like itself again, or NaN."""
+    block = 1 + values.size // 20_000
+    means = values[: values.size // block * block].reshape(-1, block).mean(axis=1)
+    return period_of(means, 0.0) * block / rate
+
+
+def cycle_of(values: Array, rate: float, found: Spectrum) -> tuple[float, float]:
+    """The period of a signal that cycles, and its median swing within one. NaN if it does not."""
+    period = math.nan if is_flat(values) else _repeat(values, rate)
+    period = period if period > 0 else 1 / found.peak_frequency
+    if not period > 0:
+        return math.nan, math.nan
+    width = min(max(round(period * rate), 2), values.size)
+    cycles = values[: values.size // width * width].reshape(-1, width)
+    return period, float(np.median(np.ptp(cycles, axis=1)))
+
+
 def spectrum(signal: Any, rate: Any) -> Spectrum:
     """The power spectral density of any signal sampled at `rate` (Hz), and its peak.
 
@@ -79,7 +99,12 @@ def spectrum(signal: Any, rate: Any) -> Spectrum:
     if contrast > 3 and power[top - 1 : top + 2].sum() > 0.6 * power.sum():
         chance = 0.0  # a few long cycles that hold most of the variance
     if contrast < max(_BROAD, chance) or peak * values.size / rate < _FEWEST_CYCLES:
-        return Spectrum(frequency, power, contrast=contrast)
+        # A short record has too few segments to tell a peak from chance, but it repeats itself.
+        peak = 1 / _repeat(values, rate)
+        if not (peak * values.size / rate >= _FEWEST_CYCLES and peak < rate / 4):
+            return Spectrum(frequency, power, contrast=contrast)
+        band = (max(peak - frequency[1], 0.0), peak + frequency[1])
+        return Spectrum(frequency, power, "broad", peak, band, contrast)
     weak = np.flatnonzero(np.r_[True, power[1:-1] < 0.5 * power[top], True])
     band = (
         (weak[weak < top].max() + 0.5) * frequency[1],

@@ -21,6 +21,7 @@ from slugsim.analysis._signal import (
 )
 
 _WEAKEST = 0.3  # correlation below which the two sensors did not see the same slugs
+_REACH = 300.0  # spacings over which a velocity between two sensors may be taken to hold
 
 
 @dataclass(frozen=True)
@@ -141,3 +142,10 @@ def slug_lengths(slugs: SlugCount, velocity: Any) -> tuple[Lengths, Lengths]:
     return fit_lengths(speed * (slugs.tail_times - slugs.front_times)), fit_lengths(
         speed * slugs.gaps
     )
+
+
+def lengths_hold(lengths: Lengths, fronts: Array, tails: Array, spacing: float) -> bool:
+    """Whether the velocity between two sensors can stand for that of a whole slug."""
+    both = present(np.log(np.abs(fronts / tails)))
+    uneven = both.size >= MIN_SLUGS and abs(np.median(both)) > np.log(2)
+    return not (uneven or lengths.mean > _REACH * spacing)

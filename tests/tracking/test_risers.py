@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import slugsim
-from slugsim._tracking.cycles import period_of
+from slugsim._cycles import period_of
 from validation import risers
 from validation.conditions import dead_oil, wet_gas
 

@@ -3,13 +3,12 @@
 import math
 
 import numpy as np
-
-from slugsim._jit import Array
+from numpy.typing import NDArray
 
 _LIKENESS = 0.4  # the least autocorrelation, one period on
 
 
-def period_of(pressure: Array, least_swing: float) -> float:
+def period_of(pressure: NDArray[np.float64], least_swing: float) -> float:
     """In samples. NaN unless the record repeats, and still swings at its end."""
     size = pressure.size
     if size < 32 or np.ptp(pressure[size // 2 :]) < max(least_swing, 0.3 * np.ptp(pressure)):

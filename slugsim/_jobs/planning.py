@@ -1,0 +1,106 @@
+"""A case's tracking run, with the inlet that gives what was measured further along."""
+
+import math
+
+from slugsim._case.keys import about
+from slugsim._case.setup import Setup
+from slugsim._case.timeline import pigs_of
+from slugsim._errors import InputError, Notice, SolveError
+from slugsim._steady.profile import Profile, solve_line
+from slugsim._tracking.options import Options
+from slugsim._tracking.plan import Plan, make_plan
+from slugsim._tracking.run import track
+
+_CLOSE = 0.015  # of the measured value; 500 slugs fix a mean no better
+_FARTHEST = 2.0  # the most by which the inlet's value may differ from it
+
+
+def _plan(setup: Setup, profile: Profile, sensed: bool = False) -> Plan | None:
+    options = Options(**dict(setup.model.tracking))
+    with about(setup.source):
+        return make_plan(profile, setup.schedule, pigs_of(setup.model), options, sensed)
+
+
+def _measured(setup: Setup, plan: Plan) -> tuple[bool, float]:
+    """Whether it is a frequency and not a length, and its value."""
+    given, line = plan.options, setup.line
+    value = given.inlet_frequency or given.inlet_slug_length or line.given
+    fault = (
+        "it is past the end of the pipe. Move it."
+        if (given.measured_at or 0) > line.route.length * (1 + 1e-9)
+        else "nothing was measured. Add inlet_frequency or inlet_slug_length."
+        if not value > 0
+        else "it needs steady slug flow, with no schedule or pigs."
+        if plan.changes or not plan.has_slugs
+        else None
+    )
+    if fault:
+        raise InputError(f"{setup.source}: tracking.measured_at: {fault}")
+    by_closure = not given.inlet_slug_length and line.selection.closing.kind == "frequency"
+    return bool(given.inlet_frequency or by_closure), value
+
+
+def _matched(setup: Setup, plan: Plan, position: float) -> Plan:
+    """Move the inlet's value first. If slugs still merge too much, weaken the wake."""
+    by_frequency, target = _measured(setup, plan)
+    key, unit = ("inlet_frequency", "Hz") if by_frequency else ("inlet_slug_length", "m")
+    wake, tried = setup.line.constants.wake_scale, list[tuple[float, float, float]]()
+
+    def planned(inlet: float, share: float, **others: None) -> Plan:
+        values = {f"tracking.{key}": f"{inlet!r} {unit}", "closures.constants.wake_scale": share}
+        case = setup.with_values(values | others).with_boundaries()
+        return _plan(case, solve_line(case.line)) or plan
+
+    def ratio(inlet: float, share: float) -> float:
+        """What arrives, over what was measured."""
+        trial = planned(inlet, share, **{"tracking.duration": None})
+        passage = track(trial, [position]).passages[0]
+        lengths = passage.slugs().slug_length
+        if not lengths.size:
+            raise SolveError("No slug reaches tracking.measured_at. Check the rates and the place.")
+        found = lengths.size / passage.duration if by_frequency else float(lengths.mean())
+        tried.append((found / target, inlet, share))
+        return found / target
+
+    inlet = target
+    for _ in range(6):
+        try:
+            found = ratio(inlet, wake)
+        except SolveError:  # an inlet that cannot make such slugs
+            if not tried:
+                raise
+            break
+        inlet /= found
+        if abs(found - 1) < _CLOSE or abs(math.log(inlet / target)) > math.log(_FARTHEST):
+            break
+    low, high, sign = 0.0, wake, -1 if by_frequency else 1
+    if sign * (tried[0][0] - 1) > 0:
+        while min(abs(own[0] - 1) for own in tried) > _CLOSE and high - low > 2e-3 * wake:
+            share = 0.5 * (low + high)
+            low, high = (low, share) if sign * (ratio(target, share) - 1) > 0 else (share, high)
+    found, inlet, share = min(tried, key=lambda own: abs(own[0] - 1))
+    message = f"An {key} of {inlet:.3g} {unit} gives {found * target:.3g} {unit} at {position:g} m"
+    message += f", with wake_scale = {share:.3g}." if share != wake else "."
+    best = planned(inlet, share)
+    best.notices.append(Notice("inlet_solved", message))
+    if abs(found - 1) > 3 * _CLOSE:
+        message = (
+            f"No inlet gives the measured {target:.3g} {unit}; the run is {found - 1:+.0%} out."
+        )
+        best.notices.append(Notice("measurement_unmet", message))
+    return best
+
+
+def plan_of(setup: Setup, profile: Profile, sensed: bool = False) -> Plan | None:
+    """None if the case has no slugs and nothing changes, unless it is `sensed`."""
+    model, position = setup.model, setup.model.tracking.measured_at
+    plan = _plan(setup, profile, sensed or position is not None)
+    if plan and position is not None:
+        plan = _matched(setup, plan, position)
+    if plan and plan.changes and model.flow.inlet_pressure and not plan.driven:
+        message = (
+            "flow.inlet_pressure holds at the start. The outlet pressure that gives it is then "
+            "held, and the inlet's moves. Give both pressures and no rate to hold the inlet's."
+        )
+        plan.notices.append(Notice("inlet_pressure_free", message))
+    return plan

@@ -1,0 +1,205 @@
+"""Fit named constants to a user's measurements."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from slugsim._case.case import CaseLike, open_case
+from slugsim._case.constants_file import constants_text
+from slugsim._errors import InputError, Notice, announce, ranked
+from slugsim._flow.point import Provenance
+from slugsim._io import output
+from slugsim._jit import Array
+from slugsim._record import Named, build
+from slugsim._results.calibration import Calibration, FitError, Fitted
+from slugsim._study.evidence import AT_POINTS, OF_LINES, Evidence, of_lines, of_points
+from slugsim._study.fitting import Factors, Problem
+
+# A constant is fitted only to what it governs, lest it make up for the error of another closure.
+_NEEDS = {
+    "friction_scale": ("pressure_gradient", "inlet_pressure"),
+    "velocity_scale": ("translational_velocity", "mean_holdup", "liquid_inventory"),
+    "slug_holdup_scale": ("slug_holdup",),
+    "slug_length_scale": ("slug_length", "frequency"),
+    "heat_transfer_scale": ("outlet_temperature",),
+    "wave_friction": ("mean_holdup", "liquid_inventory"),
+}
+_IDLE = "Fitting it does not lower the error on rows left out."
+_KELVIN = 20.0  # the error in temperature that first weighs as much as a factor of e
+_LOST = 1.0  # the residual of a row that the trial constants cannot solve
+
+
+@dataclass(frozen=True)
+class _Values:
+    """The measurements that the model can predict, end to end."""
+
+    evidence: Evidence
+    rows: dict[str, Array]
+
+    def joined(self, columns: Mapping[str, Array]) -> Array:
+        return np.concatenate([columns[name][rows] for name, rows in self.rows.items()])
+
+    @cached_property
+    def quantity(self) -> Array:
+        return np.arange(len(self.rows)).repeat([rows.size for rows in self.rows.values()])
+
+    @cached_property
+    def measured(self) -> Array:
+        return self.joined(self.evidence.measured)
+
+    @cached_property
+    def _floor(self) -> Array:
+        """Errors are relative, but for values far below the usual, as a gradient near zero."""
+        usual = [np.median(np.abs(self.evidence.measured[n][r])) for n, r in self.rows.items()]
+        return 0.02 * np.array(usual)[self.quantity]
+
+    @cached_property
+    def _thermal(self) -> Array:
+        return np.array([name == "outlet_temperature" for name in self.rows])[self.quantity]
+
+    def constants(self, factors: Factors) -> Factors:
+        return {name: getattr(self.evidence.start, name) * f for name, f in factors.items()}
+
+    def predicted(self, factors: Factors) -> Array:
+        return self.joined(self.evidence.predict(self.constants(factors)))
+
+    def residuals(self, factors: Factors) -> Array:
+        found = self.predicted(factors)
+        logs = np.arcsinh(found / self._floor) - np.arcsinh(self.measured / self._floor)
+        own = np.where(self._thermal, (found - self.measured) / _KELVIN, logs)
+        return np.nan_to_num(own, nan=_LOST)
+
+    def errors(self, found: Array) -> Array:
+        """The mean for each quantity. A row with no answer counts as wholly wrong."""
+        scale = np.maximum(np.abs(self.measured), self._floor)
+        miss = np.where(np.isnan(found), scale, np.abs(found - self.measured))
+        each = np.where(self._thermal, miss, 100 * miss / scale)
+        return np.bincount(self.quantity, each) / np.bincount(self.quantity)
+
+
+def _usable(evidence: Evidence, name: str, notices: list[Notice]) -> _Values:
+    start, rows = evidence.predict({}), {}
+    for quantity, values in evidence.measured.items():
+        good = np.isfinite(values + start[quantity]) & (values != 0)
+        if lost := int(np.sum(np.isfinite(values) & ~good)):
+            message = (
+                f"{lost} values of measured_{quantity} are left out: they are zero, or the model "
+                "has no answer for their rows."
+            )
+            notices.append(Notice("rows_left_out", message))
+        if good.any():
+            rows[quantity] = np.flatnonzero(good)
+    if not rows:
+        raise InputError(
+            f"{name}: no measured row can be solved. Check the inputs and their units."
+        )
+    return _Values(evidence, rows)
+
+
+def _reason(name: str, values: _Values, known: Mapping[str, str]) -> str:
+    if not set(_NEEDS[name]) & set(values.rows):
+        needs = " or ".join(f"measured_{n}" for n in _NEEDS[name] if n in known)
+        return f"It needs {needs or 'another kind of table'}."
+    return "The data do not fix it within a factor of 1.5."
+
+
+def _fit(
+    values: _Values, problem: Problem
+) -> tuple[dict[str, tuple[float, float]], Array, set[str]]:
+    """The factors, the cross-validated values, and the constants that do not lower their error."""
+    names, idle = [n for n, needs in _NEEDS.items() if set(needs) & set(values.rows)], set[str]()
+    before = values.predicted({})
+    while True:
+        fitted, after = problem.determined(names), before.copy()
+        for part, factors in problem.folds(list(fitted)):
+            after[part] = values.predicted(factors)[part]
+        change = np.log((values.errors(after) + 1e-9) / (values.errors(before) + 1e-9))
+        own = {n: change[np.isin(list(values.rows), _NEEDS[n])].mean() for n in fitted}
+        if max(own.values(), default=-1) < 0:
+            return fitted, after, idle
+        idle.add(worst := max(own, key=own.__getitem__))
+        names = [name for name in fitted if name != worst]
+
+
+def calibrate(
+    data: str | os.PathLike[str],
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    case: CaseLike | None = None,
+) -> Calibration:
+    """Fit constants to the `measured_` columns of a table of points, or of tests of a `case`.
+
+    With a `folder`, it writes `constants.toml`, `calibration.json` and `report.html`.
+    """
+    path = Path(data)
+    evidence = of_points(path) if case is None else of_lines(path, open_case(case))
+    notices = list(evidence.notices)
+    values = _usable(evidence, str(path), notices)
+    used = np.concatenate([*values.rows.values()])
+    before = values.predicted({})
+    fitted, after, idle = _fit(
+        values, Problem(values.residuals, values.quantity, evidence.runs[used])
+    )
+    errors = {}
+    pairs = zip(values.errors(before).tolist(), values.errors(after).tolist(), strict=True)
+    for (name, rows), (old, new) in zip(values.rows.items(), pairs, strict=True):
+        unit = "K" if name == "outlet_temperature" else "%"
+        errors[name] = build(FitError, rows=rows.size, unit=unit, before=old, after=new)
+        if new > 1.05 * old + 0.1:
+            message = (
+                f"On rows left out of the fit, {name} errs by {new:.3g} {unit}, up from {old:.3g}."
+            )
+            notices.append(Notice("calibration_no_gain", message))
+    if not fitted:
+        notices.append(
+            Notice("calibration_no_gain", "No constant was fitted; each has its reason.")
+        )
+    constants = values.constants({name: factor for name, (factor, _) in fitted.items()})
+    known = AT_POINTS if case is None else OF_LINES
+    found = build(
+        Calibration,
+        data=path.name,
+        constants=Named(
+            {
+                name: build(
+                    Fitted,
+                    value=value,
+                    interval=(value / fitted[name][1], value * fitted[name][1]),
+                    start=getattr(evidence.start, name),
+                )
+                for name, value in constants.items()
+            }
+        ),
+        not_fitted={
+            n: _IDLE if n in idle else _reason(n, values, known) for n in _NEEDS if n not in fitted
+        },
+        errors=Named(errors),
+    )
+    if folder is not None:
+        from slugsim._report.calibration_page import write_calibration
+
+        mask = np.isin(np.arange(evidence.runs.size), used)
+        spans = tuple((n, v.min(), v.max()) for n, v in evidence.conditions(mask).items())
+        own = {} if case is None else _own_constants(case)
+        series = {
+            name: [column[values.quantity == k] for column in (values.measured, before, after)]
+            for k, name in enumerate(values.rows)
+        }
+        with output.result_folder(Path(folder)) as stage:
+            text = constants_text(own | constants, Provenance(path.name, spans))
+            (stage / "constants.toml").write_text(text, "utf-8")
+            document = output.to_json(output.document(ranked(notices), found.to_dict()))
+            (stage / "calibration.json").write_text(document, "utf-8")
+            write_calibration(found, series, notices, stage / "report.html")
+    announce(ranked(notices))
+    return found
+
+
+def _own_constants(case: CaseLike) -> dict[str, object]:
+    """Those that the case sets, since the file takes the place of its table."""
+    table = open_case(case).tables.get("closures", {}).get("constants", {})
+    return {name: value for name, value in table.items() if name != "calibration"}
