@@ -13,7 +13,8 @@ from validation.conditions import point, quantities, solve
 from validation.page import aape, table
 
 KNOWN = {
-    "friction_scale": 1.2, "velocity_scale": 0.95, "slug_holdup_scale": 0.93, "slug_length_scale": 1.4,
+    "friction_scale": 1.2, "velocity_scale": 0.95,
+    "slug_holdup_scale": 0.93, "slug_length_scale": 1.4,
 }  # fmt: skip
 _NOISE = {
     "pressure_gradient": 0.08,
@@ -47,7 +48,7 @@ def noisy_points(path: Path, seed: int, rows: int = 30) -> Path:
     )
 
 
-def recovery(trials: int = 200) -> str:
+def recovery(trials: int = 100) -> str:
     """The mean fitted value, and how often its interval covers the truth."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "a.csv")

@@ -60,7 +60,8 @@ def _parity(name: str, series: Sequence[Array], ax: "Axes") -> None:
     ax.plot(ends, ends, color=GREY, lw=0.8)
     ax.plot(measured, before, "x", color=ORANGE, ms=4, label="Before")
     ax.plot(measured, after, "o", color=BLUE, ms=3, label="After, left out of the fit")
-    finish(ax, _TITLES.get(name, words(name)), "Measured", "Predicted", True)
+    finish(ax, _TITLES.get(name, words(name)), "Measured", "Predicted")
+    ax.legend(loc="upper left", fontsize=8, frameon=False)
 
 
 def write_calibration(

@@ -76,3 +76,9 @@ def test_no_length_comes_from_a_passing_velocity():
     pair = {"a holdup": holdup, "b holdup": np.roll(holdup, 2)}
     found = slugsim.analyze(pair, rate="1 Hz", spacing="10 m")
     assert found.pair.slug_length is None and "no_slug_length" in {w.code for w in found.warnings}
+
+
+@pytest.mark.parametrize(("phase", "holdup"), [("gas", 1), ("liquid", 0)])
+def test_a_sensor_in_one_phase_reads_it(phase, holdup):
+    result = slugsim.run(water_line(sensors=RINGS, **{f"flow__{phase}": "0 m/s"}))
+    assert result.sensors["ring"].truth.mean_holdup == pytest.approx(holdup, abs=1e-3)

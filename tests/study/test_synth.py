@@ -10,7 +10,7 @@ def made(example, tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
     case = example(
         "dataset",
-        study={"vary": {"flow.liquid": ["0.6 m/s", "0.01 m/s", "1 m/s"]}},
+        study={"vary": {"flow.liquid": ["0.6 m/s", "0.01 m/s", "1 m/s", "900 m/s"]}},
         tracking__duration="60 s",
     )
     with slugsim.synth(case, folder, csv=True, workers=1) as data:
@@ -19,7 +19,8 @@ def made(example, tmp_path_factory):
 
 def test_a_data_set_holds_labels_that_match_its_slug_table(made):
     data, folder = made
-    assert list(data.status.values) == ["ok", "failed", "ok"]
+    assert list(data.status.values) == ["ok", "ok", "ok", "failed"]
+    assert list(data.regime.values) == ["slug", "stratified", "slug", ""]
     label = data.label.sel(run=2, sensor="gamma").values
     fronts = data.slug_front_time.values[
         (data.slug_run.values == 2) & (data.slug_sensor.values == "gamma")
@@ -55,6 +56,6 @@ def test_a_method_with_known_faults_gets_their_scores(made):
 
 
 def test_built_in_methods_meet_their_targets_with_preset_noise(made):
-    assert slugsim.score(made[0], "counting", by="flow.liquid").aape.max() < 5
+    assert slugsim.score(made[0], "counting", by="flow.liquid").aape[[0, 2]].max() < 5
     assert slugsim.score(made[0], "cross_correlation").aape[0] < 3
     assert slugsim.score(made[0], "modes", sensors="gamma").aape[0] < 3
