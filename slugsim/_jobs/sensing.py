@@ -138,6 +138,8 @@ def read_sensors(signal: model.Signal, track: Track, devices: list[Instrument]) 
         k = min(int(np.searchsorted(distance, device.position)), distance.size - 1)
         here, local = units.columns().at(k), units.point[[k]]
         regime = regime_of(str(here.pattern), here.subregime, float(here.mean_holdup), local)  # type: ignore[arg-type]
+        if here.pattern != "intermittent" and passage.slugs().time.size:
+            regime = "slug"  # they come from upstream
         regime = "changing" if plan.changes or track.period > 0 else regime
         surface = surface_of(
             regime, float(here.mean_holdup), local, device.position, passage, texture
