@@ -45,12 +45,15 @@ def test_output_that_is_redirected_in_cp1252_does_not_fail(work):
     assert "m³/h" in done.stdout.decode("cp1252")
 
 
-def test_netcdf_files_work_under_a_path_that_is_not_ascii(example, tmp_path, monkeypatch):
-    class Narrow(netCDF4.Dataset):
-        def __init__(self, path, *arguments, **options):
-            assert str(path).isascii()
-            super().__init__(path, *arguments, **options)
+class Narrow(netCDF4.Dataset):
+    """Not local to its test: netCDF4 crashes if a subclass is collected with its instances."""
 
+    def __init__(self, path, *arguments, **options):
+        assert str(path).isascii()
+        super().__init__(path, *arguments, **options)
+
+
+def test_netcdf_files_work_under_a_path_that_is_not_ascii(example, tmp_path, monkeypatch):
     monkeypatch.setattr(netCDF4, "Dataset", Narrow)
     case = example("dataset", study=None, tracking__duration="30 s")
     with slugsim.synth(case, tmp_path / "Mesures à Ålesund", workers=1) as data:
