@@ -8,6 +8,7 @@ from slugsim._closures.selection import Selection
 from slugsim._errors import SolveError
 from slugsim._flow.point import Point
 from slugsim._jit import Array, inline
+from slugsim._tracking.lanes import Lanes, floor, maximum, minimum, pair
 
 SPREAD_LIMIT = 4.0  # standard deviations at which random lengths are cut off
 _ROWS, _REACH = 161, 80.0  # the second in diameters
@@ -24,11 +25,12 @@ def wake_table(zones: Point, selection: Selection) -> Array:
 
 
 @inline
-def wake_at(table: Array, zone: int, diameters: float) -> float:
+def wake_at(table: Array, zone: Lanes, diameters: Lanes) -> Lanes:
     """The wake behind a slug of this length."""
-    place = min(diameters * ((_ROWS - 1) / _REACH), _ROWS - 1.000001) if diameters > 0 else 0.0
-    row = int(place)
-    return table[zone, row] + (place - row) * (table[zone, row + 1] - table[zone, row])
+    place = minimum(maximum(0.0, diameters * ((_ROWS - 1) / _REACH)), _ROWS - 1.000001)
+    row = floor(place)
+    low, high = pair(table, zone * _ROWS + row, 0)
+    return low + (place - row) * (high - low)
 
 
 @inline

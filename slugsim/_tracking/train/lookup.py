@@ -1,73 +1,100 @@
 """Reading the tables, and the small relations between a cell's fields."""
 
 import math
-from typing import Any
 
 from slugsim._jit import Array, inline
+from slugsim._tracking.lanes import Lanes, Mask, floor, maximum, minimum, pair, size, sqrt
 from slugsim._tracking.records import Record
 from slugsim._tracking.train import state as s
+from slugsim._tracking.train.cells import Cell, cell
+from slugsim._tracking.train.state import Tables
 
-Place = tuple[int, float]  # a row of a table, and the share of the way to the next
+Place = Lanes  # a row of a table, plus the share of the way to the next
+Pair = tuple[Lanes, Lanes]  # a column of a table, and the next
 MARGIN = 0.03  # the least step in holdup between a slug and its film
+_ROW_HOLDUP = s.HOLDUP_EDGE / (s.HOLDUPS - 1) ** 2
 
 
 @inline
-def _place(position: float, count: int) -> Place:
-    position = min(position, count - 1.000001) if position > 0 else 0.0  # NaN reads row 0
-    row = int(position)
-    return row, position - row
+def _place(position: Lanes, count: int) -> Place:
+    return minimum(maximum(0.0, position), count - 1.000001)  # NaN reads row 0
 
 
 @inline
-def velocity_place(run: Record, velocity: float) -> Place:
+def _parts(place: Place) -> Pair:
+    row = floor(place)
+    return row, place - row
+
+
+@inline
+def velocity_place(run: Record, velocity: Lanes) -> Place:
     """Rows are even in U/(|U| + scale)."""
-    squeezed = velocity / (abs(velocity) + run.velocity_scale)
-    return _place((squeezed / s.VELOCITY_EDGE + 1) * (0.5 * (s.VELOCITIES - 1)), s.VELOCITIES)
+    squeezed, middle = velocity / (size(velocity) + run.velocity_scale), 0.5 * (s.VELOCITIES - 1)
+    return _place(squeezed * (middle / s.VELOCITY_EDGE) + middle, s.VELOCITIES)
 
 
 @inline
-def distance_place(run: Record, distance: float) -> Place:
+def distance_place(run: Record, distance: Lanes) -> Place:
     """Rows are even in √(z/(z + scale))."""
-    distance = max(distance, 0.0)
-    squeezed = math.sqrt(distance / (distance + s.DISTANCE_SCALE * run.diameter))
+    distance = maximum(distance, 0.0)
+    squeezed = sqrt(distance / (distance + s.DISTANCE_SCALE * run.diameter))
     return _place(squeezed * (s.DISTANCES - 1), s.DISTANCES)
 
 
 @inline
-def holdup_place(holdup: float) -> Place:
+def holdup_place(holdup: Lanes) -> Place:
     """Rows are even in √H."""
-    return _place(math.sqrt(max(holdup, 0.0) / s.HOLDUP_EDGE) * (s.HOLDUPS - 1), s.HOLDUPS)
+    return _place(sqrt(maximum(holdup, 0.0) / s.HOLDUP_EDGE) * (s.HOLDUPS - 1), s.HOLDUPS)
 
 
 @inline
-def read(table: Array, zone: int, at: Place, column: int) -> float:
-    """A value of the slug table."""
-    low = table[zone, at[0], column]
-    return low + at[1] * (table[zone, at[0] + 1, column] - low)
+def section_at(t: Tables, run: Record, position: Lanes) -> tuple[Lanes, Lanes]:
+    """The zone and the height of a position."""
+    row = floor(_place(position * run.sections_per_metre + 1, s.SECTIONS + 2)) * s.SECTION_COLUMNS
+    datum, sine = pair(t.sections, row, s.DATUM)
+    return pair(t.sections, row, s.ZONE)[0], datum + sine * position
 
 
 @inline
-def read_row(table: Array, zone: int, at: Place, row: int, column: int) -> float:
-    """A value of the film or bulge table, on one row of its second axis."""
-    low = table[zone, at[0], row, column]
-    return low + at[1] * (table[zone, at[0] + 1, row, column] - low)
+def _blend(low: Pair, high: Pair, part: Lanes) -> Pair:
+    return low[0] + part * (high[0] - low[0]), low[1] + part * (high[1] - low[1])
 
 
 @inline
-def read_both(table: Array, zone: int, at: Place, along: Place, column: int) -> float:
-    """A value of the film or bulge table."""
-    low = read_row(table, zone, at, along[0], column)
-    return low + along[1] * (read_row(table, zone, at, along[0] + 1, column) - low)
+def read_slug(t: Tables, zone: Lanes, at: Place, column: int) -> Pair:
+    row, part = _parts(at)
+    index = (zone * s.VELOCITIES + row) * s.SLUG_COLUMNS
+    return _blend(pair(t.slug, index, column), pair(t.slug, index, column + s.SLUG_COLUMNS), part)
 
 
 @inline
-def section_of(nodes: Array, position: float, hint: int) -> int:
-    """The section that holds a position, found by walking from a nearby one."""
-    while hint < nodes.size - 2 and position >= nodes[hint + 1]:
-        hint += 1
-    while hint > 0 and position < nodes[hint]:
-        hint -= 1
-    return hint
+def read_film(t: Tables, zone: Lanes, at: Place, along: Place) -> tuple[Pair, Pair]:
+    """Flux and gradient; then the flux's slope in holdup, and the gradient's rise over a row."""
+    (row, part), (thin, thicker) = _parts(at), _parts(along)
+    index = ((zone * s.VELOCITIES + row) * s.HOLDUPS + thin) * s.FILM_COLUMNS
+    faster = s.HOLDUPS * s.FILM_COLUMNS
+    slow, fast = pair(t.film, index, s.FILM_COLUMNS), pair(t.film, index, faster + s.FILM_COLUMNS)
+    low = _blend(pair(t.film, index, 0), pair(t.film, index, faster), part)
+    high = _blend(slow, fast, part)
+    slope = (high[0] - low[0]) / ((2 * thin + 1) * _ROW_HOLDUP)
+    return _blend(low, high, thicker), (slope, fast[1] - slow[1])
+
+
+@inline
+def read_bulge(t: Tables, zone: Lanes, at: Place, along: Place) -> Pair:
+    """The bulge's volume and mixing loss, to a distance behind the nose."""
+    (row, part), (distance, beyond) = _parts(at), _parts(along)
+    index = ((zone * s.VELOCITIES + row) * s.DISTANCES + distance) * s.BULGE_COLUMNS
+    faster, further = s.DISTANCES * s.BULGE_COLUMNS, s.BULGE_COLUMNS
+    near = _blend(pair(t.bulge, index, 0), pair(t.bulge, index, faster), part)
+    far = _blend(pair(t.bulge, index, further), pair(t.bulge, index, faster + further), part)
+    return _blend(near, far, beyond)
+
+
+@inline
+def bulge_within(t: Tables, run: Record, zone: float, at: Place, distance: float) -> float:
+    """The bulge's volume to this distance behind the nose."""
+    return read_bulge(t, zone, at, distance_place(run, distance))[0]
 
 
 @inline
@@ -78,24 +105,33 @@ def density_at(run: Record, pressure: float) -> float:
 
 
 @inline
-def head_of(cells: Any, j: int, run: Record) -> float:
+def head_of(cells: Array, j: int) -> float:
     """The downstream border of cell `j`."""
-    return cells[j - 1].tail if j > 0 else run.length
+    return cell(cells, j - 1).tail
 
 
 @inline
-def locate_front(c: Record, head: float) -> None:
-    """Share the cell between film and slug so that they hold its liquid.
+def at_outlet(c: Cell, run: Record) -> Mask:
+    """Whether the cell's slug is leaving the pipe."""
+    return c.front >= run.length - 1e-3 * run.diameter
+
+
+@inline
+def locate_front(c: Cell, head: Lanes) -> None:
+    """Share a cell between film and slug so that they hold its liquid.
 
     The front may land past either border; the cell then merges or empties into the outlet.
     """
-    span = head - c.tail
-    if c.slug:
-        c.film = min(max(c.film, 0.0), c.body - MARGIN)
-        deficit = c.body * span - c.liquid
-        c.bulge = min(c.bulge, 30 * max(deficit, 0.0))
-        c.front = head - (deficit + c.bulge) / (c.body - c.film)
-    else:
-        c.bulge = min(c.bulge, 0.9 * max(c.liquid, 0.0))
-        c.film = min(max((c.liquid - c.bulge) / span, 0.0), s.HOLDUP_EDGE)
-        c.front = c.tail
+    body = c.body
+    film = minimum(maximum(c.film, 0.0), body - MARGIN)
+    deficit = body * (head - c.tail) - c.liquid
+    bulge = minimum(c.bulge, 30 * maximum(deficit, 0.0))
+    c.film, c.bulge, c.front = film, bulge, head - (deficit + bulge) / (body - film)
+
+
+@inline
+def level_feed(c: Cell, head: float) -> None:
+    """Spread the last cell's liquid as a film."""
+    c.bulge = min(c.bulge, 0.9 * max(c.liquid, 0.0))
+    c.film = min(max((c.liquid - c.bulge) / (head - c.tail), 0.0), s.HOLDUP_EDGE)
+    c.front = c.tail

@@ -2,16 +2,17 @@
 
 from slugsim._jit import Array, kernel
 from slugsim._tracking.records import Records
+from slugsim._tracking.train.cells import capacity_of
 from slugsim._tracking.train.dynamics import (
     advance_cells,
     advance_gas,
     cross_borders,
-    load_cells,
     solve_momentum,
 )
 from slugsim._tracking.train.ends import admit_units, drain_outlet
+from slugsim._tracking.train.forces import load_cells
 from slugsim._tracking.train.probes import record_crossings, sample_state
-from slugsim._tracking.train.remesh import merge_cells
+from slugsim._tracking.train.remesh import first_to_merge, merge_cells
 from slugsim._tracking.train.state import Tables
 
 PAUSED, STALLED = range(2)
@@ -21,7 +22,7 @@ HEADROOM = 256  # cells, events and random numbers that one step may need
 @kernel
 def advance(
     runs: Records,
-    cells: Records,
+    cells: Array,
     t: Tables,
     normals: Array,
     probes: Array,
@@ -38,7 +39,7 @@ def advance(
     budget += run.cell_steps
     while run.time < until and run.cell_steps < budget:
         if (
-            run.cells + HEADROOM > cells.size
+            run.cells + HEADROOM > capacity_of(cells)
             or run.events + HEADROOM * probes.shape[0] > events.shape[0]
             or run.draws + HEADROOM > normals.size
         ):
@@ -61,10 +62,12 @@ def advance(
         run.time += dt
         advance_cells(cells, t, run, dt)
         advance_gas(cells, run, dt)
-        record_crossings(cells, t, run, probes, events, dt)
+        record_crossings(cells, run, probes, events, dt)
         drain_outlet(cells, t, run)
         admit_units(cells, t, run, normals)
-        if merge_cells(cells, run):
+        start = first_to_merge(cells, run)
+        if start < run.cells:
+            merge_cells(cells, run, start)
             drain_outlet(cells, t, run)
 
         for k in range(first, run.samples):  # each was sampled at the start of the step

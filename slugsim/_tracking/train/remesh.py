@@ -1,8 +1,10 @@
 """Changes to the train itself: slugs die, and cells merge."""
 
 from slugsim._jit import Array, inline, step
-from slugsim._tracking.records import Record, Records
+from slugsim._tracking.lanes import WIDTH, Mask, anywhere
+from slugsim._tracking.records import Record
 from slugsim._tracking.train import lookup as look
+from slugsim._tracking.train.cells import Cell, block, cell, move
 from slugsim._tracking.wakes import lognormal
 
 BRIDGED = 0.85  # a film this thick closes the pipe
@@ -15,67 +17,58 @@ def draw(run: Record, normals: Array, median: float) -> float:
 
 
 @inline
-def cut_off(c: Record, part: Record, head: float, position: float, liquid: float) -> None:
-    """`part`, a copy of `c`, takes the stretch downstream of `position` with this much liquid."""
-    part.gas = c.gas * (head - position - liquid) / (head - c.tail - c.liquid)
-    part.tail, part.liquid, part.slug = position, liquid, 0
-    c.gas -= part.gas
-    c.liquid -= liquid
-
-
-@inline
-def add_slug(c: Record, film: float, body: float, bulge: float) -> None:
-    c.slug, c.film, c.body, c.bulge, c.pickup = 1, film, body, bulge, 0.0
-    c.tail_section = c.front_section = c.film_section
-    c.tail_slip = 1.0  # a nose, until the next step reads the tables
-
-
-@inline
-def gathers_feed(c: Record, run: Record, head: float) -> bool:
+def gathers_feed(c: Cell, run: Record, head: float) -> bool:
     """Whether the last cell is gathering the feed for the next inlet slug."""
     return head - c.tail < run.longest_unit
 
 
 @inline
-def _is_dead(c: Record) -> bool:
-    return c.slug and c.front <= c.tail
+def _must_merge(a: Cell, b: Cell, b_has_slug: Mask, run: Record) -> Mask:
+    """Whether `b` joins `a` downstream of it: the slug between them has died, or the bubble."""
+    no_bubble = b.body * (a.tail - b.tail) - b.liquid < 0.01 * run.diameter
+    return (a.front <= a.tail) | (b_has_slug & no_bubble)
 
 
 @inline
-def _must_merge(a: Record, b: Record, run: Record) -> bool:
-    """Whether cell `b` joins the cell `a` downstream of it."""
-    if _is_dead(a) or not a.slug:
-        return True
-    return b.slug and b.body * (a.tail - b.tail) - b.liquid < 0.01 * run.diameter  # no bubble left
-
-
-@inline
-def _merge(a: Record, b: Record, head: float) -> None:
+def _merge(a: Cell, b: Cell, head: float) -> None:
     """`a` takes over `b`. Their liquid and gas add."""
-    if a.slug and not _is_dead(a):
+    if a.front > a.tail:
         share = b.liquid / (b.liquid + a.body * (a.front - a.tail))
         a.velocity += share * (b.velocity - a.velocity)
         a.body += share * (b.body - a.body)
     else:
         film = a.liquid - a.bulge + b.film * (a.tail - b.front) + b.bulge
         a.film = film / max(head - b.front, 1e-9)
-        a.slug, a.body, a.velocity, a.pickup = b.slug, b.body, b.velocity, b.pickup
-    a.tail, a.liquid, a.gas = b.tail, a.liquid + b.liquid, a.gas + b.gas
-    a.tail_section, a.front_section = b.tail_section, b.front_section
-    a.speed, a.tail_slip = b.speed, b.tail_slip
-    look.locate_front(a, head)
+        a.body, a.velocity, a.pickup = b.body, b.velocity, b.pickup
+    a.tail, a.liquid, a.gas, a.speed = b.tail, a.liquid + b.liquid, a.gas + b.gas, b.speed
+
+
+@inline
+def first_to_merge(cells: Array, run: Record) -> int:
+    """A cell ahead of which none must merge; past the last if none must at all."""
+    last = run.cells - 1
+    for j in range(1, run.cells, WIDTH):
+        a, b = block(cells, j - 1), block(cells, j)
+        if anywhere((b.number <= last) & _must_merge(a, b, b.number < last, run)):
+            return j
+    return run.cells
 
 
 @step
-def merge_cells(cells: Records, run: Record) -> bool:
-    """Join each cell whose slug has died, or whose bubble has gone. True if there was one."""
-    count = 1
-    for j in range(1, run.cells):
+def merge_cells(cells: Array, run: Record, start: int) -> None:
+    """Join each cell from `start` on whose slug has died, or whose bubble has gone."""
+    count = start
+    for j in range(start, run.cells):
+        slug = j < run.cells - 1
         if count < j:
-            cells[count] = cells[j]
-        while count > 0 and _must_merge(cells[count - 1], cells[count], run):
-            _merge(cells[count - 1], cells[count], look.head_of(cells, count - 1, run))
+            move(cells, j, count, 1)
+        while count > 0 and _must_merge(cell(cells, count - 1), cell(cells, count), slug, run):
             count -= 1
+            a, head = cell(cells, count), look.head_of(cells, count)
+            _merge(a, cell(cells, count + 1), head)
+            if slug:
+                look.locate_front(a, head)
+            else:
+                look.level_feed(a, head)
         count += 1
-    merged, run.cells = count < run.cells, count
-    return merged
+    run.cells = count

@@ -12,6 +12,7 @@ from slugsim._tracking.plan import MAX_SLUGS, Plan
 from slugsim._tracking.result import BINS, Ends, Frames, Progress, Track, frame_times
 from slugsim._tracking.train import loop
 from slugsim._tracking.train import state as s
+from slugsim._tracking.train.cells import MARGINS, column, enlarged
 from slugsim._tracking.train.passage import passage_at
 from slugsim._tracking.train.start import build_tables, fill_pipe, new_run, parts_of
 
@@ -24,9 +25,8 @@ class _Tracker:
     def __init__(self, plan: Plan, positions: Sequence[float]) -> None:
         self.plan, self.tables, self.runs = plan, build_tables(plan), new_run(plan)
         filling, self.random = np.random.default_rng(plan.options.seed).spawn(2)
-        self.cells = fill_pipe(plan, self.tables, filling)
         self.run = self.runs[0]
-        self.run["cells"] = self.cells.size
+        self.cells, self.run["cells"] = fill_pipe(plan, filling)
         self.normals = np.empty(0)
         inside = plan.line.route.length - 0.01 * plan.line.diameter
         self.probes = np.array([(min(x, inside), 0.0) for x in positions]).reshape(-1, 2)
@@ -36,17 +36,18 @@ class _Tracker:
         self.history = np.empty((rows, len(s.HISTORY_COLUMNS) + 2 * len(positions)))
         self.initial = self.inventory()
 
+    def field(self, name: str) -> Array:
+        return column(self.cells, name, self.run["cells"])
+
     def inventory(self) -> Array:
-        cells = self.cells[: self.run["cells"]]
-        return np.array([math.fsum(cells["liquid"]), math.fsum(cells["gas"])])
+        return np.array([math.fsum(self.field("liquid")), math.fsum(self.field("gas"))])
 
     def _restock(self) -> None:
         run, reserve = self.run, 2 * loop.HEADROOM
-        if run["cells"] + reserve > self.cells.size:
+        if run["cells"] + reserve + 2 * MARGINS > self.cells.shape[1]:
             if run["cells"] > 2 * MAX_SLUGS:
                 raise SolveError(f"Tracking stopped at {run['time']:.6g} s: too many slugs formed.")
-            more = np.zeros(run["cells"] + 2 * reserve, s.CELL)
-            self.cells = np.concatenate([self.cells[: run["cells"]], more]).astype(s.CELL)
+            self.cells = enlarged(self.cells, run["cells"], 2 * (run["cells"] + reserve))
         if run["draws"] + reserve > self.normals.size:
             fresh = self.random.standard_normal(4 * reserve)
             self.normals, run["draws"] = np.r_[self.normals[run["draws"] :], fresh], 0
@@ -64,8 +65,8 @@ class _Tracker:
         steps = run["steps"] - before[1]
         crawling = steps > 200 and run["time"] - before[0] < 1e-4 * steps * self.plan.time_step
         if outcome == loop.STALLED or crawling:
-            cells = self.cells[: run["cells"]]
-            where = cells["tail"][np.argmax(np.nan_to_num(cells["stiffness"], nan=np.inf))]
+            stiffest = np.argmax(np.nan_to_num(self.field("stiffness"), nan=np.inf))
+            where = self.field("tail")[stiffest]
             raise SolveError(
                 f"Tracking stopped at {run['time']:.6g} s: a gas pocket near {where:.6g} m "
                 f"from the "
@@ -75,10 +76,12 @@ class _Tracker:
 
     def holdup(self, edges: Array) -> Array:
         """The mean holdup between the edges."""
-        cells = self.cells[: self.run["cells"]][::-1]
-        slugs = cells["body"] * (cells["front"] - cells["tail"])
-        places = np.r_[np.column_stack([cells["tail"], cells["front"]]).ravel(), edges[-1]]
-        amounts = np.r_[0, np.column_stack([slugs, cells["liquid"] - slugs]).ravel().cumsum()]
+        tail, front, body, liquid = (
+            self.field(name)[::-1] for name in ("tail", "front", "body", "liquid")
+        )
+        slugs = body * (front - tail)
+        places = np.r_[np.column_stack([tail, front]).ravel(), edges[-1]]
+        amounts = np.r_[0, np.column_stack([slugs, liquid - slugs]).ravel().cumsum()]
         return np.minimum(np.diff(np.interp(edges, places, amounts)) / np.diff(edges), 1.0)
 
 
@@ -137,7 +140,7 @@ def follow(
     rows = tracker.history
     if not (np.isfinite(rows).all() and (errors < 1e-6).all()):
         raise SolveError("Tracking became unstable. Try a shorter time_step.")
-    ends = _ends(plan, rows.T[: len(s.HISTORY_COLUMNS)], -tracker.tables.nodes[0])
+    ends = _ends(plan, rows.T[: len(s.HISTORY_COLUMNS)], -tracker.tables.sections[0, s.START])
     clock = ends.time
     events = np.concatenate([*tracker.logged, tracker.events[:0]])
     local = rows.T[len(s.HISTORY_COLUMNS) :].reshape(-1, 2, clock.size)

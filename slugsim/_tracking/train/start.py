@@ -9,6 +9,7 @@ from slugsim._jit import Array
 from slugsim._tracking.plan import Plan
 from slugsim._tracking.records import Records
 from slugsim._tracking.train import state as s
+from slugsim._tracking.train.cells import cell, column, new_cells
 from slugsim._tracking.train.inlet import Inlet
 from slugsim._tracking.train.lookup import MARGIN
 from slugsim._tracking.train.state import Tables
@@ -32,7 +33,7 @@ def _nodes(plan: Plan) -> Array:
     """Section ends. The first is a lead-in, in which slugs form whole before they enter."""
     length, inlet = plan.line.route.length, parts_of(plan)[1]
     lead = max(4.5 * inlet.mean_slug, inlet.longest_unit - 0.8 * length) + _stub(plan)
-    return np.r_[-lead, np.linspace(0, length, 101)]
+    return np.r_[-lead, np.linspace(0, length, s.SECTIONS + 1)]
 
 
 def _velocity_scale(plan: Plan) -> float:
@@ -50,7 +51,8 @@ def build_tables(plan: Plan) -> Tables:
     zone = np.unique(np.round(levels / _PRESSURE_BAND), return_inverse=True)[1]
     sine, level = (np.bincount(zone, values) / np.bincount(zone) for values in (sines, levels))
     closures = closure_tables(line.units_at(np.arcsin(sine), np.exp(level)), _velocity_scale(plan))
-    return Tables(nodes, heights, sines, zone.astype(np.int64), *closures)
+    sections = np.column_stack([heights[:-1] - sines * nodes[:-1], sines, zone, nodes[:-1]])
+    return Tables(sections, *closures)
 
 
 def _equation_of_state(plan: Plan) -> tuple[float, float]:
@@ -69,13 +71,18 @@ def new_run(plan: Plan) -> Records:
     line, runs = plan.line, np.zeros(1, s.RUN)
     linear, square = _equation_of_state(plan)
     fluid, inlet = parts_of(plan)
+    outlet = line.feed.outlet_pressure
     settings = {
         "length": line.route.length,
         "diameter": line.diameter,
         "liquid_density": fluid.liquid.density,
         "liquid_feed": line.feed.fluid / (fluid.liquid.density * line.area),
         "gas_feed": line.feed.gas / line.area,
-        "outlet_pressure": line.feed.outlet_pressure,
+        "outlet_pressure": outlet,
+        "outlet_density": 2
+        * outlet
+        / (linear + math.sqrt(max(linear**2 + 4 * square * outlet, 0))),
+        "sections_per_metre": s.SECTIONS / line.route.length,
         "eos_linear": linear,
         "eos_square": square,
         "choke": line.choke.coefficient,
@@ -98,9 +105,12 @@ def new_run(plan: Plan) -> Records:
     return runs
 
 
-def fill_pipe(plan: Plan, tables: Tables, random: np.random.Generator) -> Records:
-    """Random units that hold the steady solution, behind a cell that takes the feed."""
-    profile, nodes = plan.start, tables.nodes
+def fill_pipe(plan: Plan, random: np.random.Generator) -> tuple[Array, int]:
+    """Random units that hold the steady solution, behind a cell that takes the feed.
+
+    The second value is how many cells there are.
+    """
+    profile, nodes = plan.start, _nodes(plan)
     units, distance = profile.units, profile.march.distance
     mean, spread = units.mean_holdup, plan.options.inlet_spread
     whole = units.slug_length + units.bubble_length
@@ -119,17 +129,15 @@ def fill_pipe(plan: Plan, tables: Tables, random: np.random.Generator) -> Record
         front = head - ((body - holdup) * span + extra) / (body - film) if slug else tail
         pressure = np.interp(head, distance, profile.march.pressure)
         speed = units.point.mixture_velocity[k]
-        rows.append(
-            (tail, holdup * span, pressure, speed, film, extra, body, max(front, tail), slug)
-        )
+        rows.append((tail, holdup * span, pressure, speed, film, extra, body, max(front, tail)))
         head = tail
-    cells = np.zeros(len(rows), s.CELL)
-    names = ("tail", "liquid", "pressure", "velocity", "film", "bulge", "body", "front", "slug")
-    for name, column in zip(names, zip(*rows, strict=True), strict=True):
-        cells[name] = column
-    volume = np.r_[nodes[-1], cells["tail"][:-1]] - cells["tail"] - cells["liquid"]
+    names = ("tail", "liquid", "pressure", "velocity", "film", "bulge", "body", "front")
+    fields = dict(zip(names, np.array(rows).T, strict=True))
+    volume = -np.diff(np.r_[nodes[-1], fields["tail"]]) - fields["liquid"]
     gas = parts_of(plan)[0].gas
-    cells["gas"] = volume * gas.density(cells["pressure"], gas.temperature)
-    sections = np.clip(np.searchsorted(nodes, cells["tail"]) - 1, 0, nodes.size - 2)
-    cells["tail_section"] = cells["front_section"] = cells["film_section"] = sections
-    return cells
+    fields["gas"] = volume * gas.density(fields["pressure"], gas.temperature)
+    cells = new_cells(len(rows))
+    cell(cells, -1).tail = nodes[-1]
+    for name, values in fields.items():
+        column(cells, name, len(rows))[:] = values
+    return cells, len(rows)

@@ -32,9 +32,9 @@ def _fill(
     rows: Array, mixing: float, velocities: Array, closures: Array
 ) -> tuple[Array, Array, Array]:
     zones = rows.shape[1]
-    slugs = np.zeros((zones, s.VELOCITIES, 6))
-    films = np.zeros((zones, s.VELOCITIES, s.HOLDUPS, 2))
-    bulges = np.zeros((zones, s.VELOCITIES, s.DISTANCES, 3))
+    slugs = np.zeros((zones, s.VELOCITIES, s.SLUG_COLUMNS))
+    films = np.zeros((zones, s.VELOCITIES, s.HOLDUPS, s.FILM_COLUMNS))
+    bulges = np.zeros((zones, s.VELOCITIES, s.DISTANCES, s.BULGE_COLUMNS))
     profile = np.empty((film.NODES + 1, 6))
     for zone in range(zones):
         b = bore_at(rows, zone)
