@@ -13,6 +13,7 @@ from slugsim._fluids import named, natural_gas, oil
 from slugsim._fluids.fixed import Curve, Fixed, Gas, Liquid
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, beyond
 from slugsim._fluids.water import Brine, emulsion_viscosity
+from slugsim._many import number
 from slugsim._units import Measure
 
 # A curve reaches this far past the case's own temperatures, for the cooling of expansion.
@@ -26,7 +27,7 @@ def dynamic(viscosity: Measure, density: float) -> float:
 
 def needs_temperature(temperature: float, why: str) -> None:
     """Refuse a case that has none."""
-    if math.isnan(temperature):
+    if np.isnan(temperature):
         raise InputError(
             f'flow.temperature is missing, and {why} needs it. Add one, such as "40 degC".'
         )
@@ -154,7 +155,7 @@ def _liquid(
             "check flow.temperature."
         )
     for name, value in zip(liquid._fields[:3], liquid, strict=False):
-        if math.isnan(value):
+        if np.isnan(value):
             raise InputError(f'liquid.{name} is missing. Add it, or a fluid such as "water".')
     return liquid
 
@@ -213,8 +214,8 @@ def _gas(given: model.Gas, pressure: float, temperature: float, notices: list[No
     if given.viscosity is not None:
         viscosity = dynamic(given.viscosity, density)
     elif source == "specific_gravity" and density < 500:
-        viscosity = float(natural_gas.viscosity(molar_mass, density, temperature))
-    if math.isnan(viscosity):
+        viscosity = number(natural_gas.viscosity(molar_mass, density, temperature))
+    if np.isnan(viscosity):
         raise InputError('gas.viscosity is missing. Add one, such as "0.012 cP".')
     capacity = given.heat_capacity or math.nan
     if source == "specific_gravity" and not natural and not given.heat_capacity:

@@ -138,7 +138,7 @@ def _with_water(dry: Fluid, given: model.Fluid, notices: list[Notice]) -> Fluid:
     notices.append(Notice("mixed_liquid", message))
     if not given.water_cut:
         return Watered(dry, stated, *water)
-    if math.isnan(dry.standard.oil):
+    if np.isnan(dry.standard.oil):
         raise InputError(f"fluid.water_cut: {NO_STANDARD}.")
     if not dry.standard.oil:
         raise InputError("fluid.water_cut: the fluid has no liquid at standard conditions.")

@@ -14,6 +14,7 @@ from slugsim._flow.layers import stratified
 from slugsim._flow.pipe import Section
 from slugsim._flow.route import Route
 from slugsim._flow.survey import smoothed
+from slugsim._many import each
 from slugsim._steady.choke import AREA_PER_CV, Choke
 from slugsim._steady.line import Line
 
@@ -33,7 +34,7 @@ def route_of(pipe: model.Pipe) -> Route:
     at_most_one(pipe, "pipe", "profile", "length")
     if pipe.profile is None and pipe.length is None:
         raise InputError('pipe.length is missing. Add one, such as "10 km", or a profile.')
-    return pipe.profile or _straight(pipe.length, pipe.inclination or 0.0)
+    return pipe.profile or each(_straight, pipe.length, pipe.inclination or 0.0)
 
 
 def _layer_depth(line: Line) -> float:
@@ -118,15 +119,15 @@ def _stated(given: model.Wall, table: str) -> dict[str, float]:
 
 def _check(section: Section, heated: bool) -> None:
     where = f" from {section.start:g} m" if section.start else ""
-    if math.isnan(section.diameter):
+    if np.isnan(section.diameter):
         raise InputError("pipe.diameter is missing. Add it; `slugsim new` writes an example.")
     if section.roughness > 0.1 * section.diameter:
         raise InputError(
             f"pipe.roughness{where}: it is over a tenth of the diameter. Check the unit."
         )
-    if heated and math.isnan(section.heat_transfer):
+    if heated and np.isnan(section.heat_transfer):
         raise InputError("pipe.heat_transfer is given for only part of the line. Add the inlet's.")
-    if section.heat_transfer > 0 and math.isnan(section.ambient_temperature):
+    if section.heat_transfer > 0 and np.isnan(section.ambient_temperature):
         raise InputError(
             f"pipe.ambient_temperature is missing{where}, and heat_transfer needs it. Add one, "
             'such as "4 degC".'

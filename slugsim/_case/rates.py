@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from slugsim._case import model
 from slugsim._case.keys import about, at_most_one
 from slugsim._case.live_fluid import NO_STANDARD
 from slugsim._errors import InputError, Notice
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid
+from slugsim._many import number
 from slugsim._steady.line import Feed, Source, Stream
 from slugsim._units import Measure
 
@@ -35,7 +38,7 @@ class Meter:
 
     def _actual(self, rate: Measure, density: float, molar_mass: float = math.nan) -> float:
         """A rate of any kind by mass, for fixed properties."""
-        if rate.kind == "standard volume rate" and math.isnan(molar_mass):
+        if rate.kind == "standard volume rate" and np.isnan(molar_mass):
             raise InputError("a standard gas rate with gas.density needs flow.temperature. Add it.")
         per = {
             "mass rate": 1.0,
@@ -62,7 +65,7 @@ class Meter:
     def _standard(self, name: str, rate: Measure) -> float:
         """The mass rate of a live fluid that has this rate of oil, liquid or gas."""
         per = self.fluid.standard
-        if math.isnan(per.oil):
+        if np.isnan(per.oil):
             raise InputError(f"{NO_STANDARD}, or give the rate as mass.")
         if name == "gas":
             return self._divided(self._gas_mass(rate), per.gas * per.gas_molar_mass, name)
@@ -92,7 +95,7 @@ class Meter:
                 'with [fluid] it is a rate at standard conditions, such as "20 MMscf/d" or '
                 '"500000 Sm3/d".'
             )
-        if math.isnan(molar_mass := self.fluid.standard.gas_molar_mass):
+        if np.isnan(molar_mass := self.fluid.standard.gas_molar_mass):
             raise InputError(f"{NO_STANDARD}, or give the gas by mass.")
         return rate.value * molar_mass
 
@@ -113,7 +116,7 @@ class Meter:
         if not isinstance(fluid := self.fluid, Fixed):
             with about(f"{key}.gas"):
                 return None if given.gas is None else self._gas_mass(given.gas)
-        density = float(fluid.gas.density(pressure, fluid.gas.temperature))
+        density = number(fluid.gas.density(pressure, fluid.gas.temperature))
         if not density < fluid.liquid.density:
             raise InputError(
                 f"gas: at the outlet its density, {density:.4g} kg/m^3, is not below the liquid's, "
@@ -148,9 +151,9 @@ class Meter:
     def drain(self, rate: Measure, unit: Stream) -> float:
         """A vessel's drain as an actual volume. `unit` is 1 kg/s of the fluid there."""
         if rate.kind == "mass rate":
-            return float(rate.value / unit.phases.liquid_density)
+            return number(rate.value / unit.phases.liquid_density)
         if rate.kind == "volume rate":
             return rate.value
         if isinstance(self.fluid, Fixed):
             return self._fixed_liquid(self.fluid, rate, False) / self.fluid.liquid.density
-        return float(self._standard("liquid", rate) * unit.liquid_rate)
+        return number(self._standard("liquid", rate) * unit.liquid_rate)

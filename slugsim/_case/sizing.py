@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import fields
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from slugsim._case.keys import about, ignored
 from slugsim._case.resolve import meter_of
 from slugsim._errors import InputError, Notice
 from slugsim._fluids.water import Watered
+from slugsim._many import number
 from slugsim._sizing.catcher import Fingers
 from slugsim._sizing.fittings import Valve
 from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_down
@@ -60,17 +61,14 @@ def vessel_of(given: model.Vessel) -> tuple[Vessel, Control]:
     return Vessel(*shape, floor, ceiling, given.heads), control
 
 
-@lru_cache(maxsize=64)  # the runs of a study mostly share theirs
-def _rules(values: tuple[object, ...]) -> Rules:
-    return Rules(*values)  # type: ignore[arg-type]
-
-
 def rules_of(given: model.SeparatorRules) -> Rules:
     """Three phases need longer by default."""
     if given.slenderness and given.slenderness[0] > given.slenderness[1]:
         raise InputError("slenderness: give the least length over diameter, and then the most.")
-    values = vars(given) | {"retention_time": given.retention_time or _RETENTION[given.phases]}
-    return _rules(tuple(values[name] for name in _RULES))
+    values: dict[str, Any] = vars(given) | {
+        "retention_time": given.retention_time or _RETENTION[given.phases]
+    }
+    return Rules(**{name: values[name] for name in _RULES})
 
 
 def _unused(given: model.Sizing) -> list[Notice]:
@@ -102,7 +100,7 @@ def _liquids(case: model.CaseModel, line: Line, temperature: float) -> Liquids |
         oil = (1 - fluid.share) * (1 - dry.gas_fraction) / dry.liquid_density
         cut = fluid.share / (fluid.share + oil * density)
         return Liquids(
-            *map(float, (cut, dry.liquid_density, density, dry.liquid_viscosity, viscosity))
+            *map(number, (cut, dry.liquid_density, density, dry.liquid_viscosity, viscosity))
         )
     if case.liquid and case.liquid.water_cut:
         oily, water = oil_and_water(case.liquid, pressure, temperature)
@@ -157,21 +155,23 @@ def sizing_of(
     """
     given, meter = case.sizing, meter_of(case, line, notices)
     lines = [moment.line for moment in schedule]
-    units = {
-        pressure: Stream.of(line.fluid, 1.0, 0.0, pressure, temperature)
-        for pressure in {own.feed.outlet_pressure for own in lines}
-    }
-    scheduled = max(
-        own.outflow[0] * float(units[own.feed.outlet_pressure].liquid_rate) for own in lines
-    )
+    unit = Stream.of(line.fluid, 1.0, 0.0, line.feed.outlet_pressure, temperature)
+
+    def inflow(own: Line) -> float:
+        pressure = own.feed.outlet_pressure
+        same = pressure == unit.pressure
+        there = unit if same else Stream.of(line.fluid, 1.0, 0.0, pressure, temperature)
+        return own.outflow[0] * there.liquid_rate
+
+    scheduled = max(map(inflow, lines))
     if (history := given.history) and history.stock_tank:
-        swell = meter.drain(Measure(1.0, "stock-tank rate"), units[line.feed.outlet_pressure])
+        swell = meter.drain(Measure(1.0, "stock-tank rate"), unit)
         history = History(history.time, swell * history.volume)
     mean = max(scheduled, history.mean_rate if history else 0.0)
     drain = DRAIN_MARGIN * mean
     if given.drain_rate is not None:
         with about("sizing.drain_rate"):
-            drain = meter.drain(given.drain_rate, units[line.feed.outlet_pressure])
+            drain = meter.drain(given.drain_rate, unit)
         check_drain(drain, mean, "sizing.drain_rate")
     with about("sizing.vessel"):
         vessel, control = vessel_of(given.vessel) if given.vessel else (None, Control())

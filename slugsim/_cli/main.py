@@ -1,5 +1,7 @@
 """The command line. Heavy libraries load inside each command, so that `--help` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -259,8 +261,6 @@ def sweep(
     units: Units = System.si,
 ) -> None:
     """A parametric or uncertainty study. Run it again to resume."""
-    from slugsim._report.study_page import blocks
-
     console.announce_compiling()
     folder = output or Path(f"{case.stem}-study")
     with console.progress("Runs") as update:
@@ -273,6 +273,8 @@ def sweep(
             units=units.value,
             progress=update,
         )
+    from slugsim._report.study_page import blocks
+
     _present(study.case.name, json, units, study.to_dict, lambda show: blocks(study, show))
     console.tell_where(folder)
     if study.summary.failed == study.summary.runs:
@@ -421,9 +423,19 @@ def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> 
         console.tell(f"warning: {message}")
 
 
+def _own_the_process() -> None:
+    """Spare a short-lived process some work. Python's garbage collector would search the imported
+    libraries again and again, and idle BLAS threads would spin on the cores that seeds need."""
+    gc.set_threshold(200_000, 20, 50)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Bad input exits with 2, a failed solve or write with 1, and Ctrl-C with 130."""
     console.tolerate_encodings()
+    if arguments is None:
+        _own_the_process()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", slugsim.SlugsimWarning)

@@ -9,6 +9,7 @@ from slugsim._errors import Notice
 from slugsim._flow.point import GAS_CONSTANT
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, Heat, Span, beyond
 from slugsim._jit import Array, inline, kernel
+from slugsim._many import each
 
 PSI = 6894.757293168
 GRAVITIES = (0.55, 1.7)  # of the gases behind Sutton's fit, and methane
@@ -88,7 +89,7 @@ def z_factor(molar_mass: Any, pressure: Any, temperature: Any) -> Any:
     """p M/(ρ R T)"""
     if isinstance(pressure, float) and isinstance(temperature + molar_mass, float):
         critical = pseudocritical(molar_mass)
-        return reduced_z(pressure / critical[0], temperature / critical[1])
+        return each(reduced_z, pressure / critical[0], temperature / critical[1])
     return _solved(molar_mass, pressure, temperature, False)[0]
 
 

@@ -61,6 +61,15 @@ def _cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
+def _cells(values: list[Any]) -> Iterator[str]:
+    """A column of text mostly repeats a few values."""
+    if (kinds := set(map(type, values))) == {float}:
+        return (f"{value:.12g}" if value == value else "" for value in values)
+    if kinds == {str}:
+        return map({text: _cell(text) for text in set(values)}.__getitem__, values)
+    return map(_cell, values)
+
+
 def csv_chunks(table: Record) -> Iterator[str]:
     """A table as CSV text, a block of rows at a time."""
     columns = columns_of(table)
@@ -72,7 +81,7 @@ def csv_chunks(table: Record) -> Iterator[str]:
         parts = [a[start : start + _ROWS_AT_ONCE].tolist() for a in arrays]
         cells: list[Any] = [None] * (len(parts) * len(parts[0]))
         for k, part in enumerate(parts):
-            cells[k :: len(parts)] = part if numeric[k] else map(_cell, part)
+            cells[k :: len(parts)] = part if numeric[k] else _cells(part)
         yield row * len(parts[0]) % tuple(cells)
 
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slugsim._flow.layers import bore_at, equilibrium, flattened, stable_limit
+from slugsim._flow.layers import bore_at, equilibrium, flattened, is_stable, stable_limit
 from slugsim._fluids.fluid import Phases
 from slugsim._jit import Array, kernel, step
+from slugsim._many import by_rows, each, largest, least
 from slugsim._sizing.shell import level_of
 
 _BORES = 0.0254 * np.array([4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56])
@@ -54,67 +55,82 @@ def _filled(depth: float) -> float:
 
 
 @step
-def _wedge(bore: float, length: float, fall: float, running: float, limit: float) -> float:
+def _wedge(bore: float, length: float, fall: float, layer: tuple[float, float, float]) -> float:
     """What a pool with a level surface holds over the running layer.
 
     Its toe may reach the gas outlet, at the end of the settling length. In a finger so flat that
-    gas can pass all along the pool, the deep end may rise to the stratified limit.
+    gas can pass all along the pool, the deep end may rise to the stratified limit. `layer` is the
+    running holdup, and the depths over D at that holdup and at the limit.
     """
     storage, area = length - _SHORTEST * bore, math.pi / 4 * bore**2
-    deepening = max(storage * fall / bore, 1e-7)
-    low = level_of(math.pi / 4 * running, 1.0, 1.0, 0.0, True)
-    high = level_of(math.pi / 4 * limit, 1.0, 1.0, 0.0, True)
+    deepening, (running, low, high) = max(storage * fall / bore, 1e-7), layer
     start = max(low, high - deepening)
     return area * storage * ((_filled(start + deepening) - _filled(start)) / deepening - running)
 
 
-@kernel
-def _least_steel(
-    rows: Array,
-    narrowest: float,
-    liquid: float,
-    gas: float,
-    surge: float,
-    longest: float,
-    uneven: float,
-) -> tuple[int, float, float, float, float, float, float, float]:
+@step
+def _length(
+    bore: float, fall: float, running: float, limit: float, held: float, longest: float
+) -> tuple[float, float]:
+    """The fewest whole metres that hold a volume, or infinity, and what the wedge then holds."""
+    if limit <= running:
+        return math.inf, 0.0
+    area = math.pi / 4 * bore**2
+    low = level_of(math.pi / 4 * running, 1.0, 1.0, 0.0, True)
+    layer = running, low, level_of(math.pi / 4 * limit, 1.0, 1.0, 0.0, True)
+    short = np.ceil(max(held / (area * (limit - running)), _SHORTEST * bore + held / area)) - 1
+    length = np.floor(longest) + 1
+    while length - short > 1:
+        middle = (short + length) // 2
+        holds = _wedge(bore, middle, fall, layer) >= held
+        short, length = (short, middle) if holds else (middle, length)
+    return (length, _wedge(bore, length, fall, layer)) if length <= longest else (math.inf, 0.0)
+
+
+@step
+def _least_steel(duty: Array, rows: Array, left: Array) -> tuple[float, ...]:
     """The fields of `Catcher`.
 
     Each bore gets the fewest fingers that fit. The bore with the least steel wins; wall thickness
     goes as the bore.
     """
-    best, least = (0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), math.inf
-    for bore in _BORES:
-        rows[0, 0] = bore
-        b, area = flattened(bore_at(rows, 0)), math.pi / 4 * bore**2
-        for count in _COUNTS:
-            share, fall = min((1 + uneven) / count, 1.0), -b.sine / b.cosine
-            held, shortest = share * surge, _SHORTEST * bore
-            if bore < narrowest or held > area * longest or count * area * 2 * shortest > least:
+    best, lightest = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), math.inf
+    narrowest, liquid, gas, surge, longest, uneven = duty[:6]
+    for k, bore in enumerate(_BORES):
+        left[k] = bore >= narrowest
+    for count in _COUNTS:  # few fingers first, since they mostly win and so spare the others
+        share = min((1 + uneven) / count, 1.0)
+        for k, bore in enumerate(_BORES):
+            area, held, shortest = math.pi / 4 * bore**2, share * surge, _SHORTEST * bore
+            lighter = count * (2 * area * shortest + held) <= lightest  # if the fingers were full
+            if not (left[k] and held <= area * longest and lighter):
                 continue
+            rows[0, 0] = bore
+            b = flattened(bore_at(rows, 0))
             running = equilibrium(b, 0.0, -share * liquid / area, share * (liquid + gas) / area)
-            limit = stable_limit(b, share * gas / area)
-            if limit <= running:
+            if not is_stable(b, running, share * gas / area):
                 continue
-            length = float(
-                math.ceil(max(held / (area * (limit - running)), shortest + held / area))
-            )
-            while length <= longest and _wedge(bore, length, fall, running, limit) < held:
-                length += 1 + length // 200
-            if length <= longest:
-                # A header, valves and supports cost about as much as ten diameters of finger.
-                steel = count * area * (length + shortest)
-                if steel < least:
-                    room, pool = (
-                        area * length * (limit - running),
-                        _wedge(bore, length, fall, running, limit),
-                    )
-                    best, least = (
-                        (int(count), bore, length, running, limit, share, room, pool),
-                        steel,
-                    )
-                break
+            limit = stable_limit(b, share * gas / area)
+            length, pool = _length(bore, -b.sine / b.cosine, running, limit, held, longest)
+            left[k] = length > longest
+            # A header, valves and supports cost about as much as ten diameters of finger.
+            steel = count * area * (length + shortest)
+            if steel < lightest:
+                room, lightest = area * length * (limit - running), steel
+                best = float(count), bore, length, running, limit, share, room, pool
     return best
+
+
+@kernel
+def _catchers(duties: Array) -> Array:
+    """A duty is the six numbers that `_least_steel` names, and then the rows of `bore_at`."""
+    out, rows, left = np.empty((len(duties), 8)), np.empty((11, 1)), np.empty(_BORES.size, np.bool_)
+    for i in range(len(duties)):
+        for k in range(len(rows)):
+            rows[k, 0] = duties[i, 6 + k]
+        for k, value in enumerate(_least_steel(duties[i], rows, left)):
+            out[i, k] = value
+    return out
 
 
 def size_catcher(
@@ -123,16 +139,8 @@ def size_catcher(
     """Fingers no narrower than the inlet, whose busiest stays stratified and holds its share of
     the surge. None if no standard layout fits in the length allowed."""
     slope, longest, uneven = fingers
-    rows = [0.0, -math.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
+    rows = [0.0, -np.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
     rows += [fluid.gas_viscosity, fluid.surface_tension, _ROUGHNESS, 1.0, -1.0, 1.0]
-    narrowest = min(0.99 * inlet, _BORES[-1])
-    best = _least_steel(
-        np.array(rows)[:, None].copy(),
-        narrowest,
-        max(liquid_rate, 1e-12),
-        gas_rate,
-        surge,
-        longest,
-        uneven,
-    )
-    return Catcher(*best, slope) if best[0] else None
+    narrowest, liquid = least(0.99 * inlet, _BORES[-1]), largest(liquid_rate, 1e-12)
+    count, *sizes = by_rows(_catchers, [narrowest, liquid, gas_rate, surge, longest, uneven, *rows])
+    return Catcher(each(int, count), *sizes, slope) if count else None  # type: ignore[call-arg]

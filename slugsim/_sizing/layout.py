@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slugsim._jit import Array, kernel, step
+from slugsim._jit import Array, inline, kernel, step
 from slugsim._sizing.rules import INCH
 from slugsim._sizing.shell import level_of, volume_below
 
@@ -136,9 +136,15 @@ def least_length(n: Needs, d: float, count: int, longest: float) -> float:
         area = max(n.gas_area, n.drop_area, n.water_drop_area, n.oil_drop_area) / count
         length = max(stack(n, d, 1.0, count).high_trip + room, shortest)
         return length if area <= math.pi / 4 * d * d and length <= longest else math.inf
-    if room >= d:
+    if room + n.lowest >= d:
         return math.inf
     shortest = max(shortest, n.drop_area / count * room / volume_below(room, d, 1.0, 0.0, True))
+    # No shorter vessel holds the volumes, even where no gap between levels adds to them.
+    held = 4 * n.band + n.surge + (0.0 if n.phases == 3 else max(n.retention - n.band, 0.0))
+    top, bottom = d - room, n.lowest
+    ends = volume_below(top, d, 0.0, n.heads, True) - volume_below(bottom, d, 0.0, n.heads, True)
+    section = volume_below(top, d, 1.0, 0.0, True) - volume_below(bottom, d, 1.0, 0.0, True)
+    shortest = max(shortest, (1 + 1e-12) * (held / count - ends) / section)
     if shortest > longest:
         return math.inf
     a, b = 1 / longest, 1 / shortest
@@ -166,27 +172,91 @@ def _rounded(length: float) -> float:
     return math.ceil(length / LENGTH_STEP - 1e-9) * LENGTH_STEP if length < math.inf else length
 
 
-@kernel
-def smallest(n: Needs, diameters: Array) -> tuple[float, float, int]:
-    """Diameter, length and count. Vessels in parallel are all of the widest size."""
+@step
+def _smallest(n: Needs, bound: float) -> tuple[float, float, int]:
+    """Diameter, length and count, if count × D² × length can be under `bound`.
+
+    Vessels in parallel are all of the widest size.
+    """
     if n.diameter > 0:
         return n.diameter, _rounded(least_length(n, n.diameter, 1, 1e4 * n.diameter)), 1
-    best, least, widest = (0.0, math.inf, 1), math.inf, diameters[0]
+    best, least, widest = (0.0, math.inf, 1), bound, DIAMETERS[0]
     liquid = (n.surge + n.retention) * 4 / math.pi
-    for d in diameters:
+    for d in DIAMETERS:
         if d > n.widest * (1 + 1e-9) or n.stubby * d**3 > least:
             break
         widest = d
         if (n.slender + 1) * d**3 > liquid:
-            length = _rounded(least_length(n, d, 1, n.slender * d))
+            length = _rounded(least_length(n, d, 1, min(n.slender * d, least / (d * d))))
             if length * d * d < least:
                 best, least = (d, length, 1), length * d * d
-    if least < math.inf:
-        return best
     count = max(int(liquid / ((n.slender + 1) * widest**3)), 2)
-    while count * n.stubby * widest < least and count < _MOST_VESSELS:
+    alone = best[1] < math.inf
+    while not alone and count * n.stubby * widest**3 < least and count < _MOST_VESSELS:
         length = _rounded(least_length(n, widest, count, n.slender * widest))
-        if length * count < least:
-            best, least = (widest, length, count), length * count
+        if length * count * widest**2 < least:
+            best, least = (widest, length, count), length * count * widest**2
         count += 1
     return best
+
+
+@inline
+def _needs(v: Array) -> Needs:
+    return Needs(
+        v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8], v[9], v[10], v[11], v[12], v[13],
+        v[14], v[15], v[16], v[17], v[18], v[19], v[20], v[21],
+    )  # fmt: skip
+
+
+def _without(names: str) -> list[bool]:
+    return [name not in names.split() for name in Needs._fields]
+
+
+# What may set a size, in the order that they are tried.
+CAUSES = ("gas capacity", "drop settling", "liquid", "level spacing")
+_EASED = np.array(
+    [
+        _without("gas_area drop_area"),
+        _without("water_drop_area oil_drop_area"),
+        _without("band retention surge water water_surge"),
+    ],
+    float,
+)
+
+
+@step
+def _laid_out(needs: Array, eased: Array) -> tuple[float, ...]:
+    n = _needs(needs)
+    d, length, count = _smallest(n, math.inf)
+    if length == math.inf:
+        return d, length, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    at, flat = stack(n, d, length, count), n.flat > 0
+    length = round(length, 6)
+    top = (d if flat else length) - gas_room(n, d, count)
+    below = volume_below(top, d, length, n.heads, flat) - n.band / count
+    high = min(top - n.gap, level_of(below, d, length, n.heads, flat))
+    cause, bound = 0, (1 - 1e-6) * count * d * d * length
+    while cause < len(_EASED):
+        if cause != 1 or n.phases == 3:
+            for k in range(needs.size):
+                eased[k] = needs[k] * _EASED[cause, k]
+            other = _smallest(_needs(eased), bound)
+            if other[2] * other[0] ** 2 * other[1] < bound:
+                break
+        cause += 1
+    levels = at.interface, at.weir, at.low_trip, at.low, at.normal, high, top
+    return (d, length, float(count), float(cause)) + levels
+
+
+@kernel
+def lay_out(needs: Array) -> Array:
+    """The vessel of least volume for each row of `Needs`. Its length is infinite if none fits.
+
+    Columns: diameter, length, count, its cause in `CAUSES`, and then its `Levels`. The cause is the
+    first need without which it would be smaller. Spare room goes to the surge.
+    """
+    out, eased = np.empty((len(needs), 11)), np.empty(needs.shape[1])
+    for i in range(len(needs)):
+        for k, value in enumerate(_laid_out(needs[i], eased)):
+            out[i, k] = value
+    return out

@@ -9,6 +9,7 @@ import numpy as np
 
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.point import Point
+from slugsim._many import largest, least, number
 from slugsim._sizing.arrivals import Arrivals
 from slugsim._sizing.options import SCHEDULED, START, TURNED_DOWN, Options
 from slugsim._sizing.slugs import lognormal_length
@@ -42,12 +43,12 @@ class State(NamedTuple):
     def kept(self) -> float:
         """Liquid that flashes across the choke shrinks, and so does each surge."""
         piped, left = self.area * self.liquid_velocity, self.march.delivered.liquid_rate
-        return min(left / piped, 1.0) if piped and left else 1.0
+        return least(left / piped, 1.0) if piped and left else 1.0
 
     @property
     def swell(self) -> float:
         """Of gas across the choke."""
-        return float(self.gas_density / self.march.delivered.phases.gas_density)
+        return number(self.gas_density / self.march.delivered.phases.gas_density)
 
     @property
     def peak_gas_rate(self) -> float:
@@ -108,7 +109,9 @@ class Loads:
 
     def surges(self, drain_rate: float) -> dict[str, float]:
         """Of each case."""
-        return {name: max(e.surge(drain_rate) for e in own) for name, own in self.cases.items()}
+        return {
+            name: largest(*(e.surge(drain_rate) for e in own)) for name, own in self.cases.items()
+        }
 
     def take_gas(self, stream: Stream, rate: float) -> None:
         """Keep whichever needs more room, by Souders and Brown's measure."""
@@ -153,8 +156,8 @@ def pig(state: State, interval: float | None, basis: str) -> Pulse:
     """
     march, flow = state.march, state.area * state.mixture_velocity
     liquid = state.area * state.liquid_velocity
-    swept = max(march.liquid_inventory - march.no_slip_inventory, 0.0)
-    duration = min(swept / (flow - liquid), (interval or math.inf) * liquid / flow)
+    swept = largest(march.liquid_inventory - march.no_slip_inventory, 0.0)
+    duration = least(swept / (flow - liquid), (interval or math.inf) * liquid / flow)
     facts = {
         "area": state.area, "mixture_velocity": state.mixture_velocity, "shrinkage": state.kept,
         "liquid_inventory": march.liquid_inventory, "no_slip_inventory": march.no_slip_inventory,
@@ -169,12 +172,12 @@ def _ramp(before: State, after: State, basis: str) -> Pulse:
     facts = {"liquid_inventory": full, "final_inventory": left}
     if rate <= 0 or left <= 0:
         return Pulse(0.0, 0.0, rate, basis, facts)
-    return Pulse(rate * max(full / left, 1.0), left / rate, rate, basis, facts)
+    return Pulse(rate * largest(full / left, 1.0), left / rate, rate, basis, facts)
 
 
 def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged: bool) -> None:
     march, basis = state.march, f"at {basis}"
-    loads.liquid_rate = max(loads.liquid_rate, march.delivered.liquid_rate)
+    loads.liquid_rate = largest(loads.liquid_rate, march.delivered.liquid_rate)
     loads.take_gas(march.delivered, state.peak_gas_rate)
     if march.longest_slug:
         length = lognormal_length(march.longest_slug, options.slug_spread, options.design_slug)
@@ -182,7 +185,7 @@ def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged:
             message = "The design slug would be longer than the line, so it was cut to that length."
             loads.notices.append(Notice("design_slug_cut", message))
         length = min(length, march.line.route.length)
-        loads.design_length = max(length, loads.design_length)
+        loads.design_length = largest(length, loads.design_length)
         loads.add(DESIGN_SLUG, _slug(state, length, basis))
     if (
         pigged

@@ -1,13 +1,13 @@
 """Separators of two and three phases, horizontal and vertical."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from slugsim._errors import InputError
+from slugsim._many import by_rows, each, number
 from slugsim._sizing import layout
-from slugsim._sizing.layout import DIAMETERS, Needs
+from slugsim._sizing.layout import Needs
 from slugsim._sizing.rules import HEADS, Duty, Rules, fall_in_gas, settling_speed
 from slugsim._sizing.shell import Vessel
 
@@ -61,7 +61,7 @@ def needs_of(duty: Duty, rules: Rules, b: Basis) -> Needs:
         cut * duty.surge_volume,
         *(flow / speed if speed > 0 else 0 for flow, speed in zip(flows, speeds, strict=True)),
     )  # fmt: skip
-    return Needs(*map(float, values))
+    return Needs(*map(number, values))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +71,7 @@ class Shape(Vessel):
     needs: Needs
     interface_level: float
     weir_level: float
+    governed_by: str  # the first need without which it would be smaller
 
     @property
     def phases(self) -> int:
@@ -85,42 +86,27 @@ class Shape(Vessel):
 
 def shape_of(n: Needs) -> Shape:
     """The vessel of least volume."""
-    d, length, count = layout.smallest(n, DIAMETERS)
-    if math.isinf(length):
+    d, length, count, cause, *heights = by_rows(layout.lay_out, n)
+    if length == math.inf:
         key = "diameter" if n.diameter else "largest_diameter"
         raise InputError(
             f"sizing.{key}: the levels, the gas and the settling drops do not fit in "
             f"{n.diameter or n.widest:.3g} m. Give a larger one, or ease the rules."
         )
-    length, levels = round(length, 6), layout.stack(n, d, length, count)
+    levels = layout.Levels(*heights)
     heads = next(name for name, depth in HEADS.items() if depth == n.heads)
-    top = (d if n.flat else length) - layout.gas_room(n, d, count)
-    shape = Shape(
+    return Shape(
         "horizontal" if n.flat else "vertical", d, length, levels.low, levels.normal, levels.high,
-        count, levels.low_trip, top, heads, needs=n,
+        each(int, count), levels.low_trip, levels.high_trip, heads, needs=n,
         interface_level=levels.interface if n.phases == 3 else math.nan,
         weir_level=levels.weir if n.phases == 3 and n.flat else math.nan,
+        governed_by=each(_cause, cause, n.surge > n.retention + n.water),
     )  # fmt: skip
-    return replace(
-        shape, high_level=min(top - n.gap, shape.level_at(shape.volume_at(top) - n.band))
-    )
 
 
-def governed_by(shape: Shape) -> str:
-    """The first need without which the vessel would be smaller."""
-    n = shape.needs
-
-    def smaller(**eased: float) -> bool:
-        d, length, count = layout.smallest(n._replace(**eased), DIAMETERS)
-        return count * math.pi / 4 * d * d * length < (1 - 1e-6) * shape.vessel_volume
-
-    if smaller(gas_area=0.0, drop_area=0.0):
-        return "gas capacity"
-    if n.phases == 3 and smaller(water_drop_area=0.0, oil_drop_area=0.0):
-        return "drop settling"
-    if not smaller(band=0.0, retention=0.0, surge=0.0, water=0.0, water_surge=0.0):
-        return "level spacing"
-    return "liquid surge" if n.surge > n.retention + n.water else "liquid retention"
+def _cause(index: float, surging: bool) -> str:
+    name = layout.CAUSES[int(index)]
+    return name if name != "liquid" else "liquid surge" if surging else "liquid retention"
 
 
 @dataclass(frozen=True)
@@ -132,10 +118,10 @@ class Separator:
     rules: Rules
     basis: Basis
 
-    @cached_property
+    @property
     def governed_by(self) -> str:
         """What sets its size."""
-        return governed_by(self.shape)
+        return self.shape.governed_by
 
     @property
     def retention_volume(self) -> float:

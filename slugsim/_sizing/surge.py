@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim._errors import InputError
 from slugsim._jit import Array
+from slugsim._many import largest
 
 
 class Pulse(NamedTuple):
@@ -23,7 +24,7 @@ class Pulse(NamedTuple):
 
     def surge(self, drain_rate: float) -> float:
         """What the drain does not take."""
-        return max(self.rate - drain_rate, 0.0) * self.duration
+        return largest(self.rate - drain_rate, 0.0) * self.duration
 
     def history(self, drain_rate: float) -> "History":
         """With time ahead of it, and enough after it to drain the surge."""

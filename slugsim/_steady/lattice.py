@@ -128,13 +128,20 @@ def _fault(rows: Array, state: Array) -> float:
     return 0.0
 
 
+@inline
+def _growth(rungs: float) -> float:
+    """exp(rungs × RUNG), exact to rounding within a fifth of a rung."""
+    x = rungs * RUNG
+    return 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
+
+
 @step
 def _pressures(
     keys: Array, rows: Array, wanted: Array, state: Array, line: Array, nodes: Array
 ) -> int:
     """March from the last node. Upstream of a failure, the pressure is left level."""
-    origin, outcome = line["origin"], DONE
-    level = math.log(nodes[line["last"]]["pressure"] / origin) / RUNG
+    pressure, outcome = nodes[line["last"]]["pressure"], DONE
+    level = math.log(pressure / line["origin"]) / RUNG
     line["liquid"] = line["no_slip"] = line["longest"] = line["largest"] = 0.0
     for n in range(line["last"], line["first"], -1):
         node, start = nodes[n], nodes[n - 1]["distance"]
@@ -157,14 +164,16 @@ def _pressures(
                 if expansion >= CHOKED:
                     outcome = SONIC
                     break
-                slope = gradient / ((1 - expansion) * origin * math.exp(trial * RUNG) * RUNG)
+                slope = gradient / ((1 - expansion) * pressure * _growth(0.5 * span * slope) * RUNG)
                 if stage == 0:
-                    span = min(left, 0.2 / max(abs(slope), 1e-300))
+                    span = left if abs(slope) * left <= 0.2 else 0.2 / abs(slope)
                     if abs(warming) * span > DEGREES:
                         span = DEGREES / abs(warming)
                     trial = level + 0.5 * span * slope
             if outcome == DONE:
                 level += span * slope
+                rise = span * slope  # the second slope may be far steeper, near choking
+                pressure *= _growth(rise) if abs(rise) < 0.25 else math.exp(rise * RUNG)
                 left -= span
                 line["liquid"] += span * node["area"] * _read(rows, state, HOLDUP, a, b)
                 line["no_slip"] += span * node["area"] * _read(rows, state, NO_SLIP, a, b)
@@ -172,7 +181,7 @@ def _pressures(
                 line["longest"] = max(line["longest"], slug)
                 if slug * node["area"] > line["largest"]:
                     line["largest"], line["slug_zone"] = slug * node["area"], node["zone"]
-        nodes[n - 1]["pressure"] = origin * math.exp(level * RUNG)
+        nodes[n - 1]["pressure"] = pressure
     return outcome
 
 

@@ -14,6 +14,7 @@ from slugsim._flow.route import Route
 from slugsim._fluids.fluid import Fluid, Heat, Phases
 from slugsim._fluids.stack import Stack
 from slugsim._jit import Array
+from slugsim._many import number
 from slugsim._steady.choke import Choke
 from slugsim._steady.unit import Units, solve_units
 
@@ -62,7 +63,7 @@ class Stream(NamedTuple):
         cls, fluid: Fluid, mass: float, added: float, pressure: float, temperature: float
     ) -> "Stream":
         """A mass rate of the fluid, and one of gas that is added to it."""
-        phases = Phases(*map(float, fluid.state(pressure, temperature)))
+        phases = Phases(*map(number, fluid.state(pressure, temperature)))
         released = mass * phases.gas_fraction
         liquid, gas = (mass - released) / phases.liquid_density, released + added
         whole = Phases(gas / (mass + added + 1e-300), *phases[1:])
@@ -191,6 +192,12 @@ class Line:
         places[INCLINATION] = inclination
         temperature = np.full(pressure.size, self.temperatures.inlet)
         return Lines([self]).units(np.zeros(pressure.size, int), places, pressure, temperature)
+
+
+def only_places(lines: Sequence[Line]) -> Array:
+    """The one place of each of these uniform lines."""
+    rows = [(x.route.inclination[0], *x.sections[0][1:3], *x.feed[:2]) for x in lines]
+    return np.array(rows).T
 
 
 class Lines:

@@ -15,8 +15,19 @@ from slugsim._errors import SolveError
 from slugsim._flow.pipe import sections_at
 from slugsim._fluids.fluid import UNLIMITED, Span
 from slugsim._jit import Array
+from slugsim._many import number
 from slugsim._steady import lattice, models
-from slugsim._steady.line import DIAMETER, FLUID, GAS, INCLINATION, Line, Lines, Stream, heat_of
+from slugsim._steady.line import (
+    DIAMETER,
+    FLUID,
+    GAS,
+    INCLINATION,
+    Line,
+    Lines,
+    Stream,
+    heat_of,
+    only_places,
+)
 from slugsim._steady.unit import CHOKING, REASONS
 
 _POINTS_AT_ONCE = 600_000  # which bounds the memory of a long route
@@ -34,6 +45,8 @@ class March:
     distance: Array
     pressure: Array
     temperature: Array
+    lowest_pressure: float
+    highest_pressure: float
     liquid_inventory: float
     no_slip_inventory: float  # what the line would hold if both phases moved together
     longest_slug: float  # 0 if no part of the line has slugs
@@ -43,7 +56,7 @@ class March:
     @property
     def inlet_pressure(self) -> float:
         """Absolute."""
-        return float(self.pressure[0])
+        return number(self.pressure[0])
 
     @property
     def outlet_pressure(self) -> float:
@@ -68,7 +81,7 @@ class March:
     @cached_property
     def outlet_temperature(self) -> float:
         """Past the choke, which keeps the enthalpy."""
-        line, kelvin = self.line, float(self.temperature[-1])
+        line, kelvin = self.line, number(self.temperature[-1])
         if not (line.temperatures.balance and line.choke.fitted):
             return kelvin
         stages = np.geomspace(self.pressure[-1], self.outlet_pressure, 13)
@@ -88,11 +101,12 @@ class March:
     @cached_property
     def span(self) -> Span:
         """Of the states from the inlet to the vessel."""
-        p, outlet = self.pressure, self.outlet_temperature
-        cold = hot = outlet
+        cold = hot = outlet = self.outlet_temperature
         if self.line.temperatures.vary:
             cold, hot = min(self.temperature.min(), outlet), max(self.temperature.max(), outlet)
-        return Span(min(p.min(), self.outlet_pressure), p.max(), cold, hot)
+        return Span(
+            min(self.lowest_pressure, self.outlet_pressure), self.highest_pressure, cold, hot
+        )
 
 
 def _distances(line: Line) -> Array:
@@ -128,21 +142,16 @@ def _add_heat(line: Line, nodes: Array, places: Array) -> None:
             nodes["joining_temperature"][n] = heat / max(nodes["joining"][n], 1e-300)
 
 
-def _nodes(line: Line, end_pressure: float) -> tuple[Array, Array]:
+def _nodes(line: Line) -> tuple[Array, Array]:
     """A line's nodes, and the places of its zones: the stretches that are alike."""
     x, (inlet, outlet, balance) = _distances(line), line.temperatures
-    nodes = np.zeros(x.size, lattice.NODE)
-    nodes["distance"], nodes["pressure"] = x, end_pressure
-    if line.uniform and not balance:
-        zones, nodes["area"] = line.places(x[:1]), line.area
-    else:
-        places = line.places(x)
-        nodes["area"] = np.pi / 4 * places[DIAMETER] ** 2
-        order = np.lexsort(places)
-        new = np.r_[True, np.diff(places[:, order]).any(axis=0)]
-        zones, nodes["zone"][order] = places[:, order[new]], np.cumsum(new) - 1
-        if balance:
-            _add_heat(line, nodes, places)
+    nodes, places = np.zeros(x.size, lattice.NODE), line.places(x)
+    nodes["distance"], nodes["area"] = x, np.pi / 4 * places[DIAMETER] ** 2
+    order = np.lexsort(places)
+    new = np.r_[True, np.diff(places[:, order]).any(axis=0)]
+    zones, nodes["zone"][order] = places[:, order[new]], np.cumsum(new) - 1
+    if balance:
+        _add_heat(line, nodes, places)
     nodes["temperature"] = nodes["entering"] = inlet
     if line.temperatures.vary and not balance:
         nodes["temperature"] = np.interp(x, (0, x[-1]), (inlet, outlet))
@@ -150,16 +159,30 @@ def _nodes(line: Line, end_pressure: float) -> tuple[Array, Array]:
     return nodes, zones
 
 
+def _joined_nodes(lines: Sequence[Line]) -> tuple[Array, Array, list[int], list[int]]:
+    """The nodes and the zones of all the lines, and how many of each a line has."""
+    if all(line.uniform and not line.temperatures.vary for line in lines):  # all at once
+        zones, even = only_places(lines), np.zeros((len(lines), _EVEN.size), lattice.NODE)
+        length, kelvin = np.array([(x.route.length, x.temperatures.inlet) for x in lines]).T[
+            ..., None
+        ]
+        even["distance"], even["area"] = _EVEN * length, np.pi / 4 * zones[DIAMETER, :, None] ** 2
+        even["temperature"] = even["entering"] = kelvin
+        return even.ravel(), zones, [_EVEN.size] * len(lines), [1] * len(lines)
+    nodes, places = zip(*map(_nodes, lines), strict=True)
+    # Joining them as plain numbers is far quicker than as records.
+    joined = np.concatenate([n.view(np.int64) for n in nodes]).view(lattice.NODE)
+    return joined, np.concatenate(places, 1), [n.size for n in nodes], [z.shape[1] for z in places]
+
+
 class _Batch:
     """Lines, and the part of their lattice that is known."""
 
     def __init__(self, lines: Sequence[Line], ends: Sequence[float]) -> None:
         self.solver = Lines(lines)
-        nodes, zones = zip(*map(_nodes, lines, ends), strict=True)
-        sizes, counts = [n.size for n in nodes], [z.shape[1] for z in zones]
-        self.zones, self.owner = np.concatenate(zones, 1), np.arange(len(lines)).repeat(counts)
-        # Joining them as plain numbers is far quicker than as records.
-        self.nodes = np.concatenate([n.view(np.int64) for n in nodes]).view(lattice.NODE)
+        self.nodes, self.zones, sizes, counts = _joined_nodes(lines)
+        self.owner = np.arange(len(lines)).repeat(counts)
+        self.nodes["pressure"] = np.repeat(ends, sizes)
         self.nodes["zone"] += (np.cumsum(counts) - counts).repeat(sizes)
         self.lines = own = np.zeros(len(lines), lattice.LINE)
         own["last"], own["outcome"] = np.cumsum(sizes) - 1, lattice.ASKING
@@ -222,16 +245,16 @@ class _Batch:
     def results(self) -> list[March | SolveError]:
         """Of each line."""
         x, p, t = (self.nodes[name].copy() for name in ("distance", "pressure", "temperature"))
-        names = ["first", "last", "outcome", "where", "fault", "liquid", "no_slip"]
-        names += ["longest", "largest"]
-        found: list[March | SolveError] = []
-        slopes = self.zones[INCLINATION, self.lines["slug_zone"]].tolist()
-        for line, row, slope in zip(
-            self.solver.lines, self.lines[names].tolist(), slopes, strict=True
+        own, found = self.lines, list[March | SolveError]()
+        columns = [own[name] for name in ("first", "last", "outcome", "where", "fault")]
+        columns += [extreme.reduceat(p, own["first"]) for extreme in (np.minimum, np.maximum)]
+        columns += [own[name] for name in ("liquid", "no_slip", "longest", "largest")]
+        columns.append(self.zones[INCLINATION, own["slug_zone"]])
+        for line, first, last, outcome, where, fault, *totals in zip(
+            self.solver.lines, *(column.tolist() for column in columns), strict=True
         ):
-            first, last, outcome, where, fault, *totals = row
             part = slice(first, last + 1)
-            march = March(line, x[part], p[part], t[part], *[*totals, slope])
+            march = March(line, x[part], p[part], t[part], *totals)
             error = _outside_limits(march)
             if error is None and outcome != lattice.DONE:
                 reason = _reason(outcome, fault)
@@ -245,6 +268,9 @@ def _outside_limits(march: March) -> SolveError | None:
     from the inlet, as each is marched."""
     limits = march.line.fluid.limits
     if limits == UNLIMITED:
+        return None
+    low, high, cold, hot = march.span
+    if limits[0] <= low <= high <= limits[1] and limits[2] <= cold <= hot <= limits[3]:
         return None
     x = np.r_[march.distance, math.nan]
     p = np.r_[march.pressure, march.outlet_pressure]

@@ -10,7 +10,7 @@ from slugsim._closures.auto import field_share
 from slugsim._closures.selection import length_at, measured
 from slugsim._errors import Notice, SolveError
 from slugsim._steady.choke import throat
-from slugsim._steady.line import Line, Lines, Stream
+from slugsim._steady.line import Line, Lines, Stream, only_places
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.margins import Margins, margins_of
 from slugsim._steady.unit import Columns, Units, solve_units
@@ -117,8 +117,12 @@ def profile_of(march: March) -> Profile:
 
 def ends_of(marches: Sequence[March], nodes: list[int]) -> Units:
     """The steady flow at the same nodes of each line, in turn."""
-    places = np.concatenate([m.line.places(m.distance[nodes]) for m in marches], axis=1)
-    pressure = np.concatenate([m.pressure[nodes] for m in marches])
-    temperature = np.concatenate([m.temperature[nodes] for m in marches])
+    lines = [m.line for m in marches]
+    if all(line.uniform for line in lines):
+        places = only_places(lines).repeat(len(nodes), axis=1)
+    else:
+        places = np.concatenate([m.line.places(m.distance[nodes]) for m in marches], axis=1)
+    pressure = np.array([m.pressure[node] for m in marches for node in nodes])
+    temperature = np.array([m.temperature[node] for m in marches for node in nodes])
     index = np.arange(len(marches)).repeat(len(nodes))
-    return Lines([m.line for m in marches]).units(index, places, pressure, temperature)
+    return Lines(lines).units(index, places, pressure, temperature)

@@ -1,6 +1,6 @@
 """One varied key of a study: its levels, range or distribution, read once into SI."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from slugsim._case.checking import kinds_of
 from slugsim._errors import InputError, suggest
 from slugsim._jit import Array
+from slugsim._many import gathered
 from slugsim._units import KINDS, Measure, difference, measure
 
 MAX_RUNS = 2_000_000
@@ -53,6 +54,12 @@ class Axis:
         if self.kind:
             return Measure(number, self.kind)
         return round(number) if self.key.endswith(_WHOLE) else number
+
+    def settings(self, runs: Sequence[int]) -> Any:
+        """What the case gets in several runs together."""
+        if not self.kind or np.isnan(numbers := self.numbers[list(runs)]).any():
+            return gathered([self.setting(run) for run in runs])
+        return Measure(gathered(numbers.astype(float).tolist()), self.kind)
 
     def column(self) -> Array:
         """For the table."""

@@ -1,11 +1,10 @@
-"""What a worker does with a batch of runs: one row of results for each."""
+"""A run's row of results, and the tracked runs that give one each."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any, cast
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -14,16 +13,15 @@ from slugsim._errors import InputError, Notice, SolveError
 from slugsim._jobs.planning import plan_of
 from slugsim._jobs.simulate import NO_SLUGS
 from slugsim._jobs.sizing import arrivals_of, line_loads, screened
+from slugsim._many import column, each
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
 from slugsim._sizing import design
 from slugsim._sizing.layout import Needs
-from slugsim._sizing.loads import Loads, loads_of, solve_states, states_of
+from slugsim._sizing.loads import Loads
 from slugsim._sizing.options import Options
-from slugsim._sizing.screens import erosional_velocity
-from slugsim._steady.march import March, march_lines
-from slugsim._steady.margins import near_flags
-from slugsim._steady.profile import ends_of, line_caveats, profile_of, solve_line
+from slugsim._steady.march import March
+from slugsim._steady.profile import solve_line
 from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
@@ -45,9 +43,14 @@ def failure(error: Exception, case: Setup) -> Row:
     return {"name": case.model.name, "status": "failed", "reason": reason}
 
 
-def codes(notices: Iterable[Notice]) -> str:
+def codes(notices: Iterable[Notice], more: frozenset[str] = frozenset()) -> str:
     """Each warning's code, once."""
-    return " ".join(sorted({notice.code for notice in notices}))
+    return each(_joined, frozenset(notice.code for notice in notices), more)
+
+
+@lru_cache(maxsize=256)
+def _joined(some: frozenset[str], more: frozenset[str]) -> str:
+    return " ".join(sorted(some | more))
 
 
 def _rated(loads: Loads, sized: design.Design, options: Options) -> Row:
@@ -59,16 +62,18 @@ def _rated(loads: Loads, sized: design.Design, options: Options) -> Row:
     return row
 
 
-def _row(
+def sized_row(
     case: Setup,
     march: March,
     outlet: Columns,
     loads: Loads,
     options: Options,
     notices: Iterable[Notice],
+    more_codes: frozenset[str] = frozenset(),
 ) -> Row:
-    sized = design.size(loads, options, march.line.sections[-1].diameter)
-    vessel, catcher, standard = sized.separator.shape, sized.slug_catcher, march.line.standard_rates
+    """Of one run, or of many together."""
+    sized = design.size(loads, options, case.line.sections[-1].diameter)
+    vessel, catcher, standard = sized.separator.shape, sized.slug_catcher, case.line.standard_rates
     rated = _rated(loads, sized, options)
     return {
         "name": case.model.name,
@@ -77,11 +82,11 @@ def _row(
         "pressure_drop": march.pressure_drop,
         "liquid_inventory": march.liquid_inventory,
         "mean_holdup": march.mean_holdup,
-        "slug_flow": float(march.longest_slug > 0),
-        "pattern": str(outlet.pattern),
-        "translational_velocity": float(outlet.translational_velocity),
-        "slug_length": float(outlet.slug_length),
-        "frequency": float(outlet.frequency),
+        "slug_flow": march.longest_slug > 0,
+        "pattern": outlet.pattern,
+        "translational_velocity": outlet.translational_velocity,
+        "slug_length": outlet.slug_length,
+        "frequency": outlet.frequency,
         "design_slug_length": sized.design_slug_length,
         "surge_volume": sized.surge_volume,
         "tracked_surge_volume": sized.tracked_surge_volume,
@@ -94,10 +99,10 @@ def _row(
         "finger_count": catcher.count if catcher else None,
         "finger_diameter": catcher.diameter if catcher else None,
         "finger_length": catcher.length if catcher else None,
-        "warnings": codes([*notices, *loads.all_notices()]),
+        "warnings": codes([*notices, *loads.all_notices()], more_codes),
         "outlet_pressure": march.outlet_pressure,
         "outlet_temperature": march.outlet_temperature,
-        "mass_rate": march.line.mass_rate,
+        "mass_rate": case.line.mass_rate,
         "standard_oil_rate": standard.oil_rate,
         "standard_gas_rate": standard.gas_rate,
         "not_evaluated": ", ".join(loads.not_evaluated),
@@ -106,103 +111,28 @@ def _row(
     }
 
 
-def _sized_rows(solved: list[tuple[Setup, March, Options]]) -> list[Row]:
-    marches, options = [row[1] for row in solved], [row[2] for row in solved]
-    lines = [other.line for own in options for other in own.others]
-    elsewhere, ends = iter(solve_states(lines) if lines else ()), ends_of(marches, [0, -1])
-    found = [*ends.flags(), *near_flags(ends, np.repeat([m.line.given for m in marches], 2))]
-    flags = [(notice, mask.reshape(-1, 2).any(axis=1).tolist()) for notice, mask in found]
-    flows = list(map(Columns, *(column[1::2].tolist() for column in ends.columns())))
-    limits = erosional_velocity(ends.point, np.repeat([o.erosion_constant for o in options], 2))
-    eroding = (ends.point.mixture_velocity > limits).reshape(-1, 2).any(axis=1)
-    flags.append((Notice("erosional_velocity", ""), eroding.tolist()))
-    states, rows = states_of(marches, ends.point[1::2]), []
-    for k, (case, march, own) in enumerate(solved):
-        others = [next(elsewhere) for _ in own.others]
-        notices = [*case.notices, *(notice for notice, mask in flags if mask[k])]
-        try:
-            loads = loads_of(states[k], others, own)
-            if case.line.uniform and not (own.liquids and case.line.route.inclination[0] > 0):
-                notices += line_caveats(march)
-            else:  # the ends do not speak for a line that changes
-                profile = profile_of(march)
-                notices += [*profile.notices, *profile.margins.notices()]
-                screened(profile, others, loads, own, None)
-            rows.append(_row(case, march, flows[k], loads, own, notices))
-        except (InputError, SolveError) as error:
-            rows.append(failure(error, case))
-    return rows
-
-
-def _steady_group(cases: list[Setup]) -> list[Row]:
-    """Cases that share their closures go through the compiled code together."""
-    rows, solved = {}, {}
-    for k, (case, march) in enumerate(
-        zip(cases, march_lines([c.line for c in cases]), strict=True)
-    ):
-        try:
-            if isinstance(march, SolveError):
-                raise march
-            options, said = case.sizing_for(march)
-            solved[k] = replace(case, notices=case.notices + said) if said else case, march, options
-        except (InputError, SolveError) as error:
-            rows[k] = failure(error, case)
-    if solved:
-        rows |= zip(solved, _sized_rows(list(solved.values())), strict=True)
-    return [rows[k] for k in range(len(cases))]
-
-
-def _guarded_group(cases: list[Setup]) -> list[Row]:
-    """Halve a group that raises until the case at fault stands alone."""
-    try:
-        return _steady_group(cases)
-    except Exception as error:
-        if len(cases) == 1:
-            return [failure(error, cases[0])]
-        return _guarded_group(cases[: len(cases) // 2]) + _guarded_group(cases[len(cases) // 2 :])
-
-
-def _part(rows: list[Row], tracked: bool, rated: bool) -> Part:
+def part_of(
+    rows: Iterable[tuple[tuple[int, ...], Row]], count: int, tracked: bool, rated: bool
+) -> Part:
+    """The columns of a batch, from the row of each group of its runs."""
     columns = {
-        name: np.array([row.get(name) for row in rows], float)
-        if field.kind
-        else np.array([row.get(name) or "" for row in rows], str)
+        name: np.full(count, math.nan) if field.kind else np.full(count, "", object)
         for name, field in fields_of(Runs).items()
         if name != "run"
         and (not field.sometimes or (rated if name.startswith("existing") else tracked))
     }
-    nothing = [math.nan] * len(Needs._fields)
-    return columns | {NEEDS: np.array([row.get(NEEDS, nothing) for row in rows])}
+    columns[NEEDS] = np.full((count, len(Needs._fields)), math.nan)
+    for runs, row in rows:
+        place = np.array(runs) if runs[1:] else runs[0]
+        for name, value in row.items():
+            if value is not None:
+                columns[name][place] = column(value) if runs[1:] else value
+    return {name: c.astype(str) if c.dtype == object else c for name, c in columns.items()}
 
 
-def _rates_a_vessel(batch: Batch) -> bool:
-    return bool(batch[0].model.sizing.vessel) or any(
-        key.startswith("sizing.vessel") for key in batch[1][0]
-    )
-
-
-def steady_rows(batch: Batch) -> Part:
-    """Steady runs with their sizing."""
-    base, settings = batch
-    rows: dict[int, Row] = {}
-    groups: dict[Any, dict[int, Setup]] = defaultdict(dict)
-    for k, values in enumerate(settings):
-        try:
-            case = base.with_values(values).with_boundaries()
-        except Exception as error:
-            rows[k] = failure(error, base)
-            continue
-        chosen = case.line.selection
-        closures = (
-            chosen.velocity.function,
-            chosen.holdup.function,
-            chosen.closing.function,
-            chosen.closing.kind,
-        )
-        groups[*closures, case.line.constants][k] = case
-    for group in groups.values():
-        rows |= zip(group, _guarded_group(list(group.values())), strict=True)
-    return _part([rows[k] for k in range(len(settings))], False, _rates_a_vessel(batch))
+def rates_a_vessel(base: Setup, keys: Iterable[str]) -> bool:
+    """Whether runs that set these keys have an existing vessel."""
+    return bool(base.model.sizing.vessel) or any(key.startswith("sizing.vessel") for key in keys)
 
 
 def _tracked_row(case: Setup) -> Row:
@@ -215,7 +145,7 @@ def _tracked_row(case: Setup) -> Row:
     states, loads = line_loads(profile, options, arrivals)
     screened(plan.reference if plan else profile, states[1:], loads, options, arrivals)
     notices = [*case.notices, *profile.notices, *(tracked.notices if tracked else [NO_SLUGS])]
-    row = _row(case, profile.march, profile.columns().at(-1), loads, options, notices)
+    row = sized_row(case, profile.march, profile.columns().at(-1), loads, options, notices)
     if tracked and arrivals:
         lengths = arrivals.passage.slugs().slug_length
         row |= {
@@ -232,18 +162,21 @@ def _tracked_row(case: Setup) -> Row:
 def tracked_rows(batch: Batch) -> Part:
     """Tracked runs with their sizing."""
     base, rows = batch[0], []
-    for values in batch[1]:
+    for run, values in enumerate(batch[1]):
         try:
             row = _tracked_row(base.with_values(values))
         except Exception as error:
             row = failure(error, base)
-        rows.append(row | {"seed": cast(int, values["tracking.seed"])})
-    return _part(rows, True, _rates_a_vessel(batch))
+        rows.append(((run,), row | {"seed": values["tracking.seed"]}))
+    return part_of(rows, len(rows), True, rates_a_vessel(base, batch[1][0]))
 
 
-def warm_up(case: Setup, tracked: bool) -> None:
-    """Compile what the runs will need. A fault is left for its own run to report."""
+def warm_up(case: Setup) -> None:
+    """Compile what tracked runs will need. A fault is left for its own run to report."""
     with suppress(Exception):
-        _guarded_group([case := case.with_boundaries()])
-        if tracked and (plan := plan_of(case, solve_line(case.line))):
+        profile = solve_line((case := case.with_boundaries()).line)
+        options = case.sizing_for(profile.march)[0]
+        loads = line_loads(profile, options, None)[1]
+        sized_row(case, profile.march, profile.columns().at(-1), loads, options, [])
+        if plan := plan_of(case, profile):
             compile_tracker(plan)

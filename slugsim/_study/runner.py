@@ -1,5 +1,6 @@
 """Run batches here, on local processes or on Dask, and keep each result as it arrives."""
 
+import gc
 import os
 import shutil
 from collections.abc import Callable, Iterator
@@ -78,19 +79,33 @@ def _checked(work: Work, version: str, index: int, task: Any) -> tuple[int, Part
     return index, work(task)
 
 
-def _on_processes(work: Work, tasks: Tasks, workers: int) -> Iterator[tuple[int, Part]]:
+def _on_processes(
+    work: Work, tasks: Tasks, workers: int, chores: Callable[[], Any] | None
+) -> Iterator[tuple[int, Part]]:
+    """With `chores`, this process is one of the workers, and does them while the others start."""
     import loky
 
+    helping = chores is not None
     # Idle workers leave by themselves, so none outlives a study that was killed.
-    pool = loky.ProcessPoolExecutor(workers, timeout=5, env=_ONE_THREAD)
+    pool = loky.ProcessPoolExecutor(
+        workers - helping,
+        timeout=5,
+        env=_ONE_THREAD,
+        initializer=gc.set_threshold,
+        initargs=(200_000,),
+    )
     pending: set[Any] = set()
     try:
         while pending := pending | {
             pool.submit(_checked, work, __version__, *task)
-            for task in islice(tasks, 2 * workers - len(pending))
+            for task in islice(tasks, 2 * (workers - helping) - len(pending))
         }:
-            done, pending = wait(pending, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
+            if chores:
+                chores()
+                chores = None
+            own = [(index, work(task)) for index, task in islice(tasks, int(helping))]
+            done, pending = wait(pending, 0 if own else None, FIRST_COMPLETED)
+            yield from (*own, *(future.result() for future in done))
     except loky.BrokenProcessPool:
         raise SolveError(
             "A worker process died, perhaps for lack of memory. Run again to resume."
@@ -158,9 +173,14 @@ def complete(
     workers: int | None,
     client: Any,
     progress: Callable[[float], None] | None,
-    warm_up: Callable[[], Any],
+    prepare: Callable[[], Any],
+    short: bool = False,
 ) -> None:
-    """Do each of `count` tasks that the journal lacks. `warm_up` compiles kernels for workers."""
+    """Do each of `count` tasks that the journal lacks.
+
+    `prepare` comes before local workers start, to compile for them. If tasks are `short`, it runs
+    while they start, and this process then takes its share of the tasks.
+    """
     if workers is not None and workers < 1:
         raise InputError("workers: give 1 or more.")
     missing = [index for index in range(count) if index not in journal]
@@ -169,8 +189,9 @@ def complete(
     if client is not None and missing:
         results = _on_dask(work, tasks, client)
     elif workers > 1:
-        warm_up()
-        results = _on_processes(work, tasks, workers)
+        if not short:
+            prepare()
+        results = _on_processes(work, tasks, workers, prepare if short else None)
     else:
         results = ((index, work(item)) for index, item in tasks)
     for done, (index, part) in enumerate(results, count - len(missing) + 1):

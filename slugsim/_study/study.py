@@ -3,6 +3,8 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,14 +18,15 @@ from slugsim._record import Record, kind_of, restore, stored
 from slugsim._report.display import Display
 from slugsim._results.case import Inputs, kind_of_key
 from slugsim._results.study import Runs, Summary
-from slugsim._study import rows, runner
+from slugsim._study import rows, runner, steady_batch
 from slugsim._study.answers import run_notices, summarise
 from slugsim._study.design import design_of
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_BATCH_SLOPES = 500  # slopes of route in a batch of steady runs, so 500 straight lines
+# Slopes of route in a batch of steady runs: 500 straight lines, or up to 2000 in a large study.
+_BATCH_SLOPES, _BATCHES = (500, 2000), 32
 
 
 def netcdf_name(name: str) -> str:
@@ -104,6 +107,12 @@ class Study:
         )
 
 
+def _load_writers() -> None:
+    """They take a second to import, which is best spent while other processes are at work."""
+    for name in ("slugsim._report.study_page", "xarray", "netCDF4"):
+        import_module(name)
+
+
 def sweep(
     case: CaseLike,
     folder: str | os.PathLike[str] | None = None,
@@ -128,29 +137,26 @@ def sweep(
     design = design_of(setup)
     if folder:
         output.check_kind(Path(folder), "study.json")
-    size = 1 if design.tracked else max(_BATCH_SLOPES // setup.line.route.inclination.size, 1)
+    slopes = setup.line.route.inclination.size
+    size = int(np.clip(design.runs * slopes // _BATCHES, *_BATCH_SLOPES)) // slopes
+    size = 1 if design.tracked else max(size, 1)
     count = -(-design.runs // size)
 
-    def task(index: int) -> rows.Batch:
-        return design.case, [
-            design.settings(run)
-            for run in range(index * size, min((index + 1) * size, design.runs))
-        ]
+    def task(index: int) -> rows.Batch | steady_batch.Batch:
+        if design.tracked:
+            return design.case, [design.settings(index)]
+        part = slice(index * size, min((index + 1) * size, design.runs))
+        axes = [axis.at(part) for axis in design.axes if not axis.is_label]
+        return steady_batch.Batch(design.case, axes, part.stop - part.start)
 
     with runner.connected(scheduler) as client:
         journal = runner.Journal(
             Path(folder) if folder else None, design.fingerprint("sweep"), restart
         )
-        work = rows.tracked_rows if design.tracked else rows.steady_rows
+        work = rows.tracked_rows if design.tracked else steady_batch.steady_rows
+        prepare = partial(rows.warm_up, design.case) if design.tracked else _load_writers
         runner.complete(
-            journal,
-            count,
-            work,
-            task,
-            workers,
-            client,
-            progress,
-            lambda: rows.warm_up(design.case, design.tracked),
+            journal, count, work, task, workers, client, progress, prepare, not design.tracked
         )
     parts = [
         {n: c.astype(object) if c.dtype.kind == "U" else c for n, c in journal[k].items()}

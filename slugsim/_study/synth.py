@@ -264,7 +264,7 @@ def synth(
             workers,
             client,
             progress,
-            lambda: rows.warm_up(design.case, True),
+            lambda: rows.warm_up(design.case),
         )
     with output.result_folder(Path(folder)) as stage:
         runs = _write(stage, design, journal, duration, devices, csv)

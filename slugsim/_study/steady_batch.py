@@ -1,0 +1,196 @@
+"""A batch of steady runs. Runs that differ only in quantities pass through the Python together."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from slugsim._case.setup import Setup
+from slugsim._errors import Notice, SolveError
+from slugsim._jobs.sizing import screened
+from slugsim._many import Runs, apart, gathered, together
+from slugsim._sizing.loads import State, loads_of, solve_states, states_of
+from slugsim._sizing.options import Options
+from slugsim._sizing.screens import erosional_velocity
+from slugsim._steady.line import Line
+from slugsim._steady.march import March, march_lines
+from slugsim._steady.margins import near_flags
+from slugsim._steady.profile import ends_of, line_caveats, profile_of
+from slugsim._steady.unit import Columns
+from slugsim._study.axes import Axis
+from slugsim._study.rows import Row, failure, part_of, rates_a_vessel, sized_row
+from slugsim._study.runner import Part
+
+_T = TypeVar("_T")
+_FIELDS = attrgetter(*(field.name for field in fields(March)[1:]))
+
+
+class Batch(NamedTuple):
+    """The case, and what each of the runs changes in it."""
+
+    base: Setup
+    axes: list[Axis]
+    runs: int
+
+
+class _Solved(NamedTuple):
+    """What the compiled code gives for one run."""
+
+    flow: tuple[float, ...]  # its `State` but for the march
+    outlet: Columns
+    others: tuple[State | SolveError, ...]
+    codes: frozenset[str]  # of the warnings at the line's ends
+
+
+def _closures(line: Line) -> Any:
+    chosen = line.selection
+    functions = chosen.velocity.function, chosen.holdup.function, chosen.closing.function
+    return *functions, chosen.closing.kind, line.constants
+
+
+def _solved(marches: list[March], erosion: list[float], others: list[list[Line]]) -> list[_Solved]:
+    lines = [line for own in others for line in own]
+    elsewhere, ends = iter(solve_states(lines) if lines else ()), ends_of(marches, [0, -1])
+    flags = [*ends.flags(), *near_flags(ends, np.repeat([m.line.given for m in marches], 2))]
+    limits = erosional_velocity(ends.point, np.repeat(erosion, 2))
+    flags.append((Notice("erosional_velocity", ""), ends.point.mixture_velocity > limits))
+    raised = list(
+        zip(*(mask.reshape(-1, 2).any(axis=1).tolist() for _, mask in flags), strict=True)
+    )
+    codes = {
+        own: frozenset(notice.code for (notice, _), up in zip(flags, own, strict=True) if up)
+        for own in set(raised)
+    }
+    flows = map(Columns, *(column[1::2].tolist() for column in ends.columns()))
+    rest = (tuple(next(elsewhere) for _ in own) for own in others)
+    states = (state[1:] for state in states_of(marches, ends.point[1::2]))
+    said = map(_with_caveats, (codes[own] for own in raised), marches)
+    return list(map(_Solved, states, flows, rest, said))
+
+
+def _with_caveats(codes: frozenset[str], march: March) -> frozenset[str]:
+    more = [notice.code for notice in line_caveats(march)]
+    return codes.union(more) if more else codes
+
+
+class _Work:
+    """Each stage gives the groups of runs that are still without a fault."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.base, self.axes, self.count = batch
+        self.rows: list[tuple[Runs, Row]] = []
+        self._cases: dict[Runs, Setup] = {}
+        self._options: dict[Runs, tuple[Options, list[Notice]]] = {}
+        self.marches: dict[int, March] = {}
+        self.solved: dict[int, _Solved] = {}
+
+    def case(self, runs: Runs) -> Setup:
+        if runs not in self._cases:
+            values = {a.key: a.settings(runs) for a in self.axes}
+            given = {key: value for key, value in values.items() if value is not None}
+            self._cases[runs] = self.base.with_values(given).with_boundaries()
+        return self._cases[runs]
+
+    def march(self, runs: Runs) -> March:
+        if not runs[1:]:
+            return self.marches[runs[0]]
+        return March(self.case(runs).line, *gathered([_FIELDS(self.marches[run]) for run in runs]))
+
+    def options(self, runs: Runs) -> tuple[Options, list[Notice]]:
+        if runs not in self._options:
+            self._options[runs] = self.case(runs).sizing_for(self.march(runs))
+        return self._options[runs]
+
+    def fail(self, run: int, error: Exception) -> None:
+        self.rows.append(((run,), failure(error, self._cases.get((run,), self.base))))
+
+    def stage(self, work: Callable[[Runs], _T], groups: Iterable[Runs]) -> dict[Runs, _T]:
+        def guarded(runs: Runs) -> Any:
+            try:
+                return work(runs)
+            except Exception as error:
+                if runs[1:]:
+                    raise
+                return self.fail(runs[0], error)
+
+        return {runs: found for runs, found in together(guarded, groups) if found is not None}
+
+    def compiled(
+        self, work: Callable[[list[int]], list[Any]], alike: Iterable[list[int]]
+    ) -> dict[int, Any]:
+        """Halve a group that raises until the run at fault stands alone."""
+        pending, found = [runs for runs in alike if runs], {}
+        while pending:
+            runs = pending.pop()
+            try:
+                results = work(runs)
+            except Exception as error:
+                if runs[1:]:
+                    pending += runs[: len(runs) // 2], runs[len(runs) // 2 :]
+                    continue
+                results = [error]
+            for run, result in zip(runs, results, strict=True):
+                if isinstance(result, Exception):
+                    self.stage(self.case, [(run,)])  # for its name
+                    self.fail(run, result)
+                else:
+                    found[run] = result
+        return found
+
+    def row(self, runs: Runs) -> Row:
+        case, (options, said) = self.case(runs), self.options(runs)
+        ends_speak = case.line.uniform and not (
+            options.liquids and case.line.route.inclination[0] > 0
+        )
+        if runs[1:] and not ends_speak:
+            raise NotImplementedError  # `together` then takes them one at a time
+        flow, outlet, others, codes = gathered([self.solved[run] for run in runs])
+        march, notices = self.march(runs), [*case.notices, *said]
+        loads = loads_of(State(march, *flow), others, options)
+        if not ends_speak:
+            profile = profile_of(march)
+            notices += [*profile.notices, *profile.margins.notices()]
+            screened(profile, list(others), loads, options, None)
+        return sized_row(case, march, outlet, loads, options, notices, codes)
+
+    def finish(self) -> list[tuple[Runs, Row]]:
+        groups: dict[Any, list[int]] = defaultdict(list)
+        shaping = [a.numbers.tolist() for a in self.axes if not a.kind]
+        for run in range(self.count):
+            groups[*(numbers[run] for numbers in shaping),].append(run)
+        opened = self.stage(self.case, map(tuple, groups.values()))
+        lines: dict[int, Line] = {}
+        alike: dict[Any, list[int]] = defaultdict(list)
+        for runs, case in opened.items():
+            lines |= zip(runs, apart(case.line, len(runs)), strict=True)
+            alike[_closures(case.line)] += runs
+
+        self.marches = self.compiled(
+            lambda runs: march_lines([lines[k] for k in runs]), alike.values()
+        )
+        sized = self.stage(self.options, _among(opened, self.marches))
+        asked: dict[int, tuple[float, tuple[Line, ...]]] = {}
+        for runs, (options, _) in sized.items():
+            own = options.erosion_constant, tuple(other.line for other in options.others)
+            asked |= zip(runs, apart(own, len(runs)), strict=True)
+
+        def solve(runs: list[int]) -> list[_Solved]:
+            erosion, others = map(list, zip(*(asked[run] for run in runs), strict=True))
+            return _solved([self.marches[run] for run in runs], erosion, others)  # type: ignore[arg-type]
+
+        self.solved = self.compiled(solve, map(list, _among(alike.values(), asked)))
+        done = self.stage(self.row, _among(sized, self.solved))
+        return [*self.rows, *done.items()]
+
+
+def _among(groups: Iterable[Iterable[int]], left: dict[int, Any]) -> list[Runs]:
+    return [tuple(run for run in runs if run in left) for runs in groups]
+
+
+def steady_rows(batch: Batch) -> Part:
+    """Steady runs with their sizing."""
+    rated = rates_a_vessel(batch.base, [axis.key for axis in batch.axes])
+    return part_of(_Work(batch).finish(), batch.runs, False, rated)
