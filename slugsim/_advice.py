@@ -20,6 +20,10 @@ _GROUPS = {
         "action", _SURGE, "Work these out, or show that they cannot occur."
     ),
     "surge_growing": Advice("action", _SURGE, "Lengthen tracking.duration."),
+    "seed_exceeds": Advice(
+        "action", _SURGE, "Set tracking.seed to that one, or give its surge as sizing.surge_volume."
+    ),
+    "seed_failed": Advice("caution", _SURGE),
     "pig_stalled": Advice("action", "Pigging", "Use less bypass, or pig at a higher rate."),
     "pig_not_arrived": Advice("action", "Pigging", "Lengthen tracking.duration."),
     "severe_slugging": Advice(

@@ -176,6 +176,7 @@ class Tracking(Section):
     duration: f.Duration | None = None
     warm_up: f.Time | None = None
     seed: Annotated[int, Field(strict=True, ge=0)] = 1
+    seeds: Annotated[int, Field(strict=True, ge=1, le=1000)] | None = None
     inlet_slug_length: f.Length | None = None
     inlet_frequency: f.Frequency | None = None
     measured_at: f.Distance | None = None

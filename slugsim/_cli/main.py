@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 import slugsim
+from slugsim._aside import allow_forks
 from slugsim._cli import console
 
 app = typer.Typer(
@@ -426,8 +427,9 @@ def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> 
 def _own_the_process() -> None:
     """Spare a short-lived process some work. Python's garbage collector would search the imported
     libraries again and again, and idle BLAS threads would spin on the cores that seeds need."""
-    gc.set_threshold(200_000, 20, 50)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
+    allow_forks()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 

@@ -28,7 +28,7 @@ _MAIN_FILES = (
     "closures.csv",
     "calibration.json",
 )
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 10_000
 
 
 def stamp() -> dict[str, Any]:
@@ -61,13 +61,28 @@ def _cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
-def _cells(values: list[Any]) -> Iterator[str]:
+def _numbers(values: Any) -> list[str]:
+    """To 12 figures. Once they are rounded, the JSON writer prints them thrice as fast as `%g`."""
+    from pydantic_core import to_json as printed
+
+    with np.errstate(all="ignore"):
+        places = 11 - np.floor(np.log10(np.abs(values, dtype=float)))
+        plain = (values == 0) | (np.abs(places - 11) <= 11)  # for which the power of ten is exact
+        scale = 10.0 ** np.where(plain & (values != 0), places, 0)
+        rounded = np.where(plain, np.rint(values * scale) / scale, 0.0)
+    cells = (printed(rounded.tolist())[1:-1] + b",").replace(b".0,", b",").decode().split(",")[:-1]
+    for k, value in zip(np.flatnonzero(~plain).tolist(), values[~plain].tolist(), strict=True):
+        cells[k] = _cell(value)
+    return cells
+
+
+def _cells(column: Any) -> Iterable[str]:
     """A column of text mostly repeats a few values."""
-    if (kinds := set(map(type, values))) == {float}:
-        return (f"{value:.12g}" if value == value else "" for value in values)
-    if kinds == {str}:
+    if column.dtype.kind == "f":
+        return _numbers(column)
+    if set(map(type, values := column.tolist())) == {str}:
         return map({text: _cell(text) for text in set(values)}.__getitem__, values)
-    return map(_cell, values)
+    return map(str if column.dtype.kind in "iu" else _cell, values)
 
 
 def csv_chunks(table: Record) -> Iterator[str]:
@@ -75,14 +90,9 @@ def csv_chunks(table: Record) -> Iterator[str]:
     columns = columns_of(table)
     yield ",".join(map(_cell, columns)) + "\n"
     arrays = [np.asarray(column) for column in columns.values()]
-    numeric = [a.dtype.kind in "fiu" and bool(np.isfinite(a).all()) for a in arrays]
-    row = ",".join("%.12g" if is_number else "%s" for is_number in numeric) + "\n"
     for start in range(0, len(arrays[0]), _ROWS_AT_ONCE):
-        parts = [a[start : start + _ROWS_AT_ONCE].tolist() for a in arrays]
-        cells: list[Any] = [None] * (len(parts) * len(parts[0]))
-        for k, part in enumerate(parts):
-            cells[k :: len(parts)] = part if numeric[k] else _cells(part)
-        yield row * len(parts[0]) % tuple(cells)
+        parts = [_cells(a[start : start + _ROWS_AT_ONCE]) for a in arrays]
+        yield "\n".join(map(",".join, zip(*parts, strict=True))) + "\n"
 
 
 def write_table(path: Path, table: Record) -> None:

@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from slugsim._aside import aside
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice
 from slugsim._io import output
 from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._record import Named, Record, build, plain, restore, stored
+from slugsim._report.datasheet import write_datasheet
+from slugsim._report.display import Display
 from slugsim._results.case import Inputs
 from slugsim._results.line import Closures, Profile, Steady
 from slugsim._results.sizing import Sizing
@@ -69,21 +72,25 @@ class Result:
 
         They replace the last results in the folder all together, or not at all.
         """
-        from slugsim._report import note
 
-        with output.result_folder(Path(folder)) as stage:
-            (stage / "results.json").write_text(output.to_json(self.to_dict()), "utf-8")
+        def write_tables() -> None:
             for name in _TABLES:
                 if (table := getattr(self, name)) is not None:
                     output.write_table(stage / f"{name}.csv", table)
             if self.frames is not None:
                 np.savez_compressed(stage / "frames.npz", **stored(self.frames))
+            write_datasheet(stage / "datasheet.xlsx", self, units)
+
+        Display(units)  # refuse a misspelt system first
+        with output.result_folder(Path(folder)) as stage, aside(write_tables):
+            from slugsim._report import note
+
+            (stage / "results.json").write_text(output.to_json(self.to_dict()), "utf-8")
             note.write_run(self, stage, units)
         return Path(folder)
 
     def __repr__(self) -> str:
         from slugsim._report.answer import answer
-        from slugsim._report.display import Display
 
         return "\n".join([f"Result of {self.case.name!r}", *answer(self, Display("si")).lines()])
 

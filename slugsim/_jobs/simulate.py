@@ -1,6 +1,7 @@
 """The main job, and its steady part alone."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 
 from slugsim._case.case import CaseLike, open_case
@@ -10,13 +11,15 @@ from slugsim._errors import Notice, announce, ranked
 from slugsim._jobs import sensing
 from slugsim._jobs.planning import plan_of
 from slugsim._jobs.result import Result
+from slugsim._jobs.scatter import Scatter
 from slugsim._jobs.sizing import size_line
-from slugsim._record import build
+from slugsim._record import build, stored
 from slugsim._results import line as lines
 from slugsim._results import tracking
+from slugsim._results.sizing import Sizing
 from slugsim._steady.profile import Profile, solve_line
 from slugsim._tracking.plan import Plan
-from slugsim._tracking.result import Track
+from slugsim._tracking.result import Progress, Track
 from slugsim._tracking.run import track
 
 NO_SLUGS = Notice(
@@ -65,15 +68,10 @@ def steady(case: CaseLike) -> Result:
     return result
 
 
-def _tracked(
-    setup: Setup, profile: Profile, plan: Plan, progress: Callable[[float], None] | None
-) -> Result:
+def _sensed(setup: Setup, profile: Profile, tracked: Track) -> Result:
+    plan = tracked.plan  # one that was drawn out may need slower sensors, at the same places
     with about(setup.source):
         devices = sensing.place_sensors(setup.model.sensors, plan)
-    tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length), True, progress)
-    if tracked.plan is not plan:  # a longer run may need slower sensors, at the same places
-        with about(setup.source):
-            devices = sensing.place_sensors(setup.model.sensors, plan := tracked.plan)
     traces = sensing.read_sensors(setup.model.signal, tracked, devices)
     sensors, notices = sensing.compare(traces)
     if not setup.model.sensors and (plan.changes or not tracked.passages[0].slugs().time.size):
@@ -87,6 +85,22 @@ def _tracked(
         outlet=build(tracking.Outlet, tracked.history),
         frames=build(tracking.Frames, tracked.frames),
     )
+
+
+def _tracked(setup: Setup, profile: Profile, plan: Plan, progress: Progress | None) -> Result:
+    with about(setup.source):
+        devices = sensing.place_sensors(setup.model.sensors, plan)
+    report, seeds = progress or (lambda _: None), plan.options.seeds
+    lead = 1 / 3 if (seeds or 1 + plan.has_slugs) > 1 else 1.0  # the first seed's share of the wait
+    positions = sensing.probe_positions(devices, plan.line.route.length)
+    tracked = track(plan, positions, True, lambda share: report(lead * share))
+    with ExitStack() as stack:
+        others = Scatter(tracked, stack)
+        result = _sensed(setup, profile, tracked)
+        scatter, said = others.of(result.sizing, lambda share: report(lead + (1 - lead) * share))
+    report(1.0)
+    sizing = Sizing({**stored(result.sizing), "seed_scatter": scatter})
+    return replace(result, sizing=sizing, warnings=ranked([*result.warnings, *said]))
 
 
 def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> Result:

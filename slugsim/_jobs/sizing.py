@@ -156,4 +156,8 @@ def size_line(
         unstable = riser.boe_possible or (tracked and tracked.cycles)
         cures = remedies(fastest, riser, options.choke_opening) if unstable else None
         fields["severe_slugging"] = build(sizing.SevereSlugging, riser, remedies=cures)
-    return build(sizing.Sizing, sized, detail, screens, **fields), level, loads.all_notices()
+    return (
+        build(sizing.Sizing, sized, detail, screens, **fields, seed_scatter=None),
+        level,
+        loads.all_notices(),
+    )

@@ -116,6 +116,12 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
     low, high = sizing.surge_volume_interval.m
     if high > low:
         yield "With the slug halved or doubled", show.interval(sizing, "surge_volume")
+    if seeds := sizing.seed_scatter:
+        surges = seeds.surge_volume.m
+        ends = " to ".join(show.text(VOLUME, pick(surges)) for pick in (min, max))
+        mean = f"mean {show(seeds, 'mean')}, 95% interval {show.interval(seeds, 'mean')}"
+        if surges.max() > 0:
+            yield f"Tracked surge over {surges.size} seeds", f"{ends}; {mean}"
     if known := [
         c.surge_volume.m for c in sizing.interface_surges or () if c.surge_volume is not None
     ]:
@@ -156,9 +162,8 @@ def answer(result: "Result | VesselResult", show: Display) -> Block:
     if isinstance(sizing, Sizing):
         rows += [*_ranges(sizing, show), *_line(result, show)]  # type: ignore[arg-type]
     if sizing.governing_case == "tracked history":
-        note = (
-            "A tracked surge is the largest of one run; other seeds and longer runs can exceed it."
-        )
+        note = "A tracked surge is the largest of one run, and a longer run can exceed it."
+        note += " So can other seeds: set tracking.seeds." * (not sizing.get("seed_scatter"))
     elif sizing.governing_case == "pigging":
         note = "If the line is never pigged, set pigging = false under [sizing]."
     return Block("Answer", rows, note=note, wide=True)

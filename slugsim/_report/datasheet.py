@@ -1,7 +1,8 @@
 """The separator's data sheet, as a spreadsheet. Text is never a formula."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from slugsim._record import Record, kind_of, stored
 from slugsim._report.answer import LEVELS
 from slugsim._report.blocks import merged, words
 from slugsim._report.display import Display
+from slugsim._version import __version__
 
 if TYPE_CHECKING:
     from slugsim._jobs.result import Result
@@ -65,12 +67,24 @@ def _sheet(result: "Result | VesselResult", show: Display) -> Iterator[Row]:
         yield f"{words(w.severity)}: {w.affects.lower()}", f"{w.message} {w.remedy} [{w.code}]"
 
 
-def write_datasheet(
-    path: Path, result: "Result | VesselResult", show: Display, title_block: Sequence[Row]
-) -> None:
+def title_block(result: "Result | VesselResult") -> list[tuple[str, str]]:
+    """Of the note and of the data sheet."""
+    case = result.case
+    names = ("project", "document", "revision", "prepared_by", "checked_by")
+    own = [(words(name), case.report[name] if case.report else "") for name in names]
+    return [
+        *own,
+        ("Date", date.today().isoformat()),
+        ("Program", f"slugsim {__version__}"),
+        ("Digest of the inputs", case.digest or ""),
+    ]
+
+
+def write_datasheet(path: Path, result: "Result | VesselResult", units: str) -> None:
     """One sheet, set to print a page wide."""
     from xlsxwriter import Workbook
 
+    rows = [(result.case.name,), *title_block(result), *_sheet(result, Display(units))]
     with Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
         sheet = book.add_worksheet("Data sheet")
         heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#dbe9f6"})
@@ -78,7 +92,7 @@ def write_datasheet(
         for column, width in enumerate((40, 60, 10)):
             sheet.set_column(column, column, width, cell)
         sheet.fit_to_pages(1, 0)
-        for r, row in enumerate([(result.case.name,), *title_block, *_sheet(result, show)]):
+        for r, row in enumerate(rows):
             for c, value in enumerate(row if row[1:] else (*row, "", "")):
                 if isinstance(value, str):
                     sheet.write_string(r, c, value, cell if row[1:] else heading)

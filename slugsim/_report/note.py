@@ -1,6 +1,6 @@
 """The calculation note of a line or a vessel, with its data sheet and its overview."""
 
-from datetime import date
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,10 +9,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from slugsim import analysis
+from slugsim._aside import aside
 from slugsim._report import line_plots, run_plots, sizing_plots, summary, trace_plots
 from slugsim._report.answer import answer, levels
-from slugsim._report.blocks import Block, listed, words
-from slugsim._report.datasheet import write_datasheet
+from slugsim._report.blocks import Block, listed
+from slugsim._report.datasheet import title_block, write_datasheet
 from slugsim._report.display import Display
 from slugsim._report.formulas import Numbers
 from slugsim._report.inputs import inputs, vessel_inputs
@@ -20,7 +21,6 @@ from slugsim._report.pages import Part, Plot, picture, write_page
 from slugsim._report.style import literal, needs
 from slugsim._report.surge_workings import surge_workings
 from slugsim._report.vessel_workings import Workings
-from slugsim._version import __version__
 
 if TYPE_CHECKING:
     from slugsim._jobs.result import Result
@@ -75,18 +75,6 @@ def _overview(plots: list[Plot], title: str, path: Path) -> None:
         plot(ax=figure.add_subplot(cell))
     figure.suptitle(literal(title))
     figure.savefig(path, dpi=100, pil_kwargs={"compress_level": 3})
-
-
-def _title_block(result: "Result | VesselResult") -> list[tuple[str, str]]:
-    case = result.case
-    names = ("project", "document", "revision", "prepared_by", "checked_by")
-    own = [(words(name), case.report[name] if case.report else "") for name in names]
-    return [
-        *own,
-        ("Date", date.today().isoformat()),
-        ("Program", f"slugsim {__version__}"),
-        ("Digest of the inputs", case.digest or ""),
-    ]
 
 
 def _sizing_parts(result: "Result | VesselResult", show: Display, slugs: list[Block]) -> list[Part]:
@@ -144,8 +132,10 @@ def _steady_part(result: "Result", show: Display) -> Part:
     )
 
 
-def _run_parts(result: "Result", show: Display, folder: Path) -> tuple[Part, list[Part]]:
-    """The flow in time, and the sensors if the case asked for any. Also writes the overview."""
+def _run_parts(
+    result: "Result", show: Display, folder: Path, stack: ExitStack
+) -> tuple[list[Part], list[Part]]:
+    """The flow in time, and any sensors of the case. The overview is written as the stack closes."""
     shown = (
         run_plots.distance_time,
         run_plots.outlet_flow,
@@ -153,22 +143,24 @@ def _run_parts(result: "Result", show: Display, folder: Path) -> tuple[Part, lis
         run_plots.inventory_history,
     )
     holdup, flow, pressure, held = (partial(plot, result, units=show.units) for plot in shown)
+    events, sensed = run_plots.has_events(result), summary.sensors(result, show)
+    plots = _sensor_plots(result, show.units) if sensed else []
+    overview: list[Plot] = [holdup, pressure, held, flow] if events or not sensed else plots
+    stack.enter_context(
+        aside(partial(_overview, overview, result.case.name, folder / "overview.png"))
+    )
     pictures = [picture(holdup, True)]
     if result.case.pipe.profile:
         pictures.append(
             picture(partial(run_plots.route_below, result, units=show.units), True, 2.0)
         )
-    events, sensed = run_plots.has_events(result), summary.sensors(result, show)
     pictures += [picture(plot, True, 2.2) for plot in [flow, pressure, *[held] * events]]
-    plots = _sensor_plots(result, show.units) if sensed else []
-    overview: list[Plot] = [holdup, pressure, held, flow] if events or not sensed else plots
-    _overview(overview, result.case.name, folder / "overview.png")
     run = Part(
         "Flow in time", summary.tracking(needs(result.tracking, "tracked slugs"), show), pictures
     )
     if not result.case.sensors:
-        return run, []
-    return run, [
+        return [run], []
+    return [run], [
         Part("Sensors", sensed, [picture(plots[0], True, 2.4), *map(picture, plots[1:-1])])
     ]
 
@@ -176,30 +168,32 @@ def _run_parts(result: "Result", show: Display, folder: Path) -> tuple[Part, lis
 def _write(
     result: "Result | VesselResult", show: Display, folder: Path, kind: str, parts: list[Part]
 ) -> None:
-    lead, title_block = answer(result, show), _title_block(result)
     sensed = bool(result.case.get("sensors"))
     warnings = [w for w in result.warnings if sensed or w.code not in _OF_SENSORS]
     write_page(
         folder / "report.html",
         result.case.name,
         f"Calculation note: {kind}",
-        [lead],
+        [answer(result, show)],
         warnings,
         parts,
-        title_block,
+        title_block(result),
     )
-    write_datasheet(folder / "datasheet.xlsx", result, show, title_block)
 
 
 def write_run(result: "Result", folder: Path, units: str) -> None:
-    """`report.html`, `datasheet.xlsx`, and `overview.png` for a tracked run."""
-    show, sensors = Display(units), list[Part]()
-    slugs = [block for block in [summary.design_slugs(result, show)] if block.rows]
-    parts = [Part("Inputs", inputs(result.case, show)), *_sizing_parts(result, show, slugs)]
-    parts += [Part("Screens", [summary.screens(result, show)]), _steady_part(result, show)]
-    if result.tracking:
-        run, sensors = _run_parts(result, show, folder)
-        parts.append(run)
+    """`report.html`, and `overview.png` for a tracked run."""
+    show, run, sensors = Display(units), list[Part](), list[Part]()
+    with ExitStack() as stack:
+        if result.tracking:
+            run, sensors = _run_parts(result, show, folder, stack)
+        slugs = [block for block in [summary.design_slugs(result, show)] if block.rows]
+        parts = [Part("Inputs", inputs(result.case, show)), *_sizing_parts(result, show, slugs)]
+        parts += [
+            Part("Screens", [summary.screens(result, show)]),
+            _steady_part(result, show),
+            *run,
+        ]
     limits = Part(
         "Basis and limits", [summary.closures(result, True)], remarks=_LINE_LIMITS + _VESSEL_LIMITS
     )
@@ -218,3 +212,4 @@ def write_vessel(result: "VesselResult", folder: Path, units: str) -> None:
     _write(
         result, show, folder, "a vessel", [*parts, Part("Basis and limits", remarks=_VESSEL_LIMITS)]
     )
+    write_datasheet(folder / "datasheet.xlsx", result, units)

@@ -12,6 +12,7 @@ import jinja2
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.transforms import blended_transform_factory as blend
 
 from slugsim import analysis
 from slugsim._report import line_plots, listings, trace_plots
@@ -56,6 +57,9 @@ def picture(plot: Plot, wide: bool = False, height: float = 2.9, margin: float =
         (margin / width, 0.5 / height, 1 - (margin + 0.2) / width, 1 - 0.8 / height)
     )
     plot(ax=ax)
+    # Labels at set places spare two passes over the ticks.
+    ax.xaxis.set_label_coords(0.5, 0.19 / height, blend(ax.transAxes, figure.transFigure))
+    ax.yaxis.set_label_coords(0.19 / width, 0.5, blend(figure.transFigure, ax.transAxes))
     stream = io.BytesIO()
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "slugsim"}):
         figure.savefig(

@@ -206,6 +206,7 @@ class Tracking(Record):
     inlet_spread: t.Number
     time_step: t.Time | None
     section_length: t.Length | None
+    seeds: t.Count | None
 
 
 class Change(Rates):

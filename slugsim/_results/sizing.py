@@ -155,6 +155,19 @@ class Erosion(Record):
     """Of the two; above 1 fails"""
 
 
+class SeedScatter(Record):
+    """The tracked surge under several seeds. The first is the case's own, which is sized for."""
+
+    seeds: list[t.Count]
+    """Each that ran"""
+    surge_volume: t.Volume
+    """Of each"""
+    mean: t.Volume
+    """Of those"""
+    mean_interval: t.Volume
+    """Its 95% interval, by Student's t"""
+
+
 class Remedies(Record):
     """Each alone should stop severe slugging, at the same mass rates. None is out of reach."""
 
@@ -231,6 +244,8 @@ class Sizing(VesselSizing):
     """Of the rarity that the case asks for"""
     tracked_surge_volume: t.Volume | None
     """That of the tracked history"""
+    seed_scatter: SeedScatter | None
+    """None with one seed; see `tracking.seeds`"""
     surge_volume_interval: t.Volume
     """With the design slug half and twice as long"""
     half_rate: NamedSurge | None

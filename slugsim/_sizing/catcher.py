@@ -49,9 +49,10 @@ class Catcher:
 @step
 def _filled(depth: float) -> float:
     """The integral of a circle's filled share over depth, in diameters."""
-    angle = math.acos(1 - 2 * min(depth, 1.0))
-    sine = math.sin(angle)
-    return (sine - angle * math.cos(angle) - sine**3 / 3) / (2 * math.pi) + max(depth - 1, 0.0)
+    if depth >= 1:
+        return depth - 0.5
+    cosine, sine = 1 - 2 * depth, 2 * math.sqrt(depth * (1 - depth))
+    return (sine - math.acos(cosine) * cosine - sine**3 / 3) / (2 * math.pi)
 
 
 @step
@@ -79,6 +80,8 @@ def _length(
     low = level_of(math.pi / 4 * running, 1.0, 1.0, 0.0, True)
     layer = running, low, level_of(math.pi / 4 * limit, 1.0, 1.0, 0.0, True)
     short = np.ceil(max(held / (area * (limit - running)), _SHORTEST * bore + held / area)) - 1
+    if short >= longest:
+        return math.inf, 0.0
     length = np.floor(longest) + 1
     while length - short > 1:
         middle = (short + length) // 2

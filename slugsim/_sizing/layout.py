@@ -66,8 +66,12 @@ class Levels(NamedTuple):
 @step
 def _above(n: Needs, d: float, length: float, level: float, volume: float) -> float:
     """The next level, which leaves both the gap and a volume."""
-    below = volume_below(level, d, length, n.heads, n.flat > 0)
-    return max(level + n.gap, level_of(below + volume, d, length, n.heads, n.flat > 0))
+    flat, spaced = n.flat > 0, level + n.gap
+    narrowest = 2 * math.sqrt(max(min(level * (d - level), spaced * (d - spaced)), 0.0))
+    if flat and narrowest * length * n.gap > volume:  # the gap holds it, which spares a search
+        return spaced
+    below = volume_below(level, d, length, n.heads, flat)
+    return max(spaced, level_of(below + volume, d, length, n.heads, flat))
 
 
 @step

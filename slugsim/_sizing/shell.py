@@ -22,8 +22,8 @@ def volume_below(level: float, diameter: float, length: float, heads: float, fla
     if not flat:
         return math.pi / 4 * diameter**2 * (level + heads * diameter / 3)
     inside = min(max(level, 0.0), diameter)
-    angle = 2 * math.acos(1 - 2 * inside / diameter)
-    area = diameter * (diameter * (angle - math.sin(angle)) / 8 + level - inside)
+    cosine, sine = 1 - 2 * inside / diameter, 2 * math.sqrt(inside * (diameter - inside)) / diameter
+    area = diameter * (diameter * (math.acos(cosine) - sine * cosine) / 4 + level - inside)
     return area * length + heads * _cap(inside, diameter)
 
 
@@ -32,7 +32,7 @@ def level_of(volume: float, diameter: float, length: float, heads: float, flat: 
     """The inverse of `volume_below`, by Newton's method from Biberg's (1999) estimate."""
     if not flat:
         return volume / (math.pi / 4 * diameter**2) - heads * diameter / 3
-    whole = volume_below(diameter, diameter, length, heads, True)
+    whole = math.pi / 4 * diameter**2 * length + heads * _cap(diameter, diameter)
     share = volume / whole
     if not 0 < share < 1:
         return (

@@ -78,12 +78,15 @@ class March:
         """Over the whole pipe."""
         return self.liquid_inventory / self.line.volume
 
-    @cached_property
+    @property
     def outlet_temperature(self) -> float:
         """Past the choke, which keeps the enthalpy."""
-        line, kelvin = self.line, number(self.temperature[-1])
-        if not (line.temperatures.balance and line.choke.fitted):
-            return kelvin
+        throttled = self.line.temperatures.balance and self.line.choke.fitted
+        return self._throttled if throttled else number(self.temperature[-1])
+
+    @cached_property
+    def _throttled(self) -> float:
+        line, kelvin = self.line, float(self.temperature[-1])
         stages = np.geomspace(self.pressure[-1], self.outlet_pressure, 13)
         for high, low in zip(stages, stages[1:], strict=False):
             change = 0.0
@@ -98,7 +101,7 @@ class March:
         """At the vessel."""
         return self.line.leaving(self.outlet_pressure, self.outlet_temperature)
 
-    @cached_property
+    @property
     def span(self) -> Span:
         """Of the states from the inlet to the vessel."""
         cold = hot = outlet = self.outlet_temperature
@@ -192,7 +195,8 @@ class _Batch:
         own["balance"] = [x.temperatures.balance for x in lines]
         self.keys, self.rows = np.empty(0, np.int64), np.empty((0, 8))
         # A call costs as much as a hundred points, so few zones start with many rungs.
-        rungs = np.arange(-1, min(3 + 100 // self.owner.size, 24))
+        lowest = -1 if self.zones[INCLINATION].min() < 0 else 0  # only a descent lowers it upstream
+        rungs = np.arange(lowest, min(3 + 100 // self.owner.size, 24))
         if self.owner.size > _POINTS_AT_ONCE // 8 or own["varies"].all():
             rungs = np.arange(1)
         self.learn(lattice.key_of(np.arange(self.owner.size)[:, None], rungs).ravel())

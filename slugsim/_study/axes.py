@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from slugsim._case.checking import kinds_of
 from slugsim._errors import InputError, suggest
@@ -145,8 +145,8 @@ def _quantile_function(key: str, spec: Mapping[str, Any]) -> tuple[Callable[[Arr
         "uniform": lambda u: a + (b - a) * u,
         "loguniform": lambda u: a * (b / a) ** u,
         "triangular": triangular,
-        "normal": lambda u: a + b * ndtri(u),
-        "lognormal": lambda u: a * np.exp(b * ndtri(u)),
+        "normal": lambda u: a + b * scipy.special.ndtri(u),
+        "lognormal": lambda u: a * np.exp(b * scipy.special.ndtri(u)),
     }
     return functions[name], found.pop()
 

@@ -13,7 +13,7 @@ import numpy as np
 from slugsim._case import model
 from slugsim._case.checking import kinds_of
 from slugsim._case.files import beside
-from slugsim._case.keys import about
+from slugsim._case.keys import about, ignored
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice
 from slugsim._io.output import to_json
@@ -246,6 +246,8 @@ def design_of(case: Setup, tracked: bool = False) -> Design:
             ]
         if len({a.key for a in found}) < len(found):
             raise InputError("study: a key is both in the table and in study.vary. Remove one.")
+    reason = "each run of a study has one seed; vary tracking.seed for more"
+    notices += ignored(case.model.tracking, "tracking", "seeds", reason)
     base = case.with_values({"study": None})
     samples = (study.samples or 0) * study.sensitivity
     return Design(

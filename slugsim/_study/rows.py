@@ -25,7 +25,7 @@ from slugsim._steady.profile import solve_line
 from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
-from slugsim._tracking.run import compile_tracker, track
+from slugsim._tracking.run import engine_for, track
 
 NEEDS = "needs"  # a column that is not shown: what each run asks of a vessel
 Row = dict[str, Any]  # by the columns of `Runs`; one that is left out is empty
@@ -179,4 +179,4 @@ def warm_up(case: Setup) -> None:
         loads = line_loads(profile, options, None)[1]
         sized_row(case, profile.march, profile.columns().at(-1), loads, options, [])
         if plan := plan_of(case, profile):
-            compile_tracker(plan)
+            engine_for(plan, [])

@@ -92,7 +92,7 @@ def _on_processes(
         timeout=5,
         env=_ONE_THREAD,
         initializer=gc.set_threshold,
-        initargs=(200_000,),
+        initargs=(500_000,),
     )
     pending: set[Any] = set()
     try:

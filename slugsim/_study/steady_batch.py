@@ -100,6 +100,8 @@ class _Work:
         return March(self.case(runs).line, *gathered([_FIELDS(self.marches[run]) for run in runs]))
 
     def options(self, runs: Runs) -> tuple[Options, list[Notice]]:
+        if known := self.case(runs).sizing:
+            return known, []
         if runs not in self._options:
             self._options[runs] = self.case(runs).sizing_for(self.march(runs))
         return self._options[runs]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from slugsim._aside import aside
 from slugsim._case.case import CaseLike, open_case
 from slugsim._errors import InputError, Notice, announce, ranked
 from slugsim._io import netcdf, output
@@ -41,7 +42,7 @@ def netcdf_name(name: str) -> str:
 def variable(table: Record, name: str) -> tuple[Any, dict[str, str]]:
     """A column's values and attributes, for xarray."""
     values, unit = np.asarray(stored(table)[name]), kind_of(table, name).unit
-    if values.dtype == object:
+    if values.dtype == object and set(map(type, values)) != {str}:
         values = np.array(["" if value is None else str(value) for value in values], object)
     return values, {"units": "1" if unit == "-" else unit} if unit else {}
 
@@ -93,8 +94,10 @@ class Study:
         """Write `study.csv`, `study.nc`, `study.json` and `report.html`."""
         from slugsim._report.study_page import write_study
 
-        with output.result_folder(Path(folder)) as stage:
+        def write_tables() -> None:
             output.write_table(stage / "study.csv", self.table)
+
+        with output.result_folder(Path(folder)) as stage, aside(write_tables):
             with netcdf.writing(stage / "study.nc", self.to_dataset()):
                 pass
             (stage / "study.json").write_text(output.to_json(self.to_dict()), "utf-8")

@@ -10,6 +10,7 @@ class Options:
     duration: float | None = None
     warm_up: float | None = None
     seed: int = 1
+    seeds: int | None = None
     inlet_slug_length: float | None = None
     inlet_frequency: float | None = None
     measured_at: float | None = None

@@ -90,6 +90,10 @@ class Plan:
         """Whether anything is scheduled."""
         return len(self.moments) > 1 or bool(self.pigs)
 
+    def share_done(self, time: float) -> float:
+        """Of the run and its warm-up."""
+        return min((time + self.warm_up) / (self.duration + self.warm_up), 1.0)
+
 
 def _differ(a: Moment, b: Moment) -> bool:
     return (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -31,6 +31,11 @@ class Frames:
     distance: Array
     holdup: Array  # [time, distance]
     pig_distance: Array  # [time, pig]
+
+    @classmethod
+    def between(cls, edges: Array, time: Array, holdups: list[Array], pigs: Array) -> "Frames":
+        """From the mean holdups between these edges."""
+        return cls(time, 0.5 * (edges[1:] + edges[:-1]), np.array(holdups, np.float32), pigs)
 
 
 def frame_times(plan: Plan) -> Array:
@@ -98,6 +103,7 @@ class Track:
     cell_steps: int
     pig_runs: list[PigRun] = field(default_factory=list)
     caveats: list[Notice] = field(default_factory=list)
+    tables: Any = None  # of its engine, which another seed can use again
 
     @cached_property
     def _outlet_pressure(self) -> Array:
@@ -317,3 +323,13 @@ class Track:
             )
             notices.append(Notice("pressure_spikes", message))
         return notices
+
+
+class Engine(Protocol):
+    """One run, ready to start."""
+
+    def finish(self, frames: bool, progress: Progress | None) -> None:
+        """Step to the end. With the tables of an earlier seed, this calls no closure or fluid."""
+
+    def track(self) -> Track:
+        """What it recorded."""

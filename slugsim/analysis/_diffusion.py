@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from slugsim._errors import InputError
 from slugsim._jit import Array
@@ -50,10 +50,10 @@ def standardised(signal: Any) -> Array:
 def _displacement(steps: Array, reach: int) -> Array:
     walk = np.r_[0.0, np.cumsum(steps)]
     walk -= walk.mean()
-    size = fft.next_fast_len(walk.size + reach, real=True)
-    power = fft.rfft(walk, size)
+    size = scipy.fft.next_fast_len(walk.size + reach, real=True)
+    power = scipy.fft.rfft(walk, size)
     power *= power.conj()
-    products = fft.irfft(power, size, overwrite_x=True)[1 : reach + 1]
+    products = scipy.fft.irfft(power, size, overwrite_x=True)[1 : reach + 1]
     ends = np.cumsum(walk[:reach] ** 2 + walk[: -reach - 1 : -1] ** 2)
     return (2 * walk @ walk - ends - 2 * products) / (walk.size - np.arange(1, reach + 1))
 

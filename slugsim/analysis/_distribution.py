@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from slugsim._jit import Array
 from slugsim.analysis._signal import NO_INTERVAL, Interval, around, as_signal, denoised, present
@@ -53,7 +53,7 @@ def holdup_distribution(holdup: Any) -> Distribution:
     """The density of a holdup trace. In slug flow its two modes are the film and the slug body."""
     raw = as_signal(holdup, "holdup")
     values, raw = present(denoised(raw)), present(raw)
-    counts = gaussian_filter1d(
+    counts = scipy.ndimage.gaussian_filter1d(
         np.histogram(values, _EDGES.size - 1, (-0.25, 1.25))[0].astype(float), 3
     )
     mean = float(raw.mean())

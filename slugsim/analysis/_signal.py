@@ -3,8 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.special import stdtrit
+import scipy
 
 from slugsim._errors import InputError
 from slugsim._jit import Array
@@ -79,9 +78,11 @@ def denoised(signal: Array) -> Array:
     if width == 1:
         return signal
     there = ~np.isnan(signal)
-    weight = uniform_filter1d(there.astype(float), width)
+    weight = scipy.ndimage.uniform_filter1d(there.astype(float), width)
     return np.where(
-        there, uniform_filter1d(np.nan_to_num(signal), width) / np.maximum(weight, 1e-9), np.nan
+        there,
+        scipy.ndimage.uniform_filter1d(np.nan_to_num(signal), width) / np.maximum(weight, 1e-9),
+        np.nan,
     )
 
 
@@ -90,7 +91,9 @@ def around(value: float, samples: Any) -> Interval:
     samples = present(np.asarray(samples, dtype=float))
     if samples.size < 3:
         return NO_INTERVAL
-    half = float(stdtrit(samples.size - 1, 0.975) * samples.std(ddof=1) / np.sqrt(samples.size))
+    half = float(
+        scipy.special.stdtrit(samples.size - 1, 0.975) * samples.std(ddof=1) / np.sqrt(samples.size)
+    )
     return float(value - half), float(value + half)
 
 

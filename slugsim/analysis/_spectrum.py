@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from slugsim._cycles import period_of
 from slugsim._jit import Array
@@ -42,16 +42,16 @@ class Spectrum:
 
 def _welch(signal: Array, rate: float, width: int) -> tuple[Array, Array, int]:
     """Hann windows that overlap by half. scipy.signal would take longer to import than a run."""
-    width = fft.prev_fast_len(int(max(width, 16)), real=True)
+    width = scipy.fft.prev_fast_len(int(max(width, 16)), real=True)
     segments = sliding_window_view(signal, width)[:: width // 2]
     window, ramp = np.hanning(width + 1)[:-1], np.linspace(-1, 1, width)
     power = np.zeros(width // 2 + 1)
     for block in np.array_split(segments, min(len(segments), 1 + segments.size // 2_000_000)):
         level = block - block.mean(axis=1, keepdims=True)
         level -= np.outer(level @ ramp / (ramp @ ramp), ramp)
-        power += (np.abs(fft.rfft(level * window)) ** 2).sum(axis=0)
+        power += (np.abs(scipy.fft.rfft(level * window)) ** 2).sum(axis=0)
     return (
-        fft.rfftfreq(width, 1 / rate),
+        scipy.fft.rfftfreq(width, 1 / rate),
         2 * power / (len(segments) * rate * window @ window),
         len(segments),
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from slugsim._errors import InputError
 from slugsim._jit import Array
@@ -54,8 +54,8 @@ class Lengths:
 
 def _correlate(a: Array, b: Array, reach: int) -> Array:
     """For lags from −reach to reach."""
-    size = fft.next_fast_len(a.size + reach, real=True)
-    full = fft.irfft(np.conj(fft.rfft(a, size)) * fft.rfft(b, size), size)
+    size = scipy.fft.next_fast_len(a.size + reach, real=True)
+    full = scipy.fft.irfft(np.conj(scipy.fft.rfft(a, size)) * scipy.fft.rfft(b, size), size)
     return np.r_[full[size - reach :], full[: reach + 1]] / max(np.sqrt((a @ a) * (b @ b)), 1e-300)
 
 

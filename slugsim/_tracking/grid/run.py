@@ -12,6 +12,7 @@ from slugsim._jit import Array
 from slugsim._steady import schedule
 from slugsim._tracking.grid import arrivals, loop, start
 from slugsim._tracking.grid import state as s
+from slugsim._tracking.grid.slip import SlipTables
 from slugsim._tracking.plan import Plan
 from slugsim._tracking.result import BINS, Ends, Frames, PigRun, Progress, Track, frame_times
 
@@ -19,12 +20,19 @@ _BUDGET = 1_000_000  # cell steps between returns to Python, where Ctrl-C is see
 _MAX_SLUGS = 1_000_000
 
 
-class _Grid:
-    """The buffers of one run."""
+class Grid:
+    """The `Engine` for every other line, with probes at some positions and at the outlet.
 
-    def __init__(self, plan: Plan, positions: Sequence[float]) -> None:
-        probes = np.minimum(np.array(positions, float), plan.line.route.length * (1 - 1e-9))
-        self.plan, (self.cells, self.slip, self.tables) = plan, start.prepare(plan, probes)
+    Slugs do not act on the grid, so every seed needs just the rows of `slip` that the first did.
+    """
+
+    def __init__(
+        self, plan: Plan, positions: Sequence[float], slip: SlipTables | None = None
+    ) -> None:
+        length = plan.line.route.length
+        probes = np.minimum(np.array([*positions, length], float), length * (1 - 1e-9))
+        self.plan, (self.cells, own, self.tables) = plan, start.prepare(plan, probes)
+        self.slip = slip or own
         self.runs = start.new_run(plan, self.cells)
         self.run, self.reads = self.runs[0], np.zeros(2 * self.cells.size, s.READ)
         self.pigs = np.zeros(len(plan.pigs), s.PIG)
@@ -38,6 +46,8 @@ class _Grid:
         self.logged: list[Array] = []
         self.history = np.empty((start.MAX_ROWS, len(s.HISTORY_COLUMNS) + 2 * probes.size))
         self.work = np.empty((2, s.HOLDUPS))
+        self.frames: Frames | None = None
+        self.advance(-math.inf)  # compile before the clock starts
 
     def advance(self, until: float, budget: int = _BUDGET) -> None:
         run = self.run
@@ -82,6 +92,57 @@ class _Grid:
         body = np.maximum(np.interp(middles, slugs["tail"], slugs["body"]), mean)
         film = np.maximum((mean - local["share"] * body) / (1 - local["share"]), 0)
         return film + inside * (body - film)
+
+    def finish(self, frames: bool, progress: Progress | None) -> None:
+        """See `Engine`."""
+        plan, run = self.plan, self.run
+        edges = np.linspace(0, plan.line.route.length, BINS + 1)
+        stops, pictures, places = frame_times(plan) if frames else np.empty(0), [], []
+        started = time.perf_counter()
+        for stop in (*stops, math.inf):
+            while (run["time"] < stop or not run["elapsed"]) and run["stage"] != s.FINISHED:
+                self.advance(stop)
+                if progress:
+                    progress(plan.share_done(run["time"]))
+            if stop < math.inf:
+                pictures.append(self.holdup(edges))
+                places.append(self.pig_places())
+        self.wall_time = time.perf_counter() - started
+        if frames:
+            self.frames = Frames.between(edges, stops, pictures, np.array(places))
+
+    def track(self) -> Track:
+        """See `Engine`."""
+        plan, run = self.plan, self.run
+        record, count = self.history[: run["samples"]].T, len(s.HISTORY_COLUMNS)
+        rows = dict(zip(s.HISTORY_COLUMNS, record, strict=False))
+        clock = np.linspace(0, plan.duration, round(plan.duration / plan.interval) + 1)
+        events = np.concatenate([*self.logged, self.events[:0]])
+        local = np.array([np.interp(clock, rows["time"], row) for row in record[count:]])
+        local = local.reshape(-1, 2, clock.size)  # each probe's pressure and holdup
+        passages = [
+            arrivals.passage_at(events[events[:, 0] == k], clock, local[k, 0], local[k, 1], bore)
+            for k, bore in enumerate(self.cells["diameter"][self.tables.probe_cells])
+        ]
+        errors = _balance_errors(rows)
+        return Track(
+            plan,
+            _ends(plan, rows, clock, passages[-1], local[-1, 1]),
+            passages[:-1],
+            self.frames,
+            liquid_balance_error=errors[0],
+            gas_balance_error=errors[1],
+            simulated_time=run["time"] + plan.warm_up,
+            wall_time=self.wall_time,
+            steps=int(run["steps"]),
+            cell_steps=int(run["cell_steps"]),
+            pig_runs=[
+                PigRun(pig["time"], pig["arrival"], place, pig["stalled"])
+                for pig, place in zip(self.pigs, self.pig_places(), strict=True)
+            ],
+            caveats=list(_notices(self, rows)),
+            tables=self.slip,
+        )
 
 
 def _about_mean(waiting: Array, inventory: Array) -> Array:
@@ -138,7 +199,7 @@ def _balance_errors(rows: dict[str, Array]) -> Array:
     return np.abs(lost) / np.maximum(scale, 1e-6 * scale.max())
 
 
-def _notices(grid: _Grid, rows: dict[str, Array]) -> Iterator[Notice]:
+def _notices(grid: Grid, rows: dict[str, Array]) -> Iterator[Notice]:
     yield from grid.slip.notices()
     limits, low, high = (
         grid.plan.line.fluid.limits,
@@ -157,61 +218,3 @@ def _notices(grid: _Grid, rows: dict[str, Array]) -> Iterator[Notice]:
             "boil. That vapour is modelled only as a void."
         )
         yield Notice("low_pressure", message)
-
-
-def compile_grid(plan: Plan) -> None:
-    """Fill the cache of compiled kernels."""
-    _Grid(plan, []).advance(-math.inf)
-
-
-def follow(
-    plan: Plan, positions: Sequence[float], frames: bool, progress: Progress | None
-) -> Track:
-    """Run a plan on the grid, with probes at these positions."""
-    length = plan.line.route.length
-    grid = _Grid(plan, [*positions, length])
-    grid.advance(-math.inf)  # compile before the clock starts
-    run, edges = grid.run, np.linspace(0, length, BINS + 1)
-    stops, pictures, places = frame_times(plan) if frames else np.empty(0), [], []
-    started = time.perf_counter()
-    for stop in (*stops, math.inf):
-        while (run["time"] < stop or not run["elapsed"]) and run["stage"] != s.FINISHED:
-            grid.advance(stop)
-            if progress:
-                progress(min((run["time"] + plan.warm_up) / (plan.duration + plan.warm_up), 1.0))
-        if stop < math.inf:
-            pictures.append(grid.holdup(edges))
-            places.append(grid.pig_places())
-    wall_time = time.perf_counter() - started
-
-    record, count = grid.history[: run["samples"]].T, len(s.HISTORY_COLUMNS)
-    rows = dict(zip(s.HISTORY_COLUMNS, record, strict=False))
-    clock = np.linspace(0, plan.duration, round(plan.duration / plan.interval) + 1)
-    events = np.concatenate([*grid.logged, grid.events[:0]])
-    local = np.array([np.interp(clock, rows["time"], row) for row in record[count:]])
-    local = local.reshape(-1, 2, clock.size)  # each probe's pressure and holdup
-    passages = [
-        arrivals.passage_at(events[events[:, 0] == k], clock, local[k, 0], local[k, 1], bore)
-        for k, bore in enumerate(grid.cells["diameter"][grid.tables.probe_cells])
-    ]
-    middles = 0.5 * (edges[1:] + edges[:-1])
-    errors = _balance_errors(rows)
-    return Track(
-        plan,
-        _ends(plan, rows, clock, passages[-1], local[-1, 1]),
-        passages[:-1],
-        Frames(stops, middles, np.array(pictures, np.float32), np.array(places))
-        if frames
-        else None,
-        liquid_balance_error=errors[0],
-        gas_balance_error=errors[1],
-        simulated_time=run["time"] + plan.warm_up,
-        wall_time=wall_time,
-        steps=int(run["steps"]),
-        cell_steps=int(run["cell_steps"]),
-        pig_runs=[
-            PigRun(pig["time"], pig["arrival"], place, pig["stalled"])
-            for pig, place in zip(grid.pigs, grid.pig_places(), strict=True)
-        ],
-        caveats=list(_notices(grid, rows)),
-    )

@@ -19,11 +19,13 @@ from slugsim._tracking.train.start import build_tables, fill_pipe, new_run, part
 _BUDGET = 1_000_000  # cell steps between returns to Python, where Ctrl-C is seen
 
 
-class _Tracker:
-    """The buffers of one run."""
+class Train:
+    """The `Engine` for a train of slugs, with probes at some positions."""
 
-    def __init__(self, plan: Plan, positions: Sequence[float]) -> None:
-        self.plan, self.tables, self.runs = plan, build_tables(plan), new_run(plan)
+    def __init__(
+        self, plan: Plan, positions: Sequence[float], tables: s.Tables | None = None
+    ) -> None:
+        self.plan, self.tables, self.runs = plan, tables or build_tables(plan), new_run(plan)
         filling, self.random = np.random.default_rng(plan.options.seed).spawn(2)
         self.run = self.runs[0]
         self.cells, self.run["cells"] = fill_pipe(plan, filling)
@@ -35,6 +37,8 @@ class _Tracker:
         rows = round(plan.duration / plan.interval) + 1
         self.history = np.empty((rows, len(s.HISTORY_COLUMNS) + 2 * len(positions)))
         self.initial = self.inventory()
+        self.frames: Frames | None = None
+        self.advance(-math.inf, 0)  # compile before the clock starts
 
     def field(self, name: str) -> Array:
         return column(self.cells, name, self.run["cells"])
@@ -84,6 +88,54 @@ class _Tracker:
         amounts = np.r_[0, np.column_stack([slugs, liquid - slugs]).ravel().cumsum()]
         return np.minimum(np.diff(np.interp(edges, places, amounts)) / np.diff(edges), 1.0)
 
+    def finish(self, frames: bool, progress: Progress | None) -> None:
+        """See `Engine`."""
+        plan, run = self.plan, self.run
+        edges = np.linspace(0, plan.line.route.length, BINS + 1)
+        stops = frame_times(plan) if frames else np.empty(0)
+        pictures: list[Array] = []
+        started = time.perf_counter()
+        for stop in (*stops, plan.duration * (1 + 1e-12)):
+            while run["time"] < stop:
+                self.advance(stop)
+                if progress:
+                    progress(plan.share_done(run["time"]))
+            if len(pictures) < len(stops):
+                pictures.append(self.holdup(edges))
+        self.wall_time = time.perf_counter() - started
+        if frames:
+            self.frames = Frames.between(edges, stops, pictures, np.empty((stops.size, 0)))
+
+    def track(self) -> Track:
+        """See `Engine`."""
+        plan, run, rows = self.plan, self.run, self.history
+        fed = np.array([run["liquid_in"], run["gas_in"]])
+        lost = fed - [run["liquid_out"], run["gas_out"]] - (self.inventory() - self.initial)
+        errors = np.abs(lost) / np.maximum(fed, self.initial)
+        if not (np.isfinite(rows).all() and (errors < 1e-6).all()):
+            raise SolveError("Tracking became unstable. Try a shorter time_step.")
+        ends = _ends(plan, rows.T[: len(s.HISTORY_COLUMNS)], -self.tables.sections[0, s.START])
+        events = np.concatenate([*self.logged, self.events[:0]])
+        local = rows.T[len(s.HISTORY_COLUMNS) :].reshape(-1, 2, ends.time.size)
+        shape = self.tables.bulge, float(run["velocity_scale"]), plan.line.diameter
+        passages = [
+            passage_at(events[events[:, 0] == k], ends.time, pressure, film, *shape)
+            for k, (pressure, film) in enumerate(local)
+        ]
+        return Track(
+            plan,
+            ends,
+            passages,
+            self.frames,
+            liquid_balance_error=errors[0],
+            gas_balance_error=errors[1],
+            simulated_time=run["time"] + plan.warm_up,
+            wall_time=self.wall_time,
+            steps=int(run["steps"]),
+            cell_steps=int(run["cell_steps"]),
+            tables=self.tables,
+        )
+
 
 def _ends(plan: Plan, rows: Array, lead: float) -> Ends:
     """The lead-in is booked as holding its steady content.
@@ -106,72 +158,4 @@ def _ends(plan: Plan, rows: Array, lead: float) -> Ends:
         line.area * gas_held,
         density * volume,
         line.mass_rate * clock,
-    )
-
-
-def compile_train(plan: Plan) -> None:
-    """Fill the cache of compiled kernels."""
-    _Tracker(plan, []).advance(-math.inf, 0)
-
-
-def follow(
-    plan: Plan, positions: Sequence[float], frames: bool, progress: Progress | None
-) -> Track:
-    """Run a plan as a train of slugs, with probes at these positions."""
-    tracker = _Tracker(plan, positions)
-    run, line = tracker.run, plan.line
-    tracker.advance(-math.inf, 0)  # compile before the clock starts
-    edges = np.linspace(0, line.route.length, BINS + 1)
-    stops = frame_times(plan) if frames else np.empty(0)
-    pictures: list[Array] = []
-    started = time.perf_counter()
-    for stop in (*stops, plan.duration * (1 + 1e-12)):
-        while run["time"] < stop:
-            tracker.advance(stop)
-            if progress:
-                progress(min((run["time"] + plan.warm_up) / (plan.duration + plan.warm_up), 1.0))
-        if len(pictures) < len(stops):
-            pictures.append(tracker.holdup(edges))
-    wall_time = time.perf_counter() - started
-
-    fed = np.array([run["liquid_in"], run["gas_in"]])
-    lost = fed - [run["liquid_out"], run["gas_out"]] - (tracker.inventory() - tracker.initial)
-    errors = np.abs(lost) / np.maximum(fed, tracker.initial)
-    rows = tracker.history
-    if not (np.isfinite(rows).all() and (errors < 1e-6).all()):
-        raise SolveError("Tracking became unstable. Try a shorter time_step.")
-    ends = _ends(plan, rows.T[: len(s.HISTORY_COLUMNS)], -tracker.tables.sections[0, s.START])
-    clock = ends.time
-    events = np.concatenate([*tracker.logged, tracker.events[:0]])
-    local = rows.T[len(s.HISTORY_COLUMNS) :].reshape(-1, 2, clock.size)
-    scale = float(run["velocity_scale"])
-    return Track(
-        plan,
-        ends,
-        [
-            passage_at(
-                events[events[:, 0] == k],
-                clock,
-                local[k, 0],
-                local[k, 1],
-                tracker.tables.bulge,
-                scale,
-                line.diameter,
-            )
-            for k in range(len(positions))
-        ],
-        Frames(
-            stops,
-            0.5 * (edges[1:] + edges[:-1]),
-            np.array(pictures, np.float32),
-            np.empty((stops.size, 0)),
-        )
-        if frames
-        else None,
-        liquid_balance_error=errors[0],
-        gas_balance_error=errors[1],
-        simulated_time=run["time"] + plan.warm_up,
-        wall_time=wall_time,
-        steps=int(run["steps"]),
-        cell_steps=int(run["cell_steps"]),
     )

@@ -1,0 +1,54 @@
+"""Numbers in CSV, and files that are written on another core."""
+
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from slugsim._io.output import csv_chunks
+from slugsim._record import Record
+
+
+@given(st.lists(st.floats() | st.floats(-1e4, 1e4) | st.integers(-99, 99).map(float), min_size=1))
+def test_any_number_is_written_to_twelve_figures(values):
+    cells = "".join(csv_chunks(Record({"x": np.array(values)}))).split("\n")[1:-1]
+    for value, cell in zip(values, cells, strict=True):
+        if math.isnan(value):
+            assert cell == ""
+        else:
+            assert float(cell) == pytest.approx(value, rel=5.1e-12, abs=0)
+            assert float(cell) == float(f"{float(cell):.12g}") and not cell.endswith(".0")
+
+
+SCRIPT = """
+import os, pathlib, sys, time
+from slugsim import _aside
+
+_aside._allowed = True
+path, parent = pathlib.Path(sys.argv[1]), os.getpid()
+with _aside.aside(lambda: path.write_text(str(os.getpid()))):
+    pass
+print(path.read_text() != str(parent))
+try:
+    with _aside.aside(lambda: (path / "under_a_file").write_text("")):
+        pass
+except OSError as error:
+    print(type(error).__name__)
+try:
+    with _aside.aside(lambda: (time.sleep(30), path.write_text("late"))):
+        raise KeyboardInterrupt
+except KeyboardInterrupt:
+    print(path.read_text() != "late")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux forks")
+def test_a_job_aside_is_done_or_raises_its_error_or_is_stopped(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT, tmp_path / "file"], capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["True", "NotADirectoryError", "True"], done.stderr
