@@ -1,12 +1,15 @@
-"""Write some files on another core. Drawing and formatting are Python, so a thread cannot."""
+"""Write files or draw pictures on another core. That is work for Python, so a thread cannot."""
 
 import os
+import pickle
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import BinaryIO, TypeVar
 
+_T = TypeVar("_T")
 _allowed = False
 
 
@@ -16,36 +19,48 @@ def allow_forks() -> None:
     _allowed = sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
 
 
-def _forked(job: Callable[[], object]) -> int | None:
+def _forked(job: Callable[[], object]) -> tuple[int, BinaryIO] | None:
+    """The copy's process, and the pipe that brings its result."""
     if not _allowed or threading.active_count() > 1:
         return None
-    try:
-        child = os.fork()
-    except OSError:
-        return None
-    if not child:
+    reading, writing = os.pipe()
+    with open(writing, "wb") as result:
         try:
-            job()
+            child = os.fork()
+        except OSError:
+            os.close(reading)
+            return None
+        if child:
+            return child, open(reading, "rb")  # noqa: SIM115
+        try:
+            os.close(reading)
+            pickle.dump(job(), result)
+            result.close()
             os._exit(0)
         finally:
             os._exit(1)
-    return child
 
 
 @contextmanager
-def aside(job: Callable[[], object]) -> Iterator[None]:
-    """Have a job that only writes files done by the end of the block.
+def aside(job: Callable[[], _T]) -> Iterator[list[_T]]:
+    """Have a job done by the end of the block. The list then holds its result.
 
     If it fails in a copy of the process, it is done again here, so its error is raised as usual.
     """
-    child = _forked(job)
-    try:
-        yield
-    except BaseException:
-        if child:
+    found: list[_T] = []
+    if (copy := _forked(job)) is None:
+        yield found
+    else:
+        child, pipe = copy
+        try:
+            with pipe:
+                yield found
+                sent = pipe.read()
+        except BaseException:
             os.kill(child, signal.SIGKILL)
-        raise
-    finally:
-        done = child is not None and os.waitpid(child, 0)[1] == 0
-    if not done:
-        job()
+            raise
+        finally:
+            failed = os.waitpid(child, 0)[1]
+        found += [] if failed else [pickle.loads(sent)]
+    if not found:
+        found.append(job())

@@ -1,6 +1,5 @@
 """The calculation note of a line or a vessel, with its data sheet and its overview."""
 
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -132,10 +131,8 @@ def _steady_part(result: "Result", show: Display) -> Part:
     )
 
 
-def _run_parts(
-    result: "Result", show: Display, folder: Path, stack: ExitStack
-) -> tuple[list[Part], list[Part]]:
-    """The flow in time, and any sensors of the case. The overview is written as the stack closes."""
+def _run_parts(result: "Result", show: Display, folder: Path) -> list[Part]:
+    """The flow in time. Also writes the overview."""
     shown = (
         run_plots.distance_time,
         run_plots.outlet_flow,
@@ -146,23 +143,24 @@ def _run_parts(
     events, sensed = run_plots.has_events(result), summary.sensors(result, show)
     plots = _sensor_plots(result, show.units) if sensed else []
     overview: list[Plot] = [holdup, pressure, held, flow] if events or not sensed else plots
-    stack.enter_context(
-        aside(partial(_overview, overview, result.case.name, folder / "overview.png"))
-    )
+    _overview(overview, result.case.name, folder / "overview.png")
     pictures = [picture(holdup, True)]
     if result.case.pipe.profile:
         pictures.append(
             picture(partial(run_plots.route_below, result, units=show.units), True, 2.0)
         )
     pictures += [picture(plot, True, 2.2) for plot in [flow, pressure, *[held] * events]]
-    run = Part(
-        "Flow in time", summary.tracking(needs(result.tracking, "tracked slugs"), show), pictures
-    )
-    if not result.case.sensors:
-        return [run], []
-    return [run], [
-        Part("Sensors", sensed, [picture(plots[0], True, 2.4), *map(picture, plots[1:-1])])
-    ]
+    blocks = summary.tracking(needs(result.tracking, "tracked slugs"), show)
+    return [Part("Flow in time", blocks, pictures)]
+
+
+def _sensor_parts(result: "Result", show: Display) -> list[Part]:
+    """If the case asked for any."""
+    if not (result.tracking and result.case.sensors):
+        return []
+    trace, *others, _ = _sensor_plots(result, show.units)
+    pictures = [picture(trace, True, 2.4), *map(picture, others)]
+    return [Part("Sensors", summary.sensors(result, show), pictures)]
 
 
 def _write(
@@ -183,17 +181,19 @@ def _write(
 
 def write_run(result: "Result", folder: Path, units: str) -> None:
     """`report.html`, and `overview.png` for a tracked run."""
-    show, run, sensors = Display(units), list[Part](), list[Part]()
-    with ExitStack() as stack:
-        if result.tracking:
-            run, sensors = _run_parts(result, show, folder, stack)
-        slugs = [block for block in [summary.design_slugs(result, show)] if block.rows]
+    show = Display(units)
+
+    def steady() -> list[Part]:
+        return [_steady_part(result, show)]
+
+    slugs = [block for block in [summary.design_slugs(result, show)] if block.rows]
+    # Each core draws about half of the pictures.
+    with aside(partial(_run_parts, result, show, folder) if result.tracking else steady) as drawn:
         parts = [Part("Inputs", inputs(result.case, show)), *_sizing_parts(result, show, slugs)]
-        parts += [
-            Part("Screens", [summary.screens(result, show)]),
-            _steady_part(result, show),
-            *run,
-        ]
+        parts.append(Part("Screens", [summary.screens(result, show)]))
+        parts += steady() if result.tracking else []
+        sensors = _sensor_parts(result, show)
+    parts += drawn[0]
     limits = Part(
         "Basis and limits", [summary.closures(result, True)], remarks=_LINE_LIMITS + _VESSEL_LIMITS
     )

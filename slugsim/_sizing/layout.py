@@ -15,7 +15,7 @@ from slugsim._sizing.shell import level_of, volume_below
 
 DIAMETERS = INCH * np.array([12, 16, 20, 24, *range(30, 481, 6)], float)
 LENGTH_STEP = 0.1
-_MOST_VESSELS = 1e6
+_MOST_VESSELS = 1_000_000
 
 
 class Needs(NamedTuple):
@@ -194,10 +194,12 @@ def _smallest(n: Needs, bound: float) -> tuple[float, float, int]:
             length = _rounded(least_length(n, d, 1, min(n.slender * d, least / (d * d))))
             if length * d * d < least:
                 best, least = (d, length, 1), length * d * d
+    longest = n.slender * widest
+    if best[1] < math.inf or least_length(n, widest, _MOST_VESSELS, longest) == math.inf:
+        return best  # one will do, or no number will
     count = max(int(liquid / ((n.slender + 1) * widest**3)), 2)
-    alone = best[1] < math.inf
-    while not alone and count * n.stubby * widest**3 < least and count < _MOST_VESSELS:
-        length = _rounded(least_length(n, widest, count, n.slender * widest))
+    while count * n.stubby * widest**3 < least and count < _MOST_VESSELS:
+        length = _rounded(least_length(n, widest, count, longest))
         if length * count * widest**2 < least:
             best, least = (widest, length, count), length * count * widest**2
         count += 1

@@ -12,3 +12,6 @@ def record_type(floats: str, integers: str = "") -> np.dtype:
     """From two lists of names."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
     return np.dtype(fields, align=True)
+
+
+index: Any = np.uint64  # in a kernel, it spares the test for an index that counts from the end

@@ -30,9 +30,9 @@ from slugsim import _aside
 
 _aside._allowed = True
 path, parent = pathlib.Path(sys.argv[1]), os.getpid()
-with _aside.aside(lambda: path.write_text(str(os.getpid()))):
+with _aside.aside(lambda: (path.write_text("early"), os.getpid(), bytes(10**6))) as found:
     pass
-print(path.read_text() != str(parent))
+print(path.read_text() == "early" and found[0][1] != parent)
 try:
     with _aside.aside(lambda: (path / "under_a_file").write_text("")):
         pass

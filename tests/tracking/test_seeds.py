@@ -11,6 +11,7 @@ from slugsim._tracking import seeds
 from slugsim._tracking.train.run import Train
 
 SHORT = {"pipe__length": "2 km", "tracking__duration": "1 h", "sensors": None}
+TRACKED_GOVERNS = {"sizing.ramp_from": None, "sizing.pigging": False, "sizing.slug_spread": 0}
 
 
 def codes(result):
@@ -44,16 +45,21 @@ def test_a_long_run_has_other_seeds_only_if_its_surge_may_govern(example, monkey
     monkeypatch.setattr("slugsim._jobs.scatter._SHORT", 0)
     case = example("flowline", **SHORT)
     assert slugsim.run(case).sizing.seed_scatter is None
-    alone = {"sizing.ramp_from": None, "sizing.pigging": False, "sizing.slug_spread": 0}
-    result = slugsim.run(case.with_values(alone))
-    scatter = result.sizing.seed_scatter
-    assert result.sizing.governing_case == "tracked history" and len(scatter.seeds) == 5
-    surges = dict(zip(scatter.seeds, scatter.surge_volume.m, strict=True))
-    for pick, warned in ((min, True), (max, False)):
-        seed = pick(list(surges)[:-1], key=surges.get)
-        others = {"tracking.seed": seed, "tracking.seeds": 6 - seed}
-        found = slugsim.run(case.with_values(alone | others))
-        assert ("seed_exceeds" in codes(found)) == (warned or surges[5] > 1.02 * surges[seed])
+    sizing = slugsim.run(case.with_values(TRACKED_GOVERNS)).sizing
+    assert sizing.governing_case == "tracked history" and len(sizing.seed_scatter.seeds) == 5
+
+
+def test_a_seed_that_overfills_the_vessel_is_named(example):
+    case = example("flowline", **SHORT, tracking__seeds=12).with_values(TRACKED_GOVERNS)
+    surges = slugsim.run(case).sizing.seed_scatter.surge_volume.m
+    lowest, highest = int(surges[:-3].argmin()), int(surges.argmax())
+    low, high = (
+        slugsim.run(case.with_values({"tracking.seed": k + 1, "tracking.seeds": 12 - k}))
+        for k in (lowest, highest)
+    )
+    (message,) = [w.message for w in low.warnings if w.code == "seed_exceeds"]
+    assert f"Seed {surges[lowest:].argmax() + lowest + 1} brings" in message
+    assert "seed_exceeds" not in codes(high)
 
 
 def test_the_cores_do_not_change_it_and_closures_stay_in_the_caller_s_thread(example, monkeypatch):

@@ -9,7 +9,7 @@ from slugsim._fluids.fluid import Fluid, Phases
 from slugsim._jit import Array, inline, step
 from slugsim._steady.march import March
 from slugsim._tracking.grid import state as s
-from slugsim._tracking.records import Record, Records
+from slugsim._tracking.records import Record, Records, index
 
 DEGREES = 4.0  # between temperatures
 BULK_MODULUS = 1e9  # of the liquid with the pipe's wall
@@ -61,10 +61,11 @@ def carried(run: Record, gas_share: float) -> float:
 @inline
 def _read(table: Array, j: int, b: float, i: int, a: float, column: int) -> tuple[float, float]:
     """A value, and its rise with ln(pressure)."""
-    low, high = table[j, i, column], table[j, i + 1, column]
+    cold, warm, lower, upper = index(j), index(j + 1), index(i), index(i + 1)
+    low, high = table[cold, lower, column], table[cold, upper, column]
     if b > 0:
-        low += b * (table[j + 1, i, column] - low)
-        high += b * (table[j + 1, i + 1, column] - high)
+        low += b * (table[warm, lower, column] - low)
+        high += b * (table[warm, upper, column] - high)
     return low + a * (high - low), (high - low) * (1 / s.FINE_STEP)
 
 

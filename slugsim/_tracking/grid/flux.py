@@ -60,7 +60,7 @@ def _levelling(c: Record, d: Record, fall: float) -> float:
     reach = bore * min(1.6 * high.depth, 1.0)  # about the hydraulic diameter
     lift = GRAVITY * (1 - c.gas_density / c.liquid_density) * reach / (2 * _LAYER_FRICTION)
     slope = max(abs(c.sine), abs(d.sine), cosine * abs(fall) / span)
-    moving = 2 * min(abs(c.liquid_flow) / max(high.holdup, 1e-9), abs(c.flow)) / c.area
+    moving = 2 * min(abs(c.liquid_flow) / max(high.holdup, 1e-9), abs(c.flow)) * c.per_area
     viscous = 16 * c.viscosity / (c.liquid_density * _LAYER_FRICTION * max(reach, 1e-9))
     mobility = lift / max(math.sqrt(lift * slope), moving, viscous)
     return mobility * high.holdup * (1 - low.holdup) * cosine * min(c.area, d.area) / span
@@ -101,8 +101,9 @@ def level_pools(cells: Records, dt: float) -> None:
         if i < last:
             d = cells[i + 1]
             fall = (c.depth - d.depth) * min(c.diameter, d.diameter)
-            slope = abs(c.sine) + abs(c.gradient) / (c.liquid_density * GRAVITY)
-            if abs(fall) > _FLAT * slope * c.length and not (c.has_pig or d.has_pig):
+            weight = c.liquid_density * GRAVITY
+            drive = weight * abs(c.sine) + abs(c.gradient)
+            if weight * abs(fall) > _FLAT * drive * c.length and not (c.has_pig or d.has_pig):
                 c.conductance = _levelling(c, d, fall)
                 c.level = c.conductance * fall
         outflow = c.liquid_flow + c.level

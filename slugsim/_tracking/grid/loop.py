@@ -23,7 +23,7 @@ def _locate_rows(cells: Records, reads: Records, t: s.Slip, run: Record) -> floa
         elif c.joint and not r.monotone:
             found = rows.locate(reads[2 * i + 1], cells[i + 1], c.trial, t, run) and found
         if found:
-            fastest = max(fastest, rows.note(t, r, s.SPEED) / c.length)
+            fastest = max(fastest, rows.note(t, r, s.SPEED) * c.per_length)
     return fastest if found else -1.0
 
 

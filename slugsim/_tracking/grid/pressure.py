@@ -9,7 +9,7 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import inline, step
 from slugsim._tracking.grid import rows
 from slugsim._tracking.grid import state as s
-from slugsim._tracking.records import Record, Records
+from slugsim._tracking.records import Record, Records, index
 
 _CORRECTION = 0.8  # the share of a cell's error in volume that the next step removes
 
@@ -24,22 +24,20 @@ def read_forces(cells: Records, reads: Records, t: s.Slip) -> None:
         friction = low + part * (rows.at_node(t.friction, r, c.slugging, n + 1) - low)
         density = c.gas_density + c.holdup * (c.liquid_density - c.gas_density)
         c.gradient = friction + density * GRAVITY * c.sine
-        n += part > 0.5
-        row = r.r2 if r.by_pressure > 0.5 else r.r0
-        faster = r.r3 if r.by_pressure > 0.5 else r.r1
-        rise = t.friction[faster, c.slugging, n] - t.friction[row, c.slugging, n]
-        per_speed = 1 / (r.fastest - r.slowest)
-        c.drag = abs(rise) * per_speed
+        node, branch = index(n + (part > 0.5)), index(c.slugging)
+        row = index(r.r2 if r.by_pressure > 0.5 else r.r0)
+        faster = index(r.r3 if r.by_pressure > 0.5 else r.r1)
+        c.drag = abs(t.friction[faster, branch, node] - t.friction[row, branch, node]) * r.per_speed
         # The liquid adds to the inertia as far as its flux follows the mixture's.
-        follows = (t.flux[faster, c.slugging, n] - t.flux[row, c.slugging, n]) * per_speed
-        follows = min(max(follows, c.holdup**3), c.holdup)
+        follows = (t.flux[faster, branch, node] - t.flux[row, branch, node]) * r.per_speed
+        follows = min(max(follows, c.holdup * c.holdup * c.holdup), c.holdup)
         c.inertia = c.gas_density + follows * (c.liquid_density - c.gas_density)
 
 
 @inline
 def _resistance(c: Record, dt: float) -> float:
     """Of half a cell to a change in the flow."""
-    return 0.5 * c.length * (c.inertia / dt + c.drag) / c.area
+    return 0.5 * c.length * (c.inertia / dt + c.drag) * c.per_area
 
 
 @inline
@@ -118,7 +116,7 @@ def solve_pressure(cells: Records, run: Record, dt: float) -> float:
             resistance = _resistance(c, dt) + _resistance(d, dt) + c.pig_drag
             # A surface that the flow lifts pushes back within the step.
             lifted = abs(c.holdup - d.holdup) * max(abs(c.sine), abs(d.sine))
-            resistance += c.liquid_density * GRAVITY * lifted * dt / c.area
+            resistance += c.liquid_density * GRAVITY * lifted * dt * c.per_area
             loss = 0.5 * (c.length * c.gradient + d.length * d.gradient) + c.pig_drop
             c.conductance = 1 / resistance
             c.trial = c.flow + c.conductance * (c.pressure - d.pressure - loss)

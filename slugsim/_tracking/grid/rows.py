@@ -4,7 +4,7 @@ import math
 
 from slugsim._jit import Array, inline, kernel, step
 from slugsim._tracking.grid import state as s
-from slugsim._tracking.records import Record
+from slugsim._tracking.records import Record, index
 
 _SIDE = 1024  # of each part of a key
 _FASTEST = 110  # rung: some thousand times √(gD)
@@ -59,6 +59,7 @@ def _find(r: Record, c: Record, speed: float, t: s.Slip, run: Record) -> bool:
     r.fastest = unit * math.sinh(s.FLOW_STEP * (rung + 1))
     r.lowest, r.warmth = math.exp(s.PRESSURE_STEP * level), warmth
     r.highest, notes = r.lowest * math.exp(s.PRESSURE_STEP), t.notes[:, s.MONOTONE]
+    r.per_speed, r.per_pressure = 1 / (r.fastest - r.slowest), 1 / (r.highest - r.lowest)
     r.monotone = min(notes[r.r0], notes[r.r1], notes[r.r2], notes[r.r3]) > 0
     return True
 
@@ -66,12 +67,12 @@ def _find(r: Record, c: Record, speed: float, t: s.Slip, run: Record) -> bool:
 @inline
 def locate(r: Record, c: Record, flow: float, t: s.Slip, run: Record) -> bool:
     """Set the rows and their weights. False if a row has yet to be worked out."""
-    speed = flow / c.area
+    speed = flow * c.per_area
     inside = r.slowest <= speed <= r.fastest and r.lowest <= c.pressure <= r.highest
     if not (inside and abs(c.warmth - r.warmth) < 0.6) and not _find(r, c, speed, t, run):
         return False
-    a = min(max((speed - r.slowest) / (r.fastest - r.slowest), 0.0), 1.0)
-    b = r.by_pressure = (c.pressure - r.lowest) / (r.highest - r.lowest)
+    a = min(max((speed - r.slowest) * r.per_speed, 0.0), 1.0)
+    b = r.by_pressure = (c.pressure - r.lowest) * r.per_pressure
     r.w0, r.w1, r.w2, r.w3 = (1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b
     return True
 
@@ -81,14 +82,15 @@ def node_of(holdup: float) -> tuple[int, float]:
     """The node below a holdup, and the share of the way to the next."""
     root = math.sqrt(holdup) if holdup > 0 else 0.0
     n = min(int((root + math.sqrt(root)) * (0.5 * (s.HOLDUPS - 1))), s.HOLDUPS - 2)
-    return n, (holdup - s.HOLDUP_NODES[n]) * s.NODE_DENSITY[n]
+    return n, (holdup - s.HOLDUP_NODES[index(n)]) * s.NODE_DENSITY[index(n)]
 
 
 @inline
 def at_node(table: Array, r: Record, a: int, b: int) -> float:
     """`table[row, a, b]` between the rows."""
-    slow = r.w0 * table[r.r0, a, b] + r.w2 * table[r.r2, a, b]
-    return slow + r.w1 * table[r.r1, a, b] + r.w3 * table[r.r3, a, b]
+    r0, r1, r2, r3, i, j = index(r.r0), index(r.r1), index(r.r2), index(r.r3), index(a), index(b)
+    slow = r.w0 * table[r0, i, j] + r.w2 * table[r2, i, j]
+    return slow + r.w1 * table[r1, i, j] + r.w3 * table[r3, i, j]
 
 
 @inline
@@ -102,5 +104,5 @@ def read(table: Array, r: Record, branch: int, holdup: float) -> float:
 @inline
 def note(t: s.Slip, r: Record, column: int) -> float:
     """A value that each row has once."""
-    slow = r.w0 * t.notes[r.r0, column] + r.w2 * t.notes[r.r2, column]
-    return slow + r.w1 * t.notes[r.r1, column] + r.w3 * t.notes[r.r3, column]
+    slow = r.w0 * t.notes[index(r.r0), column] + r.w2 * t.notes[index(r.r2), column]
+    return slow + r.w1 * t.notes[index(r.r1), column] + r.w3 * t.notes[index(r.r3), column]

@@ -43,6 +43,7 @@ def _geometry(plan: Plan) -> tuple[Records, Array]:
     cells["volume"] = cells["room"] = np.diff(np.interp(edges, starts, volumes))
     cells["room"][0] += line.upstream_volume
     cells["area"] = cells["volume"] / lengths
+    cells["per_length"], cells["per_area"] = 1 / lengths, 1 / cells["area"]
     cells["diameter"] = np.sqrt(4 / np.pi * cells["area"])
     cells["sine"] = np.clip(np.diff(line.route.elevation_at(edges)) / lengths, -1, 1)
     cells["cosine"] = np.sqrt(1 - cells["sine"] ** 2)

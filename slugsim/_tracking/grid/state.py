@@ -9,7 +9,7 @@ from slugsim._tracking.records import record_type
 
 CELL = record_type(
     # Fixed. `room` is the volume with any upstream volume, and `scale` is √(gD).
-    "start length area volume room sine cosine diameter scale rest_pressure "
+    "start length area per_length per_area volume room sine cosine diameter scale rest_pressure "
     # State. `carrier` is the mass of fluid that the cell's main phase came from, `warmth` the
     # temperature in rows of the fluid's table, and `heat` the gas's relative rise over that.
     "liquid gas carrier pressure warmth heat "
@@ -28,7 +28,8 @@ CELL = record_type(
 
 # The four rows of the slip tables around a pressure and a flow, and where they hold.
 READ = record_type(
-    "slowest fastest lowest highest warmth w0 w1 w2 w3 by_pressure", "r0 r1 r2 r3 monotone"
+    "slowest fastest lowest highest per_speed per_pressure warmth w0 w1 w2 w3 by_pressure",
+    "r0 r1 r2 r3 monotone",
 )
 
 PIG = record_type(
