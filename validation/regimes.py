@@ -9,11 +9,11 @@ import slugsim
 from slugsim._case.case import open_case
 from slugsim._study.synth import record
 from slugsim.analysis import classify_regime
+from slugsim.analysis._regime import VERDICTS
 from validation.conditions import point, solve, water_line
 from validation.page import table
 
 PATTERNS = ("bubbly", "plug", "slug", "churn", "stratified", "wavy", "annular")
-_VERDICTS = dict(zip(PATTERNS, ["bubbly", *["intermittent"] * 3, *["separated"] * 3], strict=True))
 _SLOPES = (-5, 0, 0, 0, 5, 45, 90, 90)
 _HELD_OUT = 2026  # the rules were adjusted on seed 1
 
@@ -67,7 +67,7 @@ def confusion(found: list[tuple[str, np.ndarray, float]]) -> str:
     """The matrix of patterns, with the share of verdicts that are right."""
     answers = [(truth, classify_regime(holdup, rate)) for truth, holdup, rate in found]
     d = pd.DataFrame(
-        [(truth, r.pattern, r.verdict == _VERDICTS[truth]) for truth, r in answers],
+        [(truth, r.pattern, r.verdict == VERDICTS[truth]) for truth, r in answers],
         columns=["truth", "answer", "right"],
     )
     rows = []

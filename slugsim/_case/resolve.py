@@ -117,6 +117,8 @@ def _check_places(case: model.CaseModel, length: float) -> None:
             )
         if names.count(sensor.name) > 1 or sensor.name == "time":
             raise InputError(f"sensors.{k}.name: '{sensor.name}' is taken. Choose another.")
+    if (case.tracking.measured_at or 0) > length * (1 + 1e-9):
+        raise InputError("tracking.measured_at: it is past the end of the pipe. Move it.")
     for k, source in enumerate(case.sources):
         if not source.position < length:
             raise InputError(

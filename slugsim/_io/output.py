@@ -95,6 +95,11 @@ def csv_chunks(table: Record) -> Iterator[str]:
         yield "\n".join(map(",".join, zip(*parts, strict=True))) + "\n"
 
 
+def write_json(path: Path, content: Any) -> None:
+    """Call it as `write_table`."""
+    path.write_text(to_json(content), "utf-8")
+
+
 def write_table(path: Path, table: Record) -> None:
     """Write a table. Call it on a path from `replacing` or `result_folder`."""
     with path.open("w", encoding="utf-8", newline="") as stream:

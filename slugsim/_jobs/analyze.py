@@ -52,7 +52,7 @@ class Analysis:
         from slugsim._report import pages
 
         with output.result_folder(Path(folder)) as stage:
-            (stage / "analysis.json").write_text(output.to_json(self.to_dict()), "utf-8")
+            output.write_json(stage / "analysis.json", self.to_dict())
             if self.slugs is not None:
                 output.write_table(stage / "slugs.csv", self.slugs)
             pages.write_analysis(self, self._channels, self._pair, stage, units)

@@ -25,17 +25,11 @@ def _measured(setup: Setup, plan: Plan) -> tuple[bool, float]:
     """Whether it is a frequency and not a length, and its value."""
     given, line = plan.options, setup.line
     value = given.inlet_frequency or given.inlet_slug_length or line.given
-    fault = (
-        "it is past the end of the pipe. Move it."
-        if (given.measured_at or 0) > line.route.length * (1 + 1e-9)
-        else "nothing was measured. Add inlet_frequency or inlet_slug_length."
-        if not value > 0
-        else "it needs steady slug flow, with no schedule or pigs."
-        if plan.changes or not plan.has_slugs
-        else None
-    )
-    if fault:
-        raise InputError(f"{setup.source}: tracking.measured_at: {fault}")
+    with about(f"{setup.source}: tracking.measured_at"):
+        if not value > 0:
+            raise InputError("nothing was measured. Add inlet_frequency or inlet_slug_length.")
+        if plan.changes or not plan.has_slugs:
+            raise InputError("it needs steady slug flow, with no schedule or pigs.")
     by_closure = not given.inlet_slug_length and line.selection.closing.kind == "frequency"
     return bool(given.inlet_frequency or by_closure), value
 

@@ -85,7 +85,7 @@ class Result:
         with output.result_folder(Path(folder)) as stage, aside(write_tables):
             from slugsim._report import note
 
-            (stage / "results.json").write_text(output.to_json(self.to_dict()), "utf-8")
+            output.write_json(stage / "results.json", self.to_dict())
             note.write_run(self, stage, units)
         return Path(folder)
 

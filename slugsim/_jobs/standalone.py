@@ -43,7 +43,7 @@ class VesselResult:
         from slugsim._report.note import write_vessel
 
         with output.result_folder(Path(folder)) as stage:
-            (stage / "results.json").write_text(output.to_json(self.to_dict()), "utf-8")
+            output.write_json(stage / "results.json", self.to_dict())
             if self.level is not None:
                 output.write_table(stage / "level.csv", self.level)
             write_vessel(self, stage, units)

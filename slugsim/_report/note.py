@@ -19,6 +19,7 @@ from slugsim._report.inputs import inputs, vessel_inputs
 from slugsim._report.pages import Part, Plot, picture, write_page
 from slugsim._report.style import literal, needs
 from slugsim._report.surge_workings import surge_workings
+from slugsim._report.vessel_checks import Checks
 from slugsim._report.vessel_workings import Workings
 
 if TYPE_CHECKING:
@@ -98,7 +99,7 @@ def _sizing_parts(result: "Result | VesselResult", show: Display, slugs: list[Bl
             )
         ]
         if not sizing.separator.duty
-        else Workings(sizing.separator, basis, n).blocks()
+        else [b for kind in (Workings, Checks) for b in kind(sizing.separator, basis, n).blocks()]
     )
     parts = [
         Part("Surge", surge, [drawn(plot) for plot in curves]),

@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.constants_file import constants_text
+from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, announce, ranked
 from slugsim._flow.point import Provenance
 from slugsim._io import output
@@ -39,6 +40,7 @@ class _Values:
 
     evidence: Evidence
     rows: dict[str, Array]
+    unfitted: Mapping[str, Array]  # what the starting constants predict
 
     def joined(self, columns: Mapping[str, Array]) -> Array:
         return np.concatenate([columns[name][rows] for name, rows in self.rows.items()])
@@ -97,7 +99,7 @@ def _usable(evidence: Evidence, name: str, notices: list[Notice]) -> _Values:
         raise InputError(
             f"{name}: no measured row can be solved. Check the inputs and their units."
         )
-    return _Values(evidence, rows)
+    return _Values(evidence, rows, start)
 
 
 def _reason(name: str, values: _Values, known: Mapping[str, str]) -> str:
@@ -112,7 +114,7 @@ def _fit(
 ) -> tuple[dict[str, tuple[float, float]], Array, set[str]]:
     """The factors, the cross-validated values, and the constants that do not lower their error."""
     names, idle = [n for n, needs in _NEEDS.items() if set(needs) & set(values.rows)], set[str]()
-    before = values.predicted({})
+    before = values.joined(values.unfitted)
     while True:
         fitted, after = problem.determined(names), before.copy()
         for part, factors in problem.folds(list(fitted)):
@@ -135,12 +137,12 @@ def calibrate(
 
     With a `folder`, it writes `constants.toml`, `calibration.json` and `report.html`.
     """
-    path = Path(data)
-    evidence = of_points(path) if case is None else of_lines(path, open_case(case))
+    path, setup = Path(data), None if case is None else open_case(case)
+    evidence = of_lines(path, setup) if setup else of_points(path)
     notices = list(evidence.notices)
     values = _usable(evidence, str(path), notices)
     used = np.concatenate([*values.rows.values()])
-    before = values.predicted({})
+    before = values.joined(values.unfitted)
     fitted, after, idle = _fit(
         values, Problem(values.residuals, values.quantity, evidence.runs[used])
     )
@@ -184,7 +186,7 @@ def calibrate(
 
         mask = np.isin(np.arange(evidence.runs.size), used)
         spans = tuple((n, v.min(), v.max()) for n, v in evidence.conditions(mask).items())
-        own = {} if case is None else _own_constants(case)
+        own = _own_constants(setup) if setup else {}
         series = {
             name: [column[values.quantity == k] for column in (values.measured, before, after)]
             for k, name in enumerate(values.rows)
@@ -192,14 +194,15 @@ def calibrate(
         with output.result_folder(Path(folder)) as stage:
             text = constants_text(own | constants, Provenance(path.name, spans))
             (stage / "constants.toml").write_text(text, "utf-8")
-            document = output.to_json(output.document(ranked(notices), found.to_dict()))
-            (stage / "calibration.json").write_text(document, "utf-8")
+            output.write_json(
+                stage / "calibration.json", output.document(ranked(notices), found.to_dict())
+            )
             write_calibration(found, series, notices, stage / "report.html")
     announce(ranked(notices))
     return found
 
 
-def _own_constants(case: CaseLike) -> dict[str, object]:
+def _own_constants(case: Setup) -> dict[str, object]:
     """Those that the case sets, since the file takes the place of its table."""
-    table = open_case(case).tables.get("closures", {}).get("constants", {})
+    table = case.tables.get("closures", {}).get("constants", {})
     return {name: value for name, value in table.items() if name != "calibration"}

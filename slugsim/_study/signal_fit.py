@@ -110,8 +110,7 @@ def calibrate_signal(
         with output.result_folder(Path(folder)) as stage:
             lines = ["[signal]", *(f"{name} = {value:.3g}" for name, value in values.items())]
             (stage / "signal.toml").write_text("\n".join(lines) + "\n", "utf-8")
-            document = output.to_json(output.document(said, found.to_dict()))
-            (stage / "calibration.json").write_text(document, "utf-8")
+            output.write_json(stage / "calibration.json", output.document(said, found.to_dict()))
             write_signal_fit(found, channel.values, fitted, rate, said, stage / "report.html")
     announce(notices)
     return found

@@ -100,7 +100,7 @@ class Study:
         with output.result_folder(Path(folder)) as stage, aside(write_tables):
             with netcdf.writing(stage / "study.nc", self.to_dataset()):
                 pass
-            (stage / "study.json").write_text(output.to_json(self.to_dict()), "utf-8")
+            output.write_json(stage / "study.json", self.to_dict())
             write_study(self, stage, units)
         return Path(folder)
 

@@ -5,6 +5,7 @@ adjusted on synthetic ones.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _FULL = 0.62  # a trace whose median is above this is mostly liquid
 _BRIDGING = 0.72  # a peak above this has filled the pipe
 _LEANEST_SLUG = 0.4  # an upper level below this is a wave
 _DIP = 0.2  # a long bubble takes at least this from the holdup
+_ALIKE = 0.68  # the lower peaks' rise over the higher ones', past which they reach one level
 _FEWEST = 3  # slugs that make a pattern
 
 
@@ -70,48 +72,67 @@ def _separated(values: Array, noise: float, said: list[str]) -> str:
     return "annular" if mean < 0.24 and skew < 1.9 and (skew > 0.5 or mean < 0.06) else "wavy"
 
 
-def _choose(values: Array, modes: Distribution, noise: float, said: list[str]) -> tuple[str, float]:
-    """The pattern, and the margin of its verdict: 0 on the edge and 1 well inside."""
-    low, middle, high = np.percentile(values, [0.3, 50, 99.7]).tolist()
-    said.append(f"Holdup lies between {low:.2f} and {high:.2f}, with a median of {middle:.2f}.")
-    two, span = np.isfinite(modes.slug_holdup), high - low
-    if two:
-        said.append(f"It has two modes, at {modes.film_holdup:.2f} and {modes.slug_holdup:.2f}.")
-    if noise > 0.8 * values.std() and noise > 0.06:
-        said.append("It is mostly noise.")
-        return "unclear", 0.0
-    if middle > _FULL:
-        depth = middle - low
-        if middle < 0.88 and values.std() < 0.09 * (1 - middle):
-            said.append("It is too calm for so much gas to be in bubbles.")
-            return "stratified", 0.3
-        if depth < _DIP and not (two and modes.slug_holdup - modes.film_holdup > 0.12):
-            said.append("Its dips are too small for long bubbles.")
-            return "bubbly", min(_DIP - depth, middle - _FULL) / 0.1
-        dips = _peaks(-values, -(low + 0.35 * span), -(low + 0.6 * span)).size
-        said.append(f"It dips deeply {dips} times.")
-        margin = min(max(depth - _DIP, 0.02) / 0.15, dips / 8)
-        return (
-            _intermittent(values, low, high, said) if dips >= _FEWEST - 1 else "unclear"
-        ), margin
+class _Levels(NamedTuple):
+    """Of a trace, without its rarest extremes."""
+
+    low: float
+    middle: float
+    high: float
+
+
+def _mostly_liquid(
+    values: Array, levels: _Levels, modes: Distribution, said: list[str]
+) -> tuple[str, float]:
+    low, middle, high = levels
+    depth, span = middle - low, high - low
+    if middle < 0.88 and values.std() < 0.09 * (1 - middle):
+        said.append("It is too calm for so much gas to be in bubbles.")
+        return "stratified", 0.3
+    if depth < _DIP and not modes.slug_holdup - modes.film_holdup > 0.12:
+        said.append("Its dips are too small for long bubbles.")
+        return "bubbly", min(_DIP - depth, middle - _FULL) / 0.1
+    dips = _peaks(-values, -(low + 0.35 * span), -(low + 0.6 * span)).size
+    said.append(f"It dips deeply {dips} times.")
+    pattern = _intermittent(values, low, high, said) if dips >= _FEWEST - 1 else "unclear"
+    return pattern, min(max(depth - _DIP, 0.02) / 0.15, dips / 8)
+
+
+def _mostly_gas(
+    values: Array, levels: _Levels, modes: Distribution, noise: float, said: list[str]
+) -> tuple[str, float]:
+    low, middle, high = levels
+    span = high - low
     rise = high - middle if high - middle > 0.4 * span else span
     base = high - rise
     peaks = _peaks(values, base + 0.35 * rise, base + 0.2 * rise)
     lower, upper = np.percentile(peaks, [25, 80]) if peaks.size else (high, high)
     said.append(f"Its {peaks.size} peaks mostly reach {lower:.2f} to {upper:.2f}.")
-    alike = (lower - base) / max(upper - base, 1e-9)
+    alike, enough = (lower - base) / max(upper - base, 1e-9), peaks.size >= _FEWEST
     # Lean slugs do not fill the pipe, but they reach one level, and waves reach any.
-    lean = two and modes.slug_holdup >= _LEANEST_SLUG and alike > 0.68
+    lean = modes.slug_holdup >= _LEANEST_SLUG and alike > _ALIKE
     if span > _DIP and (upper > _BRIDGING or lean):
-        margin = min(max((upper - _BRIDGING) / 0.1, (alike - 0.68) / 0.3), peaks.size / 8)
-        enough = peaks.size >= _FEWEST
+        margin = min(max((upper - _BRIDGING) / 0.1, (alike - _ALIKE) / 0.3), peaks.size / 8)
         return (_intermittent(values, base, high, said) if enough else "unclear"), margin
     pattern = _separated(values, noise, said)
     restless = values.std() > max(1.3 * noise, 0.2 * middle) and _skewness(values) < 1.35
     if restless and span > _DIP and values.mean() > 0.2:
         said.append("Large waves follow each other on a thick film, with no calm between.")
-        return ("churn" if peaks.size >= _FEWEST else "unclear"), 0.2
+        return ("churn" if enough else "unclear"), 0.2
     return pattern, min((_BRIDGING - upper) / 0.2, (_FULL - middle) / 0.1)
+
+
+def _choose(values: Array, modes: Distribution, noise: float, said: list[str]) -> tuple[str, float]:
+    """The pattern, and the margin of its verdict: 0 on the edge and 1 well inside."""
+    low, middle, high = levels = _Levels(*np.percentile(values, [0.3, 50, 99.7]).tolist())
+    said.append(f"Holdup lies between {low:.2f} and {high:.2f}, with a median of {middle:.2f}.")
+    if np.isfinite(modes.slug_holdup):
+        said.append(f"It has two modes, at {modes.film_holdup:.2f} and {modes.slug_holdup:.2f}.")
+    if noise > 0.8 * values.std() and noise > 0.06:
+        said.append("It is mostly noise.")
+        return "unclear", 0.0
+    if middle > _FULL:
+        return _mostly_liquid(values, levels, modes, said)
+    return _mostly_gas(values, levels, modes, noise, said)
 
 
 def judge(holdup: Array, modes: Distribution) -> Regime:

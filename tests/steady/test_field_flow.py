@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import slugsim
 from slugsim._flow.route import Route
 from slugsim._flow.survey import smoothed
-from validation.conditions import point, solve
+from validation.conditions import point, solve, wet_gas
 
 WET_GAS = {
     "liquid_density": 700.0,
@@ -20,16 +20,8 @@ WET_GAS = {
 
 
 def wet_line(**changes):
-    case = {
-        "pipe": {"diameter": "0.4 m", "length": "8 km"},
-        "liquid": {"density": "700 kg/m^3", "viscosity": "0.5 cP", "surface_tension": "10 mN/m"},
-        "gas": {"density": "80 kg/m^3", "viscosity": "0.015 cP"},
-        "flow": {"liquid": "0.02 m/s", "gas": "1.8 m/s", "outlet_pressure": "90 bara"},
-        "sizing": {"pigging": False},
-    }
-    return slugsim.load_case(case).with_values(
-        {k.replace("__", "."): v for k, v in changes.items()}
-    )
+    own = {"pipe__length": "8 km", "flow__gas": "1.8 m/s", "flow__outlet_pressure": "90 bara"}
+    return wet_gas(**own | changes)
 
 
 def codes(result):

@@ -1,0 +1,41 @@
+"""The numbers that a separator's tables share."""
+
+from slugsim import _kinds as k
+from slugsim._report.formulas import Numbers, si
+from slugsim._results.case import Sizing as Basis
+from slugsim._results.vessels import Separator
+from slugsim._sizing.rules import Rules
+from slugsim._sizing.shell import volume_below
+
+
+class Figures:
+    """Of one separator, in SI and as text."""
+
+    def __init__(self, separator: Separator, basis: Basis, n: Numbers) -> None:
+        self.s, self.given, self.n = separator, basis, n
+        self.v, self.duty, self.rates = si(separator), si(separator.duty), si(separator.basis)
+        own = vars(si(basis))
+        self.rules = Rules(**{name: own[name] for name in Rules.__dataclass_fields__})
+        self.flat, self.three = self.rules.flat, separator.phases == 3
+        self.oil = self.rates.liquid_rate - self.rates.water_rate
+        self.band = self.rates.liquid_rate * self.rules.level_time
+        self.retention = self.oil * self.rules.retention_time
+        self.water = self.v.retention_volume - self.retention
+        self.each = f" / {self.v.count} vessels" * (self.v.count > 1)
+
+    def _length(self, value: float) -> str:
+        return self.n.of(k.LENGTH, value)
+
+    def _area(self, value: float) -> str:
+        return self.n.of(k.AREA, value)
+
+    def _volume(self, value: float) -> str:
+        return self.n.of(k.VOLUME, value)
+
+    def _flow(self, value: float) -> str:
+        return self.n.of(k.FLOW, value)
+
+    def _between(self, bottom: float, top: float, length: float = 1.0, heads: float = 0.0) -> float:
+        """In one vessel: by default, the area."""
+        below = (volume_below(h, self.v.diameter, length, heads, self.flat) for h in (top, bottom))
+        return next(below) - next(below)
