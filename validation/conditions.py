@@ -1,11 +1,13 @@
 """Operating points and cases that the checks share."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import slugsim
 from slugsim import Point
+from validation.page import CASES
 
 _UNITS = {
     "diameter": "m",
@@ -56,11 +58,15 @@ def solve(p: Point, **options: Any) -> dict[str, Any]:
     return {name: getattr(value, "magnitude", value) for name, value in found.items()}
 
 
-def changed(case: dict[str, Any], changes: dict[str, Any]) -> slugsim.Case:
-    """In `changes`, `__` stands for a key's dot."""
-    return slugsim.load_case(case).with_values(
-        {k.replace("__", "."): v for k, v in changes.items()}
-    )
+def changed(case: dict[str, Any] | Path, changes: dict[str, Any]) -> slugsim.Case:
+    """In `changes`, `__` stands for a key's dot. The case has one seed, which is quickest."""
+    values = {key.replace("__", "."): value for key, value in changes.items()}
+    return slugsim.load_case(case).with_values(values | {"tracking.seeds": 1})
+
+
+def example(name: str, **changes: Any) -> slugsim.Case:
+    """One of `cases/`, likewise."""
+    return changed(CASES / f"{name}.toml", changes)
 
 
 def water_line(**changes: Any) -> slugsim.Case:
@@ -105,6 +111,17 @@ def wet_gas(**changes: Any) -> slugsim.Case:
         "sizing": {"pigging": False},
     }
     return changed(case, changes)
+
+
+def pigged_live_oil(runs: int, **changes: Any) -> slugsim.Case:
+    """A tracked study of the example tieback over its rate, with a pig."""
+    rates = {"from": "18000 STB/d", "to": "26000 STB/d", "steps": runs}
+    own = {
+        "pigs": [{"time": "5 min"}],
+        "tracking": {"duration": "1.5 h", "warm_up": "10 min", "section_length": "200 m"},
+        "study": {"model": "tracking", "vary": {"flow.oil": rates}},
+    }
+    return example("tieback", **own | changes)
 
 
 def dead_oil(**changes: Any) -> slugsim.Case:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import slugsim
+from validation.conditions import changed
 from validation.page import table
 
 _GAS_DENSITY = 0.019 / (0.9 * 8.314462618 * 300)  # for each pascal
@@ -72,7 +73,7 @@ def random_line(seed: int, events: bool = True) -> Line:
         ]
         case["pigs"] = [{"time": f"{1.2 * transit} s", "bypass": 0.01 * (seed % 3 == 0)}]
     feeds = ([rate * s for s in shares] for rate in (liquid, gas))
-    return Line(slugsim.load_case(case), times, *feeds, density)
+    return Line(changed(case, {}), times, *feeds, density)
 
 
 def fed(times: list[float], rates: list[float], clock: np.ndarray) -> np.ndarray:

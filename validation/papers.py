@@ -5,8 +5,8 @@ from scipy.optimize import brentq
 
 import slugsim
 from slugsim import analysis
-from validation.conditions import LIGHT_OIL, closure, point, solve
-from validation.page import CASES, DOCS, aape, table
+from validation.conditions import LIGHT_OIL, closure, example, point, solve
+from validation.page import DOCS, aape, table
 
 # Gomez et al. (2000), table 2: degrees, vsl, vsg, Nuland's measured holdup, and the prediction.
 GOMEZ = np.array([
@@ -138,7 +138,7 @@ def paglianti_signals() -> str:
     """Diffusional analysis of synthetic gamma traces in his rig, in records of 8 s as his were."""
     from matplotlib.figure import Figure
 
-    case, rows = slugsim.load_case(CASES / "paglianti.toml"), []
+    case, rows = example("paglianti"), []
     figure = Figure((8, 3.2), layout="constrained")
     for liquid, ax in zip((1.38, 2.07), figure.subplots(1, 2, sharey=True), strict=True):
         froude, slopes = np.arange(5.0, 13.1, 0.75), []

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import slugsim
-from validation.conditions import water_line
-from validation.page import CASES, table
+from validation.conditions import example, water_line
+from validation.page import table
 from validation.risers import period
 
 RISER_HEAD = 856 * 9.80665 * 14.94  # of Tengesdal's riser, full of oil
@@ -21,7 +21,7 @@ def _off(value: Any, reference: Any) -> str:
 
 def straight_lines() -> str:
     """Percent by which each figure differs from its reference."""
-    flowline, rows = slugsim.load_case(CASES / "flowline.toml"), []
+    flowline, rows = example("flowline"), []
     long = {"tracking__duration": "30 min"}
     cases = {
         "50 mm, level": water_line(**long),
@@ -70,7 +70,7 @@ def cycle(run: slugsim.Result) -> tuple[float, float]:
 
 def _rig(**changes: Any) -> slugsim.Case:
     values = {"tracking.duration": "30 min"} | {k.replace("__", "."): v for k, v in changes.items()}
-    return slugsim.load_case(CASES / "tengesdal.toml").with_values(values)
+    return example("tengesdal").with_values(values)
 
 
 def tengesdal_cycle() -> str:
@@ -139,12 +139,12 @@ def tengesdal_classes(folder: Path) -> str:
 
 def convergence() -> str:
     """Halving the time step or the section length."""
-    rows, hilly = [], slugsim.load_case(CASES / "hilly.toml")
+    rows, hilly = [], example("hilly")
     for name, case, seeds in (
         ("Tengesdal's rig", _rig(), 1),
         ("Hilly 20 km line", hilly, 8),
-        ("`pigging.toml`", slugsim.load_case(CASES / "pigging.toml"), 1),
-        ("`restart.toml`", slugsim.load_case(CASES / "restart.toml"), 8),
+        ("`pigging.toml`", example("pigging"), 1),
+        ("`restart.toml`", example("restart"), 8),
     ):
         own = slugsim.run(case).tracking
         for label, change in (
@@ -166,7 +166,7 @@ def convergence() -> str:
 
 def ramp_figures() -> tuple[float, float, float]:
     """In m³: extra liquid delivered, the fall in tracked inventory, and in the steady lines'."""
-    case = slugsim.load_case(CASES / "ramp_up.toml")
+    case = example("ramp_up")
     run = slugsim.run(case)
     time, delivered, held = (
         run.outlet[n].magnitude for n in ("time", "cumulative_liquid", "liquid_inventory")
@@ -197,7 +197,7 @@ def instruments() -> str:
     """Each preset in the air-water rig of `dataset.toml`, over its twelve runs."""
     import tempfile
 
-    case, rows = slugsim.load_case(CASES / "dataset.toml"), []
+    case, rows = example("dataset"), []
     for preset in ("capacitance_200hz", "gamma_250hz", "gamma_1000hz"):
         sensors = [
             {"name": n, "position": x, "preset": preset}

@@ -163,7 +163,10 @@ def answer(result: "Result | VesselResult", show: Display) -> Block:
         rows += [*_ranges(sizing, show), *_line(result, show)]  # type: ignore[arg-type]
     if sizing.governing_case == "tracked history":
         note = "A tracked surge is the largest of one run, and a longer run can exceed it."
-        note += " So can other seeds: set tracking.seeds." * (not sizing.get("seed_scatter"))
+        slugs = any(own.source == "tracked" for own in sizing.get("design_slugs") or ())
+        note += " So can other seeds: set tracking.seeds." * (
+            slugs and not sizing.get("seed_scatter")
+        )
     elif sizing.governing_case == "pigging":
         note = "If the line is never pigged, set pigging = false under [sizing]."
     return Block("Answer", rows, note=note, wide=True)

@@ -246,8 +246,9 @@ def design_of(case: Setup, tracked: bool = False) -> Design:
             ]
         if len({a.key for a in found}) < len(found):
             raise InputError("study: a key is both in the table and in study.vary. Remove one.")
-    reason = "each run of a study has one seed; vary tracking.seed for more"
-    notices += ignored(case.model.tracking, "tracking", "seeds", reason)
+    if (case.model.tracking.seeds or 1) > 1:
+        reason = "each run of a study has one seed. Vary tracking.seed for more"
+        notices += ignored(case.model.tracking, "tracking", "seeds", reason)
     base = case.with_values({"study": None})
     samples = (study.samples or 0) * study.sensitivity
     return Design(

@@ -15,7 +15,7 @@ import slugsim
 from slugsim._case.case import open_case
 from slugsim._study.answers import sobol_indices
 from slugsim._study.design import design_of, saltelli
-from validation.conditions import water_line
+from validation.conditions import pigged_live_oil, water_line
 
 TRACKED = {
     "model": "tracking",
@@ -56,11 +56,23 @@ def test_a_tracked_row_equals_its_case_run_alone(reference):
     assert len(set(reference.table.seed)) == 12
 
 
-def test_two_cores_give_what_one_does(reference):
-    same(slugsim.sweep(water_line(study=TRACKED), workers=2), reference)
+@pytest.fixture(scope="module")
+def pigged():
+    return slugsim.sweep(pigged_live_oil(3), workers=1)
 
 
-def test_a_cluster_that_loses_a_worker_gives_what_one_core_does(reference):
+def test_two_cores_give_what_one_does(pigged):
+    assert set(pigged.table.status) == {"ok"} and pigged.table.tracked_surge_volume.m.min() > 1
+    same(slugsim.sweep(pigged_live_oil(3), workers=2), pigged)
+
+
+def test_two_cores_give_the_steady_table_of_one(example):
+    steps = {"from": "2 MMscf/d", "to": "40 MMscf/d", "steps": 2600}
+    case = example("turndown", study={"vary": {"flow.gas": steps}})
+    same(slugsim.sweep(case, workers=2), slugsim.sweep(case, workers=1))
+
+
+def test_a_cluster_that_loses_a_worker_gives_what_one_core_does(reference, pigged):
     with (
         LocalCluster(
             n_workers=2,
@@ -71,9 +83,7 @@ def test_a_cluster_that_loses_a_worker_gives_what_one_core_does(reference):
         ) as cluster,
         Client(cluster) as client,
     ):
-        same(
-            slugsim.sweep(water_line(study=TRACKED), scheduler=cluster.scheduler_address), reference
-        )
+        same(slugsim.sweep(pigged_live_oil(3), scheduler=cluster.scheduler_address), pigged)
         victims = list(client.run(os.getpid).values())[:1]
 
         def kill(_):

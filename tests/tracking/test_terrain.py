@@ -11,7 +11,7 @@ from slugsim._jobs.simulate import plan_of
 from slugsim._steady.profile import solve_line
 from slugsim._tracking.run import track
 from validation import tracker
-from validation.conditions import water_line
+from validation.conditions import example, water_line
 
 
 def route(*segments, bore=0.05):
@@ -31,7 +31,7 @@ def counts(pipe, *positions, **changes):
 
 
 @pytest.fixture(scope="module")
-def severe(example):
+def severe():
     return slugsim.run(example("tengesdal", tracking__duration="20 min"))
 
 
@@ -108,13 +108,13 @@ def test_pressure_rises_at_the_gas_compression_rate_while_the_riser_fills(severe
         {"flow__outlet_pressure": "20 bara", "flow__gas": "5.59 g/s"},
     ],
 )
-def test_a_choke_or_back_pressure_stops_the_cycle(example, severe, changes):
+def test_a_choke_or_back_pressure_stops_the_cycle(severe, changes):
     calm = slugsim.run(example("tengesdal", **changes))
     assert calm.tracking.pressure_swing < 0.2 * severe.tracking.pressure_swing
 
 
 @pytest.mark.parametrize("name", ["time_step", "section_length"])
-def test_halving_the_grid_keeps_the_period_and_the_surge(example, severe, name):
+def test_halving_the_grid_keeps_the_period_and_the_surge(severe, name):
     finer = slugsim.run(
         example("tengesdal", tracking={"duration": "20 min", name: severe.tracking[name] / 2})
     )
@@ -148,7 +148,7 @@ def test_steps_in_the_feed_lose_nothing():
     assert max(run.tracking.liquid_balance_error, run.tracking.gas_balance_error) < 1e-9
 
 
-def test_liquid_that_fills_the_inlet_keeps_its_weight(example):
+def test_liquid_that_fills_the_inlet_keeps_its_weight():
     run = slugsim.run(example("tengesdal", flow__liquid="1.45 m/s", flow__gas="0.38 m/s"))
     assert float(run.tracking.mean_pressure_drop / run.steady.pressure_drop) == pytest.approx(
         1, abs=0.15

@@ -6,7 +6,7 @@ import pytest
 
 import slugsim
 from validation import field_lines
-from validation.conditions import dead_oil, oil_line, water_line, wet_gas
+from validation.conditions import dead_oil, example, oil_line, water_line, wet_gas
 
 STOP = [{"time": "60 s"}, {"time": "70 s", "liquid": "0 m/s", "gas": "0 m/s"}]
 FULL = {"liquid": "2000 bbl/d", "gas": "200 MMscf/d"}
@@ -138,7 +138,7 @@ def test_a_shut_descent_drains_and_leaves_the_head_of_its_gas():
     assert 5e5 - run.outlet.inlet_pressure.m[-1] == pytest.approx(3.9e3, rel=0.05)
 
 
-def test_a_restart_pushes_out_the_pools_and_slugs_return(example):
+def test_a_restart_pushes_out_the_pools_and_slugs_return():
     run = slugsim.run(example("restart"))
     time, slugs = run.outlet.time.m / 3600, run.slugs.time.m / 3600
     assert not np.any((slugs > 1.5) & (slugs < 3.5))
@@ -178,7 +178,7 @@ def test_a_shut_choke_packs_the_line_by_the_gas_law():
         "trunk_line",
     ],
 )
-def test_a_run_that_settles_is_the_steady_line(example, changes):
+def test_a_run_that_settles_is_the_steady_line(changes):
     if isinstance(changes, str):
         case = example(changes, tracking__duration="3 h")
     else:
@@ -188,7 +188,7 @@ def test_a_run_that_settles_is_the_steady_line(example, changes):
     assert run.tracking.mean_holdup == pytest.approx(run.steady.mean_holdup, rel=0.05)
 
 
-def test_gas_lift_that_starts_leads_to_the_steady_line_with_it(example):
+def test_gas_lift_that_starts_leads_to_the_steady_line_with_it():
     lift = {
         "position": "9 km",
         "gas": "0 MMscf/d",
@@ -215,7 +215,7 @@ def test_an_inlet_pressure_that_rises_drives_the_steady_rate():
     assert rate[0] == pytest.approx(steady.mass_rate.m, rel=0.02)
 
 
-def test_a_live_oil_that_is_blown_down_keeps_its_mass(example):
+def test_a_live_oil_that_is_blown_down_keeps_its_mass():
     events = [
         {"time": "10 min"},
         {"time": "15 min", "oil": "0 STB/d"},

@@ -8,7 +8,7 @@ import sys
 import warnings
 
 import slugsim
-from validation.benchmarks import readers, startup, steady, traces, tracking
+from validation.benchmarks import readers, startup, steady, studies, traces, tracking
 from validation.benchmarks.measure import Row
 from validation.page import DOCS, publish, table
 
@@ -19,11 +19,14 @@ BENCHMARKS = {
     "ramp": tracking.wet_gas_ramp,
     "units": steady.units,
     "lines": steady.lines,
-    "studies": steady.studies,
+    "studies": studies.steady,
+    "workers": studies.tracked,
     "analysis": traces.scaling,
     "readers": readers.scaling,
     "hurst": traces.hurst,
     "commands": startup.commands,
+    "first": startup.first_runs,
+    "installs": startup.installs,
 }
 
 

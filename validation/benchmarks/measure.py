@@ -23,12 +23,18 @@ def best(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turn(*works: Callable[[], Any], repeats: int = 3) -> list[float]:
+    """The best time of each. They take turns, so that a slow spell of the machine hits them all."""
+    rounds = [[best(work, 1) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def python(*arguments: str, **environment: str) -> subprocess.CompletedProcess[str]:
-    """Run Python in the checkout."""
+    """Run Python in the checkout, with its bytecode cached as in an installation."""
     return subprocess.run(
         [sys.executable, *arguments],
         cwd=ROOT,
-        env=os.environ | environment,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment,
         capture_output=True,
         text=True,
         check=True,

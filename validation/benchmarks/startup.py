@@ -1,8 +1,13 @@
 """How long the commands take from the shell."""
 
+import subprocess
+import sys
 import tempfile
+from functools import partial
+from pathlib import Path
 
-from validation.benchmarks.measure import Row, best, python
+from validation.benchmarks.measure import Row, best, in_turn, python
+from validation.page import ROOT
 
 _LIBRARIES = (
     "import numpy, numba, pint, pydantic, typer, rich.progress, jinja2, matplotlib.figure, "
@@ -11,30 +16,58 @@ _LIBRARIES = (
 _HEAVY = ("numba", "pint", "pandas", "matplotlib")
 
 
+def _command(folder: str, job: str, case: str = "flowline", **environment: str) -> None:
+    python("-m", "slugsim", job, f"cases/{case}.toml", "-o", f"{folder}/{job}", **environment)
+
+
 def commands() -> list[Row]:
-    """The main job with and without cached kernels, and `--help`."""
+    """With cached kernels."""
+    jobs = ("run", "steady")
     with tempfile.TemporaryDirectory() as folder:
-        job = ("-m", "slugsim", "run", "cases/flowline.toml", "-o", f"{folder}/results")
-        first = best(lambda: python(*job, NUMBA_CACHE_DIR=folder), 1)
-        cached = best(lambda: python(*job, NUMBA_CACHE_DIR=folder), 5)
-    imports, helped = (
-        best(lambda: python("-c", _LIBRARIES), 5),
-        best(lambda: python("-m", "slugsim", "--help")),
-    )
-    log = python("-X", "importtime", "-m", "slugsim", "--help").stderr
-    loaded = [name for name in _HEAVY if f" {name}\n" in log]
-    return [
-        (
-            "`slugsim run cases/flowline.toml`",
-            f"{cached:.1f} s",
-            f"importing its libraries {imports:.1f} s",
-            f"{cached / imports:.1f}",
-        ),
-        ("The same, compiling for the first time", f"{first:.0f} s", "–", "–"),
-        (
-            "`slugsim --help`",
-            f"{helped:.2f} s",
-            f"heavy imports: {', '.join(loaded) or 'none'}",
-            "–",
-        ),
+        works = [partial(_command, folder, job) for job in jobs]
+        imports, *times = in_turn(partial(python, "-c", _LIBRARIES), *works, repeats=12)
+    peer = f"importing the libraries {imports:.2f} s"
+    rows = [
+        (f"`slugsim {job} cases/flowline.toml`", f"{time:.2f} s", peer, f"{time / imports:.2f}")
+        for job, time in zip(jobs, times, strict=True)
     ]
+    helped = best(lambda: python("-m", "slugsim", "--help"))
+    log = python("-X", "importtime", "-m", "slugsim", "--help").stderr
+    loaded = ", ".join(name for name in _HEAVY if f" {name}\n" in log) or "none"
+    return [*rows, ("`slugsim --help`", f"{helped:.2f} s", f"heavy imports: {loaded}", "–")]
+
+
+def first_runs() -> list[Row]:
+    """With an empty cache of kernels. The flowline uses the train, and the tieback the grid."""
+    rows = []
+    for job, case in (("steady", "flowline"), ("run", "flowline"), ("run", "tieback")):
+        with tempfile.TemporaryDirectory() as folder:
+            time = best(partial(_command, folder, job, case, NUMBA_CACHE_DIR=folder), 1)
+            count = len(list(Path(folder).rglob("*.nbi")))
+        work = f"The first `{job}` of the {case}, which compiles"
+        rows.append((work, f"{time:.0f} s, {count} kernels", "–", "–"))
+    return rows
+
+
+def installs() -> list[Row]:
+    """The README's case from a wheel and from a git URL, each in a new environment."""
+    rows = []
+    for kind in ("a wheel", "a git URL"):
+        with tempfile.TemporaryDirectory() as folder:
+            call = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+            call([sys.executable, "-m", "venv", "venv"])
+            pip, program, source = (
+                f"{folder}/venv/bin/pip",
+                f"{folder}/venv/bin/slugsim",
+                f"git+{ROOT.as_uri()}",
+            )
+            if kind == "a wheel":
+                call([pip, "wheel", "--no-deps", ROOT])
+                source = str(next(Path(folder).glob("*.whl")))
+            call([pip, "install", source])
+            call([program, "new", "tieback"])
+            time = best(partial(call, [program, "run", "tieback.toml", "--units", "field"]), 1)
+            size = Path(folder, "tieback-results/report.html").stat().st_size
+        work = f"The README's case, installed from {kind}"
+        rows.append((work, f"{time:.0f} s, a note of {size / 1e3:.0f} kB", "–", "–"))
+    return rows

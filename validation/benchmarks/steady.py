@@ -1,22 +1,21 @@
-"""The speed of steady units and of studies."""
+"""The speed of steady units and lines."""
 
-import tempfile
-import threading
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import fluids
 import numpy as np
-import psutil
 
 import slugsim
 from slugsim._case.case import open_case
 from slugsim._steady.profile import solve_line
-from validation.benchmarks.measure import Row, alone, best
+from validation.benchmarks.measure import Row, best, in_turn
 from validation.compilations import peer_arguments
 from validation.conditions import point, quantities
 from validation.page import CASES
 
+PEER_CALLS = 200_000
 LIVE_OIL = {
     "liquid": None,
     "gas": None,
@@ -36,20 +35,25 @@ LIVE_OIL = {
 }
 
 
+def _points(count: int) -> slugsim.Point:
+    random, ranges = np.random.default_rng(1), ((0.03, 0.1), (0.3, 1.5), (0.5, 5), (0, 90))
+    return point(*(random.uniform(*ends, count) for ends in ranges))
+
+
+def beggs_brill() -> Callable[[], Any]:
+    """The peer's work: `PEER_CALLS` calls in a Python loop."""
+    names = ("m", "x", "rhol", "rhog", "mul", "mug", "sigma", "P", "D", "angle")
+    calls = [tuple(row[n] for n in names) for row in peer_arguments(_points(PEER_CALLS))]
+    return lambda: [fluids.Beggs_Brill(*call) for call in calls]
+
+
 def units() -> list[Row]:
     """A million points, nearly all in slug flow, through the public function."""
-    random, count = np.random.default_rng(1), 1_000_000
-    p = point(
-        *(random.uniform(*ends, count) for ends in ((0.03, 0.1), (0.3, 1.5), (0.5, 5), (0, 90)))
-    )
-    arguments, rows = quantities(p), peer_arguments(p[:50_000])
+    p = _points(1_000_000)
+    arguments = quantities(p)
     share = np.mean(slugsim.unit(**arguments).pattern == "intermittent")
-    ours = best(lambda: slugsim.unit(**arguments)) / count
-    calls = [
-        tuple(row[n] for n in ("m", "x", "rhol", "rhog", "mul", "mug", "sigma", "P", "D", "angle"))
-        for row in rows
-    ]
-    peer = best(lambda: [fluids.Beggs_Brill(*call) for call in calls]) / len(calls)
+    ours, peer = in_turn(lambda: slugsim.unit(**arguments), beggs_brill())
+    ours, peer = ours / len(p), peer / PEER_CALLS
     work = f"One of a million steady units ({share:.0%} slug flow), all cores"
     return [
         (
@@ -80,54 +84,3 @@ def lines() -> list[Row]:
             )
         )
     return rows
-
-
-def timed_study(study: dict[str, Any], workers: int | None) -> tuple[float, float]:
-    """Seconds with the result files, and the peak MB of this process and its workers together."""
-    case = slugsim.load_case(CASES / "turndown.toml").with_values(
-        {"study": study, "tracking.duration": "100 h"}
-    )
-    peak, done, own = 0.0, threading.Event(), psutil.Process()
-
-    def watch() -> None:
-        nonlocal peak
-        while not done.wait(0.3):
-            try:
-                peak = max(peak, sum(p.memory_info().rss for p in [own, *own.children()]) / 2**20)
-            except psutil.NoSuchProcess:
-                continue
-
-    threading.Thread(target=watch).start()
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            return best(lambda: slugsim.sweep(case, folder, workers=workers), 1), peak
-    finally:
-        done.set()
-
-
-def studies() -> list[Row]:
-    """Steady lines with their sizing, and tracked runs on one core and two."""
-    vary = {
-        "flow.liquid": {"from": "20000 bbl/d", "to": "50000 bbl/d"},
-        "flow.gas": {"from": "5 MMscf/d", "to": "30 MMscf/d"},
-        "pipe.diameter": {"from": "10 in", "to": "14 in"},
-    }
-    (few, _), (many, memory) = (
-        alone(timed_study, {"samples": n, "vary": vary}, None)[0] for n in (25_000, 100_000)
-    )
-    tracked = {"model": "tracking", "vary": {"tracking.seed": list(range(48))}}
-    one, two = (alone(timed_study, tracked, workers)[0][0] for workers in (1, 2))
-    return [
-        (
-            "100,000 steady lines with sizing, all cores",
-            f"{many:.0f} s, {memory:.0f} MB",
-            f"25,000 take {few:.0f} s",
-            f"{many / few:.1f}",
-        ),
-        (
-            "48 tracked runs on two cores",
-            f"{two:.0f} s",
-            f"one core {one:.0f} s",
-            f"{one / two:.2f} times as fast",
-        ),
-    ]
