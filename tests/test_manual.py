@@ -17,19 +17,28 @@ TEXT = {name: path.read_text("utf-8") for name, path in PAGES.items()}
     "page", [name for name, text in TEXT.items() if re.search("```(python|toml|console)", text)]
 )
 def test_the_examples_of_a_page_run_in_order(cli, page):
-    """A TOML block whose first line is a file's name is saved as that file."""
+    """A TOML block goes to the file that its first line names. Shown output must be printed."""
     names = {}
     for language, block in re.findall(r"```(python|toml|console)\n(.*?)```", TEXT[page], re.S):
         if language == "python":
             exec(block, names)
         elif language == "toml":
             assert tomllib.loads(block)
-            if named := re.match(r"# (\S+\.toml)\n", block):
-                Path(named[1]).write_text(block, "utf-8")
+            if named := re.match(r"# (?:Add to the end of )?(\S+\.toml)", block):
+                with Path(named[1]).open("a", encoding="utf-8") as file:
+                    file.write(block)
         else:
-            for command in re.findall(r"^\$ slugsim (.*)", block, re.M):
+            for command, shown in re.findall(r"^\$ slugsim (.*)\n((?:[^$].*\n)*)", block, re.M):
                 outcome = cli(*shlex.split(command, comments=True))
                 assert outcome.code == 0, outcome.err
+                for line in shown.splitlines():
+                    assert " ".join(line.split()) in " ".join(outcome.out.split())
+
+
+def test_the_readme_s_speeds_are_those_of_the_benchmarks():
+    speeds = TEXT["README.md"].partition("- **Speed")[2].partition("\n\n")[0]
+    figures = re.findall(r"\*\*([\d,.]+)", speeds)
+    assert figures and all(figure in TEXT["performance.md"] for figure in figures)
 
 
 def test_links_lead_somewhere():
