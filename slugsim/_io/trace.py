@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,10 @@ def _signals(table: Table, skip: list[int]) -> list[int]:
         numeric = np.isfinite(values).sum() > 0.5 * table.frame.iloc[:, k].notna().sum()
         steps = np.diff(values)
         counter = steps.size > 1 and bool(np.all(steps > 0)) and np.ptp(steps) < 0.05 * steps[0]
-        if numeric and not (counter and (k == 0 or _BOOKKEEPING.fullmatch(key(table.names[k])))):
+        if numeric and key(table.names[k]).endswith("_label") and not np.any(values % 1):
+            message = f"The column '{table.names[k]}' holds labels and was left out."
+            table.notices.append(Notice("column_skipped", message))
+        elif numeric and not (counter and (k == 0 or _BOOKKEEPING.fullmatch(key(table.names[k])))):
             chosen.append(k)
         elif k not in skip and not numeric:
             message = f"The column '{table.names[k]}' holds no numbers and was left out."
@@ -219,28 +222,52 @@ def recordings_of(
         raise InputError(f"{source}: no column holds a signal. Check the file.")
     if len({tables[t].names[k] for t, k in places}) < len(places):
         raise InputError(f"{source}: two of the columns have one name. Rename or drop one.")
-    found = {
-        t: _recording(tables[t], [k for own, k in places if own == t], stamps[t], rate)
-        for t in dict(places)
-    }
+    found: dict[tuple[int, int], Recording] = {}
+    for t in dict(places):
+        chosen, table = [k for own, k in places if own == t], tables[t]
+        if len(table.frame) > MAX_SAMPLES:
+            raise InputError(f"{table.source}: it has over {MAX_SAMPLES:.0e} samples. Split it.")
+        time = clock.seconds(table, stamps[t]) if stamps[t] and rate is None else None
+        for rows, alike in _by_rate(table, chosen, time):
+            found |= dict.fromkeys(
+                ((t, k) for k in alike), _recording(table, alike, time, rows, rate)
+            )
     origin = min(own.time[0] for own in found.values())
-    found = {t: replace(own, time=own.time - origin) for t, own in found.items()}
-    return {tables[t].names[k]: found[t] for t, k in places}
+    moved = {id(own): own for own in found.values()}
+    moved = {key: replace(own, time=own.time - origin) for key, own in moved.items()}
+    return {tables[t].names[k]: moved[id(found[t, k])] for t, k in places}
 
 
-def _recording(table: Table, chosen: list[int], stamps: list[int], rate: float | None) -> Recording:
-    if len(table.frame) > MAX_SAMPLES:
-        raise InputError(f"{table.source}: it has over {MAX_SAMPLES:.0e} samples. Split it.")
+def _by_rate(table: Table, chosen: list[int], time: Array | None) -> list[tuple[Any, list[int]]]:
+    """Rows, and the columns that use them. A slower sensor fills only some rows, at even times."""
+    groups: dict[bytes, tuple[Any, list[int]]] = {}
+    for k in chosen:
+        rows: Any = slice(None)
+        if (
+            time is not None
+            and 20 < (there := np.isfinite(table.numbers(k))).sum() < 0.9 * time.size
+        ):
+            steps, apart = np.diff(time[there]), np.diff(np.flatnonzero(there))
+            even = np.abs(steps - np.median(steps)) < 0.01 * np.median(steps)
+            if even.mean() > 0.9 and (apart[even] > 1).mean() > 0.1:
+                rows = there
+        groups.setdefault(b"" if isinstance(rows, slice) else rows.tobytes(), (rows, []))[1].append(
+            k
+        )
+    return list(groups.values())
+
+
+def _recording(
+    table: Table, chosen: list[int], stamped: Array | None, rows: Any, rate: float | None
+) -> Recording:
     notices = table.notices
-    rows = slice(None)
     channels = {table.names[k]: table.numbers(k) for k in chosen}
     units = {table.names[k]: table.units[k] for k in chosen}
-    if stamps and rate is None:
-        time = clock.seconds(table, stamps)
-        if not np.isfinite(time).all():
-            rows = np.isfinite(time)  # type: ignore[assignment]
+    if stamped is not None:
+        if not np.isfinite(stamped[rows]).all():
+            rows = np.arange(stamped.size)[rows][np.isfinite(stamped[rows])]
             notices.append(Notice("missing_samples", "Rows with no time were left out."))
-        time, interval = _even_times(table, time[rows], notices)
+        time, interval = _even_times(table, stamped[rows], notices)
     elif rate or table.interval:
         interval = 1 / rate if rate else float(table.interval or 0)
         time = table.start + interval * np.arange(len(table.frame))
