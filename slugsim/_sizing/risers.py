@@ -151,7 +151,8 @@ def remedies(profile: Profile, riser: SevereSlugging, opening: float) -> Remedie
         * p.superficial_gas_velocity[k]
         / (riser.pots_number * p.superficial_liquid_velocity[k])
     )
-    pressure = _PRESSURE_MARGIN * cushion / _BUBBLE_VOID
+    # A cycle that Bøe's criterion does not explain draws on gas further up the line than that.
+    pressure = _PRESSURE_MARGIN * cushion / _BUBBLE_VOID if riser.boe_possible else math.nan
     found = choked.line.choke if choked else choke._replace(coefficient=math.nan, jet_area=math.nan)
     return Remedies(
         math.nan if choke.jet_area else found.coefficient,

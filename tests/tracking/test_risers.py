@@ -79,3 +79,23 @@ def test_a_valve_s_remedy_is_an_opening():
     opening = slugsim.steady(case).sizing.severe_slugging.remedies.choke_opening
     assert not risers.is_calm(case)
     assert risers.is_calm(case.with_values({"pipe.choke_opening": opening}))
+
+
+def test_no_back_pressure_is_offered_for_a_cycle_that_the_screen_does_not_explain():
+    """Its gas lies behind a dip, so Taitel's rule gives too little pressure to stop it."""
+    corners = [(0, -900), (8000, -860), (13000, -880), (21000, -800), (21880, 60)]
+    case = {
+        "pipe": {"diameter": "7.625 in", "profile": [[f"{x} ft", f"{z} ft"] for x, z in corners]},
+        "fluid": {
+            "api_gravity": 36,
+            "gas_gravity": 0.7,
+            "gas_oil_ratio": "800 scf/STB",
+            "water_cut": 0.69,
+        },
+        "flow": {"oil": "1500 STB/d", "temperature": "10 degC", "outlet_pressure": "208 psig"},
+        "tracking": {"seeds": 1, "duration": "8 h"},
+    }
+    run = slugsim.run(case)
+    riser = run.sizing.severe_slugging
+    assert run.tracking.cycle_swing.m > 1e5 and not riser.boe_possible
+    assert riser.remedies.outlet_pressure is None and riser.remedies.gas_lift_rate.m > 0
