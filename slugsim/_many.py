@@ -17,7 +17,7 @@ import numpy as np
 
 Runs = tuple[int, ...]
 _T = TypeVar("_T")
-_FEWEST = 6  # runs for which arrays are quicker than numbers
+_FEWEST = 12  # runs for which arrays are quicker than numbers
 _NUMBERS = (float, int, np.number, np.bool_)
 _PLAIN = {"f": float, "i": int, "b": bool}
 
@@ -52,6 +52,11 @@ class Many:
         if truths.any() != truths.all():
             raise _Parted(truths.tolist())
         return bool(truths[0])
+
+    def __hash__(self) -> int:
+        """Never a key, or a cache would hand it to other runs."""
+        self._single()
+        raise _Parted(range(self.of_runs.size))
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
@@ -124,7 +129,7 @@ for _name in ("add", "sub", "mul", "truediv", "pow", "neg", "abs"):
     _define(_name, _counted(getattr(operator, _name)))
 for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
     _define(_name, getattr(operator, _name))
-for _function in (float, int, hash, format, str, repr, round, iter, operator.index):
+for _function in (float, int, format, str, repr, round, iter, operator.index):
     setattr(Many, f"__{_function.__name__}__", _on_single(_function))
 
 

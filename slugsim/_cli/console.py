@@ -142,3 +142,20 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def resumable(folder: Path, restart: bool) -> Iterator[None]:
+    """Say when a study finds finished runs, and when it leaves some."""
+
+    def has_runs() -> bool:
+        return any(folder.glob(".slugsim-progress/*.npz"))
+
+    if has_runs() and not restart:
+        tell(f"{folder} has finished runs, which the same study need not repeat.")
+    try:
+        yield
+    except KeyboardInterrupt:
+        if has_runs():
+            tell("Finished runs are kept. Run the command again to resume.")
+        raise

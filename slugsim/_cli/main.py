@@ -89,7 +89,7 @@ def _rows(table: Any) -> list[dict[str, Any]]:
 def _size(work: Callable[[], Any], folder: Path, as_json: bool, units: System, full: bool) -> None:
     """The answer and then its warnings, as in the note."""
     from slugsim._report import summary
-    from slugsim._report.answer import answer
+    from slugsim._report.answer import answer, warnings_of
     from slugsim._report.blocks import merged
 
     console.announce_compiling()
@@ -102,7 +102,10 @@ def _size(work: Callable[[], Any], folder: Path, as_json: bool, units: System, f
         return [answer(result, show), *(summary.full(result, show) if full else ())]
 
     _present(result.case.name, as_json, units, result.to_dict, blocks)
-    console.tell_warnings(merged(result.warnings), brief=sys.stderr.isatty() and not full)
+    console.tell_warnings(
+        merged(result.warnings if full or as_json else warnings_of(result)),
+        brief=sys.stderr.isatty() and not full,
+    )
     console.tell_where(folder)
 
 
@@ -264,7 +267,7 @@ def sweep(
     """A parametric or uncertainty study. Run it again to resume."""
     console.announce_compiling()
     folder = output or Path(f"{case.stem}-study")
-    with console.progress("Runs") as update:
+    with console.resumable(folder, restart), console.progress("Runs") as update:
         study = slugsim.sweep(
             case,
             folder,
@@ -298,7 +301,7 @@ def synth(
 
     console.announce_compiling()
     folder = output or Path(f"{case.stem}-dataset")
-    with console.progress("Runs") as update:
+    with console.resumable(folder, restart), console.progress("Runs") as update:
         data = slugsim.synth(
             case,
             folder,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from slugsim._errors import Notice
 from slugsim._kinds import VOLUME
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
@@ -24,6 +25,14 @@ LEVELS = {
     "high_level": "high alarm",
     "high_trip_level": "high trip",
 }
+_OF_SENSORS = (
+    "threshold_moved",
+    "threshold_sensitive",
+    "too_few_slugs",
+    "not_intermittent",
+    "no_spectral_peak",
+    "no_velocity",
+)
 
 
 def shape(show: Display, v: Vessel) -> str:
@@ -135,6 +144,7 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
         more = "; set sizing.turndown to size for it" * bool(
             half.surge_volume > 1.001 * sizing.surge_volume
         )
+        more += "; not tracked" * (sizing.governing_case == "tracked history" and not more)
         yield "Down to half the rates", f"{show(half, 'surge_volume')} ({half.name}){more}"
 
 
@@ -143,10 +153,11 @@ def _line(result: "Result", show: Display) -> Iterator[Row]:
     pressure = (
         f"{show(steady, 'inlet_pressure', 4)} steady, a drop of {show(steady, 'pressure_drop', 4)}"
     )
-    yield (
-        "Inlet pressure",
-        pressure + (f"; {show(run, 'peak_inlet_pressure', 4)} at the peak" if run else ""),
-    )
+    if run:
+        pressure += f"; {show(run, 'peak_inlet_pressure', 4)} at the peak"
+        on_grid = run.section_length is not None and result.sizing.design_slug_length is not None
+        pressure += ", without the swing of single slugs" * on_grid
+    yield "Inlet pressure", pressure
     if result.case.flow.inlet_pressure is not None:
         yield from listed(show, steady, "outlet_pressure mass_rate", 4)
     if run and run.period is not None:
@@ -170,3 +181,9 @@ def answer(result: "Result | VesselResult", show: Display) -> Block:
     elif sizing.governing_case == "pigging":
         note = "If the line is never pigged, set pigging = false under [sizing]."
     return Block("Answer", rows, note=note, wide=True)
+
+
+def warnings_of(result: "Result | VesselResult") -> list[Notice]:
+    """Those to show. What the default sensors doubt has no bearing on a vessel."""
+    sensed = bool(result.case.get("sensors"))
+    return [w for w in result.warnings if sensed or w.code not in _OF_SENSORS]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from slugsim import analysis
 from slugsim._aside import aside
 from slugsim._report import line_plots, run_plots, sizing_plots, summary, trace_plots
-from slugsim._report.answer import answer, levels
+from slugsim._report.answer import answer, levels, warnings_of
 from slugsim._report.blocks import Block, listed
 from slugsim._report.datasheet import title_block, write_datasheet
 from slugsim._report.display import Display
@@ -26,14 +26,6 @@ if TYPE_CHECKING:
     from slugsim._jobs.result import Result
     from slugsim._jobs.standalone import VesselResult
 
-_OF_SENSORS = (
-    "threshold_moved",
-    "threshold_sensitive",
-    "too_few_slugs",
-    "not_intermittent",
-    "no_spectral_peak",
-    "no_velocity",
-)
 _LINE_LIMITS = (
     "Pressure gradient and holdup are typically within 20 to 40% of laboratory measurements; see "
     "the validation page of the manual.",
@@ -167,14 +159,12 @@ def _sensor_parts(result: "Result", show: Display) -> list[Part]:
 def _write(
     result: "Result | VesselResult", show: Display, folder: Path, kind: str, parts: list[Part]
 ) -> None:
-    sensed = bool(result.case.get("sensors"))
-    warnings = [w for w in result.warnings if sensed or w.code not in _OF_SENSORS]
     write_page(
         folder / "report.html",
         result.case.name,
         f"Calculation note: {kind}",
         [answer(result, show)],
-        warnings,
+        warnings_of(result),
         parts,
         title_block(result),
     )

@@ -54,7 +54,7 @@ def rates(result: "Result", show: Display) -> list[Block]:
         for place, there in (("Inlet", steady.inlet_rates), ("Outlet", steady.outlet_rates))
         for name, value in listed(show, there, "", 4)
     ]
-    note = "Inlet and outlet rates are actual volumes. The outlet is past the choke."
+    note = "Inlet and outlet rates are actual volumes. The outlet is past any choke."
     return [Block("Rates", [*listed(show, steady, "mass_rate", 4), *standard, *actual], note=note)]
 
 

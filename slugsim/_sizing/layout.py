@@ -200,7 +200,7 @@ def _smallest(n: Needs, bound: float) -> tuple[float, float, int]:
     count = max(int(liquid / ((n.slender + 1) * widest**3)), 2)
     while count * n.stubby * widest**3 < least and count < _MOST_VESSELS:
         length = _rounded(least_length(n, widest, count, longest))
-        if length * count * widest**2 < least:
+        if length * count * widest**2 < (1 - 1e-9) * least:  # a tie goes to the fewer
             best, least = (widest, length, count), length * count * widest**2
         count += 1
     return best

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from slugsim._advice import ADVICE
 from slugsim._errors import InputError, Notice
 from slugsim._jit import Array
 from slugsim._record import build, fields_of
@@ -96,13 +97,15 @@ def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
             f"say. The first, run {failed[0]}: {table['reason'][failed[0]]}"
         )
         notices.append(Notice("runs_failed", message))
-    counts: Counter[str] = Counter()
-    for text, count in Counter(table["warnings"]).items():
+    counts, first = Counter[str](), dict[str, int]()
+    for text, count in Counter(texts := table["warnings"].tolist()).items():
         counts.update(dict.fromkeys(text.split(), count))
+        first = dict.fromkeys(text.split(), texts.index(text)) | first
     for code in sorted(set(counts) - {notice.code for notice in said}):
+        affects = f" It bears on: {ADVICE[code].affects.lower()}." if code in ADVICE else ""
         message = (
-            f"{counts[code]} of {runs} runs have this warning, which the manual's page of "
-            f"warnings explains. Run one alone for the details."
+            f"{counts[code]} of {runs} runs have this warning; the first is run {first[code]}."
+            f"{affects} Run that one alone for the details."
         )
         notices.append(Notice(code, message))
     return notices

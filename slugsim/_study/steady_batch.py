@@ -1,7 +1,7 @@
 """A batch of steady runs. Runs that differ only in quantities pass through the Python together."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
@@ -51,15 +51,16 @@ def _closures(line: Line) -> Any:
     return *functions, chosen.closing.kind, line.constants
 
 
-def _solved(marches: list[March], erosion: list[float], others: list[list[Line]]) -> list[_Solved]:
+def _solved(
+    marches: list[March], erosion: Sequence[float], others: Sequence[Sequence[Line]]
+) -> list[_Solved]:
     lines = [line for own in others for line in own]
     elsewhere, ends = iter(solve_states(lines) if lines else ()), ends_of(marches, [0, -1])
     flags = [*ends.flags(), *near_flags(ends, np.repeat([m.line.given for m in marches], 2))]
     limits = erosional_velocity(ends.point, np.repeat(erosion, 2))
     flags.append((Notice("erosional_velocity", ""), ends.point.mixture_velocity > limits))
-    raised = list(
-        zip(*(mask.reshape(-1, 2).any(axis=1).tolist() for _, mask in flags), strict=True)
-    )
+    either = np.array([mask.reshape(-1, 2).any(axis=1) for _, mask in flags])
+    raised = list(map(tuple, either.T.tolist()))
     codes = {
         own: frozenset(notice.code for (notice, _), up in zip(flags, own, strict=True) if up)
         for own in set(raised)
@@ -158,12 +159,17 @@ class _Work:
             screened(profile, list(others), loads, options, None)
         return sized_row(case, march, outlet, loads, options, notices, codes)
 
-    def finish(self) -> list[tuple[Runs, Row]]:
+    def _alike_but_for_quantities(self) -> Iterable[Runs]:
+        """The case's model takes a `Many` only for a key with a unit."""
         groups: dict[Any, list[int]] = defaultdict(list)
-        shaping = [a.numbers.tolist() for a in self.axes if not a.kind]
+        others = [axis.numbers.tolist() for axis in self.axes if not axis.kind]
         for run in range(self.count):
-            groups[*(numbers[run] for numbers in shaping),].append(run)
-        opened = self.stage(self.case, map(tuple, groups.values()))
+            groups[tuple(numbers[run] for numbers in others)].append(run)
+        return map(tuple, groups.values())
+
+    def finish(self) -> list[tuple[Runs, Row]]:
+        """Open, march, read the options, solve the ends and the other rates, and size."""
+        opened = self.stage(self.case, self._alike_but_for_quantities())
         lines: dict[int, Line] = {}
         alike: dict[Any, list[int]] = defaultdict(list)
         for runs, case in opened.items():
@@ -180,8 +186,8 @@ class _Work:
             asked |= zip(runs, apart(own, len(runs)), strict=True)
 
         def solve(runs: list[int]) -> list[_Solved]:
-            erosion, others = map(list, zip(*(asked[run] for run in runs), strict=True))
-            return _solved([self.marches[run] for run in runs], erosion, others)  # type: ignore[arg-type]
+            erosion, others = zip(*(asked[run] for run in runs), strict=True)
+            return _solved([self.marches[run] for run in runs], erosion, others)
 
         self.solved = self.compiled(solve, map(list, _among(alike.values(), asked)))
         done = self.stage(self.row, _among(sized, self.solved))

@@ -1,5 +1,6 @@
 """Runs that pass through the Python together against the same runs one at a time."""
 
+import functools
 import math
 from pathlib import Path
 
@@ -97,8 +98,10 @@ def scalar_code(x):
     return largest(*pair) - halves, tuple(notes), root, isinstance(x, float), each(round, x)
 
 
-@given(st.lists(st.integers(0, 20).map(lambda n: n / 2), min_size=1, max_size=60))
+@given(st.lists(st.integers(0, 20).map(lambda n: n / 2), min_size=1, max_size=30))
 def test_any_scalar_code_gives_each_run_its_own_result(values):
+    values = values * 12  # so that no party is too small for arrays
+
     def work(runs):
         return scalar_code(gathered([values[run] for run in runs]))
 
@@ -110,7 +113,17 @@ def test_any_scalar_code_gives_each_run_its_own_result(values):
 
 def test_an_array_as_long_as_the_batch_is_not_taken_for_its_runs():
     def work(runs):
-        return float((gathered([float(run) for run in runs]) * np.ones(8)).sum())
+        return float((gathered([float(run) for run in runs]) * np.ones(16)).sum())
 
-    assert dict(together(work, [tuple(range(8))])) == {(run,): 8.0 * run for run in range(8)}
+    assert dict(together(work, [tuple(range(16))])) == {(run,): 16.0 * run for run in range(16)}
     assert type(gathered([1.0, 2.0])) is Many
+
+
+def test_a_cache_never_keeps_the_values_of_a_batch():
+    doubled = functools.cache(lambda x: 2 * x)
+
+    def work(runs):
+        return doubled(0 * gathered([float(run) for run in runs]))
+
+    assert {result for _, result in together(work, [tuple(range(16))])} == {0.0}
+    assert type(doubled(0.0)) is float
