@@ -1,4 +1,4 @@
-"""Write files or draw pictures on another core. That is work for Python, so a thread cannot."""
+"""Do a command's Python work on another core, which a thread cannot."""
 
 import os
 import pickle
@@ -19,9 +19,14 @@ def allow_forks() -> None:
     _allowed = sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
 
 
+def may_fork() -> bool:
+    """A copy of the process starts at once, with every library and kernel loaded."""
+    return _allowed and threading.active_count() == 1
+
+
 def _forked(job: Callable[[], object]) -> tuple[int, BinaryIO] | None:
     """The copy's process, and the pipe that brings its result."""
-    if not _allowed or threading.active_count() > 1:
+    if not may_fork():
         return None
     reading, writing = os.pipe()
     with open(writing, "wb") as result:

@@ -51,6 +51,15 @@ def _clear_stale(folder: str, stamp: str) -> None:
             path.unlink()
 
 
+def _general(compiled: Any) -> Any:
+    """numba would compile a function again for each constant that a kernel passes to it."""
+    if resolve := getattr(compiled, "get_call_template", None):  # not with the compiler turned off
+        compiled.get_call_template = lambda kinds, named: resolve(
+            tuple(map(numba.types.unliteral, kinds)), named
+        )
+    return compiled
+
+
 def kernel(function: _F) -> _F:
     """Compile a function that Python calls, and cache it on disk.
 
@@ -61,9 +70,9 @@ def kernel(function: _F) -> _F:
     stamp = hashlib.sha256("".join(map(_digest, parts)).encode()).hexdigest()[:10]
     function.__qualname__ += f"_{stamp}"
     try:
-        compiled = _compiler(cache=True)(function)
+        compiled = _general(_compiler(cache=True)(function))
     except RuntimeError:  # neither folder is writable: compile in each process
-        return cast(_F, _compiler()(function))
+        return cast(_F, _general(_compiler()(function)))
     if stats := getattr(compiled, "stats", None):  # there are none with the compiler turned off
         _clear_stale(stats.cache_path, stamp)
     return cast(_F, compiled)
@@ -71,12 +80,12 @@ def kernel(function: _F) -> _F:
 
 def step(function: _F) -> _F:
     """Compile a function that only kernels call. It may not allocate or return an array."""
-    return cast(_F, _inner()(function))
+    return cast(_F, _general(_inner()(function)))
 
 
 def inline(function: _F) -> _F:
     """Compile a small function into each of its callers."""
-    return cast(_F, _inner(forceinline=True)(function))
+    return cast(_F, _general(_inner(forceinline=True)(function)))
 
 
 def core_count() -> int:

@@ -1,9 +1,10 @@
 """The main job, and its steady part alone."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 
+from slugsim._aside import aside, may_fork
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
@@ -17,6 +18,7 @@ from slugsim._record import build, stored
 from slugsim._results import line as lines
 from slugsim._results import tracking
 from slugsim._results.sizing import Sizing
+from slugsim._steady.models import solve_points
 from slugsim._steady.profile import Profile, solve_line
 from slugsim._tracking.plan import Plan
 from slugsim._tracking.result import Progress, Track
@@ -87,13 +89,22 @@ def _sensed(setup: Setup, profile: Profile, tracked: Track) -> Result:
     )
 
 
+def _compiling_sizing(setup: Setup, profile: Profile) -> AbstractContextManager[object]:
+    """In a first run, fill the cache with the vessel's kernels while the engine compiles."""
+    stats = getattr(solve_points, "stats", None)
+    if stats and stats.cache_misses and may_fork():
+        return aside(lambda: _result(setup, profile, []).warnings)
+    return nullcontext()
+
+
 def _tracked(setup: Setup, profile: Profile, plan: Plan, progress: Progress | None) -> Result:
     with about(setup.source):
         devices = sensing.place_sensors(setup.model.sensors, plan)
     report, seeds = progress or (lambda _: None), plan.options.seeds
     lead = 1 / 3 if (seeds or 1 + plan.has_slugs) > 1 else 1.0  # the first seed's share of the wait
     positions = sensing.probe_positions(devices, plan.line.route.length)
-    tracked = track(plan, positions, True, lambda share: report(lead * share))
+    with _compiling_sizing(setup, profile):
+        tracked = track(plan, positions, True, lambda share: report(lead * share))
     with ExitStack() as stack:
         others = Scatter(tracked, stack)
         result = _sensed(setup, profile, tracked)

@@ -1,8 +1,10 @@
 """Run batches here, on local processes or on Dask, and keep each result as it arrives."""
 
-import gc
+import multiprocessing
 import os
 import shutil
+import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import contextmanager
@@ -12,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from slugsim._aside import may_fork
 from slugsim._errors import InputError, SolveError
 from slugsim._io.output import replacing
 from slugsim._jit import Array, core_count
@@ -79,6 +82,17 @@ def _checked(work: Work, version: str, index: int, task: Any) -> tuple[int, Part
     return index, work(task)
 
 
+def _end_with_parent() -> None:
+    """A forked worker holds both ends of its pipes, so they do not tell it of a killed study."""
+
+    def watch(parent: int) -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, args=(os.getppid(),), daemon=True).start()
+
+
 def _on_processes(
     work: Work, tasks: Tasks, workers: int, chores: Callable[[], Any] | None
 ) -> Iterator[tuple[int, Part]]:
@@ -86,14 +100,10 @@ def _on_processes(
     import loky
 
     helping = chores is not None
-    # Idle workers leave by themselves, so none outlives a study that was killed.
-    pool = loky.ProcessPoolExecutor(
-        workers - helping,
-        timeout=5,
-        env=_ONE_THREAD,
-        initializer=gc.set_threshold,
-        initargs=(500_000,),
-    )
+    start: dict[str, Any] = {"env": _ONE_THREAD, "timeout": 5}  # so none outlives a killed study
+    if may_fork():
+        start = {"context": multiprocessing.get_context("fork"), "initializer": _end_with_parent}
+    pool = loky.ProcessPoolExecutor(workers - helping, **start)
     pending: set[Any] = set()
     try:
         while pending := pending | {
@@ -111,7 +121,7 @@ def _on_processes(
             "A worker process died, perhaps for lack of memory. Run again to resume."
         ) from None
     finally:
-        pool.shutdown(wait=True, kill_workers=bool(pending))
+        pool.shutdown(wait=True, kill_workers=True)
 
 
 def _on_dask(work: Work, tasks: Tasks, client: Any) -> Iterator[tuple[int, Part]]:

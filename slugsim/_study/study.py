@@ -10,18 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slugsim._aside import aside
+from slugsim._aside import aside, may_fork
 from slugsim._case.case import CaseLike, open_case
+from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, announce, ranked
 from slugsim._io import netcdf, output
 from slugsim._io.saved import notices_of, read_document, read_saved_table
+from slugsim._jit import Array
 from slugsim._record import Record, kind_of, restore, stored
 from slugsim._report.display import Display
 from slugsim._results.case import Inputs, kind_of_key
 from slugsim._results.study import Runs, Summary
 from slugsim._study import rows, runner, steady_batch
 from slugsim._study.answers import run_notices, summarise
-from slugsim._study.design import design_of
+from slugsim._study.design import Design, design_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -94,12 +96,15 @@ class Study:
         """Write `study.csv`, `study.nc`, `study.json` and `report.html`."""
         from slugsim._report.study_page import write_study
 
-        def write_tables() -> None:
-            output.write_table(stage / "study.csv", self.table)
-
-        with output.result_folder(Path(folder)) as stage, aside(write_tables):
+        def write_netcdf() -> None:
             with netcdf.writing(stage / "study.nc", self.to_dataset()):
                 pass
+
+        with (
+            output.result_folder(Path(folder)) as stage,
+            aside(partial(output.write_table, stage / "study.csv", self.table)),
+            aside(write_netcdf),
+        ):
             output.write_json(stage / "study.json", self.to_dict())
             write_study(self, stage, units)
         return Path(folder)
@@ -110,10 +115,28 @@ class Study:
         )
 
 
-def _load_writers() -> None:
+def _as_objects(column: Array) -> Array:
+    """A column of text mostly repeats one value, which its rows can share."""
+    if column.dtype.kind != "U":
+        return column
+    texts, other = np.full(column.size, str(column[0]), object), column != column[0]
+    texts[other] = column[other].tolist()
+    return texts
+
+
+def _load_writers(wanted: bool) -> None:
     """They take a second to import, which is best spent while other processes are at work."""
-    for name in ("slugsim._report.study_page", "xarray", "netCDF4"):
+    for name in ("slugsim._report.study_page", "xarray", "netCDF4") * wanted:
         import_module(name)
+
+
+def _design(setup: Setup, saved: bool) -> Design:
+    """Samples need scipy.stats, whose import takes as long as that of the writers."""
+    if not (setup.model.study and setup.model.study.samples and may_fork()):
+        return design_of(setup)
+    with aside(partial(design_of, setup)) as found:
+        _load_writers(saved)
+    return found[0]
 
 
 def sweep(
@@ -137,7 +160,7 @@ def sweep(
         raise InputError(
             f"{setup.source}: there is no [study] table. `slugsim new turndown` writes an example."
         )
-    design = design_of(setup)
+    design = _design(setup, bool(folder))
     if folder:
         output.check_kind(Path(folder), "study.json")
     slopes = setup.line.route.inclination.size
@@ -157,14 +180,15 @@ def sweep(
             Path(folder) if folder else None, design.fingerprint("sweep"), restart
         )
         work = rows.tracked_rows if design.tracked else steady_batch.steady_rows
-        prepare = partial(rows.warm_up, design.case) if design.tracked else _load_writers
+        prepare = (
+            partial(rows.warm_up, design.case)
+            if design.tracked
+            else partial(_load_writers, bool(folder))
+        )
         runner.complete(
             journal, count, work, task, workers, client, progress, prepare, not design.tracked
         )
-    parts = [
-        {n: c.astype(object) if c.dtype.kind == "U" else c for n, c in journal[k].items()}
-        for k in range(count)
-    ]
+    parts = [{name: _as_objects(c) for name, c in journal[k].items()} for k in range(count)]
     results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     needs, (inputs, kinds) = results.pop(rows.NEEDS), design.columns()
     table = Runs(inputs | {n: column for n, column in results.items() if n not in inputs}, kinds)

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
+from threading import Semaphore
 from typing import Self
 
 from slugsim._errors import SolveError
@@ -27,6 +28,7 @@ class Repeats:
         self._waiting = deque(self._shares)
         self._running: deque[tuple[int, Engine, Future[None]]] = deque()
         self._pool, self._stopped = ThreadPoolExecutor(core_count()), False
+        self._cores = Semaphore(core_count() - 1)  # the caller keeps one until it waits
 
     def __enter__(self) -> Self:
         self._fill()
@@ -34,6 +36,7 @@ class Repeats:
 
     def __exit__(self, *_: object) -> None:
         self._stopped = True
+        self._cores.release()
         self._pool.shutdown(cancel_futures=True)
 
     def _fill(self) -> None:
@@ -50,10 +53,12 @@ class Repeats:
                 raise CancelledError
             self._shares[seed] = share
 
-        engine.finish(False, report)
+        with self._cores:
+            engine.finish(False, report)
 
     def tracks(self, progress: Progress | None = None) -> Iterator[tuple[int, Track | SolveError]]:
         """Each seed in turn, with its run or what stopped it. Its one probe is at the outlet."""
+        self._cores.release()
         while self._running:
             seed, engine, future = self._running.popleft()
             while wait([future], _POLL).not_done:

@@ -4,6 +4,8 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -124,6 +126,33 @@ def test_a_killed_study_resumes_to_the_same_table(cli, work):
     assert 0 < len(shares) < 10
     assert cli("sweep", "big.toml", "--workers", "1", "-o", "whole").code == 0
     assert (work / "broken/study.csv").read_bytes() == (work / "whole/study.csv").read_bytes()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc")
+def test_the_command_s_workers_give_the_same_table_and_end_with_it(cli, work):
+    def running():
+        lines = []
+        for path in Path("/proc").glob("[0-9]*/cmdline"):
+            with suppress(OSError):
+                lines.append(path.read_bytes())
+        return sum(str(work / "two").encode() in line for line in lines)
+
+    text = (work / "cases/uncertainty.toml").read_text().replace("256", "512")
+    (work / "big.toml").write_text(text)
+    command = [sys.executable, "-m", "slugsim", "sweep", "big.toml", "--workers", "2", "-o"]
+    process = subprocess.Popen([*command, work / "two"])
+    while process.poll() is None and not list(work.glob("two/.slugsim-progress/*.npz")):
+        time.sleep(0.01)
+    process.kill()
+    deadline = time.monotonic() + 30
+    while running() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert process.wait() == -signal.SIGKILL and not running()
+    resumed = subprocess.run([*command, work / "two"], capture_output=True, text=True, check=True)
+    assert "has finished runs" in resumed.stderr
+    assert cli("sweep", "big.toml", "--workers", "1", "-o", "one").code == 0
+    assert (work / "two/study.csv").read_bytes() == (work / "one/study.csv").read_bytes()
+    assert (work / "two/study.nc").stat().st_size == (work / "one/study.nc").stat().st_size
 
 
 def test_a_failed_run_keeps_its_row_and_a_name_stays_text(tmp_path):

@@ -84,9 +84,11 @@ class Train:
             self.field(name)[::-1] for name in ("tail", "front", "body", "liquid")
         )
         slugs = body * (front - tail)
-        places = np.r_[np.column_stack([tail, front]).ravel(), edges[-1]]
-        amounts = np.r_[0, np.column_stack([slugs, liquid - slugs]).ravel().cumsum()]
-        return np.minimum(np.diff(np.interp(edges, places, amounts)) / np.diff(edges), 1.0)
+        places, amounts = np.empty(2 * tail.size + 1), np.zeros(2 * tail.size + 1)
+        places[:-1:2], places[1::2], places[-1] = tail, front, edges[-1]
+        amounts[1::2], amounts[2::2] = slugs, liquid - slugs
+        held = np.interp(edges, places, amounts.cumsum())
+        return np.minimum((held[1:] - held[:-1]) / (edges[1:] - edges[:-1]), 1.0)
 
     def finish(self, frames: bool, progress: Progress | None) -> None:
         """See `Engine`."""
