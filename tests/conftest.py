@@ -52,13 +52,15 @@ def cli(work, capsys):
 
 @pytest.fixture(scope="session")
 def example():
+    """With one seed, which is quickest."""
+
     def load(name, **changes):
         values = {key.replace("__", "."): value for key, value in changes.items()}
-        return slugsim.load_case(CASES / f"{name}.toml").with_values(values)
+        return slugsim.load_case(CASES / f"{name}.toml").with_values({"tracking.seeds": 1} | values)
 
     return load
 
 
 @pytest.fixture(scope="session")
-def flowline(example):
-    return slugsim.run(example("flowline"))
+def flowline():
+    return slugsim.run(CASES / "flowline.toml")

@@ -43,7 +43,7 @@ def test_a_line_in_slug_flow_has_the_interval_by_default(flowline, tmp_path):
 
 def test_a_long_run_has_other_seeds_only_if_its_surge_may_govern(example, monkeypatch):
     monkeypatch.setattr("slugsim._jobs.scatter._SHORT", 0)
-    case = example("flowline", **SHORT)
+    case = example("flowline", **SHORT, tracking__seeds=None)
     assert slugsim.run(case).sizing.seed_scatter is None
     sizing = slugsim.run(case.with_values(TRACKED_GOVERNS)).sizing
     assert sizing.governing_case == "tracked history" and len(sizing.seed_scatter.seeds) == 5
