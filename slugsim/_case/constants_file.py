@@ -36,7 +36,7 @@ def read_constants_file(path: Path) -> dict[str, Any]:
         tables = tomllib.loads(read_text(path, 1_000_000)[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid TOML: {error}.") from None
-    if tables.get("format_version", 1) != 1:
+    if str(tables.get("format_version", 1)) != "1":
         raise InputError(f"{path} is from a later slugsim. Upgrade slugsim.")
     constants, spans = tables.get("constants"), tables.get("range", {})
     if not isinstance(constants, dict) or set(tables) - {

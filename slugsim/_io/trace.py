@@ -243,10 +243,8 @@ def _by_rate(table: Table, chosen: list[int], time: Array | None) -> list[tuple[
     groups: dict[bytes, tuple[Any, list[int]]] = {}
     for k in chosen:
         rows: Any = slice(None)
-        if (
-            time is not None
-            and 20 < (there := np.isfinite(table.numbers(k))).sum() < 0.9 * time.size
-        ):
+        there = np.isfinite(table.numbers(k) + (np.nan if time is None else time))
+        if time is not None and 20 < there.sum() < 0.9 * time.size:
             steps, apart = np.diff(time[there]), np.diff(np.flatnonzero(there))
             even = np.abs(steps - np.median(steps)) < 0.01 * np.median(steps)
             if even.mean() > 0.9 and (apart[even] > 1).mean() > 0.1:

@@ -3,7 +3,7 @@
 The compiler does not vectorise a loop that reads tables, so such loops work on `Lanes`. Arithmetic
 and comparisons act on each lane, and `where` stands for `if`. Every function here also takes plain
 numbers, so one helper serves a block of cells or a single one. The Python bodies say what each does
-to a lane, and are what runs when the compiler is turned off.
+to a lane.
 """
 
 import math
@@ -12,13 +12,13 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import config, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from slugsim._jit import Array
 
-WIDTH = 1 if config.DISABLE_JIT else 4  # type: ignore[attr-defined]
+WIDTH = 4
 Lanes = Any  # or a plain number
 Mask = Any  # or a plain truth value
 

@@ -12,7 +12,7 @@ def test_each_column_has_the_rate_at_which_it_is_filled(tmp_path):
     wave = np.where((ticks + 600) % 1000 < 300, 0.95, 0.25)
     gappy = np.where((ticks % 5 == 0) & ((ticks < 9000) | (ticks > 14_000)), wave, np.nan)
     columns = {
-        "time [s]": ticks / 1e3,
+        "time [s]": np.where(ticks == 0, np.nan, ticks / 1e3),
         "ring holdup": np.where(ticks % 5 == 0, wave, np.nan),
         "gamma holdup": np.where(ticks % 4 == 0, wave, np.nan),
         "gappy holdup": gappy,

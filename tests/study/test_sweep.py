@@ -71,7 +71,9 @@ def test_two_cores_give_what_one_does(pigged):
 def test_two_cores_give_the_steady_table_of_one(example):
     steps = {"from": "2 MMscf/d", "to": "40 MMscf/d", "steps": 2600}
     case = example("turndown", study={"vary": {"flow.gas": steps}})
-    same(slugsim.sweep(case, workers=2), slugsim.sweep(case, workers=1))
+    two, one = (slugsim.sweep(case, workers=count).table.to_frame() for count in (2, 1))
+    # With numba 0.61, the process that has just compiled the march can differ in the last bit.
+    pd.testing.assert_frame_equal(two, one, rtol=1e-13, atol=0)
 
 
 def test_a_cluster_that_loses_a_worker_gives_what_one_core_does(reference, pigged):

@@ -81,7 +81,7 @@ def move(cells: Array, source: int, target: int, count: int) -> None:
 
 
 class _PlainView:
-    """What a view is with the compiler turned off."""
+    """What a view is outside a kernel."""
 
     def __init__(self, values: Array) -> None:
         self.__dict__["values"] = values
