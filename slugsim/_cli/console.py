@@ -147,15 +147,13 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
 @contextmanager
 def resumable(folder: Path, restart: bool) -> Iterator[None]:
     """Say when a study finds finished runs, and when it leaves some."""
+    from slugsim._study.runner import has_finished_runs
 
-    def has_runs() -> bool:
-        return any(folder.glob(".slugsim-progress/*.npz"))
-
-    if has_runs() and not restart:
+    if has_finished_runs(folder) and not restart:
         tell(f"{folder} has finished runs, which the same study need not repeat.")
     try:
         yield
     except KeyboardInterrupt:
-        if has_runs():
+        if has_finished_runs(folder):
             tell("Finished runs are kept. Run the command again to resume.")
         raise

@@ -222,45 +222,47 @@ def recordings_of(
         raise InputError(f"{source}: no column holds a signal. Check the file.")
     if len({tables[t].names[k] for t, k in places}) < len(places):
         raise InputError(f"{source}: two of the columns have one name. Rename or drop one.")
-    found: dict[tuple[int, int], Recording] = {}
+    found: list[Recording] = []
     for t in dict(places):
-        chosen, table = [k for own, k in places if own == t], tables[t]
-        if len(table.frame) > MAX_SAMPLES:
+        if len((table := tables[t]).frame) > MAX_SAMPLES:
             raise InputError(f"{table.source}: it has over {MAX_SAMPLES:.0e} samples. Split it.")
+        columns = {k: table.numbers(k) for own, k in places if own == t}
         time = clock.seconds(table, stamps[t]) if stamps[t] and rate is None else None
-        for rows, alike in _by_rate(table, chosen, time):
-            found |= dict.fromkeys(
-                ((t, k) for k in alike), _recording(table, alike, time, rows, rate)
-            )
-    origin = min(own.time[0] for own in found.values())
-    moved = {id(own): own for own in found.values()}
-    moved = {key: replace(own, time=own.time - origin) for key, own in moved.items()}
-    return {tables[t].names[k]: moved[id(found[t, k])] for t, k in places}
+        found += [_recording(table, own, time, rows, rate) for rows, own in _by_rate(columns, time)]
+    origin = min(own.time[0] for own in found)
+    found = [replace(own, time=own.time - origin) for own in found]
+    by_name = {name: own for own in found for name in own.channels}
+    return {tables[t].names[k]: by_name[tables[t].names[k]] for t, k in places}
 
 
-def _by_rate(table: Table, chosen: list[int], time: Array | None) -> list[tuple[Any, list[int]]]:
-    """Rows, and the columns that use them. A slower sensor fills only some rows, at even times."""
-    groups: dict[bytes, tuple[Any, list[int]]] = {}
-    for k in chosen:
-        rows: Any = slice(None)
-        there = np.isfinite(table.numbers(k) + (np.nan if time is None else time))
-        if time is not None and 20 < there.sum() < 0.9 * time.size:
-            steps, apart = np.diff(time[there]), np.diff(np.flatnonzero(there))
-            even = np.abs(steps - np.median(steps)) < 0.01 * np.median(steps)
-            if even.mean() > 0.9 and (apart[even] > 1).mean() > 0.1:
-                rows = there
-        groups.setdefault(b"" if isinstance(rows, slice) else rows.tobytes(), (rows, []))[1].append(
-            k
-        )
+def _own_rows(values: Array, time: Array | None) -> Array | None:
+    """Those of a slower sensor, which fills only some rows, at even times."""
+    if time is None:
+        return None
+    there = np.isfinite(values + time)
+    if not 20 < there.sum() < 0.9 * time.size:
+        return None
+    steps, apart = np.diff(time[there]), np.diff(np.flatnonzero(there))
+    even = np.abs(steps - np.median(steps)) < 0.01 * np.median(steps)
+    return there if even.mean() > 0.9 and (apart[even] > 1).mean() > 0.1 else None
+
+
+def _by_rate(columns: dict[int, Array], time: Array | None) -> list[tuple[Any, dict[int, Array]]]:
+    """Rows, and the columns that use them."""
+    groups: dict[bytes, tuple[Any, dict[int, Array]]] = {}
+    for k, values in columns.items():
+        rows = _own_rows(values, time)
+        label, used = (b"", slice(None)) if rows is None else (rows.tobytes(), rows)
+        groups.setdefault(label, (used, {}))[1][k] = values
     return list(groups.values())
 
 
 def _recording(
-    table: Table, chosen: list[int], stamped: Array | None, rows: Any, rate: float | None
+    table: Table, columns: dict[int, Array], stamped: Array | None, rows: Any, rate: float | None
 ) -> Recording:
     notices = table.notices
-    channels = {table.names[k]: table.numbers(k) for k in chosen}
-    units = {table.names[k]: table.units[k] for k in chosen}
+    channels = {table.names[k]: values for k, values in columns.items()}
+    units = {table.names[k]: table.units[k] for k in columns}
     if stamped is not None:
         if not np.isfinite(stamped[rows]).all():
             rows = np.arange(stamped.size)[rows][np.isfinite(stamped[rows])]

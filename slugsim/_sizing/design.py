@@ -41,10 +41,9 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
     )  # fmt: skip
     separator = size_separator(duty, options.rules)
     if (count := separator.shape.count) > _FEW:
-        message = (
-            f"The duty needs {count} vessels of the widest size, for its {separator.governed_by}."
-        )
-        if separator.governed_by == "drop settling":
+        cause = separator.shape.governed_by
+        message = f"The duty needs {count} vessels of the widest size, for its {cause}."
+        if cause == "drop settling":
             message += (
                 " Gravity alone hardly parts these liquids: check the oil's viscosity and "
                 "water_drop_size."

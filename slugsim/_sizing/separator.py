@@ -119,11 +119,6 @@ class Separator:
     basis: Basis
 
     @property
-    def governed_by(self) -> str:
-        """What sets its size."""
-        return self.shape.governed_by
-
-    @property
     def retention_volume(self) -> float:
         """Of both liquids."""
         return self.shape.needs.retention + self.shape.needs.water

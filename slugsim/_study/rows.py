@@ -95,7 +95,7 @@ def sized_row(
         "separator_diameter": vessel.diameter,
         "separator_length": vessel.length,
         "vessel_volume": vessel.vessel_volume,
-        "governed_by": sized.separator.governed_by,
+        "governed_by": vessel.governed_by,
         "finger_count": catcher.count if catcher else None,
         "finger_diameter": catcher.diameter if catcher else None,
         "finger_length": catcher.length if catcher else None,

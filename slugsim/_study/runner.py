@@ -23,8 +23,14 @@ from slugsim._version import __version__
 Part = dict[str, Array]
 Work = Callable[[Any], Part]
 Tasks = Iterator[tuple[int, Any]]
+_PROGRESS = ".slugsim-progress"
 _CONNECT_SECONDS, _WORKER_SECONDS = 3, 30
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def has_finished_runs(folder: Path) -> bool:
+    """Whether a `Journal` left any there."""
+    return any((folder / _PROGRESS).glob("*.npz"))
 
 
 class Journal:
@@ -32,7 +38,7 @@ class Journal:
 
     def __init__(self, folder: Path | None, fingerprint: str, restart: bool) -> None:
         self._memory: dict[int, Part] = {}
-        self._folder = folder and folder / ".slugsim-progress"
+        self._folder = folder and folder / _PROGRESS
         if folder is None or self._folder is None:
             return
         if folder.exists() and not folder.is_dir():
