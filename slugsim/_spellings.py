@@ -23,6 +23,8 @@ COMPOUNDS = {
     "psf": "lbf/ft2", "fps": "ft/s", "fpm": "ft/min", "slpm": "sl/min", "slm": "sl/min",
     "nlpm": "nl/min", "slph": "sl/h", "nlph": "nl/h",
 }  # fmt: skip
+# Symbols that need a capital, for a header whose case was lost.
+CAPITALISED = {"j": "J", "k": "K", "w": "W", "n": "N", "mn": "mN", "kw": "kW"}
 TIMES = {"s": "s", "m": "min", "h": "h", "d": "d"}
 # A volume and a time in one word, such as MMscfd, bopd, acfm or scmh.
 RATE = re.compile(r"(mm|m|k)?(?:(b[owl]?p)([mhd])|(b)/(d)|(s?cf|acf|[sna]cm)([smhd]))", re.I)

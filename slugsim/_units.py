@@ -49,6 +49,7 @@ KINDS = {
     "oil rate": ("m^3/s", "30000 BOPD"),
 }
 SPELLED = ("stock-tank rate", "oil rate")
+_PREFIX_IN_DOUBT = ("MM3", "ML", "MG", "MF", "Mm", "Ml", "Mg", "Mf")  # mega, milli or a thousand
 _BARREL = re.compile(r"\b(MM|M|k|m)?(bbls?|barrels?|STB|stb)\b")
 _BARRELS = {None: "oil_barrel", "MM": "million_barrels"}
 _FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)[/⁄]([1-9]\d*)(?=\s*(?:in|inch|inches|\"|''|”)$)")
@@ -190,17 +191,24 @@ def _wanted(kinds: tuple[str, ...]) -> str:
     return " or ".join(f"{k}, such as '{KINDS[k][1]}'" for k in kinds if k not in SPELLED)
 
 
+def _other_cases(text: str) -> list[str]:
+    """A unit in capitals or in title case, such as KG/M3 or Kg/M3, as it is properly spelt."""
+    if text.islower():
+        return []
+    proper = re.sub(r"[a-z]+", lambda word: spelt.CAPITALISED.get(word[0], word[0]), text.lower())
+    return [text.lower(), proper]
+
+
 @lru_cache(maxsize=1024)
 def read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, str]:
     """The scale and offset that take a unit to SI, its kind, and a note on its reading."""
     try:
         return _read_unit(text, kinds)
     except InputError:
-        if text.isupper() and not text.startswith(
-            ("MM3", "ML", "MG", "MF")
-        ):  # a header in capitals
-            with suppress(InputError):
-                return _read_unit(text.lower(), kinds)
+        if not text.startswith(_PREFIX_IN_DOUBT):
+            for spelling in _other_cases(text):
+                with suppress(InputError):
+                    return _read_unit(spelling, kinds)
         raise
 
 

@@ -135,9 +135,11 @@ def _with_water(dry: Fluid, given: model.Fluid, notices: list[Notice]) -> Fluid:
     )
     if stated:
         message += f" The table's own water is used: {stated:.3g} of the mass."
+    vapour = table.vapour if table and stated else None
+    message += " What its RSW puts in the gas is vapour, and not liquid." * bool(vapour)
     notices.append(Notice("mixed_liquid", message))
     if not given.water_cut:
-        return Watered(dry, stated, *water)
+        return Watered(dry, stated, *water, vapour)
     if np.isnan(dry.standard.oil):
         raise InputError(f"fluid.water_cut: {NO_STANDARD}.")
     if not dry.standard.oil:
@@ -160,12 +162,12 @@ def live_fluid(given: model.Fluid, heated: bool, notices: list[Notice]) -> Fluid
             at_most_one(given, "fluid", "composition", key)
         with about("fluid.composition"):
             try:
-                dry = flashed(_components(given.composition, notices))
+                dry = flashed(components := _components(given.composition, notices))
             except SolveError as error:
                 raise InputError(str(error)) from None
         message = (
             "The flash has no interaction terms, and viscosity and surface tension are untuned "
             "estimates. A liquid's viscosity can be out by a factor of two."
         )
-        notices.append(Notice("estimated_property", message))
+        notices += [Notice("estimated_property", message)] * (len(components) > 1)
     return _with_water(dry, given, notices)

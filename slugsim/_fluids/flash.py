@@ -1,6 +1,11 @@
-"""A composition, flashed by CoolProp's Peng-Robinson equation into a table."""
+"""A composition, flashed by CoolProp into a table.
+
+A mixture takes the Peng-Robinson equation, and a pure fluid its reference equation. Each flash
+makes its own CoolProp state, so that neither threads nor the order of the flashes can change it.
+"""
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -10,18 +15,23 @@ from slugsim._errors import InputError, SolveError
 from slugsim._flow.point import ATMOSPHERE, GAS_CONSTANT
 from slugsim._fluids import named, natural_gas
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, STANDARD_TEMPERATURE, Standard
-from slugsim._fluids.table import COLUMNS, Grid, Table
+from slugsim._fluids.table import COLUMNS, Grid, Table, one_phase_density
 from slugsim._jit import Array
 
 Components = tuple[tuple[str, float], ...]  # CoolProp's names, and mole fractions
+Phase = tuple[Array, float, float]  # mole fractions, molar density and molar heat capacity
+Split = tuple[float, Any, Any, float]  # the gas's share of the moles, each phase or None, enthalpy
+_NUDGES = (1.0, 1.002, 0.995)  # factors on the pressure, since a flash can fail on a phase boundary
 _PRESSURES = ATMOSPHERE * 1.15 ** np.arange(-5, 46)
 _TEMPERATURES = 273.15 + np.arange(-50.0, 201.0, 10.0)
+# A cell on a phase boundary is halved up to three times, to 1.8% in pressure and 1.25 K.
+_SPLITS = 8
+_STEEP = 1.25  # the ratio of densities across a cell of one phase, past which it is halved too
 _JOSSI = (0.0093324, -0.040758, 0.058533, 0.023364, 0.1023)
 _LEAST_TENSION = 1e-5  # near the critical point; the closures need some
 _LEAN_GAS = 0.019  # the molar mass of gas that is added to a liquid with none of its own
 
 
-@lru_cache(maxsize=16)
 def _equation(names: tuple[str, ...]) -> Any:
     try:
         return named.coolprop().AbstractState("PR", "&".join(names))
@@ -33,13 +43,25 @@ def _equation(names: tuple[str, ...]) -> Any:
         raise
 
 
+def _needs_halving(corners: Array) -> Array:
+    """Whether each cell has a phase boundary in it, or is near the critical point."""
+    share, density = corners[..., 0], one_phase_density(corners)
+    phases = (share > 0).astype(int) + (share == 1)
+    return (np.ptp(phases, axis=0) > 0) | (density.max(axis=0) > _STEEP * density.min(axis=0))
+
+
+def _split_axis(axis: Array, places: Array) -> Array:
+    """The values of an axis at places that count the finest cells."""
+    return np.interp(places / _SPLITS, np.arange(axis.size), axis)
+
+
 class _Flashes(Grid):
     """A flash takes up to 0.2 s, so each node waits until a line needs it."""
 
     def __init__(self, components: Components) -> None:
-        shape = _PRESSURES.size, _TEMPERATURES.size
-        super().__init__(_PRESSURES, _TEMPERATURES, np.full((*shape, len(COLUMNS)), np.nan))
-        self.components, self.done = components, np.zeros(shape, bool)
+        # No node is known ahead, so the table claims no enthalpies and no water.
+        super().__init__(_PRESSURES, _TEMPERATURES, np.full((1, 1, len(COLUMNS)), np.nan))
+        self.components, self._known = components, dict[tuple[int, int], list[float]]()
         self.names = tuple(name for name, _ in components)
         self.feed = np.array([share for _, share in components])
         library, equation = named.coolprop(), _equation(self.names)
@@ -60,13 +82,48 @@ class _Flashes(Grid):
     def __reduce__(self) -> Any:
         return _flashes, (self.components,)
 
-    def nodes(self, i: Array, j: Array) -> Array:
-        for a, b in set(zip(*(k[~self.done[i, j]].tolist() for k in (i, j)), strict=True)):
-            self.values[a, b], self.done[a, b] = self.flash(_PRESSURES[a], _TEMPERATURES[b]), True
-        return self.values[i, j]
+    def _nodes(self, i: Array, j: Array) -> Array:
+        """The columns at these indexes of the finest cells."""
+        pairs, index = np.unique(np.stack([i.ravel(), j.ravel()]), axis=1, return_inverse=True)
+        states = _split_axis(_PRESSURES, pairs[0]), _split_axis(_TEMPERATURES, pairs[1])
+        keys = list(map(tuple, pairs.T.tolist()))
+        for key, pressure, temperature in zip(keys, *states, strict=True):
+            if key not in self._known:
+                self._known[key] = self.flash(pressure, temperature)
+        rows = np.array([self._known[key] for key in keys]).reshape(-1, len(COLUMNS))
+        return rows[index.reshape(i.shape)]
+
+    def cell(self, pressure: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        """See `Grid`. Cells are finer where interpolation would smear a phase boundary."""
+        places = []
+        for axis, values in ((_PRESSURES, pressure.ravel()), (_TEMPERATURES, temperature.ravel())):
+            k = np.clip(np.searchsorted(axis, values) - 1, 0, axis.size - 2)
+            places.append(_SPLITS * (k + (values - axis[k]) / (axis[k + 1] - axis[k])))
+        place, ends = (
+            np.array(places),
+            _SPLITS * np.array([[_PRESSURES.size], [_TEMPERATURES.size]]),
+        )
+        corners, across = np.empty((4, pressure.size, len(COLUMNS))), np.empty_like(place)
+        left, width = np.arange(pressure.size), _SPLITS
+        while left.size and width:
+            low = np.clip(np.nan_to_num(place[:, left]) // width * width, 0, ends - _SPLITS - width)
+            i, j = (
+                low.astype(int)[:, None] + width * np.array([[0, 0, 1, 1], [0, 1, 0, 1]])[..., None]
+            )
+            corners[:, left], across[:, left] = self._nodes(i, j), (place[:, left] - low) / width
+            left, width = left[_needs_halving(corners[:, left])], width // 2
+        a, b = across.reshape(2, *pressure.shape)
+        return corners.reshape(4, *pressure.shape, -1), a, b
 
     def _viscosity(self, moles: Array, density: float, temperature: float) -> float:
-        """Lohrenz, Bray and Clark (1964), from the molar density."""
+        """CoolProp's for a pure fluid that has one, or else Lohrenz, Bray and Clark's (1964).
+
+        The density is by moles.
+        """
+        if moles.size == 1:
+            with suppress(ValueError):
+                state = "Dmolar", density, "T", temperature, self.names[0]
+                return float(named.coolprop().PropsSI("V", *state))
         grams, atmospheres, t = 1e3 * self.masses, self.pc / ATMOSPHERE, temperature / self.tc
         dilute = np.where(t > 1.5, 17.78e-5 * np.abs(4.58 * t - 1.67) ** 0.625, 34e-5 * t**0.94)
         dilute *= np.sqrt(grams) * atmospheres ** (2 / 3) / self.tc ** (1 / 6)
@@ -75,12 +132,33 @@ class _Flashes(Grid):
         dense = (np.polyval(_JOSSI, density * (moles @ self.vc)) ** 4 - 1e-4) * scale
         return float(1e-3 * (np.average(dilute, weights=moles * np.sqrt(grams)) + dense))
 
-    def split(self, pressure: float, temperature: float) -> tuple[float, Any, Any, float]:
-        """The gas's share of the moles; each phase's mole fractions, molar density and molar heat
-        capacity, or None; and the enthalpy."""
+    def _named(self, one: Phase, temperature: float, enthalpy: float) -> Split:
+        """One phase is a liquid if it is dense and below Li's (1971) critical temperature."""
+        volumes = self.feed * self.vc
+        if one[1] * volumes.sum() > 1 and temperature < np.average(self.tc, weights=volumes):
+            return 0.0, None, one, enthalpy
+        return 1.0, one, None, enthalpy
+
+    def _pure(self, pressure: float, temperature: float) -> Split | None:
+        """None for a mixture, and outside the reference equation, as where the fluid freezes."""
+        if self.feed.size > 1:
+            return None
+        library = named.coolprop()
+        state = library.AbstractState("HEOS", self.names[0])
+        for nudge in _NUDGES:
+            with suppress(ValueError):
+                state.update(library.PT_INPUTS, pressure * nudge, temperature)
+                one = self.feed, state.rhomolar(), state.cpmolar()
+                return self._named(one, temperature, state.hmass())
+        return None
+
+    def split(self, pressure: float, temperature: float) -> Split:
+        """The phases at one state."""
+        if pure := self._pure(pressure, temperature):
+            return pure
         library, state = named.coolprop(), _equation(self.names)
         state.set_mole_fractions(self.feed.tolist())
-        for nudge in (1.0, 1.002, 0.995):  # a flash can fail on a phase boundary
+        for nudge in _NUDGES:
             try:
                 state.update(library.PT_INPUTS, pressure * nudge, temperature)
                 break
@@ -92,7 +170,7 @@ class _Flashes(Grid):
                 f"{temperature - 273.15:.4g} °C ({problem}). Give a PVT table."
             )
 
-        def phase(moles: Any, read: Any) -> tuple[Array, float, float]:
+        def phase(moles: Any, read: Any) -> Phase:
             moles = np.array(moles)
             return (
                 moles,
@@ -106,11 +184,7 @@ class _Flashes(Grid):
             if gas[1] * (gas[0] @ self.masses) > liquid[1] * (liquid[0] @ self.masses):
                 return 1 - state.Q(), liquid, gas, state.hmass()
             return state.Q(), gas, liquid, state.hmass()
-        one, volumes = phase(self.feed, state.keyed_output), self.feed * self.vc
-        # One phase is a liquid if it is dense and below Li's (1971) critical temperature.
-        if one[1] * volumes.sum() > 1 and temperature < np.average(self.tc, weights=volumes):
-            return 0.0, None, one, state.hmass()
-        return 1.0, one, None, state.hmass()
+        return self._named(phase(self.feed, state.keyed_output), temperature, state.hmass())
 
     def flash(self, pressure: float, temperature: float) -> list[float]:
         """One node."""
@@ -132,7 +206,10 @@ class _Flashes(Grid):
         return list(row.values())
 
 
-_flashes = lru_cache(maxsize=64)(_Flashes)
+@lru_cache(maxsize=64)
+def _flashes(components: Components) -> _Flashes:
+    """A process keeps one table for each composition, however many times it is sent one."""
+    return _Flashes(components)
 
 
 @lru_cache(maxsize=64)

@@ -19,13 +19,48 @@ COLUMNS = (
     "water_density",
     "water_viscosity",
     "water_tension",
+    "water_vapour",  # its share of the gas's mass
 )
 _GAS_CAPACITY, _LIQUID_CAPACITY, _ENTHALPY, _WATER = range(6, 10)
+_VAPOUR = COLUMNS.index("water_vapour")
+_OF_GAS, _OF_LIQUID = (
+    [COLUMNS.index(f"{phase}_{name}") for name in ("density", "viscosity", "heat_capacity")]
+    for phase in ("gas", "liquid")
+)
+# One phase whose density changes by more than this across a cell has boiled in between.
+BOILING_RATIO = 1.5
 # A march reads the fluid up to one of its own steps past the state that it needs.
 _PRESSURE_SLACK, _TEMPERATURE_SLACK = 1.06, 5.0
 # For a phase that no node nearby has, and so has no weight: any values that keep the sums finite.
-_NO_LIQUID = 700.0, 1e-3, 0.02
+_NO_LIQUID_DENSITY, _NO_LIQUID_VISCOSITY, _NO_TENSION = 700.0, 1e-3, 0.02
+_ABSENT_CONTRAST = 1.25  # the least ratio of the two densities, where one phase is absent
 _LIGHT_CRUDE = 0.8  # the specific gravity for a liquid's heat, where the table gives neither
+
+
+def one_phase_density(corners: Array) -> Array:
+    """The density at each node that has one phase. NaN marks a node that has two."""
+    share = corners[..., 0]
+    liquid = np.where(share == 0, corners[..., _OF_LIQUID[0]], np.nan)
+    return np.where(share == 1, corners[..., _OF_GAS[0]], liquid)
+
+
+def _as_one_phase(corners: Array, weights: Array) -> Array:
+    """Keep a second phase out of cells whose corners are some all gas and the rest all liquid.
+
+    A dense fluid only changes its name there, so all four corners count under the nearer name. A
+    fluid that boils between the corners takes those on the nearer side alone.
+    """
+    gas, density = corners[..., 0] == 1, one_phase_density(corners)
+    mixed = np.isfinite(density).all(axis=0) & gas.any(axis=0) & ~gas.all(axis=0)
+    if not mixed.any():
+        return corners
+    as_gas = (weights * gas).sum(axis=0) >= 0.5
+    other = mixed & (gas != as_gas)
+    renamed = corners.copy()
+    renamed[..., 0] = as_gas
+    renamed[..., _OF_GAS + _OF_LIQUID] = corners[..., _OF_LIQUID + _OF_GAS]
+    boils = density.max(axis=0) > BOILING_RATIO * density.min(axis=0)
+    return np.where(other[..., None], np.where(boils[..., None], np.nan, renamed), corners)
 
 
 class Grid:
@@ -34,28 +69,34 @@ class Grid:
     def __init__(self, pressures: Array, temperatures: Array, values: Array) -> None:
         self.pressures, self.temperatures, self.values = pressures, temperatures, values
 
-    def nodes(self, i: Array, j: Array) -> Array:
-        """The columns at these indexes."""
-        return self.values[i, j]
-
     def digest(self) -> str:
         """Tells one content from another."""
         parts = self.pressures, self.temperatures, self.values
         return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
 
+    def cell(self, pressure: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        """The four corners around each state, and how far across them it lies on each axis."""
+        p, t = self.pressures, self.temperatures
+        i = np.clip(np.searchsorted(p, pressure) - 1, 0, p.size - 2)
+        j = np.clip(np.searchsorted(t, temperature) - 1, 0, t.size - 2)
+        corners = self.values[np.array([i, i, i + 1, i + 1]), np.array([j, j + 1, j, j + 1])]
+        return (
+            corners,
+            (pressure - p[i]) / (p[i + 1] - p[i]),
+            (temperature - t[j]) / (t[j + 1] - t[j]),
+        )
+
     def at(self, pressure: Any, temperature: Any) -> Array:
         """Bilinear over the corners that have a value. The columns are the first axis."""
         p, t = self.pressures, self.temperatures
-        pressure, temperature = np.broadcast_arrays(
-            np.clip(pressure, p[0] / _PRESSURE_SLACK, p[-1] * _PRESSURE_SLACK),
-            np.clip(temperature, t[0] - _TEMPERATURE_SLACK, t[-1] + _TEMPERATURE_SLACK),
+        corners, a, b = self.cell(
+            *np.broadcast_arrays(
+                np.clip(pressure, p[0] / _PRESSURE_SLACK, p[-1] * _PRESSURE_SLACK),
+                np.clip(temperature, t[0] - _TEMPERATURE_SLACK, t[-1] + _TEMPERATURE_SLACK),
+            )
         )
-        i = np.clip(np.searchsorted(p, pressure) - 1, 0, p.size - 2)
-        j = np.clip(np.searchsorted(t, temperature) - 1, 0, t.size - 2)
-        a = (pressure - p[i]) / (p[i + 1] - p[i])
-        b = (temperature - t[j]) / (t[j + 1] - t[j])
-        corners = self.nodes(np.array([i, i, i + 1, i + 1]), np.array([j, j + 1, j, j + 1]))
-        weights = np.array([(1 - a) * (1 - b), (1 - a) * b, a * (1 - b), a * b])[..., None]
+        weights = np.array([(1 - a) * (1 - b), (1 - a) * b, a * (1 - b), a * b])
+        corners, weights = _as_one_phase(corners, weights), weights[..., None]
         known = corners == corners
         weights = np.where(known.all(axis=0), weights, known * np.maximum(weights, 1e-12))
         with np.errstate(invalid="ignore"):
@@ -70,8 +111,18 @@ class TableWater(NamedTuple):
 
     def state(self, pressure: Any, temperature: Any) -> tuple[Any, Any, Any]:
         """See `Water`."""
-        density, viscosity, tension = self.grid.at(pressure, temperature)[_WATER:]
+        density, viscosity, tension = self.grid.at(pressure, temperature)[_WATER:_VAPOUR]
         return density, viscosity, tension
+
+
+class TableVapour(NamedTuple):
+    """The water that a table's gas holds."""
+
+    grid: Grid
+
+    def share(self, pressure: Any, temperature: Any) -> Any:
+        """The vapour's share of the gas's mass."""
+        return np.clip(np.nan_to_num(self.grid.at(pressure, temperature)[_VAPOUR]), 0, 1)
 
 
 def _or(value: Any, default: Any) -> Any:
@@ -99,17 +150,32 @@ class Table(NamedTuple):
     @property
     def water(self) -> TableWater | None:
         """If every node has it."""
-        return TableWater(self.grid) if np.all(self.grid.values[..., _WATER:] > 0) else None
+        known = np.all(self.grid.values[..., _WATER:_VAPOUR] > 0)
+        return TableWater(self.grid) if known else None
+
+    @property
+    def vapour(self) -> TableVapour | None:
+        """If its gas holds any water."""
+        return TableVapour(self.grid) if np.any(self.grid.values[..., _VAPOUR] > 0) else None
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
-        """See `Fluid`."""
-        share, density, viscosity, *liquid = self.grid.at(pressure, temperature)[:_GAS_CAPACITY]
+        """See `Fluid`. A phase that is absent is given a density on its own side of the other's."""
+        found = Phases(*self.grid.at(pressure, temperature)[:_GAS_CAPACITY])
+        share, density, viscosity, liquid = found[:4]
         if not np.all((density > 0) & (viscosity > 0)):  # added gas needs them all the same
             own = natural_gas.density(self.gas_molar_mass, pressure, temperature)
             density = _or(density, own)
             viscosity = _or(viscosity, natural_gas.viscosity(self.gas_molar_mass, own, temperature))
-        share = np.where(share > 1 - 1e-12, 1.0, np.maximum(share, 0))
-        return Phases(share, density, viscosity, *map(_or, liquid, _NO_LIQUID))
+        share = np.where(share > 1 - 1e-12, 1.0, np.where(share < 1e-12, 0.0, share))
+        liquid = _or(liquid, _NO_LIQUID_DENSITY)
+        return Phases(
+            share,
+            np.where(share == 0, np.minimum(density, liquid / _ABSENT_CONTRAST), density),
+            viscosity,
+            np.where(share == 1, np.maximum(liquid, _ABSENT_CONTRAST * density), liquid),
+            _or(found.liquid_viscosity, _NO_LIQUID_VISCOSITY),
+            _or(found.surface_tension, _NO_TENSION),
+        )
 
     @property
     def _oil_gravity(self) -> Any:

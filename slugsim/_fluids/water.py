@@ -10,9 +10,12 @@ from slugsim._flow.point import ATMOSPHERE
 from slugsim._fluids.fluid import STANDARD_TEMPERATURE, Fluid, Heat, Phases, Span, Standard, beyond
 from slugsim._fluids.natural_gas import PSI
 from slugsim._fluids.oil import fahrenheit
+from slugsim._fluids.table import TableVapour
 
 INVERSION_POINT = 0.5  # the low end of what crudes usually show
 _COMPRESSIBILITY = 4.4e-10  # 1/Pa
+_TRACE = 1e-12  # of the mass
+_ROUNDING = 1e-4  # of the water; a table's figures cannot tell less free water from none
 _FROZEN, _HOTTEST = -10.0, 200.0  # °C; the fits are held at their values past these
 
 
@@ -67,13 +70,14 @@ def emulsion_viscosity(oil: Any, water: Any, cut: Any, inversion_point: Any) -> 
 
 
 class Watered(NamedTuple):
-    """A fluid with water. The liquids do not slip, and the gas takes up no water."""
+    """A fluid with water. The liquids do not slip, and only a table's gas takes up water."""
 
     dry: Fluid
     share: float  # of the whole mass
     brine: Brine
     inversion_point: float = INVERSION_POINT
     tabulated: Water | None = None  # in place of the brine, but for its heat
+    vapour: TableVapour | None = None
 
     @classmethod
     def of_cut(cls, dry: Fluid, cut: float, brine: Brine, *others: Any) -> "Watered":
@@ -99,16 +103,26 @@ class Watered(NamedTuple):
         """See `Fluid`."""
         return self.dry.limits
 
+    def free_water(self, pressure: Any, temperature: Any, dry: Phases) -> Any:
+        """The share of the whole mass that is liquid water. The rest of the water is in the gas."""
+        if self.vapour is None:
+            return self.share
+        held = np.minimum(dry.gas_fraction * self.vapour.share(pressure, temperature), self.share)
+        free = (self.share - held) / (1 - held)
+        return np.where(free > _ROUNDING * self.share, free, 0.0)
+
     def state(self, pressure: Any, temperature: Any) -> Phases:
         """See `Fluid`."""
         dry = self.dry.state(pressure, temperature)
         density, viscosity, tension = (self.tabulated or self.brine).state(pressure, temperature)
-        gas, water = dry.gas_fraction * (1 - self.share), self.share / density
-        volume = water + (1 - self.share - gas) / dry.liquid_density
+        free = self.free_water(pressure, temperature, dry)
+        gas, water = dry.gas_fraction * (1 - free), free / density
+        liquid = np.maximum(1 - gas, _TRACE)  # a gas with no liquid still needs a liquid's density
+        volume = water + (liquid - free) / dry.liquid_density
         cut = np.minimum(water / volume, 1)
         return dry._replace(
             gas_fraction=gas,
-            liquid_density=(1 - gas) / volume,
+            liquid_density=liquid / volume,
             liquid_viscosity=emulsion_viscosity(
                 dry.liquid_viscosity, viscosity, cut, self.inversion_point
             ),
@@ -118,6 +132,10 @@ class Watered(NamedTuple):
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
         """See `Fluid`."""
         water = self.brine.heat(pressure, temperature)
+        if self.vapour:  # the latent heat of the water that condenses is left out
+            dry = self.dry.state(pressure, temperature)
+            whole, gas = self.dry.heat(pressure, temperature, dry)
+            return whole.mixed(water, self.free_water(pressure, temperature, dry)), gas
         density = (self.tabulated or self.brine).state(pressure, temperature)[0]
         oil = 1 - self.share - phases.gas_fraction
         volume = (1 - phases.gas_fraction) / phases.liquid_density - self.share / density

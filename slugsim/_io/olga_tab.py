@@ -1,6 +1,7 @@
 """OLGA's PVT tables, in the keyword layout and in the fixed one."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +10,15 @@ from slugsim._errors import InputError, suggest
 from slugsim._flow.point import ATMOSPHERE, GAS_CONSTANT
 from slugsim._fluids.fluid import Standard
 from slugsim._jit import Array
-from slugsim._units import measure
+from slugsim._units import measure, read_unit
 
 _KEYWORD = re.compile(r"^[ \t]*PVTTABLE\b", re.M | re.I)
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[EeDd][-+]?\d{1,3})?"
 _NUMBERS = re.compile(r"[-+\d.EeDd\s,]*\d[-+\d.EeDd\s,]*")
 _SIZES = re.compile(rf"\s*(\d{{1,4}})[\s,]+(\d{{1,4}})(?:[\s,]+({_NUMBER}))?\s*")
-_SETTING = re.compile(r'(\w+)\s*=\s*(\([^)]*\)|"[^"]*"|[^,\s]+)([^,]*)')
+_SETTING = re.compile(r'(\w+)\s*=\s*(\((?:[^()]|\([^()]*\))*\)|"[^"]*"|[^,\s]+)([^,]*)')
+_COLUMN = re.compile(r"(\w+)\s*[(\[]?(.*?)[)\]]?")  # a name, and its unit if it has one
+_AXES = {"PT": ("PRESSURE", "Pa"), "TM": ("TEMPERATURE", "C")}  # each one's list and usual unit
 # The blocks of the fixed layout in order; those with a star are there only with water.
 _BLOCKS = (
     "ROG", "ROHL", "ROWT*", "DROGDP", "DROHLDP", "DROWTDP*", "DROGDT", "DROHLDT", "DROWTDT*", "RS",
@@ -94,7 +97,40 @@ def _water_share(settings: dict[str, tuple[str, str]], standard: Standard | None
     return mass / (1 + mass)
 
 
-def _keyword(text: str, label: str | None) -> Tab:
+def _in_si(values: Array, name: str, unit: str, kind: str) -> Array:
+    """A column that has no kind of quantity is a fraction, or is not used."""
+    if not (unit and kind):
+        return values / (100 if unit == "%" else 1)
+    try:
+        scale, offset, *_ = read_unit(unit, (kind,))
+    except InputError as error:
+        raise InputError(f"its {name}: {error}") from None
+    return scale * values + offset
+
+
+def _axis_in_si(
+    values: Array, name: str, unit: str, kind: str, settings: Mapping[str, tuple[str, str]]
+) -> Array:
+    """The points' pressures or temperatures, in the one unit in which they meet their list.
+
+    A column's own unit holds first. Otherwise the points are in the list's unit, or in OLGA's.
+    """
+    key, usual = _AXES[name]
+    if key not in settings:
+        return _in_si(values, name, unit or usual, kind)
+    stated = settings[key][1].split()[0] if settings[key][1] else unit or usual
+    listed = _in_si(np.array(_floats(settings[key][0])), key, stated, kind)
+    for reading in [unit] if unit else [stated, usual]:
+        found = _in_si(values, name, reading, kind)
+        if np.isclose(found[:, None], listed, rtol=1e-3).any(axis=1).all():
+            return found
+    raise InputError(
+        f"the {name} of its points are not the values that {key} lists in {stated}. Check the "
+        f"unit, or give it in COLUMNS, as in '{name} {usual}'."
+    )
+
+
+def _keyword(text: str, label: str | None, kinds: Mapping[str, str]) -> Tab:
     text = re.sub(r"(?m)^[ \t]*!.*\n?", "", text)
     text = re.sub(r"\\[ \t]*\n", " ", text)
     fluids: list[tuple[dict[str, tuple[str, str]], list[list[float]]]] = []
@@ -107,7 +143,9 @@ def _keyword(text: str, label: str | None) -> Tab:
         else:
             fluids[-1][0].update(found)
     settings, rows = fluids[_chosen([own.get("LABEL", ("",))[0] for own, _ in fluids], label)]
-    names = re.findall(r"\w+", settings.get("COLUMNS", ("",))[0].upper())
+    heads = settings.get("COLUMNS", ("",))[0].removeprefix("(").removesuffix(")")
+    named = (_COLUMN.fullmatch(head.strip()) for head in heads.split("," if "," in heads else None))
+    names = [(found[1].upper(), found[2].strip()) for found in named if found]
     if not names or not rows:
         raise InputError("it has no COLUMNS or no POINT. Export it again.")
     for k, row in enumerate(rows):
@@ -116,9 +154,10 @@ def _keyword(text: str, label: str | None) -> Tab:
     axes = [len(_floats(settings[k][0])) for k in ("PRESSURE", "TEMPERATURE") if k in settings]
     if len(axes) == 2 and len(rows) < axes[0] * axes[1]:
         raise InputError(f"it has {len(rows)} of its {axes[0] * axes[1]} points; it is cut short.")
-    columns, standard = dict(zip(names, np.array(rows).T, strict=True)), _standard(settings)
-    if "TM" in columns:
-        columns["TM"] = columns["TM"] + 273.15
+    columns, standard = {}, _standard(settings)
+    for (name, unit), values in zip(names, np.array(rows).T, strict=True):
+        own = values, name, unit, kinds.get(name, "")
+        columns[name] = _axis_in_si(*own, settings) if name in _AXES else _in_si(*own)
     return Tab(columns, standard, _water_share(settings, standard))
 
 
@@ -169,9 +208,12 @@ def _fixed(text: str, label: str | None) -> Tab:
     return _fixed_fluid(" ".join(lines[start:k]), sizes, lines[k + 1 : end])
 
 
-def read_tab(text: str, label: str | None) -> Tab:
-    """The only fluid of a file, or the one with this label."""
-    tab = (_keyword if _KEYWORD.search(text) else _fixed)(text, label)
+def read_tab(text: str, label: str | None, kinds: Mapping[str, str]) -> Tab:
+    """The only fluid of a file, or the one with this label.
+
+    `kinds` gives the kind of quantity of each column that will be used.
+    """
+    tab = _keyword(text, label, kinds) if _KEYWORD.search(text) else _fixed(text, label)
     if not 0 <= tab.water_share < 1:
         raise InputError(f"its water fraction, {tab.water_share:g}, is not from 0 to under 1.")
     return tab

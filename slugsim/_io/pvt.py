@@ -33,6 +33,7 @@ _COLUMNS = {
     "water_density": ("ROWT", "density", 2e4, ""),
     "water_viscosity": ("VISWT", "viscosity", 1e3, ""),
     "water_tension": ("SIGGWT", "surface tension", 1, ""),
+    "water_vapour": ("RSW", "", 1, ""),
 }
 _NEEDED = list(_COLUMNS)[:8]
 _NEAR_STANDARD = 0.02  # 1 bar will do for 1 atm
@@ -40,7 +41,8 @@ _NEAR_STANDARD = 0.02  # 1 bar will do for 1 atm
 
 def _spreadsheet_columns(path: Path, notices: list[Notice]) -> dict[str, Array]:
     table, found, used = read_table(path), {}, set()
-    for name, (short, kind, _, others) in _COLUMNS.items():
+    # Only OLGA's tables say how much water there is, without which its vapour means nothing.
+    for name, (short, kind, _, others) in list(_COLUMNS.items())[:-1]:
         names = name, *others.split(), short
         column = table.require(*names) if name in _NEEDED else table.find(*names)
         if column is None:
@@ -165,7 +167,7 @@ def read_pvt(path: Path, label: str | None = None) -> tuple[Table, list[Notice]]
         columns = _spreadsheet_columns(path, notices := [])
     try:
         if olga:
-            tab = olga_tab.read_tab(text, label)
+            tab = olga_tab.read_tab(text, label, {own[0]: own[1] for own in _COLUMNS.values()})
             columns = {n: tab.columns[s[0]] for n, s in _COLUMNS.items() if s[0] in tab.columns}
             if missing := [_COLUMNS[name][0] for name in _NEEDED if name not in columns]:
                 raise InputError(f"it has no column {missing[0]}. Export it with that column.")
