@@ -19,6 +19,20 @@ _GROUPS = {
     "surge_not_evaluated": Advice(
         "action", _SURGE, "Work these out, or show that they cannot occur."
     ),
+    "flow_stopped": Advice(
+        "action",
+        "The whole answer",
+        "Raise the inlet pressure, add gas lift, or lower the outlet's.",
+    ),
+    "left_steady_state": Advice("action", "The steady line, and the surges from it"),
+    "balance_error": Advice("action", "The whole run"),
+    "phase_change": Advice("action", _LINE, "Keep the line on one side of the vapour pressure."),
+    "not_converged grid_not_checked": Advice("caution", "Tracked surge and peaks"),
+    "slack_flow": Advice("caution", _LINE),
+    "history_backflow pig_formula_governs": Advice("caution", _SURGE),
+    "k_not_derated": Advice("caution", "The separator's gas capacity"),
+    "route_rounded": Advice("caution", "Inputs", "A file with more decimals is better."),
+    "dense_phase": Advice("note", _FLUID),
     "surge_growing": Advice("action", _SURGE, "Lengthen tracking.duration."),
     "seed_exceeds": Advice(
         "action", _SURGE, "Set tracking.seed to that one, or give its surge as sizing.surge_volume."

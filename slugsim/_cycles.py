@@ -30,3 +30,23 @@ def period_of(pressure: NDArray[np.float64], least_swing: float) -> float:
     return (
         float(lag) if width and likeness[lag] >= min(_LIKENESS + 2 * lag / size, 0.85) else math.nan
     )
+
+
+def turning_points(values: NDArray[np.float64], least: float) -> NDArray[np.int64]:
+    """The indexes of the peaks and troughs that stand out by `least` on both sides."""
+    moves = np.flatnonzero(np.diff(values))
+    rising = values[moves + 1] > values[moves]
+    candidates = np.r_[moves[1:][rising[1:] != rising[:-1]], values.size - 1]
+    found, low, high, way = [], 0, 0, 0
+    for k in candidates.tolist():
+        low, high = (
+            (k if values[k] < values[low] else low),
+            (k if values[k] > values[high] else high),
+        )
+        if way >= 0 and values[high] - values[k] > least:
+            found += [high] * (way > 0)
+            way, low = -1, k
+        elif way <= 0 and values[k] - values[low] > least:
+            found += [low] * (way < 0)
+            way, high = 1, k
+    return np.array(found, np.int64)

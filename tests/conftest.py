@@ -19,6 +19,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 CASES = Path(__file__).parent.parent / "cases"
+QUICK = {"tracking.seeds": 1, "tracking.grid_check": False}
 
 
 class Outcome(NamedTuple):
@@ -52,11 +53,11 @@ def cli(work, capsys):
 
 @pytest.fixture(scope="session")
 def example():
-    """With one seed, which is quickest."""
+    """With one seed and no check of its grid, which is quickest."""
 
     def load(name, **changes):
         values = {key.replace("__", "."): value for key, value in changes.items()}
-        return slugsim.load_case(CASES / f"{name}.toml").with_values({"tracking.seeds": 1} | values)
+        return slugsim.load_case(CASES / f"{name}.toml").with_values(QUICK | values)
 
     return load
 

@@ -16,6 +16,7 @@ from validation import (
     papers,
     regimes,
     risers,
+    stability,
     textbooks,
     tracker,
     wells,
@@ -35,6 +36,7 @@ SHIPPED = {
     "remedies": risers.remedies,
     "vessels": textbooks.vessels,
     "random": field_lines.random_lines,
+    "stability": stability.holds_still,
     "regimes": regimes.regimes,
     "recovery": calibration.recovery,
 }

@@ -59,9 +59,14 @@ def solve(p: Point, **options: Any) -> dict[str, Any]:
 
 
 def changed(case: dict[str, Any] | Path, changes: dict[str, Any]) -> slugsim.Case:
-    """In `changes`, `__` stands for a key's dot. The case has one seed, which is quickest."""
+    """In `changes`, `__` stands for a key's dot.
+
+    The case has one seed and no check of its grid, which is quickest.
+    """
     values = {key.replace("__", "."): value for key, value in changes.items()}
-    return slugsim.load_case(case).with_values(values | {"tracking.seeds": 1})
+    return slugsim.load_case(case).with_values(
+        values | {"tracking.seeds": 1, "tracking.grid_check": False}
+    )
 
 
 def example(name: str, **changes: Any) -> slugsim.Case:

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, InstanceOf, StrictBool
+from pydantic import BeforeValidator, Field, InstanceOf, StrictBool
 
 from slugsim._case import fields as f
 from slugsim._case.fields import Section, closure, si
@@ -183,6 +183,9 @@ class Tracking(Section):
     inlet_spread: Annotated[f.Number, Field(ge=0, le=1)] = 0.5
     time_step: f.Duration | None = None
     section_length: f.Length | None = None
+    grid_check: StrictBool = True
+    gas_peak_time: f.Duration | None = None
+    load_peak_time: f.Duration | None = None
 
 
 class Change(Rates):
@@ -267,6 +270,9 @@ class SeparatorRules(Section):
     liquid_outlet_velocity: Annotated[float, si("velocity", 0.01, 20.0)] = (
         Rules.liquid_outlet_velocity
     )
+    nozzle_schedule: Annotated[
+        Literal["40", "80", "120", "160", "STD", "XS"], BeforeValidator(str)
+    ] = "40"
 
 
 class Sizing(SeparatorRules):

@@ -13,18 +13,23 @@ from slugsim._errors import InputError, Notice, suggest
 from slugsim._flow.layers import stratified
 from slugsim._flow.pipe import Section
 from slugsim._flow.route import Route
-from slugsim._flow.survey import smoothed
+from slugsim._flow.survey import rounding_step, smoothed, unrounded
 from slugsim._many import each
 from slugsim._steady.choke import AREA_PER_CV, Choke
 from slugsim._steady.line import Line
 
 _INCH = 0.0254
+_FINEST_ROUNDING = 0.01  # m; a file that is this fine is left to the smoothing by the film's depth
+# A rounding that is coarser than a decimetre is taken out only where it tilts the segments by this
+# much. Further apart, the points' round numbers may be meant.
+_COARSE_ROUNDING, _STAIR_SLOPE = 0.1, 0.005
 _DISCHARGE = 0.61  # of a sharp orifice
 _SCHEDULES = (*map(str, (5, 10, 20, 30, *range(40, 161, 20))), "STD", "XS", "XXS")
 _SCHEDULES += ("5S", "10S", "40S", "80S")
 # From DN 100 on, a nominal size is 25 mm to the inch.
 _DN = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 32: 1.25, 40: 1.5, 65: 2.5, 80: 3, 90: 3.5}
 _smoothed = lru_cache(maxsize=32)(smoothed)
+_unrounded = lru_cache(maxsize=32)(unrounded)
 _straight = lru_cache(maxsize=256)(Route.straight)
 
 
@@ -46,13 +51,34 @@ def _layer_depth(line: Line) -> float:
     return float(stratified(p)[1, 0] * p.diameter[0])
 
 
+def _without_rounding(route: Route, notices: list[Notice]) -> Route:
+    """A file's rounding turns a gentle slope into level steps and steep ones."""
+    if (step := rounding_step(route)) <= _FINEST_ROUNDING:
+        return route
+    tilt = step / float(np.median(np.diff(route.distance)))
+    message = (
+        f"The route's elevations are rounded to {step:.4g} m, which tilts its segments by up to "
+        f"{math.degrees(math.atan(tilt)):.2g}°."
+    )
+    if step <= _COARSE_ROUNDING or tilt >= _STAIR_SLOPE:
+        route = _unrounded(route, step)
+        message += (
+            " The straightest route that rounds to them is used, so dips under that depth are "
+            'lost. Set pipe.smoothing = "0 m" to keep the points as they are.'
+        )
+    notices.append(Notice("route_rounded", message))
+    return route
+
+
 def without_noise(pipe: model.Pipe, line: Line, notices: list[Notice]) -> Line:
-    """Bumps well under the film's depth are no slopes to the liquid."""
-    route, height = line.route, pipe.smoothing
+    """The route without its file's rounding, and without bumps well under the film's depth."""
+    height = pipe.smoothing
     if pipe.profile is None:
         notices += ignored(pipe, "pipe", "smoothing", "it goes with a profile")
-    if route.distance.size < 5 or height == 0:
+    if line.route.distance.size < 5 or height == 0:
         return line
+    if (route := _without_rounding(line.route, notices)) is not line.route:
+        line = replace(line, route=route)
     if height is None:
         if _smoothed(route, 0.5 * line.diameter) is route:
             return line

@@ -1,7 +1,7 @@
 """From `[sizing]` to the options of the sizing."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,22 +11,22 @@ from slugsim._case.fixed_fluid import oil_and_water
 from slugsim._case.keys import about, ignored
 from slugsim._case.resolve import meter_of
 from slugsim._errors import InputError, Notice
+from slugsim._fluids.oil import WATER_DENSITY
 from slugsim._fluids.water import Watered
 from slugsim._many import number
 from slugsim._sizing.catcher import Fingers
 from slugsim._sizing.fittings import Valve
 from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_down
 from slugsim._sizing.rating import Control
-from slugsim._sizing.rules import Liquids, Rules
+from slugsim._sizing.rules import WATER_RETENTION, Liquids, Rules, oil_retention
 from slugsim._sizing.shell import Vessel
-from slugsim._sizing.surge import History, check_drain
+from slugsim._sizing.surge import check_drain
 from slugsim._steady.line import Line, Stream
 from slugsim._steady.schedule import SHUT, Moment
 from slugsim._units import Measure
 
 DRAIN_MARGIN = 1.2
 _TURNDOWNS, _MOST_SCHEDULED = 5, 40  # rates that are tried
-_RETENTION = {2: 180.0, 3: 300.0}
 _RULES = [field.name for field in fields(Rules)]
 _PLAIN = (
     "phases surge_volume design_slug slug_spread pigging pigging_interval turndown "
@@ -61,14 +61,41 @@ def vessel_of(given: model.Vessel) -> tuple[Vessel, Control]:
     return Vessel(*shape, floor, ceiling, given.heads), control
 
 
-def rules_of(given: model.SeparatorRules) -> Rules:
-    """Three phases need longer by default."""
+def rules_of(given: model.SeparatorRules, api_gravity: float = math.nan) -> Rules:
+    """The rules with their defaults. Three phases need the oil's gravity for theirs."""
     if given.slenderness and given.slenderness[0] > given.slenderness[1]:
         raise InputError("slenderness: give the least length over diameter, and then the most.")
-    values: dict[str, Any] = vars(given) | {
-        "retention_time": given.retention_time or _RETENTION[given.phases]
-    }
+    values: dict[str, Any] = dict(vars(given))
+    if not given.retention_time and given.phases == 3:
+        values["retention_time"] = oil_retention(api_gravity)
+        values["water_retention_time"] = given.water_retention_time or WATER_RETENTION
+    elif not given.retention_time:
+        values["retention_time"] = Rules.retention_time
     return Rules(**{name: values[name] for name in _RULES})
+
+
+def _api_gravity(case: model.CaseModel, line: Line, liquids: Liquids) -> float:
+    """As given, or that of the stock-tank oil, or else that of the oil in the vessel."""
+    given = case.fluid or case.liquid
+    if given and given.api_gravity is not None:
+        return given.api_gravity
+    density, fluid = liquids.oil_density, line.fluid
+    if isinstance(fluid, Watered) and (tank := fluid.dry.standard).oil > 0:
+        density = (1 - tank.gas * tank.gas_molar_mass) / tank.oil
+    return 141.5 * WATER_DENSITY / density - 131.5
+
+
+def typed_constant(rules: Rules, pressure: float) -> list[Notice]:
+    """A typed K is used as it stands, which is not what typing the default would suggest."""
+    if not (typed := rules.souders_brown_constant):
+        return []
+    usual = replace(rules, souders_brown_constant=None).constant(pressure)
+    message = (
+        f"sizing.souders_brown_constant is used as typed, {typed:.3g} m/s. It is not derated for "
+        "pressure, nor changed for the orientation or the mist pad. Left out, it would be "
+        f"{usual:.3g} m/s here."
+    )
+    return [Notice("k_not_derated", message)]
 
 
 def _unused(given: model.Sizing) -> list[Notice]:
@@ -97,8 +124,9 @@ def _liquids(case: model.CaseModel, line: Line, temperature: float) -> Liquids |
     if isinstance(fluid, Watered):
         dry = fluid.dry.state(pressure, temperature)
         density, viscosity, _ = (fluid.tabulated or fluid.brine).state(pressure, temperature)
-        oil = (1 - fluid.share) * (1 - dry.gas_fraction) / dry.liquid_density
-        cut = fluid.share / (fluid.share + oil * density)
+        water = fluid.free_water(pressure, temperature, dry)
+        oil = (1 - water) * (1 - dry.gas_fraction) / dry.liquid_density
+        cut = water / (water + oil * density + 1e-300)
         return Liquids(
             *map(number, (cut, dry.liquid_density, density, dry.liquid_viscosity, viscosity))
         )
@@ -110,8 +138,8 @@ def _liquids(case: model.CaseModel, line: Line, temperature: float) -> Liquids |
     return None
 
 
-def check_liquids(liquids: Liquids | None) -> None:
-    """For three phases."""
+def checked(liquids: Liquids | None) -> Liquids:
+    """The two liquids of a three-phase vessel, if gravity can separate them."""
     if not liquids or not 0 < liquids.water_cut < 1:
         raise InputError("phases: three need both oil and water. Give a water_cut between 0 and 1.")
     if not liquids.oil_density < liquids.water_density:
@@ -119,6 +147,7 @@ def check_liquids(liquids: Liquids | None) -> None:
             f"phases: the oil, at {liquids.oil_density:.4g} kg/m^3, is no lighter than the water, "
             "so gravity cannot part them."
         )
+    return liquids
 
 
 def _flows(line: Line) -> bool:
@@ -166,7 +195,7 @@ def sizing_of(
     scheduled = max(map(inflow, lines))
     if (history := given.history) and history.stock_tank:
         swell = meter.drain(Measure(1.0, "stock-tank rate"), unit)
-        history = History(history.time, swell * history.volume)
+        history = history.scaled(swell)
     mean = max(scheduled, history.mean_rate if history else 0.0)
     drain = DRAIN_MARGIN * mean
     if given.drain_rate is not None:
@@ -190,10 +219,11 @@ def sizing_of(
             turned_down(line, given.turndown ** (k / _TURNDOWNS)) for k in range(1, _TURNDOWNS + 1)
         ]
     with about("sizing"):
-        rules = rules_of(given)
-        if given.phases == 3:
-            check_liquids(liquids)
-    notices += _unused(given)
+        gravity = _api_gravity(case, line, checked(liquids)) if given.phases == 3 else math.nan
+        rules = rules_of(given, gravity)
+    notices += [*_unused(given), *typed_constant(rules, line.feed.outlet_pressure)]
+    if history:
+        notices += history.backflow_notices(drain)
     if not (given.pigging or case.pigs):
         notices += ignored(given, "sizing", "pigging_interval", "pigging is false")
     return Options(
@@ -202,5 +232,6 @@ def sizing_of(
         Fingers(given.finger_slope, given.finger_length_limit, given.finger_imbalance),
         Valve(*(getattr(given, name) for name in Valve._fields)),
         vessel, control, history=history,
+        wants_fingers=any(key.startswith("finger_") for key in given.model_fields_set),
         **{name: getattr(given, name) for name in _PLAIN.split()},
     )  # fmt: skip

@@ -87,5 +87,7 @@ def understood(
         "gas_mass_rate": float(outlet.gas_rate) * s.gas_density,
     }
     tables["sizing"]["drain_rate"] = options.drain_rate if options else math.nan
-    tables["sizing"]["retention_time"] = rules_of(case.sizing).retention_time
+    rules = options.rules if options else rules_of(case.sizing)
+    tables["sizing"]["retention_time"] = rules.retention_time
+    tables["sizing"]["water_retention_time"] = rules.water_retention_time
     return build(Inputs, **tables, typed=typed, digest=digest)

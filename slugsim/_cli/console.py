@@ -30,6 +30,7 @@ _PLAIN = str.maketrans(
 )
 _QUIET_SECONDS = 1.0  # before progress shows
 _LOG_SECONDS = 10.0  # between lines of progress in a log
+_units = "si"
 
 
 def _plainer(error: UnicodeError) -> tuple[str, int]:
@@ -58,6 +59,21 @@ def write_data(chunks: Iterable[str]) -> None:
 def tell(message: str) -> None:
     """One line on standard error."""
     print(message, file=sys.stderr, flush=True)
+
+
+def use_units(system: str) -> str:
+    """Choose the units of the warnings and errors that follow."""
+    global _units
+    _units = str(system)
+    return system
+
+
+def tell_in_units(message: str) -> None:
+    """A warning or an error, in the command's units."""
+    from slugsim._report.display import Display
+    from slugsim._report.messages import in_units
+
+    tell(in_units(message, Display(_units)))
 
 
 def tell_where(folder: Path) -> None:

@@ -34,7 +34,12 @@ class System(StrEnum):
 CasePath = Annotated[Path, typer.Argument(help="A case file (TOML).", show_default=False)]
 Folder = Annotated[Path | None, typer.Option("-o", "--output", help="Folder for the result files.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON in SI.")]
-Units = Annotated[System, typer.Option(help="Units of the summary and the report.")]
+Units = Annotated[
+    System,
+    typer.Option(
+        callback=console.use_units, help="Units of the summary, the messages and the report."
+    ),
+]
 Full = Annotated[bool, typer.Option("--full", help="Print every table, and not only the answer.")]
 Name = Annotated[str | None, typer.Option(help="A name from `slugsim closures`.")]
 Workers = Annotated[
@@ -91,6 +96,7 @@ def _size(work: Callable[[], Any], folder: Path, as_json: bool, units: System, f
     from slugsim._report import summary
     from slugsim._report.answer import answer, warnings_of
     from slugsim._report.blocks import merged
+    from slugsim._report.display import Display
 
     console.announce_compiling()
     with warnings.catch_warnings():
@@ -103,7 +109,7 @@ def _size(work: Callable[[], Any], folder: Path, as_json: bool, units: System, f
 
     _present(result.case.name, as_json, units, result.to_dict, blocks)
     console.tell_warnings(
-        merged(result.warnings if full or as_json else warnings_of(result)),
+        merged(result.warnings if full or as_json else warnings_of(result), Display(units.value)),
         brief=sys.stderr.isatty() and not full,
     )
     console.tell_where(folder)
@@ -174,7 +180,10 @@ def unit(
     ] = False,
     json: Json = False,
     units: Annotated[
-        System, typer.Option(help="Units of the table on a terminal; CSV is always SI.")
+        System,
+        typer.Option(
+            callback=console.use_units, help="Units of the table on a terminal; CSV is always SI."
+        ),
     ] = System.si,
 ) -> None:
     """The steady slug unit for each row of a table."""
@@ -424,7 +433,7 @@ def new(
 
 def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
     if issubclass(category, slugsim.SlugsimWarning):
-        console.tell(f"warning: {message}")
+        console.tell_in_units(f"warning: {message}")
 
 
 def _own_the_process() -> None:
@@ -439,6 +448,7 @@ def _own_the_process() -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Bad input exits with 2, a failed solve or write with 1, and Ctrl-C with 130."""
     console.tolerate_encodings()
+    console.use_units(System.si)
     if arguments is None:
         _own_the_process()
     try:
@@ -447,7 +457,7 @@ def main(arguments: list[str] | None = None) -> None:
             warnings.showwarning = _show_warning  # type: ignore[assignment]
             app(arguments, prog_name="slugsim")
     except (slugsim.InputError, slugsim.SolveError) as error:
-        console.tell(f"error: {error}")
+        console.tell_in_units(f"error: {error}")
         sys.exit(2 if isinstance(error, slugsim.InputError) else 1)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

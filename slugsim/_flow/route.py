@@ -49,7 +49,11 @@ class Route:
         if repeated.all():
             raise InputError("The profile has no length. Give two different points.")
         keep = np.r_[True, ~repeated]
-        distance, elevation = distance[keep], elevation[keep]
+        return cls.of_bends(distance[keep], elevation[keep])
+
+    @classmethod
+    def of_bends(cls, distance: Array, elevation: Array) -> "Route":
+        """Through sound points, without those at which the slope does not change."""
         bends = np.r_[True, np.abs(np.diff(np.diff(elevation) / np.diff(distance))) > 1e-9, True]
         return cls(distance[bends] - distance[0], elevation[bends])
 

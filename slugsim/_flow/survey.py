@@ -7,6 +7,10 @@ import numpy as np
 from slugsim._flow.route import Route
 from slugsim._jit import Array
 
+# The steps to which files round an elevation, from the coarsest: in metres, feet and inches.
+_STEPS = (1.0, 0.5, 0.3048, 0.25, 0.2, 0.1524, 0.1, 0.05, 0.03048, 0.0254, 0.02, 0.01)
+_FEWEST_CORNERS = 12  # a route with fewer was typed, and its round numbers are meant
+_STAIR_SHARE = 0.25  # of the corners, that rounding alone could have made
 Corner = tuple[int, float, float]  # index, distance, elevation
 
 
@@ -37,7 +41,7 @@ def _taut_string(x: Array, z: Array, reach: float) -> list[Corner]:
     return [*path, walls[1][-1]]
 
 
-def _turning_points(x: Array, z: Array, reach: float) -> Array:
+def corners_of(x: Array, z: Array, reach: float) -> Array:
     """Douglas and Peucker's (1973) choice of the points that stand out by more than `reach`."""
     keep, left = np.zeros(x.size, bool), [(0, x.size - 1)]
     keep[[0, -1]] = True
@@ -66,9 +70,30 @@ def smoothed(route: Route, height: float) -> Route:
     ):
         return route
     index, *string = map(np.array, zip(*_taut_string(x, z, 0.5 * height), strict=True))
-    corners = index[_turning_points(string[0], string[1], 0.5 * height)]
+    corners = index[corners_of(string[0], string[1], 0.5 * height)]
     keep = np.ones(x.size, bool)
     for a, b in zip(corners.tolist(), corners[1:].tolist(), strict=False):
         wiggles = np.count_nonzero(np.diff(turns[a : b - 1] > 0)) if b - a > 3 else 0
         keep[a + 1 : b] = wiggles < 2
     return route if keep.all() else Route(x[keep], z[keep])
+
+
+def rounding_step(route: Route) -> float:
+    """The step to which the elevations were rounded, if that shapes the slopes. Otherwise 0."""
+    x, z = route.distance, route.elevation
+    if x.size < _FEWEST_CORNERS:
+        return 0.0
+    rises, runs = np.diff(z), np.diff(x)
+    off_chord = np.abs(np.diff(rises / runs)) / (1 / runs[1:] + 1 / runs[:-1])
+    for step in _STEPS:
+        if np.abs(rises / step - np.round(rises / step)).max() < 1e-3:
+            return step * bool(np.mean(off_chord < 0.999 * step) >= _STAIR_SHARE)
+    return 0.0
+
+
+def unrounded(route: Route, step: float) -> Route:
+    """The straightest route that rounds to this one, so a staircase becomes a slope again."""
+    _, distance, elevation = map(
+        np.array, zip(*_taut_string(route.distance, route.elevation, 0.5 * step), strict=True)
+    )
+    return Route.of_bends(distance, elevation)

@@ -8,18 +8,20 @@ import shutil
 import signal
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from slugsim._errors import InputError, Notice
+from slugsim._io.locks import locked
 from slugsim._record import Record, columns_of, plain
 from slugsim._version import __version__
 
 FORMAT_VERSION = 1
 _MANIFEST = ".slugsim-files"
+_PARTIAL = ".slugsim-partial-"
 _MAIN_FILES = (
     "results.json",
     "analysis.json",
@@ -106,17 +108,34 @@ def write_table(path: Path, table: Record) -> None:
         stream.writelines(csv_chunks(table))
 
 
+def _discard(stage: Path) -> None:
+    shutil.rmtree(stage, ignore_errors=True)
+    with suppress(OSError):
+        stage.with_suffix(".lock").unlink()
+
+
+def _discard_abandoned(folder: Path) -> None:
+    """Remove what killed processes were writing. A live one holds the lock beside its folder."""
+    for stage in folder.glob(f"{_PARTIAL}{'?' * 8}"):
+        with locked(stage.with_suffix(".lock")) as abandoned:
+            pass
+        if abandoned:
+            _discard(stage)
+
+
 @contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and results need a folder. Choose another with -o.")
     folder.mkdir(parents=True, exist_ok=True)
     # A temporary folder would be private, and on Windows its files would stay so when they move.
-    (stage := folder / f".slugsim-partial-{secrets.token_hex(4)}").mkdir()
+    stage = folder / f"{_PARTIAL}{secrets.token_hex(4)}"
     try:
-        yield stage
+        with locked(stage.with_suffix(".lock")):
+            stage.mkdir()
+            yield stage
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
+        _discard(stage)
 
 
 def _move(source: Path, target: Path, shown: Path) -> None:
@@ -158,13 +177,18 @@ def _swap(stage: Path, folder: Path, new: set[str], stale: set[str]) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A path to write, which takes the place of `path` only if the writing succeeds."""
+def replacing(path: Path, tidy: bool = True) -> Iterator[Path]:
+    """A path to write, which takes the place of `path` only if the writing succeeds.
+
+    With `tidy`, what killed processes left in the folder is then removed.
+    """
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
     with _staging(path.parent) as stage:
         yield stage / path.name
         _move(stage / path.name, path, path)
+    if tidy:
+        _discard_abandoned(path.parent)
 
 
 @contextmanager
@@ -220,3 +244,4 @@ def result_folder(folder: Path) -> Iterator[Path]:
             os.replace(stage / "both", folder / _MANIFEST)
             _swap(stage, folder, new, old - new)
             os.replace(stage / "new", folder / _MANIFEST)
+    _discard_abandoned(folder)

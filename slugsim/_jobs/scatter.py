@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from slugsim._errors import Notice, SolveError
-from slugsim._jobs.sizing import arrivals_of
+from slugsim._jobs.sizing import arrivals_of, mean_flow_history
 from slugsim._record import build
 from slugsim._results.sizing import SeedScatter, Sizing
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
@@ -18,13 +18,24 @@ SEEDS = 5  # by default
 _SHORT, _LONG = 5e6, 1e9  # cell steps: about half a second, and a few minutes
 _NEAR = 0.5  # of the governing surge; seeds scatter by about 15%, so less cannot come to govern
 _NOTABLE = 1.02  # times the governing surge
+_SAME = 0.005  # of the surge: seeds that can move it by less cannot be told apart
+
+
+def is_random(first: Track, drain_rate: float, share: float = _SAME) -> bool:
+    """Whether random slugs make more than this share of the surge. The seed moves nothing else."""
+    if not (first.plan.options.inlet_spread and first.passages[-1].slugs().time.size):
+        return False
+    if (mean := mean_flow_history(first)) is None:
+        return True
+    surge = arrivals_of(first).history.surge(drain_rate)
+    return abs(surge - mean.surge(drain_rate)) > share * surge
 
 
 class Scatter:
     """The other seeds of a run. Those that are sure to be wanted start at once."""
 
-    def __init__(self, first: Track, stack: ExitStack) -> None:
-        self._first, self._stack = first, stack
+    def __init__(self, first: Track, drain_rate: float, stack: ExitStack) -> None:
+        self._first, self._stack, self._random = first, stack, is_random(first, drain_rate)
         self._repeats: Repeats | None = None
         self._slugging = first.passages[-1].slugs().time.size >= FEWEST_IN_TRAIN
         given = first.plan.options.seeds
@@ -32,7 +43,7 @@ class Scatter:
             self._start(given or SEEDS)
 
     def _start(self, count: int) -> None:
-        if count > 1:
+        if count > 1 and self._random:
             self._repeats = self._stack.enter_context(Repeats(self._first, count))
 
     def of(
@@ -52,7 +63,10 @@ class Scatter:
                 notices.append(Notice("seed_failed", message))
             else:
                 surges[seed] = arrivals_of(run).history.surge(sizing.drain_rate.m)
-        if len(surges) < 2:
+        if (first.plan.options.seeds or 1) > 1 and not self._random:
+            message = "tracking.seeds is not used: no random slug has a part in this surge."
+            notices.append(Notice("input_ignored", message))
+        if len(set(surges.values())) < 2:
             return None, notices
         if surges[worst := max(surges, key=surges.__getitem__)] > _NOTABLE * governing:
             more = f"{surges[worst] / governing - 1:.0%} more" if governing else "more"

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from slugsim._aside import aside, may_fork
 from slugsim._case.case import CaseLike, open_case
@@ -10,16 +13,19 @@ from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import Notice, announce, ranked
 from slugsim._jobs import sensing
+from slugsim._jobs.grid_check import Checked, check_grid
 from slugsim._jobs.planning import plan_of
 from slugsim._jobs.result import Result
 from slugsim._jobs.scatter import Scatter
-from slugsim._jobs.sizing import size_line
+from slugsim._jobs.sizing import line_states, size_line
 from slugsim._record import build, stored
 from slugsim._results import line as lines
 from slugsim._results import tracking
 from slugsim._results.sizing import Sizing
+from slugsim._sizing.options import Options
 from slugsim._steady.models import solve_points
 from slugsim._steady.profile import Profile, solve_line
+from slugsim._tracking.checks import notices_of
 from slugsim._tracking.plan import Plan
 from slugsim._tracking.result import Progress, Track
 from slugsim._tracking.run import track
@@ -29,13 +35,32 @@ NO_SLUGS = Notice(
 )
 
 
+class _Steady(NamedTuple):
+    """A solved line, its sizing options with their caveats, and the line at each of their rates."""
+
+    profile: Profile
+    options: Options
+    notices: list[Notice]
+    states: list[Any]
+
+    @classmethod
+    def of(cls, setup: Setup) -> "_Steady":
+        profile = solve_line(setup.line)
+        options, said = setup.sizing_for(profile.march)
+        return cls(profile, options, said, line_states(profile, options))
+
+
 def _result(
-    setup: Setup, profile: Profile, notices: list[Notice], tracked: Track | None = None
+    setup: Setup,
+    solved: _Steady,
+    notices: list[Notice],
+    tracked: Track | None = None,
+    finer: Track | None = None,
 ) -> Result:
+    profile, options, said, states = solved
     line, march, units = profile.line, profile.march, profile.units
-    options, said = setup.sizing_for(march)
     with about(setup.source):
-        sizing, level, caveats = size_line(profile, options, tracked)
+        sizing, level, caveats = size_line(profile, options, states, tracked, finer)
     columns, margins = profile.columns(), profile.margins
     point = units.point[units.slugging] if units.slugging.any() else units.point
     elevation = line.route.elevation_at(march.distance)
@@ -65,12 +90,12 @@ def steady(case: CaseLike) -> Result:
             "estimated."
         )
         notices.append(Notice("schedule_ignored", message))
-    result = _result(setup, solve_line(setup.line), notices)
+    result = _result(setup, _Steady.of(setup), notices)
     announce(result.warnings)
     return result
 
 
-def _sensed(setup: Setup, profile: Profile, tracked: Track) -> Result:
+def _sensed(setup: Setup, solved: _Steady, tracked: Track, check: Checked) -> Result:
     plan = tracked.plan  # one that was drawn out may need slower sensors, at the same places
     with about(setup.source):
         devices = sensing.place_sensors(setup.model.sensors, plan)
@@ -79,8 +104,16 @@ def _sensed(setup: Setup, profile: Profile, tracked: Track) -> Result:
     if not setup.model.sensors and (plan.changes or not tracked.passages[0].slugs().time.size):
         notices = []  # nobody asked these sensors to find slugs
     return replace(
-        _result(setup, profile, [*tracked.notices, *notices], tracked),
-        tracking=build(tracking.Tracking, tracked, plan, section_length=plan.spacing or None),
+        _result(
+            setup, solved, [*notices_of(tracked), *check.notices, *notices], tracked, check.finer
+        ),
+        tracking=build(
+            tracking.Tracking,
+            tracked,
+            plan,
+            section_length=plan.spacing or None,
+            grid_check=check.record,
+        ),
         sensors=sensors,
         traces=sensing.trace_table(traces),
         slugs=sensing.slug_table(traces),
@@ -89,26 +122,34 @@ def _sensed(setup: Setup, profile: Profile, tracked: Track) -> Result:
     )
 
 
-def _compiling_sizing(setup: Setup, profile: Profile) -> AbstractContextManager[object]:
+def _compiling_sizing(setup: Setup, solved: _Steady) -> AbstractContextManager[object]:
     """In a first run, fill the cache with the vessel's kernels while the engine compiles."""
     stats = getattr(solve_points, "stats", None)
     if stats and stats.cache_misses and may_fork():
-        return aside(lambda: _result(setup, profile, []).warnings)
+        return aside(lambda: _result(setup, solved, []).warnings)
     return nullcontext()
 
 
-def _tracked(setup: Setup, profile: Profile, plan: Plan, progress: Progress | None) -> Result:
+def _tracked(setup: Setup, solved: _Steady, plan: Plan, progress: Progress | None) -> Result:
     with about(setup.source):
         devices = sensing.place_sensors(setup.model.sensors, plan)
-    report, seeds = progress or (lambda _: None), plan.options.seeds
-    lead = 1 / 3 if (seeds or 1 + plan.has_slugs) > 1 else 1.0  # the first seed's share of the wait
+    report = progress or (lambda _: None)
+
+    def part(start: float, end: float) -> Progress:
+        return lambda share: report(start + (end - start) * share)
+
+    # The shares of the wait at which the first run and the check of its grid end, if both follow.
+    checks = plan.options.grid_check and not plan.inlet
+    waits = np.cumsum([1, 4 * checks, 2 * ((plan.options.seeds or 1 + plan.has_slugs) > 1)])
+    first, second = waits[:2] / waits[2]
     positions = sensing.probe_positions(devices, plan.line.route.length)
-    with _compiling_sizing(setup, profile):
-        tracked = track(plan, positions, True, lambda share: report(lead * share))
+    with _compiling_sizing(setup, solved):
+        tracked = track(plan, positions, True, part(0.0, first))
     with ExitStack() as stack:
-        others = Scatter(tracked, stack)
-        result = _sensed(setup, profile, tracked)
-        scatter, said = others.of(result.sizing, lambda share: report(lead + (1 - lead) * share))
+        others = Scatter(tracked, solved.options.drain_rate, stack)
+        check = check_grid(tracked, solved.states, solved.options, part(first, second))
+        result = _sensed(setup, solved, tracked, check)
+        scatter, said = others.of(result.sizing, part(second, 1.0))
     report(1.0)
     sizing = Sizing({**stored(result.sizing), "seed_scatter": scatter})
     return replace(result, sizing=sizing, warnings=ranked([*result.warnings, *said]))
@@ -120,10 +161,8 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
     `progress` is called now and then with the share of the tracking that is done.
     """
     setup = open_case(case).with_boundaries()
-    profile = solve_line(setup.line)
-    plan = plan_of(setup, profile, bool(setup.model.sensors))
-    result = (
-        _tracked(setup, profile, plan, progress) if plan else _result(setup, profile, [NO_SLUGS])
-    )
+    solved = _Steady.of(setup)
+    plan = plan_of(setup, solved.profile, bool(setup.model.sensors))
+    result = _tracked(setup, solved, plan, progress) if plan else _result(setup, solved, [NO_SLUGS])
     announce(result.warnings)
     return result

@@ -6,29 +6,49 @@ from typing import Any
 import numpy as np
 
 from slugsim._errors import Notice
+from slugsim._jit import Array
 from slugsim._record import build
 from slugsim._results import sizing, vessels
 from slugsim._sizing import design, fittings
 from slugsim._sizing.arrivals import Arrivals
-from slugsim._sizing.loads import Loads, State, loads_of, solve_states, states_of
-from slugsim._sizing.options import TURNED_DOWN, Options
+from slugsim._sizing.loads import (
+    OWN_RATES,
+    TRACKED,
+    Loads,
+    State,
+    loads_of,
+    solve_states,
+    states_of,
+)
+from slugsim._sizing.options import SCHEDULED, Options
 from slugsim._sizing.rating import Rating
 from slugsim._sizing.review import NamedSurge, review
 from slugsim._sizing.risers import remedies
-from slugsim._sizing.screens import Screens, screen
+from slugsim._sizing.screens import Operating, Screens, screen
 from slugsim._sizing.separator import Separator, size_separator
 from slugsim._sizing.surge import History, Pulse
 from slugsim._sizing.workings import workings_of
 from slugsim._steady.profile import Profile, profile_of
+from slugsim._tracking.checks import stop_time
 from slugsim._tracking.result import Track
 
 
-def arrivals_of(tracked: Track) -> Arrivals:
-    """What sizing needs of a run whose last probe is at the outlet."""
-    plan, ends, march = tracked.plan, tracked.history, tracked.plan.reference.march
+def _delivered(tracked: Track, cumulative: Array) -> History:
+    """Liquid that flashes across the choke shrinks."""
+    march = tracked.plan.reference.march
     piped = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
-    # Liquid that flashes across the choke shrinks.
     kept = min(march.delivered.liquid_rate / piped.liquid_rate, 1.0) if piped.liquid_rate else 1.0
+    return History.of(tracked.history.time, (kept or 1.0) * cumulative)
+
+
+def mean_flow_history(tracked: Track) -> History | None:
+    """The liquid that would arrive without the random slugs, if the engine knows it."""
+    return None if tracked.mean_liquid is None else _delivered(tracked, tracked.mean_liquid)
+
+
+def arrivals_of(tracked: Track, finer: Track | None = None) -> Arrivals:
+    """What sizing needs of a run and of any repeat on finer cells."""
+    plan, peaks = tracked.plan, tracked.peaks.joined(finer.peaks) if finer else tracked.peaks
     missed = {
         f"pig {k}": "It stalls."
         if pig.stalled_at >= 0
@@ -39,12 +59,19 @@ def arrivals_of(tracked: Track) -> Arrivals:
     if plan.last_event > plan.duration:
         missed["rest of the schedule"] = "The run ends before it. Lengthen tracking.duration."
     return Arrivals(
-        History.of(ends.time, (kept or 1.0) * ends.cumulative_liquid),
-        tracked.outlet_velocity,
+        _delivered(tracked, tracked.history.cumulative_liquid),
+        peaks.gas_mass_rate,
+        peaks.gas_pressure,
+        peaks.velocity,
+        peaks.momentum_flux,
+        peaks.impact_velocity,
         tracked.passages[-1],
         plan.slug_length,
-        tracked.period > 0 or tracked.surges_irregularly,
+        [cycle.liquid_volume for cycle in tracked.cycles],
+        [pig.liquid_ahead for pig in tracked.pigs if pig.arrival_time >= 0],
+        stop_time(tracked) >= 0,
         missed,
+        _delivered(finer, finer.history.cumulative_liquid) if finer else None,
     )
 
 
@@ -73,9 +100,10 @@ def _surge_case(name: str, loads: Loads, drain_rate: float) -> sizing.SurgeCase:
     pulse = event.worst_spell(drain_rate) if isinstance(event, History) else event
     if not isinstance(pulse, Pulse):
         pulse = Pulse(math.nan, math.nan, math.nan)
+    on_finer = name == TRACKED and event is not loads.cases[name][0]
     return build(
         sizing.SurgeCase,
-        pulse,
+        pulse._replace(basis="on cells half as long") if on_finer else pulse,
         name=name,
         surge_volume=event.surge(drain_rate),
         inflow=pulse.rate,
@@ -98,7 +126,7 @@ def vessel_fields(
     rated = None
     if existing:
         source, rated = existing.history, existing.rating
-    elif history:
+    elif history and not loads.stopped:
         tuning = fittings.safe_tuning(separator.shape, sized.surge_volume, drain)
         rated = Rating(separator.shape, history, drain, tuning)
     drains = np.linspace(loads.liquid_rate, max(3 * loads.liquid_rate, 1.2 * drain), 41).tolist()
@@ -124,38 +152,41 @@ def vessel_fields(
 def screened(
     profile: Profile, others: list[Any], loads: Loads, options: Options, tracked: Arrivals | None
 ) -> Screens:
-    """What the screens find joins the caveats of `loads`."""
-    pairs = zip(options.others, others, strict=True)
-    low = [s.march for other, s in pairs if other.kind == TURNED_DOWN and isinstance(s, State)]
-    screens = screen(profile, options, tracked, profile_of(low[-1]) if low else None)
+    """Screen the line at each of its rates. What the screens find joins the caveats of `loads`."""
+    states = [Operating(SCHEDULED, OWN_RATES, profile)] + [
+        Operating(other.kind, other.basis, profile_of(state.march))
+        for other, state in zip(options.others, others, strict=True)
+        if isinstance(state, State)
+    ]
+    screens = screen(states, options, tracked)
     loads.notices += screens.notices
     loads.not_evaluated |= screens.not_evaluated
     return screens
 
 
-def line_loads(
-    profile: Profile, options: Options, tracked: Arrivals | None
-) -> tuple[list[Any], Loads]:
-    """The states of a solved line and of its other rates, and all that they bring."""
+def line_states(profile: Profile, options: Options) -> list[Any]:
+    """The state of a solved line, and then that at each of its other rates or the error there."""
     states = states_of([profile.march], profile.units.point[[-1]])
-    others = solve_states([other.line for other in options.others]) if options.others else []
-    return [*states, *others], loads_of(states[0], others, options, tracked)
+    return [*states, *(solve_states([o.line for o in options.others]) if options.others else [])]
 
 
 def size_line(
-    profile: Profile, options: Options, run: Track | None
+    profile: Profile, options: Options, states: list[Any], run: Track | None, finer: Track | None
 ) -> tuple[sizing.Sizing, vessels.Level | None, list[Notice]]:
-    """Slugs and screens are those of the run's fastest rates."""
-    tracked, fastest = (arrivals_of(run), run.plan.reference) if run else (None, profile)
-    states, loads = line_loads(profile, options, tracked)
-    screens = screened(fastest, states[1:], loads, options, tracked)
+    """The table of design slugs is that of the run's fastest rates."""
+    tracked, fastest = (arrivals_of(run, finer), run.plan.reference) if run else (None, profile)
+    loads = loads_of(states[0], states[1:], options, tracked)
+    screens = screened(profile, states[1:], loads, options, tracked)
     detail = review(fastest, states, loads, options, tracked)
     sized = design.size(loads, options, profile.line.sections[-1].diameter)
     fields, level = vessel_fields(loads, sized, options)
     if riser := screens.severe_slugging:
-        unstable = riser.boe_possible or (tracked and tracked.cycles)
-        cures = remedies(fastest, riser, options.choke_opening) if unstable else None
-        fields["severe_slugging"] = build(sizing.SevereSlugging, riser, remedies=cures)
+        cycles = tracked and tracked.cycles
+        unstable = riser.boe_possible or cycles
+        cures = remedies(screens.riser_profile, riser, options.choke_opening) if unstable else None
+        fields["severe_slugging"] = build(
+            sizing.SevereSlugging, riser, remedies=cures, run_cycles=cycles
+        )
     return (
         build(sizing.Sizing, sized, detail, screens, **fields, seed_scatter=None),
         level,

@@ -12,7 +12,7 @@ from slugsim._case import model
 from slugsim._case.checking import read_section
 from slugsim._case.files import read_history
 from slugsim._case.keys import about
-from slugsim._case.sizing import DRAIN_MARGIN, rules_of, vessel_of
+from slugsim._case.sizing import DRAIN_MARGIN, rules_of, typed_constant, vessel_of
 from slugsim._errors import InputError, Notice, announce
 from slugsim._jobs.sizing import rating_fields, separator_record
 from slugsim._record import Record, build
@@ -71,7 +71,7 @@ def surge(
     """
     inflow, notices = _history(history, column=column, position=position, branch=branch)
     drain = _drain(drain_rate, inflow)
-    announce(notices)
+    announce([*notices, *inflow.backflow_notices(float(np.min(drain)))])
     volume = np.vectorize(inflow.surge)(drain)[()]
     return build(
         sizing.Surge,
@@ -102,7 +102,7 @@ def rate_vessel(
                 "valve_cv needs the pressures. Give drain_rate, or use slugsim.vessel."
             )
     rated = rating.rate_vessel(shell, control, inflow, float(_drain(drain_rate, inflow)))
-    announce(notices)
+    announce([*notices, *inflow.backflow_notices(rated.drain_rate)])
     return build(vessels.VesselRating, shell, rated, **rating_fields(rated))
 
 
@@ -152,7 +152,9 @@ def size_separator(
         raise InputError(
             "phases: for three, use slugsim.vessel, which takes the oil and the water."
         )
-    return separator_record(separator.size_separator(duty, rules_of(given)), Valve())
+    chosen = rules_of(given)
+    announce(typed_constant(chosen, duty.pressure))
+    return separator_record(separator.size_separator(duty, chosen), Valve())
 
 
 def bend_force(

@@ -1,14 +1,17 @@
 """The answer, which leads the note and is all that the terminal shows."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from slugsim._errors import Notice
 from slugsim._kinds import VOLUME
+from slugsim._record import kind_of, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
+from slugsim._report.messages import in_units
 from slugsim._results.sizing import Remedies, Sizing, VesselSizing
+from slugsim._results.tracking import Cycle, GridCheck
 from slugsim._results.vessels import Catcher, Vessel
 
 if TYPE_CHECKING:
@@ -25,6 +28,10 @@ LEVELS = {
     "high_level": "high alarm",
     "high_trip_level": "high trip",
 }
+# The labels of warnings that stand in the answer itself: above the vessel, and beside the surge.
+_VERDICTS = {"flow_stopped": "The flow stops", "left_steady_state": "Not the steady line"}
+_OF_SURGE = {"pig_formula_governs": "Why not the case's pig", "history_backflow": "Backflow"}
+_MOST_CYCLES = 4
 _OF_SENSORS = (
     "threshold_moved",
     "threshold_sensitive",
@@ -75,14 +82,26 @@ def cures(show: Display, r: Remedies) -> str:
     return "; or ".join(found) or "no choke, back pressure or gas lift within reach"
 
 
-def _vessels(sizing: VesselSizing, margin: float | None, show: Display) -> Iterator[Row]:
+def _said(notices: Iterable[Notice], labels: dict[str, str], show: Display) -> Iterator[Row]:
+    yield from ((labels[code], in_units(text, show)) for code, text in notices if code in labels)
+
+
+def offers_catcher(sizing: VesselSizing) -> bool:
+    """Whether to show the finger catcher. A result of an earlier release always does."""
+    return sizing.get("catcher_suits") is not False
+
+
+def _vessels(result: "Result | VesselResult", show: Display) -> Iterator[Row]:
+    sizing, margin = result.sizing, result.case.sizing.margin
     separator, surge = sizing.separator, sizing.surge_volume.m
-    yield "Separator", f"{shape(show, separator)}; governed by {separator.governed_by}"
-    yield "Levels", levels(show, separator)
     yield (
-        "Or a finger catcher",
-        _catcher(show, sizing.slug_catcher) + "; it parts no water" * (separator.phases == 3),
+        "A new separator" if sizing.existing else "Separator",
+        f"{shape(show, separator)}; governed by {separator.governed_by}",
     )
+    yield "Levels", levels(show, separator)
+    if offers_catcher(sizing):
+        wet = "; two-phase: water is not separated" * (separator.phases == 3)
+        yield "Or a finger catcher", _catcher(show, sizing.slug_catcher) + wet
     basis = next(
         (c.get("basis") for c in sizing.surge_cases if c.name == sizing.governing_case), ""
     )
@@ -94,8 +113,9 @@ def _vessels(sizing: VesselSizing, margin: float | None, show: Display) -> Itera
     others = [c for c in sizing.surge_cases if c.name != sizing.governing_case]
     if others:
         yield "Other surge cases", ", ".join(f"{c.name} {show(c, 'surge_volume')}" for c in others)
+    yield from _said(result.warnings, _OF_SURGE, show)
     for left in sizing.not_evaluated or ():
-        yield "Not evaluated", f"{words(left.name)}. {left.reason}"
+        yield "Not evaluated", f"{words(left.name)}. {in_units(left.reason, show)}"
     if margin is not None:
         spare = [f"{margin:.0%} on the rates"]
         spare += [f"room for {show(separator, 'surge_capacity')} of surge"] * (surge > 0)
@@ -107,18 +127,49 @@ def _existing(sizing: VesselSizing, show: Display) -> Iterator[Row]:
     if not (own := sizing.existing):
         return
     share = own.surge_share
-    text = (
-        f"the surge uses {share:.0%} of its room"
+    if share is None or share == math.inf:
+        verdict = "it floods, since its valve passes less than the inflow"
+    elif rated := sizing.rating:
+        count = f"trips {rated.trips} time{'s' * (rated.trips != 1)}" if rated.trips else "no trips"
+        verdict = f"{count} on the {rated.history}, peaking at {show(rated, 'peak_level')}"
+        left = [case.name for case in sizing.not_evaluated or () if case.name != "ramp-up"]
+        verdict += f", but {' and '.join(left)} could trip it" * bool(left and not rated.trips)
+    else:
+        verdict = "not rated for trips"
+    uses = (
+        [f"the surge uses {share:.0%} of its room"]
         if share is not None and share < math.inf
-        else "it floods"
+        else []
     )
-    text += f", the gas {own.gas_share:.0%} and retention {own.retention_share:.0%}, with no margin"
-    if rated := sizing.rating:
-        text += (
-            f"; {rated.trips or 'no'} trip{'s' * (rated.trips != 1)} on the {rated.history}, "
-            f"peaking at {show(rated, 'peak_level')}"
-        )
-    yield "Existing vessel", text
+    uses.append(f"the gas {own.gas_share:.0%} and retention {own.retention_share:.0%}")
+    over = max(share or 0, own.gas_share, own.retention_share) > 1
+    yield "Existing vessel", f"{verdict}; {'too small: ' * over}{', '.join(uses)}, with no margin"
+
+
+def grid_error(check: GridCheck, show: Display) -> str:
+    """Each figure on the run's own cells and on those half as long."""
+    labels = {"surge_volume": "surge", "peak_gas_rate": "peak gas", "bend_force": "bend force"}
+    parts = []
+    for name, label in labels.items():
+        own, finer = stored(check)[name]
+        change = f" ({finer / own - 1:+z.0%})" if own else ""
+        both = " to ".join(show.text(kind_of(check, name), value) for value in (own, finer))
+        parts.append(f"{label} {both}{change}")
+    return f"{', '.join(parts)}; the larger of each is used"
+
+
+def _cycle(cycle: Cycle, show: Display, whole: bool) -> Row:
+    label, swing = (
+        ("Pressure cycles", "swing") if cycle.swing else ("The feed cycles", "rate_swing")
+    )
+    text = f"by {show(cycle, swing)} "
+    text += f"every {show(cycle, 'period')}" if cycle.period else "with no one period"
+    text += "" if whole else f", from {show(cycle, 'start')} to {show(cycle, 'end')}"
+    if cycle.repeat_period:
+        text += f"; large and small ones alternate, and repeat every {show(cycle, 'repeat_period')}"
+    if cycle.liquid_volume:
+        text += f"; each brings {show(cycle, 'liquid_volume')}"
+    return label, text
 
 
 def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
@@ -159,9 +210,14 @@ def _line(result: "Result", show: Display) -> Iterator[Row]:
         pressure += ", without the swing of single slugs" * on_grid
     yield "Inlet pressure", pressure
     if result.case.flow.inlet_pressure is not None:
-        yield from listed(show, steady, "outlet_pressure mass_rate", 4)
-    if run and run.period is not None:
+        yield from listed(show, steady, "outlet_pressure", 4)
+        yield "Steady mass rate", show(steady, "mass_rate", 4)
+    if run and run.get("cycles") is None and run.period is not None:  # from an earlier release
         yield "Pressure cycles", f"by {show(run, 'cycle_swing')} every {show(run, 'period')}"
+    for cycle in (run and run.cycles or [])[:_MOST_CYCLES]:
+        yield _cycle(cycle, show, bool(run and cycle.end - cycle.start >= run.duration))
+    if run and run.grid_check:
+        yield "On cells half as long", grid_error(run.grid_check, show)
     if riser and riser.remedies:
         yield "To stop severe slugging", cures(show, riser.remedies)
 
@@ -169,16 +225,20 @@ def _line(result: "Result", show: Display) -> Iterator[Row]:
 def answer(result: "Result | VesselResult", show: Display) -> Block:
     """The vessel, what governs it, what is left out, and how sure that is."""
     sizing, note = result.sizing, ""
-    rows = [*_vessels(sizing, result.case.sizing.margin, show), *_existing(sizing, show)]
+    rows = [
+        *_said(result.warnings, _VERDICTS, show),
+        *_existing(sizing, show),
+        *_vessels(result, show),
+    ]
     if isinstance(sizing, Sizing):
         rows += [*_ranges(sizing, show), *_line(result, show)]  # type: ignore[arg-type]
     if sizing.governing_case == "tracked history":
         note = "A tracked surge is the largest of one run, and a longer run can exceed it."
         slugs = any(own.source == "tracked" for own in sizing.get("design_slugs") or ())
-        note += " So can other seeds: set tracking.seeds." * (
-            slugs and not sizing.get("seed_scatter")
-        )
-    elif sizing.governing_case == "pigging":
+        one_seed = result.case.get("tracking", {}).get("seeds") == 1
+        one_seed = one_seed and not any(own.source == "one cycle" for own in sizing["design_slugs"])
+        note += " So can other seeds: set tracking.seeds." * (slugs and one_seed)
+    elif sizing.governing_case == "pigging" and not result.case.get("pigs"):
         note = "If the line is never pigged, set pigging = false under [sizing]."
     return Block("Answer", rows, note=note, wide=True)
 

@@ -8,6 +8,7 @@ from slugsim._advice import advice_for
 from slugsim._errors import Notice, ranked
 from slugsim._record import Record
 from slugsim._report.display import Display
+from slugsim._report.messages import in_units
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,11 @@ class Merged(NamedTuple):
     remedy: str
 
 
-def merged(notices: Iterable[Notice]) -> list[Merged]:
-    """With the gravest first."""
+def merged(notices: Iterable[Notice], show: Display) -> list[Merged]:
+    """With the gravest first, and in the display's units."""
     messages: dict[str, list[str]] = {}
     for code, message in ranked(notices):
-        messages.setdefault(code, []).append(message)
+        messages.setdefault(code, []).append(in_units(message, show))
     found = ((code, advice_for(code), " ".join(texts)) for code, texts in messages.items())
     return [
         Merged(code, a.severity, a.affects, text, a.remedy * (a.remedy not in text))

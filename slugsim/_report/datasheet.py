@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from slugsim._record import Record, kind_of, stored
-from slugsim._report.answer import LEVELS
+from slugsim._report.answer import LEVELS, offers_catcher
 from slugsim._report.blocks import merged, words
 from slugsim._report.display import Display
+from slugsim._report.messages import in_units
 from slugsim._version import __version__
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def _sheet(result: "Result | VesselResult", show: Display) -> Iterator[Row]:
     for case in sizing.surge_cases:
         yield from _rows(show, case, "surge_volume", words(case.name))
     for left in sizing.not_evaluated or ():
-        yield words(left.name), f"Not evaluated. {left.reason}"
+        yield words(left.name), f"Not evaluated. {in_units(left.reason, show)}"
     yield ("Separator",)
     yield from _rows(
         show, s, "orientation phases count diameter length governed_by vessel_volume surge_capacity"
@@ -60,10 +61,11 @@ def _sheet(result: "Result | VesselResult", show: Display) -> Iterator[Row]:
     yield from _rows(show, s, "proportional_band integral_time valve_cv")
     yield ("Rules: the share of each limit that is used",)
     yield from ((words(check.name), check.share) for check in s.checks or ())
-    yield ("Or a finger catcher",)
-    yield from _rows(show, sizing.slug_catcher, "count diameter length slope")
+    if offers_catcher(sizing):
+        yield ("Or a finger catcher",)
+        yield from _rows(show, sizing.slug_catcher, "count diameter length slope")
     yield ("Warnings",)
-    for w in merged(result.warnings):
+    for w in merged(result.warnings, show):
         yield f"{words(w.severity)}: {w.affects.lower()}", f"{w.message} {w.remedy} [{w.code}]"
 
 

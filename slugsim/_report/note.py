@@ -167,6 +167,7 @@ def _write(
         warnings_of(result),
         parts,
         title_block(result),
+        show.units,
     )
 
 

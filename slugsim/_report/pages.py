@@ -77,6 +77,7 @@ def write_page(
     notices: Any,
     parts: Sequence[Part],
     title_block: Sequence[tuple[str, str]] = (),
+    units: str = "si",
 ) -> None:
     """The answer and the warnings come first. All text is escaped."""
     environment = jinja2.Environment(
@@ -86,7 +87,7 @@ def write_page(
         title=title,
         subtitle=subtitle if title_block else f"{subtitle} · slugsim {__version__}",
         lead=lead,
-        notices=merged(notices),
+        notices=merged(notices, Display(units)),
         title_block=title_block,
         parts=parts,
     )
@@ -137,7 +138,15 @@ def write_analysis(
             )
         parts.append(Part("Two sensors", pictures=list(map(picture, plots))))
     lead = listings.trace_analysis(found, Display(units))
-    write_page(folder / "report.html", found.name, "Trace analysis", lead, found.warnings, parts)
+    write_page(
+        folder / "report.html",
+        found.name,
+        "Trace analysis",
+        lead,
+        found.warnings,
+        parts,
+        units=units,
+    )
 
 
 def write_comparison(comparison: Comparison, title: str, path: Path, units: str) -> None:

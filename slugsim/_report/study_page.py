@@ -125,4 +125,5 @@ def write_study(study: "Study", folder: Path, units: str) -> None:
         blocks(study, show),
         study.warnings,
         parts,
+        units=units,
     )

@@ -1,12 +1,13 @@
 """The tables of a run."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from slugsim._closures.catalogue import BASES
-from slugsim._report.answer import cures, levels, shape
+from slugsim._report.answer import cures, grid_error, levels, offers_catcher, shape
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
-from slugsim._results.sizing import DesignSlug, VesselSizing
+from slugsim._results.sizing import DesignSlug, SevereSlugging, VesselSizing
 from slugsim._results.tracking import Tracking
 from slugsim._results.vessels import Rating
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
@@ -62,7 +63,8 @@ def tracking(t: Tracking, show: Display) -> list[Block]:
     """How the run went, and what each pig brought."""
     names = "duration warm_up time_step section_length mean_pressure_drop pressure_swing period"
     rows = listed(show, t, f"{names} cycle_swing mean_holdup mean_outlet_liquid_rate")
-    rows += listed(show, t, "peak_outlet_velocity settled")
+    rows += listed(show, t, "peak_outlet_velocity gas_peak_time load_peak_time settled")
+    rows += [("On cells half as long", grid_error(t.grid_check, show))] if t.grid_check else []
     errors = f"liquid {t.liquid_balance_error:.0e}, gas {t.gas_balance_error:.0e}"
     rows.append(("Balance error", errors))
     rows.append(("Speed", f"{figures(t.simulated_time.m / t.wall_time.m, 2)} times real time"))
@@ -107,15 +109,20 @@ def sensors(result: "Result", show: Display) -> list[Block]:
 def design_slugs(result: "Result", show: Display) -> Block:
     """Length and volume from each source."""
 
-    def cell(slug: DesignSlug) -> str:
+    def cell(slug: DesignSlug, source: str) -> str:
         if slug.length is None:
-            return "run too short"
+            return "run too short" if source == "tracked" else "–"
         interval = show.interval(slug, "length")
         return f"{show(slug, 'length')}{f' ({interval})' * bool(interval)}, {show(slug, 'volume')}"
 
     levels = ("mean", "1_in_100", "1_in_1000")
-    rows = [(s.source, *(cell(s[level]) for level in levels)) for s in result.sizing.design_slugs]
+    rows = [
+        (s.source, *(cell(s[level], s.source) for level in levels))
+        for s in result.sizing.design_slugs
+    ]
     note = "A correlation is the median of a lognormal. Brackets hold 95% intervals."
+    if any(row[0] in ("one cycle", "a pig") for row in rows):
+        note += " The liquid of a cycle or a pig is the run's largest, as a full bore."
     return Block("Design slugs", rows, ("Source", "Mean", "1 in 100", "1 in 1000"), note)
 
 
@@ -125,7 +132,7 @@ def vessels(sizing: VesselSizing, show: Display) -> list[Block]:
     keys = "diameter length count governed_by vessel_volume surge_capacity gas_velocity"
     rows = [(words(key), *(show(vessel, key) for vessel in pair)) for key in keys.split()]
     blocks = [Block("Either way up", rows, ("", *(words(v.orientation) for v in pair)))]
-    if catcher := sizing.slug_catcher:
+    if (catcher := sizing.slug_catcher) and offers_catcher(sizing):
         note = (
             "The busiest finger holds the lesser of its two capacities. Retention is downstream "
             "of the fingers."
@@ -159,6 +166,31 @@ def rating(r: Rating, show: Display) -> Block:
     )
 
 
+def _riser_rows(severe: SevereSlugging, show: Display) -> Iterator[tuple[str, str]]:
+    """One verdict, and then what each criterion says. A run outranks the criteria."""
+    if severe.run_cycles:
+        verdict = "the run cycles, which outranks any criterion that passes"
+    elif severe.run_cycles is False:
+        verdict = "the run does not cycle"
+    elif severe.boe_possible:
+        verdict = "possible"
+    elif severe.dips_upstream:
+        verdict = "not ruled out: dips further up the line could feed a cycle"
+    else:
+        verdict = "not expected" + ": no stratified line feeds the riser" * (
+            severe.pots_number is None
+        )
+    yield "Severe slugging", verdict
+    if severe.pots_number is not None:
+        boe = "fails" if severe.boe_possible else "passes"
+        yield "Bøe's criterion", f"{boe}, with a Pots number of {figures(severe.pots_number)}"
+        taitel = "passes" if severe.taitel_stable else "fails"
+        yield (
+            "Taitel's criterion",
+            f"{taitel}; it needs {show(severe, 'stable_pressure')} at the top",
+        )
+
+
 def screens(result: "Result", show: Display) -> Block:
     """Bend force, erosion and severe slugging."""
     sizing = result.sizing
@@ -171,26 +203,10 @@ def screens(result: "Result", show: Display) -> Block:
         rows.append((
             f"Force on a {show(force, 'bend_angle')} bend",
             f"{show(force, 'force')}, or {show(force, 'design_force')} with the "
-            f"dynamic load factor, from slugs at {show(force, 'mixture_velocity')} "
-            f"and {show(force, 'frequency')}",
+            f"dynamic load factor, from {force.get('source') or 'steady'} flow at "
+            f"{show(force, 'mixture_velocity')}; slugs come at {show(force, 'frequency')}",
         ))  # fmt: skip
-    if severe and severe.pots_number is None:
-        rows.append(("Severe slugging", "not expected: no stratified line feeds the riser"))
-    elif severe:
-        verdict = "possible" if severe.boe_possible else "not expected"
-        rows.append(
-            (
-                "Severe slugging (Bøe, Pots)",
-                f"{verdict}; Pots number {figures(severe.pots_number)}",
-            )
-        )
-        verdict = "stable" if severe.taitel_stable else "unstable"
-        rows.append(
-            (
-                "Riser (Taitel)",
-                f"{verdict}; needs {show(severe, 'stable_pressure')} at the top",
-            )
-        )
+    rows += _riser_rows(severe, show) if severe else ()
     if severe and severe.remedies:
         rows.append(("To stop it", cures(show, severe.remedies)))
     return Block("Screens", rows, wide=True)

@@ -164,16 +164,18 @@ class Checks(Figures):
                 limit,
                 show(nozzle, "required_diameter"),
             )
-            rows.append((words(nozzle.name), *cells, f"{nozzle.diameter.m / 0.0254:.0f} in"))
+            size = f"{nozzle.diameter.m / 0.0254:.0f} in"
+            rows.append((words(nozzle.name), *cells, size, show(nozzle, "bore")))
         note = (
-            f"The inlet's limit is for the device `{rules.inlet_device}`, in steady flow. A bore "
-            "is taken as its nominal size."
+            f"The inlet's limit is for the device '{rules.inlet_device}', in steady flow. The "
+            f"bores are those of schedule {rules.nozzle_schedule}; a thicker wall may need the "
+            "next size."
         )
         return Block(
             "Nozzles",
             rows,
-            ("Nozzle", "Flow", "Density", "Limit", "Least bore", "Size"),
-            note.replace("`", "'"),
+            ("Nozzle", "Flow", "Density", "Limit", "Least bore", "Size", "Bore"),
+            note,
         )
 
     def blocks(self) -> list[Block]:

@@ -15,7 +15,9 @@ class Figures:
         self.s, self.given, self.n = separator, basis, n
         self.v, self.duty, self.rates = si(separator), si(separator.duty), si(separator.basis)
         own = vars(si(basis))
-        self.rules = Rules(**{name: own[name] for name in Rules.__dataclass_fields__})
+        self.rules = Rules(
+            **{name: own[name] for name in Rules.__dataclass_fields__ if name in own}
+        )
         self.flat, self.three = self.rules.flat, separator.phases == 3
         self.oil = self.rates.liquid_rate - self.rates.water_rate
         self.band = self.rates.liquid_rate * self.rules.level_time

@@ -8,7 +8,7 @@ from slugsim._flow.point import GRAVITY
 from slugsim._report.blocks import Block, words
 from slugsim._report.formulas import Row, plain, si, worked
 from slugsim._report.vessel_figures import Figures
-from slugsim._sizing.rules import HEADS
+from slugsim._sizing.rules import HEADS, PAD_CONSTANT
 
 _SEGMENT = (
     "The area below a level h is A(h) = D² (θ − sin θ)/8, with θ = 2 acos(1 − 2h/D) in radians."
@@ -17,6 +17,17 @@ _SEGMENT = (
 
 class Workings(Figures):
     """The tables that lead to its size."""
+
+    def _origin_of_k(self) -> str:
+        rules, pressure = self.rules, self.n.show(self.s.duty, "pressure")
+        if rules.souders_brown_constant:
+            return "As typed, with no derating for pressure and no other factor"
+        padded, origin = rules.pad_constant(self.duty.pressure), f"York's fit at {pressure}"
+        if rules.gas_rule == "axial":
+            derating = plain(padded / PAD_CONSTANT)
+            origin = f"{self.n.of(k.VELOCITY, PAD_CONSTANT)} × {derating} for {pressure}"
+            origin += " × 1.25 for a horizontal vessel" * self.flat
+        return origin + " × 0.5 with no mist pad" * (not rules.mist_pad)
 
     def _gas(self) -> Iterator[Row]:
         n, s, duty = self.n, self.s, self.s.duty
@@ -29,6 +40,7 @@ class Workings(Figures):
             f"√({ratio})"
         )
         speed = "0.75 " * (self.rules.gas_rule != "axial") + speed
+        yield "Souders and Brown's K", self._origin_of_k(), n(s, "souders_brown_constant")
         if s.gas_velocity_limit is not None:
             yield "Gas velocity limit, U", speed, n(s, "gas_velocity_limit")
             area = self._area(self.rates.gas_rate / self.v.gas_velocity_limit / self.v.count)

@@ -207,6 +207,9 @@ class Tracking(Record):
     time_step: t.Time | None
     section_length: t.Length | None
     seeds: t.Count | None
+    grid_check: bool
+    gas_peak_time: t.Time | None
+    load_peak_time: t.Time | None
 
 
 class Change(Rates):
@@ -331,6 +334,7 @@ class Sizing(Record):
     pressure_recovery: t.Number
     vapour_pressure: t.Pressure | None
     critical_pressure: t.Pressure
+    nozzle_schedule: str
 
 
 class Report(Record):

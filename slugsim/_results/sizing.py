@@ -108,7 +108,7 @@ class DesignSlugs(Record):
     """The design slugs from one source."""
 
     source: str
-    """A closure, or `tracked`"""
+    """A closure or `tracked`; or `one cycle` or `a pig`, whose largest is given as the mean"""
     slug_count: Sometimes[t.Count]
     """Tracked slugs that reached the outlet"""
     mean: DesignSlug
@@ -139,7 +139,9 @@ class SlugForce(BendForce, _Bend):
     """The force of the line's slugs on a bend."""
 
     frequency: t.Frequency
-    """Of those slugs"""
+    """Of the tracked slugs at the outlet, or else of the steady ones"""
+    source: str
+    """`tracked` for the run's peak at the outlet, or `steady` where steady slugs hit harder"""
 
 
 class Erosion(Record):
@@ -204,6 +206,10 @@ class SevereSlugging(Record):
     """Taitel's verdict"""
     climb: t.Length
     """The sum of its climbs"""
+    dips_upstream: bool
+    """Whether dips further up the line could feed a cycle, which neither criterion sees"""
+    run_cycles: bool | None
+    """Whether the run cycles, which outranks both criteria. None without a run"""
     remedies: Remedies | None
     """None unless a cycle is possible or was tracked"""
 
@@ -227,6 +233,8 @@ class VesselSizing(Record):
     """The way up that the case asks for"""
     slug_catcher: Catcher | None
     """None if no layout fits"""
+    catcher_suits: bool
+    """Whether fingers are plausible: a gas line has a large surge, or the case sets their keys"""
     other_separator: Separator
     """The other way up"""
     surge_curve: SurgeCurve
@@ -243,7 +251,7 @@ class Sizing(VesselSizing):
     design_slug_length: t.Length | None
     """Of the rarity that the case asks for"""
     tracked_surge_volume: t.Volume | None
-    """That of the tracked history"""
+    """That of `outlet.csv`. The run on finer cells can bring more, and then governs"""
     seed_scatter: SeedScatter | None
     """None with one seed; see `tracking.seeds`"""
     surge_volume_interval: t.Volume

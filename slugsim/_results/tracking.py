@@ -24,11 +24,49 @@ class PigRun(Record):
     """Where it stands, if the flow does not move it"""
 
 
+class Cycle(Record):
+    """A spell in which the line cycles by itself."""
+
+    start: t.Time
+    """When the spell starts"""
+    end: t.Time
+    """When it ends, or when the run does"""
+    period: t.Time | None
+    """From one blow-out to the next. None if the swings have no one period"""
+    swing: t.PressureDifference | None
+    """Of the inlet pressure. None where that pressure is held and drives the feed"""
+    repeat_period: t.Time | None
+    """Of the whole pattern, where large and small blow-outs alternate"""
+    rate_swing: t.MassRate | None
+    """Of the feed, where the inlet pressure is held"""
+    liquid_volume: t.Volume | None
+    """The liquid that one period brings"""
+
+
+class GridCheck(Record):
+    """The run beside its repeat on finer cells. Each field but the last has the two values."""
+
+    section_length: t.Length
+    """Of the cells away from risers"""
+    surge_volume: t.Volume
+    """Of the tracked history"""
+    peak_gas_rate: t.GasRate
+    """At the vessel's pressure"""
+    peak_outlet_velocity: t.Velocity
+    """Of the mixture"""
+    bend_force: t.Force
+    """On a bend at the outlet"""
+    period: t.Time
+    """Of the cycle at the end of the run; NaN without one"""
+    largest_change: t.Number
+    """Among the surge, gas and force that govern, as a share of the first value"""
+
+
 class Tracking(Record):
     """How the run went."""
 
     liquid_balance_error: t.Number
-    """Inflow less outflow less the change in inventory, over the larger of inflow and inventory"""
+    """The case's feed less the outflow and the inventory's rise, over the feed or the inventory"""
     gas_balance_error: t.Number
     """The same for the gas"""
     mean_pressure_drop: t.PressureDifference
@@ -36,7 +74,7 @@ class Tracking(Record):
     peak_inlet_pressure: t.Pressure
     """The highest recorded"""
     pressure_swing: t.PressureDifference
-    """From the 0.1st to the 99.9th percentile of inlet pressure"""
+    """From the lowest inlet pressure to the highest, each a mean over `load_peak_time`"""
     mean_holdup: t.Holdup
     """Over the pipe and the record"""
     mean_outlet_liquid_rate: t.LiquidRate
@@ -58,15 +96,23 @@ class Tracking(Record):
     cell_steps: t.Count
     """Cells summed over the steps"""
     period: t.Time | None
-    """Of the inlet pressure's cycle after the last scheduled change, if it has one"""
+    """Of the cycle that is still going when the run ends, if there is one"""
     cycle_swing: t.PressureDifference | None
     """Of that cycle"""
     peak_outlet_velocity: t.Velocity
-    """Of the mixture: the 99.9th percentile, within what the pressure could drive"""
+    """The mixture's largest mean over `load_peak_time`, within what the pressure could drive"""
     settled: bool
     """Whether the inventory had stopped drifting when the run ended"""
     pigs: list[PigRun]
     """In the order of their launch"""
+    cycles: list[Cycle]
+    """Each spell of cycling, in any stretch of the schedule"""
+    grid_check: GridCheck | None
+    """None unless a tracked result governs the vessel or a load"""
+    gas_peak_time: t.Time
+    """Over which the gas is averaged for its peak"""
+    load_peak_time: t.Time
+    """Over which velocity, force and pressure are averaged for theirs"""
 
 
 class SlugFigures(Record):

@@ -54,7 +54,9 @@ class Nozzle(Record):
     name: str
     """`inlet`, `gas outlet`, and `liquid outlet` or those of `oil` and `water`"""
     diameter: t.Bore
-    """The next standard size"""
+    """The least nominal size whose bore is wide enough"""
+    bore: t.Bore
+    """The inside diameter of that size, in `nozzle_schedule`"""
     required_diameter: t.Bore
     """By its rule"""
     flow_rate: t.GasRate
@@ -62,7 +64,7 @@ class Nozzle(Record):
     density: t.Density
     """Of that flow"""
     velocity: t.Velocity
-    """In the standard size"""
+    """In the bore"""
     momentum: t.Momentum
     """ρ v²"""
 

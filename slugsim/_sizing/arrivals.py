@@ -2,33 +2,31 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from slugsim._flow.passage import Passage
-from slugsim._jit import Array
 from slugsim._sizing.surge import History
 
 
 class Arrivals(NamedTuple):
-    """Its liquid, its velocity and its slugs."""
+    """Its liquid, its peaks and its slugs. Each peak is the safer of the grids that were run."""
 
     history: History
-    mixture_velocity: Array  # at each time of the history
+    gas_mass_rate: float  # into the vessel, when its gas load is highest
+    gas_pressure: float  # of the vessel at that time
+    velocity: float  # the peak of the mixture's
+    momentum_flux: float  # the peak of ρ v²
+    impact_velocity: float  # of the flow that has that flux
     passage: Passage
     typical_slug: float  # the length that the run's slugs start with
-    cycles: bool  # whether the pressure never settles
+    cycle_volumes: list[float]  # the liquid that one period of each cycle brings; NaN if irregular
+    pig_volumes: list[float]  # the liquid ahead of each pig that arrived
+    stopped: bool  # whether the flow died
     missed: dict[str, str]  # events that the run did not finish, and why
+    finer: History | None = None  # of the same run on finer cells
 
     @property
-    def peak_velocity(self) -> float:
-        """The top thousandth is left out: it lasts a step, as a slug clears the pipe."""
-        return float(np.quantile(self.mixture_velocity, 0.999))
-
-    @property
-    def fastest_slug(self) -> float:
-        """The highest mixture velocity of a slug, which is its liquid's."""
-        in_slug = self.passage.locate(self.passage.time)[1]
-        return float(self.mixture_velocity[in_slug].max(initial=0))
+    def cycles(self) -> bool:
+        """Whether the line cycles in any stretch of the run."""
+        return bool(self.cycle_volumes)
 
     @property
     def frequency(self) -> float:

@@ -15,6 +15,9 @@ from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import History, Pulse
 
 _FEW = 3  # vessels in parallel
+# Fingers are built on gas lines, for surges that would need a large vessel.
+_GAS_LINE = 0.05  # the most liquid in the flow, by volume at the vessel
+_LARGE_SURGE = 30.0  # m³
 
 
 class Design(NamedTuple):
@@ -28,6 +31,7 @@ class Design(NamedTuple):
     peak_gas_rate: float
     separator: Separator
     slug_catcher: Catcher | None
+    catcher_suits: bool
 
 
 def size(loads: Loads, options: Options, inlet: float) -> Design:
@@ -50,18 +54,21 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
             )
         loads.notices.append(Notice("many_vessels", message))
     catcher = size_catcher(inlet, fluid, *separator.basis[:2], surge, options.fingers)
-    if catcher is None:
+    liquid, gas = loads.stream.liquid_rate, loads.stream.gas_rate
+    suits = options.wants_fingers or (liquid < _GAS_LINE * (liquid + gas)) * (surge >= _LARGE_SURGE)
+    if catcher is None and suits:
         message = "No finger catcher of up to 32 fingers of 56 in fits; raise finger_length_limit."
         loads.notices.append(Notice("no_finger_catcher", message))
     return Design(
         loads.design_length,
         surge,
-        surges.get(TRACKED),
+        loads.cases[TRACKED][0].surge(options.drain_rate) if TRACKED in surges else None,
         max(surges, key=surges.__getitem__) if surge > 0 else "none",
         options.drain_rate,
         loads.peak_gas_rate,
         separator,
         catcher,
+        suits > 0,
     )
 
 
@@ -112,7 +119,11 @@ def _overloads(vessel: Vessel, separator: Separator, notices: list[Notice]) -> t
 def _worst_rating(
     loads: Loads, vessel: Vessel, control: Control, governing: str, drain: float
 ) -> tuple[str, Rating | None]:
-    """On the history, and with trips or a controller on the governing event too."""
+    """On the history, and with trips or a controller on the governing event too.
+
+    The run on finer cells counts only if it trips the vessel where the others do not. A line that
+    has died gives no evidence that the vessel would hold.
+    """
     histories = dict([history_of(loads)])
     event = loads.worst(governing, drain) if governing in loads.cases else None
     if isinstance(event, Pulse) and event.surge(drain) > 0 and control.is_pi(vessel):
@@ -120,6 +131,11 @@ def _worst_rating(
     rated = [
         (name, rate_vessel(vessel, control, own, drain)) for name, own in histories.items() if own
     ]
+    for finer in loads.cases.get(TRACKED, [])[1:]:
+        if isinstance(finer, History) and not any(rating.trips for _, rating in rated):
+            rating = rate_vessel(vessel, control, finer, drain)
+            rated += [(f"{TRACKED} on finer cells", rating)] * (rating.trips > 0)
+    rated = [pair for pair in rated if pair[1].trips or not loads.stopped]
     return max(rated, key=lambda pair: (pair[1].trips > 0, pair[1].peak_level), default=("", None))
 
 
@@ -153,6 +169,8 @@ def check_existing(loads: Loads, design: Design, options: Options) -> Existing |
     source, rating = _worst_rating(loads, vessel, options.control, name, drain)
     if rating is None:
         message = "The vessel was not rated in time: that needs `slugsim run` or sizing.history."
+        if loads.stopped:
+            message = "The vessel was not rated in time, since the flow stops."
         notices.append(Notice("vessel_not_rated", message))
     elif rating.trips:
         times = f"{rating.trips} time{'s' * (rating.trips > 1)}"

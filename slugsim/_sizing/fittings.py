@@ -1,34 +1,49 @@
 """A separator's nozzles, its drain valve and its controller's tuning."""
 
 import math
+from bisect import bisect
+from functools import cache
 from typing import NamedTuple
 
 from slugsim._sizing.rules import INCH, INLET_MOMENTA
 from slugsim._sizing.separator import Separator
 from slugsim._sizing.shell import Vessel
 
-_SIZES = [INCH * size for size in (2, 3, 4, *range(6, 21, 2), *range(24, 601, 6))]
+_SIZES = (2, 3, 4, *range(6, 21, 2), *range(24, 601, 6))  # nominal, in inches
 _CV_PER_AREA = 1.156 * 3600 * math.sqrt(1e5 / 999.1)  # Cv over Q √(ρ/Δp), in SI
 _SPARE = 0.8  # of the room that the tuning may use
 
 
+@cache
+def _bores(schedule: str) -> dict[int, float]:
+    """The bore of each nominal size, by ASME B36.10.
+
+    A size that the schedule lacks takes the wall of the next smaller one that it has.
+    """
+    from fluids.piping import schedule_lookup
+
+    sizes, _, outers, walls = schedule_lookup[schedule]
+    found = {}
+    for size in _SIZES:
+        k = max(bisect(sizes, size) - 1, 0)
+        found[size] = (outers[k] / 1e3 if sizes[k] == size else size * INCH) - 2 * walls[k] / 1e3
+    return found
+
+
 class Nozzle(NamedTuple):
-    """Of each vessel. Its bore is taken to be its nominal size."""
+    """One nozzle of each vessel, in the least nominal size whose bore is wide enough."""
 
     name: str
     flow_rate: float
     density: float
     required_diameter: float
-
-    @property
-    def diameter(self) -> float:
-        """The next standard size."""
-        return next((d for d in _SIZES if d >= self.required_diameter), self.required_diameter)
+    diameter: float  # nominal
+    bore: float
 
     @property
     def velocity(self) -> float:
-        """In that size."""
-        return self.flow_rate / (math.pi / 4 * self.diameter**2)
+        """The velocity in the bore."""
+        return self.flow_rate / (math.pi / 4 * self.bore**2)
 
     @property
     def momentum(self) -> float:
@@ -46,7 +61,9 @@ def nozzles_of(separator: Separator) -> list[Nozzle]:
     )
 
     def nozzle(name: str, flow: float, density: float, speed: float) -> Nozzle:
-        return Nozzle(name, flow / count, density, math.sqrt(4 * flow / (count * math.pi * speed)))
+        least = math.sqrt(4 * flow / (count * math.pi * speed))
+        wide = ((size * INCH, d) for size, d in _bores(rules.nozzle_schedule).items() if d >= least)
+        return Nozzle(name, flow / count, density, least, *next(wide, (least, least)))
 
     flow = basis.gas_rate + basis.liquid_rate
     mixed = (basis.gas_rate * duty.gas_density + basis.liquid_rate * duty.liquid_density) / flow

@@ -1,7 +1,7 @@
 """What arrives at the vessel: every surge case over the range of rates, or why it was left out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from slugsim._flow.point import Point
 from slugsim._many import largest, least, number
 from slugsim._sizing.arrivals import Arrivals
 from slugsim._sizing.options import SCHEDULED, START, TURNED_DOWN, Options
-from slugsim._sizing.slugs import lognormal_length
+from slugsim._sizing.slugs import length_made, lognormal_length
 from slugsim._sizing.surge import History, Pulse, Volume
 from slugsim._steady.line import Line, Stream
 from slugsim._steady.march import March, march_lines
@@ -20,7 +20,7 @@ from slugsim._steady.profile import ends_of
 
 DESIGN_SLUG, PIGGING, RAMP = "design slug", "pigging", "ramp-up"
 TRACKED, OWN, GIVEN = "tracked history", "given history", "given volume"
-_OWN_RATES = "the rates of [flow]"
+OWN_RATES = "the rates of [flow]"
 Event = Pulse | History | Volume
 
 
@@ -96,6 +96,7 @@ class Loads:
     cases: dict[str, list[Event]] = field(default_factory=dict)
     not_evaluated: dict[str, str] = field(default_factory=dict)
     design_length: float = math.nan
+    stopped: bool = False  # the tracked flow died, so the steady rates are not held
     notices: list[Notice] = field(default_factory=list)
 
     def add(self, name: str, event: Event) -> None:
@@ -180,11 +181,13 @@ def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged:
     loads.liquid_rate = largest(loads.liquid_rate, march.delivered.liquid_rate)
     loads.take_gas(march.delivered, state.peak_gas_rate)
     if march.longest_slug:
-        length = lognormal_length(march.longest_slug, options.slug_spread, options.design_slug)
-        if length > march.line.route.length:
-            message = "The design slug would be longer than the line, so it was cut to that length."
+        wanted = lognormal_length(march.longest_slug, options.slug_spread, options.design_slug)
+        if (length := length_made(march, wanted)) < 0.99 * wanted:
+            message = (
+                "The design slug would be longer than the pipe that is in slug flow can make, so "
+                "it was cut to that length."
+            )
             loads.notices.append(Notice("design_slug_cut", message))
-        length = min(length, march.line.route.length)
         loads.design_length = largest(length, loads.design_length)
         loads.add(DESIGN_SLUG, _slug(state, length, basis))
     if (
@@ -195,10 +198,34 @@ def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged:
         loads.add(PIGGING, pig(state, options.pigging_interval, basis))
 
 
+def tracked_gas(tracked: Arrivals, state: State) -> tuple[Stream, float]:
+    """The vessel's fluid when the run's gas load is highest, and the volume rate of that gas."""
+    stream = state.march.line.leaving(tracked.gas_pressure, state.march.outlet_temperature)
+    return stream, tracked.gas_mass_rate / stream.phases.gas_density
+
+
+def _pig_notices(loads: Loads, tracked: Arrivals, drain_rate: float) -> Iterator[Notice]:
+    """Why the formula governs, where the case's own pigs were tracked and bring less."""
+    surges = loads.surges(drain_rate)
+    if (
+        tracked.pig_volumes
+        and max(surges.values()) == surges.get(PIGGING, 0) > 1.1 * surges[TRACKED]
+    ):
+        message = (
+            f"The case's own pigs bring a surge of {surges[TRACKED]:.3g} m³. The pigging case is "
+            "larger because it is a pig with no bypass, in a line that has refilled, at the worst "
+            "rates. To size for the case's pigs alone, set pigging = false under [sizing]."
+        )
+        yield Notice("pig_formula_governs", message)
+
+
 def _add_tracked(loads: Loads, tracked: Arrivals, state: State, drain_rate: float) -> None:
-    loads.add(TRACKED, tracked.history)
-    loads.take_gas(state.march.delivered, state.area * tracked.peak_velocity * state.swell)
+    for history in filter(None, (tracked.history, tracked.finer)):
+        loads.add(TRACKED, history)
+    loads.stopped = tracked.stopped
+    loads.take_gas(*tracked_gas(tracked, state))
     loads.not_evaluated |= tracked.missed
+    loads.notices += _pig_notices(loads, tracked, drain_rate)
     held = tracked.history.held(drain_rate)
     if held[-1] >= held.max() and held[-(held.size // 50 + 1) :].min() > 0:
         message = "The run ends while the surge is still growing, so the true surge is larger."
@@ -215,8 +242,8 @@ def loads_of(
     """From the line at the rates of `[flow]`, and at each of the options' `others`."""
     loads = Loads(state.march.delivered, options.scheduled_rate, 0.0)
     pigged = options.pigging or (options.has_pigs and not tracked)
-    _add_state(loads, state, _OWN_RATES, options, pigged)
-    fullest, fastest = (_OWN_RATES, state), state
+    _add_state(loads, state, OWN_RATES, options, pigged)
+    fullest, fastest = (OWN_RATES, state), state
     for (kind, basis, _), other in zip(options.others, others, strict=True):
         if isinstance(other, SolveError):
             if kind == START:

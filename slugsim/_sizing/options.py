@@ -59,3 +59,4 @@ class Options:
     turndown: float | None = None
     bend_angle: float = math.pi / 2
     erosion_constant: float = 100.0
+    wants_fingers: bool = False  # the case sets a key of the finger catcher

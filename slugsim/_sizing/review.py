@@ -1,6 +1,7 @@
 """How sure a line's surge is: other slugs, rates, closures and pigging intervals."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -77,7 +78,8 @@ def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
                     medians[name] = length
     rows, per_length = [], np.pi / 4 * bore**2 * units.slug_holdup[node]
     for source, median in medians.items():
-        lengths = (slugs.lognormal_length(median, spread, level) for level in slugs.LEVELS)
+        wanted = (slugs.lognormal_length(median, spread, level) for level in slugs.LEVELS)
+        lengths = (slugs.length_made(profile.march, length) for length in wanted)
         mean, rare, rarest = (Slug(length, length * per_length) for length in lengths)
         rows.append(DesignSlugs(source, mean, rare, rarest))
     return rows
@@ -104,6 +106,14 @@ def _tracked_slugs(profile: Profile, tracked: Arrivals, notices: list[Notice]) -
         notices.append(Notice("inlet_closure_governs", message))
     mean, rare, rarest = (slugs.tracked_slug(lengths, volumes, level) for level in slugs.LEVELS)
     return DesignSlugs("tracked", mean, rare, rarest, count)
+
+
+def _event_slugs(profile: Profile, tracked: Arrivals) -> Iterator[DesignSlugs]:
+    """The liquid of one cycle and of one pig, as a full bore of the outlet. They are not random."""
+    area, unknown = profile.line.sections[-1].area, Slug(math.nan, math.nan)
+    for source, volumes in (("one cycle", tracked.cycle_volumes), ("a pig", tracked.pig_volumes)):
+        if largest := max((volume for volume in volumes if volume > 0), default=0.0):
+            yield DesignSlugs(source, Slug(largest / area, largest), unknown, unknown)
 
 
 def _surge_with_slug(surges: dict[str, float], factor: float) -> float:
@@ -177,6 +187,7 @@ def review(
     design_slugs = _correlated_slugs(profile, options.slug_spread)
     if tracked and (design_slugs or tracked.passage.slugs().time.size >= slugs.FEWEST_IN_TRAIN):
         design_slugs.append(_tracked_slugs(profile, tracked, loads.notices))
+    design_slugs += _event_slugs(profile, tracked) if tracked else ()
     surges, kinds = (
         loads.surges(options.drain_rate),
         ["", *(other.kind for other in options.others)],

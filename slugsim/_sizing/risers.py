@@ -9,10 +9,12 @@ import numpy as np
 
 from slugsim._arrays import spans
 from slugsim._flow.point import GRAVITY
+from slugsim._jit import Array
 from slugsim._steady import pattern
 from slugsim._steady.line import Line, Source
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.profile import Profile
+from slugsim._steady.unit import solve_units
 
 _RISER_SLOPE = math.radians(30)
 _BUBBLE_VOID = 0.89  # of a long bubble that enters a full riser (Taitel, 1986)
@@ -31,6 +33,7 @@ class SevereSlugging(NamedTuple):
     pots_number: float = math.nan
     stable_pressure: float = math.nan
     taitel_stable: bool = True
+    dips_upstream: bool = False  # whether they could feed a cycle that the screens do not see
 
     @property
     def boe_possible(self) -> bool:
@@ -57,6 +60,15 @@ def _risers(profile: Profile) -> Iterator[list[tuple[int, int]]]:
         yield group
 
 
+def _lightens_with_gas(profile: Profile, nodes: Array) -> bool:
+    """Whether more gas lowers the drop of these pipes, as a cycle needs (Schmidt et al., 1980)."""
+    units, widths = profile.units, np.diff(profile.march.distance)[nodes - 1]
+    p = units.point[nodes]
+    more = replace(p, superficial_gas_velocity=1.05 * p.superficial_gas_velocity)
+    gradient = solve_units(more, units.selection, profile.line.given).static_gradient
+    return bool(widths @ (gradient - units.static_gradient[nodes]) < 0)
+
+
 def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging:
     """The criteria of Bøe (1981), Pots (1987) and Taitel (1986).
 
@@ -73,10 +85,10 @@ def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging
     # Volumes are lengths of the riser's bore, and the rates are those that enter it.
     p, area = units.point, np.pi / 4 * units.point.diameter[1:] ** 2
     liquid = p.superficial_liquid_velocity[foot] * area[foot - 1] / area[foot]
-    if start == foot or not liquid:
+    if not liquid:
         return SevereSlugging(*found)
-    cushion = (widths * area * (1 - holdup))[start:foot].sum() + line.upstream_volume * (start == 0)
-    cushion *= climb / (widths[rising].sum() * area[foot])
+    voids, per_volume = widths * area * (1 - holdup), climb / (widths[rising].sum() * area[foot])
+    cushion = per_volume * (voids[start:foot].sum() + line.upstream_volume * (start == 0))
     weight = p.liquid_density[foot] * GRAVITY
     gas = (
         profile.march.pressure[foot]
@@ -85,15 +97,29 @@ def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging
         / area[foot]
     )
     full = float(np.average(holdup[rising], weights=widths[rising]))
+    # Liquid that blocks a dip further up compresses all the gas behind it, whatever its pattern.
+    descents = np.any(layered[:start] & (p.inclination[1 : start + 1] < 0))
+    whole = per_volume * (voids[:foot].sum() + line.upstream_volume)
+    dips = bool(
+        descents and gas <= weight * whole * liquid and _lightens_with_gas(profile, rising + 1)
+    )
+    if start == foot:
+        return SevereSlugging(*found, dips_upstream=dips)
     stable_pressure = max(full * weight * (cushion / _BUBBLE_VOID - climb), 0.0)
     stable = bool(profile.march.pressure[top] > stable_pressure)
-    return SevereSlugging(*found, float(gas / (weight * cushion * liquid)), stable_pressure, stable)
+    return SevereSlugging(
+        *found, float(gas / (weight * cushion * liquid)), stable_pressure, stable, dips
+    )
 
 
 def severe_slugging(profile: Profile) -> SevereSlugging | None:
     """Of the tallest riser in which it is possible, or else the tallest. None without a riser."""
     found = [_screened(profile, climbs) for climbs in _risers(profile)]
-    return max(found, key=lambda riser: (riser.boe_possible, riser.climb), default=None)
+    return max(
+        found,
+        key=lambda riser: (riser.boe_possible, riser.dips_upstream, riser.climb),
+        default=None,
+    )
 
 
 class Remedies(NamedTuple):

@@ -13,6 +13,10 @@ INCH, _FOOT, _PSI = 0.0254, 0.3048, 6894.757293168
 HEADS = {"none": 0.0, "elliptical": 0.5, "hemispherical": 1.0}  # depth over radius
 INLET_MOMENTA = {"none": 1400.0, "half_pipe": 2100.0, "vane": 8000.0, "cyclone": 8000.0}
 PAD_CLEARANCE, _PAD_THICKNESS = 0.3, 0.15
+PAD_CONSTANT = 0.107  # m/s: GPSA's K for a mesh pad at 1 atm
+# Arnold and Stewart's (2008) retention times without test data: the oil's by its API gravity.
+_OIL_RETENTION = np.array([20.0, 30.0, 40.0]), np.array([600.0, 450.0, 300.0])
+WATER_RETENTION = 600.0
 _DERATING = (
     np.array([0, 150, 300, 600, 1150]) * _PSI + ATMOSPHERE,
     np.array([1, 0.9, 0.85, 0.8, 0.75]),
@@ -76,6 +80,7 @@ class Rules:
     inlet_momentum: float | None = None
     gas_outlet_momentum: float = 4500.0
     liquid_outlet_velocity: float = 1.0
+    nozzle_schedule: str = "40"
 
     @property
     def flat(self) -> bool:
@@ -116,7 +121,7 @@ class Rules:
         if self.souders_brown_constant:
             return self.souders_brown_constant
         if self.gas_rule == "axial":
-            return 0.107 * number(np.interp(pressure, *_DERATING))
+            return PAD_CONSTANT * number(np.interp(pressure, *_DERATING))
         psia = min(max(pressure / _PSI, 1.0), 5500.0)  # York's fit, in its three ranges
         if psia < 15:
             return _FOOT * (0.1821 + 0.0029 * psia + 0.046 * math.log(psia))
@@ -128,6 +133,11 @@ class Rules:
             return self.souders_brown_constant
         along = 1.25 if self.flat and self.gas_rule == "axial" else 1.0
         return self.pad_constant(pressure) * along * (1.0 if self.mist_pad else 0.5)
+
+
+def oil_retention(api_gravity: float) -> float:
+    """The default time for which a three-phase vessel holds its oil."""
+    return number(np.interp(api_gravity, *_OIL_RETENTION))
 
 
 def fall_in_gas(size: float, duty: Duty) -> tuple[float, float]:

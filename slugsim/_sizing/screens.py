@@ -1,7 +1,7 @@
 """Quick checks: force on bends, erosion, severe slugging, and what they say of the surge."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,9 @@ from slugsim._errors import Notice
 from slugsim._flow.point import Point
 from slugsim._jit import Array
 from slugsim._sizing.arrivals import Arrivals
-from slugsim._sizing.options import Options
+from slugsim._sizing.options import SCHEDULED, Options
 from slugsim._sizing.risers import SevereSlugging, severe_slugging
+from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 from slugsim._steady import pattern
 from slugsim._steady.profile import Profile
 
@@ -27,6 +28,7 @@ class BendForce(NamedTuple):
     diameter: float
     bend_angle: float
     frequency: float = math.nan
+    source: str = "steady"  # or "tracked"
 
     @property
     def force(self) -> float:
@@ -59,23 +61,48 @@ class Screens(NamedTuple):
     slug_force: BendForce | None
     erosion: Erosion
     severe_slugging: SevereSlugging | None
+    riser_profile: Profile  # the line at the rates for which that is given
     notices: list[Notice]
     not_evaluated: dict[str, str]
 
 
-def _slug_force(profile: Profile, angle: float, tracked: Arrivals | None) -> BendForce | None:
-    """Where steady slugs hit hardest, or at the outlet if its `tracked` slugs are faster."""
+class Operating(NamedTuple):
+    """The steady line at one of the case's rates."""
+
+    kind: str  # of the options' others; the rates of `[flow]` count as scheduled
+    basis: str
+    profile: Profile
+
+
+def steady_force(profile: Profile, angle: float) -> BendForce | None:
+    """Where steady slugs hit hardest."""
     units, p = profile.units, profile.units.point
     if not units.slugging.any():
         return None
     density = p.gas_density + units.slug_holdup * p.density_difference
     forces = density * (p.mixture_velocity * p.diameter) ** 2
     k = int(np.argmax(np.where(units.slugging, forces, 0)))
-    velocity, frequency = max(
-        (p.mixture_velocity[k], units.columns().frequency[k]),
-        (tracked.fastest_slug, tracked.frequency) if tracked else (0.0, 0.0),
-    )
-    return BendForce(density[k], velocity, p.diameter[k], angle, frequency)
+    frequency = units.columns().frequency[k]
+    return BendForce(density[k], p.mixture_velocity[k], p.diameter[k], angle, frequency)
+
+
+def tracked_force(tracked: Arrivals, diameter: float, angle: float) -> BendForce:
+    """The peak of the run's own flow, on a bend at the outlet."""
+    velocity = tracked.impact_velocity
+    density = tracked.momentum_flux / velocity**2 if velocity else 0.0
+    return BendForce(density, velocity, diameter, angle, tracked.frequency, "tracked")
+
+
+def _slug_force(
+    states: Sequence[Operating], angle: float, tracked: Arrivals | None
+) -> BendForce | None:
+    """The hardest of the steady slugs and of the run. A run's slugs give their own frequency."""
+    found = list(filter(None, (steady_force(state.profile, angle) for state in states)))
+    if tracked and (found or tracked.frequency or tracked.cycles or tracked.pig_volumes):
+        if tracked.passage.slugs().time.size >= FEWEST_IN_TRAIN:
+            found = [force._replace(frequency=tracked.frequency) for force in found]
+        found.append(tracked_force(tracked, states[0].profile.line.sections[-1].diameter, angle))
+    return max(found, key=lambda force: force.force, default=None)
 
 
 def erosional_velocity(p: Point, constant: Any) -> Array:
@@ -118,12 +145,62 @@ def _water_pools(profile: Profile, options: Options) -> Iterator[Notice]:
         yield Notice("water_pools", message)
 
 
-def screen(
-    profile: Profile, options: Options, tracked: Arrivals | None, slowest: Profile | None = None
-) -> Screens:
-    """`slowest` is the line at its lowest rates, where those are not the profile's."""
-    erosion, severe = _erosion(profile, options.erosion_constant), severe_slugging(profile)
-    force, notices = _slug_force(profile, options.bend_angle, tracked), []
+def _caveats(states: Sequence[Operating], options: Options) -> Iterator[Notice]:
+    """Each warning that a state adds to those before it, with the rates that it is for."""
+    first = states[0].profile
+    yield from (pools := list(_water_pools(first, options)))
+    said = {notice.code for notice in (*first.notices, *first.margins.notices(), *pools)}
+    for kind, basis, profile in states[1:]:
+        own = [*profile.notices, *_water_pools(profile, options)]
+        # The margins already look at a turndown's rates, so only a schedule needs its own.
+        own += profile.margins.notices() if kind == SCHEDULED else ()
+        for code, message in own:
+            if code not in said:
+                yield Notice(code, f"At {basis}: {message}")
+        said |= {notice.code for notice in own}
+
+
+def _risk(riser: SevereSlugging) -> tuple[bool, bool, float]:
+    return riser.boe_possible, riser.dips_upstream, -np.fmin(riser.pots_number, math.inf)
+
+
+def _riser_findings(
+    risers: Sequence[tuple[Operating, SevereSlugging]],
+    tracked: Arrivals | None,
+    left: dict[str, str],
+) -> Iterator[Notice]:
+    """What the screens say of the worst state. One that no run has judged is `left` out."""
+    for state, riser in risers:
+        judged, where = bool(tracked) and state.kind == SCHEDULED, f"at {state.basis}"
+        if riser.boe_possible:
+            message = (
+                f"Bøe's criterion says that severe slugging is possible in the riser, {where}."
+            )
+        elif riser.dips_upstream and not judged:
+            message = (
+                f"Severe slugging is not ruled out {where}. The riser passes Bøe's criterion, but "
+                "the gas behind the dips further up the line could feed a cycle."
+            )
+        else:
+            continue
+        if not judged:
+            name = "severe slugging" if state.kind == SCHEDULED else "severe slugging at turndown"
+            left[name] = f"It is possible {where}. Use `slugsim run` at those rates."
+        if not (judged and tracked and tracked.cycles):
+            yield Notice("severe_slugging", message + " The run did not show it." * judged)
+        return
+
+
+def screen(states: Sequence[Operating], options: Options, tracked: Arrivals | None) -> Screens:
+    """The first state is that of `[flow]`. Each screen gives its worst over the schedule."""
+    passed = [state for state in states if state.kind == SCHEDULED]
+    erosion = max(
+        (_erosion(s.profile, options.erosion_constant) for s in states), key=lambda e: e.ratio
+    )
+    force, notices = (
+        _slug_force(passed, options.bend_angle, tracked),
+        list(_caveats(states, options)),
+    )
     if erosion.ratio > 1:
         message = f"The velocity is {erosion.ratio:.2f} times the erosional limit of API RP 14E."
         notices.append(Notice("erosional_velocity", message))
@@ -132,26 +209,15 @@ def screen(
             "Tracked slugs exceed the erosional limit of API RP 14E, though steady flow does not."
         )
         notices.append(Notice("erosional_velocity", message))
-    left = {}
-    if severe and severe.boe_possible and not (tracked and tracked.cycles):
-        message = "Bøe's criterion says that severe slugging is possible in the riser."
-        notices.append(
-            Notice("severe_slugging", message + " The run did not show it." * bool(tracked))
+    risers = [(state, riser) for state in states if (riser := severe_slugging(state.profile))]
+    risers.sort(key=lambda pair: _risk(pair[1]), reverse=True)
+    own, left = [pair for pair in risers if pair[0].kind == SCHEDULED], dict[str, str]()
+    notices += _riser_findings(own, tracked, left)
+    if not (left or any(riser.boe_possible for _, riser in own)):
+        notices += _riser_findings(
+            [pair for pair in risers if pair[0].kind != SCHEDULED], tracked, left
         )
-        if not tracked:
-            left["severe slugging"] = "It is possible in the riser. Use `slugsim run`."
-    elif (
-        slowest
-        and not (severe and severe.boe_possible)
-        and (low := severe_slugging(slowest))
-        and low.boe_possible
-    ):
-        message = "Bøe's criterion says that severe slugging is possible at the lowest rates."
-        notices.append(Notice("severe_slugging", message))
-        left["severe slugging at turndown"] = (
-            "It is possible there. Use `slugsim run` at those rates."
-        )
-    if not tracked and _has_dips(profile):
+    if not tracked and any(_has_dips(state.profile) for state in passed):
         left["terrain slugging"] = "Liquid gathers in the line's dips. Use `slugsim run`."
-    notices += _water_pools(slowest or profile, options)
-    return Screens(force, erosion, severe, notices, left)
+    state, riser = own[0] if own else (states[0], None)
+    return Screens(force, erosion, riser, state.profile, notices, left)

@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slugsim._jit import Array
+from slugsim._jit import Array, kernel
+from slugsim._steady.march import March
 
 # Each design slug and its probability of not being exceeded; None is the mean.
 LEVELS = {"mean": None, "1_in_100": 0.99, "1_in_1000": 0.999}
 _NORMAL = {0.99: 2.3263478740408408, 0.999: 3.090232306167813}
+# The length that a slug loses for each metre outside slug flow. Its tail moves at 1.2 vm, and with
+# no layer to pick up its front moves at vm.
+_SHEDDING = 1 - 1 / 1.2
 FEWEST_FOR_MEAN = 10
 FEWEST_IN_TRAIN = 30  # fewer, in a line with no steady slugs, belong to a pig or a ramp
 
@@ -36,6 +40,27 @@ def lognormal_length(median: float, spread: float, level: str) -> float:
     """A design length, with the correlation as the median (Brill et al., 1981)."""
     share = LEVELS[level]
     return median * math.exp(0.5 * spread**2 if share is None else spread * _NORMAL[share])
+
+
+@kernel
+def _longest_made(distance: Array, wanted: Array) -> float:
+    """A slug grows by at most the distance that it goes in slug flow, up to the local `wanted`."""
+    length = longest = 0.0
+    for k in range(1, distance.size):
+        run = distance[k] - distance[k - 1]
+        if wanted[k] > 0:
+            length = max(length, min(length + run, wanted[k]))
+        else:
+            length = max(length - _SHEDDING * run, 0.0)
+        longest = max(longest, length)
+    return longest
+
+
+def length_made(march: March, wanted: float) -> float:
+    """As much of a design length as the line's stretches of slug flow can make."""
+    if march.line.uniform:
+        return min(wanted, march.line.route.length)
+    return _longest_made(march.distance, march.slug_lengths * (wanted / march.longest_slug))
 
 
 def slugs_needed(level: str) -> int:

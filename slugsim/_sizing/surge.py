@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slugsim._errors import InputError
+from slugsim._errors import InputError, Notice
 from slugsim._jit import Array
 from slugsim._many import largest
 
@@ -52,11 +52,14 @@ class History:
     time: Array
     volume: Array
     stock_tank: bool = False  # the volumes are at standard conditions
+    net: Array | None = None  # the volumes with backflow taken off, if there is any
 
     @classmethod
     def of(cls, time: Array, cumulative: Array) -> "History":
         """Backflow comes from the pipe and not from the vessel, so it counts as no flow."""
-        return cls(time - time[0], np.r_[0.0, np.maximum(np.diff(cumulative), 0).cumsum()])
+        steps = np.diff(cumulative)
+        net = cumulative - cumulative[0] if steps.min() < 0 else None
+        return cls(time - time[0], np.r_[0.0, np.maximum(steps, 0).cumsum()], net=net)
 
     @classmethod
     def of_kind(cls, time: Array, liquid: Array, kind: str) -> "History":
@@ -66,13 +69,34 @@ class History:
         if not (np.isfinite(time + liquid).all() and np.all(np.diff(time) >= 0) and np.ptp(time)):
             raise InputError("A history's times must rise, and no value may be missing.")
         if kind == "volume rate":
-            rate = np.maximum(liquid, 0)
-            liquid = np.r_[0.0, np.cumsum(0.5 * (rate[1:] + rate[:-1]) * np.diff(time))]
-        elif np.minimum(np.diff(liquid), 0).sum() < -0.5 * np.maximum(np.diff(liquid), 0).sum():
+            forward, net = (
+                np.r_[0.0, np.cumsum(0.5 * (rate[1:] + rate[:-1]) * np.diff(time))]
+                for rate in (np.maximum(liquid, 0), liquid)
+            )
+            return cls(time - time[0], forward, net=net if liquid.min() < 0 else None)
+        if np.minimum(np.diff(liquid), 0).sum() < -0.5 * np.maximum(np.diff(liquid), 0).sum():
             raise InputError(
                 "The volume falls about as much as it rises. Give a cumulative volume."
             )
         return cls.of(time, liquid)
+
+    def scaled(self, factor: float) -> "History":
+        """With its volumes brought to the vessel's conditions."""
+        net = None if self.net is None else factor * self.net
+        return History(self.time, factor * self.volume, net=net)
+
+    def backflow_notices(self, drain_rate: float) -> list[Notice]:
+        """Both surges, where it matters whether backflow is counted."""
+        if self.net is None:
+            return []
+        surge, counted = self.surge(drain_rate), History(self.time, self.net).surge(drain_rate)
+        message = (
+            f"The history has {self.volume[-1] - self.net[-1]:.3g} m³ of backflow. It is taken as "
+            "no flow, since liquid does not run back out of a vessel, and that gives a surge of "
+            f"{surge:.3g} m³ at a drain of {3600 * drain_rate:.3g} m³/h. With the backflow "
+            f"counted, as OLGA counts it, the surge is {counted:.3g} m³."
+        )
+        return [Notice("history_backflow", message)] * (counted < 0.99 * surge)
 
     @property
     def mean_rate(self) -> float:
@@ -116,7 +140,7 @@ def check_drain(drain_rate: float, mean_rate: float, key: str = "drain_rate") ->
     """Refuse a drain that cannot keep up."""
     if drain_rate < mean_rate * (1 - 1e-9):
         raise InputError(
-            f"{key}: {drain_rate * 3600:.4g} m^3/h is below the mean inflow of "
-            f"{mean_rate * 3600:.4g} m^3/h, so the level would rise without end and no vessel is "
+            f"{key}: {drain_rate * 3600:.4g} m³/h is below the mean inflow of "
+            f"{mean_rate * 3600:.4g} m³/h, so the level would rise without end and no vessel is "
             "large enough. Give a drain above the mean inflow."
         )

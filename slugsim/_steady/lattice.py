@@ -38,6 +38,7 @@ NODE = np.dtype(
             "ambient",
             "joining",  # the share of its mass that joins at its start at another temperature
             "joining_temperature",
+            "slug",  # the longest mean slug in that pipe, fully grown
         )
     ]
 )
@@ -146,6 +147,7 @@ def _pressures(
     for n in range(line["last"], line["first"], -1):
         node, start = nodes[n], nodes[n - 1]["distance"]
         left = length = node["distance"] - start
+        node["slug"] = 0.0
         warming = (node["temperature"] - node["entering"]) / length
         while left > 0 and outcome == DONE:
             trial, span, a, b, slope = level, 0.0, 0.0, 0.0, 0.0
@@ -178,7 +180,7 @@ def _pressures(
                 line["liquid"] += span * node["area"] * _read(rows, state, HOLDUP, a, b)
                 line["no_slip"] += span * node["area"] * _read(rows, state, NO_SLIP, a, b)
                 slug = _slug_length(rows, state, a, b)
-                line["longest"] = max(line["longest"], slug)
+                line["longest"], node["slug"] = max(line["longest"], slug), max(node["slug"], slug)
                 if slug * node["area"] > line["largest"]:
                     line["largest"], line["slug_zone"] = slug * node["area"], node["zone"]
         nodes[n - 1]["pressure"] = pressure

@@ -45,6 +45,7 @@ class March:
     distance: Array
     pressure: Array
     temperature: Array
+    slug_lengths: Array  # the fully grown mean slug in the pipe that ends at each node, or 0
     lowest_pressure: float
     highest_pressure: float
     liquid_inventory: float
@@ -248,7 +249,8 @@ class _Batch:
 
     def results(self) -> list[March | SolveError]:
         """Of each line."""
-        x, p, t = (self.nodes[name].copy() for name in ("distance", "pressure", "temperature"))
+        names = "distance", "pressure", "temperature", "slug"
+        x, p, t, slugs = (self.nodes[name].copy() for name in names)
         own, found = self.lines, list[March | SolveError]()
         columns = [own[name] for name in ("first", "last", "outcome", "where", "fault")]
         columns += [extreme.reduceat(p, own["first"]) for extreme in (np.minimum, np.maximum)]
@@ -258,7 +260,7 @@ class _Batch:
             self.solver.lines, *(column.tolist() for column in columns), strict=True
         ):
             part = slice(first, last + 1)
-            march = March(line, x[part], p[part], t[part], *totals)
+            march = March(line, x[part], p[part], t[part], slugs[part], *totals)
             error = _outside_limits(march)
             if error is None and outcome != lattice.DONE:
                 reason = _reason(outcome, fault)
@@ -296,7 +298,8 @@ def _reason(outcome: int, fault: float) -> str:
     if outcome == lattice.LOWER or (outcome == lattice.SONIC and fault < -40):
         return (
             "The pressure would fall below zero upstream: the descent gains more head than the "
-            "outlet holds back. Raise the outlet pressure."
+            "outlet holds back. The line would be in slack flow, which is not modelled. Raise the "
+            "outlet pressure."
         )
     if outcome == lattice.HIGHER:
         return "The pressure would pass 3000 times the outlet's. Check the diameter and the rates."

@@ -9,10 +9,13 @@ import numpy as np
 from slugsim._closures.auto import field_share
 from slugsim._closures.selection import length_at, measured
 from slugsim._errors import Notice, SolveError
+from slugsim._fluids.table import BOILING_RATIO
+from slugsim._steady import pattern
 from slugsim._steady.choke import throat
 from slugsim._steady.line import Line, Lines, Stream, only_places
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.margins import Margins, margins_of
+from slugsim._steady.slack import slack_flow
 from slugsim._steady.unit import Columns, Units, solve_units
 
 _FREEZING = 273.15
@@ -95,7 +98,29 @@ class Profile:
     @property
     def notices(self) -> list[Notice]:
         """The caveats of the closures and the fluid along the line."""
-        return [*(notice for notice, _ in self.units.flags()), *line_caveats(self.march)]
+        march, units = self.march, self.units
+        flags = (notice for notice, _ in units.flags())
+        return [*flags, *line_caveats(march), *slack_flow(march, units), *self._phase_changes()]
+
+    def _phase_changes(self) -> Iterator[Notice]:
+        """Where all of a fluid turns from liquid to gas, or back, from one node to the next."""
+        p, kind = self.units.point, self.units.pattern
+        density = np.where(kind == pattern.LIQUID, p.liquid_density, p.gas_density)
+        single = np.isin(kind, (pattern.LIQUID, pattern.GAS))
+        for k in np.flatnonzero(single[1:] & single[:-1] & (kind[1:] != kind[:-1]))[:1]:
+            place, pair = f"{self.march.distance[k]:.4g} m", density[k : k + 2]
+            if pair.max() > BOILING_RATIO * pair.min():
+                message = (
+                    f"The whole fluid boils or condenses at {place}. It would really be in two "
+                    "phases along a stretch, whose holdup, pressure drop and surge are left out."
+                )
+                yield Notice("phase_change", message)
+            else:
+                message = (
+                    f"The fluid is one dense phase, which counts as liquid on one side of {place} "
+                    "and as gas on the other. The liquid inventory only reflects that name."
+                )
+                yield Notice("dense_phase", message)
 
 
 def solve_line(line: Line) -> Profile:

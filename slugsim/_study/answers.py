@@ -92,8 +92,7 @@ def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
     failed, runs, notices = np.flatnonzero(table["status"] != "ok"), table["status"].size, []
     if failed.size:
         message = (
-            f"{failed.size} of {runs} runs failed and have no results, which may bias what "
-            f"the rest "
+            f"{failed.size} of {runs} runs failed and have no vessel, which may bias what the rest "
             f"say. The first, run {failed[0]}: {table['reason'][failed[0]]}"
         )
         notices.append(Notice("runs_failed", message))

@@ -10,24 +10,34 @@ import numpy as np
 
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, SolveError
+from slugsim._jobs.grid_check import check_grid
 from slugsim._jobs.planning import plan_of
 from slugsim._jobs.simulate import NO_SLUGS
-from slugsim._jobs.sizing import arrivals_of, line_loads, screened
+from slugsim._jobs.sizing import arrivals_of, line_states, screened
 from slugsim._many import column, each
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
 from slugsim._sizing import design
 from slugsim._sizing.layout import Needs
-from slugsim._sizing.loads import Loads
+from slugsim._sizing.loads import Loads, loads_of
 from slugsim._sizing.options import Options
 from slugsim._steady.march import March
 from slugsim._steady.profile import solve_line
 from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
+from slugsim._tracking.checks import notices_of
 from slugsim._tracking.run import engine_for, track
 
 NEEDS = "needs"  # a column that is not shown: what each run asks of a vessel
+# The columns that do not depend on `[sizing]`, which a run keeps if only its sizing fails.
+HYDRAULICS = (
+    *("inlet_pressure", "pressure_drop", "liquid_inventory", "mean_holdup", "slug_flow", "pattern"),
+    *("translational_velocity", "slug_length", "frequency", "outlet_pressure", "mass_rate"),
+    *("outlet_temperature", "standard_oil_rate", "standard_gas_rate", "tracked_frequency"),
+    *("tracked_slug_length", "mean_pressure_drop", "pressure_swing", "liquid_balance_error"),
+    "gas_balance_error",
+)
 Row = dict[str, Any]  # by the columns of `Runs`; one that is left out is empty
 Batch = tuple[Setup, list[Settings]]
 
@@ -41,6 +51,11 @@ def failure(error: Exception, case: Setup) -> Row:
         else f"{type(error).__name__}: {error}"
     )
     return {"name": case.model.name, "status": "failed", "reason": reason}
+
+
+def is_of_sizing(reason: str) -> bool:
+    """Whether a run failed over a key of `[sizing]`, so that its line may still have a solution."""
+    return "sizing" in reason
 
 
 def codes(notices: Iterable[Notice], more: frozenset[str] = frozenset()) -> str:
@@ -140,11 +155,20 @@ def _tracked_row(case: Setup) -> Row:
     profile = solve_line(case.line)
     plan = plan_of(case, profile)
     tracked = track(plan, [plan.line.route.length]) if plan else None
-    arrivals = arrivals_of(tracked) if tracked else None
     options = case.sizing_for(profile.march)[0]
-    states, loads = line_loads(profile, options, arrivals)
-    screened(plan.reference if plan else profile, states[1:], loads, options, arrivals)
-    notices = [*case.notices, *profile.notices, *(tracked.notices if tracked else [NO_SLUGS])]
+    states, arrivals, notices = (
+        line_states(profile, options),
+        None,
+        [*case.notices, *profile.notices],
+    )
+    if tracked:
+        check = check_grid(tracked, states, options)
+        arrivals = arrivals_of(tracked, check.finer)
+        notices += [*notices_of(tracked), *check.notices]
+    else:
+        notices.append(NO_SLUGS)
+    loads = loads_of(states[0], states[1:], options, arrivals)
+    screened(profile, states[1:], loads, options, arrivals)
     row = sized_row(case, profile.march, profile.columns().at(-1), loads, options, notices)
     if tracked and arrivals:
         lengths = arrivals.passage.slugs().slug_length
@@ -167,6 +191,10 @@ def tracked_rows(batch: Batch) -> Part:
             row = _tracked_row(base.with_values(values))
         except Exception as error:
             row = failure(error, base)
+            if is_of_sizing(row["reason"]):
+                with suppress(Exception):
+                    found = _tracked_row(base.with_values(values | {"sizing": None}))
+                    row |= {name: found[name] for name in HYDRAULICS if name in found}
         rows.append(((run,), row | {"seed": values["tracking.seed"]}))
     return part_of(rows, len(rows), True, rates_a_vessel(base, batch[1][0]))
 
@@ -176,7 +204,8 @@ def warm_up(case: Setup) -> None:
     with suppress(Exception):
         profile = solve_line((case := case.with_boundaries()).line)
         options = case.sizing_for(profile.march)[0]
-        loads = line_loads(profile, options, None)[1]
+        state, *others = line_states(profile, options)
+        loads = loads_of(state, others, options)
         sized_row(case, profile.march, profile.columns().at(-1), loads, options, [])
         if plan := plan_of(case, profile):
             engine_for(plan, [])

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import shutil
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -16,6 +15,7 @@ import numpy as np
 
 from slugsim._aside import may_fork
 from slugsim._errors import InputError, SolveError
+from slugsim._io.locks import locked
 from slugsim._io.output import replacing
 from slugsim._jit import Array, core_count
 from slugsim._version import __version__
@@ -24,6 +24,7 @@ Part = dict[str, Array]
 Work = Callable[[Any], Part]
 Tasks = Iterator[tuple[int, Any]]
 _PROGRESS = ".slugsim-progress"
+_LOCK_SECONDS = 3  # the workers of a killed study may hold its lock for a second more
 _CONNECT_SECONDS, _WORKER_SECONDS = 3, 30
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -36,25 +37,9 @@ def has_finished_runs(folder: Path) -> bool:
 class Journal:
     """The finished parts of a study: each in a file of its own, or in memory without a folder."""
 
-    def __init__(self, folder: Path | None, fingerprint: str, restart: bool) -> None:
+    def __init__(self, folder: Path | None) -> None:
         self._memory: dict[int, Part] = {}
-        self._folder = folder and folder / _PROGRESS
-        if folder is None or self._folder is None:
-            return
-        if folder.exists() and not folder.is_dir():
-            raise InputError(
-                f"{folder} is a file, and results need a folder. Choose another with -o."
-            )
-        mark = self._folder / "fingerprint"
-        if mark.exists() and mark.read_text() != fingerprint and not restart:
-            raise InputError(
-                f"{folder} holds a study of a different case, or from another version of slugsim. "
-                "Choose another folder with -o, or replace it with --restart."
-            )
-        if restart or not mark.exists():
-            shutil.rmtree(self._folder, ignore_errors=True)
-        with replacing(mark) as partial:
-            partial.write_text(fingerprint)
+        self._folder = folder
 
     def __contains__(self, index: int) -> bool:
         return (self._folder / f"{index}.npz").exists() if self._folder else index in self._memory
@@ -63,7 +48,10 @@ class Journal:
         if self._folder is None:
             self._memory[index] = part
             return
-        with replacing(self._folder / f"{index}.npz") as partial, partial.open("wb") as stream:
+        with (
+            replacing(self._folder / f"{index}.npz", False) as partial,
+            partial.open("wb") as stream,
+        ):
             np.savez(stream, **part)  # type: ignore[arg-type]
             stream.flush()
             os.fsync(stream.fileno())
@@ -78,6 +66,34 @@ class Journal:
         """Drop the parts, once the results hold them."""
         for path in self._folder.glob("*.npz") if self._folder else ():
             path.unlink()
+
+
+@contextmanager
+def journal_in(folder: Path | None, fingerprint: str, restart: bool) -> Iterator[Journal]:
+    """The journal of a study, which has its folder to itself until the block ends."""
+    if folder is None:
+        yield Journal(None)
+        return
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and results need a folder. Choose another with -o.")
+    (own := folder / _PROGRESS).mkdir(parents=True, exist_ok=True)
+    with locked(own / "lock", _LOCK_SECONDS) as free:
+        if not free:
+            raise InputError(
+                f"Another study is running in {folder}. Stop it or wait for it, or choose another "
+                "folder with -o."
+            )
+        journal, mark = Journal(own), own / "fingerprint"
+        if mark.exists() and mark.read_text() != fingerprint and not restart:
+            raise InputError(
+                f"{folder} holds a study of a different case, or from another version of slugsim. "
+                "Choose another folder with -o, or replace it with --restart."
+            )
+        if restart or not mark.exists():
+            journal.clear()
+        with replacing(mark) as partial:
+            partial.write_text(fingerprint)
+        yield journal
 
 
 def _checked(work: Work, version: str, index: int, task: Any) -> tuple[int, Part]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim._case.setup import Setup
 from slugsim._errors import Notice, SolveError
+from slugsim._jit import Array
 from slugsim._jobs.sizing import screened
 from slugsim._many import Runs, apart, gathered, together
 from slugsim._sizing.loads import State, loads_of, solve_states, states_of
@@ -19,9 +20,17 @@ from slugsim._steady.line import Line
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.margins import near_flags
 from slugsim._steady.profile import ends_of, line_caveats, profile_of
-from slugsim._steady.unit import Columns
+from slugsim._steady.unit import Columns, Units
 from slugsim._study.axes import Axis
-from slugsim._study.rows import Row, failure, part_of, rates_a_vessel, sized_row
+from slugsim._study.rows import (
+    HYDRAULICS,
+    Row,
+    failure,
+    is_of_sizing,
+    part_of,
+    rates_a_vessel,
+    sized_row,
+)
 from slugsim._study.runner import Part
 
 _T = TypeVar("_T")
@@ -56,7 +65,24 @@ def _solved(
 ) -> list[_Solved]:
     lines = [line for own in others for line in own]
     elsewhere, ends = iter(solve_states(lines) if lines else ()), ends_of(marches, [0, -1])
-    flags = [*ends.flags(), *near_flags(ends, np.repeat([m.line.given for m in marches], 2))]
+    rest = [tuple(next(elsewhere) for _ in own) for own in others]
+    said = _codes(marches, ends, np.array(erosion), True)
+    # The other rates of a run add their warnings to its own.
+    more = [(k, s.march) for k, own in enumerate(rest) for s in own if isinstance(s, State)]
+    if more:
+        runs, solved = map(list, zip(*more, strict=True))
+        found = _codes(solved, ends_of(solved, [0, -1]), np.array(erosion)[runs], False)
+        for k, codes in zip(runs, found, strict=True):
+            said[k] |= codes
+    flows = map(Columns, *(column[1::2].tolist() for column in ends.columns()))
+    states = (state[1:] for state in states_of(marches, ends.point[1::2]))
+    return list(map(_Solved, states, flows, rest, said))
+
+
+def _codes(marches: list[March], ends: Units, erosion: Array, near: bool) -> list[frozenset[str]]:
+    """The warnings at the two ends of each line. `near` adds those of nearby rates."""
+    flags = ends.flags()
+    flags += near_flags(ends, np.repeat([m.line.given for m in marches], 2)) if near else ()
     limits = erosional_velocity(ends.point, np.repeat(erosion, 2))
     flags.append((Notice("erosional_velocity", ""), ends.point.mixture_velocity > limits))
     either = np.array([mask.reshape(-1, 2).any(axis=1) for _, mask in flags])
@@ -65,11 +91,7 @@ def _solved(
         own: frozenset(notice.code for (notice, _), up in zip(flags, own, strict=True) if up)
         for own in set(raised)
     }
-    flows = map(Columns, *(column[1::2].tolist() for column in ends.columns()))
-    rest = (tuple(next(elsewhere) for _ in own) for own in others)
-    states = (state[1:] for state in states_of(marches, ends.point[1::2]))
-    said = map(_with_caveats, (codes[own] for own in raised), marches)
-    return list(map(_Solved, states, flows, rest, said))
+    return list(map(_with_caveats, (codes[own] for own in raised), marches))
 
 
 def _with_caveats(codes: frozenset[str], march: March) -> frozenset[str]:
@@ -145,9 +167,12 @@ class _Work:
 
     def row(self, runs: Runs) -> Row:
         case, (options, said) = self.case(runs), self.options(runs)
-        ends_speak = case.line.uniform and not (
-            options.liquids and case.line.route.inclination[0] > 0
+        # Water may pool in a climb, and a descent with no gas may run slack.
+        slope = case.line.route.inclination[0]
+        ends_speak = (
+            case.line.uniform and not (options.liquids and slope > 0) and not case.schedule[1:]
         )
+        ends_speak = ends_speak and not (slope < 0 and self.march(runs).mean_holdup > 1 - 1e-9)
         if runs[1:] and not ends_speak:
             raise NotImplementedError  # `together` then takes them one at a time
         flow, outlet, others, codes = gathered([self.solved[run] for run in runs])
@@ -201,4 +226,15 @@ def _among(groups: Iterable[Iterable[int]], left: dict[int, Any]) -> list[Runs]:
 def steady_rows(batch: Batch) -> Part:
     """Steady runs with their sizing."""
     rated = rates_a_vessel(batch.base, [axis.key for axis in batch.axes])
-    return part_of(_Work(batch).finish(), batch.runs, False, rated)
+    part = part_of(_Work(batch).finish(), batch.runs, False, rated)
+    unsized = [k for k in np.flatnonzero(part["status"] != "ok") if is_of_sizing(part["reason"][k])]
+    if unsized:
+        axes = [
+            axis.at(np.array(unsized)) for axis in batch.axes if not axis.key.startswith("sizing")
+        ]
+        again = Batch(batch.base.with_values({"sizing": None}), axes, len(unsized))
+        found = part_of(_Work(again).finish(), again.runs, False, False)
+        for name in found.keys() & HYDRAULICS:
+            part[name] = part[name].astype(np.result_type(part[name], found[name]))
+            part[name][unsized] = found[name]
+    return part

@@ -1,7 +1,7 @@
 """Parametric and uncertainty studies."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
@@ -139,6 +139,15 @@ def _design(setup: Setup, saved: bool) -> Design:
     return found[0]
 
 
+def _gathered(setup: Setup, design: Design, finished: Iterable[runner.Part]) -> Study:
+    parts = [{name: _as_objects(c) for name, c in part.items()} for part in finished]
+    results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    needs, (inputs, kinds) = results.pop(rows.NEEDS), design.columns()
+    table = Runs(inputs | {n: column for n, column in results.items() if n not in inputs}, kinds)
+    notices = ranked([*design.notices, *run_notices(results, design.notices)])
+    return Study(setup.understood(), table, summarise(design, results, needs), notices)
+
+
 def sweep(
     case: CaseLike,
     folder: str | os.PathLike[str] | None = None,
@@ -175,28 +184,25 @@ def sweep(
         axes = [axis.at(part) for axis in design.axes if not axis.is_label]
         return steady_batch.Batch(design.case, axes, part.stop - part.start)
 
-    with runner.connected(scheduler) as client:
-        journal = runner.Journal(
+    work = rows.tracked_rows if design.tracked else steady_batch.steady_rows
+    prepare = (
+        partial(rows.warm_up, design.case)
+        if design.tracked
+        else partial(_load_writers, bool(folder))
+    )
+    with (
+        runner.connected(scheduler) as client,
+        runner.journal_in(
             Path(folder) if folder else None, design.fingerprint("sweep"), restart
-        )
-        work = rows.tracked_rows if design.tracked else steady_batch.steady_rows
-        prepare = (
-            partial(rows.warm_up, design.case)
-            if design.tracked
-            else partial(_load_writers, bool(folder))
-        )
+        ) as journal,
+    ):
         runner.complete(
             journal, count, work, task, workers, client, progress, prepare, not design.tracked
         )
-    parts = [{name: _as_objects(c) for name, c in journal[k].items()} for k in range(count)]
-    results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    needs, (inputs, kinds) = results.pop(rows.NEEDS), design.columns()
-    table = Runs(inputs | {n: column for n, column in results.items() if n not in inputs}, kinds)
-    notices = ranked([*design.notices, *run_notices(results, design.notices)])
-    study = Study(setup.understood(), table, summarise(design, results, needs), notices)
-    if folder:
-        study.save(folder, units=units)
-        journal.clear()
+        study = _gathered(setup, design, map(journal.__getitem__, range(count)))
+        if folder:
+            study.save(folder, units=units)
+            journal.clear()
     announce(study.warnings)
     return study
 

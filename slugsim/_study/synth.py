@@ -25,6 +25,7 @@ from slugsim._study.answers import run_notices
 from slugsim._study.design import Design, Settings, design_of
 from slugsim._study.runner import Journal, Part
 from slugsim._study.study import netcdf_name, variable
+from slugsim._tracking.checks import notices_of
 from slugsim._tracking.plan import Plan
 from slugsim._tracking.run import track
 
@@ -62,7 +63,7 @@ def record(case: Setup, rate: float) -> Part:
     slugs = stored(sensing.slug_table(traces))
     part: dict[str, object] = {
         "status": "ok",
-        "warnings": rows.codes([*case.notices, *profile.notices, *tracked.notices]),
+        "warnings": rows.codes([*case.notices, *profile.notices, *notices_of(tracked)]),
         "regime": next((t for t in traces if t.device.reads_holdup), traces[0]).regime,
         "sensor_regime": [trace.regime for trace in traces],
         "position": positions,
@@ -250,8 +251,10 @@ def synth(
         if not (s.rate or s.preset)
     ]
     rate = (unset or [devices[0].rate])[0]
-    with runner.connected(scheduler) as client:
-        journal = Journal(Path(folder), design.fingerprint("synth"), restart)
+    with (
+        runner.connected(scheduler) as client,
+        runner.journal_in(Path(folder), design.fingerprint("synth"), restart) as journal,
+    ):
 
         def task(run: int) -> tuple[Setup, Settings, float]:
             return design.case, design.settings(run) | fixed, rate
@@ -266,8 +269,8 @@ def synth(
             progress,
             lambda: rows.warm_up(design.case),
         )
-    with output.result_folder(Path(folder)) as stage:
-        runs = _write(stage, design, journal, duration, devices, csv)
-    journal.clear()
+        with output.result_folder(Path(folder)) as stage:
+            runs = _write(stage, design, journal, duration, devices, csv)
+        journal.clear()
     announce([*design.notices, *run_notices(stored(runs), design.notices)])
     return netcdf.open_dataset(Path(folder) / "dataset.nc")

@@ -17,3 +17,6 @@ class Options:
     inlet_spread: float = 0.5
     time_step: float | None = None
     section_length: float | None = None
+    grid_check: bool = True
+    gas_peak_time: float | None = None
+    load_peak_time: float | None = None

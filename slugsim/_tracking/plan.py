@@ -16,7 +16,7 @@ from slugsim._steady import models
 from slugsim._steady.line import Line
 from slugsim._steady.march import March, march_lines
 from slugsim._steady.profile import Profile, profile_of
-from slugsim._steady.schedule import SHUT, Moment, Pig
+from slugsim._steady.schedule import OUTLET, SHUT, TIME, Moment, Pig, table_of
 from slugsim._tracking.grid import cells
 from slugsim._tracking.options import Options
 from slugsim._tracking.train.inlet import Inlet, inlet_of
@@ -30,6 +30,8 @@ _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
 _LONG_TRAIN = 2000, 1e9  # cells and cell steps, past both of which the grid is used
 _STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
 COURANT = 0.7
+GAS_PEAK_TIME = 10.0  # s: about the time that gas spends in a separator
+LOAD_PEAK_TIME = 1.0  # s: about the natural period of a span of pipe
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,26 @@ class Plan:
         """Of the history."""
         rows = MAX_SAMPLES if self.has_slugs or self.pigs else MAX_SAMPLES // 8
         return self.duration / min(max(math.ceil(self.duration / self.finest), 200), rows)
+
+    @property
+    def gas_peak_time(self) -> float:
+        """The time over which the gas into the vessel is averaged for its peak."""
+        return self.options.gas_peak_time or GAS_PEAK_TIME
+
+    @property
+    def load_peak_time(self) -> float:
+        """The same for velocity, force and pressure. It is no longer than a typical slug takes."""
+        passing = _rounded(self.slug_length / self.nose_speed) if self.has_slugs else math.inf
+        return self.options.load_peak_time or min(LOAD_PEAK_TIME, passing)
+
+    @cached_property
+    def schedule(self) -> Array:
+        """The boundaries as a table, with a row for each moment."""
+        return table_of(self.moments)
+
+    def outlet_pressure_at(self, time: Array) -> Array:
+        """The vessel's pressure, past any choke."""
+        return np.interp(time, self.schedule[:, TIME], self.schedule[:, OUTLET])
 
     @property
     def driven(self) -> bool:
@@ -314,6 +336,15 @@ def drawn_out(plan: Plan) -> Plan | None:
     """With a longer default duration, for a line that has not settled. None if there is none."""
     duration = min(plan.last_event + 4 * (plan.duration - plan.last_event), plan.longest)
     return replace(plan, duration=_rounded(duration)) if duration > 1.3 * plan.duration else None
+
+
+def on_finer_cells(plan: Plan) -> Plan:
+    """The same run with cells and steps half as long."""
+    spacing = 0.5 * plan.spacing
+    edges = cells.edges_of(plan.line, spacing)
+    return replace(
+        plan, edges=edges, spacing=spacing, time_step=0.5 * plan.time_step, longest=plan.duration
+    )
 
 
 def _rounded(value: float) -> float:

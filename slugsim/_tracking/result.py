@@ -1,21 +1,19 @@
 """A finished run, and what can be read from its record."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from slugsim._closures.catalogue import outside_range
-from slugsim._cycles import period_of
 from slugsim._errors import Notice
 from slugsim._flow.passage import Passage
-from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array
 from slugsim._steady import schedule
-from slugsim._tracking.grid.cells import risers
+from slugsim._tracking.cycles import Cycle, cycles_of
+from slugsim._tracking.peaks import Outflow, Peaks
 from slugsim._tracking.plan import Plan
 
 Progress = Callable[[float], None]
@@ -66,6 +64,20 @@ class Ends(NamedTuple):
     cumulative_liquid_mass: Array
     cumulative_feed: Array
 
+    def outflow(self, outlet: Passage) -> Outflow:
+        """What a meter of peaks needs of it, with the slugs that pass the outlet."""
+        index, inside = outlet.locate(self.time)
+        return Outflow(
+            self.time,
+            self.cumulative_gas,
+            self.cumulative_liquid_mass,
+            self.cumulative_liquid,
+            self.mixture_velocity,
+            np.r_[outlet.holdup, 0.0][index] * inside,
+            outlet.pressure,
+            self.inlet_pressure,
+        )
+
 
 class PigRun(NamedTuple):
     """One pig as the loop left it. NaN stands for what has not happened."""
@@ -95,6 +107,7 @@ class Track:
     history: Ends
     passages: list[Passage]  # one for each probe
     frames: Frames | None
+    peaks: Peaks
     liquid_balance_error: float
     gas_balance_error: float
     simulated_time: float
@@ -104,26 +117,35 @@ class Track:
     pig_runs: list[PigRun] = field(default_factory=list)
     caveats: list[Notice] = field(default_factory=list)
     tables: Any = None  # of its engine, which another seed can use again
-
-    @cached_property
-    def _outlet_pressure(self) -> Array:
-        table = schedule.table_of(self.plan.moments)
-        return np.interp(self.history.time, table[:, schedule.TIME], table[:, schedule.OUTLET])
+    mean_liquid: Array | None = None  # the cumulative outflow without the random slugs, if known
 
     @property
     def mean_pressure_drop(self) -> float:
         """From the inlet to past the choke."""
-        return float(np.mean(self.history.inlet_pressure - self._outlet_pressure))
+        ends = self.history
+        return float(np.mean(ends.inlet_pressure - self.plan.outlet_pressure_at(ends.time)))
 
     @property
     def peak_inlet_pressure(self) -> float:
         """The highest recorded."""
-        return float(self.history.inlet_pressure.max())
+        return max(float(self.history.inlet_pressure.max()), self.peaks.highest_pressure)
 
     @property
     def pressure_swing(self) -> float:
-        """At the inlet, without the top and bottom thousandths."""
-        return float(np.ptp(np.quantile(self.history.inlet_pressure, [0.001, 0.999])))
+        """From the lowest mean of the inlet pressure to the highest."""
+        return self.peaks.highest_pressure - self.peaks.lowest_pressure
+
+    @property
+    def peak_outlet_velocity(self) -> float:
+        """The largest mean of the mixture's velocity."""
+        return self.peaks.velocity
+
+    @cached_property
+    def inlet_rate(self) -> Array:
+        """The mass rate through the inlet, without that of the sources."""
+        time = self.history.time
+        sources = schedule.totals_at(self.plan.schedule, time)[:, schedule.SOURCES :].sum(axis=1)
+        return np.gradient(self.history.cumulative_feed - sources, time)
 
     @property
     def mean_holdup(self) -> float:
@@ -136,26 +158,29 @@ class Track:
         return float(self.history.cumulative_liquid[-1] / self.plan.duration)
 
     @cached_property
-    def _cycle(self) -> tuple[float, float]:
-        """The period and swing of the inlet's pressure once the last event has passed."""
+    def cycles(self) -> list[Cycle]:
+        """Those of the whole record. A train has the rhythm of its slugs, and no cycle."""
         plan, ends = self.plan, self.history
-        if plan.inlet:  # a train has the rhythm of its slugs, and no cycle
-            return math.nan, math.nan
-        start = plan.last_event + 0.3 * (plan.duration - plan.last_event) * plan.changes
-        pressure = ends.inlet_pressure[ends.time >= start]
-        least = max(0.03 * abs(self.mean_pressure_drop), 200.0)
-        period = period_of(pressure, least) * ends.time[1]
-        return period, float(np.ptp(pressure[pressure.size // 2 :])) if period > 0 else math.nan
+        if plan.inlet:
+            return []
+        pigged = [(pig.launch_time, np.fmin(pig.arrival_time, math.inf)) for pig in self.pig_runs]
+        signal = self.inlet_rate if plan.driven else ends.inlet_pressure
+        return cycles_of(plan, ends.time, signal, ends.cumulative_liquid, pigged)
+
+    @property
+    def last_cycle(self) -> Cycle | None:
+        """The cycle that is still going when the run ends."""
+        return next((cycle for cycle in self.cycles if cycle.end >= self.plan.duration), None)
 
     @property
     def period(self) -> float:
-        """NaN without a cycle."""
-        return self._cycle[0]
+        """The period of the last cycle, or NaN."""
+        return self.last_cycle.period if self.last_cycle else math.nan
 
     @property
     def cycle_swing(self) -> float:
-        """Likewise."""
-        return self._cycle[1]
+        """The swing of the last cycle if that has a period, or NaN."""
+        return self.last_cycle.swing if self.last_cycle and self.period > 0 else math.nan
 
     @cached_property
     def settled(self) -> bool:
@@ -166,8 +191,8 @@ class Track:
         if plan.last_event > 0.8 * plan.duration or any(p.distance >= 0 for p in self.pig_runs):
             return False
         count = ends.time.size // 10
-        if self.period > 0:
-            cycle = self.period / ends.time[1]
+        if self.last_cycle and self.period > 0:
+            cycle = np.fmax(self.period, self.last_cycle.repeat_period) / ends.time[1]
             count = round(max(count // cycle, 1) * cycle)
         last, before = (ends.liquid_inventory[-k * count :][:count].mean() for k in (1, 2))
         scale, steady = max(last, 0.1 * ends.liquid_inventory.max(), 1e-12), plan.marches[-1]
@@ -175,37 +200,15 @@ class Track:
             return False
         if steady is None or self.period > 0:
             return True
+        if plan.driven:
+            fed, earlier = (self.inlet_rate[-k * count :][:count].mean() for k in (1, 2))
+            if abs(fed - earlier) > _DRIFT * plan.line.mass_rate:
+                return False
         # Slow as it is, a drift towards a steady line that is far off has not ended.
         gap = steady.liquid_inventory - last
         return not (
             abs(gap) > 0.03 * scale and (last - before) * np.sign(gap) > 0.05 * _DRIFT * scale
         )
-
-    @cached_property
-    def _velocity_limit(self) -> Array:
-        """The speed at which the outflow's kinetic energy would gain all the pressure in hand.
-
-        That is the highest pressure of the inlet over the outlet's, with the weight of a full
-        descent. The model has no convection of momentum, so nothing else holds it to this.
-        """
-        plan, ends, stream = self.plan, self.history, self.plan.reference.march.delivered.phases
-        area, route = plan.line.sections[-1].area, plan.line.route
-        rate = np.gradient(ends.cumulative_liquid, ends.time) / area
-        share = np.clip(rate / np.maximum(ends.mixture_velocity, 1e-9), 0, 1)
-        density = stream.gas_density + share * (stream.liquid_density - stream.gas_density)
-        head = stream.liquid_density * GRAVITY * (route.elevation.max() - route.elevation[-1])
-        push = np.maximum(self.peak_inlet_pressure + head - self._outlet_pressure, 0)
-        return np.sqrt(plan.reference.units.point.mixture_velocity[-1] ** 2 + 2 * push / density)
-
-    @property
-    def outlet_velocity(self) -> Array:
-        """The mixture's, cut to what the energy allows."""
-        return np.minimum(self.history.mixture_velocity, self._velocity_limit)
-
-    @property
-    def peak_outlet_velocity(self) -> float:
-        """Without the top thousandth."""
-        return float(np.quantile(self.outlet_velocity, 0.999))
 
     def _pig(self, pig: PigRun, until: float) -> PigFigures:
         ends, stalled = self.history, pig.distance if pig.stalled > 0 else math.nan
@@ -234,95 +237,6 @@ class Track:
         """In the order of their launch."""
         later = [*(pig.launch_time for pig in self.pig_runs[1:]), math.inf]
         return [self._pig(pig, until) for pig, until in zip(self.pig_runs, later, strict=False)]
-
-    def _pig_notices(self) -> Iterator[Notice]:
-        for k, pig in enumerate(self.pig_runs, 1):
-            if pig.stalled > 0:
-                message = (
-                    f"Pig {k} stalls at {pig.distance:.4g} m: all the flow passes its bypass "
-                    "without the pressure to move it. Its liquid is not in the surge."
-                )
-                yield Notice("pig_stalled", message)
-            elif not pig.arrival_time <= self.plan.duration:
-                message = (
-                    f"Pig {k} has not arrived when the run ends, so its liquid is not in the surge."
-                )
-                yield Notice("pig_not_arrived", message)
-
-    @property
-    def surges_irregularly(self) -> bool:
-        """Late in the run, pressure still goes up and down by a quarter of its mean drop."""
-        plan, ends = self.plan, self.history
-        late = ends.inlet_pressure[ends.time >= 0.5 * (plan.duration + plan.last_event)]
-        if plan.inlet or late.size < 32 or plan.marches[-1] is None:
-            return False
-        least = max(0.25 * abs(late.mean() - self._outlet_pressure[-1]), 1e3)
-        return all(np.ptp(part) > least for part in np.array_split(late, 2)) and not self.period > 0
-
-    def _cycle_notices(self) -> Iterator[Notice]:
-        if self.period > 0:
-            message = (
-                f"Inlet pressure cycles by {self.cycle_swing / 1e5:.3g} bar every "
-                f"{self.period:.0f} s, so the steady line is never reached."
-            )
-            riser = np.any(self.plan.line.route.inclination > math.radians(30))
-            yield Notice("severe_slugging", message) if riser else Notice("pressure_cycle", message)
-        elif self.surges_irregularly:
-            message = (
-                f"Inlet pressure swings by {self.pressure_swing / 1e5:.3g} bar with no one period, "
-                "so the steady line is never reached."
-            )
-            yield Notice("pressure_cycle", message)
-        if np.mean(self.history.mixture_velocity > self._velocity_limit) > 1e-3:
-            message = (
-                "The outflow is at times faster than the pressure in the line could drive it. "
-                "Bend force and peak gas rate use the speed that the energy allows."
-            )
-            yield Notice("velocity_limited", message)
-
-    def _long_slug_notices(self) -> Iterator[Notice]:
-        """The grid carries the mean flow, so it does not feel one slug climb a riser."""
-        plan, units = self.plan, self.plan.reference.units
-        height = np.diff(plan.line.route.elevation_at(risers(plan.line))).max(initial=0)
-        if plan.inlet or not plan.reference.march.longest_slug > 50 * plan.line.diameter:
-            return
-        k = np.argmax(units.design_length)
-        weight = (units.slug_holdup[k] - units.film_holdup[k]) * units.point.density_difference[k]
-        head = weight * GRAVITY * min(height, 2 * units.slug_length[k])
-        if head > 0.02 * plan.reference.march.outlet_pressure:
-            message = (
-                f"A long slug in the riser weighs about {head / 1e5:.2g} bar more than the film. "
-                "The swing of pressure and the burst of flow that this causes are not in the run."
-            )
-            yield Notice("slugs_in_riser", message)
-
-    @property
-    def notices(self) -> list[Notice]:
-        """The plan's caveats, the wake closure's, and what the run did not finish."""
-        plan, units = self.plan, self.plan.reference.units
-        flags = outside_range(plan.line.selection.wake, units.point)
-        notices = [*plan.notices, *self.caveats, *self._pig_notices(), *self._cycle_notices()]
-        notices += self._long_slug_notices()
-        notices += [notice for notice, mask in flags if (mask & units.slugging).any()]
-        if plan.has_slugs and self.passages and not self.passages[-1].slugs().time.size:
-            notices.append(Notice("no_slugs_arrive", "No slug reached the outlet during the run."))
-        if not self.settled:
-            what = "the schedule does" if plan.last_event > plan.duration else "the line settles"
-            message = f"The run ends before {what}. Lengthen tracking.duration."
-            notices.append(Notice("not_settled", message))
-        steady = plan.start.march.inlet_pressure
-        climb = np.maximum(np.diff(plan.line.route.elevation), 0).sum()
-        flooded = 1.5 * units.point.liquid_density[0] * GRAVITY * climb
-        if (
-            plan.inlet
-            and self.peak_inlet_pressure > 2.1 * steady - self._outlet_pressure[0] + flooded
-        ):
-            message = (
-                "Inlet pressure has spikes from small gas pockets that are squeezed between slugs. "
-                "The liquid is rigid and the pipe is too, so their height is not to be trusted."
-            )
-            notices.append(Notice("pressure_spikes", message))
-        return notices
 
 
 class Engine(Protocol):

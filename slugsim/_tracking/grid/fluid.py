@@ -37,8 +37,7 @@ def phases_at(fluid: Fluid, pressure: Array, temperature: Array) -> Phases:
 
 def fluid_table(fluid: Fluid, temperatures: Array) -> Array:
     """To 2000 bar."""
-    pressures = s.LOWEST_PRESSURE * np.exp(s.FINE_STEP * np.arange(364))
-    pressure, temperature = np.meshgrid(pressures, temperatures)
+    pressure, temperature = np.meshgrid(s.FLUID_PRESSURES, temperatures)
     found = phases_at(fluid, pressure.ravel(), temperature.ravel())
     columns = found.gas_density / pressure.ravel(), found.liquid_density, found.gas_fraction
     return np.stack([*columns, found.liquid_viscosity], -1).reshape(*pressure.shape, -1)

@@ -53,8 +53,8 @@ def _fill_cells(cells: Records, reads: Records, slip: s.Slip, t: s.Tables, run: 
 
 
 @step
-def _sample(cells: Records, t: s.Tables, run: Record, row: Array) -> None:
-    """`HISTORY_COLUMNS`, then each probe's pressure and holdup."""
+def _sample(cells: Records, slug: Record, t: s.Tables, run: Record, row: Array) -> None:
+    """`HISTORY_COLUMNS`, then each probe's pressure and holdup. `slug` is the leading one."""
     liquid = gas = volume = highest = 0.0
     first, last, lowest = cells[0], cells[cells.size - 1], 1e30
     for i in range(cells.size):
@@ -66,6 +66,8 @@ def _sample(cells: Records, t: s.Tables, run: Record, row: Array) -> None:
     row[7], row[8], row[9] = liquid, gas, volume
     row[10], row[11] = first.pressure + 0.5 * first.length * first.gradient, last.flow / last.area
     row[12], row[13], row[14], row[15] = last.liquid_density, last.gas_density, lowest, highest
+    leaving = run.slugs > 0 and slug.tail + slug.length >= run.length
+    row[16] = slug.body if leaving and last.slugging and last.share > 0 else 0.0
     for probe in range(t.probes.size):
         c = cells[t.probe_cells[probe]]
         past = t.probes[probe] - c.start - 0.5 * c.length
@@ -112,11 +114,10 @@ def advance(
         if run.stage == s.READY:
             settle_phases(cells, t.fluid, run)
             pressure.read_forces(cells, reads, slip)
-            due = run.time >= min(run.next_sample, run.end) or run.time <= 0
-            if due and run.time + run.time_step >= 0:
+            if run.time + run.time_step >= 0:
                 run.samples *= run.time > 0  # the record starts at the last step before time 0
-                _sample(cells, t, run, history[run.samples])
-                run.samples, run.next_sample = run.samples + 1, max(run.time, 0) + run.interval
+                _sample(cells, trains[0, 0], t, run, history[run.samples])
+                run.samples += 1
             if run.time >= run.end:
                 run.stage = s.FINISHED
                 return
@@ -151,5 +152,5 @@ def advance(
         slugs.advance_slugs(trains, cells, reads, slip, t, run, normals, events)
         run.stage, run.steps = s.READY, run.steps + 1
         run.cell_steps += cells.size
-        if run.time >= until or 2 * run.events > events.shape[0]:
+        if run.time >= until or 2 * run.events > events.shape[0] or run.samples == len(history):
             return

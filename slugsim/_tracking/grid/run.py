@@ -13,11 +13,13 @@ from slugsim._steady import schedule
 from slugsim._tracking.grid import arrivals, loop, start
 from slugsim._tracking.grid import state as s
 from slugsim._tracking.grid.slip import SlipTables
+from slugsim._tracking.peaks import Outflow, PeakMeter, Peaks
 from slugsim._tracking.plan import Plan
 from slugsim._tracking.result import BINS, Ends, Frames, PigRun, Progress, Track, frame_times
 
 _BUDGET = 1_000_000  # cell steps between returns to Python, where Ctrl-C is seen
 _MAX_SLUGS = 1_000_000
+_BUFFER, _MAX_ROWS = 8192, 200_000  # rows that the loop writes between returns, and that are kept
 
 
 class Grid:
@@ -44,7 +46,11 @@ class Grid:
         self.normals = np.random.default_rng(plan.options.seed).standard_normal(2**18)
         self.events = np.empty((4096 * (8 + probes.size), len(s.EVENT_COLUMNS)))
         self.logged: list[Array] = []
-        self.history = np.empty((start.MAX_ROWS, len(s.HISTORY_COLUMNS) + 2 * probes.size))
+        self.history = np.empty((_BUFFER, len(s.HISTORY_COLUMNS) + 2 * probes.size))
+        self.kept: list[Array] = []
+        outlet = self.tables.fluid[round(self.cells["warmth"][-1])]
+        self.flash = s.FLUID_PRESSURES, outlet[:, s.GAS_SHARE]
+        self.meter = PeakMeter(plan, self.flash)
         self.work = np.empty((2, s.HOLDUPS))
         self.frames: Frames | None = None
         self.advance(-math.inf)  # compile before the clock starts
@@ -55,8 +61,9 @@ class Grid:
             self.runs, self.cells, self.reads, self.pigs, self.trains, self.slip.tables,
             self.tables, self.normals, self.events, self.history, self.work, float(until), budget,
         )  # fmt: skip
-        if not np.isfinite(self.cells["pressure"].sum() + self.cells["flow"].sum() + run["time"]):
-            raise SolveError("Tracking became unstable. Try a shorter time_step.")
+        self._check_pressures()
+        if run["samples"] == _BUFFER or run["stage"] == s.FINISHED:
+            self._keep_rows()
         if run["wanted"]:
             self.slip.learn(self.slip.tables.wanted[: run["wanted"]])
             run["wanted"] = 0
@@ -67,6 +74,39 @@ class Grid:
             if run["slugs"] > _MAX_SLUGS:
                 raise SolveError(f"Tracking stopped at {run['time']:.6g} s: too many slugs formed.")
             self.trains = np.concatenate([self.trains, np.zeros_like(self.trains)], axis=1)
+
+    def _check_pressures(self) -> None:
+        """Stop a run whose pressure has run away, with the cause and the time."""
+        cells, table = self.cells, self.plan.schedule
+        finite = np.isfinite(cells["pressure"].sum() + cells["flow"].sum() + self.run["time"])
+        if finite and cells["pressure"].max() < s.FLUID_PRESSURES[-1]:
+            return
+        rows = np.concatenate([*self.kept, self.history[: self.run["samples"]]])
+        sound = rows[:, s.HISTORY_COLUMNS.index("highest_pressure")] < s.FLUID_PRESSURES[-1]
+        now = rows[np.logical_and.accumulate(sound), 0].max(initial=0)
+        past = table[table[:, schedule.TIME] <= now]
+        shut = np.logical_and.accumulate(past[::-1, schedule.JET] == schedule.SHUT)
+        if shut.any():
+            since = past[::-1][shut][-1, schedule.TIME]
+            raise SolveError(
+                f"The choke is shut from {since:.0f} s while the feed goes on, so the line packs "
+                f"until its pressure passes 2000 bara at {now:.0f} s. Stop the feed in "
+                "[[schedule]] too, open the choke again, or give a shorter tracking.duration."
+            )
+        if not finite:
+            when = f"at {now:.0f} s" if now else "during the warm-up"
+            raise SolveError(f"Tracking became unstable {when}. Try a shorter tracking.time_step.")
+
+    def _keep_rows(self) -> None:
+        """Take the peaks from every step in the buffer, and keep enough of them for the record."""
+        rows, self.run["samples"] = self.history[: self.run["samples"]], 0
+        named = dict(zip(s.HISTORY_COLUMNS, rows.T, strict=False))
+        names = "time", "gas_out", "liquid_out", "volume_out", "outlet_velocity", "slug_holdup"
+        pressures = rows[:, -2], named["inlet_pressure"]  # the last probe is at the outlet
+        columns = [*(named[name] for name in names), *pressures]
+        self.meter.add(Outflow(*columns))
+        ticks = np.floor(named["time"] * _MAX_ROWS / self.plan.duration)
+        self.kept.append(rows[np.r_[True, np.diff(ticks) > 0] | (ticks == ticks[-1])])
 
     def pig_places(self) -> Array:
         """NaN for one that is not in the pipe."""
@@ -114,7 +154,7 @@ class Grid:
     def track(self) -> Track:
         """See `Engine`."""
         plan, run = self.plan, self.run
-        record, count = self.history[: run["samples"]].T, len(s.HISTORY_COLUMNS)
+        record, count = np.concatenate(self.kept).T, len(s.HISTORY_COLUMNS)
         rows = dict(zip(s.HISTORY_COLUMNS, record, strict=False))
         clock = np.linspace(0, plan.duration, round(plan.duration / plan.interval) + 1)
         events = np.concatenate([*self.logged, self.events[:0]])
@@ -124,12 +164,19 @@ class Grid:
             arrivals.passage_at(events[events[:, 0] == k], clock, local[k, 0], local[k, 1], bore)
             for k, bore in enumerate(self.cells["diameter"][self.tables.probe_cells])
         ]
-        errors = _balance_errors(rows)
+        errors, ends = (
+            _balance_errors(plan, rows),
+            _ends(plan, rows, clock, passages[-1], local[-1, 1]),
+        )
+        # The steps do not show the burst of gas that follows each slug, and the record does.
+        (meter := PeakMeter(plan, self.flash)).add(ends.outflow(passages[-1]))
+        bursts = Peaks(meter.peaks.gas_mass_rate, meter.peaks.gas_pressure)
         return Track(
             plan,
-            _ends(plan, rows, clock, passages[-1], local[-1, 1]),
+            ends,
             passages[:-1],
             self.frames,
+            self.meter.peaks.joined(bursts),
             liquid_balance_error=errors[0],
             gas_balance_error=errors[1],
             simulated_time=run["time"] + plan.warm_up,
@@ -142,6 +189,7 @@ class Grid:
             ],
             caveats=list(_notices(self, rows)),
             tables=self.slip,
+            mean_liquid=np.interp(clock, rows["time"], rows["volume_out"]),
         )
 
 
@@ -150,19 +198,23 @@ def _about_mean(waiting: Array, inventory: Array) -> Array:
     return waiting - min(waiting.mean(), (inventory + waiting).min())
 
 
+def _scheduled_feed(plan: Plan, times: Array) -> Array:
+    """The masses of fluid and of added gas that the case feeds by each time, if it gives them."""
+    totals = schedule.totals_at(plan.schedule, times)
+    inlet = totals[:, [schedule.FLUID, schedule.GAS]] * (not plan.driven)
+    return (inlet + totals[:, schedule.SOURCES :].reshape(times.size, -1, 2).sum(axis=1)).T
+
+
 def _ends(plan: Plan, rows: dict[str, Array], clock: Array, outlet: Passage, holdup: Array) -> Ends:
-    """The record at even times. Each inventory is read against the feed, which is known exactly."""
+    """The solver's own masses, at even times.
+
+    Between two recorded steps, the feed curves as the schedule does. That is zero at every step,
+    so it cannot make up for a feed that the solver did not take.
+    """
     times, area = rows["time"], plan.line.sections[-1].area
     even = {name: np.interp(clock, times, column) for name, column in rows.items()}
-    fluid = gas = np.zeros(clock.size)
-    if not plan.driven:
-        totals = schedule.totals_at(schedule.table_of(plan.moments), np.r_[times[0], clock])
-        fluid, gas = (
-            totals[:, [own, *range(schedule.SOURCES + k, totals.shape[1], 2)]].sum(axis=1)
-            for k, own in enumerate((schedule.FLUID, schedule.GAS))
-        )
-        fluid = fluid[1:] - fluid[0] - (even["fluid_in"] - rows["fluid_in"][0])
-        gas = gas[1:] - gas[0] - (even["gas_in"] - rows["gas_in"][0])
+    chords = [np.interp(clock, times, total) for total in _scheduled_feed(plan, times)]
+    fluid, gas = _scheduled_feed(plan, clock) - chords
     released = plan.start.inlet_rates.phases.gas_fraction * plan.live
     liquid, gas_held = even["liquid"] + (1 - released) * fluid, even["gas"] + released * fluid + gas
     fed = even["fluid_in"] + fluid + even["gas_in"] + gas
@@ -190,9 +242,16 @@ def _ends(plan: Plan, rows: dict[str, Array], clock: Array, outlet: Passage, hol
     )
 
 
-def _balance_errors(rows: dict[str, Array]) -> Array:
-    """Of liquid and gas over the record, allowing for what one phase gave the other."""
+def _balance_errors(plan: Plan, rows: dict[str, Array]) -> Array:
+    """Of liquid and gas over the record, allowing for what one phase gave the other.
+
+    The feed is the case's, and not the solver's, wherever the case gives it.
+    """
     change = {name: column[-1] - column[0] for name, column in rows.items()}
+    if not plan.driven:
+        change["fluid_in"], change["gas_in"] = np.diff(
+            _scheduled_feed(plan, rows["time"][[0, -1]])
+        )[:, 0]
     fed = np.array([change["fluid_in"] - change["released"], change["gas_in"] + change["released"]])
     lost = fed - [change["liquid_out"] + change["liquid"], change["gas_out"] + change["gas"]]
     scale = np.maximum(np.abs(fed), [rows["liquid"].max(), rows["gas"].max()])

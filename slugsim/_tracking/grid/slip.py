@@ -62,7 +62,8 @@ def _unsteady(
     fastest = holdup * (j + 3 * math.sqrt(GRAVITY * b.diameter))
     flux = max(layer, high[_FLUX] - (high[_HOLDUP] - holdup) * (1.2 * j + drift), -fastest)
     if high[_HOLDUP] == 1 and b.sine < 0:
-        flux = max(min(flux, j + (1 - holdup) * drift, fastest), low[_FLUX])
+        # Gas climbs into a full descent only as fast as its drift outruns the flow.
+        flux = max(min(flux, j + (1 - holdup) * max(drift - j, 0.0), fastest), low[_FLUX])
     else:
         flux = min(flux, high[_FLUX], max(fastest, holdup * high[_FLUX] / high[_HOLDUP]))
     return flux, flux == layer

@@ -9,7 +9,6 @@ from slugsim._flow.point import GRAVITY, Point
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
 from slugsim._steady.line import FLUID, GAS
-from slugsim._steady.schedule import table_of
 from slugsim._tracking.grid import cells as cutting
 from slugsim._tracking.grid import fluid
 from slugsim._tracking.grid import state as s
@@ -18,8 +17,10 @@ from slugsim._tracking.plan import Plan
 from slugsim._tracking.records import Records
 from slugsim._tracking.wakes import wake_table
 
-MAX_ROWS = 200_000  # of the record that the loop keeps
-_NUDGE = 0.5  # a riser starts with this times H (1 − H) more liquid, so that an unstable one cycles
+# A riser starts with this times H (1 − H) more liquid, so that an unstable one cycles. Where the
+# pressures drive the feed, more weight in the riser cuts it, and the larger value would kill a line
+# that is stable to any small disturbance.
+_NUDGE, _DRIVEN_NUDGE = 0.5, 0.005
 _DIATOMIC = 0.027, 0.033  # the molar masses of air and its gases
 
 
@@ -83,7 +84,8 @@ def _steady_flow(plan: Plan, cells: Records, temperatures: Array) -> None:
     cells["trial"], cells["factor"], cells["idle"] = cells["flow"], 1.0, 1e30
     cells["holdup"] = profile.units.mean_holdup[np.searchsorted(x, middles)]
     if plan.warm_up > 0:
-        cells["level"] = _NUDGE * (cells["sine"] > 0.5) * (cells["holdup"] > 0.1)
+        nudge = _DRIVEN_NUDGE if plan.driven else _NUDGE
+        cells["level"] = nudge * (cells["sine"] > 0.5) * (cells["holdup"] > 0.1)
 
 
 def prepare(plan: Plan, positions: Array) -> tuple[Records, SlipTables, s.Tables]:
@@ -103,7 +105,7 @@ def prepare(plan: Plan, positions: Array) -> tuple[Records, SlipTables, s.Tables
     tables = s.Tables(
         fluid.fluid_table(line.fluid, levels),
         wake_table(zones, line.selection),
-        table_of(plan.moments),
+        plan.schedule,
         warmths if np.ptp(warmths, axis=0).any() else warmths[:0].copy(),
         cells_at(np.array([source.position for source in line.sources])),
         positions,
@@ -121,7 +123,6 @@ def new_run(plan: Plan, cells: Records) -> Records:
         "end": plan.duration,
         "time_step": plan.time_step,
         "shortest_step": plan.time_step / 200,
-        "interval": plan.duration / (MAX_ROWS - 10),
         "choke": line.choke.coefficient,
         "choke_exponent": line.choke.exponent,
         "heating": 1 - 1 / (1.4 if _DIATOMIC[0] < molar_mass < _DIATOMIC[1] else 1.3),

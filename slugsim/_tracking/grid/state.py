@@ -46,12 +46,12 @@ SLUG = record_type("tail length claim body origin reach", "cell")
 
 RUN = record_type(
     # Fixed for the run.
-    "length end time_step shortest_step interval choke choke_exponent heating warming_time "
+    "length end time_step shortest_step choke choke_exponent heating warming_time "
     "spread inlet_slug inlet_frequency gas_ratio "
     # The boundaries over the step under way.
     "outlet_pressure jet inlet_pressure inflow inflow_trial "
     # The clock and the ledger, by mass.
-    "time step pace waited elapsed next_sample "
+    "time step pace waited elapsed "
     "fluid_in gas_in liquid_out gas_out released volume_out",
     "stage tries skipped schedule_row driven gas_carries exchanges "
     "slugs draws events samples wanted steps cell_steps",
@@ -68,6 +68,7 @@ ONSET, SPEED, MONOTONE = range(3)
 SHARE, NOSE, BODY, LENGTH, BULGE = range(5)
 # The fluid's table is even in ln(pressure), from `LOWEST_PRESSURE`.
 LOWEST_PRESSURE, FINE_STEP = 100.0, 0.04
+FLUID_PRESSURES = LOWEST_PRESSURE * np.exp(FINE_STEP * np.arange(364))  # to 2000 bar
 GAS_DENSITY, LIQUID_DENSITY, GAS_SHARE, VISCOSITY = range(4)  # the first is over pressure
 
 EVENT_COLUMNS = ("probe", "time", "speed", "length", "body", "bulge", "swing")
@@ -75,6 +76,7 @@ HISTORY_COLUMNS = (
     *("time", "liquid_out", "gas_out", "volume_out", "fluid_in", "gas_in", "released"),
     *("liquid", "gas", "liquid_volume", "inlet_pressure", "outlet_velocity"),
     *("outlet_liquid_density", "outlet_gas_density", "lowest_pressure", "highest_pressure"),
+    "slug_holdup",  # of a slug that is leaving, or 0
 )
 
 

@@ -121,7 +121,6 @@ def advance_cells(cells: Array, t: Tables, run: Record, dt: float) -> None:
     share = first.body if look.at_outlet(first, run) else liquid_out / max(first.trial, 1e-9)
     passed = dt * max(first.trial, 0.0)
     run.choke_share += (min(share, 1.0) - run.choke_share) * passed / (passed + run.choke_mixing)
-    run.liquid_in += dt * run.liquid_feed
     for j in range(0, run.cells, WIDTH):
         c, ahead = block(cells, j), block(cells, j - 1)
         film_out = ahead.liquid_flux + where(c.number == 0, -bulge_out, c.film * ahead.speed)
@@ -158,7 +157,6 @@ def advance_gas(cells: Array, run: Record, dt: float) -> None:
         c.back = where(back > 0, back / staying, 0.0)
         forward |= anywhere(live & (onward > 0))
         backward |= anywhere(live & (back > 0))
-    run.gas_in += dt * run.gas_feed
     cell(cells, last).gas += dt * run.gas_feed
     first, moved = cell(cells, 0), 0.0
     if forward:

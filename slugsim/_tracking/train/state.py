@@ -15,7 +15,7 @@ RUN = record_type(
     # The liquid share of what has lately reached the choke.
     "choke_share "
     # The clock and the ledger.
-    "time fastest liquid_in gas_in liquid_out gas_out next_inlet",
+    "time fastest liquid_out gas_out next_inlet",
     "cells draws events samples steps cell_steps",
 )
 

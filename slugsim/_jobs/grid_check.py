@@ -1,0 +1,108 @@
+"""Repeat a run on finer cells, where its results govern the vessel or a load."""
+
+import math
+from typing import Any, NamedTuple
+
+from slugsim._errors import Notice, SolveError
+from slugsim._jobs.scatter import is_random
+from slugsim._jobs.sizing import arrivals_of
+from slugsim._record import build
+from slugsim._results.tracking import GridCheck
+from slugsim._sizing.loads import RAMP, State, loads_of, tracked_gas
+from slugsim._sizing.options import Options
+from slugsim._sizing.screens import steady_force, tracked_force
+from slugsim._tracking.checks import stop_time
+from slugsim._tracking.grid.cells import MAX_CELLS
+from slugsim._tracking.plan import on_finer_cells
+from slugsim._tracking.result import Progress, Track
+from slugsim._tracking.run import track
+
+_NEAR = 0.8  # of the steady surge: a tracked one that is this large could govern on finer cells
+_ABOVE = 1.05  # times the steady gas or force: a run that only repeats those does not govern
+# The largest change that counts as converged. The two runs have different random slugs, and a
+# surge that comes from those scatters by 15% in each, so it is allowed two standard deviations.
+_CONVERGED, _WITHIN_SCATTER = 0.15, 0.4
+_MOST_WORK = 5e8  # cell steps of the first run; the check takes four times as many
+_LABELS = {
+    "surge_volume": "the surge",
+    "peak_gas_rate": "the peak gas rate",
+    "bend_force": "the bend force",
+}
+
+
+class Checked(NamedTuple):
+    """The run on finer cells and its comparison, if there is one, and what to say of it."""
+
+    finer: Track | None = None
+    record: GridCheck | None = None
+    notices: tuple[Notice, ...] = ()
+
+
+def _figures(run: Track, state: State, options: Options) -> dict[str, float]:
+    arrivals, bore = arrivals_of(run), run.plan.line.sections[-1].diameter
+    return {
+        "section_length": run.plan.spacing,
+        "surge_volume": arrivals.history.surge(options.drain_rate),
+        "peak_gas_rate": tracked_gas(arrivals, state)[1],
+        "peak_outlet_velocity": arrivals.velocity,
+        "bend_force": tracked_force(arrivals, bore, options.bend_angle).force,
+        "period": run.period,
+    }
+
+
+def _governing(run: Track, own: dict[str, float], states: list[Any], options: Options) -> list[str]:
+    """The run's figures that the steady estimates do not cover."""
+    loads = loads_of(states[0], states[1:], options)
+    surges = loads.surges(options.drain_rate)
+    surges.pop(RAMP, None)  # the run has tracked any ramp of its schedule
+    force = steady_force(run.plan.reference, options.bend_angle)
+    has_force = force or run.cycles or run.plan.pigs or run.plan.has_slugs
+    least = {
+        # Less than a second of the drain is no surge to any vessel.
+        "surge_volume": max(_NEAR * max(surges.values(), default=0.0), options.drain_rate),
+        "peak_gas_rate": _ABOVE * loads.peak_gas_rate,
+        "bend_force": _ABOVE * force.force if force else 0.0 if has_force else math.inf,
+    }
+    return [name for name, value in least.items() if own[name] > value]
+
+
+def _not_checked(reason: str) -> Checked:
+    message = f"A tracked result governs, and was not repeated on finer cells: {reason}"
+    return Checked(notices=(Notice("grid_not_checked", message),))
+
+
+def check_grid(
+    run: Track, states: list[Any], options: Options, progress: Progress | None = None
+) -> Checked:
+    """`states` are the steady lines of `[flow]` and of the options' other rates."""
+    plan = run.plan
+    if plan.inlet or stop_time(run) >= 0:  # a train has no cells
+        return Checked()
+    own = _figures(run, states[0], options)
+    if not (governing := _governing(run, own, states, options)):
+        return Checked()
+    if not plan.options.grid_check:
+        return _not_checked("tracking.grid_check is false.")
+    if run.cell_steps > _MOST_WORK or 2 * plan.edges.size > MAX_CELLS:
+        return _not_checked(
+            "that would take too long. Try a shorter run with half the section_length."
+        )
+    try:
+        finer = track(on_finer_cells(plan), [plan.line.route.length], progress=progress)
+    except SolveError as error:
+        return _not_checked(f"that run stopped. {error}")
+    other = _figures(finer, states[0], options)
+    changes = {name: other[name] / own[name] - 1 for name in governing}
+    limits = dict.fromkeys(changes, _CONVERGED)
+    if is_random(run, options.drain_rate, _CONVERGED):
+        limits["surge_volume"] = _WITHIN_SCATTER
+    far = [f"{_LABELS[n]} by {own:+.0%}" for n, own in changes.items() if abs(own) > limits[n]]
+    if stop_time(finer) >= 0:
+        far.append("the flow to a stop")
+    message = (
+        f"Cells half as long change {' and '.join(far)}. The larger figures are used, but finer "
+        "cells may move them further."
+    )
+    pairs = {name: [own[name], other[name]] for name in own}
+    record = build(GridCheck, **pairs, largest_change=max(changes.values(), key=abs))
+    return Checked(finer, record, (Notice("not_converged", message),) * bool(far))
