@@ -1,8 +1,8 @@
 """A mechanistic simulator of gas-liquid slug flow.
 
-The names in `__all__` here, in `slugsim.analysis` and in `slugsim.plots` are public and stable.
-Anything whose name starts with an underscore is private. Names load on first use, so that
-importing slugsim is instant.
+The names in `__all__` here, in `slugsim.analysis`, `slugsim.plots` and `slugsim.results` are public
+and stable. Anything whose name starts with an underscore is private. Names load on first use, so
+that importing slugsim is instant.
 """
 
 from importlib import import_module
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from slugsim._study.signal_fit import calibrate_signal
     from slugsim._study.study import Study, load_study, sweep
     from slugsim._study.synth import synth
-    from slugsim._units import quantity
+    from slugsim._units import QuantityLike, quantity
 
 __all__ = [
     "Analysis", "Case", "Closure", "InputError", "Notice", "Point", "Record", "Result",
@@ -37,6 +37,7 @@ __all__ = [
     "compare_closures", "load_case", "load_results", "load_study", "new", "quantity",
     "rate_vessel", "run", "score", "size_separator", "steady", "surge", "sweep", "synth", "unit",
     "unit_table", "VesselResult", "load_vessel", "vessel", "calibrate", "calibrate_signal",
+    "QuantityLike",
 ]  # fmt: skip
 
 _HOMES = {
@@ -57,12 +58,12 @@ _HOMES = {
     "_study.scoring": "score",
     "_study.study": "Study load_study sweep",
     "_study.synth": "synth",
-    "_units": "quantity",
+    "_units": "QuantityLike quantity",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("analysis", "plots"):
+    if name in ("analysis", "plots", "results"):
         return import_module(f"slugsim.{name}")
     for module, names in _HOMES.items():
         if name in names.split():
@@ -71,4 +72,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "analysis", "plots"]
+    return [*__all__, "analysis", "plots", "results"]

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from slugsim._advice import SEVERITIES, advice_for
+from slugsim._warning_codes import SEVERITIES, advice_for
 
 
 class InputError(ValueError):

@@ -21,6 +21,7 @@ _SHARED = (
     "_flow",
     "_closures",
     "_fluids",
+    "_model",
     "_steady",
 )  # the layers under a kernel
 

@@ -23,8 +23,8 @@ from typing import (
 
 import numpy as np
 
+from slugsim._dimensions import PLAIN, Kind
 from slugsim._errors import suggest
-from slugsim._kinds import PLAIN, Kind
 from slugsim._units import registry
 
 if TYPE_CHECKING:

@@ -8,13 +8,18 @@ import re
 import unicodedata
 from contextlib import suppress
 from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
 
 import numpy as np
 
 from slugsim import _spellings as spelt
 from slugsim._errors import InputError
 
+if TYPE_CHECKING:
+    import pint
+
+# Text such as "12 in", or a pint quantity from any registry, which may hold an array.
+QuantityLike: TypeAlias = Union[str, "pint.Quantity"]  # noqa: UP007
 _ATMOSPHERE = 101325.0
 _MOLAR_VOLUME_0C = 8.314462618 * 273.15 / _ATMOSPHERE
 _SM3 = 273.15 / 288.15 / _MOLAR_VOLUME_0C  # mol

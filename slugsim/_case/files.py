@@ -117,7 +117,7 @@ def read_route(value: Any, folder: Path) -> tuple[Route, list[Notice]]:
     if not isinstance(value, str | Path | Mapping):
         return _listed_route(value), []
     from slugsim._io import olga_plot, routes
-    from slugsim._io.tables import read_table
+    from slugsim._io.table_files import read_table
     from slugsim._io.text import check_file
 
     given = _options(value, branches=list, reverse=bool)

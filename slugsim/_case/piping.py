@@ -15,8 +15,9 @@ from slugsim._flow.pipe import Section
 from slugsim._flow.route import Route
 from slugsim._flow.survey import rounding_step, smoothed, unrounded
 from slugsim._many import each
-from slugsim._steady.choke import AREA_PER_CV, Choke
-from slugsim._steady.line import Line
+from slugsim._model.choke import AREA_PER_CV, Choke
+from slugsim._model.line import Line
+from slugsim._steady.points import units_at
 
 _INCH = 0.0254
 _FINEST_ROUNDING = 0.01  # m; a file that is this fine is left to the smoothing by the film's depth
@@ -45,7 +46,7 @@ def route_of(pipe: model.Pipe) -> Route:
 def _layer_depth(line: Line) -> float:
     """Of stratified flow in a level pipe with the inlet's stream, at the outlet's pressure."""
     with np.errstate(all="ignore"):
-        p = line.units_at(0.0, line.feed.outlet_pressure).point
+        p = units_at(line, 0.0, line.feed.outlet_pressure).point
     if not p.superficial_liquid_velocity[0] > 0:
         return 0.0
     return float(stratified(p)[1, 0] * p.diameter[0])
@@ -208,5 +209,5 @@ def choke_of(pipe: model.Pipe, bore: float, notices: list[Notice]) -> Choke:
     opening = (pipe.choke_diameter / bore) ** 2
     if opening > 1:
         raise InputError("pipe.choke_diameter: it is wider than the pipe. Give a smaller one.")
-    jet = opening * (_DISCHARGE + (1 - _DISCHARGE) * opening**3)  # Weisbach's contraction
-    return Choke((1 / jet - 1) ** 2)
+    throat = opening * (_DISCHARGE + (1 - _DISCHARGE) * opening**3)  # Weisbach's contraction
+    return Choke((1 / throat - 1) ** 2)

@@ -12,7 +12,7 @@ from slugsim._errors import InputError, Notice
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid
 from slugsim._many import number
-from slugsim._steady.line import Feed, Source, Stream
+from slugsim._model.line import Feed, Source, Stream
 from slugsim._units import Measure
 
 _STOCK_TANK = Notice(

@@ -9,15 +9,15 @@ from slugsim._case.fixed_fluid import fixed_fluid, needs_temperature
 from slugsim._case.keys import about, at_most_one, ignored
 from slugsim._case.live_fluid import live_fluid
 from slugsim._case.rates import Meter
-from slugsim._case.timeline import moments_of
+from slugsim._case.timeline import schedule_points_of
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice
 from slugsim._flow.pipe import Section
 from slugsim._flow.point import Constants
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid
-from slugsim._steady.line import Feed, Line, Temperatures
-from slugsim._steady.schedule import Moment
+from slugsim._model.line import Feed, Line, Temperatures
+from slugsim._model.schedule import SchedulePoint
 
 
 @lru_cache(maxsize=256)
@@ -171,6 +171,6 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
     return line if unknown in ("fluid", "gas") else piping.without_noise(pipe, line, notices)
 
 
-def schedule_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> list[Moment]:
+def schedule_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> list[SchedulePoint]:
     """The boundaries at each time of the schedule."""
-    return moments_of(case, line, meter_of(case, line, notices))
+    return schedule_points_of(case, line, meter_of(case, line, notices))

@@ -17,12 +17,12 @@ from slugsim._case.typed import typed_inputs
 from slugsim._case.understood import understood
 from slugsim._errors import InputError, Notice
 from slugsim._fluids.fixed import Fixed
+from slugsim._model.line import Line
+from slugsim._model.schedule import SchedulePoint
 from slugsim._results.case import Inputs
 from slugsim._sizing.options import Options
 from slugsim._steady.boundary import driven_by, solve_outlet_pressure, solve_rate
-from slugsim._steady.line import Line
-from slugsim._steady.march import March
-from slugsim._steady.schedule import Moment
+from slugsim._steady.march import SteadySolution
 
 
 def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
@@ -51,7 +51,7 @@ class Setup:
     tables: Mapping[str, Any]  # as in the TOML file, but with the files that it names read
     model: CaseModel
     line: Line
-    schedule: list[Moment]
+    schedule: list[SchedulePoint]
     sizing: Options | None  # None while the vessel's fluid waits for a solved line
     notices: list[Notice]
     files: Mapping[str, str]  # the names of those files, by key
@@ -125,7 +125,7 @@ class Setup:
             ]
         return replace(self, line=line, schedule=schedule, notices=[*self.notices, *said])
 
-    def sizing_for(self, march: March) -> tuple[Options, list[Notice]]:
+    def sizing_for(self, march: SteadySolution) -> tuple[Options, list[Notice]]:
         """The sizing options, for the fluid that this solution of the line delivers."""
         said: list[Notice] = []
         if self.sizing:
@@ -134,7 +134,7 @@ class Setup:
             temperature = march.outlet_temperature
             return sizing_of(self.model, self.line, self.schedule, temperature, said), said
 
-    def understood(self, march: March | None = None) -> Inputs:
+    def understood(self, march: SteadySolution | None = None) -> Inputs:
         """The inputs in SI. Without a solved line, what depends on one is left empty."""
         line, outlet, options = self.line, None, self.sizing
         if march:

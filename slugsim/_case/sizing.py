@@ -14,6 +14,8 @@ from slugsim._errors import InputError, Notice
 from slugsim._fluids.oil import WATER_DENSITY
 from slugsim._fluids.water import Watered
 from slugsim._many import number
+from slugsim._model.line import Line, Stream
+from slugsim._model.schedule import SHUT, SchedulePoint
 from slugsim._sizing.catcher import Fingers
 from slugsim._sizing.fittings import Valve
 from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_down
@@ -21,8 +23,6 @@ from slugsim._sizing.rating import Control
 from slugsim._sizing.rules import WATER_RETENTION, Liquids, Rules, oil_retention
 from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import check_drain
-from slugsim._steady.line import Line, Stream
-from slugsim._steady.schedule import SHUT, Moment
 from slugsim._units import Measure
 
 DRAIN_MARGIN = 1.2
@@ -151,30 +151,32 @@ def checked(liquids: Liquids | None) -> Liquids:
 
 
 def _flows(line: Line) -> bool:
-    return line.mass_rate > 0 and line.choke.jet_area != SHUT
+    return line.mass_rate > 0 and line.choke.throat_area != SHUT
 
 
-def _scheduled(schedule: list[Moment]) -> list[Other]:
+def _scheduled(schedule: list[SchedulePoint]) -> list[Other]:
     """Each change that has a steady state. Of many, the slowest and the fastest."""
     pairs = zip(schedule, schedule[1:], strict=False)
-    moments = [
+    schedule_points = [
         b
         for a, b in pairs
         if _flows(b.line)
         and (a.line.outflow, a.line.feed, a.line.choke)
         != (b.line.outflow, b.line.feed, b.line.choke)
     ]
-    if len(moments) > _MOST_SCHEDULED:
-        ranks = np.argsort([moment.line.outflow for moment in moments], axis=0)
+    if len(schedule_points) > _MOST_SCHEDULED:
+        ranks = np.argsort([moment.line.outflow for moment in schedule_points], axis=0)
         half = _MOST_SCHEDULED // 4
-        moments = [moments[k] for k in np.union1d(ranks[:half], ranks[-half:])]
-    return [Other(SCHEDULED, f"the rates of hour {m.time / 3600:.3g}", m.line) for m in moments]
+        schedule_points = [schedule_points[k] for k in np.union1d(ranks[:half], ranks[-half:])]
+    return [
+        Other(SCHEDULED, f"the rates of hour {m.time / 3600:.3g}", m.line) for m in schedule_points
+    ]
 
 
 def sizing_of(
     case: model.CaseModel,
     line: Line,
-    schedule: list[Moment],
+    schedule: list[SchedulePoint],
     temperature: float,
     notices: list[Notice],
 ) -> Options:

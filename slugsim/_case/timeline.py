@@ -10,9 +10,9 @@ from slugsim._case import model
 from slugsim._case.rates import Meter
 from slugsim._errors import InputError
 from slugsim._jit import Array
-from slugsim._steady.choke import AREA_PER_CV
-from slugsim._steady.line import Line
-from slugsim._steady.schedule import SHUT, Moment, Pig, with_sources
+from slugsim._model.choke import AREA_PER_CV
+from slugsim._model.line import Line
+from slugsim._model.schedule import SHUT, Pig, SchedulePoint, with_sources
 
 
 def _check_order(entries: Sequence[model.Change | model.SourceChange], key: str) -> None:
@@ -21,7 +21,7 @@ def _check_order(entries: Sequence[model.Change | model.SourceChange], key: str)
             raise InputError(f"{key}.{k}.time: it is before the one above. Put them in order.")
 
 
-def _changed(case: model.CaseModel, meter: Meter, before: Moment, k: int) -> Moment:
+def _changed(case: model.CaseModel, meter: Meter, before: SchedulePoint, k: int) -> SchedulePoint:
     change, key, line = case.schedule[k], f"schedule.{k}", before.line
     rates = [name for name in model.Rates.model_fields if getattr(change, name) is not None]
     if before.inlet_pressure > 0 and rates:
@@ -40,9 +40,9 @@ def _changed(case: model.CaseModel, meter: Meter, before: Moment, k: int) -> Mom
             raise InputError(
                 f"{key}.choke_opening needs pipe.choke_cv, the Cv when wide open. Add it."
             )
-        jet = AREA_PER_CV * case.pipe.choke_cv * change.choke_opening
-        line = replace(line, choke=line.choke._replace(jet_area=jet or SHUT))
-    return Moment(change.time, line, change.inlet_pressure or before.inlet_pressure)
+        throat = AREA_PER_CV * case.pipe.choke_cv * change.choke_opening
+        line = replace(line, choke=line.choke._replace(throat_area=throat or SHUT))
+    return SchedulePoint(change.time, line, change.inlet_pressure or before.inlet_pressure)
 
 
 def _source_table(case: model.CaseModel, meter: Meter, line: Line, k: int) -> Array:
@@ -63,15 +63,15 @@ def _source_table(case: model.CaseModel, meter: Meter, line: Line, k: int) -> Ar
     return np.array(rows)
 
 
-def moments_of(case: model.CaseModel, line: Line, meter: Meter) -> list[Moment]:
+def schedule_points_of(case: model.CaseModel, line: Line, meter: Meter) -> list[SchedulePoint]:
     """The boundaries at each time of the schedule, starting with the case's own at time 0."""
     driven = case.flow.outlet_pressure and case.flow.inlet_pressure
-    moments = [Moment(0.0, line, driven or math.nan)]
+    schedule_points = [SchedulePoint(0.0, line, driven or math.nan)]
     _check_order(case.schedule, "schedule")
     for k in range(len(case.schedule)):
-        moments.append(_changed(case, meter, moments[-1], k))
+        schedule_points.append(_changed(case, meter, schedule_points[-1], k))
     own = [_source_table(case, meter, line, k) for k in range(len(case.sources))]
-    return with_sources(moments, own)
+    return with_sources(schedule_points, own)
 
 
 def pigs_of(case: model.CaseModel) -> list[Pig]:

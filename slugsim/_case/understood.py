@@ -11,11 +11,11 @@ from slugsim._case.sizing import rules_of
 from slugsim._flow.route import Route
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Phases
+from slugsim._model.line import Line, Stream
 from slugsim._record import build
 from slugsim._results.case import Inputs
 from slugsim._sizing.options import Options
 from slugsim._sizing.surge import History
-from slugsim._steady.line import Line, Stream
 from slugsim._units import KINDS, Measure
 
 _UNKNOWN = Stream(math.nan, math.nan, math.nan, math.nan, Phases(*[math.nan] * 6))

@@ -13,8 +13,8 @@ from typing import Annotated, Any
 import typer
 
 import slugsim
-from slugsim._aside import allow_forks
 from slugsim._cli import console
+from slugsim._fork import allow_forks
 
 app = typer.Typer(
     help="A mechanistic simulator of gas-liquid slug flow.",

@@ -1,5 +1,6 @@
 """The pipe's path: elevation against distance along it."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from slugsim._errors import InputError
 from slugsim._jit import Array
 
 MAX_POINTS = 100_000
+RISER_SLOPE = math.radians(30)  # a climb that is steeper than this is a riser
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ import numpy as np
 
 from slugsim._errors import InputError, Notice
 from slugsim._io import clock, olga_plot
-from slugsim._io.tables import Table, key, read_table
+from slugsim._io.table_files import read_table
+from slugsim._io.tables import Table, key
 from slugsim._io.text import check_file
 from slugsim._jit import Array
 from slugsim._units import Measure, read_unit

@@ -10,7 +10,8 @@ import numpy as np
 from slugsim._errors import InputError
 from slugsim._io import clock, labview, matlab, olga_plot
 from slugsim._io.arrays import tables_in
-from slugsim._io.tables import Table, read_table
+from slugsim._io.table_files import read_table
+from slugsim._io.tables import Table
 from slugsim._io.text import MAX_TABLE_BYTES, check_file
 
 

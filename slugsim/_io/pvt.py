@@ -12,7 +12,7 @@ from slugsim._fluids import natural_gas
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, STANDARD_TEMPERATURE, Standard
 from slugsim._fluids.table import COLUMNS, Grid, Table
 from slugsim._io import olga_tab
-from slugsim._io.tables import is_spreadsheet, read_table
+from slugsim._io.table_files import is_spreadsheet, read_table
 from slugsim._io.text import read_text
 from slugsim._jit import Array
 

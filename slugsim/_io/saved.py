@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from slugsim._dimensions import kind_in
 from slugsim._errors import InputError, Notice
 from slugsim._io.output import FORMAT_VERSION
 from slugsim._io.text import check_file, read_text
-from slugsim._kinds import kind_in
 from slugsim._record import Record, fields_of
 
 _R = TypeVar("_R", bound=Record)

@@ -13,11 +13,9 @@ import pandas as pd
 
 from slugsim._errors import InputError, Notice, suggest
 from slugsim._io import layout
-from slugsim._io.text import check_file, read_text
 from slugsim._jit import Array
 from slugsim._units import Measure, measure, read_unit
 
-_SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TOTALS = (
     r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|somme|suma|soma|gesamt|totalt)( \(?[\d "
     r"-]+\)?)?"
@@ -235,21 +233,4 @@ def parse_table(
         cells = table.frame.head(20000).stack().dropna()
         decimal = layout.find_decimal(cells, separator, source)
     table.decimal = decimal
-    return table
-
-
-def is_spreadsheet(path: Path) -> bool:
-    """By its first bytes."""
-    return check_file(path).startswith(_SPREADSHEET_MARKS)
-
-
-def read_table(path: Path, keep_text: bool = False) -> Table:
-    """A table from a text file or a spreadsheet, whatever its extension."""
-    if is_spreadsheet(path):
-        from slugsim._io.spreadsheets import read_spreadsheet
-
-        return read_spreadsheet(path)
-    text, notices = read_text(path)
-    table = parse_table(text, str(path), keep_text)
-    table.notices += notices
     return table

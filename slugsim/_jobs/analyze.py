@@ -19,24 +19,20 @@ from slugsim._io.trace import SIGNALS, Meaning, Recording, as_holdup, check_hold
 from slugsim._jobs.figures import channel_figures, pair_figures
 from slugsim._record import Named, build
 from slugsim._results import traces
-from slugsim._units import positive_si
+from slugsim._results.contents import AnalysisContents
+from slugsim._units import QuantityLike, positive_si
 from slugsim.analysis import gamma_holdup, gamma_uncertainty
 from slugsim.analysis._channel import Channel, Pair, examine, examine_pair
 from slugsim.analysis._signal import MIN_SAMPLES
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Analysis:
+class Analysis(AnalysisContents):
     """What `analyze` returns. `channels` has the figures of each trace.
 
     `pair` has those of two sensors together, and `slugs` a row for each slug at the first.
     """
 
-    name: str
-    channels: Named[traces.Channel]
-    pair: traces.Pair
-    slugs: traces.CountedSlugs | None
-    warnings: tuple[Notice, ...]
     _channels: list[Channel]
     _pair: Pair | None
 
@@ -146,8 +142,8 @@ def analyze(
     source: Any,
     *,
     columns: Sequence[str] = (),
-    rate: Any = None,
-    spacing: Any = None,
+    rate: QuantityLike | float | None = None,
+    spacing: QuantityLike | float | None = None,
     threshold: float | None = None,
     signal: str | None = None,
     gamma: tuple[float, float] | None = None,

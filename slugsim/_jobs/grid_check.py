@@ -11,11 +11,11 @@ from slugsim._results.tracking import GridCheck
 from slugsim._sizing.loads import RAMP, State, loads_of, tracked_gas
 from slugsim._sizing.options import Options
 from slugsim._sizing.screens import steady_force, tracked_force
-from slugsim._tracking.checks import stop_time
-from slugsim._tracking.grid.cells import MAX_CELLS
-from slugsim._tracking.plan import on_finer_cells
-from slugsim._tracking.result import Progress, Track
-from slugsim._tracking.run import track
+from slugsim._transient.checks import stop_time
+from slugsim._transient.mesh import MAX_CELLS
+from slugsim._transient.result import Progress, TransientRun
+from slugsim._transient.run import track
+from slugsim._transient.settings import on_finer_cells
 
 _NEAR = 0.8  # of the steady surge: a tracked one that is this large could govern on finer cells
 _ABOVE = 1.05  # times the steady gas or force: a run that only repeats those does not govern
@@ -33,15 +33,15 @@ _LABELS = {
 class Checked(NamedTuple):
     """The run on finer cells and its comparison, if there is one, and what to say of it."""
 
-    finer: Track | None = None
+    finer: TransientRun | None = None
     record: GridCheck | None = None
     notices: tuple[Notice, ...] = ()
 
 
-def _figures(run: Track, state: State, options: Options) -> dict[str, float]:
-    arrivals, bore = arrivals_of(run), run.plan.line.sections[-1].diameter
+def _figures(run: TransientRun, state: State, options: Options) -> dict[str, float]:
+    arrivals, bore = arrivals_of(run), run.settings.line.sections[-1].diameter
     return {
-        "section_length": run.plan.spacing,
+        "section_length": run.settings.spacing,
         "surge_volume": arrivals.history.surge(options.drain_rate),
         "peak_gas_rate": tracked_gas(arrivals, state)[1],
         "peak_outlet_velocity": arrivals.velocity,
@@ -50,13 +50,15 @@ def _figures(run: Track, state: State, options: Options) -> dict[str, float]:
     }
 
 
-def _governing(run: Track, own: dict[str, float], states: list[Any], options: Options) -> list[str]:
+def _governing(
+    run: TransientRun, own: dict[str, float], states: list[Any], options: Options
+) -> list[str]:
     """The run's figures that the steady estimates do not cover."""
     loads = loads_of(states[0], states[1:], options)
     surges = loads.surges(options.drain_rate)
     surges.pop(RAMP, None)  # the run has tracked any ramp of its schedule
-    force = steady_force(run.plan.reference, options.bend_angle)
-    has_force = force or run.cycles or run.plan.pigs or run.plan.has_slugs
+    force = steady_force(run.settings.reference, options.bend_angle)
+    has_force = force or run.cycles or run.settings.pigs or run.settings.has_slugs
     least = {
         # Less than a second of the drain is no surge to any vessel.
         "surge_volume": max(_NEAR * max(surges.values(), default=0.0), options.drain_rate),
@@ -72,23 +74,23 @@ def _not_checked(reason: str) -> Checked:
 
 
 def check_grid(
-    run: Track, states: list[Any], options: Options, progress: Progress | None = None
+    run: TransientRun, states: list[Any], options: Options, progress: Progress | None = None
 ) -> Checked:
     """`states` are the steady lines of `[flow]` and of the options' other rates."""
-    plan = run.plan
-    if plan.inlet or stop_time(run) >= 0:  # a train has no cells
+    settings = run.settings
+    if settings.inlet or stop_time(run) >= 0:  # a train has no cells
         return Checked()
     own = _figures(run, states[0], options)
     if not (governing := _governing(run, own, states, options)):
         return Checked()
-    if not plan.options.grid_check:
+    if not settings.options.grid_check:
         return _not_checked("tracking.grid_check is false.")
-    if run.cell_steps > _MOST_WORK or 2 * plan.edges.size > MAX_CELLS:
+    if run.cell_steps > _MOST_WORK or 2 * settings.edges.size > MAX_CELLS:
         return _not_checked(
             "that would take too long. Try a shorter run with half the section_length."
         )
     try:
-        finer = track(on_finer_cells(plan), [plan.line.route.length], progress=progress)
+        finer = track(on_finer_cells(settings), [settings.line.route.length], progress=progress)
     except SolveError as error:
         return _not_checked(f"that run stopped. {error}")
     other = _figures(finer, states[0], options)

@@ -11,14 +11,14 @@ import numpy as np
 
 from slugsim._case.checking import read_constants
 from slugsim._closures.selection import Selection, measured
+from slugsim._dimensions import PLAIN
 from slugsim._errors import InputError, Notice, announce, distinct
 from slugsim._flow.point import Constants, Point
 from slugsim._jit import Array
-from slugsim._kinds import PLAIN
 from slugsim._record import build
 from slugsim._results.line import Unit, UnitTable
 from slugsim._steady.unit import solve_units
-from slugsim._units import Measure, measure, to_si
+from slugsim._units import Measure, QuantityLike, measure, to_si
 
 if TYPE_CHECKING:
     from slugsim._io.tables import Table
@@ -121,18 +121,18 @@ def solve_rows(
 
 def unit(
     *,
-    diameter: Any,
-    superficial_liquid_velocity: Any,
-    superficial_gas_velocity: Any,
-    liquid_density: Any,
-    gas_density: Any,
-    liquid_viscosity: Any,
-    gas_viscosity: Any,
-    surface_tension: Any,
-    inclination: Any = "0 deg",
-    roughness: Any = None,
-    pipe_length: Any = None,
-    pressure: Any = None,
+    diameter: QuantityLike,
+    superficial_liquid_velocity: QuantityLike,
+    superficial_gas_velocity: QuantityLike,
+    liquid_density: QuantityLike,
+    gas_density: QuantityLike,
+    liquid_viscosity: QuantityLike,
+    gas_viscosity: QuantityLike,
+    surface_tension: QuantityLike,
+    inclination: QuantityLike = "0 deg",
+    roughness: QuantityLike | None = None,
+    pipe_length: QuantityLike | None = None,
+    pressure: QuantityLike | None = None,
     velocity: Any = "auto",
     holdup: Any = "auto",
     length: Any = None,
@@ -215,7 +215,8 @@ def unit_table(
     The file's own columns come first, as text. One whose name is also a result's gets the prefix
     `given_`. A row that fails keeps its place, with the reason in `warnings`.
     """
-    from slugsim._io.tables import key, read_table
+    from slugsim._io.table_files import read_table
+    from slugsim._io.tables import key
 
     table = read_table(Path(path), keep_text=True)
     values, faults = points_in(table, bool(length or frequency))

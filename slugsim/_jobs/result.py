@@ -2,21 +2,21 @@
 
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from slugsim._aside import aside
-from slugsim._closures.selection import Selection
-from slugsim._errors import InputError, Notice
+from slugsim._errors import InputError
+from slugsim._fork import in_fork
 from slugsim._io import output
 from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._record import Named, Record, build, plain, restore, stored
 from slugsim._report.datasheet import write_datasheet
 from slugsim._report.display import Display
 from slugsim._results.case import Inputs
+from slugsim._results.contents import RunContents
 from slugsim._results.line import Closures, Profile, Steady
 from slugsim._results.sizing import Sizing
 from slugsim._results.tracking import Frames, Outlet, Sensor, Slugs, Traces, Tracking
@@ -40,27 +40,12 @@ _TABLES: dict[str, type[Record]] = {
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Result:
+class Result(RunContents):
     """What `run` and `steady` return. Parts that need tracking are None without it.
 
     The sections mirror `results.json`, and the tables mirror the CSV files of the same names.
     `frames` holds holdup against time and distance, for pictures.
     """
-
-    case: Inputs
-    closures: Closures
-    warnings: tuple[Notice, ...]
-    steady: Steady
-    sizing: Sizing
-    profile: Profile
-    tracking: Tracking | None = None
-    sensors: Named[Sensor] | None = None
-    traces: Traces | None = None
-    slugs: Slugs | None = None
-    outlet: Outlet | None = None
-    level: Level | None = None
-    frames: Frames | None = None
-    _selection: Selection = field(default_factory=Selection.of)  # a user's functions are not saved
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `results.json`."""
@@ -82,7 +67,7 @@ class Result:
             write_datasheet(stage / "datasheet.xlsx", self, units)
 
         Display(units)  # refuse a misspelt system first
-        with output.result_folder(Path(folder)) as stage, aside(write_tables):
+        with output.result_folder(Path(folder)) as stage, in_fork(write_tables):
             from slugsim._report import note
 
             output.write_json(stage / "results.json", self.to_dict())

@@ -11,8 +11,8 @@ from slugsim._jobs.sizing import arrivals_of, mean_flow_history
 from slugsim._record import build
 from slugsim._results.sizing import SeedScatter, Sizing
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
-from slugsim._tracking.result import Progress, Track
-from slugsim._tracking.seeds import Repeats
+from slugsim._transient.result import Progress, TransientRun
+from slugsim._transient.seeds import Repeats
 
 SEEDS = 5  # by default
 _SHORT, _LONG = 5e6, 1e9  # cell steps: about half a second, and a few minutes
@@ -21,9 +21,9 @@ _NOTABLE = 1.02  # times the governing surge
 _SAME = 0.005  # of the surge: seeds that can move it by less cannot be told apart
 
 
-def is_random(first: Track, drain_rate: float, share: float = _SAME) -> bool:
+def is_random(first: TransientRun, drain_rate: float, share: float = _SAME) -> bool:
     """Whether random slugs make more than this share of the surge. The seed moves nothing else."""
-    if not (first.plan.options.inlet_spread and first.passages[-1].slugs().time.size):
+    if not (first.settings.options.inlet_spread and first.probe_records[-1].slugs().time.size):
         return False
     if (mean := mean_flow_history(first)) is None:
         return True
@@ -34,11 +34,11 @@ def is_random(first: Track, drain_rate: float, share: float = _SAME) -> bool:
 class Scatter:
     """The other seeds of a run. Those that are sure to be wanted start at once."""
 
-    def __init__(self, first: Track, drain_rate: float, stack: ExitStack) -> None:
+    def __init__(self, first: TransientRun, drain_rate: float, stack: ExitStack) -> None:
         self._first, self._stack, self._random = first, stack, is_random(first, drain_rate)
         self._repeats: Repeats | None = None
-        self._slugging = first.passages[-1].slugs().time.size >= FEWEST_IN_TRAIN
-        given = first.plan.options.seeds
+        self._slugging = first.probe_records[-1].slugs().time.size >= FEWEST_IN_TRAIN
+        given = first.settings.options.seeds
         if given or (self._slugging and first.cell_steps <= _SHORT):
             self._start(given or SEEDS)
 
@@ -54,16 +54,16 @@ class Scatter:
         assert own is not None
         first, notices = self._first, []
         matters = self._slugging and own.m > _NEAR * governing and first.cell_steps <= _LONG
-        if matters and not (self._repeats or first.plan.options.seeds):
+        if matters and not (self._repeats or first.settings.options.seeds):
             self._start(SEEDS)
-        surges = {first.plan.options.seed: own.m}
+        surges = {first.settings.options.seed: own.m}
         for seed, run in self._repeats.tracks(progress) if self._repeats else ():
             if isinstance(run, SolveError):
                 message = f"Seed {seed} is left out of the surge's scatter. {run}"
                 notices.append(Notice("seed_failed", message))
             else:
                 surges[seed] = arrivals_of(run).history.surge(sizing.drain_rate.m)
-        if (first.plan.options.seeds or 1) > 1 and not self._random:
+        if (first.settings.options.seeds or 1) > 1 and not self._random:
             message = "tracking.seeds is not used: no random slug has a part in this surge."
             notices.append(Notice("input_ignored", message))
         if len(set(surges.values())) < 2:

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from slugsim._case import model
+from slugsim._dimensions import HOLDUP, kind_in
 from slugsim._errors import InputError, Notice
-from slugsim._flow.passage import Passage, Slugs
+from slugsim._flow.probe_record import ProbeRecord, Slugs
 from slugsim._jit import Array
 from slugsim._jobs.figures import channel_figures
-from slugsim._kinds import HOLDUP, kind_in
 from slugsim._record import Named, build, fields_of
 from slugsim._results import tracking
 from slugsim._sensors import instruments
 from slugsim._sensors.instruments import Instrument, Reading
 from slugsim._sensors.surface import Surface, regime_of, surface_of
 from slugsim._sensors.texture import Texture, scattered, true_holdup
-from slugsim._tracking.plan import Plan
-from slugsim._tracking.result import Track
+from slugsim._transient.result import TransientRun
+from slugsim._transient.settings import RunSettings
 from slugsim.analysis._channel import examine, examine_pair
 from slugsim.analysis._signal import MIN_SAMPLES
 
@@ -34,7 +34,7 @@ class Trace:
     """One sensor's record, with the truth behind it."""
 
     device: Instrument
-    passage: Passage
+    probe_record: ProbeRecord
     time: Array
     reading: Reading
     truth: Array  # holdup or pressure
@@ -46,12 +46,12 @@ class Trace:
         """What passes at each sample."""
         if self.surface:
             return self.surface.labels_at(self.time)
-        return self.passage.locate(self.time)[1]
+        return self.probe_record.locate(self.time)[1]
 
     @property
     def holdup(self) -> Array:
         """The true holdup at the sensor's place, whatever it measures."""
-        return self.truth if self.device.reads_holdup else self.passage.holdup_at(self.time)
+        return self.truth if self.device.reads_holdup else self.probe_record.holdup_at(self.time)
 
 
 def _round_rate(rate: float, up: bool) -> float:
@@ -60,18 +60,20 @@ def _round_rate(rate: float, up: bool) -> float:
 
 
 def place_sensors(
-    sensors: list[model.Sensor], plan: Plan, default_rate: float | None = None
+    sensors: list[model.Sensor], settings: RunSettings, default_rate: float | None = None
 ) -> list[Instrument]:
     """The case's sensors with their defaults filled in, or an ideal pair near the outlet."""
-    length, bore = plan.line.route.length, plan.line.diameter
-    slug = plan.slug_length
+    length, bore = settings.line.route.length, settings.line.diameter
+    slug = settings.slug_length
     gap = min(max(10 * bore, 0.3 * slug), 0.05 * length)
-    wanted = _round_rate(plan.nose_speed * max(30 / slug, 12 / gap), up=True)
+    wanted = _round_rate(settings.nose_speed * max(30 / slug, 12 / gap), up=True)
     rate = min(
         wanted,
-        _round_rate(_DEFAULT_SAMPLES / (1 if plan.has_slugs else 50) / plan.duration, up=False),
+        _round_rate(
+            _DEFAULT_SAMPLES / (1 if settings.has_slugs else 50) / settings.duration, up=False
+        ),
     )
-    rate = default_rate or max(rate, _round_rate(2 * MIN_SAMPLES / plan.duration, up=True))
+    rate = default_rate or max(rate, _round_rate(2 * MIN_SAMPLES / settings.duration, up=True))
     devices = []
     for k, sensor in enumerate(sensors):
         given = {name: value for name, value in sensor if value is not None}
@@ -79,15 +81,15 @@ def place_sensors(
         kind = given.get("kind", preset.get("kind", "ideal"))
         ring = {"axial_length": 0.5 * bore} if kind in ("capacitance", "conductance") else {}
         defaults = {"rate": rate, "spacing": gap} | ring | instruments.KIND_DEFAULTS[kind]
-        settings: Any = defaults | preset | given
-        device = Instrument(**settings)
+        given_values: Any = defaults | preset | given
+        device = Instrument(**given_values)
         if kind == "differential_pressure" and device.position + device.spacing > length * (
             1 + 1e-9
         ):
             raise InputError(
                 f"sensors.{k}.spacing: the second tap is past the outlet. Move the sensor."
             )
-        if device.rate * plan.duration < 2 * MIN_SAMPLES:
+        if device.rate * settings.duration < 2 * MIN_SAMPLES:
             raise InputError(
                 f"sensors.{k}.rate: it gives under 64 samples. Raise it or the duration."
             )
@@ -96,7 +98,7 @@ def place_sensors(
         Instrument("upstream", 0.9 * length - gap, rate),
         Instrument("downstream", 0.9 * length, rate),
     ]
-    samples = sum(device.rate for device in devices) * plan.duration
+    samples = sum(device.rate for device in devices) * settings.duration
     if samples > MAX_SAMPLES:
         raise InputError(
             f"sensors: they would record {samples:.2g} samples, about {samples * 2e-8:,.0f} "
@@ -117,35 +119,39 @@ def sample_times(device: Instrument, duration: float) -> Array:
     return np.arange(int(duration * device.rate + 1e-6)) / device.rate
 
 
-def read_sensors(signal: model.Signal, track: Track, devices: list[Instrument]) -> list[Trace]:
+def read_sensors(
+    signal: model.Signal, track: TransientRun, devices: list[Instrument]
+) -> list[Trace]:
     """Each sensor's trace. Its noise depends only on the seed and its place in the list."""
-    plan, line = track.plan, track.plan.line
-    units, distance = plan.reference.units, plan.reference.march.distance
+    settings, line = track.settings, track.settings.line
+    units, distance = settings.reference.units, settings.reference.march.distance
     node = int(np.searchsorted(distance, np.median([d.position for d in devices])))
     point = units.point[[min(node, len(units.point) - 1)]]
-    seeds = np.random.SeedSequence([plan.options.seed, 1])
+    seeds = np.random.SeedSequence([settings.options.seed, 1])
     speed = float(point.mixture_velocity[0])
     # Film waves run ahead of the film, and far behind the slugs.
     waves = 0.3 * speed + 0.5 * float((point.gravity_velocity * (point.cosine - point.sine))[0])
     texture = Texture(line.diameter, speed, waves, int(seeds.generate_state(1)[0]), **dict(signal))
     column_mass = float(point.density_difference[0]) * line.diameter
-    taps, traces = iter(track.passages[len(devices) :]), []
-    for device, passage, seed in zip(
-        devices, track.passages, seeds.spawn(len(devices)), strict=False
+    taps, traces = iter(track.probe_records[len(devices) :]), []
+    for device, probe_record, seed in zip(
+        devices, track.probe_records, seeds.spawn(len(devices)), strict=False
     ):
-        time, random = sample_times(device, plan.duration), np.random.default_rng(seed)
-        passage = scattered(passage, device.position / plan.nose_speed, plan.period, texture)
+        time, random = sample_times(device, settings.duration), np.random.default_rng(seed)
+        probe_record = scattered(
+            probe_record, device.position / settings.nose_speed, settings.period, texture
+        )
         k = min(int(np.searchsorted(distance, device.position)), distance.size - 1)
         here, local = units.columns().at(k), units.point[[k]]
         regime = regime_of(str(here.pattern), here.subregime, float(here.mean_holdup), local)  # type: ignore[arg-type]
-        if here.pattern != "intermittent" and passage.slugs().time.size:
+        if here.pattern != "intermittent" and probe_record.slugs().time.size:
             regime = "slug"  # they come from upstream
-        regime = "changing" if plan.changes or track.period > 0 else regime
+        regime = "changing" if settings.changes or track.period > 0 else regime
         surface = surface_of(
-            regime, float(here.mean_holdup), local, device.position, passage, texture
+            regime, float(here.mean_holdup), local, device.position, probe_record, texture
         )
         if device.reads_holdup:
-            textured = partial(true_holdup, passage, device.position, texture=texture)
+            textured = partial(true_holdup, probe_record, device.position, texture=texture)
             flow = surface.holdup_at if surface else textured
             truth = instruments.sample(flow, time)
             if device == Instrument(
@@ -157,15 +163,15 @@ def read_sensors(signal: model.Signal, track: Track, devices: list[Instrument]) 
                     device,
                     flow,
                     time,
-                    surface.speed if surface else plan.nose_speed,
+                    surface.speed if surface else settings.nose_speed,
                     column_mass,
                     random,
                 )
         else:
             second = next(taps).pressure if device.kind == "differential_pressure" else 0.0
-            truth = np.interp(time, passage.time, passage.pressure - second)
+            truth = np.interp(time, probe_record.time, probe_record.pressure - second)
             reading = instruments.read_pressure(device, truth, random)
-        traces.append(Trace(device, passage, time, reading, truth, regime, surface))
+        traces.append(Trace(device, probe_record, time, reading, truth, regime, surface))
     return traces
 
 
@@ -180,12 +186,12 @@ def _mean(values: Array, weights: Array | None = None) -> float:
 
 def truth_of(trace: Trace) -> tracking.SlugFigures:
     """What really passed the sensor."""
-    slugs, holdup = trace.passage.slugs(), trace.holdup
-    count, film = slugs.time.size, ~trace.passage.locate(trace.time)[1]
+    slugs, holdup = trace.probe_record.slugs(), trace.holdup
+    count, film = slugs.time.size, ~trace.probe_record.locate(trace.time)[1]
     return build(
         tracking.SlugFigures,
         slug_count=count,
-        frequency=count / trace.passage.duration,
+        frequency=count / trace.probe_record.duration,
         translational_velocity=_mean(slugs.translational_velocity),
         slug_length=_mean(slugs.slug_length),
         slug_holdup=_mean(slugs.slug_holdup, slugs.duration),
@@ -244,7 +250,7 @@ def trace_table(traces: list[Trace]) -> tracking.Traces:
 
 def slug_table(traces: list[Trace]) -> tracking.Slugs:
     """The true slugs at each sensor."""
-    tables = [trace.passage.slugs() for trace in traces]
+    tables = [trace.probe_record.slugs() for trace in traces]
     names = np.array([trace.device.name for trace in traces], dtype=object)
     joined = Slugs(*map(np.concatenate, zip(*tables, strict=True)))
     return build(tracking.Slugs, joined, sensor=names.repeat([t.time.size for t in tables]))

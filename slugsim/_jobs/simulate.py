@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._aside import aside, may_fork
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import Notice, announce, ranked
+from slugsim._fork import in_fork, may_fork
 from slugsim._jobs import sensing
 from slugsim._jobs.grid_check import Checked, check_grid
-from slugsim._jobs.planning import plan_of
 from slugsim._jobs.result import Result
+from slugsim._jobs.run_settings import settings_of
 from slugsim._jobs.scatter import Scatter
 from slugsim._jobs.sizing import line_states, size_line
 from slugsim._record import build, stored
@@ -25,10 +25,10 @@ from slugsim._results.sizing import Sizing
 from slugsim._sizing.options import Options
 from slugsim._steady.models import solve_points
 from slugsim._steady.profile import Profile, solve_line
-from slugsim._tracking.checks import notices_of
-from slugsim._tracking.plan import Plan
-from slugsim._tracking.result import Progress, Track
-from slugsim._tracking.run import track
+from slugsim._transient.checks import notices_of
+from slugsim._transient.result import Progress, TransientRun
+from slugsim._transient.run import track
+from slugsim._transient.settings import RunSettings
 
 NO_SLUGS = Notice(
     "no_slugs", "No part of the line is in slug flow, so only the steady results are given."
@@ -54,8 +54,8 @@ def _result(
     setup: Setup,
     solved: _Steady,
     notices: list[Notice],
-    tracked: Track | None = None,
-    finer: Track | None = None,
+    tracked: TransientRun | None = None,
+    finer: TransientRun | None = None,
 ) -> Result:
     profile, options, said, states = solved
     line, march, units = profile.line, profile.march, profile.units
@@ -95,13 +95,17 @@ def steady(case: CaseLike) -> Result:
     return result
 
 
-def _sensed(setup: Setup, solved: _Steady, tracked: Track, check: Checked) -> Result:
-    plan = tracked.plan  # one that was drawn out may need slower sensors, at the same places
+def _sensed(setup: Setup, solved: _Steady, tracked: TransientRun, check: Checked) -> Result:
+    settings = (
+        tracked.settings
+    )  # one that was drawn out may need slower sensors, at the same places
     with about(setup.source):
-        devices = sensing.place_sensors(setup.model.sensors, plan)
+        devices = sensing.place_sensors(setup.model.sensors, settings)
     traces = sensing.read_sensors(setup.model.signal, tracked, devices)
     sensors, notices = sensing.compare(traces)
-    if not setup.model.sensors and (plan.changes or not tracked.passages[0].slugs().time.size):
+    if not setup.model.sensors and (
+        settings.changes or not tracked.probe_records[0].slugs().time.size
+    ):
         notices = []  # nobody asked these sensors to find slugs
     return replace(
         _result(
@@ -110,8 +114,8 @@ def _sensed(setup: Setup, solved: _Steady, tracked: Track, check: Checked) -> Re
         tracking=build(
             tracking.Tracking,
             tracked,
-            plan,
-            section_length=plan.spacing or None,
+            settings,
+            section_length=settings.spacing or None,
             grid_check=check.record,
         ),
         sensors=sensors,
@@ -126,25 +130,27 @@ def _compiling_sizing(setup: Setup, solved: _Steady) -> AbstractContextManager[o
     """In a first run, fill the cache with the vessel's kernels while the engine compiles."""
     stats = getattr(solve_points, "stats", None)
     if stats and stats.cache_misses and may_fork():
-        return aside(lambda: _result(setup, solved, []).warnings)
+        return in_fork(lambda: _result(setup, solved, []).warnings)
     return nullcontext()
 
 
-def _tracked(setup: Setup, solved: _Steady, plan: Plan, progress: Progress | None) -> Result:
+def _tracked(
+    setup: Setup, solved: _Steady, settings: RunSettings, progress: Progress | None
+) -> Result:
     with about(setup.source):
-        devices = sensing.place_sensors(setup.model.sensors, plan)
+        devices = sensing.place_sensors(setup.model.sensors, settings)
     report = progress or (lambda _: None)
 
     def part(start: float, end: float) -> Progress:
         return lambda share: report(start + (end - start) * share)
 
     # The shares of the wait at which the first run and the check of its grid end, if both follow.
-    checks = plan.options.grid_check and not plan.inlet
-    waits = np.cumsum([1, 4 * checks, 2 * ((plan.options.seeds or 1 + plan.has_slugs) > 1)])
+    checks = settings.options.grid_check and not settings.inlet
+    waits = np.cumsum([1, 4 * checks, 2 * ((settings.options.seeds or 1 + settings.has_slugs) > 1)])
     first, second = waits[:2] / waits[2]
-    positions = sensing.probe_positions(devices, plan.line.route.length)
+    positions = sensing.probe_positions(devices, settings.line.route.length)
     with _compiling_sizing(setup, solved):
-        tracked = track(plan, positions, True, part(0.0, first))
+        tracked = track(settings, positions, True, part(0.0, first))
     with ExitStack() as stack:
         others = Scatter(tracked, solved.options.drain_rate, stack)
         check = check_grid(tracked, solved.states, solved.options, part(first, second))
@@ -162,7 +168,11 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
     """
     setup = open_case(case).with_boundaries()
     solved = _Steady.of(setup)
-    plan = plan_of(setup, solved.profile, bool(setup.model.sensors))
-    result = _tracked(setup, solved, plan, progress) if plan else _result(setup, solved, [NO_SLUGS])
+    settings = settings_of(setup, solved.profile, bool(setup.model.sensors))
+    result = (
+        _tracked(setup, solved, settings, progress)
+        if settings
+        else _result(setup, solved, [NO_SLUGS])
+    )
     announce(result.warnings)
     return result

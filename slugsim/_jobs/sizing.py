@@ -29,26 +29,29 @@ from slugsim._sizing.separator import Separator, size_separator
 from slugsim._sizing.surge import History, Pulse
 from slugsim._sizing.workings import workings_of
 from slugsim._steady.profile import Profile, profile_of
-from slugsim._tracking.checks import stop_time
-from slugsim._tracking.result import Track
+from slugsim._transient.checks import stop_time
+from slugsim._transient.result import TransientRun
 
 
-def _delivered(tracked: Track, cumulative: Array) -> History:
+def _delivered(tracked: TransientRun, cumulative: Array) -> History:
     """Liquid that flashes across the choke shrinks."""
-    march = tracked.plan.reference.march
+    march = tracked.settings.reference.march
     piped = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
     kept = min(march.delivered.liquid_rate / piped.liquid_rate, 1.0) if piped.liquid_rate else 1.0
     return History.of(tracked.history.time, (kept or 1.0) * cumulative)
 
 
-def mean_flow_history(tracked: Track) -> History | None:
+def mean_flow_history(tracked: TransientRun) -> History | None:
     """The liquid that would arrive without the random slugs, if the engine knows it."""
     return None if tracked.mean_liquid is None else _delivered(tracked, tracked.mean_liquid)
 
 
-def arrivals_of(tracked: Track, finer: Track | None = None) -> Arrivals:
+def arrivals_of(tracked: TransientRun, finer: TransientRun | None = None) -> Arrivals:
     """What sizing needs of a run and of any repeat on finer cells."""
-    plan, peaks = tracked.plan, tracked.peaks.joined(finer.peaks) if finer else tracked.peaks
+    settings, peaks = (
+        tracked.settings,
+        tracked.peaks.joined(finer.peaks) if finer else tracked.peaks,
+    )
     missed = {
         f"pig {k}": "It stalls."
         if pig.stalled_at >= 0
@@ -56,7 +59,7 @@ def arrivals_of(tracked: Track, finer: Track | None = None) -> Arrivals:
         for k, pig in enumerate(tracked.pigs, 1)
         if not pig.arrival_time >= 0
     }
-    if plan.last_event > plan.duration:
+    if settings.last_event > settings.duration:
         missed["rest of the schedule"] = "The run ends before it. Lengthen tracking.duration."
     return Arrivals(
         _delivered(tracked, tracked.history.cumulative_liquid),
@@ -65,8 +68,8 @@ def arrivals_of(tracked: Track, finer: Track | None = None) -> Arrivals:
         peaks.velocity,
         peaks.momentum_flux,
         peaks.impact_velocity,
-        tracked.passages[-1],
-        plan.slug_length,
+        tracked.probe_records[-1],
+        settings.slug_length,
         [cycle.liquid_volume for cycle in tracked.cycles],
         [pig.liquid_ahead for pig in tracked.pigs if pig.arrival_time >= 0],
         stop_time(tracked) >= 0,
@@ -171,10 +174,14 @@ def line_states(profile: Profile, options: Options) -> list[Any]:
 
 
 def size_line(
-    profile: Profile, options: Options, states: list[Any], run: Track | None, finer: Track | None
+    profile: Profile,
+    options: Options,
+    states: list[Any],
+    run: TransientRun | None,
+    finer: TransientRun | None,
 ) -> tuple[sizing.Sizing, vessels.Level | None, list[Notice]]:
     """The table of design slugs is that of the run's fastest rates."""
-    tracked, fastest = (arrivals_of(run, finer), run.plan.reference) if run else (None, profile)
+    tracked, fastest = (arrivals_of(run, finer), run.settings.reference) if run else (None, profile)
     loads = loads_of(states[0], states[1:], options, tracked)
     screens = screened(profile, states[1:], loads, options, tracked)
     detail = review(fastest, states, loads, options, tracked)

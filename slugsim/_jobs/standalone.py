@@ -10,12 +10,13 @@ from typing import Any
 from slugsim._case.case import read_tables
 from slugsim._case.keys import about
 from slugsim._case.vessel_file import open_vessel
-from slugsim._errors import InputError, Notice, announce, ranked
+from slugsim._errors import InputError, announce, ranked
 from slugsim._io import output
 from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._jobs.sizing import vessel_fields
 from slugsim._record import build, plain, restore
 from slugsim._results.case import Flow, VesselInputs
+from slugsim._results.contents import VesselContents
 from slugsim._results.sizing import VesselSizing
 from slugsim._results.vessels import Level
 from slugsim._sizing import design
@@ -24,13 +25,8 @@ from slugsim._steady.profile import solve_line
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class VesselResult:
+class VesselResult(VesselContents):
     """What `vessel` returns. `level` is None unless a vessel was rated in time."""
-
-    case: VesselInputs
-    warnings: tuple[Notice, ...]
-    sizing: VesselSizing
-    level: Level | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `results.json`."""

@@ -21,7 +21,7 @@ from slugsim._sizing import rating, screens, separator
 from slugsim._sizing.fittings import Valve
 from slugsim._sizing.rules import Duty
 from slugsim._sizing.surge import History, check_drain
-from slugsim._units import measure, positive_si, to_si
+from slugsim._units import QuantityLike, measure, positive_si, to_si
 
 
 def _history(history: Any, **choice: Any) -> tuple[History, list[Notice]]:
@@ -46,7 +46,7 @@ def _history(history: Any, **choice: Any) -> tuple[History, list[Notice]]:
     return History.of_kind(time, liquid.value, liquid.kind), table.notices
 
 
-def _drain(drain_rate: Any, history: History) -> Any:
+def _drain(drain_rate: QuantityLike | None, history: History) -> Any:
     if drain_rate is None:
         return DRAIN_MARGIN * history.mean_rate
     drain = to_si(drain_rate, "volume rate", "drain_rate")
@@ -56,7 +56,7 @@ def _drain(drain_rate: Any, history: History) -> Any:
 
 def surge(
     history: Any,
-    drain_rate: Any = None,
+    drain_rate: QuantityLike | None = None,
     *,
     column: Any = None,
     position: str | None = None,
@@ -83,7 +83,7 @@ def surge(
 
 
 def rate_vessel(
-    history: Any, vessel: Mapping[str, Any], drain_rate: Any = None
+    history: Any, vessel: Mapping[str, Any], drain_rate: QuantityLike | None = None
 ) -> vessels.VesselRating:
     """Drive a vessel with an outlet history under level control, with a limited drain.
 
@@ -108,17 +108,17 @@ def rate_vessel(
 
 def size_separator(
     *,
-    liquid_rate: Any,
-    gas_rate: Any,
-    liquid_density: Any,
-    gas_density: Any,
-    pressure: Any,
-    retention_time: Any = "3 min",
-    surge_volume: Any = "0 m^3",
+    liquid_rate: QuantityLike,
+    gas_rate: QuantityLike,
+    liquid_density: QuantityLike,
+    gas_density: QuantityLike,
+    pressure: QuantityLike,
+    retention_time: QuantityLike = "3 min",
+    surge_volume: QuantityLike = "0 m^3",
     orientation: str = "horizontal",
-    souders_brown_constant: Any = None,
-    gas_viscosity: Any = "0.012 cP",
-    drain_rate: Any = None,
+    souders_brown_constant: QuantityLike | None = None,
+    gas_viscosity: QuantityLike = "0.012 cP",
+    drain_rate: QuantityLike | None = None,
     **rules: Any,
 ) -> vessels.Separator:
     """A two-phase separator. `gas_rate` is the peak volume rate at the vessel's own pressure.
@@ -158,7 +158,11 @@ def size_separator(
 
 
 def bend_force(
-    *, density: Any, velocity: Any, diameter: Any, bend_angle: Any = "90 deg"
+    *,
+    density: QuantityLike,
+    velocity: QuantityLike,
+    diameter: QuantityLike,
+    bend_angle: QuantityLike = "90 deg",
 ) -> sizing.BendForce:
     """The resultant `force` of a slug on a bend, and `design_force` with a load factor of 2."""
     force = screens.BendForce(

@@ -2,7 +2,6 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -11,20 +10,18 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from PIL import Image
 
+from slugsim._dimensions import LENGTH, TIME
 from slugsim._errors import InputError
 from slugsim._io.output import replacing
-from slugsim._kinds import LENGTH, TIME
 from slugsim._report.display import Display
 from slugsim._report.run_plots import has_events, holdup_scale
 from slugsim._report.style import BLUE, RED, finish, needs
-
-if TYPE_CHECKING:
-    from slugsim._jobs.result import Result
+from slugsim._results.contents import RunContents
 
 _FRAMES, _MILLISECONDS = 250, 60
 
 
-def animate(result: "Result", path: str | os.PathLike[str], *, units: str = "si") -> Path:
+def animate(result: RunContents, path: str | os.PathLike[str], *, units: str = "si") -> Path:
     """Write a GIF of slugs, film and pigs on the route, over the holdup along the pipe."""
     path, show, frames = Path(path), Display(units), needs(result.frames, "tracked slugs")
     if path.suffix.lower() != ".gif":

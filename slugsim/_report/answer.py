@@ -2,21 +2,17 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
+from slugsim._dimensions import VOLUME
 from slugsim._errors import Notice
-from slugsim._kinds import VOLUME
 from slugsim._record import kind_of, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
 from slugsim._report.messages import in_units
+from slugsim._results.contents import RunContents, VesselContents
 from slugsim._results.sizing import Remedies, Sizing, VesselSizing
 from slugsim._results.tracking import Cycle, GridCheck
 from slugsim._results.vessels import Catcher, Vessel
-
-if TYPE_CHECKING:
-    from slugsim._jobs.result import Result
-    from slugsim._jobs.standalone import VesselResult
 
 Row = tuple[str, ...]
 LEVELS = {
@@ -91,7 +87,7 @@ def offers_catcher(sizing: VesselSizing) -> bool:
     return sizing.get("catcher_suits") is not False
 
 
-def _vessels(result: "Result | VesselResult", show: Display) -> Iterator[Row]:
+def _vessels(result: RunContents | VesselContents, show: Display) -> Iterator[Row]:
     sizing, margin = result.sizing, result.case.sizing.margin
     separator, surge = sizing.separator, sizing.surge_volume.m
     yield (
@@ -199,7 +195,7 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
         yield "Down to half the rates", f"{show(half, 'surge_volume')} ({half.name}){more}"
 
 
-def _line(result: "Result", show: Display) -> Iterator[Row]:
+def _line(result: RunContents, show: Display) -> Iterator[Row]:
     steady, run, riser = result.steady, result.tracking, result.sizing.severe_slugging
     pressure = (
         f"{show(steady, 'inlet_pressure', 4)} steady, a drop of {show(steady, 'pressure_drop', 4)}"
@@ -222,7 +218,7 @@ def _line(result: "Result", show: Display) -> Iterator[Row]:
         yield "To stop severe slugging", cures(show, riser.remedies)
 
 
-def answer(result: "Result | VesselResult", show: Display) -> Block:
+def answer(result: RunContents | VesselContents, show: Display) -> Block:
     """The vessel, what governs it, what is left out, and how sure that is."""
     sizing, note = result.sizing, ""
     rows = [
@@ -243,7 +239,7 @@ def answer(result: "Result | VesselResult", show: Display) -> Block:
     return Block("Answer", rows, note=note, wide=True)
 
 
-def warnings_of(result: "Result | VesselResult") -> list[Notice]:
+def warnings_of(result: RunContents | VesselContents) -> list[Notice]:
     """Those to show. What the default sensors doubt has no bearing on a vessel."""
     sensed = bool(result.case.get("sensors"))
     return [w for w in result.warnings if sensed or w.code not in _OF_SENSORS]

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from slugsim._advice import advice_for
 from slugsim._errors import Notice, ranked
 from slugsim._record import Record
 from slugsim._report.display import Display
 from slugsim._report.messages import in_units
+from slugsim._warning_codes import advice_for
 
 
 @dataclass(frozen=True)

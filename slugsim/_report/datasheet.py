@@ -4,18 +4,15 @@ import io
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from slugsim._record import Record, kind_of, stored
 from slugsim._report.answer import LEVELS, offers_catcher
 from slugsim._report.blocks import merged, words
 from slugsim._report.display import Display
 from slugsim._report.messages import in_units
+from slugsim._results.contents import RunContents, VesselContents
 from slugsim._version import __version__
-
-if TYPE_CHECKING:
-    from slugsim._jobs.result import Result
-    from slugsim._jobs.standalone import VesselResult
 
 Row = tuple[Any, ...]  # a label, a value and a unit; a label alone is a heading
 
@@ -29,7 +26,7 @@ def _rows(show: Display, record: Record | None, names: str, label: str = "") -> 
             yield label or words(name), value, kind.scale(show.units).label
 
 
-def _sheet(result: "Result | VesselResult", show: Display) -> Iterator[Row]:
+def _sheet(result: RunContents | VesselContents, show: Display) -> Iterator[Row]:
     sizing, s = result.sizing, result.sizing.separator
     yield ("Process data, at the vessel",)
     yield from _rows(show, s.duty, "pressure liquid_rate peak_gas_rate liquid_density gas_density")
@@ -69,7 +66,7 @@ def _sheet(result: "Result | VesselResult", show: Display) -> Iterator[Row]:
         yield f"{words(w.severity)}: {w.affects.lower()}", f"{w.message} {w.remedy} [{w.code}]"
 
 
-def title_block(result: "Result | VesselResult") -> list[tuple[str, str]]:
+def title_block(result: RunContents | VesselContents) -> list[tuple[str, str]]:
     """Of the note and of the data sheet."""
     case = result.case
     names = ("project", "document", "revision", "prepared_by", "checked_by")
@@ -82,7 +79,7 @@ def title_block(result: "Result | VesselResult") -> list[tuple[str, str]]:
     ]
 
 
-def write_datasheet(path: Path, result: "Result | VesselResult", units: str) -> None:
+def write_datasheet(path: Path, result: RunContents | VesselContents, units: str) -> None:
     """One sheet, set to print a page wide."""
     from xlsxwriter import Workbook
 

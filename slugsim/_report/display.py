@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from slugsim._dimensions import Kind
 from slugsim._errors import InputError
-from slugsim._kinds import Kind
 from slugsim._record import Record, kind_of, stored
 
 

@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 from typing import Any
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._record import Record, kind_of, stored
 from slugsim._report.blocks import Block
 from slugsim._report.display import Display, figures

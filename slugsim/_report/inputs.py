@@ -2,7 +2,7 @@
 
 from typing import Any, cast
 
-from slugsim._kinds import LENGTH, kind_in
+from slugsim._dimensions import LENGTH, kind_in
 from slugsim._record import Record, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures

@@ -7,8 +7,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from slugsim._arrays import spans
+from slugsim._dimensions import ANGLE, LENGTH, VELOCITY
 from slugsim._flow.point import Constants, Point
-from slugsim._kinds import ANGLE, LENGTH, VELOCITY
 from slugsim._record import kind_of, stored
 from slugsim._report.display import Display
 from slugsim._report.style import (
@@ -22,18 +22,18 @@ from slugsim._report.style import (
     needs,
     thinned,
 )
+from slugsim._results.contents import RunContents
 from slugsim._results.line import Comparison
 from slugsim._steady.chart import commonest_slope, pattern_chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from slugsim._jobs.result import Result
 
 _NAMES = {"edb": "EDB", "dispersed_bubble": "dispersed bubble"}
 
 
-def route(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def route(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Elevation along the pipe, over the steady flow pattern."""
     ax, show, p = axes_or_new(ax), Display(units), result.profile
     x, z = show.numbers(p, "distance"), show.numbers(p, "elevation")
@@ -60,7 +60,7 @@ def route(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "
     )
 
 
-def _along(result: "Result", ax: "Axes | None", units: str, name: str, title: str) -> "Axes":
+def _along(result: RunContents, ax: "Axes | None", units: str, name: str, title: str) -> "Axes":
     ax, show, p = axes_or_new(ax), Display(units), result.profile
     ax.plot(*thinned(show.numbers(p, "distance"), show.numbers(p, name)), color=BLUE)
     return finish(
@@ -71,18 +71,20 @@ def _along(result: "Result", ax: "Axes | None", units: str, name: str, title: st
     )
 
 
-def pressure_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def pressure_profile(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Steady pressure along the pipe."""
     return _along(result, ax, units, "pressure", "Pressure")
 
 
-def temperature_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def temperature_profile(
+    result: RunContents, ax: "Axes | None" = None, *, units: str = "si"
+) -> "Axes":
     """Steady temperature along the pipe."""
     needs(result.steady.outlet_temperature, "temperature")
     return _along(result, ax, units, "temperature", "Temperature")
 
 
-def rate_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def rate_profile(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Superficial velocities along the pipe."""
     ax, show, p = axes_or_new(ax), Display(units), result.profile
     for phase, colour in (("gas", ORANGE), ("liquid", BLUE)):
@@ -93,14 +95,14 @@ def rate_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si
     return finish(ax, "Superficial velocities", *labels, "upper left")
 
 
-def holdup_profile(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def holdup_profile(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Steady mean holdup along the pipe."""
     ax = _along(result, ax, units, "mean_holdup", "Holdup")
     ax.set_ylim(0, 1)
     return ax
 
 
-def _operating_point(result: "Result") -> Point:
+def _operating_point(result: RunContents) -> Point:
     """The flow at the slope that most of the line has."""
     case, profile = result.case, result.profile
     node = commonest_slope(profile.distance.m, profile.inclination.m)
@@ -124,7 +126,7 @@ def _operating_point(result: "Result") -> Point:
     )
 
 
-def pattern_map(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def pattern_map(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The flow patterns and slug subregimes, with the operating point."""
     ax, show, point = axes_or_new(ax), Display(units), _operating_point(result)
     found = pattern_chart(point, result._selection)  # noqa: SLF001

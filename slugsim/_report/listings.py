@@ -2,17 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from slugsim._closures.catalogue import Closure
 from slugsim._record import Record, build, kind_of
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
+from slugsim._results.contents import AnalysisContents
 from slugsim._results.dataset import Extent
 from slugsim._results.line import Comparison, UnitTable
-
-if TYPE_CHECKING:
-    from slugsim._jobs.analyze import Analysis
 
 _SYMBOLS = {
     "translational_velocity": "Vt", "slug_holdup": "Hs", "mean_holdup": "H", "slug_length": "Ls",
@@ -109,7 +107,7 @@ _CHANNEL_ROWS = {
 }  # fmt: skip
 
 
-def trace_analysis(analysis: "Analysis", show: Display) -> list[Block]:
+def trace_analysis(analysis: AnalysisContents, show: Display) -> list[Block]:
     """Each channel's figures with their intervals, and those of a pair."""
 
     def rows_of(values: Record, labels: Mapping[str, str]) -> list[tuple[str, ...]]:

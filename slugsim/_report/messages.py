@@ -7,7 +7,7 @@ typed, and stays as it is.
 
 import re
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._report.display import Display
 
 _MILLIMETRES = k.Kind("m", k.Scale("mm", 1e-3), k.BORE.field)

@@ -2,13 +2,13 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from slugsim import analysis
-from slugsim._aside import aside
+from slugsim._fork import in_fork
 from slugsim._report import line_plots, run_plots, sizing_plots, summary, trace_plots
 from slugsim._report.answer import answer, levels, warnings_of
 from slugsim._report.blocks import Block, listed
@@ -21,10 +21,7 @@ from slugsim._report.style import literal, needs
 from slugsim._report.surge_workings import surge_workings
 from slugsim._report.vessel_checks import Checks
 from slugsim._report.vessel_workings import Workings
-
-if TYPE_CHECKING:
-    from slugsim._jobs.result import Result
-    from slugsim._jobs.standalone import VesselResult
+from slugsim._results.contents import RunContents, VesselContents
 
 _LINE_LIMITS = (
     "Pressure gradient and holdup are typically within 20 to 40% of laboratory measurements; see "
@@ -40,7 +37,7 @@ _VESSEL_LIMITS = (
 )
 
 
-def _sensor_plots(result: "Result", units: str) -> list[Plot]:
+def _sensor_plots(result: RunContents, units: str) -> list[Plot]:
     """The trace, spectrum, holdup distribution, slug lengths and outlet flow."""
     holdups, sensors = run_plots.holdup_sensors(result), needs(result.sensors, "sensors")
     name, slugs = (holdups or list(sensors))[-1], needs(result.slugs, "tracked slugs")
@@ -69,7 +66,9 @@ def _overview(plots: list[Plot], title: str, path: Path) -> None:
     figure.savefig(path, dpi=100, pil_kwargs={"compress_level": 3})
 
 
-def _sizing_parts(result: "Result | VesselResult", show: Display, slugs: list[Block]) -> list[Part]:
+def _sizing_parts(
+    result: RunContents | VesselContents, show: Display, slugs: list[Block]
+) -> list[Part]:
     """A result of 0.1.0 has no workings."""
     sizing, basis, n = result.sizing, result.case.sizing, Numbers(show)
 
@@ -107,7 +106,7 @@ def _sizing_parts(result: "Result | VesselResult", show: Display, slugs: list[Bl
     return [part for part in parts if part.blocks]
 
 
-def _steady_part(result: "Result", show: Display) -> Part:
+def _steady_part(result: RunContents, show: Display) -> Part:
     plots = [
         line_plots.route,
         line_plots.pattern_map,
@@ -124,7 +123,7 @@ def _steady_part(result: "Result", show: Display) -> Part:
     )
 
 
-def _run_parts(result: "Result", show: Display, folder: Path) -> list[Part]:
+def _run_parts(result: RunContents, show: Display, folder: Path) -> list[Part]:
     """The flow in time. Also writes the overview."""
     shown = (
         run_plots.distance_time,
@@ -147,7 +146,7 @@ def _run_parts(result: "Result", show: Display, folder: Path) -> list[Part]:
     return [Part("Flow in time", blocks, pictures)]
 
 
-def _sensor_parts(result: "Result", show: Display) -> list[Part]:
+def _sensor_parts(result: RunContents, show: Display) -> list[Part]:
     """If the case asked for any."""
     if not (result.tracking and result.case.sensors):
         return []
@@ -157,7 +156,7 @@ def _sensor_parts(result: "Result", show: Display) -> list[Part]:
 
 
 def _write(
-    result: "Result | VesselResult", show: Display, folder: Path, kind: str, parts: list[Part]
+    result: RunContents | VesselContents, show: Display, folder: Path, kind: str, parts: list[Part]
 ) -> None:
     write_page(
         folder / "report.html",
@@ -171,7 +170,7 @@ def _write(
     )
 
 
-def write_run(result: "Result", folder: Path, units: str) -> None:
+def write_run(result: RunContents, folder: Path, units: str) -> None:
     """`report.html`, and `overview.png` for a tracked run."""
     show = Display(units)
 
@@ -180,7 +179,7 @@ def write_run(result: "Result", folder: Path, units: str) -> None:
 
     slugs = [block for block in [summary.design_slugs(result, show)] if block.rows]
     # Each core draws about half of the pictures.
-    with aside(partial(_run_parts, result, show, folder) if result.tracking else steady) as drawn:
+    with in_fork(partial(_run_parts, result, show, folder) if result.tracking else steady) as drawn:
         parts = [Part("Inputs", inputs(result.case, show)), *_sizing_parts(result, show, slugs)]
         parts.append(Part("Screens", [summary.screens(result, show)]))
         parts += steady() if result.tracking else []
@@ -197,7 +196,7 @@ def write_run(result: "Result", folder: Path, units: str) -> None:
     _write(result, show, folder, kind, [*parts, limits, *sensors])
 
 
-def write_vessel(result: "VesselResult", folder: Path, units: str) -> None:
+def write_vessel(result: VesselContents, folder: Path, units: str) -> None:
     """`report.html` and `datasheet.xlsx`."""
     show = Display(units)
     parts = [Part("Inputs", vessel_inputs(result.case, show)), *_sizing_parts(result, show, [])]

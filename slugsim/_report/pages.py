@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import numpy as np
@@ -19,13 +19,11 @@ from slugsim._report import line_plots, listings, trace_plots
 from slugsim._report.blocks import Block, merged
 from slugsim._report.display import Display
 from slugsim._report.style import literal
+from slugsim._results.contents import AnalysisContents
 from slugsim._results.line import Comparison
 from slugsim._version import __version__
 from slugsim.analysis._channel import Channel, Pair
 from slugsim.analysis._signal import present
-
-if TYPE_CHECKING:
-    from slugsim._jobs.analyze import Analysis
 
 Plot = Callable[..., Any]  # called with the axes to draw on
 
@@ -95,7 +93,7 @@ def write_page(
 
 
 def write_analysis(
-    found: "Analysis", channels: list[Channel], pair: Pair | None, folder: Path, units: str
+    found: AnalysisContents, channels: list[Channel], pair: Pair | None, folder: Path, units: str
 ) -> None:
     """`report.html` for a trace file."""
     parts = []

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.colors import Normalize, PowerNorm
 
-from slugsim._kinds import LENGTH, LIQUID_RATE, PRESSURE, VOLUME
+from slugsim._dimensions import LENGTH, LIQUID_RATE, PRESSURE, VOLUME
 from slugsim._record import kind_of, stored
 from slugsim._report.display import Display, timescale
 from slugsim._report.line_plots import route
@@ -21,15 +21,14 @@ from slugsim._report.style import (
     needs,
     thinned,
 )
+from slugsim._results.contents import RunContents
 from slugsim._results.tracking import Frames
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from slugsim._jobs.result import Result
 
-
-def has_events(result: "Result") -> bool:
+def has_events(result: RunContents) -> bool:
     """Whether the case has a schedule or a pig, so that all of its run is worth showing."""
     case = result.case
     return bool(case.schedule or case.pigs or any(s.schedule for s in case.sources or ()))
@@ -40,7 +39,7 @@ def holdup_scale(frames: Frames) -> Normalize:
     return PowerNorm(0.5, 0, 1) if np.median(frames.holdup) < 0.15 else Normalize(0, 1)
 
 
-def holdup_sensors(result: "Result") -> list[str]:
+def holdup_sensors(result: RunContents) -> list[str]:
     """The names of the sensors whose trace is a holdup."""
     raw = {s.name for s in result.case.sensors if s.raw}
     return [
@@ -50,7 +49,7 @@ def holdup_sensors(result: "Result") -> list[str]:
     ]
 
 
-def sensor_series(result: "Result", name: str) -> tuple[Any, Any]:
+def sensor_series(result: RunContents, name: str) -> tuple[Any, Any]:
     """A sensor's own sample times and values."""
     table, rate = (
         stored(needs(result.traces, "traces")),
@@ -60,7 +59,7 @@ def sensor_series(result: "Result", name: str) -> tuple[Any, Any]:
     return table["time"][own], table[name][own]
 
 
-def _window(result: "Result", slugs: float) -> float:
+def _window(result: RunContents, slugs: float) -> float:
     """The time in which about this many slugs pass the last sensor."""
     sensor = list(needs(result.sensors, "sensors").values())[-1]
     duration = float(needs(result.tracking, "tracked slugs").duration.m)
@@ -74,7 +73,7 @@ def _window(result: "Result", slugs: float) -> float:
 
 
 def traces(
-    result: "Result", ax: "Axes | None" = None, *, sensors: list[str] | None = None
+    result: RunContents, ax: "Axes | None" = None, *, sensors: list[str] | None = None
 ) -> "Axes":
     """The first slugs as the sensors saw them; by default, the first two holdup sensors."""
     ax, end = axes_or_new(ax), _window(result, 8)
@@ -98,7 +97,7 @@ def traces(
     )
 
 
-def outlet_flow(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def outlet_flow(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The liquid rate into the vessel, beside the drain rate."""
     ax, show, outlet = axes_or_new(ax), Display(units), needs(result.outlet, "outlet history")
     end = outlet.time.m[-1] if has_events(result) else _window(result, 15)
@@ -118,7 +117,7 @@ def outlet_flow(result: "Result", ax: "Axes | None" = None, *, units: str = "si"
     return finish(ax, "Outlet liquid flow", f"Time [{unit}]", show.label("Rate", LIQUID_RATE))
 
 
-def _history(result: "Result", ax: "Axes", show: Display, name: str) -> str:
+def _history(result: RunContents, ax: "Axes", show: Display, name: str) -> str:
     """A column of the outlet history beside its steady value. Returns the time's label."""
     outlet = needs(result.outlet, "outlet history")
     end = outlet.time.m[-1]
@@ -146,14 +145,16 @@ def _history(result: "Result", ax: "Axes", show: Display, name: str) -> str:
     return f"Time [{unit}]"
 
 
-def pressure_history(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def pressure_history(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Inlet pressure against time, beside the steady value."""
     ax, show = axes_or_new(ax), Display(units)
     time = _history(result, ax, show, "inlet_pressure")
     return finish(ax, "Inlet pressure", time, show.label("Pressure", PRESSURE))
 
 
-def inventory_history(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def inventory_history(
+    result: RunContents, ax: "Axes | None" = None, *, units: str = "si"
+) -> "Axes":
     """The liquid in the line against time, beside the steady value."""
     ax, show = axes_or_new(ax), Display(units)
     time = _history(result, ax, show, "liquid_inventory")
@@ -167,7 +168,7 @@ def _beside_key(ax: "Axes", length: float) -> "Axes":
     return ax
 
 
-def distance_time(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def distance_time(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Holdup against distance and time. Each dark streak is a slug, and a red line a pig."""
     ax, show, frames = axes_or_new(ax), Display(units), needs(result.frames, "frames")
     unit, size = timescale(frames.time.m[-1])
@@ -199,7 +200,7 @@ def distance_time(result: "Result", ax: "Axes | None" = None, *, units: str = "s
     return _beside_key(ax, length)
 
 
-def route_below(result: "Result", ax: "Axes", *, units: str) -> "Axes":
+def route_below(result: RunContents, ax: "Axes", *, units: str) -> "Axes":
     """The route, to the scale of `distance_time`."""
     return _beside_key(
         route(result, ax, units=units), float(Display(units).numbers(result.case.pipe, "length"))

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from slugsim._dimensions import LENGTH, LIQUID_RATE, VOLUME
 from slugsim._errors import InputError
-from slugsim._kinds import LENGTH, LIQUID_RATE, VOLUME
 from slugsim._report.answer import LEVELS
 from slugsim._report.display import Display, timescale
 from slugsim._report.style import (
@@ -20,16 +20,13 @@ from slugsim._report.style import (
     needs,
     thinned,
 )
+from slugsim._results.contents import RunContents, VesselContents
 from slugsim._results.vessels import Vessel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from slugsim._jobs.result import Result
-    from slugsim._jobs.standalone import VesselResult
-
-    Sized = Result | VesselResult
-
+Sized = RunContents | VesselContents
 _COLOURS = dict(zip(LEVELS, (BLUE, GREY, RED, ORANGE, GREEN, ORANGE, RED), strict=True))
 
 
@@ -40,7 +37,7 @@ def _levels(vessel: Vessel) -> list[tuple[str, str, str]]:
     ]
 
 
-def surge_curve(result: "Sized", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def surge_curve(result: Sized, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Surge volume against drain rate for each case, with the design point."""
     ax, show, sizing = axes_or_new(ax), Display(units), result.sizing
     drains = show.numbers(sizing.surge_curve, "drain_rate")
@@ -63,7 +60,7 @@ def surge_curve(result: "Sized", ax: "Axes | None" = None, *, units: str = "si")
     )
 
 
-def pigging_curve(result: "Result", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def pigging_curve(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The pig's surge against the time between pigs."""
     ax, show, curve = axes_or_new(ax), Display(units), result.sizing.pigging_curve
     if curve is None:
@@ -84,7 +81,7 @@ def pigging_curve(result: "Result", ax: "Axes | None" = None, *, units: str = "s
     )
 
 
-def vessel_outflow(result: "Sized", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def vessel_outflow(result: Sized, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The flow through the rated vessel's drain against time."""
     ax, show, level = axes_or_new(ax), Display(units), needs(result.level, "rated vessel")
     needs(level.outflow, "outflow")
@@ -94,7 +91,7 @@ def vessel_outflow(result: "Sized", ax: "Axes | None" = None, *, units: str = "s
     return finish(ax, "Flow through the drain", f"Time [{unit}]", show.label("Rate", LIQUID_RATE))
 
 
-def vessel_level(result: "Sized", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def vessel_level(result: Sized, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The rated vessel's level against time."""
     ax, show, level = axes_or_new(ax), Display(units), needs(result.level, "rated vessel")
     rating, (unit, size) = needs(result.sizing.rating, "rated vessel"), timescale(level.time.m[-1])
@@ -121,7 +118,7 @@ def vessel_level(result: "Sized", ax: "Axes | None" = None, *, units: str = "si"
     )
 
 
-def vessel_sketch(result: "Sized", ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
+def vessel_sketch(result: Sized, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """The separator to scale, with its dimensions and levels."""
     ax, show, v = axes_or_new(ax), Display(units), result.sizing.separator
     bore, length, flat = v.diameter.m, v.length.m, v.orientation == "horizontal"

@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +12,13 @@ from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
 from slugsim._report.inputs import inputs
 from slugsim._report.pages import Part, picture, write_page
-
-if TYPE_CHECKING:
-    from slugsim._study.study import Study
+from slugsim._results.contents import StudyContents
 
 _LEVELS = ("p10", "p50", "p90")
 _SHOWN = ("surge_volume", "vessel_volume", "pressure_drop")
 
 
-def blocks(study: "Study", show: Display) -> list[Block]:
+def blocks(study: StudyContents, show: Display) -> list[Block]:
     """Percentiles, the effect of closure choice, and the run that governs."""
     found = study.summary
     counts = f"{found.runs} {found.model} runs by {found.method}, {found.failed} failed."
@@ -87,7 +84,7 @@ def blocks(study: "Study", show: Display) -> list[Block]:
     return tables
 
 
-def write_study(study: "Study", folder: Path, units: str) -> None:
+def write_study(study: StudyContents, folder: Path, units: str) -> None:
     """`report.html`."""
     show, outputs, parts = Display(units), study.summary.outputs, []
     if outputs:

@@ -11,16 +11,16 @@ from slugsim._record import kind_of, stored
 from slugsim._report.blocks import words
 from slugsim._report.display import Display, figures
 from slugsim._report.style import BLUE, GREY, ORANGE, RED, axes_or_new, finish, literal
+from slugsim._results.contents import StudyContents
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from slugsim._study.study import Study
 
 _MOST_POINTS, _MOST_LINES = 3000, 7
 
 
-def varied(study: "Study", numeric: bool = False) -> list[str]:
+def varied(study: StudyContents, numeric: bool = False) -> list[str]:
     """The inputs that take more than one value, those with the most values first."""
     table = stored(study.table)
     keys = [k for k in study.summary.inputs if not (numeric and table[k].dtype == object)]
@@ -30,7 +30,7 @@ def varied(study: "Study", numeric: bool = False) -> list[str]:
     )
 
 
-def _column(study: "Study", name: str, show: Display) -> tuple[Any, str]:
+def _column(study: StudyContents, name: str, show: Display) -> tuple[Any, str]:
     """A column as shown, and its label."""
     if name not in study.table:
         raise InputError(f"The study has no column '{name}'. {suggest(name, study.table)}")
@@ -55,7 +55,7 @@ def _median_by(groups: Any, values: Any) -> tuple[Any, Any]:
 
 
 def study_lines(
-    study: "Study",
+    study: StudyContents,
     output: str = "surge_volume",
     ax: "Axes | None" = None,
     *,
@@ -114,7 +114,7 @@ def study_lines(
 
 
 def study_map(
-    study: "Study",
+    study: StudyContents,
     output: str = "surge_volume",
     ax: "Axes | None" = None,
     *,
@@ -163,7 +163,7 @@ def study_map(
 
 
 def study_sensitivity(
-    study: "Study", output: str = "surge_volume", ax: "Axes | None" = None
+    study: StudyContents, output: str = "surge_volume", ax: "Axes | None" = None
 ) -> "Axes":
     """The share of an output's variance due to each input, alone and with its interactions."""
     ax, found = axes_or_new(ax), study.summary.outputs[output].sensitivity
@@ -184,7 +184,11 @@ def study_sensitivity(
 
 
 def study_distribution(
-    study: "Study", output: str = "surge_volume", ax: "Axes | None" = None, *, units: str = "si"
+    study: StudyContents,
+    output: str = "surge_volume",
+    ax: "Axes | None" = None,
+    *,
+    units: str = "si",
 ) -> "Axes":
     """The share of runs below each value of an output."""
     ax = axes_or_new(ax)

@@ -1,25 +1,21 @@
 """The tables of a run."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from slugsim._closures.catalogue import BASES
 from slugsim._report.answer import cures, grid_error, levels, offers_catcher, shape
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
+from slugsim._results.contents import RunContents
 from slugsim._results.sizing import DesignSlug, SevereSlugging, VesselSizing
 from slugsim._results.tracking import Tracking
 from slugsim._results.vessels import Rating
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 
-if TYPE_CHECKING:
-    from slugsim._jobs.result import Result
-
-
 _MOST_PIGS = 30
 
 
-def steady_line(result: "Result", show: Display) -> Block:
+def steady_line(result: RunContents, show: Display) -> Block:
     """Totals, and the flow at the outlet."""
     steady = result.steady
     shares = ", ".join(
@@ -44,7 +40,7 @@ def steady_line(result: "Result", show: Display) -> Block:
     )
 
 
-def rates(result: "Result", show: Display) -> list[Block]:
+def rates(result: RunContents, show: Display) -> list[Block]:
     """At standard conditions and in the line."""
     steady = result.steady
     if "standard_rates" not in steady:  # a result of format 1
@@ -76,7 +72,7 @@ def tracking(t: Tracking, show: Display) -> list[Block]:
     return [Block("Tracking", rows), Block("Pigs", pigs, tuple(map(words, keys)), note)]
 
 
-def sensors(result: "Result", show: Display) -> list[Block]:
+def sensors(result: RunContents, show: Display) -> list[Block]:
     """Truth beside measurement, two sensors to a table. Default ones need slugs to be shown."""
     each = result.sensors
     if not each or not (
@@ -106,7 +102,7 @@ def sensors(result: "Result", show: Display) -> list[Block]:
     return blocks
 
 
-def design_slugs(result: "Result", show: Display) -> Block:
+def design_slugs(result: RunContents, show: Display) -> Block:
     """Length and volume from each source."""
 
     def cell(slug: DesignSlug, source: str) -> str:
@@ -191,7 +187,7 @@ def _riser_rows(severe: SevereSlugging, show: Display) -> Iterator[tuple[str, st
         )
 
 
-def screens(result: "Result", show: Display) -> Block:
+def screens(result: RunContents, show: Display) -> Block:
     """Bend force, erosion and severe slugging."""
     sizing = result.sizing
     force, erosion, severe = sizing.slug_force, sizing.erosion, sizing.severe_slugging
@@ -212,7 +208,7 @@ def screens(result: "Result", show: Display) -> Block:
     return Block("Screens", rows, wide=True)
 
 
-def closures(result: "Result", cited: bool) -> Block:
+def closures(result: RunContents, cited: bool) -> Block:
     """What was chosen, and why."""
     chosen = result.closures
     if not cited:
@@ -227,7 +223,7 @@ def closures(result: "Result", cited: bool) -> Block:
     return Block("Closures", list(rows), ("Kind", "Name", "Why", "Source"))
 
 
-def full(result: "Result", show: Display) -> list[Block]:
+def full(result: RunContents, show: Display) -> list[Block]:
     """The tables that follow the answer on a terminal, when they are asked for."""
     blocks = [*vessels(result.sizing, show), design_slugs(result, show), screens(result, show)]
     if rated := result.sizing.rating:

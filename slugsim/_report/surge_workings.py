@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._report.blocks import Block, words
 from slugsim._report.formulas import Numbers, Row, plain, si, worked
 from slugsim._results.case import Sizing as Basis

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from slugsim import analysis
-from slugsim._kinds import LENGTH
+from slugsim._dimensions import LENGTH
 from slugsim._report.display import Display, figures, timescale
 from slugsim._report.style import BLUE, GREY, ORANGE, RED, axes_or_new, finish, logarithmic, thinned
 from slugsim.analysis._signal import as_positive

@@ -2,7 +2,7 @@
 
 import math
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._report.answer import LEVELS
 from slugsim._report.blocks import Block, words
 from slugsim._report.formulas import Row, worked

@@ -1,6 +1,6 @@
 """The numbers that a separator's tables share."""
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._report.formulas import Numbers, si
 from slugsim._results.case import Sizing as Basis
 from slugsim._results.vessels import Separator

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._flow.point import GRAVITY
 from slugsim._report.blocks import Block, words
 from slugsim._report.formulas import Row, plain, si, worked

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._record import Named, Record, fields_of
 from slugsim._results import types as t
 

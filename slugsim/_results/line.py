@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from slugsim._kinds import HOLDUP
+from slugsim._dimensions import HOLDUP
 from slugsim._record import Named, Record, Sometimes
 from slugsim._results import types as t
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pint import Quantity
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 from slugsim._record import INHERITED, Named, Record, Sometimes
 from slugsim._results import types as t
 from slugsim._results.vessels import SizedVessel

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from slugsim._kinds import PLAIN
+from slugsim._dimensions import PLAIN
 from slugsim._record import Named, Record, Sometimes
 from slugsim._results import types as t
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pint import Quantity
 
-from slugsim import _kinds as k
+from slugsim import _dimensions as k
 
 Time = Annotated[Quantity, k.TIME]
 Frequency = Annotated[Quantity, k.FREQUENCY]

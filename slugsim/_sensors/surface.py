@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slugsim._flow.passage import Passage
 from slugsim._flow.point import GRAVITY, Point
+from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
 from slugsim._sensors.texture import Texture, field
 
@@ -59,7 +59,7 @@ class Surface:
     regime: str
     speed: float
     position: float
-    passage: Passage
+    probe_record: ProbeRecord
     texture: Texture
 
     def _place(self, times: Array) -> Array:
@@ -75,7 +75,7 @@ class Surface:
 
     def holdup_at(self, times: Array) -> Array:
         """Its mean is the model's."""
-        mean, t = self.passage.holdup_at(times), self.texture
+        mean, t = self.probe_record.holdup_at(times), self.texture
         thin, look = np.minimum(mean, 1 - mean), _LOOKS[self.regime]
         if self.regime == "bubbly":
             amplitude, size = t.bubble_amplitude * mean**2, t.bubble_size
@@ -93,22 +93,27 @@ class Surface:
         look = _LOOKS[self.regime]
         if self.regime == "bubbly":
             return np.full(times.size, BUBBLES)
-        rises = (look.height > 0) & (self.passage.holdup_at(times) < _PSEUDO_SLUG)
+        rises = (look.height > 0) & (self.probe_record.holdup_at(times) < _PSEUDO_SLUG)
         return np.where(rises & (self._pulses(times, look) > 0.1), WAVE, FILM)
 
 
 def surface_of(
-    regime: str, holdup: float, p: Point, position: float, passage: Passage, texture: Texture
+    regime: str,
+    holdup: float,
+    p: Point,
+    position: float,
+    probe_record: ProbeRecord,
+    texture: Texture,
 ) -> Surface | None:
     """None where slugs pass, or one phase is alone.
 
     Waves move at the mean of the two phases' velocities, weighted by the roots of their densities.
     """
-    if regime not in _LOOKS or passage.slugs().time.size:
+    if regime not in _LOOKS or probe_record.slugs().time.size:
         return None
     speed = p.mixture_velocity
     if regime != "bubbly":
         root = np.sqrt(p.gas_density / p.liquid_density)
         speed = p.superficial_liquid_velocity / holdup
         speed = (speed + root * p.superficial_gas_velocity / (1 - holdup)) / (1 + root)
-    return Surface(regime, float(speed[0]), position, passage, texture)
+    return Surface(regime, float(speed[0]), position, probe_record, texture)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slugsim._flow.passage import Passage
+from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
 
 
@@ -46,31 +46,42 @@ def field(place: Array, seed: int) -> Array:
     return low + part * part * (3 - 2 * part) * (value(knots + np.uint64(1)) - low)
 
 
-def scattered(passage: Passage, delay: float, period: float, texture: Texture) -> Passage:
+def scattered(
+    probe_record: ProbeRecord, delay: float, period: float, texture: Texture
+) -> ProbeRecord:
     """With a holdup of its own for each slug. Slugs take `delay` to come from the inlet."""
-    if not passage.holdup.size:
-        return passage
-    body, film = passage.holdup, np.interp(passage.front_time, passage.time, passage.film)
+    if not probe_record.holdup.size:
+        return probe_record
+    body, film = (
+        probe_record.holdup,
+        np.interp(probe_record.front_time, probe_record.time, probe_record.film),
+    )
     room = np.clip(np.minimum(0.9 * (1 - body), 0.3 * (body - film)), 0, texture.slug_scatter)
-    own = field(np.nan_to_num(passage.front_time - delay, neginf=0) / period, texture.seed + 2)
-    return replace(passage, holdup=body + room * own)
+    own = field(np.nan_to_num(probe_record.front_time - delay, neginf=0) / period, texture.seed + 2)
+    return replace(probe_record, holdup=body + room * own)
 
 
-def true_holdup(passage: Passage, position: float, times: Array, texture: Texture) -> Array:
+def true_holdup(
+    probe_record: ProbeRecord, position: float, times: Array, texture: Texture
+) -> Array:
     """The holdup at a place, with its fine structure."""
-    t, holdup = texture, passage.holdup_at(times)
-    index, inside = passage.locate(times)
+    t, holdup = texture, probe_record.holdup_at(times)
+    index, inside = probe_record.locate(times)
     film = holdup[~inside]
     waves = field((position - t.wave_speed * times[~inside]) / (t.wave_length * t.diameter), t.seed)
     holdup[~inside] = film + t.wave_amplitude * np.minimum(film, 1 - film) * waves
 
     slug, now, void = index[inside], times[inside], 1 - holdup[inside]
-    share = (now - passage.front_time[slug]) / (passage.tail_time - passage.front_time)[slug]
-    decay = np.minimum(t.mixing_length * t.diameter / np.maximum(passage.length[slug], 1e-9), 0.25)
+    share = (now - probe_record.front_time[slug]) / (
+        probe_record.tail_time - probe_record.front_time
+    )[slug]
+    decay = np.minimum(
+        t.mixing_length * t.diameter / np.maximum(probe_record.length[slug], 1e-9), 0.25
+    )
     shape = np.exp(-share / decay) - decay * (1 - np.exp(-1 / decay))
     void = void + np.minimum(
         np.minimum(2 * void, 0.25 * (1 - void)), t.mixing_void
-    ) * shape * np.isfinite(passage.tail_time[slug])
+    ) * shape * np.isfinite(probe_record.tail_time[slug])
     bubbles = field((position - t.bubble_speed * now) / (t.bubble_size * t.diameter), t.seed + 1)
     holdup[inside] = 1 - void - t.bubble_amplitude * void * (1 - void) ** 2 * bubbles
     return holdup

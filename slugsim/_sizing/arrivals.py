@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from slugsim._flow.passage import Passage
+from slugsim._flow.probe_record import ProbeRecord
 from slugsim._sizing.surge import History
 
 
@@ -15,7 +15,7 @@ class Arrivals(NamedTuple):
     velocity: float  # the peak of the mixture's
     momentum_flux: float  # the peak of ρ v²
     impact_velocity: float  # of the flow that has that flux
-    passage: Passage
+    probe_record: ProbeRecord
     typical_slug: float  # the length that the run's slugs start with
     cycle_volumes: list[float]  # the liquid that one period of each cycle brings; NaN if irregular
     pig_volumes: list[float]  # the liquid ahead of each pig that arrived
@@ -31,4 +31,4 @@ class Arrivals(NamedTuple):
     @property
     def frequency(self) -> float:
         """Of slugs."""
-        return self.passage.slugs().time.size / self.passage.duration
+        return self.probe_record.slugs().time.size / self.probe_record.duration

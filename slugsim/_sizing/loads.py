@@ -10,12 +10,12 @@ import numpy as np
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.point import Point
 from slugsim._many import largest, least, number
+from slugsim._model.line import Line, Stream
 from slugsim._sizing.arrivals import Arrivals
 from slugsim._sizing.options import SCHEDULED, START, TURNED_DOWN, Options
 from slugsim._sizing.slugs import length_made, lognormal_length
 from slugsim._sizing.surge import History, Pulse, Volume
-from slugsim._steady.line import Line, Stream
-from slugsim._steady.march import March, march_lines
+from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import ends_of
 
 DESIGN_SLUG, PIGGING, RAMP = "design slug", "pigging", "ramp-up"
@@ -27,7 +27,7 @@ Event = Pulse | History | Volume
 class State(NamedTuple):
     """A steady line, with the flow at its end and the slug that the closures give there."""
 
-    march: March
+    march: SteadySolution
     mixture_velocity: float
     liquid_velocity: float  # superficial
     gas_density: float
@@ -57,7 +57,7 @@ class State(NamedTuple):
         return self.march.delivered.gas_rate + extra
 
 
-def states_of(marches: Sequence[March], ends: Point) -> list[State]:
+def states_of(marches: Sequence[SteadySolution], ends: Point) -> list[State]:
     """From the flow at the end of each line.
 
     A long slug keeps its own holdup through a riser that is shorter than it. So the closures are
@@ -81,9 +81,9 @@ def states_of(marches: Sequence[March], ends: Point) -> list[State]:
 def solve_states(lines: Sequence[Line]) -> list[State | SolveError]:
     """Of lines that share their closures."""
     found = march_lines(lines)
-    solved = [march for march in found if isinstance(march, March)]
+    solved = [march for march in found if isinstance(march, SteadySolution)]
     states = iter(states_of(solved, ends_of(solved, [-1]).point) if solved else ())
-    return [next(states) if isinstance(march, March) else march for march in found]
+    return [next(states) if isinstance(march, SteadySolution) else march for march in found]
 
 
 @dataclass

@@ -13,6 +13,7 @@ from slugsim._closures.length import FIELD_CLOSURES
 from slugsim._closures.selection import length_at
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.layers import INTERFACES
+from slugsim._model.line import Line
 from slugsim._sizing import slugs
 from slugsim._sizing.arrivals import Arrivals
 from slugsim._sizing.loads import (
@@ -28,7 +29,6 @@ from slugsim._sizing.loads import (
 from slugsim._sizing.options import START, Options, turned_down
 from slugsim._sizing.slugs import DesignSlugs, Slug
 from slugsim._steady import pattern
-from slugsim._steady.line import Line
 from slugsim._steady.profile import Profile
 
 _FIELD_BORE = 0.1
@@ -86,7 +86,7 @@ def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
 
 
 def _tracked_slugs(profile: Profile, tracked: Arrivals, notices: list[Notice]) -> DesignSlugs:
-    passed, line = tracked.passage.slugs(), profile.line
+    passed, line = tracked.probe_record.slugs(), profile.line
     lengths, count = passed.slug_length, passed.time.size
     volumes = line.sections[-1].area * passed.slug_holdup * lengths
     short = [level for level in slugs.LEVELS if count < slugs.slugs_needed(level)]
@@ -185,7 +185,9 @@ def review(
 ) -> Review:
     """`states` are those of `[flow]` and of the options' others. Caveats join those of `loads`."""
     design_slugs = _correlated_slugs(profile, options.slug_spread)
-    if tracked and (design_slugs or tracked.passage.slugs().time.size >= slugs.FEWEST_IN_TRAIN):
+    if tracked and (
+        design_slugs or tracked.probe_record.slugs().time.size >= slugs.FEWEST_IN_TRAIN
+    ):
         design_slugs.append(_tracked_slugs(profile, tracked, loads.notices))
     design_slugs += _event_slugs(profile, tracked) if tracked else ()
     surges, kinds = (

@@ -9,14 +9,14 @@ import numpy as np
 
 from slugsim._arrays import spans
 from slugsim._flow.point import GRAVITY
+from slugsim._flow.route import RISER_SLOPE
 from slugsim._jit import Array
+from slugsim._model.line import Line, Source
 from slugsim._steady import pattern
-from slugsim._steady.line import Line, Source
-from slugsim._steady.march import March, march_lines
+from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import Profile
 from slugsim._steady.unit import solve_units
 
-_RISER_SLOPE = math.radians(30)
 _BUBBLE_VOID = 0.89  # of a long bubble that enters a full riser (Taitel, 1986)
 _PRESSURE_MARGIN = 1.5  # Taitel's pressure alone leaves small tracked risers cycling
 _LADDER = np.geomspace(1.2, 1.2**36, 36).tolist()
@@ -49,7 +49,7 @@ def _risers(profile: Profile) -> Iterator[list[tuple[int, int]]]:
     x, slope = profile.march.distance, profile.units.point.inclination[1:]
     group: list[tuple[int, int]] = []
     for a, b in spans(slope > 0):
-        steep = np.flatnonzero(slope[a:b] > _RISER_SLOPE)
+        steep = np.flatnonzero(slope[a:b] > RISER_SLOPE)
         if not steep.size or a + steep[0] == 0:
             continue
         if group and x[a] - x[group[-1][1]] > x[b] - x[a] + x[group[-1][1]] - x[group[0][0]]:
@@ -137,12 +137,12 @@ def _lifted(line: Line, foot: float, gas: float) -> Line:
     return replace(line, sources=(*line.sources, Source(foot, 0.0, gas)))
 
 
-def _first_stable(lines: Sequence[Line], foot: float, nudge: float) -> March | None:
+def _first_stable(lines: Sequence[Line], foot: float, nudge: float) -> SteadySolution | None:
     """The first from which on more gas raises the pressure at the foot (Schmidt et al., 1980)."""
     found = march_lines([own for line in lines for own in (line, _lifted(line, foot, nudge))])
     stable = None
     for base, more in reversed(list(zip(found[::2], found[1::2], strict=True))):
-        if isinstance(base, March) and isinstance(more, March):
+        if isinstance(base, SteadySolution) and isinstance(more, SteadySolution):
             if np.interp(foot, more.distance, more.pressure) < np.interp(
                 foot, base.distance, base.pressure
             ):
@@ -162,7 +162,7 @@ def remedies(profile: Profile, riser: SevereSlugging, opening: float) -> Remedie
     least = 0.02 * weight * riser.climb / float(mixed * p.mixture_velocity[-1] ** 2)
     choke = line.choke
     chokes = [
-        choke._replace(jet_area=choke.jet_area / step) if choke.jet_area
+        choke._replace(throat_area=choke.throat_area / step) if choke.throat_area
         else choke._replace(coefficient=max(choke.coefficient, least) * step)
         for step in _LADDER
     ]  # fmt: skip
@@ -179,10 +179,12 @@ def remedies(profile: Profile, riser: SevereSlugging, opening: float) -> Remedie
     )
     # A cycle that Bøe's criterion does not explain draws on gas further up the line than that.
     pressure = _PRESSURE_MARGIN * cushion / _BUBBLE_VOID if riser.boe_possible else math.nan
-    found = choked.line.choke if choked else choke._replace(coefficient=math.nan, jet_area=math.nan)
+    found = (
+        choked.line.choke if choked else choke._replace(coefficient=math.nan, throat_area=math.nan)
+    )
     return Remedies(
-        math.nan if choke.jet_area else found.coefficient,
-        opening * found.jet_area / choke.jet_area if choke.jet_area else math.nan,
+        math.nan if choke.throat_area else found.coefficient,
+        opening * found.throat_area / choke.throat_area if choke.throat_area else math.nan,
         choked.choke_pressure_drop if choked else math.nan,
         pressure if pressure > march.outlet_pressure else math.nan,
         lift,

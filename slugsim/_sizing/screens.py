@@ -8,6 +8,7 @@ import numpy as np
 
 from slugsim._errors import Notice
 from slugsim._flow.point import Point
+from slugsim._flow.route import RISER_SLOPE
 from slugsim._jit import Array
 from slugsim._sizing.arrivals import Arrivals
 from slugsim._sizing.options import SCHEDULED, Options
@@ -99,7 +100,7 @@ def _slug_force(
     """The hardest of the steady slugs and of the run. A run's slugs give their own frequency."""
     found = list(filter(None, (steady_force(state.profile, angle) for state in states)))
     if tracked and (found or tracked.frequency or tracked.cycles or tracked.pig_volumes):
-        if tracked.passage.slugs().time.size >= FEWEST_IN_TRAIN:
+        if tracked.probe_record.slugs().time.size >= FEWEST_IN_TRAIN:
             found = [force._replace(frequency=tracked.frequency) for force in found]
         found.append(tracked_force(tracked, states[0].profile.line.sections[-1].diameter, angle))
     return max(found, key=lambda force: force.force, default=None)
@@ -121,7 +122,7 @@ def _has_dips(profile: Profile) -> bool:
     """Whether a stratified descent runs into a gentle climb in slug flow."""
     slope, kind = profile.units.point.inclination[1:], profile.units.pattern[1:]
     descents = np.flatnonzero((slope < 0) & (kind == pattern.STRATIFIED))
-    climbs = np.flatnonzero((slope > 0) & (slope < 0.5) & (kind == pattern.INTERMITTENT))
+    climbs = np.flatnonzero((slope > 0) & (slope <= RISER_SLOPE) & (kind == pattern.INTERMITTENT))
     return bool(descents.size and climbs.size and descents[0] < climbs[-1])
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slugsim._jit import Array, kernel
-from slugsim._steady.march import March
+from slugsim._steady.march import SteadySolution
 
 # Each design slug and its probability of not being exceeded; None is the mean.
 LEVELS = {"mean": None, "1_in_100": 0.99, "1_in_1000": 0.999}
@@ -56,7 +56,7 @@ def _longest_made(distance: Array, wanted: Array) -> float:
     return longest
 
 
-def length_made(march: March, wanted: float) -> float:
+def length_made(march: SteadySolution, wanted: float) -> float:
     """As much of a design length as the line's stretches of slug flow can make."""
     if march.line.uniform:
         return min(wanted, march.line.route.length)

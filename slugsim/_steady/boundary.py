@@ -8,8 +8,8 @@ import numpy as np
 from slugsim._errors import InputError, Notice, SolveError
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array
-from slugsim._steady.line import Feed, Line
-from slugsim._steady.march import March, march_lines
+from slugsim._model.line import Feed, Line
+from slugsim._steady.march import SteadySolution, march_lines
 
 _MASS_FLUXES = np.geomspace(1e-3, 5e4, 40)  # kg/m²/s, from a seep to past the choking of any line
 _LOWEST_PRESSURE, _DENSEST = 1e3, 2e3
@@ -34,7 +34,7 @@ class _Search:
         found = dict(zip(lines, march_lines(list(lines.values())), strict=True))
         self.errors |= {v: m for v, m in found.items() if isinstance(m, SolveError)}
         marches = [found.get(value) for value in values.tolist()]
-        inlets = [m.inlet_pressure if isinstance(m, March) else np.nan for m in marches]
+        inlets = [m.inlet_pressure if isinstance(m, SteadySolution) else np.nan for m in marches]
         return np.array(inlets) - self.target
 
     def _one(self, value: float) -> float:

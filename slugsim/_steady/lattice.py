@@ -14,7 +14,7 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, kernel, step
 from slugsim._steady.unit import CHOKED
 
-RUNG = 0.025  # in ln(pressure)
+PRESSURE_STEP = 0.025  # in ln(pressure)
 DEGREES = 3.0  # between temperatures
 REACH = 320  # rungs each way from the outlet pressure: a ratio of 3000
 _SIDE = 1024  # of the lattice, in a key
@@ -52,9 +52,9 @@ LINE = np.dtype(
 _CELL, _CORNERS, _COUNT, _MISSES = 0, 1, 5, 6
 
 
-def key_of(zone: Array, rung: Array) -> Array:
+def key_of(zone: Array, pressure_index: Array) -> Array:
     """Of lattice points at a line's datum temperature."""
-    return (zone * _SIDE + rung + _SIDE // 2) * _SIDE + _SIDE // 2
+    return (zone * _SIDE + pressure_index + _SIDE // 2) * _SIDE + _SIDE // 2
 
 
 def split_keys(keys: Array) -> tuple[Array, Array, Array]:
@@ -94,15 +94,17 @@ def _locate(
     keys: Array, wanted: Array, state: Array, line: Array, zone: int, level: float, kelvin: float
 ) -> tuple[float, float]:
     """Put the corners of a cell in `state`. Return the place inside it."""
-    warmth = min(max((kelvin - line["datum"]) / DEGREES, -500.0), 500.0) if line["varies"] else 0.0
-    i, j = math.floor(level), math.floor(warmth)
+    temperature_index = (
+        min(max((kelvin - line["datum"]) / DEGREES, -500.0), 500.0) if line["varies"] else 0.0
+    )
+    i, j = math.floor(level), math.floor(temperature_index)
     key = (zone * _SIDE + i + _SIDE // 2) * _SIDE + j + _SIDE // 2
     if key != state[_CELL]:
         state[_CELL] = key
         for k in range(4):
             corner = key + _SIDE * (k % 2) + (k // 2) * line["varies"]
             state[_CORNERS + k] = _row(keys, corner, wanted, state)
-    return level - i, warmth - j
+    return level - i, temperature_index - j
 
 
 @inline
@@ -130,9 +132,9 @@ def _fault(rows: Array, state: Array) -> float:
 
 
 @inline
-def _growth(rungs: float) -> float:
+def _growth(pressure_steps: float) -> float:
     """exp(rungs × RUNG), exact to rounding within a fifth of a rung."""
-    x = rungs * RUNG
+    x = pressure_steps * PRESSURE_STEP
     return 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
 
 
@@ -142,7 +144,7 @@ def _pressures(
 ) -> int:
     """March from the last node. Upstream of a failure, the pressure is left level."""
     pressure, outcome = nodes[line["last"]]["pressure"], DONE
-    level = math.log(pressure / line["origin"]) / RUNG
+    level = math.log(pressure / line["origin"]) / PRESSURE_STEP
     line["liquid"] = line["no_slip"] = line["longest"] = line["largest"] = 0.0
     for n in range(line["last"], line["first"], -1):
         node, start = nodes[n], nodes[n - 1]["distance"]
@@ -166,7 +168,9 @@ def _pressures(
                 if expansion >= CHOKED:
                     outcome = SONIC
                     break
-                slope = gradient / ((1 - expansion) * pressure * _growth(0.5 * span * slope) * RUNG)
+                slope = gradient / (
+                    (1 - expansion) * pressure * _growth(0.5 * span * slope) * PRESSURE_STEP
+                )
                 if stage == 0:
                     span = left if abs(slope) * left <= 0.2 else 0.2 / abs(slope)
                     if abs(warming) * span > DEGREES:
@@ -175,7 +179,7 @@ def _pressures(
             if outcome == DONE:
                 level += span * slope
                 rise = span * slope  # the second slope may be far steeper, near choking
-                pressure *= _growth(rise) if abs(rise) < 0.25 else math.exp(rise * RUNG)
+                pressure *= _growth(rise) if abs(rise) < 0.25 else math.exp(rise * PRESSURE_STEP)
                 left -= span
                 line["liquid"] += span * node["area"] * _read(rows, state, HOLDUP, a, b)
                 line["no_slip"] += span * node["area"] * _read(rows, state, NO_SLIP, a, b)
@@ -202,7 +206,7 @@ def _temperatures(
         if node["joining"] > 0:
             start += node["joining"] * (node["joining_temperature"] - start)
         drop, length = before["pressure"] - node["pressure"], node["distance"] - before["distance"]
-        level = math.log((node["pressure"] + 0.5 * drop) / line["origin"]) / RUNG
+        level = math.log((node["pressure"] + 0.5 * drop) / line["origin"]) / PRESSURE_STEP
         end = start
         for _ in range(2):
             a, b = _locate(keys, wanted, state, line, node["zone"], level, 0.5 * (start + end))

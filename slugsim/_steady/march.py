@@ -16,18 +16,17 @@ from slugsim._flow.pipe import sections_at
 from slugsim._fluids.fluid import UNLIMITED, Span
 from slugsim._jit import Array
 from slugsim._many import number
-from slugsim._steady import lattice, models
-from slugsim._steady.line import (
+from slugsim._model.line import (
     DIAMETER,
     FLUID,
     GAS,
     INCLINATION,
     Line,
-    Lines,
     Stream,
     heat_of,
-    only_places,
 )
+from slugsim._steady import lattice, models
+from slugsim._steady.points import Lines, only_places
 from slugsim._steady.unit import CHOKING, REASONS
 
 _POINTS_AT_ONCE = 600_000  # which bounds the memory of a long route
@@ -38,7 +37,7 @@ _COLDEST = 20.0  # K; a trial state is evaluated no colder
 
 
 @dataclass(frozen=True)
-class March:
+class SteadySolution:
     """Pressure and temperature along a line, and its totals."""
 
     line: Line
@@ -197,16 +196,16 @@ class _Batch:
         self.keys, self.rows = np.empty(0, np.int64), np.empty((0, 8))
         # A call costs as much as a hundred points, so few zones start with many rungs.
         lowest = -1 if self.zones[INCLINATION].min() < 0 else 0  # only a descent lowers it upstream
-        rungs = np.arange(lowest, min(3 + 100 // self.owner.size, 24))
+        pressure_steps = np.arange(lowest, min(3 + 100 // self.owner.size, 24))
         if self.owner.size > _POINTS_AT_ONCE // 8 or own["varies"].all():
-            rungs = np.arange(1)
-        self.learn(lattice.key_of(np.arange(self.owner.size)[:, None], rungs).ravel())
+            pressure_steps = np.arange(1)
+        self.fill_rows(lattice.key_of(np.arange(self.owner.size)[:, None], pressure_steps).ravel())
 
-    def learn(self, keys: Array) -> None:
+    def fill_rows(self, keys: Array) -> None:
         """Solve the steady flow at these points."""
-        zone, rung, steps = lattice.split_keys(keys)
+        zone, pressure_index, steps = lattice.split_keys(keys)
         index, places = self.owner[zone], self.zones[:, zone]
-        pressure = self.lines["origin"][index] * np.exp(lattice.RUNG * rung)
+        pressure = self.lines["origin"][index] * np.exp(lattice.PRESSURE_STEP * pressure_index)
         kelvin = np.maximum(self.lines["datum"][index] + lattice.DEGREES * steps, _COLDEST)
         units, rows = self.solver.units(index, places, pressure, kelvin), np.zeros((keys.size, 8))
         p, heated = units.point, self.lines["balance"][index] > 0
@@ -243,15 +242,15 @@ class _Batch:
         for _ in range(_ROUNDS):
             count = lattice.march(self.keys, self.rows, self.lines, self.nodes, wanted)
             if count:
-                self.learn(np.unique(wanted[:count]))
+                self.fill_rows(np.unique(wanted[:count]))
             elif not self.reopen_chokes():
                 return
 
-    def results(self) -> list[March | SolveError]:
+    def results(self) -> list[SteadySolution | SolveError]:
         """Of each line."""
         names = "distance", "pressure", "temperature", "slug"
         x, p, t, slugs = (self.nodes[name].copy() for name in names)
-        own, found = self.lines, list[March | SolveError]()
+        own, found = self.lines, list[SteadySolution | SolveError]()
         columns = [own[name] for name in ("first", "last", "outcome", "where", "fault")]
         columns += [extreme.reduceat(p, own["first"]) for extreme in (np.minimum, np.maximum)]
         columns += [own[name] for name in ("liquid", "no_slip", "longest", "largest")]
@@ -260,7 +259,7 @@ class _Batch:
             self.solver.lines, *(column.tolist() for column in columns), strict=True
         ):
             part = slice(first, last + 1)
-            march = March(line, x[part], p[part], t[part], slugs[part], *totals)
+            march = SteadySolution(line, x[part], p[part], t[part], slugs[part], *totals)
             error = _outside_limits(march)
             if error is None and outcome != lattice.DONE:
                 reason = _reason(outcome, fault)
@@ -269,7 +268,7 @@ class _Batch:
         return found
 
 
-def _outside_limits(march: March) -> SolveError | None:
+def _outside_limits(march: SteadySolution) -> SolveError | None:
     """Where the line first leaves its fluid's data: pressure from the outlet, and temperature
     from the inlet, as each is marched."""
     limits = march.line.fluid.limits
@@ -314,7 +313,7 @@ def _reason(outcome: int, fault: float) -> str:
     return REASONS.get(int(fault), REASONS[models.BAD_CLOSURE]).message
 
 
-def march_lines(lines: Sequence[Line]) -> list[March | SolveError]:
+def march_lines(lines: Sequence[Line]) -> list[SteadySolution | SolveError]:
     """Solve lines that share their closures. A line with no solution gives its error."""
     results: dict[int, Any] = {}
     ends: dict[int, float] = {}

@@ -11,7 +11,7 @@ from slugsim._closures.catalogue import Flag
 from slugsim._errors import Notice
 from slugsim._jit import Array
 from slugsim._steady import models, pattern
-from slugsim._steady.unit import Units, solve_units
+from slugsim._steady.unit import UnitCells, solve_units
 
 _STEPS = np.array([1.05, 1.1, 1.2, 1.35, 1.6, 2.0])
 _TURNDOWNS = np.linspace(0.95, 0.3, 14)
@@ -52,7 +52,7 @@ class Margins(NamedTuple):
             yield Notice("near_filling", message)
 
 
-def _places(units: Units) -> Array:
+def _places(units: UnitCells) -> Array:
     """The ends of each slope; of many, the steepest and the flattest, and an even spread."""
     angle = units.point.inclination
     changes = np.flatnonzero(np.diff(angle))
@@ -63,7 +63,7 @@ def _places(units: Units) -> Array:
     return np.unique(ranked[np.linspace(0, ends.size - 1, _PLACES).astype(int)])
 
 
-def _patterns(units: Units, nodes: Array, given: Any, factors: Array, shares: Array) -> Array:
+def _patterns(units: UnitCells, nodes: Array, given: Any, factors: Array, shares: Array) -> Array:
     """[trial, node]: the gas and then the liquid times each factor, then both times each share."""
     same = np.ones(factors.size)
     liquid = np.r_[np.column_stack([same, factors]).ravel(), shares]
@@ -78,7 +78,7 @@ def _patterns(units: Units, nodes: Array, given: Any, factors: Array, shares: Ar
     return solve_units(moved, units.selection, given).pattern.reshape(-1, nodes.size)
 
 
-def near_flags(units: Units, given: Array) -> list[Flag]:
+def near_flags(units: UnitCells, given: Array) -> list[Flag]:
     """The warnings of `Margins` for single points, by their codes alone."""
     nodes = np.flatnonzero(units.pattern < pattern.INTERMITTENT)
     near, fills = np.zeros((2, len(units.point)), bool)
@@ -90,7 +90,7 @@ def near_flags(units: Units, given: Array) -> list[Flag]:
     return [(Notice("near_slug_flow", ""), near), (Notice("near_filling", ""), fills)]
 
 
-def margins_of(units: Units, distance: Array, given: float, inventory: float) -> Margins:
+def margins_of(units: UnitCells, distance: Array, given: float, inventory: float) -> Margins:
     """Scale the rates at places along a line, keeping their pressures and fluids."""
     nodes, factors = _places(units), np.column_stack([_STEPS, 1 / _STEPS]).ravel()
     found = _patterns(units, nodes, given, factors, _TURNDOWNS)

@@ -10,18 +10,19 @@ from slugsim._closures.auto import field_share
 from slugsim._closures.selection import length_at, measured
 from slugsim._errors import Notice, SolveError
 from slugsim._fluids.table import BOILING_RATIO
+from slugsim._model.choke import throat
+from slugsim._model.line import Line, Stream
 from slugsim._steady import pattern
-from slugsim._steady.choke import throat
-from slugsim._steady.line import Line, Lines, Stream, only_places
-from slugsim._steady.march import March, march_lines
+from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.margins import Margins, margins_of
+from slugsim._steady.points import Lines, only_places
 from slugsim._steady.slack import slack_flow
-from slugsim._steady.unit import Columns, Units, solve_units
+from slugsim._steady.unit import Columns, UnitCells, solve_units
 
 _FREEZING = 273.15
 
 
-def line_caveats(march: March) -> Iterator[Notice]:
+def line_caveats(march: SteadySolution) -> Iterator[Notice]:
     """Those of the fluid and the choke."""
     line, span = march.line, march.span
     yield from line.fluid.caveats(span)
@@ -36,7 +37,7 @@ def line_caveats(march: March) -> Iterator[Notice]:
             message = (
                 f"Flow through the choke is critical, so an outlet pressure under "
                 f"{limit / 1e5:.3g} bara has no effect on the line."
-                if line.choke.jet_area
+                if line.choke.throat_area
                 else "Flow through the choke would be critical, which a loss coefficient or an "
                 "orifice does not model. Give pipe.choke_cv."
             )
@@ -47,8 +48,8 @@ def line_caveats(march: March) -> Iterator[Notice]:
 class Profile:
     """A solved line, with the steady flow at each node of its march."""
 
-    march: March
-    units: Units
+    march: SteadySolution
+    units: UnitCells
 
     @property
     def line(self) -> Line:
@@ -131,7 +132,7 @@ def solve_line(line: Line) -> Profile:
     return profile_of(march)
 
 
-def profile_of(march: March) -> Profile:
+def profile_of(march: SteadySolution) -> Profile:
     """The steady flow at each node of a march."""
     line, x = march.line, march.distance
     units = Lines([line]).units(
@@ -140,7 +141,7 @@ def profile_of(march: March) -> Profile:
     return Profile(march, units)
 
 
-def ends_of(marches: Sequence[March], nodes: list[int]) -> Units:
+def ends_of(marches: Sequence[SteadySolution], nodes: list[int]) -> UnitCells:
     """The steady flow at the same nodes of each line, in turn."""
     lines = [m.line for m in marches]
     if all(line.uniform for line in lines):

@@ -7,11 +7,11 @@ import numpy as np
 from slugsim._errors import Notice
 from slugsim._flow.point import ATMOSPHERE, GRAVITY
 from slugsim._steady import pattern
-from slugsim._steady.march import March
-from slugsim._steady.unit import Units
+from slugsim._steady.march import SteadySolution
+from slugsim._steady.unit import UnitCells
 
 
-def _open_descent(march: March, units: Units) -> int:
+def _open_descent(march: SteadySolution, units: UnitCells) -> int:
     """The node from which a descent full of liquid runs down to the outlet, too slowly to keep
     the vessel's gas out. It is the last node if there is none.
 
@@ -25,7 +25,7 @@ def _open_descent(march: March, units: Units) -> int:
     return start + int(np.argmin(march.pressure[start:]))
 
 
-def slack_flow(march: March, units: Units) -> Iterator[Notice]:
+def slack_flow(march: SteadySolution, units: UnitCells) -> Iterator[Notice]:
     """Where gas from the vessel can rise into a descent, or the liquid can boil at a crest."""
     x, line = march.distance, march.line
     crest = _open_descent(march, units)

@@ -79,7 +79,7 @@ class Columns(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Units:
+class UnitCells:
     """SI arrays, NaN where a quantity does not apply."""
 
     point: Point
@@ -166,7 +166,7 @@ class Units:
 
 
 def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]:
-    """The arrays of `Units`, in order."""
+    """The arrays of `UnitCells`, in order."""
     liquid, gas = p.superficial_liquid_velocity, p.superficial_gas_velocity
     slug = chosen.slug(p)
     closing = np.where(np.isnan(given), chosen.closed(p), given)
@@ -189,7 +189,7 @@ def solve_units(
     given: Any = np.nan,
     assume_slug: bool = False,
     seen: Any = False,
-) -> Units:
+) -> UnitCells:
     """Solve every point.
 
     `given` holds measured values that replace the closing closure. A measured value, or `seen`,
@@ -200,7 +200,7 @@ def solve_units(
     if assume_slug:
         modes[:] = models.ALWAYS
     if len(point) <= 2 * _CHUNK:
-        return Units(point, chosen, *_solve(point, chosen, given, modes))
+        return UnitCells(point, chosen, *_solve(point, chosen, given, modes))
 
     def solve_chunk(start: int) -> list[Array]:
         part = slice(start, start + _CHUNK)
@@ -208,4 +208,4 @@ def solve_units(
 
     with ThreadPoolExecutor(core_count()) as pool:
         parts = list(pool.map(solve_chunk, range(0, len(point), _CHUNK)))
-    return Units(point, chosen, *map(np.concatenate, zip(*parts, strict=True)))
+    return UnitCells(point, chosen, *map(np.concatenate, zip(*parts, strict=True)))

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._advice import ADVICE
 from slugsim._errors import InputError, Notice
 from slugsim._jit import Array
 from slugsim._record import build, fields_of
@@ -15,6 +14,7 @@ from slugsim._sizing.layout import SHAPE, Needs
 from slugsim._sizing.separator import Shape, shape_of
 from slugsim._study.axes import Axis
 from slugsim._study.design import Design
+from slugsim._warning_codes import ADVICE
 
 _MOST_GROUPS = 24
 

@@ -15,10 +15,10 @@ from slugsim._case.checking import kinds_of
 from slugsim._case.files import beside
 from slugsim._case.keys import about, ignored
 from slugsim._case.setup import Setup
+from slugsim._dimensions import Kind
 from slugsim._errors import InputError, Notice
 from slugsim._io.output import to_json
 from slugsim._jit import Array
-from slugsim._kinds import Kind
 from slugsim._results.case import kind_of_key
 from slugsim._study import axes
 from slugsim._study.axes import MAX_RUNS, Axis
@@ -126,7 +126,7 @@ def _specs(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
 
 def _table_axes(case: Setup, name: Any, notices: list[Notice]) -> list[Axis]:
     """Columns headed by keys of the case. Any other column is a label, such as a year."""
-    from slugsim._io.tables import read_table
+    from slugsim._io.table_files import read_table
 
     table, found = read_table(beside(case.folder, name), keep_text=True), []
     if len(set(table.names)) < len(table.names):

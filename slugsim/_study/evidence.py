@@ -11,10 +11,11 @@ from slugsim._case.setup import Setup
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice, SolveError, suggest
 from slugsim._flow.point import Constants
-from slugsim._io.tables import Table, key, read_table
+from slugsim._io.table_files import read_table
+from slugsim._io.tables import Table, key
 from slugsim._jit import Array
 from slugsim._jobs.points import points_in, solve_rows
-from slugsim._steady.march import March, march_lines
+from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import profile_of
 from slugsim._study.design import design_of
 
@@ -119,14 +120,14 @@ def of_lines(path: Path, case: Setup) -> Evidence:
         outlets = np.array([line.feed.outlet_pressure for line in lines])
         measured["inlet_pressure"] = measured["inlet_pressure"] - outlets
 
-    def solved(constants: Mapping[str, float]) -> list[March | SolveError]:
+    def solved(constants: Mapping[str, float]) -> list[SteadySolution | SolveError]:
         chosen = replace(lines[0].constants, **constants)  # type: ignore[arg-type]
         return list(march_lines([replace(line, constants=chosen) for line in lines]))
 
     def predict(constants: Mapping[str, float]) -> dict[str, Array]:
         rows = [
             (m.inlet_pressure - m.outlet_pressure, m.outlet_temperature, m.liquid_inventory)
-            if isinstance(m, March)
+            if isinstance(m, SteadySolution)
             else (np.nan,) * 3
             for m in solved(constants)
         ]
@@ -134,7 +135,7 @@ def of_lines(path: Path, case: Setup) -> Evidence:
 
     def conditions(rows: Array) -> dict[str, Array]:
         marches = (m for m, used in zip(solved({}), rows, strict=True) if used)
-        points = [profile_of(m).units.point for m in marches if isinstance(m, March)]
+        points = [profile_of(m).units.point for m in marches if isinstance(m, SteadySolution)]
         return {name: np.concatenate([getattr(p, name) for p in points]) for name in SPANNED}
 
     notices = [notice for notice in design.notices if notice.code != "label_columns"]

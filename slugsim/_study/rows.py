@@ -11,7 +11,7 @@ import numpy as np
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, SolveError
 from slugsim._jobs.grid_check import check_grid
-from slugsim._jobs.planning import plan_of
+from slugsim._jobs.run_settings import settings_of
 from slugsim._jobs.simulate import NO_SLUGS
 from slugsim._jobs.sizing import arrivals_of, line_states, screened
 from slugsim._many import column, each
@@ -21,13 +21,13 @@ from slugsim._sizing import design
 from slugsim._sizing.layout import Needs
 from slugsim._sizing.loads import Loads, loads_of
 from slugsim._sizing.options import Options
-from slugsim._steady.march import March
+from slugsim._steady.march import SteadySolution
 from slugsim._steady.profile import solve_line
 from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
-from slugsim._tracking.checks import notices_of
-from slugsim._tracking.run import engine_for, track
+from slugsim._transient.checks import notices_of
+from slugsim._transient.run import engine_for, track
 
 NEEDS = "needs"  # a column that is not shown: what each run asks of a vessel
 # The columns that do not depend on `[sizing]`, which a run keeps if only its sizing fails.
@@ -79,7 +79,7 @@ def _rated(loads: Loads, sized: design.Design, options: Options) -> Row:
 
 def sized_row(
     case: Setup,
-    march: March,
+    march: SteadySolution,
     outlet: Columns,
     loads: Loads,
     options: Options,
@@ -153,8 +153,8 @@ def rates_a_vessel(base: Setup, keys: Iterable[str]) -> bool:
 def _tracked_row(case: Setup) -> Row:
     case = case.with_boundaries()
     profile = solve_line(case.line)
-    plan = plan_of(case, profile)
-    tracked = track(plan, [plan.line.route.length]) if plan else None
+    settings = settings_of(case, profile)
+    tracked = track(settings, [settings.line.route.length]) if settings else None
     options = case.sizing_for(profile.march)[0]
     states, arrivals, notices = (
         line_states(profile, options),
@@ -171,7 +171,7 @@ def _tracked_row(case: Setup) -> Row:
     screened(profile, states[1:], loads, options, arrivals)
     row = sized_row(case, profile.march, profile.columns().at(-1), loads, options, notices)
     if tracked and arrivals:
-        lengths = arrivals.passage.slugs().slug_length
+        lengths = arrivals.probe_record.slugs().slug_length
         row |= {
             "tracked_frequency": arrivals.frequency,
             "tracked_slug_length": lengths.mean() if lengths.size else math.nan,
@@ -207,5 +207,5 @@ def warm_up(case: Setup) -> None:
         state, *others = line_states(profile, options)
         loads = loads_of(state, others, options)
         sized_row(case, profile.march, profile.columns().at(-1), loads, options, [])
-        if plan := plan_of(case, profile):
-            engine_for(plan, [])
+        if settings := settings_of(case, profile):
+            engine_for(settings, [])

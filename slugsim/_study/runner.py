@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from slugsim._aside import may_fork
 from slugsim._errors import InputError, SolveError
+from slugsim._fork import may_fork
 from slugsim._io.locks import locked
 from slugsim._io.output import replacing
 from slugsim._jit import Array, core_count

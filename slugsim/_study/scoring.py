@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from slugsim import analysis
+from slugsim._dimensions import PLAIN
 from slugsim._errors import InputError, suggest
 from slugsim._io import netcdf
 from slugsim._jit import Array
 from slugsim._jobs.sensing import TRUE_QUANTITIES
-from slugsim._kinds import PLAIN
 from slugsim._record import from_rows
 from slugsim._results.traces import Confusion, MethodScores
 from slugsim.analysis._regime import VERDICTS

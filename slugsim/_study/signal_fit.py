@@ -13,11 +13,11 @@ from slugsim._io import output
 from slugsim._jit import Array
 from slugsim._jobs import sensing
 from slugsim._jobs.analyze import analyze
-from slugsim._jobs.planning import plan_of
+from slugsim._jobs.run_settings import settings_of
 from slugsim._record import Named, build
 from slugsim._results.calibration import Roughness, SignalFit
 from slugsim._steady.profile import solve_line
-from slugsim._tracking.run import track
+from slugsim._transient.run import track
 from slugsim.analysis import count_slugs
 from slugsim.analysis._signal import MIN_SLUGS, present
 
@@ -61,19 +61,21 @@ def calibrate_signal(
     channel = next((c for c in analysis._channels if c.modes), None)  # noqa: SLF001
     if not (channel and channel.counted and channel.counted.count >= MIN_SLUGS):
         raise InputError(f"{analysis.name}: the fit needs a holdup trace with five slugs or more.")
-    rate, plan = channel.rate, plan_of(setup, solve_line(setup.line))
-    if not plan or not plan.has_slugs or plan.changes:
+    rate, settings = channel.rate, settings_of(setup, solve_line(setup.line))
+    if not settings or not settings.has_slugs or settings.changes:
         raise InputError(f"{setup.source}: the fit needs a case in steady slug flow.")
-    sensors = [d for d in sensing.place_sensors(setup.model.sensors, plan) if d.reads_holdup]
+    sensors = [d for d in sensing.place_sensors(setup.model.sensors, settings) if d.reads_holdup]
     if not sensors:
         raise InputError(f"{setup.source}: the fit needs a holdup sensor. Add one.")
-    device, duration = replace(sensors[0], rate=rate), min(plan.duration, _SAMPLES / rate)
-    tracked = track(replace(plan, duration=duration, longest=duration), [device.position])
+    device, duration = replace(sensors[0], rate=rate), min(settings.duration, _SAMPLES / rate)
+    tracked = track(replace(settings, duration=duration, longest=duration), [device.position])
 
-    def synthetic(values: dict[str, float], seed: int = plan.options.seed) -> Array:
-        own = replace(tracked.plan, options=replace(plan.options, seed=seed))
+    def synthetic(values: dict[str, float], seed: int = settings.options.seed) -> Array:
+        own = replace(tracked.settings, options=replace(settings.options, seed=seed))
         signal = setup.model.signal.model_copy(update=values)
-        return sensing.read_sensors(signal, replace(tracked, plan=own), [device])[0].reading.value
+        return sensing.read_sensors(signal, replace(tracked, settings=own), [device])[
+            0
+        ].reading.value
 
     wanted, before = roughness(channel.values, rate), roughness(synthetic({}), rate)
     shown = [name for name in _MOST if np.isfinite(wanted[name] + before[name])]
@@ -89,7 +91,7 @@ def calibrate_signal(
             values[name] = middle = 0.5 * (low + high)
             rougher = roughness(synthetic(values), rate)[name] > wanted[name]
             low, high = (low, middle) if rougher else (middle, high)
-    fitted = synthetic(values, plan.options.seed + 1)
+    fitted = synthetic(values, settings.options.seed + 1)
     after = roughness(fitted, rate)
     for name in values:
         if not abs(after[name] - wanted[name]) < 0.2 * wanted[name]:

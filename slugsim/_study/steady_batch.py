@@ -13,14 +13,14 @@ from slugsim._errors import Notice, SolveError
 from slugsim._jit import Array
 from slugsim._jobs.sizing import screened
 from slugsim._many import Runs, apart, gathered, together
+from slugsim._model.line import Line
 from slugsim._sizing.loads import State, loads_of, solve_states, states_of
 from slugsim._sizing.options import Options
 from slugsim._sizing.screens import erosional_velocity
-from slugsim._steady.line import Line
-from slugsim._steady.march import March, march_lines
+from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.margins import near_flags
 from slugsim._steady.profile import ends_of, line_caveats, profile_of
-from slugsim._steady.unit import Columns, Units
+from slugsim._steady.unit import Columns, UnitCells
 from slugsim._study.axes import Axis
 from slugsim._study.rows import (
     HYDRAULICS,
@@ -34,7 +34,7 @@ from slugsim._study.rows import (
 from slugsim._study.runner import Part
 
 _T = TypeVar("_T")
-_FIELDS = attrgetter(*(field.name for field in fields(March)[1:]))
+_FIELDS = attrgetter(*(field.name for field in fields(SteadySolution)[1:]))
 
 
 class Batch(NamedTuple):
@@ -61,7 +61,7 @@ def _closures(line: Line) -> Any:
 
 
 def _solved(
-    marches: list[March], erosion: Sequence[float], others: Sequence[Sequence[Line]]
+    marches: list[SteadySolution], erosion: Sequence[float], others: Sequence[Sequence[Line]]
 ) -> list[_Solved]:
     lines = [line for own in others for line in own]
     elsewhere, ends = iter(solve_states(lines) if lines else ()), ends_of(marches, [0, -1])
@@ -79,7 +79,9 @@ def _solved(
     return list(map(_Solved, states, flows, rest, said))
 
 
-def _codes(marches: list[March], ends: Units, erosion: Array, near: bool) -> list[frozenset[str]]:
+def _codes(
+    marches: list[SteadySolution], ends: UnitCells, erosion: Array, near: bool
+) -> list[frozenset[str]]:
     """The warnings at the two ends of each line. `near` adds those of nearby rates."""
     flags = ends.flags()
     flags += near_flags(ends, np.repeat([m.line.given for m in marches], 2)) if near else ()
@@ -94,7 +96,7 @@ def _codes(marches: list[March], ends: Units, erosion: Array, near: bool) -> lis
     return list(map(_with_caveats, (codes[own] for own in raised), marches))
 
 
-def _with_caveats(codes: frozenset[str], march: March) -> frozenset[str]:
+def _with_caveats(codes: frozenset[str], march: SteadySolution) -> frozenset[str]:
     more = [notice.code for notice in line_caveats(march)]
     return codes.union(more) if more else codes
 
@@ -107,7 +109,7 @@ class _Work:
         self.rows: list[tuple[Runs, Row]] = []
         self._cases: dict[Runs, Setup] = {}
         self._options: dict[Runs, tuple[Options, list[Notice]]] = {}
-        self.marches: dict[int, March] = {}
+        self.marches: dict[int, SteadySolution] = {}
         self.solved: dict[int, _Solved] = {}
 
     def case(self, runs: Runs) -> Setup:
@@ -117,10 +119,12 @@ class _Work:
             self._cases[runs] = self.base.with_values(given).with_boundaries()
         return self._cases[runs]
 
-    def march(self, runs: Runs) -> March:
+    def march(self, runs: Runs) -> SteadySolution:
         if not runs[1:]:
             return self.marches[runs[0]]
-        return March(self.case(runs).line, *gathered([_FIELDS(self.marches[run]) for run in runs]))
+        return SteadySolution(
+            self.case(runs).line, *gathered([_FIELDS(self.marches[run]) for run in runs])
+        )
 
     def options(self, runs: Runs) -> tuple[Options, list[Notice]]:
         if known := self.case(runs).sizing:

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from slugsim._aside import aside, may_fork
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.setup import Setup
-from slugsim._errors import InputError, Notice, announce, ranked
+from slugsim._errors import InputError, announce, ranked
+from slugsim._fork import in_fork, may_fork
 from slugsim._io import netcdf, output
 from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._jit import Array
 from slugsim._record import Record, kind_of, restore, stored
 from slugsim._report.display import Display
 from slugsim._results.case import Inputs, kind_of_key
+from slugsim._results.contents import StudyContents
 from slugsim._results.study import Runs, Summary
 from slugsim._study import rows, runner, steady_batch
 from slugsim._study.answers import run_notices, summarise
@@ -50,13 +51,8 @@ def variable(table: Record, name: str) -> tuple[Any, dict[str, str]]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Study:
+class Study(StudyContents):
     """What `sweep` returns. `table` has a row for each run, and `summary` the answers."""
-
-    case: Inputs
-    table: Runs
-    summary: Summary
-    warnings: tuple[Notice, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `study.json`."""
@@ -102,8 +98,8 @@ class Study:
 
         with (
             output.result_folder(Path(folder)) as stage,
-            aside(partial(output.write_table, stage / "study.csv", self.table)),
-            aside(write_netcdf),
+            in_fork(partial(output.write_table, stage / "study.csv", self.table)),
+            in_fork(write_netcdf),
         ):
             output.write_json(stage / "study.json", self.to_dict())
             write_study(self, stage, units)
@@ -134,7 +130,7 @@ def _design(setup: Setup, saved: bool) -> Design:
     """Samples need scipy.stats, whose import takes as long as that of the writers."""
     if not (setup.model.study and setup.model.study.samples and may_fork()):
         return design_of(setup)
-    with aside(partial(design_of, setup)) as found:
+    with in_fork(partial(design_of, setup)) as found:
         _load_writers(saved)
     return found[0]
 

@@ -11,11 +11,11 @@ import numpy as np
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
+from slugsim._dimensions import HOLDUP, TIME, kind_in
 from slugsim._errors import InputError, SolveError, announce
 from slugsim._io import netcdf, output
 from slugsim._jobs import sensing
-from slugsim._jobs.planning import plan_of
-from slugsim._kinds import HOLDUP, TIME, kind_in
+from slugsim._jobs.run_settings import settings_of
 from slugsim._record import Record, build, fields_of, stored
 from slugsim._results.dataset import AtSensors, Conditions, SlugRows
 from slugsim._sensors.instruments import Instrument
@@ -25,9 +25,9 @@ from slugsim._study.answers import run_notices
 from slugsim._study.design import Design, Settings, design_of
 from slugsim._study.runner import Journal, Part
 from slugsim._study.study import netcdf_name, variable
-from slugsim._tracking.checks import notices_of
-from slugsim._tracking.plan import Plan
-from slugsim._tracking.run import track
+from slugsim._transient.checks import notices_of
+from slugsim._transient.run import track
+from slugsim._transient.settings import RunSettings
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -51,9 +51,9 @@ def record(case: Setup, rate: float) -> Part:
     """One run's arrays. `rate` is for the sensors that have none."""
     case = case.with_boundaries()
     profile = solve_line(case.line)
-    plan = cast(Plan, plan_of(case, profile, sensed=True))
-    devices = sensing.place_sensors(case.model.sensors, plan, rate)
-    tracked = track(plan, sensing.probe_positions(devices, plan.line.route.length))
+    settings = cast(RunSettings, settings_of(case, profile, sensed=True))
+    devices = sensing.place_sensors(case.model.sensors, settings, rate)
+    tracked = track(settings, sensing.probe_positions(devices, settings.line.route.length))
     traces = sensing.read_sensors(case.model.signal, tracked, devices)
     truths, positions = (
         [stored(sensing.truth_of(trace)) for trace in traces],
@@ -90,9 +90,9 @@ def record(case: Setup, rate: float) -> Part:
 
 
 def _run(task: tuple[Setup, Settings, float]) -> Part:
-    base, settings, rate = task
+    base, values, rate = task
     try:
-        return record(base.with_values(settings), rate)
+        return record(base.with_values(values), rate)
     except Exception as error:
         return {name: np.asarray(text) for name, text in rows.failure(error, base).items()}
 
@@ -113,13 +113,13 @@ def _common_clock(design: Design) -> tuple[float, list[Instrument]]:
         try:
             case = design.case.with_values(design.settings(run)) if run >= 0 else design.case
             case = case.with_boundaries()
-            plan = plan_of(case, solve_line(case.line), sensed)
+            settings = settings_of(case, solve_line(case.line), sensed)
         except (InputError, SolveError):
             if run < 0 and design.runs == 1:
                 raise
             continue
-        if plan is not None:
-            return plan.duration, sensing.place_sensors(case.model.sensors, plan)
+        if settings is not None:
+            return settings.duration, sensing.place_sensors(case.model.sensors, settings)
     raise SolveError(
         "Neither the case nor its first runs can be solved. Check it with `slugsim run`."
     )

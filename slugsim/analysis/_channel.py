@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim._errors import Notice
 from slugsim._jit import Array
+from slugsim._units import QuantityLike
 from slugsim.analysis._counting import USUAL_THRESHOLD, SlugCount, count_with
 from slugsim.analysis._diffusion import Diffusion, diffusional_analysis, relative_diffusion
 from slugsim.analysis._distribution import Distribution, holdup_distribution
@@ -141,7 +142,7 @@ def examine(
     return channel
 
 
-def classify_regime(holdup: Any, rate: Any) -> Regime:
+def classify_regime(holdup: Any, rate: QuantityLike | float) -> Regime:
     """The regime of a holdup trace and its finer pattern, with a confidence and the evidence."""
     as_positive(rate, "frequency", "rate")
     values = as_signal(holdup, "holdup")

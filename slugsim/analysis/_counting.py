@@ -7,6 +7,7 @@ import numpy as np
 
 from slugsim._errors import InputError
 from slugsim._jit import Array, inline, kernel
+from slugsim._units import QuantityLike
 from slugsim.analysis._distribution import Distribution, holdup_distribution
 from slugsim.analysis._signal import (
     MIN_SLUGS,
@@ -95,7 +96,10 @@ def choose_threshold(modes: Distribution) -> tuple[float, float]:
 
 
 def count_slugs(
-    holdup: Any, rate: Any, threshold: float | None = None, hysteresis: float | None = None
+    holdup: Any,
+    rate: QuantityLike | float,
+    threshold: float | None = None,
+    hysteresis: float | None = None,
 ) -> SlugCount:
     """Count the slugs in a holdup trace sampled at `rate` (Hz). NaN marks a break in the record.
 

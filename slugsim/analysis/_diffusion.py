@@ -8,6 +8,7 @@ import scipy
 
 from slugsim._errors import InputError
 from slugsim._jit import Array
+from slugsim._units import QuantityLike
 from slugsim.analysis._signal import (
     NO_INTERVAL,
     Interval,
@@ -95,7 +96,7 @@ def _knee(curve: Array) -> int | None:
     return max(round(1.2 * lags[k]), 2) if sharp else None
 
 
-def diffusional_analysis(signal: Any, rate: Any) -> Diffusion:
+def diffusional_analysis(signal: Any, rate: QuantityLike | float) -> Diffusion:
     """β1, β2, the crossover and the period of any signal sampled at `rate` (Hz).
 
     β1 is fitted up to half the lag of the knee, and β2 from the knee to 16 times its lag.

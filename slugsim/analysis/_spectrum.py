@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from slugsim._cycles import period_of
 from slugsim._jit import Array
+from slugsim._units import QuantityLike
 from slugsim.analysis._signal import (
     NO_INTERVAL,
     Interval,
@@ -75,7 +76,7 @@ def cycle_of(values: Array, rate: float, found: Spectrum) -> tuple[float, float]
     return period, float(np.median(np.ptp(cycles, axis=1)))
 
 
-def spectrum(signal: Any, rate: Any) -> Spectrum:
+def spectrum(signal: Any, rate: QuantityLike | float) -> Spectrum:
     """The power spectral density of any signal sampled at `rate` (Hz), and its peak.
 
     A first pass finds where the variance lies, and sets the segment length of the second.

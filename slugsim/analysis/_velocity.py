@@ -8,6 +8,7 @@ import scipy
 
 from slugsim._errors import InputError
 from slugsim._jit import Array
+from slugsim._units import QuantityLike
 from slugsim.analysis._counting import SlugCount
 from slugsim.analysis._signal import (
     MIN_SLUGS,
@@ -65,7 +66,9 @@ def _peak(curve: Array, low: int, high: int) -> tuple[float, float]:
     return top + vertex(*curve[top - 1 : top + 2]) - curve.size // 2, float(curve[top])
 
 
-def cross_velocity(first: Any, second: Any, rate: Any, spacing: Any) -> Velocity:
+def cross_velocity(
+    first: Any, second: Any, rate: QuantityLike | float, spacing: QuantityLike | float
+) -> Velocity:
     """The velocity from the lag between two traces, to a fraction of a sample.
 
     `rate` is in Hz and `spacing` in metres, unless they are quantities.
@@ -103,7 +106,7 @@ def cross_velocity(first: Any, second: Any, rate: Any, spacing: Any) -> Velocity
 
 
 def slug_velocities(
-    first: SlugCount, second: SlugCount, spacing: Any, lag: float
+    first: SlugCount, second: SlugCount, spacing: QuantityLike | float, lag: float
 ) -> tuple[Array, Array]:
     """The velocity of each front and each tail counted at the first sensor.
 
@@ -136,7 +139,9 @@ def fit_lengths(lengths: Any) -> Lengths:
     )
 
 
-def slug_lengths(slugs: SlugCount, velocity: Any) -> tuple[Lengths, Lengths]:
+def slug_lengths(
+    slugs: SlugCount, velocity: QuantityLike | float | Array
+) -> tuple[Lengths, Lengths]:
     """The lengths of the slugs, and of the bubble behind each, at one velocity or one for each."""
     speed = np.abs(velocity.m_as("m/s") if hasattr(velocity, "m_as") else velocity)
     return fit_lengths(speed * (slugs.tail_times - slugs.front_times)), fit_lengths(

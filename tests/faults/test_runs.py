@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 import slugsim
 from slugsim._cycles import turning_points
+from slugsim._model import schedule
 from slugsim._report import summary
 from slugsim._report.display import Display
-from slugsim._steady import schedule
-from slugsim._tracking import seeds
-from slugsim._tracking.grid import start
-from slugsim._tracking.train import run as train
+from slugsim._transient import seeds
+from slugsim._transient.drift_flux import start
+from slugsim._transient.lagrangian import run as train
 from validation import field_lines, stability
 from validation.conditions import water_line
 
@@ -235,8 +235,8 @@ def test_a_grid_that_drops_a_hundredth_of_its_feed_is_caught(monkeypatch):
 
 
 def test_a_train_that_drops_a_hundredth_of_its_feed_is_caught(monkeypatch):
-    def short_of_feed(plan, whole=train.new_run):
-        runs = whole(plan)
+    def short_of_feed(settings, whole=train.new_run):
+        runs = whole(settings)
         runs["liquid_feed"] *= 0.99
         return runs
 

@@ -26,20 +26,20 @@ def test_any_number_is_written_to_twelve_figures(values):
 
 SCRIPT = """
 import os, pathlib, sys, time
-from slugsim import _aside
+from slugsim import _fork
 
-_aside._allowed = True
+_fork._allowed = True
 path, parent = pathlib.Path(sys.argv[1]), os.getpid()
-with _aside.aside(lambda: (path.write_text("early"), os.getpid(), bytes(10**6))) as found:
+with _fork.in_fork(lambda: (path.write_text("early"), os.getpid(), bytes(10**6))) as found:
     pass
 print(path.read_text() == "early" and found[0][1] != parent)
 try:
-    with _aside.aside(lambda: (path / "under_a_file").write_text("")):
+    with _fork.in_fork(lambda: (path / "under_a_file").write_text("")):
         pass
 except OSError as error:
     print(type(error).__name__)
 try:
-    with _aside.aside(lambda: (time.sleep(30), path.write_text("late"))):
+    with _fork.in_fork(lambda: (time.sleep(30), path.write_text("late"))):
         raise KeyboardInterrupt
 except KeyboardInterrupt:
     print(path.read_text() != "late")
@@ -47,7 +47,7 @@ except KeyboardInterrupt:
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux forks")
-def test_a_job_aside_is_done_or_raises_its_error_or_is_stopped(tmp_path):
+def test_a_job_in_a_fork_is_done_or_raises_its_error_or_is_stopped(tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", SCRIPT, tmp_path / "file"], capture_output=True, text=True
     )

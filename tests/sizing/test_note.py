@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import slugsim
-from slugsim._advice import ADVICE
+from slugsim._warning_codes import ADVICE
 from validation.page import CASES
 
 UNITS = (

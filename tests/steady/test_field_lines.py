@@ -9,8 +9,8 @@ from scipy.integrate import solve_ivp
 import slugsim
 from slugsim._case.case import open_case
 from slugsim._fluids.fluid import Phases
-from slugsim._steady.choke import mass_flux, throat
-from slugsim._steady.line import Lines
+from slugsim._model.choke import mass_flux, throat
+from slugsim._steady.points import Lines
 from slugsim._study.design import design_of
 from validation.conditions import oil_line, water_line
 from validation.page import CASES

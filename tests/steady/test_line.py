@@ -4,6 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import slugsim
+from slugsim._steady.points import units_at
 from validation.conditions import water_line
 
 WATER_DOWNHILL = {
@@ -32,7 +33,7 @@ def test_the_march_agrees_with_an_ode_solver():
     line = water_line(pipe__inclination="90 deg", pipe__length="300 m")._setup.line
 
     def gradient(_, pressure):
-        return line.units_at(np.pi / 2, pressure).columns().pressure_gradient
+        return units_at(line, np.pi / 2, pressure).columns().pressure_gradient
 
     inlet = solve_ivp(gradient, (0, 300), [1.2e5], rtol=1e-7).y[0, -1]
     assert drop(pipe__inclination="90 deg", pipe__length="300 m") == pytest.approx(

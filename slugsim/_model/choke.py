@@ -1,0 +1,73 @@
+"""The choke at the outlet. The phases pass it without slip, and too fast to flash."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from slugsim._errors import SolveError
+from slugsim._fluids.fluid import Phases
+from slugsim._jit import Array
+
+# The jet's area for a Cv of 1: Kv is m³/h of cold water over 1 bar, and Cv is 1.156 Kv.
+AREA_PER_CV = 1 / (1.156 * 3600 * (2e5 / 999.1) ** 0.5)
+_HIGHEST = 1e9
+
+
+def mass_flux(pressure: float, ratio: Array, inlet: Phases, exponent: float) -> Array:
+    """Through a throat at `ratio` times the inlet's pressure (Sachdeva et al., 1986).
+
+    The gas expands as p v^exponent = constant.
+    """
+    gas = inlet.gas_fraction / inlet.gas_density
+    liquid, power = (1 - inlet.gas_fraction) / inlet.liquid_density, 1 - 1 / exponent
+    work = pressure * (liquid * (1 - ratio) + gas * (1 - ratio**power) / power)
+    return np.sqrt(2 * work) / (gas * ratio ** (-1 / exponent) + liquid)
+
+
+def throat(pressure: float, outlet: float, inlet: Phases, exponent: float) -> tuple[float, float]:
+    """The mass flux, and the throat's pressure ratio, which in critical flow stays above the
+    outlet's at the ratio of largest flux."""
+    low, high = min(outlet / pressure, 1.0), 1.0
+    for _ in range(4):
+        ratios = np.linspace(low, high, 33)
+        fluxes = mass_flux(pressure, ratios, inlet, exponent)
+        k = int(np.argmax(fluxes))
+        low, high = ratios[max(k - 1, 0)], ratios[min(k + 1, 32)]
+    return float(fluxes[k]), float(ratios[k])
+
+
+class Choke(NamedTuple):
+    """A loss in velocity heads of the pipe, which is never critical, or a valve's jet."""
+
+    coefficient: float = 0.0
+    throat_area: float = 0.0
+    exponent: float = 1.3
+
+    @property
+    def fitted(self) -> bool:
+        """Whether there is a choke at all."""
+        return self.coefficient > 0 or self.throat_area > 0
+
+    def upstream(
+        self, outlet: float, mass: float, area: float, state: Callable[[float], Phases]
+    ) -> float:
+        """The pressure ahead of it. `state` gives the whole stream there, at a pressure."""
+        from scipy.optimize import brentq
+
+        def surplus(pressure: float) -> float:
+            s = state(pressure)
+            s = s._replace(gas_density=np.nan_to_num(s.gas_density, nan=s.liquid_density))
+            if self.throat_area:
+                return throat(pressure, outlet, s, self.exponent)[0] * self.throat_area - mass
+            volume = s.gas_fraction / s.gas_density + (1 - s.gas_fraction) / s.liquid_density
+            return pressure - outlet - 0.5 * self.coefficient * (mass / area) ** 2 * volume
+
+        if not mass:
+            return outlet
+        high = 2 * outlet
+        while not surplus(high) > 0:
+            high *= 2
+            if high > _HIGHEST:
+                raise SolveError("No pressure drives this flow through the choke. Open it.")
+        return float(brentq(surplus, outlet, high, rtol=1e-13))

@@ -1,0 +1,65 @@
+"""What each job's result holds. The reports read these, and the jobs add the files to them."""
+
+from dataclasses import dataclass, field
+
+from slugsim._closures.selection import Selection
+from slugsim._errors import Notice
+from slugsim._record import Named
+from slugsim._results.case import Inputs, VesselInputs
+from slugsim._results.line import Closures, Profile, Steady
+from slugsim._results.sizing import Sizing, VesselSizing
+from slugsim._results.study import Runs, Summary
+from slugsim._results.traces import Channel, CountedSlugs, Pair
+from slugsim._results.tracking import Frames, Outlet, Sensor, Slugs, Traces, Tracking
+from slugsim._results.vessels import Level
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RunContents:
+    """The results of a line. The parts that need a transient run are None without one."""
+
+    case: Inputs
+    closures: Closures
+    warnings: tuple[Notice, ...]
+    steady: Steady
+    sizing: Sizing
+    profile: Profile
+    tracking: Tracking | None = None
+    sensors: Named[Sensor] | None = None
+    traces: Traces | None = None
+    slugs: Slugs | None = None
+    outlet: Outlet | None = None
+    level: Level | None = None
+    frames: Frames | None = None
+    _selection: Selection = field(default_factory=Selection.of)  # a user's functions are not saved
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class VesselContents:
+    """The results of a vessel with no pipeline."""
+
+    case: VesselInputs
+    warnings: tuple[Notice, ...]
+    sizing: VesselSizing
+    level: Level | None = None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AnalysisContents:
+    """The figures of a file of traces."""
+
+    name: str
+    channels: Named[Channel]
+    pair: Pair
+    slugs: CountedSlugs | None
+    warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StudyContents:
+    """The rows and the answers of a study."""
+
+    case: Inputs
+    table: Runs
+    summary: Summary
+    warnings: tuple[Notice, ...]

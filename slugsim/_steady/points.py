@@ -1,0 +1,80 @@
+"""The steady flow at points along lines, many lines to a call."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from slugsim._flow.point import Point
+from slugsim._fluids.fluid import Phases
+from slugsim._fluids.stack import Stack
+from slugsim._jit import Array
+from slugsim._model.line import DIAMETER, FLUID, GAS, INCLINATION, ROUGHNESS, Line, heat_of
+from slugsim._steady.unit import UnitCells, solve_units
+
+
+def only_places(lines: Sequence[Line]) -> Array:
+    """The one place of each of these uniform lines."""
+    rows = [(x.route.inclination[0], *x.sections[0][1:3], *x.feed[:2]) for x in lines]
+    return np.array(rows).T
+
+
+class Lines:
+    """Lines that share their closures, held as arrays so that one call solves them all.
+
+    Point `i` of a call is in line `index[i]`, at `places[:, i]`.
+    """
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.lines, self._fluids = lines, Stack([x.fluid for x in lines])
+        self._table = np.array([(x.route.length, x.given, x.slugs_seen) for x in lines]).T
+
+    def heat(self, index: Array, places: Array, pressure: Array, temperature: Array) -> Array:
+        """The rows of `Heat`."""
+        rows = np.empty((2, index.size))
+        for part, fluid in self._fluids.split(index):
+            rows[0, part], rows[1, part] = heat_of(
+                fluid, places[FLUID, part], places[GAS, part], pressure[part], temperature[part]
+            )
+        return rows
+
+    def units(self, index: Array, places: Array, pressure: Array, temperature: Array) -> UnitCells:
+        """The steady flow."""
+        rows = np.empty((len(Phases._fields), index.size))
+        for part, fluid in self._fluids.split(index):
+            with np.errstate(all="ignore"):  # a state with no value is marked below
+                found = fluid.state(pressure[part], temperature[part])
+            for row, value in zip(rows, found, strict=True):
+                row[part] = value
+        s, (length, given, seen) = Phases(*rows), self._table[:, index]
+        possible = s.gas_density < s.liquid_density
+        density = np.where(possible, s.gas_density, 0.5 * s.liquid_density)
+        released, area = places[FLUID] * s.gas_fraction, np.pi / 4 * places[DIAMETER] ** 2
+        gas, first = released + places[GAS], self.lines[0]
+        point = Point(
+            diameter=places[DIAMETER],
+            inclination=places[INCLINATION],
+            superficial_liquid_velocity=(places[FLUID] - released) / (area * s.liquid_density),
+            superficial_gas_velocity=gas / (area * density),
+            liquid_density=s.liquid_density,
+            gas_density=density,
+            liquid_viscosity=s.liquid_viscosity,
+            gas_viscosity=np.where(possible, s.gas_viscosity, s.liquid_viscosity),
+            surface_tension=s.surface_tension,
+            roughness=places[ROUGHNESS],
+            pipe_length=length,
+            pressure=pressure,
+            constants=first.constants,
+        )
+        units = solve_units(point, first.selection, given, seen=seen > 0)
+        return replace(units, condensed=~possible & (gas > 0))
+
+
+def units_at(line: Line, inclination: Any, pressure: Any) -> UnitCells:
+    """The steady flow of the inlet's pipe, stream and temperature at other slopes and pressures."""
+    inclination, pressure = np.broadcast_arrays(np.atleast_1d(inclination), pressure)
+    places = line.places(np.zeros(pressure.size))
+    places[INCLINATION] = inclination
+    temperature = np.full(pressure.size, line.temperatures.inlet)
+    return Lines([line]).units(np.zeros(pressure.size, int), places, pressure, temperature)

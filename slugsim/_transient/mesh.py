@@ -1,0 +1,76 @@
+"""Cut the route into cells, and group those that share their slip tables."""
+
+import math
+
+import numpy as np
+
+from slugsim._arrays import spans
+from slugsim._flow.route import RISER_SLOPE
+from slugsim._jit import Array
+from slugsim._model.line import Line
+
+MAX_CELLS = 20_000
+_ALONG, _IN_RISER, _FINEST = 150, 24, 1500  # cells in the line, in a riser, and at most
+_GROWTH = 0.15  # of a cell's length, for each metre from a riser
+_ZONES = 80
+
+
+def default_spacing(line: Line) -> float:
+    """The length of a cell away from risers."""
+    length = line.route.length
+    return min(max(length / _ALONG, 4 * line.diameter), length / 8)
+
+
+def risers(line: Line) -> Array:
+    """The start and end of each climb that is steeper than 30°."""
+    return line.route.distance[spans(line.route.inclination > RISER_SLOPE)]
+
+
+def _marks(line: Line, least: float) -> Array:
+    """Where a face must be: sources, changes of pipe and corners, unless they are too close."""
+    route = line.route
+    first = [*risers(line).ravel(), *(s.position for s in line.sources)]
+    marks = [0.0, route.length]
+    for group in (first, [s.start for s in line.sections], route.distance):
+        taken, last = np.array(sorted(marks)), -math.inf
+        wanted = np.unique(group)
+        after = np.searchsorted(taken, wanted).clip(1, taken.size - 1)
+        gaps = np.minimum(wanted - taken[after - 1], taken[after] - wanted)
+        for place in wanted[gaps >= least].tolist():
+            if place - last >= least:
+                marks.append(last := place)
+    return np.array(sorted(marks))
+
+
+def edges_of(line: Line, spacing: float) -> Array:
+    """The faces. Cells shrink towards a riser, in proportion to `spacing`."""
+    length, factor = line.route.length, spacing / default_spacing(line)
+    finest = min(factor * max(length / _FINEST, 2 * line.diameter), spacing)
+    many = line.route.distance.size > 2 * length / spacing
+    marks = _marks(line, max(finest, 0.3 * spacing * many))
+    x = np.union1d(np.linspace(0, length, 4 * math.ceil(length / finest) + 1), marks)
+    size = np.full(x.size, spacing)
+    climbs = risers(line)
+    for foot, top in climbs[np.argsort(climbs[:, 0] - climbs[:, 1])[:10]]:
+        if top - foot >= finest:
+            away = np.maximum(np.maximum(foot - x, x - top), 0)
+            size = np.minimum(size, factor * ((top - foot) / _IN_RISER + _GROWTH * away))
+    count = np.r_[0, np.cumsum(np.diff(x) / np.maximum(size[1:], finest))]
+    at = np.interp(marks, x, count)
+    pieces = [
+        np.r_[mark, np.interp(np.linspace(a, b, max(round(b - a), 1) + 1)[1:-1], count, x)]
+        for mark, a, b in zip(marks, at, at[1:], strict=False)
+    ]
+    return np.concatenate([*pieces, [length]])
+
+
+def zones_of(sines: Array, bores: Array, roughness: Array) -> Array:
+    """The zone of each cell. Slopes are grouped ever more coarsely until the zones are few."""
+    coarseness = 1.0
+    while True:
+        keys = [np.arcsinh(sines / 0.001) / 0.02, np.log(bores) / 0.004]
+        keys = np.round(np.array([*keys, np.log(roughness + 1e-6) / 0.1]) / coarseness).tolist()
+        zone = np.unique(np.transpose(keys), axis=0, return_inverse=True)[1].ravel()
+        if zone.max() < _ZONES:
+            return zone
+        coarseness *= 1.4

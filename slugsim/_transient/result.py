@@ -1,0 +1,254 @@
+"""A finished run, and what can be read from its record."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from slugsim._errors import Notice
+from slugsim._flow.probe_record import ProbeRecord
+from slugsim._jit import Array
+from slugsim._model import schedule
+from slugsim._transient.cycles import Cycle, cycles_of
+from slugsim._transient.peaks import Outflow, Peaks
+from slugsim._transient.settings import RunSettings
+
+Progress = Callable[[float], None]
+BINS, _FRAMES = 600, 500
+_DRIFT = 0.01  # of the inventory, between the last two tenths of a run that has settled
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Holdup along the pipe at even times."""
+
+    time: Array
+    distance: Array
+    holdup: Array  # [time, distance]
+    pig_distance: Array  # [time, pig]
+
+    @classmethod
+    def between(cls, edges: Array, time: Array, holdups: list[Array], pigs: Array) -> "Frames":
+        """From the mean holdups between these edges."""
+        return cls(time, 0.5 * (edges[1:] + edges[:-1]), np.array(holdups, np.float32), pigs)
+
+
+def frame_times(settings: RunSettings) -> Array:
+    """A window short enough to show single slugs, or the whole of a schedule."""
+    window = settings.transit + 10 * settings.period
+    if settings.inlet is None:  # terrain cycles can be far slower than single slugs
+        window = max(
+            window,
+            min(5 * settings.transit, 150 * settings.period) if settings.has_slugs else math.inf,
+        )
+    if settings.pigs:
+        window = max(settings.last_event + 3 * settings.transit, settings.schedule_points[-1].time)
+    elif settings.changes:
+        window = settings.duration
+    return np.linspace(0, min(window, settings.duration), _FRAMES)
+
+
+class BoundaryTrends(NamedTuple):
+    """The two ends of the line against time."""
+
+    time: Array
+    cumulative_liquid: Array
+    cumulative_gas: Array
+    inlet_pressure: Array
+    liquid_inventory: Array
+    mixture_velocity: Array  # at the outlet
+    liquid_mass_inventory: Array
+    gas_mass_inventory: Array
+    cumulative_liquid_mass: Array
+    cumulative_feed: Array
+
+    def outflow(self, outlet: ProbeRecord) -> Outflow:
+        """What a meter of peaks needs of it, with the slugs that pass the outlet."""
+        index, inside = outlet.locate(self.time)
+        return Outflow(
+            self.time,
+            self.cumulative_gas,
+            self.cumulative_liquid_mass,
+            self.cumulative_liquid,
+            self.mixture_velocity,
+            np.r_[outlet.holdup, 0.0][index] * inside,
+            outlet.pressure,
+            self.inlet_pressure,
+        )
+
+
+class PigRun(NamedTuple):
+    """One pig as the loop left it. NaN stands for what has not happened."""
+
+    launch_time: float
+    arrival_time: float
+    distance: float  # if it is in the pipe
+    stalled: float  # the time for which it has stood in a flow
+
+
+class PigFigures(NamedTuple):
+    """What a pig brought."""
+
+    launch_time: float
+    arrival_time: float
+    liquid_ahead: float
+    peak_inlet_pressure: float
+    refill_time: float
+    stalled_at: float
+
+
+@dataclass(frozen=True)
+class TransientRun:
+    """A finished run, in SI. Time 0 is the end of the warm-up."""
+
+    settings: RunSettings
+    history: BoundaryTrends
+    probe_records: list[ProbeRecord]  # one for each probe
+    frames: Frames | None
+    peaks: Peaks
+    liquid_balance_error: float
+    gas_balance_error: float
+    simulated_time: float
+    wall_time: float
+    steps: int
+    cell_steps: int
+    pig_runs: list[PigRun] = field(default_factory=list)
+    caveats: list[Notice] = field(default_factory=list)
+    tables: Any = None  # of its engine, which another seed can use again
+    mean_liquid: Array | None = None  # the cumulative outflow without the random slugs, if known
+
+    @property
+    def mean_pressure_drop(self) -> float:
+        """From the inlet to past the choke."""
+        ends = self.history
+        return float(np.mean(ends.inlet_pressure - self.settings.outlet_pressure_at(ends.time)))
+
+    @property
+    def peak_inlet_pressure(self) -> float:
+        """The highest recorded."""
+        return max(float(self.history.inlet_pressure.max()), self.peaks.highest_pressure)
+
+    @property
+    def pressure_swing(self) -> float:
+        """From the lowest mean of the inlet pressure to the highest."""
+        return self.peaks.highest_pressure - self.peaks.lowest_pressure
+
+    @property
+    def peak_outlet_velocity(self) -> float:
+        """The largest mean of the mixture's velocity."""
+        return self.peaks.velocity
+
+    @cached_property
+    def inlet_rate(self) -> Array:
+        """The mass rate through the inlet, without that of the sources."""
+        time = self.history.time
+        sources = schedule.totals_at(self.settings.schedule, time)[:, schedule.SOURCES :].sum(
+            axis=1
+        )
+        return np.gradient(self.history.cumulative_feed - sources, time)
+
+    @property
+    def mean_holdup(self) -> float:
+        """Over the pipe and the record."""
+        return float(self.history.liquid_inventory.mean() / self.settings.line.volume)
+
+    @property
+    def mean_outlet_liquid_rate(self) -> float:
+        """Over the record."""
+        return float(self.history.cumulative_liquid[-1] / self.settings.duration)
+
+    @cached_property
+    def cycles(self) -> list[Cycle]:
+        """Those of the whole record. A train has the rhythm of its slugs, and no cycle."""
+        settings, ends = self.settings, self.history
+        if settings.inlet:
+            return []
+        pigged = [(pig.launch_time, np.fmin(pig.arrival_time, math.inf)) for pig in self.pig_runs]
+        signal = self.inlet_rate if settings.driven else ends.inlet_pressure
+        return cycles_of(settings, ends.time, signal, ends.cumulative_liquid, pigged)
+
+    @property
+    def last_cycle(self) -> Cycle | None:
+        """The cycle that is still going when the run ends."""
+        return next((cycle for cycle in self.cycles if cycle.end >= self.settings.duration), None)
+
+    @property
+    def period(self) -> float:
+        """The period of the last cycle, or NaN."""
+        return self.last_cycle.period if self.last_cycle else math.nan
+
+    @property
+    def cycle_swing(self) -> float:
+        """The swing of the last cycle if that has a period, or NaN."""
+        return self.last_cycle.swing if self.last_cycle and self.period > 0 else math.nan
+
+    @cached_property
+    def settled(self) -> bool:
+        """The inventory has stopped drifting, or cycles about one value."""
+        settings, ends = self.settings, self.history
+        if settings.inlet:
+            return True
+        if settings.last_event > 0.8 * settings.duration or any(
+            p.distance >= 0 for p in self.pig_runs
+        ):
+            return False
+        count = ends.time.size // 10
+        if self.last_cycle and self.period > 0:
+            cycle = np.fmax(self.period, self.last_cycle.repeat_period) / ends.time[1]
+            count = round(max(count // cycle, 1) * cycle)
+        last, before = (ends.liquid_inventory[-k * count :][:count].mean() for k in (1, 2))
+        scale, steady = max(last, 0.1 * ends.liquid_inventory.max(), 1e-12), settings.marches[-1]
+        if abs(last - before) > _DRIFT * scale * (3 if self.period > 0 else 1):
+            return False
+        if steady is None or self.period > 0:
+            return True
+        if settings.driven:
+            fed, earlier = (self.inlet_rate[-k * count :][:count].mean() for k in (1, 2))
+            if abs(fed - earlier) > _DRIFT * settings.line.mass_rate:
+                return False
+        # Slow as it is, a drift towards a steady line that is far off has not ended.
+        gap = steady.liquid_inventory - last
+        return not (
+            abs(gap) > 0.03 * scale and (last - before) * np.sign(gap) > 0.05 * _DRIFT * scale
+        )
+
+    def _pig(self, pig: PigRun, until: float) -> PigFigures:
+        ends, stalled = self.history, pig.distance if pig.stalled > 0 else math.nan
+        end = pig.arrival_time if pig.arrival_time >= 0 else math.inf
+        first, last = np.searchsorted(ends.time, (pig.launch_time, end)) + (0, 1)
+        peak = float(ends.inlet_pressure[first:last].max(initial=0)) or math.nan
+        if not end <= ends.time[-1]:
+            return PigFigures(pig.launch_time, math.nan, math.nan, peak, math.nan, stalled)
+        # Its slug is the liquid that arrives just before it, well above the rate until then.
+        ahead = max((p.arrival_time for p in self.pig_runs if p.arrival_time < end), default=0.0)
+        step = self.settings.time_step  # over which the last of it leaves
+        first, last = np.searchsorted(ends.time, (max(pig.launch_time, ahead + step), end + step))
+        first, last = min(first, last - 1), last + 1
+        time, volume = ends.time[first:last], ends.cumulative_liquid[first:last]
+        usual = np.median(np.diff(volume)) / ends.time[1]
+        flow = self.settings.line.sections[-1].area * np.median(ends.mixture_velocity[first:last])
+        start = int(np.argmin(volume - (usual + 0.05 * (flow - usual)) * time))
+        held = ends.liquid_inventory
+        before = np.interp(self.pig_runs[0].launch_time, ends.time, held)
+        full = np.flatnonzero((held >= 0.98 * before) & (ends.time > end) & (ends.time < until))
+        refill = ends.time[full[0]] - pig.launch_time if full.size else math.nan
+        return PigFigures(pig.launch_time, end, volume[-1] - volume[start], peak, refill, math.nan)
+
+    @cached_property
+    def pigs(self) -> list[PigFigures]:
+        """In the order of their launch."""
+        later = [*(pig.launch_time for pig in self.pig_runs[1:]), math.inf]
+        return [self._pig(pig, until) for pig, until in zip(self.pig_runs, later, strict=False)]
+
+
+class Engine(Protocol):
+    """One run, ready to start."""
+
+    def finish(self, frames: bool, progress: Progress | None) -> None:
+        """Step to the end. With the tables of an earlier seed, this calls no closure or fluid."""
+
+    def track(self) -> TransientRun:
+        """What it recorded."""

@@ -1,0 +1,382 @@
+"""What a run will do: its engine, its cells, its step and its length."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from slugsim._closures.auto import churn_share
+from slugsim._errors import InputError, Notice
+from slugsim._flow.point import GRAVITY, Constants
+from slugsim._flow.route import RISER_SLOPE
+from slugsim._fluids.fixed import Fixed
+from slugsim._jit import Array
+from slugsim._model.line import Line
+from slugsim._model.schedule import OUTLET, SHUT, TIME, Pig, SchedulePoint, table_of
+from slugsim._steady import models
+from slugsim._steady.march import SteadySolution, march_lines
+from slugsim._steady.profile import Profile, profile_of
+from slugsim._transient import mesh
+from slugsim._transient.inlet_slugs import Inlet, inlet_of
+from slugsim._transient.options import Options
+
+MAX_SLUGS = 200_000
+MAX_CELL_STEPS = 2e11
+MAX_SAMPLES = 400_000  # rows of the outlet history; longer runs are sampled more coarsely
+_DEFAULT_SLUGS = 500
+_STILL_DURATION = 60.0
+_DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
+_LONG_TRAIN = 2000, 1e9  # cells and cell steps, past both of which the grid is used
+_STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
+COURANT = 0.7
+GAS_PEAK_TIME = 10.0  # s: about the time that gas spends in a separator
+LOAD_PEAK_TIME = 1.0  # s: about the natural period of a span of pipe
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """Every setting of a run, with the defaults worked out."""
+
+    start: Profile
+    reference: Profile  # the fastest steady line of the schedule
+    schedule_points: Sequence[SchedulePoint]
+    marches: Sequence[SteadySolution | None]  # the steady line at each moment that has one
+    pigs: Sequence[Pig]
+    inlet: Inlet | None  # of a train of slugs; None on the grid
+    edges: Array  # of the grid's cells
+    spacing: float  # of those, away from risers
+    time_step: float
+    nose_speed: float  # typical
+    slug_length: float  # typical
+    period: float  # typical time from slug to slug
+    transit: float  # of a slug or of the gas through the line
+    warm_up: float
+    duration: float
+    longest: float  # to which a default duration may be drawn out
+    finest: float  # interval of the history that is worth having
+    has_slugs: bool  # in one of the steady lines
+    options: Options
+    notices: list[Notice]
+
+    @property
+    def line(self) -> Line:
+        """At the start of the run."""
+        return self.start.line
+
+    @property
+    def interval(self) -> float:
+        """Of the history."""
+        rows = MAX_SAMPLES if self.has_slugs or self.pigs else MAX_SAMPLES // 8
+        return self.duration / min(max(math.ceil(self.duration / self.finest), 200), rows)
+
+    @property
+    def gas_peak_time(self) -> float:
+        """The time over which the gas into the vessel is averaged for its peak."""
+        return self.options.gas_peak_time or GAS_PEAK_TIME
+
+    @property
+    def load_peak_time(self) -> float:
+        """The same for velocity, force and pressure. It is no longer than a typical slug takes."""
+        passing = _rounded(self.slug_length / self.nose_speed) if self.has_slugs else math.inf
+        return self.options.load_peak_time or min(LOAD_PEAK_TIME, passing)
+
+    @cached_property
+    def schedule(self) -> Array:
+        """The boundaries as a table, with a row for each moment."""
+        return table_of(self.schedule_points)
+
+    def outlet_pressure_at(self, time: Array) -> Array:
+        """The vessel's pressure, past any choke."""
+        return np.interp(time, self.schedule[:, TIME], self.schedule[:, OUTLET])
+
+    @property
+    def driven(self) -> bool:
+        """Whether the inlet's pressure sets the feed."""
+        return self.schedule_points[0].inlet_pressure > 0
+
+    @property
+    def live(self) -> bool:
+        """Whether the phases exchange mass."""
+        return not isinstance(self.line.fluid, Fixed)
+
+    @cached_property
+    def last_event(self) -> float:
+        """The time of the last change of a boundary, or of the last launch."""
+        schedule_points = self.schedule_points
+        changes = (
+            b.time
+            for a, b in zip(schedule_points, schedule_points[1:], strict=False)
+            if _differ(a, b)
+        )
+        return max([*changes, *(pig.time for pig in self.pigs)], default=0.0)
+
+    @property
+    def changes(self) -> bool:
+        """Whether anything is scheduled."""
+        return len(self.schedule_points) > 1 or bool(self.pigs)
+
+    def share_done(self, time: float) -> float:
+        """Of the run and its warm-up."""
+        return min((time + self.warm_up) / (self.duration + self.warm_up), 1.0)
+
+
+def _differ(a: SchedulePoint, b: SchedulePoint) -> bool:
+    return (
+        _boundaries(a.line) != _boundaries(b.line) or abs(a.inlet_pressure - b.inlet_pressure) > 0
+    )
+
+
+def _boundaries(line: Line) -> tuple[object, ...]:
+    return line.feed, line.choke, tuple(source[:3] for source in line.sources)
+
+
+def _marches(
+    steady: Profile, schedule_points: Sequence[SchedulePoint]
+) -> list[SteadySolution | None]:
+    """A moment has no steady flow if it or its choke is shut."""
+    lines = {_boundaries(m.line): m.line for m in schedule_points[1:]}
+    flowing = [x for x in lines.values() if x.mass_rate > 0 and x.choke.throat_area != SHUT]
+    solved = dict(zip(map(_boundaries, flowing), march_lines(flowing), strict=True))
+    found = [solved.get(_boundaries(moment.line)) for moment in schedule_points[1:]]
+    return [
+        steady.march,
+        *(march if isinstance(march, SteadySolution) else None for march in found),
+    ]
+
+
+def _outflow(march: SteadySolution) -> float:
+    """By volume, at the end of the pipe."""
+    stream = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
+    return float(stream.liquid_rate + stream.gas_rate)
+
+
+def _typical_unit(profiles: Sequence[Profile]) -> tuple[float, float]:
+    """The length of a slug and of its unit, in the first of these lines that has slugs."""
+    line = profiles[0].line
+    for units in (profile.units for profile in profiles):
+        if units.slugging.any():
+            slugs, bubbles = units.slug_length[units.slugging], units.bubble_length[units.slugging]
+            return float(np.median(slugs)), float(
+                min(np.median(slugs + bubbles), line.route.length)
+            )
+    slug = line.constants.developed_length * line.diameter
+    return slug, 4 * slug
+
+
+def _transit(profile: Profile) -> float:
+    """Of a bubble through the line and any upstream volume."""
+    units, p = profile.units, profile.units.point
+    speed = np.where(units.slugging, units.translational_velocity, 0)
+    speed = np.maximum(np.maximum(speed, p.mixture_velocity), 1e-3)
+    tank = profile.line.upstream_volume / (profile.line.area * speed[0])
+    return float(np.trapezoid(1 / speed, profile.march.distance) + tank)
+
+
+def _is_train(steady: Profile, options: Options) -> bool:
+    """Slugs of one fixed fluid fill a straight pipe, and their noses point ahead.
+
+    The pipe must hold two units, or much of the train would be upstream of it.
+    """
+    line, units = steady.line, steady.units
+    plain = isinstance(line.fluid, Fixed) and not (line.temperatures.vary or line.sources)
+    plain = plain and not (line.choke.throat_area or line.upstream_volume or options.section_length)
+    straight = (
+        len({s[1:3] for s in line.sections}) == 1 and np.ptp(line.route.inclination) < _STRAIGHT
+    )
+    whole = units.slugging & (units.status != models.WAVES) & (units.static_gradient > 0)
+    whole &= units.slug_length + units.bubble_length < line.route.length / 2
+    return bool(plain and straight and whole.all() and not churn_share(units.point).any())
+
+
+def _on_train(settings: RunSettings) -> RunSettings:
+    options, line = settings.options, settings.line
+    inlet = inlet_of(settings.start, options)
+    slug, speed = inlet.mean_slug, float(settings.start.units.point.mixture_velocity.max())
+    step = (
+        options.time_step
+        or float(np.clip(0.25 * slug, 2 * line.diameter, 8 * line.diameter)) / speed
+    )
+    period, notices = inlet.mean_unit / settings.nose_speed, []
+    if step * speed > max(slug, 8 * line.diameter):
+        message = "A slug travels more than its own length in one step. Shorten time_step."
+        notices.append(Notice("coarse_time_step", message))
+    duration = options.duration or _rounded(max(_DEFAULT_SLUGS * period, 2 * settings.transit))
+    return replace(
+        settings,
+        inlet=inlet,
+        time_step=step,
+        slug_length=slug,
+        period=period,
+        warm_up=2 * settings.transit + 5 * period if options.warm_up is None else options.warm_up,
+        duration=duration,
+        longest=duration,
+        finest=max(step, 0.05 * slug / settings.nose_speed),
+        notices=notices,
+    )
+
+
+def _step(profile: Profile, edges: Array) -> float:
+    """That the fastest waves of a steady line allow, about."""
+    p = profile.units.point
+    speed = np.interp(
+        edges[1:], profile.march.distance, 1.2 * p.mixture_velocity + 0.1 * p.gravity_velocity
+    )
+    return COURANT * float(np.min(np.diff(edges) / speed))
+
+
+def _settling(settings: RunSettings, last: Profile | None) -> float:
+    """The time that the line needs after its last event."""
+    line = settings.line
+    if last is None:  # at rest, gravity waves level it
+        crossing = line.route.length / math.sqrt(GRAVITY * line.diameter)
+        return max(20 * crossing, 4 * settings.transit)
+    rate = last.march.delivered.liquid_rate
+    residence = last.march.liquid_inventory / rate if rate > 0 else 0.0
+    return 2 * residence + (4 if settings.pigs else 3) * _transit(last)
+
+
+def _on_grid(settings: RunSettings, slowest: Profile, last: Profile | None) -> RunSettings:
+    options, line, units = settings.options, settings.line, settings.start.units
+    spacing = options.section_length or mesh.default_spacing(line)
+    if line.route.length / spacing > mesh.MAX_CELLS:
+        raise InputError(
+            f"tracking.section_length: the limit is {mesh.MAX_CELLS} sections. Lengthen it."
+        )
+    edges = mesh.edges_of(line, spacing)
+    step = options.time_step or _step(slowest, edges)
+    # A riser that holds liquid may cycle, and needs longer to show it.
+    riser = (
+        np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > 0.1))
+        and not line.uniform
+    )
+    warm_up = (6 if riser else 2) * settings.transit if options.warm_up is None else options.warm_up
+    usual = max(
+        _DEFAULT_SLUGS * settings.period * bool(units.slugging.any()),
+        (16 if riser else 4) * settings.transit,
+    )
+    affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
+    duration = longest = min(usual, affordable)
+    if settings.changes:
+        end = max(settings.schedule_points[-1].time, settings.last_event)
+        duration, longest = end + min(_settling(settings, last), affordable), end + affordable
+    slug = options.inlet_slug_length or settings.slug_length
+    fast, notices = min(step, _step(settings.reference, edges)), []
+    if line.constants.choke_mixing_length != Constants.choke_mixing_length:
+        message = "choke_mixing_length acts only on a train of slugs in a straight pipe."
+        notices.append(Notice("input_ignored", message))
+    return replace(
+        settings,
+        edges=edges,
+        spacing=spacing,
+        time_step=step,
+        slug_length=slug,
+        warm_up=warm_up,
+        duration=options.duration or _rounded(duration),
+        longest=options.duration or longest,
+        finest=min(0.05 * slug / settings.nose_speed, 4 * fast) if settings.has_slugs else fast,
+        notices=notices,
+    )
+
+
+def _size(settings: RunSettings) -> tuple[float, float]:
+    """In cells and in cell steps, about."""
+    slugs = (
+        settings.has_slugs * settings.line.route.length / (settings.period * settings.nose_speed)
+    )
+    count = slugs + settings.edges.size + 5
+    return count, count * (settings.warm_up + settings.duration) / settings.time_step
+
+
+def _check_size(settings: RunSettings) -> None:
+    length = settings.line.route.length
+    if settings.slug_length > length and (settings.inlet or settings.options.inlet_slug_length):
+        raise InputError(
+            f"tracking: inlet slugs of {settings.slug_length:.4g} m are longer than the pipe. "
+            "Give a shorter inlet_slug_length."
+        )
+    count, work = _size(settings)
+    if count > MAX_SLUGS or work > MAX_CELL_STEPS:
+        raise InputError(
+            f"tracking: this run needs about {count:,.0f} cells and {work:.2g} cell steps, some "
+            f"{work * 1e-7 / 3600:,.1f} hours. The limits are {MAX_SLUGS} cells and "
+            f"{MAX_CELL_STEPS:.0e} cell steps. Shorten the duration, or lengthen time_step, "
+            "section_length or inlet_slug_length."
+        )
+
+
+def make_settings(
+    steady: Profile,
+    schedule_points: Sequence[SchedulePoint],
+    pigs: Sequence[Pig],
+    options: Options,
+    sensed: bool = False,
+) -> RunSettings | None:
+    """Work out a run. None means a straight line with no slugs, in which nothing changes.
+
+    Such a line is run only if it is `sensed`.
+    """
+    constant = len(schedule_points) == 1 and not pigs
+    if constant and steady.line.uniform and not steady.units.slugging.any():
+        if not sensed:
+            return None
+        duration, warm_up = options.duration or _STILL_DURATION, options.warm_up or 0.0
+        options = replace(options, duration=duration, warm_up=warm_up)
+    marches = _marches(steady, schedule_points)
+    flows = {id(march): (_outflow(march), march) for march in marches if march}
+    slow, fast = (pick(flows.values(), key=lambda pair: pair[0])[1] for pick in (min, max))
+    wanted = {id(march): march for march in (slow, fast, marches[-1]) if march}
+    profiles = {k: steady if m is steady.march else profile_of(m) for k, m in wanted.items()}
+    reference, shown = profiles[id(fast)], [profiles[id(fast)], steady, *profiles.values()]
+    slug, unit = _typical_unit(shown)
+    units = reference.units
+    noses = np.where(units.slugging, units.translational_velocity, 0)
+    nose = max(float(noses.max()), 1.2 * float(units.point.mixture_velocity.max()))
+    has_slugs = any(profile.units.slugging.any() for profile in shown)
+    settings = RunSettings(
+        steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,
+        unit / nose, _transit(steady), 0.0, 0.0, 0.0, 0.0, has_slugs, options, [],
+    )  # fmt: skip
+    train = (
+        _on_train(settings)
+        if constant and not settings.driven and _is_train(steady, options)
+        else None
+    )
+    if train and (options.time_step or not all(np.greater(_size(train), _LONG_TRAIN))):
+        settings = train
+    else:
+        settings = _on_grid(settings, profiles[id(slow)], profiles.get(id(marches[-1])))
+    _check_size(settings)
+    return settings
+
+
+def extend_duration(settings: RunSettings) -> RunSettings | None:
+    """With a longer default duration, for a line that has not settled. None if there is none."""
+    duration = min(
+        settings.last_event + 4 * (settings.duration - settings.last_event), settings.longest
+    )
+    return (
+        replace(settings, duration=_rounded(duration))
+        if duration > 1.3 * settings.duration
+        else None
+    )
+
+
+def on_finer_cells(settings: RunSettings) -> RunSettings:
+    """The same run with cells and steps half as long."""
+    spacing = 0.5 * settings.spacing
+    edges = mesh.edges_of(settings.line, spacing)
+    return replace(
+        settings,
+        edges=edges,
+        spacing=spacing,
+        time_step=0.5 * settings.time_step,
+        longest=settings.duration,
+    )
+
+
+def _rounded(value: float) -> float:
+    """Up to two figures."""
+    scale = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return math.ceil(value / scale) * scale

@@ -1,0 +1,93 @@
+"""The scatter of a tracked surge between seeds."""
+
+import threading
+
+import pytest
+from scipy import stats
+
+import slugsim
+from slugsim._errors import SolveError
+from slugsim._transient import seeds
+from slugsim._transient.lagrangian.run import LagrangianTracker
+
+SHORT = {"pipe__length": "2 km", "tracking__duration": "1 h", "sensors": None}
+TRACKED_GOVERNS = {"sizing.ramp_from": None, "sizing.pigging": False, "sizing.slug_spread": 0}
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}
+
+
+@pytest.mark.parametrize("engine", [{}, {"tracking__section_length": "100 m"}])
+def test_each_seed_s_surge_is_that_of_a_run_with_it(example, engine):
+    case = example("flowline", **SHORT, **engine, tracking__seed=7)
+    sizing = slugsim.run(case.with_values({"tracking.seeds": 3})).sizing
+    alone = [
+        slugsim.run(case.with_values({"tracking.seed": seed, "tracking.seeds": 1})).sizing
+        for seed in (7, 8, 9)
+    ]
+    surges, scatter = [own.tracked_surge_volume.m for own in alone], sizing.seed_scatter
+    assert scatter.seeds == [7, 8, 9] and alone[0].seed_scatter is None
+    assert list(scatter.surge_volume.m) == surges and len(set(surges)) == 3
+    assert sizing.tracked_surge_volume == alone[0].tracked_surge_volume
+    low, high = stats.ttest_1samp(surges, 0).confidence_interval()
+    assert list(scatter.mean_interval.m) == pytest.approx([max(low, 0), high])
+
+
+def test_a_line_in_slug_flow_has_the_interval_by_default(flowline, tmp_path):
+    assert flowline.sizing.seed_scatter.seeds == [1, 2, 3, 4, 5]
+    assert "Tracked surge over 5 seeds" in repr(flowline)
+    saved = slugsim.load_results(flowline.save(tmp_path)).sizing.seed_scatter
+    assert saved.to_dict() == flowline.sizing.seed_scatter.to_dict()
+
+
+def test_a_long_run_has_other_seeds_only_if_its_surge_may_govern(example, monkeypatch):
+    monkeypatch.setattr("slugsim._jobs.scatter._SHORT", 0)
+    case = example("flowline", **SHORT, tracking__seeds=None)
+    assert slugsim.run(case).sizing.seed_scatter is None
+    sizing = slugsim.run(case.with_values(TRACKED_GOVERNS)).sizing
+    assert sizing.governing_case == "tracked history" and len(sizing.seed_scatter.seeds) == 5
+
+
+def test_a_seed_that_overfills_the_vessel_is_named(example):
+    case = example("flowline", **SHORT, tracking__seeds=12).with_values(TRACKED_GOVERNS)
+    surges = slugsim.run(case).sizing.seed_scatter.surge_volume.m
+    lowest, highest = int(surges[:-3].argmin()), int(surges.argmax())
+    low, high = (
+        slugsim.run(case.with_values({"tracking.seed": k + 1, "tracking.seeds": 12 - k}))
+        for k in (lowest, highest)
+    )
+    (message,) = [w.message for w in low.warnings if w.code == "seed_exceeds"]
+    assert f"Seed {surges[lowest:].argmax() + lowest + 1} brings" in message
+    assert "seed_exceeds" not in codes(high)
+
+
+def test_the_cores_do_not_change_it_and_closures_stay_in_the_caller_s_thread(example, monkeypatch):
+    threads = set()
+
+    def velocity(p):
+        threads.add(threading.current_thread())
+        return 1.2 * p.mixture_velocity
+
+    changes = {"closures__velocity": velocity, "tracking__section_length": "100 m"}
+    case, found = example("flowline", **SHORT, **changes, tracking__seeds=6), []
+    for cores in (1, 4):
+        monkeypatch.setattr(seeds, "core_count", lambda cores=cores: cores)
+        found.append(slugsim.run(case).sizing.seed_scatter.to_dict())
+    assert found[0] == found[1] and threads == {threading.current_thread()}
+
+
+def test_a_seed_that_stops_is_named_and_left_out(example, monkeypatch):
+    def finish(self, *arguments, whole=LagrangianTracker.finish):
+        if self.settings.options.seed == 2:
+            raise SolveError("It stopped.")
+        whole(self, *arguments)
+
+    monkeypatch.setattr(LagrangianTracker, "finish", finish)
+    result = slugsim.run(example("flowline", **SHORT, tracking__seeds=3))
+    assert result.sizing.seed_scatter.seeds == [1, 3] and "seed_failed" in codes(result)
+
+
+def test_a_study_says_that_it_has_one_seed_a_run(example):
+    study = slugsim.sweep(example("diameter", tracking__seeds=4))
+    assert any("tracking.seeds is not used" in warning.message for warning in study.warnings)
