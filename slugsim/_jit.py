@@ -89,6 +89,11 @@ def inline(function: _F) -> _F:
     return cast(_F, _general(_inner(forceinline=True)(function)))
 
 
+def macro(function: _F) -> _F:
+    """Expand a function in its callers before they are compiled, so that it may return records."""
+    return cast(_F, _inner(inline="always")(function))
+
+
 def core_count() -> int:
     """The cores this process may use."""
     if hasattr(os, "sched_getaffinity"):

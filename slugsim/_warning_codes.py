@@ -94,7 +94,7 @@ _GROUPS = {
     "slugs_in_riser": Advice(
         "caution", "Peak pressure and gas rate", "Allow for it in the margin."
     ),
-    "velocity_limited coarse_time_step pressure_spikes pattern_not_tracked": Advice(
+    "step_forced velocity_limited coarse_time_step pressure_spikes pattern_not_tracked": Advice(
         "caution", "Tracked peaks"
     ),
     "no_finger_catcher": Advice("caution", "The finger catcher"),

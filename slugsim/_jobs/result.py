@@ -12,7 +12,7 @@ from slugsim._errors import InputError
 from slugsim._fork import in_fork
 from slugsim._io import output
 from slugsim._io.saved import notices_of, read_document, read_saved_table
-from slugsim._record import Named, Record, build, plain, restore, stored
+from slugsim._record import Named, Record, plain, restore, stored
 from slugsim._report.datasheet import write_datasheet
 from slugsim._report.display import Display
 from slugsim._results.case import Inputs
@@ -99,7 +99,7 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
         }
         if (folder / "frames.npz").exists():
             with np.load(folder / "frames.npz", allow_pickle=False) as frames:
-                parts["frames"] = build(Frames, **frames)
+                parts["frames"] = Frames(dict(frames))
         return Result(warnings=notices_of(document), **parts)
     except (KeyError, TypeError, json.JSONDecodeError) as error:
         raise InputError(f"{folder}: these are not the results of a run ({error}).") from None

@@ -1,28 +1,46 @@
 """The choke at the outlet. The phases pass it without slip, and too fast to flash."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slugsim._errors import SolveError
 from slugsim._fluids.fluid import Phases
-from slugsim._jit import Array
+from slugsim._jit import Array, inline
 
 # The jet's area for a Cv of 1: Kv is m³/h of cold water over 1 bar, and Cv is 1.156 Kv.
 AREA_PER_CV = 1 / (1.156 * 3600 * (2e5 / 999.1) ** 0.5)
 _HIGHEST = 1e9
 
 
-def mass_flux(pressure: float, ratio: Array, inlet: Phases, exponent: float) -> Array:
-    """Through a throat at `ratio` times the inlet's pressure (Sachdeva et al., 1986).
+def _jet_flux(pressure: Any, ratio: Any, gas: Any, liquid: Any, exponent: float) -> Any:
+    """The mass flux through a throat at `ratio` times the inlet's pressure (Sachdeva et al., 1986).
 
-    The gas expands as p v^exponent = constant.
+    `gas` and `liquid` are the volumes of the two phases in a kilogram at the inlet. The gas
+    expands as p v^exponent = constant.
     """
-    gas = inlet.gas_fraction / inlet.gas_density
-    liquid, power = (1 - inlet.gas_fraction) / inlet.liquid_density, 1 - 1 / exponent
-    work = pressure * (liquid * (1 - ratio) + gas * (1 - ratio**power) / power)
-    return np.sqrt(2 * work) / (gas * ratio ** (-1 / exponent) + liquid)
+    swell = ratio ** (-1 / exponent)
+    work = liquid * (1 - ratio) + gas * (1 - ratio * swell) / (1 - 1 / exponent)
+    return np.sqrt(2 * pressure * np.maximum(work, 0.0)) / (gas * swell + liquid)
+
+
+def _head_loss(coefficient: Any, density: Any) -> Any:
+    """The loss of pressure over the squared velocity, for a loss in velocity heads."""
+    return 0.5 * coefficient * density
+
+
+# The same two laws, for the compiled steps of the transient engines.
+jet_flux, head_loss = inline(_jet_flux), inline(_head_loss)
+
+
+def mass_flux(pressure: float, ratio: Array, inlet: Phases, exponent: float) -> Array:
+    """The mass flux of a stream through a throat at `ratio` times the inlet's pressure."""
+    gas, liquid = (
+        inlet.gas_fraction / inlet.gas_density,
+        (1 - inlet.gas_fraction) / inlet.liquid_density,
+    )
+    return _jet_flux(pressure, ratio, gas, liquid, exponent)
 
 
 def throat(pressure: float, outlet: float, inlet: Phases, exponent: float) -> tuple[float, float]:
@@ -61,7 +79,11 @@ class Choke(NamedTuple):
             if self.throat_area:
                 return throat(pressure, outlet, s, self.exponent)[0] * self.throat_area - mass
             volume = s.gas_fraction / s.gas_density + (1 - s.gas_fraction) / s.liquid_density
-            return pressure - outlet - 0.5 * self.coefficient * (mass / area) ** 2 * volume
+            return (
+                pressure
+                - outlet
+                - _head_loss(self.coefficient, 1 / volume) * (mass * volume / area) ** 2
+            )
 
         if not mass:
             return outlet

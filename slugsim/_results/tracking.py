@@ -109,6 +109,10 @@ class Tracking(Record):
     """Each spell of cycling, in any stretch of the schedule"""
     grid_check: GridCheck | None
     """None unless a tracked result governs the vessel or a load"""
+    largest_courant: t.Number | None
+    """The largest Courant number of any step in the record. None for the straight-pipe tracker"""
+    limiter_counts: Named[t.Count]
+    """How often each [limiter](transient.md#limiters) acted"""
     gas_peak_time: t.Time
     """Over which the gas is averaged for its peak"""
     load_peak_time: t.Time
@@ -224,5 +228,11 @@ class Frames(Record):
     """Of each bin's middle"""
     holdup: t.Holdups
     """By time, then distance"""
+    pressure: t.Pressure
+    """The absolute pressure, by time and then by distance"""
+    temperature: t.Temperature
+    """The temperature, by time and then by distance. NaN if the case has none"""
+    density: t.Density
+    """The density of the pipe's contents, by time and then by distance"""
     pig_distance: Sometimes[t.Length]
     """By time, then pig; NaN while it is not in the line"""

@@ -1,6 +1,6 @@
-"""Flow in time, by two engines that share a plan and a result.
+"""Transient flow, by two engines that share their settings, their driver and their result.
 
-`train` tracks every slug of a straight pipe with a steady feed, with its own mass and momentum.
-`grid` follows everything else on fixed cells, and tracks slugs and pigs over them.
-`docs/tracker.md` gives the equations.
+`lagrangian` tracks the mass and momentum of every slug in a straight pipe with a steady feed.
+`drift_flux` follows any line on a fixed mesh, and tracks slugs and pigs over it.
+`docs/transient.md` gives the equations.
 """

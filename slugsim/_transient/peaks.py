@@ -26,8 +26,9 @@ class Outflow(NamedTuple):
     liquid_volume: Array
     velocity: Array  # of the mixture
     slug_holdup: Array  # of a slug that is passing, and 0 between slugs
-    end_pressure: Array  # inside the end of the pipe
     inlet_pressure: Array
+    end_pressure: Array  # inside the end of the pipe
+    outlet_pressure: Array  # of the vessel
 
 
 class Peaks(NamedTuple):
@@ -73,29 +74,38 @@ class _Means:
         return (after - before) / self.window
 
 
+class Metered(NamedTuple):
+    """The peaks of a record so far, and as much of its end as the next window needs."""
+
+    peaks: Peaks = Peaks()
+    rest: Outflow = Outflow(*np.empty((len(Outflow._fields), 0)))
+
+
 class PeakMeter:
-    """Takes a record piece by piece, and keeps only as much of it as a window needs."""
+    """Finds the peaks of a record that comes piece by piece."""
 
     def __init__(self, settings: RunSettings, flash: Flash = NO_FLASH) -> None:
-        self._settings, self._flash, self._found = settings, flash, Peaks()
-        self._kept = Outflow(*np.empty((len(Outflow._fields), 0)))
+        self._settings, self._flash = settings, flash
         self._phases = settings.reference.march.delivered.phases
 
-    def add(self, piece: Outflow) -> None:
-        """The next rows, which are later than all before them."""
-        rows = Outflow(*map(np.concatenate, zip(self._kept, piece, strict=True)))
+    def added(self, before: Metered, piece: Outflow) -> Metered:
+        """With the next rows, which are later than all before them."""
+        rows = Outflow(*map(np.concatenate, zip(before.rest, piece, strict=True)))
         window = max(self._settings.gas_peak_time, self._settings.load_peak_time)
-        if rows.time.size and rows.time[-1] - rows.time[0] >= window:
-            self._found = self._found.joined(self._peaks_of(rows))
-            first = max(np.searchsorted(rows.time, rows.time[-1] - window) - 1, 0)
-            rows = Outflow(*(column[first:] for column in rows))
-        self._kept = rows
+        if not rows.time.size or rows.time[-1] - rows.time[0] < window:
+            return Metered(before.peaks, rows)
+        first = max(np.searchsorted(rows.time, rows.time[-1] - window) - 1, 0)
+        peaks = before.peaks.joined(self._peaks_of(rows, before.peaks.highest_pressure))
+        return Metered(peaks, Outflow(*(column[first:].copy() for column in rows)))
 
-    @property
-    def peaks(self) -> Peaks:
-        """Of the record so far. One that is shorter than a window gives its whole mean."""
-        short = self._found == Peaks() and self._kept.time.size > 1
-        return self._peaks_of(self._kept) if short else self._found
+    def peaks(self, metered: Metered) -> Peaks:
+        """The peaks of a whole record. One that is shorter than a window gives its own mean."""
+        short = metered.peaks == Peaks() and metered.rest.time.size > 1
+        return self._peaks_of(metered.rest, -math.inf) if short else metered.peaks
+
+    def of(self, record: Outflow) -> Peaks:
+        """The peaks of a record that is in one piece."""
+        return self.peaks(self.added(Metered(), record))
 
     def _gas(self, rows: Outflow, outlet: Array) -> tuple[float, float]:
         """With what flashes across the choke. A vessel's load goes as the mass rate over √ρ."""
@@ -107,7 +117,7 @@ class PeakMeter:
         k = np.argmax(rates / np.sqrt(pressures))
         return float(rates[k]), float(pressures[k])
 
-    def _velocity_limit(self, rows: Outflow, outlet: Array, density: Array) -> Array:
+    def _velocity_limit(self, rows: Outflow, density: Array, earlier: float) -> Array:
         """The speed at which the outflow's kinetic energy would gain all the pressure in hand.
 
         That is the highest inlet pressure so far over the outlet's, with the weight of a full
@@ -115,22 +125,21 @@ class PeakMeter:
         """
         settings, heights = self._settings, self._settings.line.route.elevation
         head = self._phases.liquid_density * GRAVITY * (heights.max() - heights[-1])
-        highest = np.maximum.accumulate(
-            np.maximum(rows.inlet_pressure, self._found.highest_pressure)
-        )
-        push = np.maximum(highest[1:] + head - outlet, 0)
+        highest = np.maximum.accumulate(np.maximum(rows.inlet_pressure, earlier))
+        push = np.maximum(highest[1:] + head - rows.outlet_pressure[1:], 0)
         return np.sqrt(
             settings.reference.units.point.mixture_velocity[-1] ** 2 + 2 * push / density
         )
 
-    def _peaks_of(self, rows: Outflow) -> Peaks:
+    def _peaks_of(self, rows: Outflow, earlier: float) -> Peaks:
+        """`earlier` is the highest inlet pressure before these rows."""
         settings, phases, speed = self._settings, self._phases, rows.velocity[1:]
-        outlet, area = settings.outlet_pressure_at(rows.time[1:]), settings.line.sections[-1].area
+        outlet, area = rows.outlet_pressure[1:], settings.line.sections[-1].area
         liquid = np.diff(rows.liquid_volume) / np.diff(rows.time) / area
         share = np.maximum(np.clip(liquid / np.maximum(speed, 1e-9), 0, 1), rows.slug_holdup[1:])
         gas = phases.gas_density * rows.end_pressure[1:] / settings.reference.march.outlet_pressure
         density = gas + share * (phases.liquid_density - gas)
-        limited = np.clip(speed, 0, self._velocity_limit(rows, outlet, density))
+        limited = np.clip(speed, 0, self._velocity_limit(rows, density, earlier))
         means = _Means(rows.time, settings.load_peak_time)
         velocity, flux, pressure = map(
             means.of, (limited, density * limited**2, rows.inlet_pressure[1:])

@@ -15,3 +15,8 @@ def record_type(floats: str, integers: str = "") -> np.dtype:
 
 
 index: Any = np.uint64  # in a kernel, it spares the test for an index that counts from the end
+
+
+def copied(records: Records) -> Records:
+    """A copy of an array. numpy copies records field by field, and plain bytes far more quickly."""
+    return records.view(np.uint8).copy().view(records.dtype)

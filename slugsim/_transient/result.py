@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,42 +13,12 @@ from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
 from slugsim._model import schedule
 from slugsim._transient.cycles import Cycle, cycles_of
+from slugsim._transient.frames import Frames
 from slugsim._transient.peaks import Outflow, Peaks
 from slugsim._transient.settings import RunSettings
 
 Progress = Callable[[float], None]
-BINS, _FRAMES = 600, 500
 _DRIFT = 0.01  # of the inventory, between the last two tenths of a run that has settled
-
-
-@dataclass(frozen=True)
-class Frames:
-    """Holdup along the pipe at even times."""
-
-    time: Array
-    distance: Array
-    holdup: Array  # [time, distance]
-    pig_distance: Array  # [time, pig]
-
-    @classmethod
-    def between(cls, edges: Array, time: Array, holdups: list[Array], pigs: Array) -> "Frames":
-        """From the mean holdups between these edges."""
-        return cls(time, 0.5 * (edges[1:] + edges[:-1]), np.array(holdups, np.float32), pigs)
-
-
-def frame_times(settings: RunSettings) -> Array:
-    """A window short enough to show single slugs, or the whole of a schedule."""
-    window = settings.transit + 10 * settings.period
-    if settings.inlet is None:  # terrain cycles can be far slower than single slugs
-        window = max(
-            window,
-            min(5 * settings.transit, 150 * settings.period) if settings.has_slugs else math.inf,
-        )
-    if settings.pigs:
-        window = max(settings.last_event + 3 * settings.transit, settings.schedule_points[-1].time)
-    elif settings.changes:
-        window = settings.duration
-    return np.linspace(0, min(window, settings.duration), _FRAMES)
 
 
 class BoundaryTrends(NamedTuple):
@@ -65,7 +35,7 @@ class BoundaryTrends(NamedTuple):
     cumulative_liquid_mass: Array
     cumulative_feed: Array
 
-    def outflow(self, outlet: ProbeRecord) -> Outflow:
+    def outflow(self, outlet: ProbeRecord, settings: RunSettings) -> Outflow:
         """What a meter of peaks needs of it, with the slugs that pass the outlet."""
         index, inside = outlet.locate(self.time)
         return Outflow(
@@ -75,8 +45,9 @@ class BoundaryTrends(NamedTuple):
             self.cumulative_liquid,
             self.mixture_velocity,
             np.r_[outlet.holdup, 0.0][index] * inside,
-            outlet.pressure,
             self.inlet_pressure,
+            outlet.pressure,
+            settings.outlet_pressure_at(self.time),
         )
 
 
@@ -115,6 +86,8 @@ class TransientRun:
     wall_time: float
     steps: int
     cell_steps: int
+    largest_courant: float = math.nan
+    limiter_counts: dict[str, int] = field(default_factory=dict)
     pig_runs: list[PigRun] = field(default_factory=list)
     caveats: list[Notice] = field(default_factory=list)
     tables: Any = None  # of its engine, which another seed can use again
@@ -242,13 +215,3 @@ class TransientRun:
         """In the order of their launch."""
         later = [*(pig.launch_time for pig in self.pig_runs[1:]), math.inf]
         return [self._pig(pig, until) for pig, until in zip(self.pig_runs, later, strict=False)]
-
-
-class Engine(Protocol):
-    """One run, ready to start."""
-
-    def finish(self, frames: bool, progress: Progress | None) -> None:
-        """Step to the end. With the tables of an earlier seed, this calls no closure or fluid."""
-
-    def track(self) -> TransientRun:
-        """What it recorded."""

@@ -1,19 +1,21 @@
-"""Run a plan on its engine."""
+"""Choose the engine of a run, and take it to its end."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from slugsim._transient.result import Engine, Progress, TransientRun
+from slugsim._transient.engine import Engine
+from slugsim._transient.frames import FrameLog
+from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.settings import RunSettings, extend_duration
 
 
 def engine_for(settings: RunSettings, positions: Sequence[float], tables: Any = None) -> Engine:
-    """Compiled and ready. `tables` are those of a run that differs only in its seed."""
+    """An engine that is compiled and ready. `tables` are those of a run with another seed."""
     if settings.inlet:
-        from slugsim._transient.lagrangian.run import LagrangianTracker
+        from slugsim._transient.lagrangian.engine import LagrangianTracker
 
         return LagrangianTracker(settings, positions, tables)
-    from slugsim._transient.drift_flux.run import DriftFluxModel
+    from slugsim._transient.drift_flux.engine import DriftFluxModel
 
     return DriftFluxModel(settings, positions, tables)
 
@@ -24,10 +26,14 @@ def track(
     frames: bool = False,
     progress: Progress | None = None,
 ) -> TransientRun:
-    """With probes at these positions. A default duration is drawn out until the line settles."""
+    """A whole run, with probes at these positions. A default duration is extended until the line
+    settles."""
     while True:
-        (engine := engine_for(settings, positions)).finish(frames, progress)
-        found = engine.track()
+        engine = engine_for(settings, positions)
+        if frames:
+            engine.frame_log = FrameLog.of_run(settings)
+        engine.finish(progress)
+        found = engine.record(settings)
         done = settings.inlet or found.settled or any(pig.stalled for pig in found.pig_runs)
         if done or (longer := extend_duration(settings)) is None:
             return found

@@ -13,7 +13,8 @@ from typing import Self
 
 from slugsim._errors import SolveError
 from slugsim._jit import core_count
-from slugsim._transient.result import Engine, Progress, TransientRun
+from slugsim._transient.engine import Engine
+from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.run import engine_for
 
 _POLL = 0.2  # seconds between reports of progress
@@ -54,7 +55,7 @@ class Repeats:
             self._shares[seed] = share
 
         with self._cores:
-            engine.finish(False, report)
+            engine.finish(report)
 
     def tracks(
         self, progress: Progress | None = None
@@ -69,6 +70,6 @@ class Repeats:
             self._fill()
             try:
                 future.result()
-                yield seed, engine.track()
+                yield seed, engine.record(engine.settings)
             except SolveError as error:
                 yield seed, error

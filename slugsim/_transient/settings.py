@@ -30,7 +30,8 @@ _STILL_DURATION = 60.0
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
 _LONG_TRAIN = 2000, 1e9  # cells and cell steps, past both of which the grid is used
 _STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
-COURANT = 0.7
+COURANT = 0.7  # the Courant number at which a step aims, since the liquid's transport is explicit
+WET_RISER = 0.1  # the holdup above which a riser holds enough liquid to cycle
 GAS_PEAK_TIME = 10.0  # s: about the time that gas spends in a separator
 LOAD_PEAK_TIME = 1.0  # s: about the natural period of a span of pipe
 
@@ -248,7 +249,7 @@ def _on_grid(settings: RunSettings, slowest: Profile, last: Profile | None) -> R
     step = options.time_step or _step(slowest, edges)
     # A riser that holds liquid may cycle, and needs longer to show it.
     riser = (
-        np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > 0.1))
+        np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > WET_RISER))
         and not line.uniform
     )
     warm_up = (6 if riser else 2) * settings.transit if options.warm_up is None else options.warm_up

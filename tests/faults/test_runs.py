@@ -12,7 +12,7 @@ from slugsim._report import summary
 from slugsim._report.display import Display
 from slugsim._transient import seeds
 from slugsim._transient.drift_flux import start
-from slugsim._transient.lagrangian import run as train
+from slugsim._transient.lagrangian import engine as train
 from validation import field_lines, stability
 from validation.conditions import water_line
 
@@ -214,15 +214,15 @@ def test_feed_into_a_shut_choke_gives_the_cause_and_the_time(case):
 
 
 def test_a_grid_that_drops_a_hundredth_of_its_feed_is_caught(monkeypatch):
-    def short_of_feed(*arguments, whole=start.prepare):
-        cells, slip, tables = whole(*arguments)
-        table = tables.schedule.copy()
+    def short_of_feed(*arguments, whole=start.new_model):
+        model, inputs, slip = whole(*arguments)
+        table = inputs.schedule.copy()
         table[:, schedule.FLUID] *= 0.99
-        return cells, slip, tables._replace(schedule=table)
+        return model, inputs._replace(schedule=table), slip
 
     line = field_lines.random_line(2)
     sound = slugsim.run(line.case)
-    monkeypatch.setattr(start, "prepare", short_of_feed)
+    monkeypatch.setattr(start, "new_model", short_of_feed)
     run = slugsim.run(line.case)
     assert field_lines.imbalance(line, sound.outlet) < 1e-9 and "balance_error" not in said(sound)
     assert field_lines.imbalance(line, run.outlet) == pytest.approx(0.01, rel=0.01)

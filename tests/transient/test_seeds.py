@@ -8,7 +8,7 @@ from scipy import stats
 import slugsim
 from slugsim._errors import SolveError
 from slugsim._transient import seeds
-from slugsim._transient.lagrangian.run import LagrangianTracker
+from slugsim._transient.lagrangian.engine import LagrangianTracker
 
 SHORT = {"pipe__length": "2 km", "tracking__duration": "1 h", "sensors": None}
 TRACKED_GOVERNS = {"sizing.ramp_from": None, "sizing.pigging": False, "sizing.slug_spread": 0}

@@ -4,7 +4,7 @@ import numpy as np
 
 from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
-from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.slugs import EVENT_COLUMNS
 
 _NEIGHBOURS = 4  # slugs on either side over which a film makes up the grid's holdup
 _BULGE_PLACES = np.r_[0, np.geomspace(1, 3000, 11)]  # in diameters
@@ -33,7 +33,7 @@ def probe_record_at(
     """The slugs that touch the recorded time, and a film that leaves the mean holdup the grid's."""
     events = events[np.argsort(events[:, 1], kind="stable")]
     events = events[max(int(np.searchsorted(events[:, 1], 0.0)) - 1, 0) :]
-    slug = dict(zip(s.EVENT_COLUMNS, events.T, strict=True))
+    slug = dict(zip(EVENT_COLUMNS, events.T, strict=True))
     front, speed, body = slug["time"], slug["speed"], slug["body"]
     following = np.r_[front[1:], np.inf][: front.size]
     tail = np.minimum(front + slug["length"] / speed, following)

@@ -1,24 +1,49 @@
-"""Find the rows of the slip tables around a cell's state, and read between them."""
+"""The layout of the slip tables, and the reading of them around a cell's state."""
 
 import math
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from slugsim._jit import Array, inline, kernel, step
-from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.state import Cell
 from slugsim._transient.records import Record, index
 
-_SIDE = 1024  # of each part of a key
-_FASTEST = 110  # rung: some thousand times √(gD)
+HOLDUPS = 65  # nodes of a row. They are even in √H + ⁴√H, which resolves thin layers
+HOLDUP_NODES = (np.sqrt(np.linspace(0.25, 2.25, HOLDUPS)) - 0.5) ** 4
+_NODE_DENSITY = 1 / np.diff(HOLDUP_NODES)
+# Rows are even in asinh(j/(SLOW √(gD))), in ln(pressure) and in temperature. So they are 10% apart
+# in velocity, but for a flow that is nearly at rest, and 20% apart in pressure.
+SLOW, VELOCITY_STEP, PRESSURE_STEP = 0.1, 0.1, 0.18
+LAYERED, SLUGGING = range(2)  # the branches
+ONSET, WAVE_SPEED, MONOTONE = range(3)  # the values that a row has once
+SLUG_FRACTION, NOSE_VELOCITY, SLUG_HOLDUP, SLUG_LENGTH, BULGE = range(5)
+_SIDE = 1024  # the range of each part of a key
+_FASTEST = 110  # the highest velocity index, which is some thousand times √(gD)
+_SAME_TEMPERATURE = 0.6  # steps from a row's temperature, within which a cell keeps that row
+
+
+class Slip(NamedTuple):
+    """The rows that have been worked out so far, and a hash table of their keys."""
+
+    flux: Array  # [row, branch, holdup]: the liquid's superficial velocity
+    friction: Array  # [row, branch, holdup]: the pressure gradient less the weight
+    slug: Array  # [row, holdup, column]
+    notes: Array  # [row, column]
+    keys: Any
+    places: Any
+    missing: Any  # keys that the step could not find
 
 
 def split_keys(keys: Array) -> tuple[Array, Array, Array, Array]:
-    """Zone, and the steps of temperature, pressure and velocity."""
-    zone, warmth, level = keys // _SIDE**3, keys // _SIDE**2 % _SIDE, keys // _SIDE % _SIDE
-    return zone, warmth, level, keys % _SIDE - _SIDE // 2
+    """The zone of each key, and its indexes of temperature, pressure and velocity."""
+    zone, temperature, pressure = keys // _SIDE**3, keys // _SIDE**2 % _SIDE, keys // _SIDE % _SIDE
+    return zone, temperature - _SIDE // 2, pressure, keys % _SIDE - _SIDE // 2
 
 
 @inline
-def _slot(t: s.Slip, key: int) -> int:
-    """That holds the key, or where it would go."""
+def _slot(t: Slip, key: int) -> int:
+    """The slot that holds the key, or where it would go."""
     mask = t.keys.size - 1
     slot = (key * 0x2545F4914F6CDD1D >> 32) & mask
     while t.keys[slot] != key and t.keys[slot] >= 0:
@@ -27,52 +52,55 @@ def _slot(t: s.Slip, key: int) -> int:
 
 
 @kernel
-def enter(t: s.Slip, keys: Array, first: int) -> None:
-    """Say which rows these keys have."""
+def enter(t: Slip, keys: Array, first: int) -> None:
+    """Record that these keys have the rows from `first` on."""
     for k in range(keys.size):
         slot = _slot(t, keys[k])
         t.keys[slot], t.places[slot] = keys[k], first + k
 
 
 @inline
-def _row(t: s.Slip, run: Record, key: int) -> int:
+def _row(t: Slip, clock: Record, key: int) -> int:
     row = t.places[_slot(t, key)]
-    if row < 0 and run.wanted < t.wanted.size:
-        t.wanted[run.wanted] = key
-        run.wanted += 1
+    if row < 0 and clock.missing_rows < t.missing.size:
+        t.missing[clock.missing_rows] = key
+        clock.missing_rows += 1
     return row
 
 
 @step
-def _find(r: Record, c: Record, speed: float, t: s.Slip, run: Record) -> bool:
-    unit = s.SLOW * c.scale
-    rung = math.asinh(speed / unit) / s.FLOW_STEP
-    rung = math.floor(min(rung, _FASTEST)) if rung > -_FASTEST else -_FASTEST
-    level, warmth = math.floor(math.log(c.pressure) / s.PRESSURE_STEP), int(c.warmth + 0.5)
-    key = ((c.zone * _SIDE + warmth) * _SIDE + level) * _SIDE + rung + _SIDE // 2
-    r.r0, r.r1 = _row(t, run, key), _row(t, run, key + 1)
-    r.r2, r.r3 = _row(t, run, key + _SIDE), _row(t, run, key + _SIDE + 1)
+def _find(r: Record, c: Cell, speed: float, t: Slip, clock: Record) -> bool:
+    unit = SLOW * c.mesh.gravity_velocity
+    place = math.asinh(speed / unit) / VELOCITY_STEP
+    velocity_index = math.floor(min(place, _FASTEST)) if place > -_FASTEST else -_FASTEST
+    pressure_index = math.floor(math.log(c.state.pressure) / PRESSURE_STEP)
+    temperature_index = math.floor(c.state.temperature + 0.5)
+    key = (c.mesh.zone * _SIDE + temperature_index + _SIDE // 2) * _SIDE + pressure_index
+    key = key * _SIDE + velocity_index + _SIDE // 2
+    r.r0, r.r1 = _row(t, clock, key), _row(t, clock, key + 1)
+    r.r2, r.r3 = _row(t, clock, key + _SIDE), _row(t, clock, key + _SIDE + 1)
     if min(r.r0, r.r1, r.r2, r.r3) < 0:
         r.highest = 0.0
         return False
-    r.slowest = unit * math.sinh(s.FLOW_STEP * rung)
-    r.fastest = unit * math.sinh(s.FLOW_STEP * (rung + 1))
-    r.lowest, r.warmth = math.exp(s.PRESSURE_STEP * level), warmth
-    r.highest, notes = r.lowest * math.exp(s.PRESSURE_STEP), t.notes[:, s.MONOTONE]
+    r.slowest = unit * math.sinh(VELOCITY_STEP * velocity_index)
+    r.fastest = unit * math.sinh(VELOCITY_STEP * (velocity_index + 1))
+    r.lowest, r.temperature = math.exp(PRESSURE_STEP * pressure_index), temperature_index
+    r.highest, notes = r.lowest * math.exp(PRESSURE_STEP), t.notes[:, MONOTONE]
     r.per_speed, r.per_pressure = 1 / (r.fastest - r.slowest), 1 / (r.highest - r.lowest)
     r.monotone = min(notes[r.r0], notes[r.r1], notes[r.r2], notes[r.r3]) > 0
     return True
 
 
 @inline
-def locate(r: Record, c: Record, flow: float, t: s.Slip, run: Record) -> bool:
-    """Set the rows and their weights. False if a row has yet to be worked out."""
-    speed = flow * c.per_area
-    inside = r.slowest <= speed <= r.fastest and r.lowest <= c.pressure <= r.highest
-    if not (inside and abs(c.warmth - r.warmth) < 0.6) and not _find(r, c, speed, t, run):
+def locate(r: Record, c: Cell, flow: float, t: Slip, clock: Record) -> bool:
+    """Set the rows and their weights. Returns False if a row has yet to be worked out."""
+    speed, pressure = flow * c.mesh.per_area, c.state.pressure
+    inside = r.slowest <= speed <= r.fastest and r.lowest <= pressure <= r.highest
+    inside = inside and abs(c.state.temperature - r.temperature) < _SAME_TEMPERATURE
+    if not inside and not _find(r, c, speed, t, clock):
         return False
     a = min(max((speed - r.slowest) * r.per_speed, 0.0), 1.0)
-    b = r.by_pressure = (c.pressure - r.lowest) * r.per_pressure
+    b = r.by_pressure = (pressure - r.lowest) * r.per_pressure
     r.w0, r.w1, r.w2, r.w3 = (1 - a) * (1 - b), a * (1 - b), (1 - a) * b, a * b
     return True
 
@@ -81,13 +109,13 @@ def locate(r: Record, c: Record, flow: float, t: s.Slip, run: Record) -> bool:
 def node_of(holdup: float) -> tuple[int, float]:
     """The node below a holdup, and the share of the way to the next."""
     root = math.sqrt(holdup) if holdup > 0 else 0.0
-    n = min(int((root + math.sqrt(root)) * (0.5 * (s.HOLDUPS - 1))), s.HOLDUPS - 2)
-    return n, (holdup - s.HOLDUP_NODES[index(n)]) * s.NODE_DENSITY[index(n)]
+    n = min(int((root + math.sqrt(root)) * (0.5 * (HOLDUPS - 1))), HOLDUPS - 2)
+    return n, (holdup - HOLDUP_NODES[index(n)]) * _NODE_DENSITY[index(n)]
 
 
 @inline
 def at_node(table: Array, r: Record, a: int, b: int) -> float:
-    """`table[row, a, b]` between the rows."""
+    """The value of `table[row, a, b]`, interpolated between the four rows."""
     r0, r1, r2, r3, i, j = index(r.r0), index(r.r1), index(r.r2), index(r.r3), index(a), index(b)
     slow = r.w0 * table[r0, i, j] + r.w2 * table[r2, i, j]
     return slow + r.w1 * table[r1, i, j] + r.w3 * table[r3, i, j]
@@ -95,14 +123,14 @@ def at_node(table: Array, r: Record, a: int, b: int) -> float:
 
 @inline
 def read(table: Array, r: Record, branch: int, holdup: float) -> float:
-    """The flux or the friction."""
+    """The flux or the friction at a holdup."""
     n, part = node_of(holdup)
     low = at_node(table, r, branch, n)
     return low + part * (at_node(table, r, branch, n + 1) - low)
 
 
 @inline
-def note(t: s.Slip, r: Record, column: int) -> float:
-    """A value that each row has once."""
+def note(t: Slip, r: Record, column: int) -> float:
+    """A value that each row has once, interpolated between the four rows."""
     slow = r.w0 * t.notes[index(r.r0), column] + r.w2 * t.notes[index(r.r2), column]
     return slow + r.w1 * t.notes[index(r.r1), column] + r.w3 * t.notes[index(r.r3), column]

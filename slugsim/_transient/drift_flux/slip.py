@@ -11,6 +11,7 @@ row has two branches, and a cell changes branch when its flux passes the row's `
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,17 +22,21 @@ from slugsim._jit import Array, kernel, step
 from slugsim._model.line import Line
 from slugsim._steady import models, pattern
 from slugsim._steady.unit import REASONS, UnitCells, solve_units
-from slugsim._transient.drift_flux import rows as keyed
-from slugsim._transient.drift_flux import state as s
-from slugsim._transient.drift_flux.fluid import DEGREES, phases_at
+from slugsim._transient.drift_flux import rows
+from slugsim._transient.drift_flux.phases import TEMPERATURE_STEP, phases_at
 
 _SHARES = np.r_[np.geomspace(2e-5, 0.1, 30), np.linspace(0.13, 0.95, 21), 0.975, 0.995]
 _SAMPLES = _SHARES.size + 2  # with the two pure phases
 # Columns of a sample. Those of the table of slugs follow them.
 _HOLDUP, _FLUX, _FRICTION, _SEPARATED, _SLUG = range(5)
-_AHEAD = 3  # rows on either side that are worked out with one that is wanted
+_AHEAD = 3  # rows on either side that are worked out with one that is missing
 _FASTEST_WAVE = 10.0  # noses' speeds. A steeper flux is a jump, and must not stop the clock
 _MOST_EXPANSION = 0.5  # squared Mach number past which acceleration adds no more
+_DISTRIBUTION = 1.2  # C0 of long bubbles, at holdups that no steady flow has
+_FASTEST_FILM = 3.0  # √(gD) over the mixture's velocity, which a falling film does not exceed
+# Two samples have a gap between them if their holdups differ by more than the first of these, plus
+# the second times what the growth of the flux explains, up to the third.
+_GAP, _GAP_GROWTH, _WIDEST_GROWTH = 0.015, 1.5, 0.06
 
 
 @step
@@ -59,8 +64,10 @@ def _unsteady(
 ) -> tuple[float, bool]:
     """The flux in a gap between two samples, and whether it is a layer's."""
     layer = layer_flux(b, holdup, j, low[_FLUX] * (holdup / max(low[_HOLDUP], holdup)))
-    fastest = holdup * (j + 3 * math.sqrt(GRAVITY * b.diameter))
-    flux = max(layer, high[_FLUX] - (high[_HOLDUP] - holdup) * (1.2 * j + drift), -fastest)
+    fastest = holdup * (j + _FASTEST_FILM * math.sqrt(GRAVITY * b.diameter))
+    flux = max(
+        layer, high[_FLUX] - (high[_HOLDUP] - holdup) * (_DISTRIBUTION * j + drift), -fastest
+    )
     if high[_HOLDUP] == 1 and b.sine < 0:
         # Gas climbs into a full descent only as fast as its drift outruns the flow.
         flux = max(min(flux, j + (1 - holdup) * max(drift - j, 0.0), fastest), low[_FLUX])
@@ -77,8 +84,8 @@ def _fill_branch(
         GRAVITY * b.diameter * (1 - b.gas_density / b.liquid_density)
     )
     k, known, known_friction = 0, 0.0, 0.0
-    for n in range(s.HOLDUPS):
-        holdup = s.HOLDUP_NODES[n]
+    for n in range(rows.HOLDUPS):
+        holdup = rows.HOLDUP_NODES[n]
         while samples[kept[k + 1], _HOLDUP] < holdup:
             k += 1
         low, high = samples[kept[k]], samples[kept[k + 1]]
@@ -88,7 +95,7 @@ def _fill_branch(
             known, known_friction = low[_HOLDUP], low[_FRICTION]
         flux[n], layered = low[_FLUX] + part * (high[_FLUX] - low[_FLUX]), False
         growth = high[_FLUX] / low[_FLUX] - 1 if low[_FLUX] > 0 else 0.0
-        if 0 < part < 1 and width > 0.015 + min(1.5 * growth * low[_HOLDUP], 0.06):
+        if 0 < part < 1 and width > _GAP + min(_GAP_GROWTH * growth * low[_HOLDUP], _WIDEST_GROWTH):
             flux[n], layered = _unsteady(b, j, holdup, low, high, drift)
         if layered:
             density = b.gas_density + holdup * (b.liquid_density - b.gas_density)
@@ -101,45 +108,60 @@ def _fill_branch(
         high_weight = part * high[_SLUG] + 1e-9 * part
         for column in range(slug.shape[1]):
             a, c = low[_SLUG + column], high[_SLUG + column]
-            weight = part if column == s.SHARE else high_weight / (low_weight + high_weight)
+            weight = (
+                part if column == rows.SLUG_FRACTION else high_weight / (low_weight + high_weight)
+            )
             slug[n, column] = a + weight * (c - a)
 
 
 @kernel
-def _fill(pipes: Array, speeds: Array, samples: Array, first: int, t: s.Slip) -> None:
-    """Each row is worked out for flow forwards, and mirrored if its speed is negative."""
-    kept = np.empty(_SAMPLES, np.int64)
+def _fill(pipes: Array, speeds: Array, samples: Array, first: int, t: rows.Slip) -> int:
+    """Each row is worked out for flow forwards, and mirrored if its speed is negative.
+
+    Returns the number of rows whose wave speed was capped.
+    """
+    kept, capped = np.empty(_SAMPLES, np.int64), 0
     for i in range(speeds.size):
         b, j, own, row = bore_at(pipes, i), abs(speeds[i]), samples[i], first + i
         own[0, _FRICTION] = models.mixed_gradient(b, 0.0, j) - b.gas_density * GRAVITY * b.sine
         own[-1, _FRICTION] = models.mixed_gradient(b, 1.0, j) - b.liquid_density * GRAVITY * b.sine
-        fastest = 1.2 * max(1.2 * j + math.sqrt(GRAVITY * b.diameter), own[:, _SLUG + s.NOSE].max())
+        fastest = _DISTRIBUTION * max(
+            _DISTRIBUTION * j + math.sqrt(GRAVITY * b.diameter),
+            own[:, _SLUG + rows.NOSE_VELOCITY].max(),
+        )
         k, speed, monotone = 1, j, True
         while own[k, _SEPARATED]:
             k += 1
-        t.notes[row, s.ONSET] = 0.5 * (own[k - 1, _FLUX] + own[k, _FLUX])
+        t.notes[row, rows.ONSET] = 0.5 * (own[k - 1, _FLUX] + own[k, _FLUX])
         for branch in range(2):
-            _envelope(own, branch == s.LAYERED, fastest, kept)
+            _envelope(own, branch == rows.LAYERED, fastest, kept)
             if j == 0:
                 kept[1] = _SAMPLES - 1
             flux = t.flux[row, branch]
             _fill_branch(b, j, own, kept, flux, t.friction[row, branch], t.slug[row])
-            for n in range(1, s.HOLDUPS):
-                slope = (flux[n] - flux[n - 1]) / (s.HOLDUP_NODES[n] - s.HOLDUP_NODES[n - 1])
-                speed = max(speed, abs(slope), abs(j - flux[n - 1]) / (1 - s.HOLDUP_NODES[n - 1]))
+            for n in range(1, rows.HOLDUPS):
+                slope = (flux[n] - flux[n - 1]) / (rows.HOLDUP_NODES[n] - rows.HOLDUP_NODES[n - 1])
+                speed = max(
+                    speed, abs(slope), abs(j - flux[n - 1]) / (1 - rows.HOLDUP_NODES[n - 1])
+                )
                 monotone = monotone and slope >= 0
+        capped += speed > _FASTEST_WAVE * fastest
         speed = min(speed, _FASTEST_WAVE * fastest)
-        t.notes[row, s.SPEED], t.notes[row, s.MONOTONE] = speed, monotone and speeds[i] > 0
+        t.notes[row, rows.WAVE_SPEED], t.notes[row, rows.MONOTONE] = (
+            speed,
+            monotone and speeds[i] > 0,
+        )
         if speeds[i] < 0:
-            for n in range(s.HOLDUPS):
-                t.slug[row, n, s.SHARE] = t.slug[row, n, s.NOSE] = 0.0
+            for n in range(rows.HOLDUPS):
+                t.slug[row, n, rows.SLUG_FRACTION] = t.slug[row, n, rows.NOSE_VELOCITY] = 0.0
                 for branch in range(2):
                     t.flux[row, branch, n] *= -1
                     t.friction[row, branch, n] *= -1
+    return capped
 
 
 def _samples(units: UnitCells, speeds: Array) -> Array:
-    """[row, sample, column], from the steady flow at each of the `_SHARES`."""
+    """The steady flow at each of the `_SHARES`, by row, sample and column."""
     p, holdup, slugging = units.point, units.mean_holdup, units.slugging
     gradient = units.static_gradient / (1 - np.minimum(units.expansion, _MOST_EXPANSION))
     whole = units.slug_length + units.bubble_length
@@ -157,41 +179,60 @@ def _samples(units: UnitCells, speeds: Array) -> Array:
     samples = np.zeros((speeds.size, _SAMPLES, len(columns)))
     samples[:, 1:-1] = np.stack(columns, -1).reshape(speeds.size, _SHARES.size, -1)
     for end, inner in ((0, 1), (-1, -2)):
-        samples[:, end, _SLUG + s.NOSE :] = samples[:, inner, _SLUG + s.NOSE :]
+        samples[:, end, _SLUG + rows.NOSE_VELOCITY :] = samples[
+            :, inner, _SLUG + rows.NOSE_VELOCITY :
+        ]
     samples[:, -1, _HOLDUP], samples[:, -1, _FLUX] = 1.0, np.abs(speeds)
     samples[speeds == 0, 1:-1, _HOLDUP] = np.nan
     samples[speeds == 0, 1:-1, _FLUX] = 0.0
     return samples
 
 
-class SlipTables:
-    """Rows are worked out when the loop first wants them, so closures stay Python functions."""
+class SavedRows(NamedTuple):
+    """The rows of the tables in a snapshot, in the order of their keys."""
 
-    def __init__(self, line: Line, zones: Point, coldest: float) -> None:
-        self.line, self.zones, self.coldest, self.count = line, zones, coldest, 0
+    keys: Array
+    tables: tuple[Array, ...]
+    undefined: frozenset[int]
+    capped: dict[str, int]
+
+
+class SlipTables:
+    """Rows are worked out when the step first needs them, so closures stay Python functions."""
+
+    def __init__(self, line: Line, zones: Point, first_temperature: float) -> None:
+        self.line, self.zones, self.first_temperature, self.count = (
+            line,
+            zones,
+            first_temperature,
+            0,
+        )
         self.known: dict[int, int] = {}
         self.undefined: set[int] = set()
+        self.capped = {"wave_speed_capped_rows": 0, "acceleration_capped_rows": 0}
         self.tables = self._sized(1024)
 
-    def _sized(self, rows: int) -> s.Slip:
-        shapes = (2, s.HOLDUPS), (2, s.HOLDUPS), (s.HOLDUPS, 5), (3,)
-        flux, friction, slug, notes = (np.zeros((rows, *shape), np.float32) for shape in shapes)
-        keys, places = np.full((2, 4 * rows), -1, np.int64)
-        return s.Slip(flux, friction, slug, notes, keys, places, np.zeros(4096, np.int64))
+    def _sized(self, count: int) -> rows.Slip:
+        shapes = (2, rows.HOLDUPS), (2, rows.HOLDUPS), (rows.HOLDUPS, 5), (3,)
+        flux, friction, slug, notes = (np.zeros((count, *shape), np.float32) for shape in shapes)
+        keys, places = np.full((2, 4 * count), -1, np.int64)
+        return rows.Slip(flux, friction, slug, notes, keys, places, np.zeros(4096, np.int64))
 
-    def _make_room(self, more: int) -> None:
+    def _grow(self, more: int) -> None:
         old = self.tables
         if self.count + more > len(old.flux):
             self.tables = self._sized(2 ** math.ceil(math.log2(self.count + more)))
             for before, after in zip(old[:4], self.tables[:4], strict=True):
                 after[: self.count] = before[: self.count]
-            keyed.enter(self.tables, np.array(list(self.known), np.int64), 0)
+            rows.enter(self.tables, np.array(list(self.known), np.int64), 0)
 
     def _point(self, keys: Array) -> tuple[Point, Array]:
-        zone, warmth, level, rung = keyed.split_keys(keys)
-        pipe, pressure = self.zones[zone], np.exp(s.PRESSURE_STEP * level)
-        speeds = s.SLOW * pipe.gravity_velocity * np.sinh(s.FLOW_STEP * rung)
-        fluid = phases_at(self.line.fluid, pressure, self.coldest + DEGREES * warmth)._asdict()
+        zone, temperature_index, pressure_index, velocity_index = rows.split_keys(keys)
+        pipe, pressure = self.zones[zone], np.exp(rows.PRESSURE_STEP * pressure_index)
+        speeds = rows.SLOW * pipe.gravity_velocity * np.sinh(rows.VELOCITY_STEP * velocity_index)
+        fluid = phases_at(
+            self.line.fluid, pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
+        )._asdict()
         del fluid["gas_fraction"]
         size = np.where(speeds == 0, 1.0, np.abs(speeds))
         point = Point(
@@ -220,24 +261,47 @@ class SlipTables:
                 getattr(units, name)[lost] = getattr(stand_in, name)
         return units
 
-    def fill_rows(self, wanted: Array) -> None:
+    def fill_rows(self, missing: Array) -> None:
         """Work out these rows, and those at the next few velocities."""
-        near = np.unique(np.unique(wanted)[:, None] + np.arange(-_AHEAD, _AHEAD + 1))
+        near = np.unique(np.unique(missing)[:, None] + np.arange(-_AHEAD, _AHEAD + 1))
         keys = np.array([key for key in near.tolist() if key not in self.known], np.int64)
-        self._make_room(keys.size)
+        self._grow(keys.size)
         pipes, speeds = self._point(keys)
         with np.errstate(all="ignore"):
-            samples = _samples(self._solved(pipes), speeds)
-        _fill(pack(pipes), speeds, samples, self.count, self.tables)
+            samples = _samples(units := self._solved(pipes), speeds)
+        expanding = (units.expansion > _MOST_EXPANSION).reshape(keys.size, -1).any(axis=1)
+        self.capped["acceleration_capped_rows"] += int(expanding.sum())
+        self.capped["wave_speed_capped_rows"] += _fill(
+            pack(pipes), speeds, samples, self.count, self.tables
+        )
         new = slice(self.count, self.count + keys.size)
         if not all(np.isfinite(table[new]).all() for table in self.tables[:4]):
             raise SolveError("The fluid has no finite properties at a state that the run reaches.")
-        keyed.enter(self.tables, keys, self.count)
+        rows.enter(self.tables, keys, self.count)
         self.known |= zip(keys.tolist(), range(new.start, new.stop), strict=True)
         self.count = new.stop
 
+    def saved(self) -> SavedRows:
+        """The rows so far. Rows are only ever added, so these are views and not copies."""
+        tables = tuple(table[: self.count] for table in self.tables[:4])
+        keys = np.array(list(self.known), np.int64)
+        return SavedRows(keys, tables, frozenset(self.undefined), dict(self.capped))
+
+    def load(self, saved: SavedRows) -> None:
+        """Take saved rows in place of these, which are left as they are for other snapshots."""
+        self.count, self.undefined, self.capped = (
+            saved.keys.size,
+            set(saved.undefined),
+            dict(saved.capped),
+        )
+        self.known = dict(zip(saved.keys.tolist(), range(self.count), strict=True))
+        self.tables = self._sized(2 ** math.ceil(math.log2(max(self.count, 1024))))
+        for rows_saved, table in zip(saved.tables, self.tables[:4], strict=True):
+            table[: self.count] = rows_saved
+        rows.enter(self.tables, saved.keys, 0)
+
     def notices(self) -> Iterator[Notice]:
-        """Where the case's closures had no value."""
+        """A warning if the case's closures had no value in some row."""
         if self.undefined:
             reason = REASONS.get(min(self.undefined), REASONS[models.BAD_CLOSURE]).message
             message = "At some rates that a run can pass through, 'auto' stands in for the closures"

@@ -1,143 +1,200 @@
-"""The state at the start of a run: the cells, their tables, and the steady line in them."""
+"""A run at its start: the mesh, the tables, the boundaries, and the steady line in the cells."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from slugsim._flow.pipe import sections_at
 from slugsim._flow.point import GRAVITY, Point
-from slugsim._fluids.fixed import Fixed
+from slugsim._flow.route import RISER_SLOPE
 from slugsim._jit import Array
+from slugsim._model import schedule
 from slugsim._model.line import FLUID, GAS
-from slugsim._transient import mesh as cutting
-from slugsim._transient.drift_flux import fluid
+from slugsim._steady.march import SteadySolution
+from slugsim._transient.drift_flux import phases, recorder
 from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.rows import HOLDUPS
 from slugsim._transient.drift_flux.slip import SlipTables
+from slugsim._transient.mesh import zones_of
 from slugsim._transient.records import Records
-from slugsim._transient.settings import RunSettings
+from slugsim._transient.settings import WET_RISER, RunSettings
 from slugsim._transient.wakes import wake_table
 
 # A riser starts with this times H (1 − H) more liquid, so that an unstable one cycles. Where the
 # pressures drive the feed, more weight in the riser cuts it, and the larger value would kill a line
 # that is stable to any small disturbance.
-_NUDGE, _DRIVEN_NUDGE = 0.5, 0.005
+_DISTURBANCE, _DRIVEN_DISTURBANCE = 0.5, 0.005
 _DIATOMIC = 0.027, 0.033  # the molar masses of air and its gases
+_SHORTEST_STEP = 200  # a step is not halved for its pressure once it is this many times shorter
+MAX_SLUGS = 1_000_000
 
 
-def _temperatures(settings: RunSettings, middles: Array) -> Array:
-    """[moment, cell]. A moment with no steady flow keeps those of the one before."""
-    found: list[Array] = []
-    for march in settings.marches:
-        found.append(np.interp(middles, march.distance, march.temperature) if march else found[-1])
-    return np.array(found)
+def _one_record(kind: np.dtype, **values: Any) -> Records:
+    records = np.zeros(1, kind)
+    for name, value in values.items():
+        records[name] = value
+    return records
 
 
-def _geometry(settings: RunSettings) -> tuple[Records, Array]:
-    """The cells, and their roughness."""
+def _mesh(settings: RunSettings) -> tuple[Records, Array]:
+    """The cells' shapes, and their roughness."""
     line, edges = settings.line, settings.edges
-    cells, lengths = np.zeros(edges.size - 1, s.CELL), np.diff(edges)
+    mesh, lengths = np.zeros(edges.size - 1, s.MESH), np.diff(edges)
     pipe = sections_at(line.sections, edges[:-1] + 0.5 * lengths)
     # A cell has the volume of its stretch of pipe, even if the bore changes inside it.
     starts = np.array([*(section.start for section in line.sections), edges[-1]])
     volumes = np.r_[0, np.cumsum(np.diff(starts) * [section.area for section in line.sections])]
-    cells["start"], cells["length"] = edges[:-1], lengths
-    cells["volume"] = cells["room"] = np.diff(np.interp(edges, starts, volumes))
-    cells["room"][0] += line.upstream_volume
-    cells["area"] = cells["volume"] / lengths
-    cells["per_length"], cells["per_area"] = 1 / lengths, 1 / cells["area"]
-    cells["diameter"] = np.sqrt(4 / np.pi * cells["area"])
-    cells["sine"] = np.clip(np.diff(line.route.elevation_at(edges)) / lengths, -1, 1)
-    cells["cosine"] = np.sqrt(1 - cells["sine"] ** 2)
-    cells["zone"] = cutting.zones_of(cells["sine"], cells["diameter"], pipe.roughness)
-    cells["joint"][:-1] = np.diff(cells["zone"]) != 0
-    return cells, pipe.roughness
+    mesh["start"], mesh["length"] = edges[:-1], lengths
+    mesh["volume"] = mesh["capacity"] = np.diff(np.interp(edges, starts, volumes))
+    mesh["capacity"][0] += line.upstream_volume
+    mesh["area"] = mesh["volume"] / lengths
+    mesh["per_length"], mesh["per_area"] = 1 / lengths, 1 / mesh["area"]
+    mesh["diameter"] = np.sqrt(4 / np.pi * mesh["area"])
+    mesh["sine"] = np.clip(np.diff(line.route.elevation_at(edges)) / lengths, -1, 1)
+    mesh["cosine"] = np.sqrt(1 - mesh["sine"] ** 2)
+    mesh["zone"] = zones_of(mesh["sine"], mesh["diameter"], pipe.roughness)
+    mesh["joint"][:-1] = np.diff(mesh["zone"]) != 0
+    steady = settings.start.march
+    mesh["reference_pressure"] = np.interp(middles_of(mesh), steady.distance, steady.pressure)
+    return mesh, pipe.roughness
 
 
-def _zones(settings: RunSettings, cells: Records, roughness: Array) -> Point:
+def middles_of(mesh: Records) -> Array:
+    """The distance of each cell's middle from the inlet."""
+    return mesh["start"] + 0.5 * mesh["length"]
+
+
+def _zones(settings: RunSettings, mesh: Records, roughness: Array) -> Point:
     """The mean pipe of each zone, with the steady flow of one of its cells."""
-    zone, weights = cells["zone"], cells["length"]
+    zone, weights, reference = mesh["zone"], mesh["length"], settings.reference
     sine, bore, rough = (
         np.bincount(zone, values * weights) / np.bincount(zone, weights)
-        for values in (cells["sine"], cells["diameter"], roughness)
+        for values in (mesh["sine"], mesh["diameter"], roughness)
     )
-    first = cells["start"][np.unique(zone, return_index=True)[1]]
-    point = settings.reference.units.point[
-        np.searchsorted(settings.reference.march.distance, first, "right")
-    ]
-    point.inclination[:], point.diameter[:], point.roughness[:] = (
-        np.arcsin(sine.clip(-1, 1)),
-        bore,
-        rough,
-    )
-    cells["scale"] = np.sqrt(GRAVITY * bore[zone])
+    first = mesh["start"][np.unique(zone, return_index=True)[1]]
+    point = reference.units.point[np.searchsorted(reference.march.distance, first, "right")]
+    point.inclination[:], point.diameter[:] = np.arcsin(sine.clip(-1, 1)), bore
+    point.roughness[:] = rough
+    mesh["gravity_velocity"] = np.sqrt(GRAVITY * bore[zone])
     return point
 
 
-def _steady_flow(settings: RunSettings, cells: Records, temperatures: Array) -> None:
-    profile, middles = settings.start, cells["start"] + 0.5 * cells["length"]
-    x, places = profile.march.distance, settings.line.places(middles)
-    cells["pressure"] = cells["rest_pressure"] = np.interp(middles, x, profile.march.pressure)
-    state = fluid.phases_at(settings.line.fluid, cells["pressure"], temperatures)
-    released = places[FLUID] * state.gas_fraction
-    cells["liquid_flow"] = (places[FLUID] - released) / state.liquid_density
-    cells["flow"] = cells["liquid_flow"] + (released + places[GAS]) / state.gas_density
-    cells["trial"], cells["factor"], cells["idle"] = cells["flow"], 1.0, 1e30
-    cells["holdup"] = profile.units.mean_holdup[np.searchsorted(x, middles)]
-    if settings.warm_up > 0:
-        nudge = _DRIVEN_NUDGE if settings.driven else _NUDGE
-        cells["level"] = nudge * (cells["sine"] > 0.5) * (cells["holdup"] > 0.1)
+def temperatures_of(marches: Sequence[SteadySolution | None], mesh: Records) -> Array:
+    """Each steady line's temperature in each cell. Where there is none, those before it hold."""
+    found: list[Array] = []
+    for march in marches:
+        own = np.interp(middles_of(mesh), march.distance, march.temperature) if march else found[-1]
+        found.append(own)
+    return np.array(found)
 
 
-def prepare(settings: RunSettings, positions: Array) -> tuple[Records, SlipTables, s.Tables]:
-    """The cells and the tables of a run with probes at these positions."""
-    line, (cells, roughness) = settings.line, _geometry(settings)
-    zones = _zones(settings, cells, roughness)
-    kelvin = _temperatures(settings, cells["start"] + 0.5 * cells["length"])
+def _cells_at(settings: RunSettings, places: Any) -> Array:
+    return np.clip(np.searchsorted(settings.edges, places, "right") - 1, 0, settings.edges.size - 2)
+
+
+def _heating(settings: RunSettings) -> float:
+    molar_mass = settings.line.fluid.standard.gas_molar_mass
+    return 1 - 1 / (1.4 if _DIATOMIC[0] < molar_mass < _DIATOMIC[1] else 1.3)
+
+
+def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, SlipTables]:
+    """What is fixed for a run with probes at these positions, its inputs, and its empty tables."""
+    line, options, (mesh, roughness) = settings.line, settings.options, _mesh(settings)
+    zones, kelvin = _zones(settings, mesh, roughness), temperatures_of(settings.marches, mesh)
     coldest = float(kelvin.min())
-    warmths = np.nan_to_num((kelvin - coldest) / fluid.DEGREES)
-    cells["warmth"] = warmths[0]
-    _steady_flow(settings, cells, kelvin[0])
-    levels = coldest + fluid.DEGREES * np.arange(math.ceil(warmths.max()) + 1 + bool(warmths.any()))
-
-    def cells_at(places: Array) -> Array:
-        return np.clip(np.searchsorted(settings.edges, places, "right") - 1, 0, cells.size - 1)
-
-    tables = s.Tables(
-        fluid.fluid_table(line.fluid, levels),
-        wake_table(zones, line.selection),
-        settings.schedule,
-        warmths if np.ptp(warmths, axis=0).any() else warmths[:0].copy(),
-        cells_at(np.array([source.position for source in line.sources])),
-        positions,
-        cells_at(positions),
+    steps = np.nan_to_num((kelvin - coldest) / phases.TEMPERATURE_STEP)
+    levels = np.arange(math.ceil(steps.max()) + 1 + bool(steps.any()))
+    parameters = _one_record(
+        s.PARAMETERS,
+        length=line.route.length,
+        time_step=settings.time_step,
+        shortest_step=settings.time_step / _SHORTEST_STEP,
+        heating=_heating(settings),
+        warming_time=settings.transit,
+        spread=options.inlet_spread,
+        inlet_slug=options.inlet_slug_length or 0.0,
+        inlet_frequency=options.inlet_frequency or 0.0,
+        exchanges=settings.live,
+        gas_carries=settings.live and phases.gas_carries([m for m in settings.marches if m]),
     )
-    return cells, SlipTables(line, zones, coldest), tables
+    model = s.Model(
+        mesh,
+        parameters,
+        phases.fluid_table(line.fluid, coldest + phases.TEMPERATURE_STEP * levels),
+        wake_table(zones, line.selection),
+        probes,
+        _cells_at(settings, probes),
+        np.random.default_rng(options.seed).standard_normal(2**18),
+    )
+    inputs = s.Inputs(settings.schedule, steps if np.ptp(steps, axis=0).any() else steps[:0].copy())
+    return model, inputs, SlipTables(line, zones, coldest)
 
 
-def new_run(settings: RunSettings, cells: Records) -> Records:
-    """The run's record, at the start of the warm-up."""
-    line, options, runs = settings.line, settings.options, np.zeros(1, s.RUN)
-    live, molar_mass = not isinstance(line.fluid, Fixed), line.fluid.standard.gas_molar_mass
-    values_by_name = {
-        "length": line.route.length,
-        "end": settings.duration,
-        "time_step": settings.time_step,
-        "shortest_step": settings.time_step / 200,
-        "choke": line.choke.coefficient,
-        "choke_exponent": line.choke.exponent,
-        "heating": 1 - 1 / (1.4 if _DIATOMIC[0] < molar_mass < _DIATOMIC[1] else 1.3),
-        "warming_time": settings.transit,
-        "spread": options.inlet_spread,
-        "inlet_slug": options.inlet_slug_length or 0.0,
-        "inlet_frequency": options.inlet_frequency or 0.0,
-        "gas_ratio": line.feed.gas / (line.feed.fluid + line.feed.gas),
-        "inflow": cells["flow"][0] * settings.driven,
-        "time": -settings.warm_up,
-        "step": settings.time_step,
-        "driven": settings.driven,
-        "exchanges": live,
-        "gas_carries": live and fluid.gas_carries([m for m in settings.marches if m]),
-    }
-    for name, value in values_by_name.items():
-        runs[name] = value
-    return runs
+def _nodes(settings: RunSettings, inflow: float) -> Records:
+    """The inlet, each source, and the outlet."""
+    line = settings.line
+    nodes = np.zeros(len(line.sources) + 2, s.NODE)
+    inlet, sources, outlet = nodes[:1], nodes[1:-1], nodes[-1:]
+    inlet["kind"], inlet["column"] = s.RATE, schedule.FLUID
+    if settings.driven:
+        inlet["kind"], inlet["column"], inlet["flow"] = s.PRESSURE, schedule.INLET, inflow
+        inlet["gas_ratio"] = line.feed.gas / (line.feed.fluid + line.feed.gas)
+    sources["kind"], sources["column"] = s.RATE, schedule.SOURCES + 2 * np.arange(sources.size)
+    sources["cell"] = _cells_at(settings, [source.position for source in line.sources])
+    outlet["kind"], outlet["column"], outlet["cell"] = (
+        s.OUTLET,
+        schedule.OUTLET,
+        settings.edges.size - 2,
+    )
+    outlet["loss_coefficient"], outlet["exponent"] = line.choke.coefficient, line.choke.exponent
+    return nodes
+
+
+def _pigs(settings: RunSettings) -> Records:
+    pigs = np.zeros(len(settings.pigs), s.PIG)
+    for name in schedule.Pig._fields:
+        pigs[name] = [getattr(pig, name) for pig in settings.pigs]
+    pigs["cell"], pigs["arrival"] = s.WAITING, np.nan
+    return pigs
+
+
+def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.State, s.Scratch]:
+    """The steady line's flows at the start of the warm-up. The first step fills in the masses.
+
+    `datum` is the temperature from which those of the cells are counted.
+    """
+    mesh, line, profile = model.mesh, settings.line, settings.start
+    cells, work = np.zeros(mesh.size, s.CELL), np.zeros(mesh.size, s.WORK)
+    own, units = np.zeros(mesh.size, s.PHASES), np.zeros(mesh.size, s.UNIT)
+    kelvin, places = temperatures_of([profile.march], mesh)[0], line.places(middles_of(mesh))
+    cells["pressure"] = mesh["reference_pressure"]
+    cells["temperature"] = np.nan_to_num((kelvin - datum) / phases.TEMPERATURE_STEP)
+    fluid = phases.phases_at(line.fluid, cells["pressure"], kelvin)
+    released = places[FLUID] * fluid.gas_fraction
+    cells["liquid_flow"] = (places[FLUID] - released) / fluid.liquid_density
+    cells["flow"] = cells["liquid_flow"] + (released + places[GAS]) / fluid.gas_density
+    work["trial_flow"], units["length_factor"], units["idle_length"] = cells["flow"], 1.0, 1e30
+    own["holdup"] = profile.units.mean_holdup[
+        np.searchsorted(profile.march.distance, middles_of(mesh))
+    ]
+    if settings.warm_up > 0:
+        wet_riser = (mesh["sine"] > math.sin(RISER_SLOPE)) & (own["holdup"] > WET_RISER)
+        work["level_change"] = wet_riser * (
+            _DRIVEN_DISTURBANCE if settings.driven else _DISTURBANCE
+        )
+    expected = line.route.length / (settings.period * settings.nose_speed)
+    slugs = np.zeros(int(min(4096 + 4 * expected, MAX_SLUGS)), s.SLUG)
+    state = s.State(
+        _one_record(s.CLOCK, time=-settings.warm_up, step=settings.time_step),
+        cells,
+        own,
+        np.zeros(2 * mesh.size, s.LOOKUP),
+        units,
+        _nodes(settings, cells["flow"][0]),
+        _pigs(settings),
+        slugs,
+        np.zeros(recorder.FIRST_PROBE + 2 * model.probes.size),
+    )
+    return state, s.Scratch(work, np.empty((2, HOLDUPS)), slugs.copy(), slugs.copy())

@@ -1,104 +1,169 @@
-"""The records that the compiled loop works on. Flows are volumes in a second."""
+"""The records that the compiled step works on. A flow is a volume in a second.
+
+`Model` never changes, `Inputs` is what a user may change, `State` is all that survives a step, and
+`Scratch` is dead between steps. So a snapshot is a copy of the state.
+"""
 
 from typing import Any, NamedTuple
 
-import numpy as np
+from slugsim._jit import Array, macro
+from slugsim._transient.records import Record, Records, record_type
 
-from slugsim._jit import Array
-from slugsim._transient.records import record_type
-
-CELL = record_type(
-    # Fixed. `room` is the volume with any upstream volume, and `scale` is √(gD).
-    "start length area per_length per_area volume room sine cosine diameter scale rest_pressure "
-    # State. `carrier` is the mass of fluid that the cell's main phase came from, `warmth` the
-    # temperature in rows of the fluid's table, and `heat` the gas's relative rise over that.
-    "liquid gas carrier pressure warmth heat "
-    # State at the downstream face.
-    "flow liquid_flow "
-    # What follows from the state. A pig parts `holdup` into `ahead` of it and `behind` it.
-    "liquid_density gas_density bulk liquid_volume gas_volume depth width holdup ahead behind "
-    "compliance cooling gas_share viscosity gradient drag inertia "
-    # The step under way.
-    "source_fluid source_gas pig_drop pig_drag conductance sweep change trial level "
-    # The local slug unit, and the birth of slugs.
-    "share nose body unit bulge clock idle seen factor",
-    # `joint` marks a downstream face at which the slope or the bore changes.
-    "zone joint slugging has_pig",
+# A cell's shape. `capacity` is its volume with any upstream volume, `gravity_velocity` is √(gD),
+# and the liquid has its tabulated density at `reference_pressure`. Cells of one `zone` share their
+# slip tables, and `joint` marks a downstream face at which the zone changes.
+MESH = record_type(
+    "start length area per_length per_area volume capacity sine cosine diameter "
+    "gravity_velocity reference_pressure",
+    "zone joint",
 )
 
-# The four rows of the slip tables around a pressure and a flow, and where they hold.
-READ = record_type(
-    "slowest fastest lowest highest per_speed per_pressure warmth w0 w1 w2 w3 by_pressure",
+# The unknowns of a cell, and the flows through its downstream face. `carrier` is the mass of fluid
+# that the main phase came from. `temperature` counts the steps of the fluid's table, and
+# `compression_heat` is the gas's relative rise over it, which the wall takes in `cooling_time`.
+# `slugging` is the branch of the slip tables that the cell is on.
+CELL = record_type(
+    "liquid gas carrier pressure temperature compression_heat cooling_time flow liquid_flow",
+    "slugging has_pig",
+)
+
+# What follows from those unknowns, and the next step starts from. A pig divides the holdup into
+# that ahead of it and that behind it. `compliance` is the volume that the contents yield for each
+# pascal, `drag` the rise of the gradient with the velocity, and `inertia` the density that
+# resists a change of the flow.
+PHASES = record_type(
+    "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
+    "holdup holdup_ahead holdup_behind compliance gradient drag inertia"
+)
+
+# The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
+# the cell's pressure. `sweep` belongs to whichever tridiagonal system is being solved.
+WORK = record_type(
+    "source_fluid source_gas inflow inflow_slope pig_drop pig_drag sweep "
+    "conductance pressure_change trial_flow gas_flow "
+    "depth width level_conductance level_flow level_change"
+)
+
+# The steady slug unit at a cell's state, and the cell's part in the initiation of slugs.
+UNIT = record_type(
+    "slug_fraction nose_velocity slug_holdup unit_length bulge "
+    "bubble_length idle_length recent_unit length_factor"
+)
+
+# The four rows of the slip tables around a cell's pressure and velocity, and the range they cover.
+LOOKUP = record_type(
+    "slowest fastest lowest highest per_speed per_pressure temperature w0 w1 w2 w3 by_pressure",
     "r0 r1 r2 r3 monotone",
 )
 
+# A boundary. `fluid_rate`, `gas_rate`, `pressure` and `throat_area` are its inputs over the step,
+# which come from the schedule's `column`. `flow` is the volume flow into the pipe. The totals are
+# the masses that have crossed into the pipe.
+NODE = record_type(
+    "fluid_rate gas_rate pressure throat_area loss_coefficient exponent gas_ratio "
+    "flow trial_flow slope total_liquid total_gas",
+    "kind cell column",
+)
+RATE, PRESSURE, OUTLET = range(3)
+
+# A pig. `share` of its cell is behind it, and holds the volume `liquid_behind`. `film` is the
+# holdup that it found in the cell, and `stalled` the time for which it has stood in a flow.
 PIG = record_type(
-    # `share` of its cell is behind it, with the mass `behind` of liquid. `film` is the holdup that
-    # it found there.
-    "time bypass friction share behind film speed leak arrival stalled",
-    "cell",
+    "time bypass friction share liquid_behind film speed leak arrival stalled", "cell"
 )
 WAITING, ARRIVED = -1, -2
 
-# `claim` is the length of the unit whose liquid a slug holds. It is seen from `origin` on, and its
-# front has been as far as `reach`.
-SLUG = record_type("tail length claim body origin reach", "cell")
+# A slug. It holds the liquid of `unit_length` of pipe. It is seen from `origin` on, and its front
+# has been as far as `reach`.
+SLUG = record_type("tail length unit_length holdup origin reach", "cell")
 
-RUN = record_type(
-    # Fixed for the run.
-    "length end time_step shortest_step choke choke_exponent heating warming_time "
-    "spread inlet_slug inlet_frequency gas_ratio "
-    # The boundaries over the step under way.
-    "outlet_pressure jet inlet_pressure inflow inflow_trial "
-    # The clock and the ledger, by mass.
-    "time step pace waited elapsed "
-    "fluid_in gas_in liquid_out gas_out released volume_out",
-    "stage tries skipped schedule_row driven gas_carries exchanges "
-    "slugs draws events samples wanted steps cell_steps",
-)
-STARTING, READY, SOLVED, FINISHED = range(4)
-
-HOLDUPS = 65  # nodes of the slip tables, even in √H + ⁴√H, which resolves thin layers
-HOLDUP_NODES = (np.sqrt(np.linspace(0.25, 2.25, HOLDUPS)) - 0.5) ** 4
-NODE_DENSITY = 1 / np.diff(HOLDUP_NODES)
-# Rows are even in asinh(j/(SLOW √(gD))), ln(pressure) and temperature.
-SLOW, FLOW_STEP, PRESSURE_STEP = 0.1, 0.1, 0.18
-LAYERED, SLUGGING = range(2)
-ONSET, SPEED, MONOTONE = range(3)
-SHARE, NOSE, BODY, LENGTH, BULGE = range(5)
-# The fluid's table is even in ln(pressure), from `LOWEST_PRESSURE`.
-LOWEST_PRESSURE, FINE_STEP = 100.0, 0.04
-FLUID_PRESSURES = LOWEST_PRESSURE * np.exp(FINE_STEP * np.arange(364))  # to 2000 bar
-GAS_DENSITY, LIQUID_DENSITY, GAS_SHARE, VISCOSITY = range(4)  # the first is over pressure
-
-EVENT_COLUMNS = ("probe", "time", "speed", "length", "body", "bulge", "swing")
-HISTORY_COLUMNS = (
-    *("time", "liquid_out", "gas_out", "volume_out", "fluid_in", "gas_in", "released"),
-    *("liquid", "gas", "liquid_volume", "inlet_pressure", "outlet_velocity"),
-    *("outlet_liquid_density", "outlet_gas_density", "lowest_pressure", "highest_pressure"),
-    "slug_holdup",  # of a slug that is leaving, or 0
+# Numbers that hold for the whole run. `heating` is (γ − 1)/γ of the gas, and `first_temperature`
+# the step of temperature at which the fluid's table starts.
+PARAMETERS = record_type(
+    "length time_step shortest_step heating warming_time spread inlet_slug inlet_frequency",
+    "gas_carries exchanges first_temperature",
 )
 
+# Each limiter's name in results. The clock counts its uses under that name.
+LIMITERS = (
+    "courant_retries",
+    "pressure_retries",
+    "forced_steps",
+    "pressure_bounded",
+    "heating_bounded",
+    "outflow_bounded",
+)
+# `step` is the step that the flow allows, and `dt` the one being taken, which is shorter when it
+# must stop at a given time. `courant_rate` is the most cells that a wave crosses in a second.
+CLOCK = record_type(
+    "time step dt courant_rate largest_courant slug_time_owed slug_time released volume_out",
+    "stage tries forced schedule_row slug_steps_owed slugs draws events samples missing_rows "
+    f"steps cell_steps {' '.join(LIMITERS)}",
+)
+STARTING, MOVED, SAMPLED, SOLVED = range(4)
 
-class Slip(NamedTuple):
-    """The rows that have been worked out so far, and a hash table of their keys."""
 
-    flux: Array  # [row, branch, holdup]: the liquid's superficial velocity
-    friction: Array  # likewise: the gradient less the weight
-    slug: Array  # [row, holdup, column]
-    notes: Array  # [row, column]
-    keys: Any
-    places: Any
-    wanted: Any  # keys that the loop could not find
+class Model(NamedTuple):
+    """All that is fixed for a run."""
 
-
-class Tables(NamedTuple):
-    """All else that is fixed."""
-
-    fluid: Array  # [warmth, pressure, column]
+    mesh: Records
+    parameters: Records
+    fluid: Array  # [temperature, pressure, column]
     wake: Array  # [zone, slug length]
-    schedule: Array  # see `_model/schedule.py`
-    warmths: Array  # [row of the schedule, cell]
-    sources: Any  # the cell of each
     probes: Array  # positions
     probe_cells: Any
+    normals: Array  # random numbers for the lengths of slugs
+
+
+class Inputs(NamedTuple):
+    """The boundaries against time."""
+
+    schedule: Array  # see `_model/schedule.py`
+    temperatures: Array  # [row of the schedule, cell]; empty if they never change
+
+
+class State(NamedTuple):
+    """All that survives a step."""
+
+    clock: Records
+    cells: Records
+    phases: Records
+    lookups: Records  # two for each cell: its own, and that of the next cell at the face between
+    units: Records
+    nodes: Records  # the outlet is the last
+    pigs: Records
+    slugs: Records  # from the outlet back
+    sample: Array  # the recorder's latest row
+
+
+class Scratch(NamedTuple):
+    """Working space, which holds nothing between steps."""
+
+    cells: Records
+    joint: Array  # the fluxes on the two sides of a joint
+    born: Records
+    joined: Records
+
+
+class Cells(NamedTuple):
+    """The four records of every cell."""
+
+    mesh: Records
+    state: Records
+    phases: Records
+    work: Records
+
+
+class Cell(NamedTuple):
+    """The four records of one cell."""
+
+    mesh: Record
+    state: Record
+    phases: Record
+    work: Record
+
+
+@macro
+def cell_at(cells: Cells, i: int) -> Cell:
+    """One cell's records, which are views and not copies."""
+    return Cell(cells.mesh[i], cells.state[i], cells.phases[i], cells.work[i])

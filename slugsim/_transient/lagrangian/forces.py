@@ -5,6 +5,7 @@ The passes are short, so that the processor overlaps one block's table reads wit
 
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, step
+from slugsim._model.choke import head_loss
 from slugsim._transient.lagrangian import lookup as look
 from slugsim._transient.lagrangian import state as s
 from slugsim._transient.lagrangian.cells import Cell, block, cell
@@ -26,7 +27,7 @@ def _choke(c: Cell, run: Record) -> float:
     """
     share = run.choke_share
     density = share * run.liquid_density + (1 - share) * run.outlet_density
-    return 0.5 * run.choke * density * abs(c.velocity)
+    return head_loss(run.choke, density) * abs(c.velocity)
 
 
 @inline

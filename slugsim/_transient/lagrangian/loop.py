@@ -1,6 +1,7 @@
 """The time loop."""
 
 from slugsim._jit import Array, kernel
+from slugsim._transient.engine import BEFORE, EXACTLY
 from slugsim._transient.lagrangian.cells import capacity_of
 from slugsim._transient.lagrangian.dynamics import (
     advance_cells,
@@ -15,7 +16,7 @@ from slugsim._transient.lagrangian.remesh import first_to_merge, merge_cells
 from slugsim._transient.lagrangian.state import Tables
 from slugsim._transient.records import Records
 
-PAUSED, STALLED = range(2)
+PAUSED, STALLED, ARRIVED = range(3)
 HEADROOM = 256  # cells, events and random numbers that one step may need
 
 
@@ -28,16 +29,27 @@ def advance(
     probes: Array,
     events: Array,
     history: Array,
-    until: float,
+    now: Array,
+    pause: float,
+    end: float,
+    stop: int,
     budget: int,
 ) -> int:
-    """Step until the time `until`, `budget` cell steps, or a buffer that is nearly used up.
+    """Step towards the time `end`. Returns `ARRIVED` if the run stands there as `stop` asks.
 
-    Pausing does not alter the steps taken, so a result does not depend on where pauses fall.
+    It returns early at the time `pause`, after `budget` cell steps, and when a buffer is nearly
+    used up. None of those alters the steps that are taken. An exact stop is sampled into `now`.
     """
     run = runs[0]
     budget += run.cell_steps
-    while run.time < until and run.cell_steps < budget:
+    while run.cell_steps < budget:
+        if run.time >= end or (stop == BEFORE and run.time + run.time_step > end):
+            if stop == EXACTLY:
+                load_cells(cells, t, run)
+                sample_state(cells, t, run, probes, now)
+            return ARRIVED
+        if run.time >= pause:
+            break
         if (
             run.cells + HEADROOM > capacity_of(cells)
             or run.events + HEADROOM * probes.shape[0] > events.shape[0]
@@ -46,9 +58,11 @@ def advance(
             break
         load_cells(cells, t, run)
         dt = run.time_step * min(1.0, run.speed_scale / max(run.fastest, 1e-30))
+        left = end - run.time if stop == EXACTLY else run.time_step * 2
+        dt = min(dt, left)
         solve_momentum(cells, run, dt)
         while not cross_borders(cells, run, dt):
-            dt *= 0.5
+            dt, run.halved_steps = 0.5 * dt, run.halved_steps + 1
             if dt < 1e-9 * run.time_step:
                 return STALLED
             solve_momentum(cells, run, dt)
@@ -59,7 +73,7 @@ def advance(
             run.samples += 1
         liquid, gas = run.liquid_out, run.gas_out
 
-        run.time += dt
+        run.time = end if dt == left else run.time + dt
         advance_cells(cells, t, run, dt)
         advance_gas(cells, run, dt)
         record_crossings(cells, run, probes, events, dt)

@@ -16,7 +16,7 @@ RUN = record_type(
     "choke_share "
     # The clock and the ledger.
     "time fastest liquid_out gas_out next_inlet",
-    "cells draws events samples steps cell_steps",
+    "cells draws events samples steps cell_steps halved_steps",
 )
 
 # Columns of the tables; see `tables.py`.

@@ -1,0 +1,279 @@
+"""Drive the compiled step of the drift-flux model, and gather what it records."""
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from slugsim._errors import Notice, SolveError
+from slugsim._jit import Array
+from slugsim._model import schedule
+from slugsim._steady.march import SteadySolution
+from slugsim._transient.drift_flux import arrivals, phases, start, step, trends
+from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.recorder import COLUMNS, FIRST_PROBE, Recorded, Recorder
+from slugsim._transient.drift_flux.slip import SavedRows, SlipTables
+from slugsim._transient.engine import BUDGET, EXACTLY, PAST, Engine, Sample
+from slugsim._transient.frames import Frame
+from slugsim._transient.peaks import PeakMeter, Peaks
+from slugsim._transient.records import copied
+from slugsim._transient.result import PigRun, TransientRun
+from slugsim._transient.settings import RunSettings
+
+
+class _Saved(NamedTuple):
+    state: s.State
+    inputs: s.Inputs
+    rows: SavedRows
+    recorded: Recorded
+    history: Array  # the part of each buffer that is in use
+    events: Array
+
+
+class DriftFluxModel(Engine):
+    """The engine for any line, with probes at some positions and at the outlet.
+
+    Slugs do not act on the cells, so every seed needs just the rows of `slip` that the first did.
+    """
+
+    def __init__(
+        self, settings: RunSettings, positions: Sequence[float], slip: SlipTables | None = None
+    ) -> None:
+        super().__init__(settings)
+        length = settings.line.route.length
+        probes = np.minimum(np.array([*positions, length], float), length * (1 - 1e-9))
+        self.model, self.inputs, own = start.new_model(settings, probes)
+        self.slip = slip or own
+        self.state, self.scratch = start.new_state(settings, self.model, own.first_temperature)
+        outlet = self.model.fluid[round(self.state.cells["temperature"][-1]), :, phases.GAS_SHARE]
+        meter = PeakMeter(settings, (phases.PRESSURES, outlet))
+        self.recorder = Recorder(meter, probes.size, settings.duration)
+        self._call(0.0, 0.0, PAST, 0)  # so that it is compiled before the clock starts
+
+    @property
+    def time(self) -> float:
+        """The simulated time, which is 0 at the end of the warm-up."""
+        return float(self.state.clock[0]["time"])
+
+    def _call(self, pause: float, end: float, stop: int, budget: int) -> bool:
+        buffers = self.recorder.history, self.recorder.events
+        given = self.model, self.inputs, self.state, self.scratch, self.slip.tables
+        return step.advance(*given, *buffers, pause, end, stop, budget)
+
+    def _advance(self, pause: float, end: float, stop: int) -> bool:
+        arrived, clock = self._call(pause, float(end), stop, BUDGET), self.state.clock[0]
+        self._check_pressures()
+        if stop != EXACTLY:  # a copy shares the buffers, so room is left for its few steps
+            self.recorder.drain(clock, 1.0 if stop == PAST else 0.5)
+        if missing := clock["missing_rows"]:
+            self.slip.fill_rows(self.slip.tables.missing[:missing])
+            clock["missing_rows"] = 0
+        if 2 * clock["slugs"] >= self.state.slugs.size:
+            if clock["slugs"] > start.MAX_SLUGS:
+                raise SolveError(f"Tracking stopped at {self.time:.6g} s: too many slugs formed.")
+            self._use(self.state._replace(slugs=np.tile(self.state.slugs, 2)))
+        return arrived
+
+    def _use(self, state: s.State) -> None:
+        self.state = state
+        if self.scratch.born.size != state.slugs.size:
+            self.scratch = self.scratch._replace(born=state.slugs.copy(), joined=state.slugs.copy())
+
+    def _check_pressures(self) -> None:
+        """Stop a run whose pressure has run away, with the cause and the time."""
+        cells, table, highest = self.state.cells, self.inputs.schedule, phases.PRESSURES[-1]
+        pressure = cells["pressure"].max()
+        finite = math.isfinite(pressure + cells["flow"].sum() + self.time)
+        if finite and pressure < highest:
+            return
+        rows = [
+            *self.recorder.recorded.rows,
+            self.recorder.history[: self.state.clock[0]["samples"]],
+        ]
+        time, pressures = np.concatenate(rows)[:, [0, COLUMNS.index("highest_pressure")]].T
+        now = time[np.logical_and.accumulate(pressures < highest)].max(initial=0)
+        past = table[table[:, schedule.TIME] <= now][::-1]
+        if (
+            shut := np.logical_and.accumulate(past[:, schedule.THROAT_AREA] == schedule.SHUT)
+        ).any():
+            raise SolveError(
+                f"The choke is shut from {past[shut][-1, schedule.TIME]:.0f} s while the feed goes "
+                f"on, so the line packs until its pressure passes 2000 bara at {now:.0f} s. Stop "
+                "the feed too, open the choke again, or give a shorter tracking.duration."
+            )
+        if not finite:
+            when = f"at {now:.0f} s" if now else "during the warm-up"
+            raise SolveError(f"Tracking became unstable {when}. Try a shorter tracking.time_step.")
+
+    def _copy(self) -> Self:
+        other = copy.copy(self)
+        other.state, other.recorder = (
+            s.State._make(map(copied, self.state)),
+            copy.copy(self.recorder),
+        )
+        return other
+
+    def _cover(self, steps: Array) -> None:
+        """Widen the fluid's table to these temperatures, which are counted in its steps."""
+        parameters, datum = self.model.parameters.copy(), self.slip.first_temperature
+        first = int(parameters["first_temperature"][0])
+        last = first + len(self.model.fluid) - 1
+        if steps.any() and not first <= steps.min() <= steps.max() < last:
+            first, last = (
+                min(first, math.floor(steps.min())),
+                max(last, math.floor(steps.max()) + 1),
+            )
+            kelvin = datum + phases.TEMPERATURE_STEP * np.arange(first, last + 1)
+            parameters["first_temperature"] = first
+            fluid = phases.fluid_table(self.settings.line.fluid, kelvin)
+            self.model = self.model._replace(parameters=parameters, fluid=fluid)
+
+    def follow(self, table: Array, marches: Sequence[SteadySolution | None]) -> None:
+        """Take another schedule, which starts now.
+
+        `marches` has the steady line of each row, or is empty if the temperatures stay as they are.
+        """
+        steps = self.inputs.temperatures[:0]
+        if marches:
+            kelvin = start.temperatures_of(marches, self.model.mesh)
+            self._cover(steps := (kelvin - self.slip.first_temperature) / phases.TEMPERATURE_STEP)
+        self.inputs, self.state.clock[0]["schedule_row"] = s.Inputs(table, steps), 0
+
+    def saved(self) -> _Saved:
+        """The state, the inputs, the slip tables and the record."""
+        clock, recorder = self.state.clock[0], self.recorder
+        buffers = (
+            recorder.history[: clock["samples"]].copy(),
+            recorder.events[: clock["events"]].copy(),
+        )
+        state = s.State._make(map(copied, self.state))
+        return _Saved(state, self.inputs, self.slip.saved(), recorder.recorded, *buffers)
+
+    def load(self, saved: _Saved) -> None:
+        """Go to a state that an engine of the same case saved."""
+        self._use(s.State._make(map(copied, saved.state)))
+        self.inputs, self.recorder.recorded = saved.inputs, saved.recorded
+        self.recorder.history[: len(saved.history)] = saved.history
+        self.recorder.events[: len(saved.events)] = saved.events
+        self.scratch.cells.fill(0)
+        self.slip.load(saved.rows)
+        self._cover(np.r_[saved.inputs.temperatures.ravel(), saved.state.cells["temperature"]])
+
+    def _pig_places(self) -> Array:
+        """Each pig's distance from the inlet, or NaN if it is not in the pipe."""
+        pigs = self.state.pigs
+        mesh = self.model.mesh[np.maximum(pigs["cell"], 0)]
+        return np.where(pigs["cell"] >= 0, mesh["start"] + pigs["share"] * mesh["length"], np.nan)
+
+    def _holdup(self, edges: Array) -> Array:
+        """The mean holdup between the edges, with the slugs drawn on the film that they leave."""
+        state, faces = self.state, self.settings.edges
+        slugs = state.slugs[: state.clock[0]["slugs"]][::-1]
+        liquid = np.r_[0, np.cumsum(state.phases["holdup"] * self.model.mesh["length"])]
+        mean = np.diff(np.interp(edges, faces, liquid)) / np.diff(edges)
+        if not slugs.size:
+            return mean
+        tails = np.maximum(slugs["tail"], slugs["origin"])
+        ends = np.maximum.accumulate(
+            np.column_stack([tails, slugs["tail"] + slugs["length"]]).ravel()
+        )
+        covered = np.r_[0, np.cumsum(np.diff(ends) * (1 - np.arange(ends.size - 1) % 2))]
+        inside = np.diff(np.interp(edges, ends, covered)) / np.diff(edges)
+        middles = 0.5 * (edges[1:] + edges[:-1])
+        fraction = state.units["slug_fraction"][np.searchsorted(faces, middles) - 1]
+        body = np.maximum(np.interp(middles, slugs["tail"], slugs["holdup"]), mean)
+        film = np.maximum((mean - fraction * body) / (1 - fraction), 0)
+        return film + inside * (body - film)
+
+    def _frame(self) -> Frame | None:
+        state, middles = self.state, 0.5 * (self.edges[1:] + self.edges[:-1])
+        if not state.clock[0]["slug_time"]:
+            return None
+        own, holdup = start.middles_of(self.model.mesh), self._holdup(self.edges)
+        # The two end cells carry their gradients out to the ends of the pipe.
+        reach = 0.5 * self.model.mesh["length"][[0, -1]] * state.phases["gradient"][[0, -1]]
+        pressure = state.cells["pressure"]
+        pressures = np.concatenate([[pressure[0] + reach[0]], pressure, [pressure[-1] - reach[1]]])
+        kelvin = self.slip.first_temperature + phases.TEMPERATURE_STEP * state.cells["temperature"]
+        gas, liquid = (
+            np.interp(middles, own, state.phases[f"{n}_density"]) for n in ("gas", "liquid")
+        )
+        return Frame(
+            holdup,
+            np.interp(middles, np.concatenate([[0], own, self.edges[-1:]]), pressures),
+            np.interp(middles, own, kelvin),
+            gas + holdup * (liquid - gas),
+            self._pig_places(),
+        )
+
+    def sample(self) -> Sample:
+        """The line now, in a run that `at` returned."""
+        row = self.state.sample.tolist()
+        now = dict(zip(COLUMNS, row, strict=False))
+        return Sample(
+            now["inlet_pressure"],
+            now["liquid_volume"],
+            now["outlet_velocity"],
+            now["volume_out"],
+            now["gas_out"],
+            now["fluid_in"] + now["gas_in"],
+            row[FIRST_PROBE::2],
+            row[FIRST_PROBE + 1 :: 2],
+        )
+
+    def _limiter_notices(self) -> list[Notice]:
+        clock = self.state.clock[0]
+        message = (
+            f"{clock['forced_steps']} of {clock['steps']} steps were forced through while a wave "
+            "or a pressure still moved too far in them. Mass is conserved, but short peaks may be "
+            "wrong. Try a shorter tracking.time_step."
+        )
+        return [Notice("step_forced", message)] * bool(clock["forced_steps"])
+
+    def record(self, settings: RunSettings) -> TransientRun:
+        """What has been recorded, for the duration and the schedule of these settings."""
+        clock, meter = self.state.clock[0], self.recorder.meter
+        recorded = self.recorder.with_buffers(clock)
+        columns, events = np.concatenate(recorded.rows).T, np.concatenate(recorded.events)
+        rows = dict(zip(COLUMNS, columns, strict=False))
+        times = np.linspace(0, settings.duration, round(settings.duration / settings.interval) + 1)
+        local = np.array([np.interp(times, rows["time"], row) for row in columns[FIRST_PROBE:]])
+        local = local.reshape(-1, 2, times.size)  # each probe's pressure and holdup
+        probes = [
+            arrivals.probe_record_at(
+                events[events[:, 0] == k], times, local[k, 0], local[k, 1], bore
+            )
+            for k, bore in enumerate(self.model.mesh["diameter"][self.model.probe_cells])
+        ]
+        ends = trends.trends_of(settings, rows, times, probes[-1], local[-1, 1])
+        # The steps do not show the burst of gas that follows each slug, and the record does.
+        bursts = meter.of(ends.outflow(probes[-1], settings))
+        errors = trends.balance_errors(settings, rows)
+        return TransientRun(
+            settings,
+            ends,
+            probes[:-1],
+            self.frame_log.frames(self.edges),
+            meter.peaks(recorded.metered).joined(Peaks(bursts.gas_mass_rate, bursts.gas_pressure)),
+            liquid_balance_error=errors[0],
+            gas_balance_error=errors[1],
+            simulated_time=self.time + settings.warm_up,
+            wall_time=self.wall_time,
+            steps=int(clock["steps"]),
+            cell_steps=int(clock["cell_steps"]),
+            largest_courant=float(clock["largest_courant"]),
+            limiter_counts={name: int(clock[name]) for name in s.LIMITERS} | self.slip.capped,
+            pig_runs=[
+                PigRun(pig["time"], pig["arrival"], place, pig["stalled"])
+                for pig, place in zip(self.state.pigs, self._pig_places(), strict=True)
+            ],
+            caveats=[
+                *self.slip.notices(),
+                *trends.pressure_notices(settings, rows),
+                *self._limiter_notices(),
+            ],
+            tables=self.slip,
+            mean_liquid=np.interp(times, rows["time"], rows["volume_out"]),
+        )

@@ -1,0 +1,35 @@
+"""The weight, friction and inertia of each cell's contents."""
+
+from slugsim._flow.point import GRAVITY
+from slugsim._jit import inline, step
+from slugsim._transient.drift_flux import rows
+from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
+from slugsim._transient.records import Records, index
+
+
+@step
+def read_forces(cells: Cells, lookups: Records, t: rows.Slip) -> None:
+    """Set each cell's pressure gradient, its rise with the flow, and its inertia."""
+    for i in range(cells.mesh.size):
+        c, r = cell_at(cells, i), lookups[2 * i]
+        p, slugging = c.phases, c.state.slugging
+        n, part = rows.node_of(p.holdup)
+        low = rows.at_node(t.friction, r, slugging, n)
+        friction = low + part * (rows.at_node(t.friction, r, slugging, n + 1) - low)
+        density = p.gas_density + p.holdup * (p.liquid_density - p.gas_density)
+        p.gradient = friction + density * GRAVITY * c.mesh.sine
+        node, branch = index(n + (part > 0.5)), index(slugging)
+        row = index(r.r2 if r.by_pressure > 0.5 else r.r0)
+        faster = index(r.r3 if r.by_pressure > 0.5 else r.r1)
+        p.drag = abs(t.friction[faster, branch, node] - t.friction[row, branch, node]) * r.per_speed
+        # The liquid adds to the inertia as far as its flux follows the mixture's. That is at least
+        # the cube of the holdup, so a cell that is nearly full has nearly all the liquid's inertia.
+        follows = (t.flux[faster, branch, node] - t.flux[row, branch, node]) * r.per_speed
+        follows = min(max(follows, p.holdup * p.holdup * p.holdup), p.holdup)
+        p.inertia = p.gas_density + follows * (p.liquid_density - p.gas_density)
+
+
+@inline
+def resistance(c: Cell, dt: float) -> float:
+    """The pressure across half a cell that changes its flow by one unit within the step."""
+    return 0.5 * c.mesh.length * (c.phases.inertia / dt + c.phases.drag) * c.mesh.per_area

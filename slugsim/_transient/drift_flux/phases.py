@@ -1,0 +1,182 @@
+"""The fluid as a table, and each cell's phases from their masses."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from slugsim._fluids.fluid import Fluid, Phases
+from slugsim._jit import Array, inline, step
+from slugsim._steady.march import SteadySolution
+from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
+from slugsim._transient.records import Record, index
+
+# The table is even in temperature and in ln(pressure), from 100 Pa to 2000 bar.
+TEMPERATURE_STEP = 4.0
+LOWEST_PRESSURE, _PRESSURE_STEP = 100.0, 0.04
+PRESSURES = LOWEST_PRESSURE * np.exp(_PRESSURE_STEP * np.arange(364))
+GAS_DENSITY, LIQUID_DENSITY, GAS_SHARE, VISCOSITY = range(4)  # the first is over the pressure
+BULK_MODULUS = 1e9  # Pa, of an oil together with the pipe's wall
+_VAPOUR = 1e-5  # the void at a cell's first pressure, which keeps a full cell's pressure positive
+_DENSEST = 0.9  # the most gas density over liquid density, so that buoyancy never vanishes
+_THINNEST = 2e3  # Pa; below this the correlations are not asked, and the gas is ideal
+_TRACE = 1e-3  # the least share of the fluid that its main phase is taken to have
+_MOSTLY_GAS = 0.75  # the share of the mass at which the gas may be the main phase
+_STIFFEST = 0.2  # the least compressibility of a gas, over an ideal one's
+_COOLING_STEPS = 8  # the cooling time changes slowly, so it is worked out only this often
+# The viscosity, the Prandtl number and the laminar Nusselt number of the gas that the wall cools.
+_GAS_VISCOSITY, _PRANDTL, _LAMINAR_NUSSELT = 1.5e-5, 0.7, 4.0
+
+
+def phases_at(fluid: Fluid, pressure: Array, temperature: Array) -> Phases:
+    """Past the ends of its data a fluid keeps their values, and its gas is ideal.
+
+    A run that goes there says so.
+    """
+    low, high, cold, hot = fluid.limits
+    inside = np.clip(pressure, max(low, _THINNEST), high)
+    with np.errstate(all="ignore"):
+        state = fluid.state(inside, np.clip(temperature, cold, hot))
+    found = Phases(*np.broadcast_arrays(*state, inside)[:-1])
+    gas = np.fmin(found.gas_density * pressure / inside, _DENSEST * found.liquid_density)
+    viscosity = np.where(found.gas_viscosity > 0, found.gas_viscosity, found.liquid_viscosity)
+    return found._replace(gas_density=gas, gas_viscosity=viscosity)
+
+
+def fluid_table(fluid: Fluid, temperatures: Array) -> Array:
+    """The columns at each of these temperatures and each of the `PRESSURES`."""
+    pressure, temperature = np.meshgrid(PRESSURES, temperatures)
+    found = phases_at(fluid, pressure.ravel(), temperature.ravel())
+    columns = found.gas_density / pressure.ravel(), found.liquid_density, found.gas_fraction
+    return np.stack([*columns, found.liquid_viscosity], -1).reshape(*pressure.shape, -1)
+
+
+def gas_carries(marches: Sequence[SteadySolution]) -> bool:
+    """Whether liquid condenses from the gas, and not gas from the liquid."""
+    shares = np.concatenate(
+        [phases_at(m.line.fluid, m.pressure, m.temperature).gas_fraction for m in marches]
+    )
+    return bool(shares.max() > _MOSTLY_GAS and shares.min() > 1 - shares.max())
+
+
+@inline
+def main_share(fixed: Record, gas_share: float) -> float:
+    """The main phase's share of the fluid's mass."""
+    return max(gas_share if fixed.gas_carries else 1 - gas_share, _TRACE)
+
+
+@inline
+def feed_volume(c: Cell, fluid: float, gas: float) -> float:
+    """The volume that these masses of fluid and of added gas have in a cell."""
+    p = c.phases
+    return (
+        fluid * (1 - p.gas_share) / p.compressed_density
+        + (fluid * p.gas_share + gas) / p.gas_density
+    )
+
+
+@inline
+def _read(table: Array, j: int, b: float, i: int, a: float, column: int) -> tuple[float, float]:
+    """A value, and its rise with ln(pressure)."""
+    cold, warm, lower, upper = index(j), index(j + 1), index(i), index(i + 1)
+    low, high = table[cold, lower, column], table[cold, upper, column]
+    if b > 0:
+        low += b * (table[warm, lower, column] - low)
+        high += b * (table[warm, upper, column] - high)
+    return low + a * (high - low), (high - low) * (1 / _PRESSURE_STEP)
+
+
+@inline
+def _pressure_place(pressure: float, table: Array) -> float:
+    place = math.log(pressure * (1 / LOWEST_PRESSURE)) * (1 / _PRESSURE_STEP)
+    return min(place, table.shape[1] - 1.000001) if place > 0 else 0.0
+
+
+@inline
+def _temperature_place(c: Cell, fixed: Record) -> tuple[int, float]:
+    place = c.state.temperature - fixed.first_temperature
+    return int(place), place - int(place)
+
+
+@inline
+def _exchange(c: Cell, fixed: Record, clock: Record) -> bool:
+    """Bring the phases to equilibrium. Returns False if the lesser one runs out first."""
+    x = c.state
+    whole, main = x.liquid + x.gas, x.carrier * main_share(fixed, c.phases.gas_share)
+    gas = min(main, whole) if fixed.gas_carries else whole - min(main, whole)
+    clock.released += gas - x.gas
+    x.liquid, x.gas = whole - gas, gas
+    return main <= whole * (1 + 1e-9)
+
+
+@inline
+def read_properties(c: Cell, table: Array, fixed: Record) -> tuple[float, float, float]:
+    """Set a cell's densities. Returns the rise with ln(pressure) of the gas's ln(density), of
+    the liquid's, and of the liquid's share of the mass."""
+    x, p = c.state, c.phases
+    place, (j, b) = _pressure_place(x.pressure, table), _temperature_place(c, fixed)
+    i = int(place)
+    a = place - i
+    gas, gas_rise = _read(table, j, b, i, a, GAS_DENSITY)
+    p.liquid_density, liquid_rise = _read(table, j, b, i, a, LIQUID_DENSITY)
+    p.gas_share, share_rise = _read(table, j, b, i, a, GAS_SHARE)
+    p.viscosity = table[j, i, VISCOSITY]
+    p.gas_density = gas * x.pressure / (1 + x.compression_heat)
+    strain = (x.pressure - c.mesh.reference_pressure) * (1 / BULK_MODULUS)
+    p.compressed_density = p.liquid_density * (1 + strain)
+    return 1 + gas_rise / gas, liquid_rise / p.liquid_density, -share_rise
+
+
+@step
+def _undersaturate(c: Cell, table: Array, fixed: Record) -> None:
+    """An oil that has no gas to take in keeps the density that it has at its own bubble point."""
+    x, p, (j, b) = c.state, c.phases, _temperature_place(c, fixed)
+    i = min(int(_pressure_place(x.pressure, table)) + 1, table.shape[1] - 2)
+    wanted = 1 - x.liquid / x.carrier
+    while i > 0 and _read(table, j, b, i, 0.0, GAS_SHARE)[0] < wanted:
+        i -= 1
+    share, rise = _read(table, j, b, i, 0.0, GAS_SHARE)
+    if rise < 0:
+        a = min(max((wanted - share) / (rise * _PRESSURE_STEP), 0.0), 1.0)
+        density = _read(table, j, b, i, a, LIQUID_DENSITY)[0]
+        p.compressed_density = p.compressed_density * density / p.liquid_density
+        p.liquid_density = density
+
+
+@inline
+def vapour_volume(c: Cell) -> float:
+    """The small void that every cell has. It has no mass."""
+    return _VAPOUR * c.mesh.volume * c.mesh.reference_pressure / c.state.pressure
+
+
+@inline
+def _cooling_time(c: Cell) -> float:
+    """The time in which the wall takes the gas's heat of compression, by Dittus and Boelter."""
+    m, p = c.mesh, c.phases
+    per_viscosity = p.gas_density * m.diameter * (1 / _GAS_VISCOSITY)
+    reynolds = per_viscosity * abs(c.state.flow - c.state.liquid_flow) / m.area
+    nusselt = max(0.02 * reynolds**0.8, _LAMINAR_NUSSELT)  # 0.023 Pr^0.4 is 0.02
+    return _PRANDTL * per_viscosity * m.diameter * (1 - p.holdup) / (4 * nusselt)
+
+
+@step
+def settle_phases(cells: Cells, table: Array, fixed: Record, clock: Record) -> None:
+    """Find each cell's densities, volumes and holdup, and how its contents yield to pressure."""
+    for i in range(cells.mesh.size):
+        c = cell_at(cells, i)
+        x, p = c.state, c.phases
+        by_gas, by_liquid, flash = read_properties(c, table, fixed)
+        flashing = 0.0
+        if fixed.exchanges:
+            if _exchange(c, fixed, clock):
+                swell = flash * x.carrier * (1 / p.gas_density - 1 / p.compressed_density)
+                flashing = max(swell + by_liquid * x.liquid / p.compressed_density, 0.0)
+            elif not fixed.gas_carries and x.liquid > 0:
+                _undersaturate(c, table, fixed)
+        p.liquid_volume = x.liquid / p.compressed_density
+        p.gas_volume = x.gas / p.gas_density + vapour_volume(c)
+        p.holdup = p.holdup_ahead = p.holdup_behind = min(p.liquid_volume / c.mesh.volume, 1.0)
+        if clock.steps % _COOLING_STEPS == 0:
+            x.cooling_time = _cooling_time(c)
+        squeezed = p.gas_volume * max(by_gas, _STIFFEST) + flashing
+        p.compliance = squeezed / x.pressure + p.liquid_volume * (1 / BULK_MODULUS)

@@ -1,0 +1,180 @@
+"""The time step, which only orders the parts."""
+
+from slugsim._jit import Array, inline, kernel, step
+from slugsim._transient.drift_flux import flux, inputs, mass, momentum, phases, pigs, rows, slugs
+from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.boundaries.outlet import has_choke
+from slugsim._transient.drift_flux.forces import read_forces
+from slugsim._transient.drift_flux.recorder import take_sample
+from slugsim._transient.engine import BEFORE, EXACTLY
+from slugsim._transient.records import Record, Records
+from slugsim._transient.settings import COURANT
+
+# The liquid's transport is explicit. A step aims at `COURANT` from the last step's waves, and is
+# tried again if the new flows take it past this.
+_LARGEST_COURANT = 1.3 * COURANT
+_LARGEST_CHANGE = 0.15  # of a pressure in one step; the gas law is linearised, so more halves it
+_RETRIES = 5  # after which a step is forced through, and counted
+_GROWTH, _SHRINKAGE = 1.2, 0.25  # the most by which a step grows, and by which a retry shrinks it
+_START_REACH = 0.3  # in holdup; a cell starts no further than this from the steady line
+
+
+@step
+def _locate_rows(cells: s.Cells, lookups: Records, t: rows.Slip, clock: Record) -> float:
+    """Find the rows of the trial flows. Returns the Courant rate, or −1 if a row is missing."""
+    found, fastest = True, 1e-30
+    for i in range(cells.mesh.size):
+        c, r = s.cell_at(cells, i), lookups[2 * i]
+        if not rows.locate(r, c, c.work.trial_flow, t, clock):
+            found = False
+        elif c.mesh.joint and not r.monotone:
+            d = s.cell_at(cells, i + 1)
+            found = rows.locate(lookups[2 * i + 1], d, c.work.trial_flow, t, clock) and found
+        if found:
+            fastest = max(fastest, rows.note(t, r, rows.WAVE_SPEED) * c.mesh.per_length)
+    return fastest if found else -1.0
+
+
+@step
+def _fill_cells(cells: s.Cells, lookups: Records, slip: rows.Slip, model: s.Model) -> None:
+    """Start each cell at the holdup that passes its liquid, nearest to the steady line's.
+
+    At this stage `level_change` holds the start-up disturbance of that holdup.
+    """
+    fixed = model.parameters[0]
+    for i in range(cells.mesh.size):
+        c, r = s.cell_at(cells, i), lookups[2 * i]
+        x, p = c.state, c.phases
+        wanted, steady, off = x.liquid_flow / c.mesh.area, p.holdup, _START_REACH
+        x.slugging = wanted > rows.note(slip, r, rows.ONSET)
+        for n in range(rows.HOLDUPS - 1):
+            low = rows.at_node(slip.flux, r, x.slugging, n)
+            high = rows.at_node(slip.flux, r, x.slugging, n + 1)
+            if low <= wanted < high:
+                width = rows.HOLDUP_NODES[n + 1] - rows.HOLDUP_NODES[n]
+                holdup = rows.HOLDUP_NODES[n] + width * (wanted - low) / (high - low)
+                if abs(holdup - steady) < off:
+                    p.holdup, off = holdup, abs(holdup - steady)
+        p.holdup += c.work.level_change * p.holdup * (1 - p.holdup)
+        phases.read_properties(c, model.fluid, fixed)
+        capacity = c.mesh.capacity - phases.vapour_volume(c)
+        liquid = min(p.holdup * c.mesh.volume, capacity)
+        x.liquid, x.gas = liquid * p.compressed_density, (capacity - liquid) * p.gas_density
+        x.carrier = (x.gas if fixed.gas_carries else x.liquid) / phases.main_share(
+            fixed, p.gas_share
+        )
+
+
+@inline
+def _solve(cells: s.Cells, state: s.State, table: Array, fixed: Record, longest: float) -> None:
+    """Solve for the flows, with a shorter step if a pressure would change too much."""
+    clock = state.clock[0]
+    while True:
+        clock.dt = min(clock.step, longest)
+        inputs.set_boundaries(state.nodes, table, clock)
+        clock.forced = momentum.solve_pressure(cells, state.nodes, fixed, clock) >= _LARGEST_CHANGE
+        if not clock.forced or clock.tries >= _RETRIES or clock.step < fixed.shortest_step:
+            return
+        clock.step, clock.tries = 0.5 * clock.dt, clock.tries + 1
+        clock.pressure_retries += 1
+
+
+@inline
+def _move(
+    cells: s.Cells,
+    model: s.Model,
+    given: s.Inputs,
+    state: s.State,
+    scratch: s.Scratch,
+    slip: rows.Slip,
+) -> None:
+    """Take the solved flows, and move the masses, the pigs and the temperatures."""
+    clock, fixed, outlet = state.clock[0], model.parameters[0], state.nodes[state.nodes.size - 1]
+    momentum.take_pressures(cells, state.nodes, fixed, clock)
+    mass.take_feeds(cells, state.nodes, clock.dt)
+    flux.liquid_flows(cells, state.lookups, slip, has_choke(outlet), scratch.joint)
+    flux.level_pools(cells, clock.dt)
+    pigs.push_liquid(state.pigs, cells, clock.dt)
+    mass.limit_flows(cells, clock)
+    mass.move_masses(cells, outlet, fixed, clock)
+    pigs.move_pigs(state.pigs, cells, clock.time, clock.dt)
+    if given.temperatures.size:
+        inputs.follow_temperatures(cells.state, given, fixed, clock)
+
+
+@inline
+def _count(clock: Record, size: int) -> None:
+    """The counts of the limiters start again at time 0, so they leave out the warm-up."""
+    courant = clock.courant_rate * clock.dt
+    clock.largest_courant = max(clock.largest_courant, courant)
+    clock.forced_steps += clock.forced or courant > _LARGEST_COURANT
+    clock.steps += 1
+    clock.cell_steps += size
+    if clock.time <= 0:
+        clock.largest_courant = 0.0
+        clock.courant_retries = clock.pressure_retries = clock.forced_steps = 0
+        clock.pressure_bounded = clock.heating_bounded = clock.outflow_bounded = 0
+
+
+@kernel
+def advance(
+    model: s.Model,
+    given: s.Inputs,
+    state: s.State,
+    scratch: s.Scratch,
+    slip: rows.Slip,
+    history: Array,
+    events: Array,
+    pause: float,
+    end: float,
+    stop: int,
+    budget: int,
+) -> bool:
+    """Step towards the time `end`, and return whether the run stands there as `stop` asks.
+
+    It returns early at the time `pause`, after `budget` cell steps, for a missing row of the slip
+    tables, and when a buffer is filling up. None of those alters the steps that are taken.
+    """
+    clock, fixed = state.clock[0], model.parameters[0]
+    cells = s.Cells(model.mesh, state.cells, state.phases, scratch.cells)
+    budget += clock.cell_steps
+    while clock.cell_steps < budget and 2 * clock.slugs < state.slugs.size:
+        longest = end - clock.time if stop == EXACTLY else fixed.time_step
+        if clock.stage == s.MOVED:
+            phases.settle_phases(cells, model.fluid, fixed, clock)
+            read_forces(cells, state.lookups, slip)
+            inputs.find_row(given.schedule, clock)
+            if clock.time + fixed.time_step >= 0:
+                take_sample(cells, model, given, state, history)
+            clock.stage = s.SAMPLED
+        if clock.stage == s.SAMPLED:
+            allowed = min(fixed.time_step, _GROWTH * clock.step, COURANT / clock.courant_rate)
+            if clock.time >= end or (stop == BEFORE and clock.time + allowed > end):
+                return True
+            pigs.place_pigs(state.pigs, cells, clock.time)
+            clock.step, clock.tries, clock.stage = allowed, 0, s.SOLVED
+            _solve(cells, state, given.schedule, fixed, longest)
+        clock.courant_rate = _locate_rows(cells, state.lookups, slip, clock)
+        if clock.courant_rate < 0:
+            return False
+        if clock.stage == s.STARTING:
+            _fill_cells(cells, state.lookups, slip, model)
+            clock.stage = s.MOVED
+        elif clock.courant_rate * clock.dt > _LARGEST_COURANT and clock.tries < _RETRIES:
+            clock.step = max(COURANT / clock.courant_rate, _SHRINKAGE * clock.dt)
+            clock.tries, clock.courant_retries = clock.tries + 1, clock.courant_retries + 1
+            _solve(cells, state, given.schedule, fixed, longest)
+        else:
+            _move(cells, model, given, state, scratch, slip)
+            arrives = stop == EXACTLY and clock.dt == longest
+            clock.time, clock.stage = end if arrives else clock.time + clock.dt, s.MOVED
+            ending = clock.time >= end and stop != BEFORE
+            slugs.advance_slugs(cells, model, state, scratch, slip, events, ending)
+            _count(clock, cells.mesh.size)
+            if (
+                clock.time >= pause
+                or 2 * clock.events > len(events)
+                or clock.samples == len(history)
+            ):
+                return False
+    return False

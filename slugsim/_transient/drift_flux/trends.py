@@ -1,0 +1,103 @@
+"""The ends of the line against time, and the balances, from the recorder's rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slugsim._errors import Notice
+from slugsim._flow.probe_record import ProbeRecord
+from slugsim._jit import Array
+from slugsim._model import schedule
+from slugsim._transient.drift_flux import arrivals
+from slugsim._transient.result import BoundaryTrends
+from slugsim._transient.settings import RunSettings
+
+_BOILING = 0.1  # of the outlet's pressure, under which a liquid would boil
+
+
+def _about_mean(waiting: Array, inventory: Array) -> Array:
+    """The grid's inventory is the mean over slugs, so what waits for one swings about it."""
+    return waiting - min(waiting.mean(), (inventory + waiting).min())
+
+
+def _scheduled_feed(settings: RunSettings, times: Array) -> Array:
+    """The masses of fluid and of added gas that the case feeds by each time, if it gives them."""
+    totals = schedule.totals_at(settings.schedule, times)
+    inlet = totals[:, [schedule.FLUID, schedule.GAS]] * (not settings.driven)
+    return (inlet + totals[:, schedule.SOURCES :].reshape(times.size, -1, 2).sum(axis=1)).T
+
+
+def trends_of(
+    settings: RunSettings, rows: dict[str, Array], clock: Array, outlet: ProbeRecord, holdup: Array
+) -> BoundaryTrends:
+    """The solver's own masses, at even times.
+
+    Between two recorded steps, the feed curves as the schedule does. That is zero at every step,
+    so it cannot make up for a feed that the solver did not take.
+    """
+    times, area = rows["time"], settings.line.sections[-1].area
+    even = {name: np.interp(clock, times, column) for name, column in rows.items()}
+    chords = [np.interp(clock, times, total) for total in _scheduled_feed(settings, times)]
+    fluid, gas = _scheduled_feed(settings, clock) - chords
+    released = settings.start.inlet_rates.phases.gas_fraction * settings.live
+    liquid, gas_held = even["liquid"] + (1 - released) * fluid, even["gas"] + released * fluid + gas
+    fed = even["fluid_in"] + fluid + even["gas_in"] + gas
+    # Liquid that slugs bring late stays in the pipe, and lets as much gas out early.
+    volume = arrivals.bunched(outlet, even["volume_out"], holdup, even["outlet_velocity"], area)
+    late = even["volume_out"] - volume
+    liquid_out = np.interp(volume, rows["volume_out"], rows["liquid_out"])
+    liquid_out = np.where(late > 0, liquid_out, even["liquid_out"])
+    gas_out = even["gas_out"] + late * even["outlet_gas_density"]
+    held = (
+        even["liquid_volume"]
+        + (1 - released) * fluid / settings.start.inlet_rates.phases.liquid_density
+    )
+    return BoundaryTrends(
+        clock,
+        volume - volume[0],
+        gas_out - gas_out[0],
+        even["inlet_pressure"],
+        held + _about_mean(late, held),
+        even["outlet_velocity"],
+        liquid + _about_mean(even["liquid_out"] - liquid_out, liquid),
+        gas_held + _about_mean(even["gas_out"] - gas_out, gas_held),
+        liquid_out - liquid_out[0],
+        fed - fed[0],
+    )
+
+
+def balance_errors(settings: RunSettings, rows: dict[str, Array]) -> Array:
+    """Of liquid and gas over the record, allowing for what one phase gave the other.
+
+    The feed is the case's, and not the solver's, wherever the case gives it.
+    """
+    change = {name: column[-1] - column[0] for name, column in rows.items()}
+    if not settings.driven:
+        change["fluid_in"], change["gas_in"] = np.diff(
+            _scheduled_feed(settings, rows["time"][[0, -1]])
+        )[:, 0]
+    fed = np.array([change["fluid_in"] - change["released"], change["gas_in"] + change["released"]])
+    lost = fed - [change["liquid_out"] + change["liquid"], change["gas_out"] + change["gas"]]
+    scale = np.maximum(np.abs(fed), [rows["liquid"].max(), rows["gas"].max()])
+    return np.abs(lost) / np.maximum(scale, 1e-6 * scale.max())
+
+
+def pressure_notices(settings: RunSettings, rows: dict[str, Array]) -> Iterator[Notice]:
+    """Warnings for pressures outside the fluid's data, and for those at which a liquid boils."""
+    limits, low, high = (
+        settings.line.fluid.limits,
+        rows["lowest_pressure"].min(),
+        rows["highest_pressure"].max(),
+    )
+    if low < limits.lowest_pressure or high > limits.highest_pressure:
+        message = (
+            f"The run reaches {low / 1e5:.3g} to {high / 1e5:.3g} bara, and the fluid's data cover "
+            f"{limits}. Past them, the properties are those at their edge."
+        )
+        yield Notice("fluid_range", message)
+    if low < _BOILING * settings.schedule[:, schedule.OUTLET].min():
+        message = (
+            f"Pressure falls to {low / 1e5:.2g} bara inside the line, where the liquid would "
+            "boil. That vapour is modelled only as a void."
+        )
+        yield Notice("low_pressure", message)
