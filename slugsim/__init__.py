@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from slugsim._jobs.points import unit, unit_table
     from slugsim._jobs.result import Result, load_results
     from slugsim._jobs.simulate import run, steady
+    from slugsim._jobs.simulation import Simulation, Snapshot
     from slugsim._jobs.standalone import VesselResult, load_vessel, vessel
     from slugsim._jobs.templates import new
     from slugsim._jobs.vessels import bend_force, rate_vessel, size_separator, surge
@@ -37,7 +38,7 @@ __all__ = [
     "compare_closures", "load_case", "load_results", "load_study", "new", "quantity",
     "rate_vessel", "run", "score", "size_separator", "steady", "surge", "sweep", "synth", "unit",
     "unit_table", "VesselResult", "load_vessel", "vessel", "calibrate", "calibrate_signal",
-    "QuantityLike",
+    "QuantityLike", "Simulation", "Snapshot",
 ]  # fmt: skip
 
 _HOMES = {
@@ -49,6 +50,7 @@ _HOMES = {
     "_jobs.points": "unit unit_table",
     "_jobs.result": "Result load_results",
     "_jobs.simulate": "run steady",
+    "_jobs.simulation": "Simulation Snapshot",
     "_jobs.standalone": "VesselResult load_vessel vessel",
     "_jobs.templates": "new",
     "_jobs.vessels": "bend_force rate_vessel size_separator surge",

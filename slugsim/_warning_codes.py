@@ -73,7 +73,7 @@ _GROUPS = {
     "calibrated inlet_solved constant_not_fitted": Advice("note", "Closures"),
     "calibration_range": Advice("caution", _LINE, "Compare with the constants' defaults."),
     "calibration_no_gain rows_left_out measurement_unmet": Advice("caution", "The fit to data"),
-    "summary_row": Advice("note", "Inputs"),
+    "summary_row inputs_set engine_changed": Advice("note", "Inputs"),
     "water_pools": Advice(
         "caution", "Water handling", "Check the water outlet against the whole surge."
     ),

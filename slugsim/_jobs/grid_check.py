@@ -83,6 +83,10 @@ def check_grid(
     own = _figures(run, states[0], options)
     if not (governing := _governing(run, own, states, options)):
         return Checked()
+    if settings.applied is not None:
+        return _not_checked(
+            "its inputs were set as it ran. Step it again with half the section_length."
+        )
     if not settings.options.grid_check:
         return _not_checked("tracking.grid_check is false.")
     if run.cell_steps > _MOST_WORK or 2 * settings.edges.size > MAX_CELLS:

@@ -1,7 +1,7 @@
 """What changes in time: the line's boundaries, and pigs."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,25 +24,27 @@ class SchedulePoint(NamedTuple):
 
 
 class Pig(NamedTuple):
-    """Launched at the inlet."""
+    """A pig, which is launched at the inlet."""
 
     time: float
     bypass: float  # share of the bore
     friction: float  # the pressure difference that moves it
 
 
-def _row(moment: SchedulePoint) -> list[float]:
+def row_of(moment: SchedulePoint) -> list[float]:
+    """The time and the boundaries of a point of the schedule, as a row of its table."""
     line = moment.line
     rates = [rate for source in line.sources for rate in (source.fluid, source.gas)]
     return [moment.time, *line.feed, line.choke.throat_area, moment.inlet_pressure, *rates]
 
 
 def table_of(schedule_points: Sequence[SchedulePoint]) -> Array:
-    """A row for each moment."""
-    return np.array([_row(moment) for moment in schedule_points])
+    """The table of a schedule, with a row for each of its points."""
+    return np.array([row_of(moment) for moment in schedule_points])
 
 
-def _moment(line: Line, row: list[float]) -> SchedulePoint:
+def point_of(line: Line, row: list[float]) -> SchedulePoint:
+    """The line with the boundaries of one row of a table."""
     rates = zip(line.sources, row[SOURCES::2], row[SOURCES + 1 :: 2], strict=True)
     changed = replace(
         line,
@@ -88,5 +90,15 @@ def with_sources(schedule_points: list[SchedulePoint], own: Sequence[Array]) -> 
     line, merged = schedule_points[0].line, []
     for before, after in zip(*sides, strict=True):
         step = not np.array_equal(before, after, equal_nan=True)
-        merged += [_moment(line, row) for row in (before, after)[: 1 + step]]
+        merged += [point_of(line, row) for row in (before, after)[: 1 + step]]
     return merged
+
+
+def overridden(table: Array, time: float, values: Mapping[int, float]) -> tuple[Array, Array]:
+    """The rows up to a time, and the table from then on with these columns held at new values."""
+    first = np.searchsorted(table[:, TIME], time, "right")
+    now = values_at(table, np.array([time])) if first < len(table) else table[-1:].copy()
+    now[:, TIME] = time
+    future = np.concatenate([now, table[first:]])
+    future[:, list(values)] = list(values.values())
+    return np.concatenate([table[:first], now]), future

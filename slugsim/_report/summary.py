@@ -59,7 +59,9 @@ def tracking(t: Tracking, show: Display) -> list[Block]:
     """How the run went, and what each pig brought."""
     names = "duration warm_up time_step section_length mean_pressure_drop pressure_swing period"
     rows = listed(show, t, f"{names} cycle_swing mean_holdup mean_outlet_liquid_rate")
-    rows += listed(show, t, "peak_outlet_velocity gas_peak_time load_peak_time settled")
+    rows += listed(
+        show, t, "peak_outlet_velocity gas_peak_time load_peak_time largest_courant settled"
+    )
     rows += [("On cells half as long", grid_error(t.grid_check, show))] if t.grid_check else []
     errors = f"liquid {t.liquid_balance_error:.0e}, gas {t.gas_balance_error:.0e}"
     rows.append(("Balance error", errors))
@@ -149,9 +151,9 @@ def rating(r: Rating, show: Display) -> Block:
             f"a band of {show(r, 'gentlest_band')} and an integral time of "
             f"{show(r, 'gentlest_integral_time')}"
         )
-        rows.append(("Gentlest tuning with no trip", tuning))
+        rows.append(("Widest proportional band with no trip", tuning))
     elif r.controller:
-        rows.append(("Gentlest tuning with no trip", "there is none at this drain rate"))
+        rows.append(("Widest proportional band with no trip", "there is none at this drain rate"))
     return Block(
         f"Rating of the {r.vessel} vessel on the {r.history}",
         [("Vessel", shape(show, r)), ("Levels", levels(show, r)), *rows],

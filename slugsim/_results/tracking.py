@@ -236,3 +236,28 @@ class Frames(Record):
     """The density of the pipe's contents, by time and then by distance"""
     pig_distance: Sometimes[t.Length]
     """By time, then pig; NaN while it is not in the line"""
+
+
+class Readings(Record):
+    """The line at one instant, as `Simulation.step` returns it."""
+
+    time: t.Time
+    """The time since the end of the warm-up"""
+    inlet_pressure: t.Pressure
+    """The absolute pressure at the inlet"""
+    outlet_pressure: t.Pressure
+    """The absolute pressure of the vessel, past any choke"""
+    choke_opening: t.Number | None
+    """The opening of the choke. None without `pipe.choke_cv`"""
+    liquid_inventory: t.Volume
+    """The liquid in the pipe"""
+    mixture_velocity: t.Velocity
+    """The mixture's velocity at the outlet"""
+    cumulative_liquid: t.Volume
+    """The liquid that has left the pipe since time 0"""
+    cumulative_gas: t.Mass
+    """The gas that has left the pipe since time 0"""
+    cumulative_feed: t.Mass
+    """All that has entered at the inlet and at sources since time 0"""
+    sensors: Named[Any]
+    """The true pressure or holdup at each sensor, without the instrument's noise or filter"""

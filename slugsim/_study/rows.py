@@ -14,6 +14,7 @@ from slugsim._jobs.grid_check import check_grid
 from slugsim._jobs.run_settings import settings_of
 from slugsim._jobs.simulate import NO_SLUGS
 from slugsim._jobs.sizing import arrivals_of, line_states, screened
+from slugsim._jobs.solved_case import SolvedCase
 from slugsim._many import column, each
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
@@ -152,15 +153,9 @@ def rates_a_vessel(base: Setup, keys: Iterable[str]) -> bool:
 
 def _tracked_row(case: Setup) -> Row:
     case = case.with_boundaries()
-    profile = solve_line(case.line)
-    settings = settings_of(case, profile)
+    _, profile, options, states, notices = SolvedCase.of(case)
+    settings, arrivals = settings_of(case, profile), None
     tracked = track(settings, [settings.line.route.length]) if settings else None
-    options = case.sizing_for(profile.march)[0]
-    states, arrivals, notices = (
-        line_states(profile, options),
-        None,
-        [*case.notices, *profile.notices],
-    )
     if tracked:
         check = check_grid(tracked, states, options)
         arrivals = arrivals_of(tracked, check.finer)

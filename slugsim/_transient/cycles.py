@@ -36,10 +36,8 @@ class Cycle(NamedTuple):
 
 
 def _boundaries(settings: RunSettings) -> Iterator[Array]:
-    """Each that changes, over its largest value. A driven feed is no boundary."""
-    table = settings.schedule
-    given = range(schedule.OUTLET if settings.driven else schedule.FLUID, table.shape[1])
-    for column in table[:, given].T:
+    """Each scheduled boundary that changes, over its largest value."""
+    for column in settings.schedule[:, settings.scheduled_columns].T:
         if np.ptp(column) > 0:
             yield column / column.max()
 
@@ -133,7 +131,8 @@ class _Search:
 
     def in_stretch(self, span: Span) -> Iterator[Cycle]:
         """Along a ramp a cycle may start, stop or change its period, so its parts are tried."""
-        ends = schedule.values_at(self.settings.schedule, np.array(span) + (1e-6, -1e-6))[:, 1:]
+        ends = schedule.values_at(self.settings.schedule, np.array(span) + (1e-6, -1e-6))
+        ends = ends[:, self.settings.scheduled_columns]
         changed = span[0] > 0
         if found := self.regular(span, _SETTLING * changed):
             yield found

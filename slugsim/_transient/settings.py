@@ -14,7 +14,7 @@ from slugsim._flow.route import RISER_SLOPE
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
 from slugsim._model.line import Line
-from slugsim._model.schedule import OUTLET, SHUT, TIME, Pig, SchedulePoint, table_of
+from slugsim._model.schedule import FLUID, OUTLET, SHUT, TIME, Pig, SchedulePoint, table_of
 from slugsim._steady import models
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import Profile, profile_of
@@ -28,7 +28,7 @@ MAX_SAMPLES = 400_000  # rows of the outlet history; longer runs are sampled mor
 _DEFAULT_SLUGS = 500
 _STILL_DURATION = 60.0
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
-_LONG_TRAIN = 2000, 1e9  # cells and cell steps, past both of which the grid is used
+_LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which the grid is used
 _STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
 COURANT = 0.7  # the Courant number at which a step aims, since the liquid's transport is explicit
 WET_RISER = 0.1  # the holdup above which a riser holds enough liquid to cycle
@@ -45,30 +45,34 @@ class RunSettings:
     schedule_points: Sequence[SchedulePoint]
     marches: Sequence[SteadySolution | None]  # the steady line at each moment that has one
     pigs: Sequence[Pig]
-    inlet: Inlet | None  # of a train of slugs; None on the grid
-    edges: Array  # of the grid's cells
-    spacing: float  # of those, away from risers
+    inlet: (
+        Inlet | None
+    )  # the slugs that enter the straight-pipe tracker; None for the drift-flux model
+    edges: Array  # the faces of the drift-flux model's cells
+    spacing: float  # the length of those cells, away from risers
     time_step: float
-    nose_speed: float  # typical
-    slug_length: float  # typical
+    nose_speed: float  # a typical translational velocity
+    slug_length: float  # the length of a typical slug
     period: float  # typical time from slug to slug
     transit: float  # of a slug or of the gas through the line
     warm_up: float
     duration: float
-    longest: float  # to which a default duration may be drawn out
-    finest: float  # interval of the history that is worth having
-    has_slugs: bool  # in one of the steady lines
+    longest: float  # the most to which a default duration may be extended
+    finest: float  # the shortest interval of the record that is worth having
+    has_slugs: bool  # whether any of the steady lines is in slug flow
     options: Options
     notices: list[Notice]
+    applied: Array | None = None  # the boundaries as a user set them, in place of the schedule's
+    controlled: frozenset[int] = frozenset()  # the columns of those that a controller moved
 
     @property
     def line(self) -> Line:
-        """At the start of the run."""
+        """The line with its boundaries at the start of the run."""
         return self.start.line
 
     @property
     def interval(self) -> float:
-        """Of the history."""
+        """The time between two rows of the record."""
         rows = MAX_SAMPLES if self.has_slugs or self.pigs else MAX_SAMPLES // 8
         return self.duration / min(max(math.ceil(self.duration / self.finest), 200), rows)
 
@@ -79,14 +83,20 @@ class RunSettings:
 
     @property
     def load_peak_time(self) -> float:
-        """The same for velocity, force and pressure. It is no longer than a typical slug takes."""
+        """The time over which loads are averaged, which a typical slug takes at least to pass."""
         passing = _rounded(self.slug_length / self.nose_speed) if self.has_slugs else math.inf
         return self.options.load_peak_time or min(LOAD_PEAK_TIME, passing)
 
     @cached_property
     def schedule(self) -> Array:
-        """The boundaries as a table, with a row for each moment."""
-        return table_of(self.schedule_points)
+        """The boundaries as a table, with a row for each point of the schedule."""
+        return table_of(self.schedule_points) if self.applied is None else self.applied
+
+    @property
+    def scheduled_columns(self) -> list[int]:
+        """The columns of that table that were planned. A driven feed and a controller's are not."""
+        given = range(OUTLET if self.driven else FLUID, self.schedule.shape[1])
+        return [column for column in given if column not in self.controlled]
 
     def outlet_pressure_at(self, time: Array) -> Array:
         """The vessel's pressure, past any choke."""
@@ -105,12 +115,8 @@ class RunSettings:
     @cached_property
     def last_event(self) -> float:
         """The time of the last change of a boundary, or of the last launch."""
-        schedule_points = self.schedule_points
-        changes = (
-            b.time
-            for a, b in zip(schedule_points, schedule_points[1:], strict=False)
-            if _differ(a, b)
-        )
+        moves = np.abs(np.diff(self.schedule[:, self.scheduled_columns], axis=0)) > 0
+        changes = self.schedule[1:, TIME][moves.any(axis=1)].tolist()
         return max([*changes, *(pig.time for pig in self.pigs)], default=0.0)
 
     @property
@@ -119,24 +125,18 @@ class RunSettings:
         return len(self.schedule_points) > 1 or bool(self.pigs)
 
     def share_done(self, time: float) -> float:
-        """Of the run and its warm-up."""
+        """The share of the warm-up and the run that is done at this time."""
         return min((time + self.warm_up) / (self.duration + self.warm_up), 1.0)
-
-
-def _differ(a: SchedulePoint, b: SchedulePoint) -> bool:
-    return (
-        _boundaries(a.line) != _boundaries(b.line) or abs(a.inlet_pressure - b.inlet_pressure) > 0
-    )
 
 
 def _boundaries(line: Line) -> tuple[object, ...]:
     return line.feed, line.choke, tuple(source[:3] for source in line.sources)
 
 
-def _marches(
+def marches_of(
     steady: Profile, schedule_points: Sequence[SchedulePoint]
 ) -> list[SteadySolution | None]:
-    """A moment has no steady flow if it or its choke is shut."""
+    """The steady line at each point of a schedule. One with no feed or a shut choke has none."""
     lines = {_boundaries(m.line): m.line for m in schedule_points[1:]}
     flowing = [x for x in lines.values() if x.mass_rate > 0 and x.choke.throat_area != SHUT]
     solved = dict(zip(map(_boundaries, flowing), march_lines(flowing), strict=True))
@@ -148,7 +148,7 @@ def _marches(
 
 
 def _outflow(march: SteadySolution) -> float:
-    """By volume, at the end of the pipe."""
+    """The volume flow at the end of the pipe."""
     stream = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
     return float(stream.liquid_rate + stream.gas_rate)
 
@@ -167,7 +167,7 @@ def _typical_unit(profiles: Sequence[Profile]) -> tuple[float, float]:
 
 
 def _transit(profile: Profile) -> float:
-    """Of a bubble through the line and any upstream volume."""
+    """The time that a bubble takes through the line and any upstream volume."""
     units, p = profile.units, profile.units.point
     speed = np.where(units.slugging, units.translational_velocity, 0)
     speed = np.maximum(np.maximum(speed, p.mixture_velocity), 1e-3)
@@ -175,7 +175,7 @@ def _transit(profile: Profile) -> float:
     return float(np.trapezoid(1 / speed, profile.march.distance) + tank)
 
 
-def _is_train(steady: Profile, options: Options) -> bool:
+def _suits_tracker(steady: Profile, options: Options) -> bool:
     """Slugs of one fixed fluid fill a straight pipe, and their noses point ahead.
 
     The pipe must hold two units, or much of the train would be upstream of it.
@@ -191,7 +191,7 @@ def _is_train(steady: Profile, options: Options) -> bool:
     return bool(plain and straight and whole.all() and not churn_share(units.point).any())
 
 
-def _on_train(settings: RunSettings) -> RunSettings:
+def _for_tracker(settings: RunSettings) -> RunSettings:
     options, line = settings.options, settings.line
     inlet = inlet_of(settings.start, options)
     slug, speed = inlet.mean_slug, float(settings.start.units.point.mixture_velocity.max())
@@ -219,7 +219,7 @@ def _on_train(settings: RunSettings) -> RunSettings:
 
 
 def _step(profile: Profile, edges: Array) -> float:
-    """That the fastest waves of a steady line allow, about."""
+    """About the longest step that the fastest waves of a steady line allow."""
     p = profile.units.point
     speed = np.interp(
         edges[1:], profile.march.distance, 1.2 * p.mixture_velocity + 0.1 * p.gravity_velocity
@@ -238,7 +238,7 @@ def _settling(settings: RunSettings, last: Profile | None) -> float:
     return 2 * residence + (4 if settings.pigs else 3) * _transit(last)
 
 
-def _on_grid(settings: RunSettings, slowest: Profile, last: Profile | None) -> RunSettings:
+def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | None) -> RunSettings:
     options, line, units = settings.options, settings.line, settings.start.units
     spacing = options.section_length or mesh.default_spacing(line)
     if line.route.length / spacing > mesh.MAX_CELLS:
@@ -265,7 +265,7 @@ def _on_grid(settings: RunSettings, slowest: Profile, last: Profile | None) -> R
     slug = options.inlet_slug_length or settings.slug_length
     fast, notices = min(step, _step(settings.reference, edges)), []
     if line.constants.choke_mixing_length != Constants.choke_mixing_length:
-        message = "choke_mixing_length acts only on a train of slugs in a straight pipe."
+        message = "choke_mixing_length acts only in the straight-pipe tracker."
         notices.append(Notice("input_ignored", message))
     return replace(
         settings,
@@ -282,7 +282,7 @@ def _on_grid(settings: RunSettings, slowest: Profile, last: Profile | None) -> R
 
 
 def _size(settings: RunSettings) -> tuple[float, float]:
-    """In cells and in cell steps, about."""
+    """About how many cells a run has, and how many steps of a cell it takes."""
     slugs = (
         settings.has_slugs * settings.line.route.length / (settings.period * settings.nose_speed)
     )
@@ -324,7 +324,7 @@ def make_settings(
             return None
         duration, warm_up = options.duration or _STILL_DURATION, options.warm_up or 0.0
         options = replace(options, duration=duration, warm_up=warm_up)
-    marches = _marches(steady, schedule_points)
+    marches = marches_of(steady, schedule_points)
     flows = {id(march): (_outflow(march), march) for march in marches if march}
     slow, fast = (pick(flows.values(), key=lambda pair: pair[0])[1] for pick in (min, max))
     wanted = {id(march): march for march in (slow, fast, marches[-1]) if march}
@@ -339,21 +339,21 @@ def make_settings(
         steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,
         unit / nose, _transit(steady), 0.0, 0.0, 0.0, 0.0, has_slugs, options, [],
     )  # fmt: skip
-    train = (
-        _on_train(settings)
-        if constant and not settings.driven and _is_train(steady, options)
+    tracked = (
+        _for_tracker(settings)
+        if constant and not settings.driven and _suits_tracker(steady, options)
         else None
     )
-    if train and (options.time_step or not all(np.greater(_size(train), _LONG_TRAIN))):
-        settings = train
+    if tracked and (options.time_step or not all(np.greater(_size(tracked), _LONG_TRACKING))):
+        settings = tracked
     else:
-        settings = _on_grid(settings, profiles[id(slow)], profiles.get(id(marches[-1])))
+        settings = _for_drift_flux(settings, profiles[id(slow)], profiles.get(id(marches[-1])))
     _check_size(settings)
     return settings
 
 
 def extend_duration(settings: RunSettings) -> RunSettings | None:
-    """With a longer default duration, for a line that has not settled. None if there is none."""
+    """The settings with a longer default duration, or None if it may not be extended."""
     duration = min(
         settings.last_event + 4 * (settings.duration - settings.last_event), settings.longest
     )
@@ -361,6 +361,27 @@ def extend_duration(settings: RunSettings) -> RunSettings | None:
         replace(settings, duration=_rounded(duration))
         if duration > 1.3 * settings.duration
         else None
+    )
+
+
+def as_stepped(
+    settings: RunSettings,
+    points: Sequence[SchedulePoint],
+    applied: Array,
+    controlled: frozenset[int],
+) -> RunSettings:
+    """The settings of a run whose boundaries a user set. `points` stand for the `applied` table."""
+    marches = marches_of(settings.start, points)
+    fastest = max(filter(None, marches), key=_outflow)
+    reference = settings.start if fastest is settings.start.march else profile_of(fastest)
+    return replace(
+        settings,
+        schedule_points=points,
+        marches=marches,
+        reference=reference,
+        has_slugs=settings.has_slugs or bool(reference.units.slugging.any()),
+        applied=applied,
+        controlled=controlled,
     )
 
 
@@ -378,6 +399,6 @@ def on_finer_cells(settings: RunSettings) -> RunSettings:
 
 
 def _rounded(value: float) -> float:
-    """Up to two figures."""
+    """The value rounded up to two figures."""
     scale = 10.0 ** (math.floor(math.log10(value)) - 1)
     return math.ceil(value / scale) * scale

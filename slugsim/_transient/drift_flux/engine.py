@@ -133,12 +133,13 @@ class DriftFluxModel(Engine):
     def follow(self, table: Array, marches: Sequence[SteadySolution | None]) -> None:
         """Take another schedule, which starts now.
 
-        `marches` has the steady line of each row, or is empty if the temperatures stay as they are.
+        `marches` has the steady line of each row, or is empty if the line has no energy balance.
         """
-        steps = self.inputs.temperatures[:0]
+        steps, datum = self.inputs.temperatures[:0], self.slip.first_temperature
         if marches:
-            kelvin = start.temperatures_of(marches, self.model.mesh)
-            self._cover(steps := (kelvin - self.slip.first_temperature) / phases.TEMPERATURE_STEP)
+            present = datum + phases.TEMPERATURE_STEP * self.state.cells["temperature"]
+            kelvin = start.temperatures_of(marches, self.model.mesh, present)
+            self._cover(steps := (kelvin - datum) / phases.TEMPERATURE_STEP)
         self.inputs, self.state.clock[0]["schedule_row"] = s.Inputs(table, steps), 0
 
     def saved(self) -> _Saved:

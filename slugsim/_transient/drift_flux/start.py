@@ -81,12 +81,14 @@ def _zones(settings: RunSettings, mesh: Records, roughness: Array) -> Point:
     return point
 
 
-def temperatures_of(marches: Sequence[SteadySolution | None], mesh: Records) -> Array:
-    """Each steady line's temperature in each cell. Where there is none, those before it hold."""
-    found: list[Array] = []
+def temperatures_of(
+    marches: Sequence[SteadySolution | None], mesh: Records, before: Array | None = None
+) -> Array:
+    """Each steady line's temperature in each cell. Where there is no line, those before it hold."""
+    found = []
     for march in marches:
-        own = np.interp(middles_of(mesh), march.distance, march.temperature) if march else found[-1]
-        found.append(own)
+        before = np.interp(middles_of(mesh), march.distance, march.temperature) if march else before
+        found.append(before)
     return np.array(found)
 
 
