@@ -14,18 +14,27 @@ _allowed = False
 
 
 def allow_forks() -> None:
-    """For the command line, which owns its process. Only on Linux is a fork safe."""
+    """Allow forks. This is for the command line, which owns its process.
+
+    A fork is safe only on Linux, and useful only with more than one core.
+    """
     global _allowed
     _allowed = sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1
 
 
 def may_fork() -> bool:
-    """A copy of the process starts at once, with every library and kernel loaded."""
+    """Return whether forks are allowed and this process has only one thread.
+
+    A copy of the process starts at once, with every library and kernel loaded.
+    """
     return _allowed and threading.active_count() == 1
 
 
 def _forked(job: Callable[[], object]) -> tuple[int, BinaryIO] | None:
-    """The copy's process, and the pipe that brings its result."""
+    """Start the job in a fork, and return its process id and the pipe that brings its result.
+
+    The answer is None if the process cannot fork.
+    """
     if not may_fork():
         return None
     reading, writing = os.pipe()

@@ -17,13 +17,13 @@ import numpy as np
 
 Runs = tuple[int, ...]
 _T = TypeVar("_T")
-_FEWEST = 12  # runs for which arrays are quicker than numbers
+_FEWEST = 12  # Arrays are quicker than plain numbers from this many runs up.
 _NUMBERS = (float, int, np.number, np.bool_)
 _PLAIN = {"f": float, "i": int, "b": bool}
 
 
-class _Parted(BaseException):  # no `except Exception` may swallow it
-    """The runs that share a label go on together."""
+class _Parted(BaseException):  # It is a BaseException so that no `except Exception` swallows it.
+    """Raised when the runs disagree on a value. The runs that share a label go on together."""
 
     def __init__(self, labels: Iterable[Hashable]) -> None:
         self.labels = list(labels)
@@ -44,7 +44,7 @@ class Many:
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """`isinstance` answers as for each run."""
+        """Return the type of the runs' values, so that `isinstance` answers as for each run."""
         return _PLAIN.get(self.of_runs.dtype.kind) or type(self.of_runs[0])
 
     def __bool__(self) -> bool:
@@ -54,7 +54,7 @@ class Many:
         return bool(truths[0])
 
     def __hash__(self) -> int:
-        """Never a key, or a cache would hand it to other runs."""
+        """Refuse to be a key, since a cache would hand the value to other runs."""
         self._single()
         raise _Parted(range(self.of_runs.size))
 
@@ -101,14 +101,17 @@ def _is_number(value: Any) -> bool:
 
 
 def _elementwise(function: Any, operands: Sequence[Any]) -> Any:
-    """A list or an array among the operands is not one of runs, so it needs single values."""
+    """Apply a function to the value of each run.
+
+    A list or an array among the operands is not one of runs, so it needs single values.
+    """
     if all(map(_is_number, operands)):
         return Many(function(*(x.of_runs if type(x) is Many else x for x in operands)))
     return function(*map(_single, operands))
 
 
 def _counted(function: Any) -> Any:
-    """Python adds truth values as whole numbers, and numpy does not."""
+    """Wrap an operator to count truth values as integers, as Python does and numpy does not."""
 
     def whole(x: Any) -> Any:
         return x + 0 if getattr(x, "dtype", None) == np.bool_ else x
@@ -134,7 +137,7 @@ for _function in (float, int, format, str, repr, round, iter, operator.index):
 
 
 def gathered(items: Sequence[_T]) -> _T:
-    """One value for these, one from each run. Tuples are gathered field by field."""
+    """Combine one item from each run into one value. Tuples are gathered field by field."""
     first: Any = items[0]
     if all(map(operator.is_, items, repeat(first))):
         return first  # type: ignore[no-any-return]
@@ -156,7 +159,7 @@ def gathered(items: Sequence[_T]) -> _T:
 
 
 def _apart(value: Any) -> list[Any] | None:
-    """None if the value holds no `Many`."""
+    """Split a value into one for each run, or return None if it holds no `Many`."""
     if (kind := type(value)) is Many:
         return value.of_runs.tolist()  # type: ignore[no-any-return]
     if isinstance(value, tuple):
@@ -178,7 +181,7 @@ def _apart(value: Any) -> list[Any] | None:
 
 
 def apart(value: _T, count: int) -> list[_T]:
-    """The value that each run has. It is looked for in tuples and in data classes."""
+    """Return the value that each run has. A `Many` is also found inside tuples and data classes."""
     return _apart(value) or [value] * count
 
 
@@ -196,14 +199,14 @@ def by_rows(kernel: Callable[[Any], Any], numbers: Sequence[float]) -> list[Any]
 
 
 def column(value: Any) -> Any:
-    """A value, or a tuple of them, as numpy can put it in the rows of its runs."""
+    """Convert a value, or a tuple of values, to a form that numpy can assign to the runs' rows."""
     if isinstance(value, tuple):
         return np.column_stack(np.broadcast_arrays(*map(column, value)))
     return value.of_runs if type(value) is Many else value
 
 
 def number(value: Any) -> float:
-    """`float`, which lets a `Many` through."""
+    """Convert a value to `float`, but let a `Many` through unchanged."""
     return value if type(value) is Many else float(value)  # type: ignore[return-value]
 
 
@@ -218,12 +221,12 @@ def _extreme(wins: Any, values: Iterable[float]) -> float:
 
 
 def largest(*values: float) -> float:
-    """`max`, which does not part the runs."""
+    """Return the largest value, as `max` does, without splitting the runs into groups."""
     return _extreme(operator.gt, values)
 
 
 def least(*values: float) -> float:
-    """`min`, which does not part the runs."""
+    """Return the smallest value, as `min` does, without splitting the runs into groups."""
     return _extreme(operator.lt, values)
 
 
@@ -239,7 +242,8 @@ def together(work: Callable[[Runs], _T], groups: Iterable[Runs]) -> Iterator[tup
             yield from (((run,), work((run,))) for run in runs)
             continue
         try:
-            with np.errstate(over="raise", divide="raise", invalid="raise"):  # as Python would
+            # Raise on arithmetic errors, as Python's own numbers would.
+            with np.errstate(over="raise", divide="raise", invalid="raise"):
                 found = work(runs)
         except (_Parted, Exception) as error:
             parties = defaultdict(list)

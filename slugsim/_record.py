@@ -36,9 +36,9 @@ _MISSING = object()
 _SIMPLE = frozenset((float, int, bool, str, np.float64, np.ndarray))
 _SOMETIMES = "sometimes"
 Sometimes = Annotated[_T, _SOMETIMES]
-"""A field that some results leave out. `"name" in record` tells."""
+"""Marks a field that some results leave out. Test for it with `"name" in record`."""
 INHERITED = Kind("inherited")
-"""The kind of the field that holds the record."""
+"""Marks a field that takes its kind from the field that holds its record."""
 
 
 class Key(NamedTuple):
@@ -48,7 +48,7 @@ class Key(NamedTuple):
 
 
 class Field(NamedTuple):
-    """A declaration, taken apart."""
+    """The parts of one field's declaration."""
 
     attribute: str
     types: tuple[Any, ...]  # every type that the annotation names
@@ -99,7 +99,7 @@ class Record(Mapping[str, Any]):
     """
 
     _values: Mapping[str, Any]
-    _kinds: Mapping[str, Kind]  # of the values whose kind no declaration fixes
+    _kinds: Mapping[str, Kind]  # The kinds of the values whose kind no declaration fixes.
 
     def __init__(
         self, _values: Mapping[str, Any], _kinds: Mapping[str, Kind] | None = None
@@ -125,7 +125,8 @@ class Record(Mapping[str, Any]):
                 return self[name]
             for key, field in fields_of(type(self)).items():
                 if field.attribute == name and not field.sometimes:
-                    return self.get(key)  # None in a file from before the field existed
+                    # The field is None in a file that was written before it existed.
+                    return self.get(key)
             raise AttributeError(f"There is no result '{name}'. {suggest(name, self._values)}")
 
         def __setattr__(self, name: str, value: Any) -> None:
@@ -180,7 +181,7 @@ class Record(Mapping[str, Any]):
         return f"<table>{''.join(rows)}</table>"
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain SI numbers, lists and None, as in a JSON file."""
+        """Return the record as plain SI numbers, lists and None, as in a JSON file."""
         return {str(name): plain(value) for name, value in self._values.items()}
 
     def to_frame(self) -> "pd.DataFrame":
@@ -206,7 +207,7 @@ def stored(record: Record) -> Mapping[str, Any]:
 
 
 def kind_of(record: Record, name: str) -> Kind:
-    """Of one field or column."""
+    """Return the kind of quantity that one field or column of a record holds."""
     if own := record._kinds.get(name):  # noqa: SLF001
         return own
     field = fields_of(type(record)).get(name)

@@ -39,7 +39,7 @@ _OF_SENSORS = (
 
 
 def shape(show: Display, v: Vessel) -> str:
-    """A vessel in a few words."""
+    """Describe a vessel's count, orientation and size in a few words."""
     count = f"{v.count} × " if v.count > 1 else ""
     extent = "long" if v.orientation == "horizontal" else "tall"
     phases = ", three-phase" * (v.get("phases") == 3)
@@ -47,7 +47,7 @@ def shape(show: Display, v: Vessel) -> str:
 
 
 def levels(show: Display, v: Vessel) -> str:
-    """Those that it has, from the bottom up."""
+    """List the levels that a vessel has, from the bottom up."""
     return ", ".join(
         f"{label} {show(v, key)}" for key, label in LEVELS.items() if v.get(key) is not None
     )
@@ -61,7 +61,7 @@ def _catcher(show: Display, c: Catcher | None) -> str:
 
 
 def cures(show: Display, r: Remedies) -> str:
-    """Any one should do."""
+    """List the remedies for severe slugging, any one of which should be enough."""
     found = []
     if r.choke_pressure_drop is not None:
         setting = (
@@ -143,7 +143,7 @@ def _existing(sizing: VesselSizing, show: Display) -> Iterator[Row]:
 
 
 def grid_error(check: GridCheck, show: Display) -> str:
-    """Each figure on the run's own cells and on those half as long."""
+    """Describe each figure of the grid check on the run's own cells and on cells half as long."""
     labels = {"surge_volume": "surge", "peak_gas_rate": "peak gas", "bend_force": "bend force"}
     parts = []
     for name, label in labels.items():
@@ -208,7 +208,8 @@ def _line(result: RunContents, show: Display) -> Iterator[Row]:
     if result.case.flow.inlet_pressure is not None:
         yield from listed(show, steady, "outlet_pressure", 4)
         yield "Steady mass rate", show(steady, "mass_rate", 4)
-    if run and run.get("cycles") is None and run.period is not None:  # from an earlier release
+    # A result of an earlier release has no `cycles`.
+    if run and run.get("cycles") is None and run.period is not None:
         yield "Pressure cycles", f"by {show(run, 'cycle_swing')} every {show(run, 'period')}"
     for cycle in (run and run.cycles or [])[:_MOST_CYCLES]:
         yield _cycle(cycle, show, bool(run and cycle.end - cycle.start >= run.duration))
@@ -240,6 +241,9 @@ def answer(result: RunContents | VesselContents, show: Display) -> Block:
 
 
 def warnings_of(result: RunContents | VesselContents) -> list[Notice]:
-    """Those to show. What the default sensors doubt has no bearing on a vessel."""
+    """Return the warnings to show.
+
+    Those of the default sensors are left out, since they have no bearing on a vessel.
+    """
     sensed = bool(result.case.get("sensors"))
     return [w for w in result.warnings if sensed or w.code not in _OF_SENSORS]

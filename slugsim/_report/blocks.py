@@ -19,10 +19,11 @@ class Block:
     rows: list[tuple[str, ...]]
     header: tuple[str, ...] = ()
     note: str = ""
-    wide: bool = False  # it takes the width of the page, as one of many columns does
+    # Whether the table takes the whole width of the page, as one with many columns does.
+    wide: bool = False
 
     def lines(self) -> list[str]:
-        """As plain text."""
+        """Return the rows as lines of plain text."""
         return [f"  {row[0]}: {', '.join(row[1:])}" for row in self.rows]
 
 
@@ -38,7 +39,7 @@ def listed(show: Display, record: Record, names: str = "", count: int = 3) -> li
 
 
 class Merged(NamedTuple):
-    """All the warnings of one code."""
+    """All the warnings of one code, merged into one."""
 
     code: str
     severity: str
@@ -48,7 +49,7 @@ class Merged(NamedTuple):
 
 
 def merged(notices: Iterable[Notice], show: Display) -> list[Merged]:
-    """With the gravest first, and in the display's units."""
+    """Merge the warnings by code, with the most severe first and in the display's units."""
     messages: dict[str, list[str]] = {}
     for code, message in ranked(notices):
         messages.setdefault(code, []).append(in_units(message, show))

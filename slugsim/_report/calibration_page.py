@@ -29,7 +29,7 @@ _TITLES = {
 
 
 def blocks(found: Calibration | SignalFit) -> list[Block]:
-    """For the terminal and the page."""
+    """Return the tables of a calibration, for the terminal and the page."""
     if isinstance(found, SignalFit):
         rows = [(name, *map(figures, own.values())) for name, own in found.signal.items()]
         note = (
@@ -67,7 +67,10 @@ def _parity(name: str, series: Sequence[Array], ax: "Axes") -> None:
 def write_calibration(
     found: Calibration, series: Mapping[str, Sequence[Array]], notices: list[Notice], path: Path
 ) -> None:
-    """`series` has the measured values, and those before and after."""
+    """Write the page of a calibration.
+
+    `series` has each quantity's measured values, and its predictions before and after the fit.
+    """
     pictures = [picture(partial(_parity, name, own), margin=0.9) for name, own in series.items()]
     parts = [Part("Predicted against measured", pictures=pictures)]
     write_page(path, found.data, "Calibration", blocks(found), notices, parts)
@@ -94,7 +97,7 @@ def write_signal_fit(
     notices: Sequence[Notice],
     path: Path,
 ) -> None:
-    """The first dozen slugs of each trace, side by side."""
+    """Write the page of a signal fit, with the first dozen slugs of each trace side by side."""
     traces, fronts = (
         {"Measured": measured, "Synthetic": fitted},
         analysis.count_slugs(measured, rate).front_times,

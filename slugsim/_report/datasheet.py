@@ -67,7 +67,7 @@ def _sheet(result: RunContents | VesselContents, show: Display) -> Iterator[Row]
 
 
 def title_block(result: RunContents | VesselContents) -> list[tuple[str, str]]:
-    """Of the note and of the data sheet."""
+    """Return the title block that the calculation note and the data sheet share."""
     case = result.case
     names = ("project", "document", "revision", "prepared_by", "checked_by")
     own = [(words(name), case.report[name] if case.report else "") for name in names]
@@ -80,7 +80,7 @@ def title_block(result: RunContents | VesselContents) -> list[tuple[str, str]]:
 
 
 def write_datasheet(path: Path, result: RunContents | VesselContents, units: str) -> None:
-    """One sheet, set to print a page wide."""
+    """Write the data sheet as one worksheet, set to print one page wide."""
     from xlsxwriter import Workbook
 
     rows = [(result.case.name,), *title_block(result), *_sheet(result, Display(units))]

@@ -28,7 +28,7 @@ def timescale(seconds: float) -> tuple[str, float]:
 
 
 class Display:
-    """One system of units: "si" or "field"."""
+    """Formats values in one system of units: "si" or "field"."""
 
     def __init__(self, units: str) -> None:
         if units not in ("si", "field"):
@@ -36,21 +36,21 @@ class Display:
         self.units = units
 
     def convert(self, kind: Kind, value: Any) -> Any:
-        """An SI value in this system."""
+        """Convert an SI value to this system of units."""
         _, size, zero = kind.scale(self.units)
         return (np.asarray(value, dtype=float) - zero) / size
 
     def numbers(self, record: Record, name: str) -> Any:
-        """A field or column in this system."""
+        """Return a record's field or column as numbers in this system of units."""
         return self.convert(kind_of(record, name), stored(record)[name])
 
     def label(self, text: str, kind: Kind) -> str:
-        """An axis label or column head."""
+        """Return an axis label or column heading with its unit."""
         shown = kind.scale(self.units).label
         return f"{text} [{shown}]" if shown else text
 
     def text(self, kind: Kind, value: Any, count: int = 3) -> str:
-        """An SI value with its unit."""
+        """Format an SI value in this system of units, with its unit."""
         if value is None or value != value or isinstance(value, str | bool | np.bool_):
             return figures(value)
         shown = kind.scale(self.units).label
@@ -61,7 +61,7 @@ class Display:
         return f"{number}{' ' * (shown != '°')}{shown}".strip()
 
     def __call__(self, record: Record, name: str, count: int = 3) -> str:
-        """A field with its unit."""
+        """Format a record's field with its unit."""
         return self.text(kind_of(record, name), stored(record).get(name), count)
 
     def interval(self, record: Record, name: str) -> str:

@@ -13,21 +13,21 @@ _COHERENT = {"m": k.LENGTH, "m^3": k.CUBIC, "m^3/s": k.FLOW, "s": k.SECONDS}
 
 
 class Numbers:
-    """Metres or feet, and seconds, to four figures."""
+    """Formats the numbers of a formula in metres or feet, and seconds, to four figures."""
 
     def __init__(self, show: Display) -> None:
         self.show = show
 
     def of(self, kind: k.Kind, value: float) -> str:
-        """An SI value."""
+        """Format an SI value in the units of the formulas."""
         return self.show.text(_COHERENT.get(kind.unit, kind), value, 4)
 
     def __call__(self, record: Record, name: str) -> str:
-        """A field."""
+        """Format a record's field in the units of the formulas."""
         return self.of(kind_of(record, name), stored(record)[name])
 
     def both(self, kind: k.Kind, value: float) -> str:
-        """Also in the unit that the rest of the note uses, if that is another."""
+        """Format a value for a formula, and also in the note's usual unit if that differs."""
         usual, own = self.show.text(kind, value, 4), self.of(kind, value)
         return own if own == usual else f"{own} ({usual})"
 
@@ -38,12 +38,12 @@ def si(record: Record) -> Any:
 
 
 def plain(value: float) -> str:
-    """A number with no unit."""
+    """Format a number with no unit to four figures."""
     return figures(value, 4)
 
 
 def worked(
     title: str, rows: list[Row], note: str = "", first: str = "Step", last: str = "Result"
 ) -> Block:
-    """Rows of a step, its working and its result."""
+    """Return a table in which each row has a step, its working and its result."""
     return Block(title, rows, (first, "Working", last), note, wide=True)

@@ -54,7 +54,7 @@ def _values(entry: Rates, show: Display, names: str) -> str:
 
 
 def _events(case: Inputs, show: Display) -> Block:
-    """In the order of time."""
+    """Return the table of scheduled changes and pigs, in order of time."""
     others = "outlet_pressure inlet_pressure choke_opening"
     events: list[tuple[Any, str]] = [(c, _values(c, show, others)) for c in case.schedule]
     for k, source in enumerate(case.sources or (), 1):
@@ -71,7 +71,7 @@ def _events(case: Inputs, show: Display) -> Block:
 
 
 def inputs(case: Inputs, show: Display) -> list[Block]:
-    """Pipe, flow, fluid and the basis of sizing."""
+    """Return the tables of a case's pipe, flow, fluid and sizing basis."""
     flow = listed(show, case.flow, "liquid_rate gas_mass_rate superficial_liquid_velocity", 4)
     flow += listed(show, case.flow, "superficial_gas_velocity outlet_pressure temperature", 4)
     sources: list[tuple[str, ...]] = [
@@ -120,7 +120,10 @@ def _understood(case: Record, key: str, show: Display) -> str:
 
 
 def as_typed(case: Inputs | VesselInputs, show: Display) -> list[Block]:
-    """Each key as it was given, beside what was made of it. Nothing for a result of 0.1.0."""
+    """Tabulate each key as it was given, beside the value as it was understood.
+
+    A result of version 0.1.0 has no such table.
+    """
     texts = [(key, text) for key, text in (case.typed or {}).items() if key != "name"]
     rows: list[tuple[str, ...]] = [
         (key, text if len(text) < 300 else f"{text[:300]} ...", _understood(case, key, show))
@@ -154,7 +157,7 @@ def _basis(case: Inputs | VesselInputs, show: Display) -> Block:
 
 
 def vessel_inputs(case: VesselInputs, show: Display) -> list[Block]:
-    """Of a vessel with no pipeline."""
+    """Return the input tables of a vessel with no pipeline."""
     flow = Block(
         "Flow at the vessel", listed(show, case.flow, "liquid_rate gas_mass_rate temperature", 4)
     )

@@ -20,13 +20,13 @@ _SHOWN_ROWS = 40
 
 
 def catalogue_rows(closures: Sequence[Closure]) -> list[dict[str, Any]]:
-    """For JSON."""
+    """Return the catalogue of closures as rows for JSON."""
     names = ("kind", "name", "summary", "source", "basis", "fitted_on")
     return [{name: getattr(c, name) for name in names} for c in closures]
 
 
 def catalogue(closures: Sequence[Closure]) -> list[Block]:
-    """A table for each kind."""
+    """Return a table of the closures of each kind."""
     return [
         Block(
             words(kind),
@@ -48,7 +48,7 @@ def _numbers(table: Record, show: Display) -> tuple[tuple[str, ...], list[tuple[
 
 
 def comparison(table: Comparison, show: Display) -> list[Block]:
-    """The slug unit with each closure."""
+    """Return tables of the slug unit that each closure gives."""
     header, numbers = _numbers(table, show)
     rows = list(zip(table.kind, table.name, table.in_range, numbers, strict=True))
     return [
@@ -91,7 +91,7 @@ def dataset_figures(path: Path, data: Any) -> Extent:
 
 
 def dataset_block(extent: Extent, show: Display) -> Block:
-    """The same as a table."""
+    """Return the size of a synthetic data set as a table."""
     return Block("Data set", listed(show, extent))
 
 
@@ -99,7 +99,7 @@ _CHANNEL_ROWS = {
     "samples": "Samples", "duration": "Duration", "rate": "Rate", "regime": "Regime",
     "pattern": "Pattern", "confidence": "Confidence", "period": "Period", "swing": "Swing",
     "slug_count": "Slugs counted", "threshold": "Threshold", "frequency": "Frequency by count",
-    "psd_frequency": "Spectral peak", "psd_period": "Its period", "psd_peak": "Its clarity",
+    "psd_frequency": "Spectral peak", "psd_period": "Its period", "psd_peak": "Peak clarity",
     "slug_holdup": "Slug holdup", "film_holdup": "Film holdup", "mean_holdup": "Mean holdup",
     "holdup_uncertainty": "Counting noise of a sample", "beta_1": "β1", "beta_2": "β2",
     "diffusion_period": "Period by diffusion", "relative_diffusion": "Relative diffusion",

@@ -69,7 +69,10 @@ def _overview(plots: list[Plot], title: str, path: Path) -> None:
 def _sizing_parts(
     result: RunContents | VesselContents, show: Display, slugs: list[Block]
 ) -> list[Part]:
-    """A result of 0.1.0 has no workings."""
+    """Return the note's parts on the surge, the vessels and the rating.
+
+    A result of version 0.1.0 has no workings.
+    """
     sizing, basis, n = result.sizing, result.case.sizing, Numbers(show)
 
     def drawn(plot: Plot, *shape: Any, **more: Any) -> Any:
@@ -124,7 +127,7 @@ def _steady_part(result: RunContents, show: Display) -> Part:
 
 
 def _run_parts(result: RunContents, show: Display, folder: Path) -> list[Part]:
-    """The flow in time. Also writes the overview."""
+    """Return the note's part on the transient run, and write `overview.png`."""
     shown = (
         run_plots.distance_time,
         run_plots.outlet_flow,
@@ -147,7 +150,7 @@ def _run_parts(result: RunContents, show: Display, folder: Path) -> list[Part]:
 
 
 def _sensor_parts(result: RunContents, show: Display) -> list[Part]:
-    """If the case asked for any."""
+    """Return the note's part on the sensors, if the case asked for any."""
     if not (result.tracking and result.case.sensors):
         return []
     trace, *others, _ = _sensor_plots(result, show.units)
@@ -171,7 +174,7 @@ def _write(
 
 
 def write_run(result: RunContents, folder: Path, units: str) -> None:
-    """`report.html`, and `overview.png` for a tracked run."""
+    """Write a line's `report.html`, and `overview.png` for a tracked run."""
     show = Display(units)
 
     def steady() -> list[Part]:
@@ -197,7 +200,7 @@ def write_run(result: RunContents, folder: Path, units: str) -> None:
 
 
 def write_vessel(result: VesselContents, folder: Path, units: str) -> None:
-    """`report.html` and `datasheet.xlsx`."""
+    """Write a vessel's `report.html` and `datasheet.xlsx`."""
     show = Display(units)
     parts = [Part("Inputs", vessel_inputs(result.case, show)), *_sizing_parts(result, show, [])]
     _write(

@@ -55,7 +55,7 @@ def picture(plot: Plot, wide: bool = False, height: float = 2.9, margin: float =
         (margin / width, 0.5 / height, 1 - (margin + 0.2) / width, 1 - 0.8 / height)
     )
     plot(ax=ax)
-    # Labels at set places spare two passes over the ticks.
+    # Fixing the labels' positions saves two passes over the ticks.
     ax.xaxis.set_label_coords(0.5, 0.19 / height, blend(ax.transAxes, figure.transFigure))
     ax.yaxis.set_label_coords(0.19 / width, 0.5, blend(figure.transFigure, ax.transAxes))
     stream = io.BytesIO()
@@ -77,7 +77,7 @@ def write_page(
     title_block: Sequence[tuple[str, str]] = (),
     units: str = "si",
 ) -> None:
-    """The answer and the warnings come first. All text is escaped."""
+    """Write an HTML page, with the answer and the warnings first. All text is escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("slugsim._report", ""), autoescape=True
     )
@@ -95,7 +95,7 @@ def write_page(
 def write_analysis(
     found: AnalysisContents, channels: list[Channel], pair: Pair | None, folder: Path, units: str
 ) -> None:
-    """`report.html` for a trace file."""
+    """Write `report.html` for a trace file."""
     parts = []
     for c in channels:
         unit = found.channels[c.name].unit

@@ -31,7 +31,7 @@ _COLOURS = dict(zip(LEVELS, (BLUE, GREY, RED, ORANGE, GREEN, ORANGE, RED), stric
 
 
 def _levels(vessel: Vessel) -> list[tuple[str, str, str]]:
-    """The key, label and colour of each that it has, from the top down."""
+    """Return the key, label and colour of each level that a vessel has, from the top down."""
     return [
         (key, LEVELS[key], _COLOURS[key]) for key in reversed(LEVELS) if vessel.get(key) is not None
     ]

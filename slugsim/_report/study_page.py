@@ -85,7 +85,7 @@ def blocks(study: StudyContents, show: Display) -> list[Block]:
 
 
 def write_study(study: StudyContents, folder: Path, units: str) -> None:
-    """`report.html`."""
+    """Write the study's `report.html`."""
     show, outputs, parts = Display(units), study.summary.outputs, []
     if outputs:
         drawn = [

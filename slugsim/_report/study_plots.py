@@ -31,7 +31,7 @@ def varied(study: StudyContents, numeric: bool = False) -> list[str]:
 
 
 def _column(study: StudyContents, name: str, show: Display) -> tuple[Any, str]:
-    """A column as shown, and its label."""
+    """Return a study's column in the display's units, and its label."""
     if name not in study.table:
         raise InputError(f"The study has no column '{name}'. {suggest(name, study.table)}")
     values, kind = stored(study.table)[name], kind_of(study.table, name)

@@ -1,4 +1,4 @@
-"""What the figures share."""
+"""The colours and helper functions that the figures share."""
 
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -44,7 +44,7 @@ def axes_or_new(ax: "Axes | None") -> "Axes":
 
 
 def needs(part: _T | None, what: str) -> _T:
-    """A part of a result, which a steady result may lack."""
+    """Return a part of a result, or raise an error if it is missing, as in a steady result."""
     if part is None:
         raise InputError(
             f"This result has no {what}. Track a case that has slugs with slugsim.run."
@@ -54,7 +54,8 @@ def needs(part: _T | None, what: str) -> _T:
 
 def finish(ax: "Axes", title: str, x: str, y: str, legend: Any = False) -> "Axes":
     """Label the axes in the common style."""
-    ax.set_title(literal(title), fontsize=10.5, y=1.0)  # a set height spares a slow search for one
+    # Fixing the title's height saves a slow search for one.
+    ax.set_title(literal(title), fontsize=10.5, y=1.0)
     ax.set_xlabel(literal(x), fontsize=9)
     ax.set_ylabel(literal(y), fontsize=9)
     ax.tick_params(labelsize=8)

@@ -1,4 +1,4 @@
-"""How each surge case comes out."""
+"""The tables that show the calculation of each surge case."""
 
 from collections.abc import Iterator
 
@@ -57,7 +57,10 @@ def _inflow(c: SurgeCase, basis: Basis, n: Numbers) -> Iterator[Row]:
 
 
 def surge_workings(sizing: VesselSizing, basis: Basis, n: Numbers) -> Iterator[Block]:
-    """The governing case first. A case that brings nothing in a history has no working."""
+    """Yield the working of each surge case, with the governing case first.
+
+    A history that brings no surge has no working.
+    """
     for c in sorted(sizing.surge_cases, key=lambda c: -c.surge_volume.m):
         title = (
             words(c.name)

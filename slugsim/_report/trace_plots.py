@@ -25,7 +25,7 @@ def signal(
     slugs: analysis.SlugCount | None = None,
     label: str = "Holdup",
 ) -> "Axes":
-    """A trace. With `slugs`, its first dozen slugs, their fronts and the threshold."""
+    """Plot a trace. With `slugs`, show its first dozen slugs, their fronts and the threshold."""
     ax, rate, values = (
         axes_or_new(ax),
         as_positive(rate, "frequency", "rate"),
@@ -48,7 +48,7 @@ def signal(
 
 
 def threshold_sensitivity(slugs: analysis.SlugCount, ax: "Axes | None" = None) -> "Axes":
-    """The count against the threshold. A plateau means that the choice does not matter."""
+    """Plot the slug count against the threshold. On a plateau, the choice does not matter."""
     ax = axes_or_new(ax)
     ax.plot(slugs.thresholds, slugs.counts, "o-", color=BLUE, ms=3)
     ax.axvline(slugs.threshold, color=GREY, lw=0.8, ls="--")
@@ -154,7 +154,7 @@ def relative_diffusion(lags: Any, values: Any, ax: "Axes | None" = None) -> "Axe
 
 
 def rescaled_range(found: analysis.RescaledRange, ax: "Axes | None" = None) -> "Axes":
-    """R/S against window size."""
+    """Plot the rescaled range, R/S, against the window size."""
     ax = axes_or_new(ax)
     ax.plot(found.windows, np.maximum(found.ratios, 1e-3), "o-", color=BLUE, ms=3)
     logarithmic(ax)
@@ -164,7 +164,7 @@ def rescaled_range(found: analysis.RescaledRange, ax: "Axes | None" = None) -> "
 
 
 def beta_against_froude(froude: Any, beta_1: Any, ax: "Axes | None" = None) -> "Axes":
-    """β1 of a set of runs, with its maximum if there is one."""
+    """Plot β1 against the Froude number for a set of runs, with its maximum if there is one."""
     ax, peak = axes_or_new(ax), analysis.locate_beta_maximum(froude, beta_1)
     ax.plot(froude, beta_1, "o", color=BLUE, ms=4)
     title = "β1 has no maximum in this range"

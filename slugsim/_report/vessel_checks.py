@@ -11,10 +11,10 @@ from slugsim._sizing.rules import HEADS, INLET_MOMENTA, PAD_CLEARANCE
 
 
 class Checks(Figures):
-    """The tables that follow its size."""
+    """The tables that check a separator once its size is chosen."""
 
     def _use(self, name: str) -> str:
-        """A rule's demand over its supply."""
+        """Return the working of one rule: what it requires against what the vessel provides."""
         n, s, v, basis = self.n, self.s, self.v, self.s.basis
         heads, bay = HEADS[v.heads], v.settling_length if self.flat else v.length
 
@@ -106,7 +106,7 @@ class Checks(Figures):
         return f"L/D before rounding, over {self.rules.proportions[1]:g}"
 
     def rule_block(self) -> Block:
-        """For the vessel as it is built."""
+        """Tabulate how much of each rule's limit is used in the vessel as it is built."""
         rows: list[Row] = [
             (words(c.name), self._use(c.name), f"{c.share:.0%}") for c in self.s.checks
         ]
@@ -115,7 +115,7 @@ class Checks(Figures):
         )
 
     def level_block(self) -> Block:
-        """From the top down."""
+        """Tabulate the vessel's levels from the top down."""
         show, s = self.n.show, self.s
         rows: list[Row] = [
             (words(label), show(s, key, 4))
@@ -130,7 +130,7 @@ class Checks(Figures):
         )
 
     def control_block(self) -> Block:
-        """A tuning that cannot trip on the surge."""
+        """Tabulate a level controller tuning that cannot trip on the surge."""
         show, s = self.n.show, self.s
         rows: list[Row] = [
             ("Drain, wide open", show(s.duty, "drain_rate", 4)),
@@ -147,7 +147,7 @@ class Checks(Figures):
         return Block("Level control", rows, note=note)
 
     def nozzle_block(self) -> Block:
-        """Of each vessel."""
+        """Tabulate the nozzles of each vessel."""
         show, n, rules = self.n.show, self.n, self.rules
         limits = {
             "inlet": rules.inlet_momentum or INLET_MOMENTA[rules.inlet_device],
@@ -179,5 +179,5 @@ class Checks(Figures):
         )
 
     def blocks(self) -> list[Block]:
-        """In the order of the note."""
+        """Return the tables in the order in which the note shows them."""
         return [self.rule_block(), self.level_block(), self.control_block(), self.nozzle_block()]

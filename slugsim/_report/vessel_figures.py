@@ -9,7 +9,7 @@ from slugsim._sizing.shell import volume_below
 
 
 class Figures:
-    """Of one separator, in SI and as text."""
+    """The figures of one separator, in SI and as text."""
 
     def __init__(self, separator: Separator, basis: Basis, n: Numbers) -> None:
         self.s, self.given, self.n = separator, basis, n
@@ -38,6 +38,9 @@ class Figures:
         return self.n.of(k.FLOW, value)
 
     def _between(self, bottom: float, top: float, length: float = 1.0, heads: float = 0.0) -> float:
-        """In one vessel: by default, the area."""
+        """Return the volume between two levels in one vessel.
+
+        With the default length and heads, a horizontal vessel gives the area of that section.
+        """
         below = (volume_below(h, self.v.diameter, length, heads, self.flat) for h in (top, bottom))
         return next(below) - next(below)

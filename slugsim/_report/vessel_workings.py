@@ -1,4 +1,4 @@
-"""How a separator's diameter, length and levels come out."""
+"""The tables that show the calculation of a separator's diameter, length and levels."""
 
 import math
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _SEGMENT = (
 
 
 class Workings(Figures):
-    """The tables that lead to its size."""
+    """The tables of the calculation that leads to a separator's size."""
 
     def _origin_of_k(self) -> str:
         rules, pressure = self.rules, self.n.show(self.s.duty, "pressure")
@@ -88,7 +88,7 @@ class Workings(Figures):
             )
 
     def duty_block(self) -> Block:
-        """From the rates to the volumes and areas that the vessel must have."""
+        """Tabulate the steps from the rates to the volumes and areas that the vessel must have."""
         n, s, rules, factor = self.n, self.s, self.rules, plain(1 + self.rules.margin)
         liquid, oil = n(s.basis, "liquid_rate"), self._flow(self.oil)
         rows: list[Row] = [
@@ -135,7 +135,7 @@ class Workings(Figures):
         return worked("What the vessel must hold", [*rows, *self._gas(), *self._drops()])
 
     def diameter_block(self) -> Block:
-        """The standard sizes about the chosen one."""
+        """Tabulate the standard diameters at and near the chosen one."""
         show, (stubby, slender), rows = self.n.show, self.rules.proportions, []
         for trial in self.s.trials:
             ratio = trial.length.m / trial.diameter.m if trial.length else math.inf
@@ -183,7 +183,7 @@ class Workings(Figures):
         return Block("Diameter", list(rows), header, note)
 
     def band_block(self) -> Block:
-        """Each level, and what sets it."""
+        """Tabulate each band between the levels, and what sets it."""
         rows: list[Row] = []
         for band in map(si, self.s.bands):
             needs = self._volume(band.volume) + self.each if band.volume else "its height"
@@ -249,7 +249,7 @@ class Workings(Figures):
         )
 
     def length_block(self) -> Block:
-        """By the rule that sets it."""
+        """Tabulate the calculation of the length, by the rule that sets it."""
         n, s, v = self.n, self.s, self.v
         gas = f"{n(s.basis, 'gas_rate')} × {self._length(v.diameter - v.high_trip_level)}"
         working = {
@@ -275,5 +275,5 @@ class Workings(Figures):
         )
 
     def blocks(self) -> list[Block]:
-        """In the order of the calculation."""
+        """Return the tables in the order of the calculation."""
         return [self.duty_block(), self.diameter_block(), self.band_block(), self.length_block()]

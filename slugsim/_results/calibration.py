@@ -5,59 +5,61 @@ from slugsim._results import types as t
 
 
 class Fitted(Record):
-    """One constant."""
+    """One constant that was fitted to the measurements."""
 
     value: t.Number
-    """As fitted"""
+    """The fitted value of the constant"""
     interval: t.Interval
-    """From the scatter about the fit, with rows taken as independent"""
+    """The 95% interval of the value, from the scatter about the fit, with rows taken as
+    independent"""
     start: t.Number
-    """Before the fit"""
+    """The value of the constant before the fit"""
 
 
 class FitError(Record):
-    """One measured quantity. Errors are mean absolute values."""
+    """The errors in predicting one measured quantity, as mean absolute values."""
 
     rows: t.Count
-    """That measure it"""
+    """The number of rows that measure this quantity"""
     unit: str
-    """Of the errors: `%`, or `K` for a temperature. That of an inlet pressure is of the drop"""
+    """The unit of the errors: `%`, or `K` for a temperature. The error of an inlet pressure is
+    relative to the pressure drop"""
     before: t.Number
-    """With the constants as they were"""
+    """The error with the constants as they were before the fit"""
     after: t.Number
-    """Cross-validated: each row is predicted by a fit that left it out"""
+    """The cross-validated error after the fit: each row is predicted by a fit that left it out"""
 
 
 class Calibration(Record):
     """What `calibrate` returns: `calibration.json`."""
 
     data: str
-    """The name of the file"""
+    """The name of the file of measurements"""
     constants: Named[Fitted]
-    """Those that the data determine"""
+    """The fitted constants, which are those that the data determine"""
     not_fitted: dict[str, str]
-    """Each of the others, with the reason"""
+    """Each constant that was not fitted, with the reason"""
     errors: Named[FitError]
-    """By quantity"""
+    """The errors before and after the fit, by measured quantity"""
 
 
 class Roughness(Record):
     """One key of `[signal]`, and the figure of a trace that sets it."""
 
     value: t.Number
-    """As fitted"""
+    """The fitted value of the key"""
     measured: t.Number
     """The figure in the measured trace"""
     before: t.Number
-    """In the synthetic trace, with the case's own value"""
+    """The figure in the synthetic trace, with the case's own value of the key"""
     after: t.Number
-    """With the fitted value, and another seed"""
+    """The figure in the synthetic trace, with the fitted value and another seed"""
 
 
 class SignalFit(Record):
     """What `calibrate_signal` returns: `calibration.json`."""
 
     data: str
-    """The name of the file"""
+    """The name of the file of the measured trace"""
     signal: Named[Roughness]
-    """By key"""
+    """The fit of each key of `[signal]`"""

@@ -8,16 +8,16 @@ from slugsim._results import types as t
 
 
 class Typed(Record):
-    """A quantity that could have been of several kinds."""
+    """A quantity that may be given in several kinds, such as a mass rate or a volume rate."""
 
     value: t.Number
-    """In SI"""
+    """The value in SI units"""
     unit: str
-    """Which tells the kind"""
+    """The SI unit, which tells the kind of quantity"""
 
 
 class Route(Record):
-    """The route's corners."""
+    """The distance and elevation of each corner of the route."""
 
     distance: t.Length
     elevation: t.Length
@@ -89,7 +89,7 @@ class Gas(Record):
 
 
 class BubblePoint(Record):
-    """As measured."""
+    """The measured bubble point of the oil."""
 
     pressure: t.Pressure
     temperature: t.Temperature
@@ -121,7 +121,7 @@ class Fluid(Record):
 
 
 class Rates(Record):
-    """Rates as they were given."""
+    """The flow rates as they were given."""
 
     liquid: Typed | None
     gas: Typed | None
@@ -157,7 +157,7 @@ class Flow(Rates):
 
 
 class Constants(Record):
-    """`[closures.constants]`."""
+    """The constants of the closures, from `[closures.constants]`."""
 
     length_multiplier: t.Number
     critical_froude: t.Number | None
@@ -252,7 +252,7 @@ class Sensor(Record):
 
 
 class Signal(Record):
-    """`[signal]`."""
+    """The `[signal]` table, which shapes the synthetic holdup signal."""
 
     mixing_length: t.Number
     mixing_void: t.Number
@@ -264,7 +264,7 @@ class Signal(Record):
 
 
 class History(Record):
-    """The extent of the file `sizing.history`."""
+    """The duration and mean liquid rate of the file `sizing.history`."""
 
     duration: t.Time
     mean_liquid_rate: t.LiquidRate
@@ -382,7 +382,7 @@ class Inputs(Record):
     typed: Named[str]
     """Each key's text, as it was given"""
     digest: str
-    """Of those keys and of the files that they name"""
+    """A hash of the keys as given and of the files that they name"""
 
 
 class VesselInputs(Record):
@@ -404,7 +404,7 @@ def kind_of_key(key: str, unit: str) -> k.Kind:
     """How to show a study's input: a dotted key of the case, whose values have this SI unit."""
     table: type[Record] = Inputs
     kind = None
-    for name in key.split("."):  # the index of an entry in a list is passed over
+    for name in key.split("."):  # The index of an entry in a list is skipped.
         if field := fields_of(table).get(name):
             table, kind = field.record or Record, field.kind
     return kind if kind and kind.unit == unit else k.kind_in(unit)

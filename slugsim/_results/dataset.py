@@ -6,92 +6,92 @@ from slugsim._results import types as t
 
 class _Position(Record):
     position: t.Length
-    """From the inlet"""
+    """The distance of the sensor from the inlet"""
 
 
 class Conditions(Record):
     """The steady flow at a sensor."""
 
     diameter: t.Bore
-    """Of the pipe"""
+    """The inside diameter of the pipe"""
     inclination: t.Angle
-    """Upward positive"""
+    """The inclination of the pipe, positive upward"""
     superficial_liquid_velocity: t.Velocity
-    """Steady"""
+    """The steady superficial liquid velocity"""
     superficial_gas_velocity: t.Velocity
-    """Steady"""
+    """The steady superficial gas velocity"""
     liquid_density: t.Density
-    """Steady"""
+    """The liquid density in steady flow"""
     gas_density: t.Density
-    """Steady"""
+    """The gas density in steady flow"""
     liquid_viscosity: t.Viscosity
-    """Steady"""
+    """The liquid viscosity in steady flow"""
     surface_tension: t.Tension
-    """Steady"""
+    """The surface tension in steady flow"""
     pressure: t.Pressure
-    """Steady"""
+    """The steady pressure"""
     froude: t.Numbers
-    """vm/√(gD)"""
+    """The mixture Froude number, vm/√(gD)"""
 
 
 class AtSensors(Conditions, _Position):
     """`dataset.nc`: the variables by run and sensor."""
 
     sensor_regime: t.Texts
-    """Model-labelled: the finer pattern at the sensor"""
+    """The finer flow pattern at the sensor, model-labelled"""
     true_frequency: t.Frequency
-    """Of slugs"""
+    """The true slug frequency"""
     true_translational_velocity: t.Velocity
-    """Mean"""
+    """The true mean translational velocity"""
     true_slug_length: t.Length
-    """Mean"""
+    """The true mean slug length"""
     true_slug_holdup: t.Holdups
-    """Mean"""
+    """The true mean holdup of the slug bodies"""
     true_film_holdup: t.Holdups
-    """Mean"""
+    """The true mean holdup of the films"""
     true_mean_holdup: t.Holdups
-    """Over the record"""
+    """The true mean holdup over the record"""
     gas_count: t.Numbers
-    """A densitometer's calibration in gas"""
+    """A densitometer's calibration count with the pipe full of gas"""
     liquid_count: t.Numbers
-    """And in liquid"""
+    """A densitometer's calibration count with the pipe full of liquid"""
 
 
 class SlugRows(Record):
     """`dataset.nc`: a row for each slug at each sensor."""
 
     slug_run: t.Counts
-    """Its run"""
+    """The run that the slug belongs to"""
     slug_sensor: t.Texts
-    """Its sensor"""
+    """The sensor that the slug passes"""
     slug_front_time: t.Time
-    """When its front arrives"""
+    """The time at which the slug's front arrives"""
     slug_duration: t.Time
-    """From front to tail"""
+    """The time that the slug takes to pass, from front to tail"""
     slug_velocity: t.Velocity
-    """Of the nose behind it"""
+    """The velocity of the bubble nose behind the slug"""
     slug_length: t.Length
-    """As the front arrives"""
+    """The length of the slug as its front arrives"""
     slug_bubble_length: t.Length
-    """Of the bubble behind it"""
+    """The length of the bubble behind the slug"""
     slug_holdup: t.Holdups
-    """Liquid fraction of its body"""
+    """The liquid fraction of the slug body"""
 
 
 class Extent(Record):
     """What `slugsim synth` prints."""
 
     path: str
-    """Of the file"""
+    """The path of the data set's file"""
     runs: t.Count
-    """In all"""
+    """The total number of runs"""
     failed: t.Count
-    """Of those"""
+    """The number of runs that failed"""
     sensors: t.Count
-    """In each run"""
+    """The number of sensors in each run"""
     samples: t.Count
-    """On the shared clock"""
+    """The number of samples on the time axis that the sensors share"""
     slugs: t.Count
-    """Over all runs and sensors"""
+    """The number of slugs over all runs and sensors"""
     duration: t.Time
-    """Of each run"""
+    """The duration of each run"""

@@ -11,33 +11,33 @@ class SteadyFlow(Record):
     """The steady flow at one place or at many. A slug's fields apply only in slug flow."""
 
     pattern: Any
-    """`stratified`, `annular`, `bubbly`, `dispersed_bubble` or `intermittent`; `liquid` or `gas`
-    for one phase"""
+    """The flow pattern: `stratified`, `annular`, `bubbly`, `dispersed_bubble` or `intermittent`;
+    `liquid` or `gas` for one phase"""
     subregime: Any
-    """Of slug flow: `plug`, `edb`, `slug` or `churn`"""
+    """The subregime of slug flow: `plug`, `edb`, `slug` or `churn`"""
     translational_velocity: t.Velocity
-    """Of a bubble's nose"""
+    """The velocity of a long bubble's nose"""
     slug_holdup: Annotated[Any, HOLDUP]
-    """Liquid fraction of the slug body"""
+    """The liquid fraction of the slug body"""
     film_holdup: Annotated[Any, HOLDUP]
-    """Mean under the long bubble"""
+    """The mean holdup of the film under the long bubble"""
     mean_holdup: Annotated[Any, HOLDUP]
-    """Mean over time"""
+    """The holdup averaged over time"""
     slug_length: t.Length
-    """Mean"""
+    """The mean slug length"""
     bubble_length: t.Length
-    """Mean"""
+    """The mean length of the long bubble"""
     frequency: t.Frequency
-    """Of slugs"""
+    """The slug frequency"""
     pressure_gradient: t.Gradient
-    """A loss is positive"""
+    """The pressure gradient, positive for a loss"""
 
 
 class Unit(SteadyFlow):
     """What `unit` returns, in the shape of its arguments."""
 
     warnings: Any
-    """Each point's codes and messages"""
+    """The warning codes and messages of each point"""
 
 
 class UnitTable(Unit, Named[Any]):
@@ -46,156 +46,157 @@ class UnitTable(Unit, Named[Any]):
 
 class _Place(Record):
     distance: t.Length
-    """From the inlet, along the pipe"""
+    """The distance from the inlet, along the pipe"""
     elevation: t.Length
-    """Upward positive"""
+    """The elevation of the pipe, positive upward"""
     inclination: t.Angle
-    """Of the pipe that ends here"""
+    """The inclination of the pipe that ends at this point"""
     pressure: t.Pressure
-    """Absolute"""
+    """The absolute pressure"""
     gas_density: t.Density
-    """At this pressure"""
+    """The gas density at the local pressure"""
     superficial_gas_velocity: t.Velocity
-    """Gas volume rate over the bore's area"""
+    """The gas volume rate divided by the area of the bore"""
 
 
 class Profile(SteadyFlow, _Place):
-    """The steady flow along the line: `profile.csv`. A row has the pipe that ends at it."""
+    """The steady flow along the line: `profile.csv`. A row describes the pipe that ends there."""
 
     temperature: t.Temperature
-    """Empty if the case needs none"""
+    """The fluid temperature; empty if the case needs none"""
     diameter: t.Bore
-    """The bore"""
+    """The inside diameter of the pipe"""
     superficial_liquid_velocity: t.Velocity
-    """Liquid volume rate over the bore's area"""
+    """The liquid volume rate divided by the area of the bore"""
     liquid_density: t.Density
-    """Of oil and water together"""
+    """The density of the liquid, oil and water together"""
     liquid_viscosity: t.Viscosity
-    """Of oil and water together"""
+    """The viscosity of the liquid, oil and water together"""
     gas_viscosity: t.Viscosity
-    """Dynamic"""
+    """The dynamic viscosity of the gas"""
     surface_tension: t.Tension
-    """Between liquid and gas"""
+    """The surface tension between liquid and gas"""
 
 
 class StandardRates(Record):
-    """Volumes at 1 atm and 60 °F of all that reaches the outlet, where the fluid gives them."""
+    """Volume rates at 1 atm and 60 °F of all that reaches the outlet, if the fluid gives them."""
 
     oil_rate: t.StandardLiquidRate | None
-    """Or condensate"""
+    """The standard rate of oil or condensate"""
     water_rate: t.StandardLiquidRate | None
-    """Or brine"""
+    """The standard rate of water or brine"""
     gas_rate: t.StandardGasRate | None
-    """All of it, whether or not it is in solution in the line"""
+    """The standard rate of all the gas, whether or not it is in solution in the line"""
 
 
 class ActualRates(Record):
-    """Volumes at the pressure and temperature of one place."""
+    """The volume rates at the pressure and temperature of one place."""
 
     liquid_rate: t.LiquidRate
-    """Oil and water"""
+    """The actual volume rate of oil and water together"""
     gas_rate: t.GasRate
-    """Free gas"""
+    """The actual volume rate of free gas"""
 
 
 class Boundary(Record):
     """The least change of one rate that starts or ends slug flow somewhere along the line."""
 
     rate: str
-    """`gas` or `liquid`"""
+    """The rate that is changed: `gas` or `liquid`"""
     factor: t.Number
-    """On that rate; the boundary lies at or before it"""
+    """The factor on the changed rate; the boundary lies at or before this factor"""
     distance: t.Length
-    """Of a place that changes"""
+    """The distance from the inlet of a place whose flow pattern changes"""
     becomes: str
-    """Its new pattern"""
+    """The new flow pattern at the place that changes"""
 
 
 class Steady(Record):
-    """The whole steady line."""
+    """The steady results for the line as a whole."""
 
     inlet_pressure: t.Pressure
-    """Absolute"""
+    """The absolute pressure at the inlet"""
     pressure_drop: t.PressureDifference
-    """From the inlet to past the choke"""
+    """The pressure drop from the inlet to downstream of the choke"""
     liquid_inventory: t.Volume
-    """In the pipe"""
+    """The volume of liquid in the pipe"""
     mean_holdup: t.Holdup
-    """Inventory over the pipe's volume"""
+    """The liquid inventory divided by the pipe's volume"""
     choke_pressure_drop: t.PressureDifference
-    """Zero without a choke"""
+    """The pressure drop across the choke; zero without a choke"""
     pattern_shares: Named[t.Number]
-    """The share of the length that each pattern has"""
+    """The share of the line's length in each flow pattern"""
     outlet: SteadyFlow
-    """At the end of the pipe"""
+    """The steady flow at the end of the pipe"""
     outlet_pressure: t.Pressure
-    """Past the choke: the vessel's"""
+    """The pressure downstream of the choke, which is the vessel's pressure"""
     outlet_temperature: t.Temperature | None
-    """Past the choke: the vessel's"""
+    """The temperature downstream of the choke, which is the vessel's temperature"""
     mass_rate: t.MassRate
-    """Of everything, at the outlet"""
+    """The total mass rate of all phases at the outlet"""
     standard_rates: StandardRates
-    """At standard conditions"""
+    """The volume rates at standard conditions"""
     inlet_rates: ActualRates
-    """Ahead of any source"""
+    """The actual volume rates at the inlet, upstream of any source"""
     outlet_rates: ActualRates
-    """Past the choke"""
+    """The actual volume rates downstream of the choke"""
     slug_boundary: Boundary | None
-    """None if halving or doubling a rate changes nothing"""
+    """The nearest boundary of slug flow; None if halving or doubling a rate changes nothing"""
     filling_share: t.Number | None
-    """The share of these rates, down to 0.3, at which gas stops sweeping a climb"""
+    """The share of the case's rates, down to 0.3, at which gas stops sweeping liquid up a climb"""
     highest_inventory: t.Volume | None
-    """Where climbs can also be in slug flow at these rates, as after a turndown"""
+    """The liquid inventory where climbs can also be in slug flow at these rates, as after a
+    turndown"""
 
 
 class Choice(Record):
     """One closure that a run used."""
 
     name: str
-    """As in the catalogue"""
+    """The closure's name in the catalogue"""
     why: str
-    """What `auto` chose here"""
+    """A note of what `auto` chose for this case"""
     source: str
-    """The citation"""
+    """The citation of the closure's source"""
     basis: str
-    """How well the form was checked against its source"""
+    """How well the closure's form was checked against its source"""
 
 
 class Closures(Record):
     """The closures of a run. It has `length` or `frequency`, whichever closes the unit."""
 
     velocity: Choice
-    """Of a bubble's nose"""
+    """The closure for the velocity of a long bubble's nose"""
     holdup: Choice
-    """Of the slug body"""
+    """The closure for the holdup of the slug body"""
     length: Sometimes[Choice]
-    """Of slugs"""
+    """The closure for the slug length"""
     frequency: Sometimes[Choice]
-    """Of slugs"""
+    """The closure for the slug frequency"""
     wake: Choice
-    """Used in tracking"""
+    """The closure for the wake effect, which slug tracking uses"""
 
 
 class Comparison(Record):
     """What `compare_closures` returns: a row for each closure."""
 
     kind: t.Texts
-    """Of the closure"""
+    """The kind of the closure"""
     name: t.Texts
-    """Of the closure"""
+    """The name of the closure"""
     in_range: t.Truths
-    """Whether the place is inside its fitted range"""
+    """Whether the flow at this place is inside the closure's fitted range"""
     translational_velocity: t.Velocity
-    """Of a bubble's nose"""
+    """The velocity of a long bubble's nose"""
     slug_holdup: t.Holdups
-    """Liquid fraction of the slug body"""
+    """The liquid fraction of the slug body"""
     slug_length: t.Length
-    """Mean"""
+    """The mean slug length"""
     frequency: t.Frequency
-    """Of slugs"""
+    """The slug frequency"""
     mean_holdup: t.Holdups
-    """Mean over time"""
+    """The holdup averaged over time"""
     pressure_gradient: t.Gradient
-    """A loss is positive"""
+    """The pressure gradient, positive for a loss"""
     warnings: t.Texts
-    """Codes"""
+    """The codes of the warnings with this closure"""

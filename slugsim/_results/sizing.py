@@ -11,262 +11,267 @@ class Surge(Record):
     """What `surge` returns."""
 
     surge_volume: t.Volume
-    """For each drain rate"""
+    """The surge volume at each drain rate"""
     drain_rate: t.LiquidRate
-    """As given, or the default"""
+    """The drain rate, as given or by default"""
     mean_liquid_rate: t.LiquidRate
-    """Over the history"""
+    """The mean liquid rate over the history"""
     duration: t.Time
-    """Of the history"""
+    """The duration of the history"""
 
 
 class NamedSurge(Record):
     """The surge of one event, or under one closure."""
 
     name: str
-    """Such as `pigging`"""
+    """The name of the event or closure, such as `pigging`"""
     surge_volume: t.Volume
-    """At the drain rate, or at each one of a curve"""
+    """The surge volume at the drain rate, or at each drain rate of a curve"""
 
 
 class SurgeCase(NamedSurge):
     """One kind of event at its worst. Its surge is (`inflow` − drain rate) × `duration`."""
 
     basis: str
-    """The rates at which it is worst"""
+    """The flow rates at which the event is worst"""
     inflow: t.LiquidRate | None
-    """While it lasts"""
+    """The liquid rate into the vessel while the event lasts"""
     duration: t.Time | None
-    """Of a history, from the normal level to the peak"""
+    """The duration of the event; for a history, the time from the normal level to the peak"""
     steady_rate: t.LiquidRate | None
-    """Of the liquid, before and after"""
+    """The steady liquid rate before and after the event"""
     area: Sometimes[t.Area]
-    """Of the outlet"""
+    """The flow area of the pipe at the outlet"""
     mixture_velocity: Sometimes[t.Velocity]
-    """There"""
+    """The mixture velocity at the outlet"""
     shrinkage: Sometimes[t.Number]
-    """The share of the liquid that is left past the choke"""
+    """The share of the liquid volume that is left downstream of the choke"""
     slug_holdup: Sometimes[t.Holdup]
-    """Of the design slug"""
+    """The holdup of the design slug"""
     slug_length: Sometimes[t.Length]
-    """In the outlet's bore"""
+    """The length of the design slug in the outlet's bore"""
     translational_velocity: Sometimes[t.Velocity]
-    """There"""
+    """The translational velocity of the design slug at the outlet"""
     liquid_inventory: Sometimes[t.Volume]
-    """Before the pig or the ramp"""
+    """The liquid in the line before the pig or the ramp-up"""
     no_slip_inventory: Sometimes[t.Volume]
-    """That the line would hold if both phases moved together"""
+    """The liquid that the line would hold if both phases moved together"""
     final_inventory: Sometimes[t.Volume]
-    """After the ramp"""
+    """The liquid in the line after the ramp-up"""
     start_time: Sometimes[t.Time]
-    """Of the worst spell of a history"""
+    """The time at which the worst period of a history starts"""
     volume: Sometimes[t.Volume]
-    """That arrives in it"""
+    """The liquid volume that arrives in the worst period of a history"""
 
 
 class NotEvaluated(Record):
     """A surge case that applies, and is not in the answer."""
 
     name: str
-    """Such as `restart`"""
+    """The name of the surge case, such as `restart`"""
     reason: str
-    """With what to do"""
+    """Why the case was not evaluated, and what to do about it"""
 
 
 class PiggingCurve(Record):
     """The pig's surge against the time between pigs."""
 
     interval: t.Time
-    """From one to the next"""
+    """The time from one pig to the next"""
     surge_volume: t.Volume
-    """At the worst rates"""
+    """The pig's surge volume at each interval, at the worst rates"""
     refill_time: t.Time
-    """Past which the surge no longer grows"""
+    """The time that the line takes to refill, past which the surge no longer grows"""
 
 
 class SurgeCurve(Record):
-    """Surge against drain rate."""
+    """The surge volume against the drain rate."""
 
     drain_rate: t.LiquidRate
-    """From the liquid rate upward"""
+    """The drain rates of the curve, from the liquid rate upward"""
     cases: list[NamedSurge]
-    """Each at those rates"""
+    """The surge volume of each surge case at the curve's drain rates"""
 
 
 class DesignSlug(Record):
-    """A slug of one rarity. A run that is too short gives None."""
+    """A design slug of one probability of exceedance. A run that is too short gives None."""
 
     length: t.Length | None
-    """Of its body"""
+    """The length of the slug body"""
     volume: t.Volume | None
-    """Of its liquid"""
+    """The volume of liquid in the slug"""
     length_interval: Sometimes[t.Length | None]
-    """95%, for tracked slugs"""
+    """The 95% interval of the length, for tracked slugs"""
 
 
 class DesignSlugs(Record):
     """The design slugs from one source."""
 
     source: str
-    """A closure or `tracked`; or `one cycle` or `a pig`, whose largest is given as the mean"""
+    """The source of the slugs: a closure or `tracked`; or `one cycle` or `a pig`, whose largest
+    slug is given as the mean"""
     slug_count: Sometimes[t.Count]
-    """Tracked slugs that reached the outlet"""
+    """The number of tracked slugs that reached the outlet"""
     mean: DesignSlug
     """The mean slug"""
     one_in_100: Annotated[DesignSlug, Key("1_in_100")]
-    """Exceeded by one slug in 100"""
+    """The slug that one slug in 100 exceeds"""
     one_in_1000: Annotated[DesignSlug, Key("1_in_1000")]
-    """Exceeded by one slug in 1000"""
+    """The slug that one slug in 1000 exceeds"""
 
 
 class BendForce(Record):
     """What `bend_force` returns."""
 
     force: t.Force
-    """The resultant on the bend"""
+    """The resultant force on the bend"""
     design_force: t.Force
-    """With a dynamic load factor of 2"""
+    """The resultant force times a dynamic load factor of 2"""
 
 
 class _Bend(Record):
     bend_angle: t.Angle
-    """Through which the pipe turns"""
+    """The angle through which the pipe turns"""
     mixture_velocity: t.Velocity
-    """Of the slugs that hit hardest"""
+    """The mixture velocity of the slugs that hit hardest"""
 
 
 class SlugForce(BendForce, _Bend):
     """The force of the line's slugs on a bend."""
 
     frequency: t.Frequency
-    """Of the tracked slugs at the outlet, or else of the steady ones"""
+    """The frequency of the tracked slugs at the outlet, or else of the steady ones"""
     source: str
-    """`tracked` for the run's peak at the outlet, or `steady` where steady slugs hit harder"""
+    """The source of the force: `tracked` for the run's peak at the outlet, or `steady` where steady
+    slugs hit harder"""
 
 
 class Erosion(Record):
     """The steady flow where it is nearest the limit of API RP 14E."""
 
     distance: t.Length
-    """From the inlet"""
+    """The distance from the inlet of the place nearest the erosional limit"""
     mixture_velocity: t.Velocity
-    """There"""
+    """The mixture velocity at the place nearest the erosional limit"""
     erosional_velocity: t.Velocity
-    """The limit there"""
+    """The erosional velocity of API RP 14E at the place nearest the limit"""
     ratio: t.Number
-    """Of the two; above 1 fails"""
+    """The mixture velocity divided by the erosional velocity; above 1 fails"""
 
 
 class SeedScatter(Record):
     """The tracked surge under several seeds. The first is the case's own, which is sized for."""
 
     seeds: list[t.Count]
-    """Each that ran"""
+    """The seeds that were run"""
     surge_volume: t.Volume
-    """Of each"""
+    """The tracked surge volume with each seed"""
     mean: t.Volume
-    """Of those"""
+    """The mean surge volume over the seeds"""
     mean_interval: t.Volume
-    """Its 95% interval, by Student's t"""
+    """The 95% interval of the mean surge volume, by Student's t"""
 
 
 class Remedies(Record):
-    """Each alone should stop severe slugging, at the same mass rates. None is out of reach."""
+    """Remedies for severe slugging. Each alone should stop it, at the same mass rates.
+
+    A remedy that is out of reach is None.
+    """
 
     choke_opening: t.Number | None
-    """Of the case's `choke_cv`"""
+    """The choke opening that is needed, for a case that gives `choke_cv`"""
     choke_coefficient: t.Number | None
-    """Without one: the loss in velocity heads"""
+    """The choke loss that is needed, in velocity heads, for a case without `choke_cv`"""
     choke_pressure_drop: t.PressureDifference | None
-    """Across that choke"""
+    """The pressure drop across the choke that is needed"""
     outlet_pressure: t.Pressure | None
-    """A back pressure"""
+    """The back pressure that is needed at the outlet"""
     gas_lift_rate: t.StandardGasRate | None
-    """More gas at the riser's foot"""
+    """The standard rate of lift gas that is needed at the riser base"""
     gas_lift_mass_rate: t.MassRate | None
-    """The same by mass"""
+    """The mass rate of lift gas that is needed at the riser base"""
 
 
 class SevereSlugging(Record):
-    """Screens of the tallest riser that may slug, or else of the tallest."""
+    """The severe slugging screens of the tallest riser that may slug, or else of the tallest."""
 
     riser_height: t.Length
-    """From its foot to its top"""
+    """The height from the riser base to the riser top"""
     line_length: t.Length
-    """Of the stratified pipe that leads into it"""
+    """The length of the stratified pipe that leads into the riser"""
     stratified_line: bool
-    """Whether there is any"""
+    """Whether any stratified pipe leads into the riser"""
     pots_number: t.Number | None
-    """Severe slugging is possible up to 1"""
+    """Pots's number; severe slugging is possible at values up to 1"""
     boe_possible: bool
-    """Bøe's verdict"""
+    """Whether severe slugging is possible by Bøe's criterion"""
     stable_pressure: t.Pressure | None
-    """That Taitel's criterion needs at the top"""
+    """The pressure at the riser top that Taitel's criterion needs for stable flow"""
     taitel_stable: bool
-    """Taitel's verdict"""
+    """Whether the flow is stable by Taitel's criterion"""
     climb: t.Length
-    """The sum of its climbs"""
+    """The total height of the riser's climbs"""
     dips_upstream: bool
     """Whether dips further up the line could feed a cycle, which neither criterion sees"""
     run_cycles: bool | None
-    """Whether the run cycles, which outranks both criteria. None without a run"""
+    """Whether the transient run cycles, which outranks both criteria; None without a run"""
     remedies: Remedies | None
-    """None unless a cycle is possible or was tracked"""
+    """The remedies for severe slugging; None unless a cycle is possible or was tracked"""
 
 
 class VesselSizing(Record):
     """A surge, and the vessels that hold it."""
 
     surge_volume: t.Volume
-    """The largest of the surge cases"""
+    """The largest surge volume among the surge cases"""
     governing_case: str
-    """The name of the largest, or `none`"""
+    """The name of the largest surge case, or `none`"""
     drain_rate: t.LiquidRate
-    """The most that the plant takes"""
+    """The highest liquid rate that the downstream plant takes"""
     peak_gas_rate: t.GasRate
-    """At the vessel's pressure, without the margin"""
+    """The peak gas rate at the vessel's pressure, without the margin"""
     surge_cases: list[SurgeCase]
-    """Each that was worked out"""
+    """The surge cases that were worked out"""
     not_evaluated: list[NotEvaluated]
-    """Each that applies and was not"""
+    """The surge cases that apply but were not worked out"""
     separator: Separator
-    """The way up that the case asks for"""
+    """The separator in the orientation that the case asks for"""
     slug_catcher: Catcher | None
-    """None if no layout fits"""
+    """The finger slug catcher; None if no layout fits"""
     catcher_suits: bool
     """Whether fingers are plausible: a gas line has a large surge, or the case sets their keys"""
     other_separator: Separator
-    """The other way up"""
+    """The separator in the other orientation"""
     surge_curve: SurgeCurve
-    """What another drain rate would need"""
+    """The surge volumes that other drain rates would give"""
     existing: Existing | None
-    """None without `[sizing.vessel]`"""
+    """The check of the existing vessel; None without `[sizing.vessel]`"""
     rating: Rating | None
-    """None without a history"""
+    """The rating of a vessel under level control; None without a history"""
 
 
 class Sizing(VesselSizing):
-    """The same for a line, with how sure its surge is, and its screens."""
+    """The surge and vessels of a line, with the uncertainty of the surge and the line's screens."""
 
     design_slug_length: t.Length | None
-    """Of the rarity that the case asks for"""
+    """The length of the design slug, at the probability of exceedance that the case asks for"""
     tracked_surge_volume: t.Volume | None
-    """That of `outlet.csv`. The run on finer cells can bring more, and then governs"""
+    """The surge volume of `outlet.csv`. The run on finer cells can bring more, and then governs"""
     seed_scatter: SeedScatter | None
-    """None with one seed; see `tracking.seeds`"""
+    """The scatter of the tracked surge between seeds; None with one seed (see `tracking.seeds`)"""
     surge_volume_interval: t.Volume
-    """With the design slug half and twice as long"""
+    """The governing surge volume with the design slug half as long and twice as long"""
     half_rate: NamedSurge | None
-    """The worst case down to half the rates, if no `turndown` is given. It does not govern"""
+    """The worst surge case down to half the rates, if no `turndown` is given. It does not govern"""
     interface_surges: list[NamedSurge]
     """In stratified flow, the larger of pigging and ramp-up under each other interface closure"""
     pigging_curve: PiggingCurve | None
-    """None without pigging"""
+    """The pig's surge against the time between pigs; None without pigging"""
     design_slugs: list[DesignSlugs]
-    """From each source"""
+    """The design slugs from each source"""
     slug_force: SlugForce | None
-    """None without slugs"""
+    """The force of the slugs on a bend; None without slugs"""
     erosion: Erosion
     """The erosion screen"""
     severe_slugging: SevereSlugging | None
-    """None without a riser"""
+    """The severe slugging screens; None without a riser"""

@@ -19,161 +19,162 @@ class Runs(Named[Any]):
     """
 
     run: t.Counts
-    """Counted from 0"""
+    """The index of the run, counted from 0"""
     name: t.Texts
-    """Of the case"""
+    """The name of the case"""
     status: t.Texts
-    """`ok` or `failed`"""
+    """The outcome of the run: `ok` or `failed`"""
     inlet_pressure: t.Pressure
-    """Steady"""
+    """The steady inlet pressure"""
     pressure_drop: t.PressureDifference
-    """Steady"""
+    """The steady pressure drop"""
     liquid_inventory: t.Volume
-    """Steady"""
+    """The steady liquid inventory of the line"""
     mean_holdup: t.Holdups
-    """Steady"""
+    """The steady mean holdup of the line"""
     slug_flow: t.Numbers
-    """1 if any part of the line has slugs"""
+    """A flag that is 1 if any part of the line has slugs"""
     pattern: t.Texts
-    """At the outlet"""
+    """The steady flow pattern at the outlet"""
     translational_velocity: t.Velocity
-    """At the outlet"""
+    """The steady translational velocity at the outlet"""
     slug_length: t.Length
-    """At the outlet"""
+    """The steady slug length at the outlet"""
     frequency: t.Frequency
-    """At the outlet"""
+    """The steady slug frequency at the outlet"""
     design_slug_length: t.Length
-    """Of the rarity that the case asks for"""
+    """The length of the design slug, at the probability of exceedance that the case asks for"""
     surge_volume: t.Volume
-    """The largest of the surge cases"""
+    """The largest surge volume among the surge cases"""
     governing_case: t.Texts
-    """Its name"""
+    """The name of the largest surge case"""
     separator_count: t.Numbers
-    """Equal vessels in parallel"""
+    """The number of equal separators in parallel"""
     separator_diameter: t.Bore
-    """Inside"""
+    """The inside diameter of the separator"""
     separator_length: t.Length
-    """From seam to seam"""
+    """The length of the separator from seam to seam"""
     vessel_volume: t.Volume
-    """Of all the separators"""
+    """The total volume of all the separators"""
     governed_by: t.Texts
-    """What sets their size"""
+    """The requirement that sets the size of the separators"""
     finger_count: t.Numbers
-    """Of the finger catcher"""
+    """The number of fingers in the finger slug catcher"""
     finger_diameter: t.Bore
-    """Of each finger"""
+    """The diameter of each finger"""
     finger_length: t.Length
-    """Of each finger"""
+    """The length of each finger"""
     seed: Sometimes[t.Numbers]
-    """Of the run"""
+    """The random seed of the run"""
     tracked_surge_volume: Sometimes[t.Volume]
-    """That of the tracked history"""
+    """The surge volume of the tracked history"""
     tracked_frequency: Sometimes[t.Frequency]
-    """At the outlet"""
+    """The frequency of the tracked slugs at the outlet"""
     tracked_slug_length: Sometimes[t.Length]
-    """Mean, at the outlet"""
+    """The mean length of the tracked slugs at the outlet"""
     mean_pressure_drop: Sometimes[t.PressureDifference]
-    """As in `tracking`"""
+    """The mean pressure drop of the transient run, as in `tracking`"""
     pressure_swing: Sometimes[t.PressureDifference]
-    """As in `tracking`"""
+    """The pressure swing of the transient run, as in `tracking`"""
     liquid_balance_error: Sometimes[t.Numbers]
-    """As in `tracking`"""
+    """The error in the liquid balance of the transient run, as in `tracking`"""
     gas_balance_error: Sometimes[t.Numbers]
-    """As in `tracking`"""
+    """The error in the gas balance of the transient run, as in `tracking`"""
     warnings: t.Texts
-    """Codes"""
+    """The codes of the run's warnings"""
     reason: t.Texts
     """Why the run failed"""
     outlet_pressure: t.Pressure
-    """As given, or as solved"""
+    """The outlet pressure, as given or as solved"""
     outlet_temperature: t.Temperature
-    """Past the choke"""
+    """The temperature downstream of the choke"""
     mass_rate: t.MassRate
-    """Of everything, as given or as solved"""
+    """The total mass rate of all phases, as given or as solved"""
     standard_oil_rate: t.StandardLiquidRate
-    """With `[fluid]`"""
+    """The oil rate at standard conditions, for a case with `[fluid]`"""
     standard_gas_rate: t.StandardGasRate
-    """Of all the gas"""
+    """The rate of all the gas at standard conditions"""
     not_evaluated: t.Texts
-    """Surge cases that apply and were not worked out"""
+    """The surge cases that apply but were not worked out"""
     existing_surge_share: Sometimes[t.Numbers]
-    """With `[sizing.vessel]`: the surge over its room"""
+    """The surge divided by the surge capacity of the existing vessel, `[sizing.vessel]`"""
     existing_gas_share: Sometimes[t.Numbers]
-    """The peak gas rate over its limit"""
+    """The peak gas rate divided by the existing vessel's gas limit"""
     existing_trips: Sometimes[t.Numbers]
-    """If it was rated in time"""
+    """The number of trips of the existing vessel, if it was rated in time"""
     existing_peak_level: Sometimes[t.Length]
-    """Likewise"""
+    """The highest level in the existing vessel, if it was rated in time"""
 
 
 class Percentiles(Record):
-    """Values that some run has, in the unit of their output."""
+    """The percentiles of one output, in its unit. Each is a value that some run has."""
 
     p10: _Own
-    """10% of the runs do not exceed it"""
+    """The value that 10% of the runs do not exceed"""
     p50: _Own
-    """The median"""
+    """The median over the runs"""
     p90: _Own
-    """One run in ten exceeds it"""
+    """The value that one run in ten exceeds"""
 
 
 class Sensitivity(Record):
     """Sobol indices, by varied key."""
 
     method: str
-    """`saltelli`, `grid` or `binned`"""
+    """The method that gave the indices: `saltelli`, `grid` or `binned`"""
     first_order: Named[t.Number | None]
-    """Share of the variance due to each input alone"""
+    """The share of the variance due to each input alone"""
     total_order: Named[t.Number | None]
-    """With its interactions; None if binned"""
+    """The share of the variance due to each input with its interactions; None if binned"""
 
 
 class Spread(Percentiles):
-    """One output over the runs."""
+    """The spread of one output over the runs."""
 
     max: _Own
-    """The largest"""
+    """The largest value over the runs"""
     closure_share: t.Number | None
-    """Of the variance, if closures were varied by name"""
+    """The share of the variance due to the choice of closures, if they were varied by name"""
     by_closure: Annotated[Named[Percentiles], INHERITED]
-    """For each choice of closures"""
+    """The percentiles for each choice of closures"""
     sensitivity: Sensitivity | None
-    """None for a table, or if the output does not vary"""
+    """The Sobol indices of the output; None for a table, or if the output does not vary"""
 
 
 class Outputs(Record):
     """The columns that a study sums up. It is empty if every run failed."""
 
     surge_volume: Annotated[Spread, k.VOLUME]
-    """The governing surge"""
+    """The governing surge volume"""
     vessel_volume: Annotated[Spread, k.VOLUME]
-    """Of all the separators"""
+    """The total volume of all the separators"""
     separator_diameter: Annotated[Spread, k.BORE]
-    """Inside"""
+    """The inside diameter of the separator"""
     separator_length: Annotated[Spread, k.LENGTH]
-    """From seam to seam"""
+    """The length of the separator from seam to seam"""
     pressure_drop: Annotated[Spread, k.PRESSURE_DIFFERENCE]
-    """Steady"""
+    """The steady pressure drop"""
 
 
 class Summary(Record):
     """A study's answers. Runs that failed are left out of them."""
 
     method: str
-    """`grid`, `table`, `sobol` or `latin_hypercube`"""
+    """The method that chose the runs: `grid`, `table`, `sobol` or `latin_hypercube`"""
     model: str
-    """`steady` or `tracking`"""
+    """The model of each run: `steady` or `tracking`"""
     runs: t.Count
-    """In all"""
+    """The total number of runs"""
     failed: t.Count
-    """Of those"""
+    """The number of runs that failed"""
     inputs: list[str]
     """The varied keys"""
     grid_shape: list[t.Count]
-    """Levels of each, on a grid"""
+    """The number of levels of each varied key, on a grid"""
     governing_run: t.Count | None
-    """The one that needs the largest separator"""
+    """The index of the run that needs the largest separator"""
     outputs: Outputs
-    """Their spread and sensitivity"""
+    """The spread and sensitivity of each output"""
     common_vessel: SizedVessel | None
-    """One separator, with one set of levels, for every run. None if their shapes' rules differ"""
+    """One separator, with one set of levels, that serves every run; None if the runs' rules for its
+    shape differ, or if it does not fit the given diameter"""

@@ -7,141 +7,142 @@ from slugsim._results import types as t
 
 
 class Channel(Record):
-    """One trace. A figure that it does not support is None."""
+    """The analysis of one trace. A figure that the trace does not support is None."""
 
     unit: str
-    """Of `mean` and `standard_deviation`; `-` for a holdup"""
+    """The unit of `mean` and `standard_deviation`; `-` for a holdup"""
     samples: t.Count
-    """That are not missing"""
+    """The number of samples that are not missing"""
     duration: t.Time
-    """Of those samples"""
+    """The duration of the samples that are not missing"""
     rate: t.Frequency
-    """Of sampling"""
+    """The sampling rate"""
     mean: t.Number
-    """Of the signal"""
+    """The mean of the signal"""
     standard_deviation: t.Number
-    """Of the signal"""
+    """The standard deviation of the signal"""
     regime: str
-    """`intermittent`, `bubbly`, `separated` or `unclear`"""
+    """The flow regime: `intermittent`, `bubbly`, `separated` or `unclear`"""
     pattern: str
-    """`bubbly`, `plug`, `slug`, `churn`, `stratified`, `wavy`, `annular` or `unclear`"""
+    """The flow pattern: `bubbly`, `plug`, `slug`, `churn`, `stratified`, `wavy`, `annular` or
+    `unclear`"""
     confidence: t.Number
-    """In the regime: 0.5 on the edge of its rule, and 1 well inside it"""
+    """The confidence in the regime: 0.5 on the edge of its rule, and 1 well inside it"""
     regime_evidence: list[str]
-    """The grounds for it"""
+    """The evidence for the regime"""
     slug_count: t.Count | None
-    """Crossings of the threshold"""
+    """The number of slugs, counted as crossings of the threshold"""
     threshold: t.Number | None
     """The holdup that marks a slug"""
     frequency: t.Frequency | None
-    """By count"""
+    """The slug frequency found by counting"""
     frequency_interval: t.Frequency | None
-    """Its interval"""
+    """The 95% interval of the counted slug frequency"""
     psd_frequency: t.Frequency | None
-    """The spectrum's peak"""
+    """The frequency at the peak of the power spectrum"""
     psd_frequency_interval: t.Frequency
-    """Its half-power band"""
+    """The half-power band of the spectral peak"""
     psd_period: t.Time | None
-    """Its period"""
+    """The period of the spectral peak"""
     period: t.Time | None
-    """Of a signal that cycles and is no holdup, such as a pressure"""
+    """The period of a signal that cycles and is not a holdup, such as a pressure"""
     swing: t.Number | None
-    """Its median range within one period, in `unit`"""
+    """The median range of a cycling signal within one period, in `unit`"""
     psd_peak: str
-    """`clear`, `broad` or `none`"""
+    """The clarity of the spectral peak: `clear`, `broad` or `none`"""
     slug_holdup: t.Holdup | None
-    """The upper mode"""
+    """The slug holdup, which is the upper mode of the holdup distribution"""
     film_holdup: t.Holdup | None
-    """The lower mode"""
+    """The film holdup, which is the lower mode of the holdup distribution"""
     mean_holdup: t.Holdup | None
-    """Over the record"""
+    """The mean holdup over the record"""
     slug_holdup_interval: t.Interval | None
-    """Its interval"""
+    """The 95% interval of the slug holdup"""
     film_holdup_interval: t.Interval | None
-    """Its interval"""
+    """The 95% interval of the film holdup"""
     mean_holdup_interval: t.Interval | None
-    """Its interval"""
+    """The 95% interval of the mean holdup"""
     beta_1: t.Number | None
-    """Slope of the mean square displacement below its crossover"""
+    """The slope of the mean square displacement below its crossover"""
     beta_2: t.Number | None
-    """Slope above it"""
+    """The slope of the mean square displacement above its crossover"""
     beta_1_interval: t.Interval | None
-    """Its interval"""
+    """The 95% interval of `beta_1`"""
     beta_2_interval: t.Interval | None
-    """Its interval"""
+    """The 95% interval of `beta_2`"""
     crossover: t.Time | None
-    """The lag between the two slopes"""
+    """The lag at which the mean square displacement changes from one slope to the other"""
     diffusion_period: t.Time | None
-    """Four times that"""
+    """The period by diffusional analysis, which is four times the crossover lag"""
     relative_diffusion: t.Number | None
-    """At a lag of one sample"""
+    """The relative diffusion at a lag of one sample"""
     hurst: t.Number | None
     """The Hurst exponent"""
     hurst_interval: t.Interval | None
-    """Its interval"""
+    """The 95% interval of the Hurst exponent"""
     holdup_uncertainty: Sometimes[t.Number]
-    """Counting noise of one sample, for a gamma densitometer"""
+    """The counting noise of one sample, for a gamma densitometer"""
 
 
 class Pair(Record):
-    """Two sensors together. Every field is None without a spacing."""
+    """The analysis of two sensors together. Every field is None without a spacing."""
 
     translational_velocity: t.Velocity | None
-    """From the cross-correlation"""
+    """The translational velocity, from the cross-correlation"""
     translational_velocity_interval: t.Velocity | None
-    """Its interval"""
+    """The 95% interval of the translational velocity"""
     correlation: t.Number | None
-    """At its peak"""
+    """The cross-correlation at its peak"""
     slug_length: t.Length | None
-    """Mean"""
+    """The mean slug length"""
     slug_length_interval: t.Length | None
-    """Its interval"""
+    """The 95% interval of the mean slug length"""
     median_slug_length: t.Length | None
-    """Of the lognormal fit"""
+    """The median of the lognormal fit to the slug lengths"""
     slug_length_spread: t.Number | None
-    """Standard deviation of ln(length)"""
+    """The standard deviation of ln(slug length)"""
     bubble_length: t.Length | None
-    """Mean"""
+    """The mean bubble length"""
 
 
 class CountedSlugs(Record):
     """The slugs at the first holdup sensor: `slugs.csv`. The last four fields need a pair."""
 
     sensor: t.Texts
-    """Its name"""
+    """The name of the sensor"""
     time: t.Time
-    """Of the front, on the file's clock"""
+    """The arrival time of the slug's front, on the file's clock"""
     duration: t.Time
-    """From front to tail"""
+    """The time that the slug takes to pass, from front to tail"""
     front_velocity: Sometimes[t.Velocity]
-    """Of its front"""
+    """The velocity of the slug's front"""
     translational_velocity: Sometimes[t.Velocity]
-    """Of its tail"""
+    """The velocity of the slug's tail"""
     slug_length: Sometimes[t.Length]
-    """Duration times velocity"""
+    """The slug length, as its duration times its velocity"""
     bubble_length: Sometimes[t.Length]
-    """Of the bubble behind it"""
+    """The length of the bubble behind the slug"""
 
 
 class MethodScores(Named[Any]):
     """What `score` returns. The first column is `group`, or the key given as `by`."""
 
     quantity: t.Texts
-    """That the method estimated"""
+    """The quantity that the method estimated"""
     runs: t.Counts
-    """Scored"""
+    """The number of runs that were scored"""
     answered: t.Counts
-    """Runs that gave a number"""
+    """The number of runs for which the method gave a number"""
     bias: t.Numbers
-    """Mean error, in percent of the truth"""
+    """The mean error, in percent of the truth"""
     scatter: t.Numbers
-    """Its standard deviation"""
+    """The standard deviation of the error, in percent of the truth"""
     aape: t.Numbers
-    """Mean absolute error"""
+    """The mean absolute error, in percent of the truth"""
     precision: t.Numbers
-    """Share of the fronts found that are real"""
+    """The share of the slug fronts found that are real"""
     recall: t.Numbers
-    """Share of the real fronts that were found"""
+    """The share of the real slug fronts that were found"""
 
 
 class Confusion(Named[t.Counts]):
@@ -150,6 +151,6 @@ class Confusion(Named[t.Counts]):
     truth: t.Texts
     """The model's regime. The last row is `all`"""
     runs: t.Counts
-    """That have it"""
+    """The number of runs that have this regime"""
     right: t.Numbers
-    """The share of them that the method named rightly"""
+    """The share of this regime's runs that the method named correctly"""

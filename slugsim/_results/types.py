@@ -44,7 +44,7 @@ Number = Annotated[float, k.PLAIN]
 Count = Annotated[int, k.PLAIN]
 Interval = Annotated[tuple[float, float], k.PLAIN]
 
-# Columns with no dimension.
+# These are the types of columns with no dimension.
 Holdups = Annotated[NDArray[np.float64], k.HOLDUP]
 Numbers = Annotated[NDArray[np.float64], k.PLAIN]
 Counts = Annotated[NDArray[np.int64], k.PLAIN]

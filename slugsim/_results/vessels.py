@@ -10,157 +10,157 @@ class Vessel(Record):
     """A cylinder from seam to seam. Levels are from its bottom."""
 
     orientation: t.Orientation
-    """Of its axis"""
+    """The orientation of the vessel's axis"""
     diameter: t.Bore
-    """Inside"""
+    """The inside diameter of the vessel"""
     length: t.Length
-    """From seam to seam"""
+    """The length of the vessel from seam to seam"""
     low_level: t.Length
-    """The low alarm"""
+    """The level of the low alarm (LAL)"""
     normal_level: t.Length
-    """Retention lies below it, and surge above"""
+    """The normal liquid level; the retention volume lies below it, and the surge volume above"""
     high_level: t.Length
-    """The high alarm"""
+    """The level of the high alarm (LAH)"""
     count: t.Count
-    """Equal vessels in parallel"""
+    """The number of equal vessels in parallel"""
     low_trip_level: t.Length | None
-    """Where the drain shuts down"""
+    """The level of the low trip (LALL), at which the drain shuts down"""
     high_trip_level: t.Length | None
-    """Where the feed shuts down. Gas passes above it"""
+    """The level of the high trip (LAHH), at which the feed shuts down. Gas passes above it"""
     heads: str
-    """The kind whose volume is counted, or `none`"""
+    """The kind of heads whose volume is counted, or `none`"""
 
 
 class SizedVessel(Vessel):
     """A vessel that slugsim laid out. Volumes are of all its vessels together."""
 
     phases: t.Count
-    """2 or 3"""
+    """The number of phases that the vessel separates: 2 or 3"""
     interface_level: t.Length | None
-    """Between oil and water"""
+    """The level of the interface between oil and water"""
     weir_level: t.Length | None
-    """Of its top, which the oil covers"""
+    """The level of the top of the weir, which the oil covers"""
     settling_length: t.Length | None
-    """From the inlet's seam to the weir"""
+    """The length from the seam at the inlet end to the weir"""
     vessel_volume: t.Volume
-    """Without the heads"""
+    """The volume of the vessels without their heads"""
     surge_capacity: t.Volume
-    """Between the normal and high levels"""
+    """The volume between the normal and high levels"""
 
 
 class Nozzle(Record):
-    """One of each vessel's."""
+    """One of the nozzles that each vessel has."""
 
     name: str
-    """`inlet`, `gas outlet`, and `liquid outlet` or those of `oil` and `water`"""
+    """The nozzle's name: `inlet`, `gas outlet`, `liquid outlet`, `oil outlet` or `water outlet`"""
     diameter: t.Bore
-    """The least nominal size whose bore is wide enough"""
+    """The smallest nominal size whose bore is wide enough"""
     bore: t.Bore
-    """The inside diameter of that size, in `nozzle_schedule`"""
+    """The inside diameter of the nominal size, in `nozzle_schedule`"""
     required_diameter: t.Bore
-    """By its rule"""
+    """The smallest bore that meets the nozzle's limit on momentum or velocity"""
     flow_rate: t.GasRate
-    """Through it"""
+    """The volume rate through the nozzle"""
     density: t.Density
-    """Of that flow"""
+    """The density of the flow through the nozzle"""
     velocity: t.Velocity
-    """In the bore"""
+    """The velocity in the nozzle's bore"""
     momentum: t.Momentum
-    """ρ v²"""
+    """The momentum flux in the nozzle's bore, ρ v²"""
 
 
 class Liquids(Record):
-    """Oil and water apart, at the vessel."""
+    """The separate properties of the oil and the water, at the vessel."""
 
     water_cut: t.Number
-    """By volume"""
+    """The share of water in the liquid, by volume"""
     oil_density: t.Density
-    """With its dissolved gas"""
+    """The density of the oil with its dissolved gas"""
     water_density: t.Density
-    """With its salt"""
+    """The density of the water with its salt"""
     oil_viscosity: t.Viscosity
-    """In which water drops sink"""
+    """The viscosity of the oil, in which water drops sink"""
     water_viscosity: t.Viscosity
-    """In which oil drops rise"""
+    """The viscosity of the water, in which oil drops rise"""
 
 
 class Duty(Record):
     """What a separator takes, at its own conditions and without the margin."""
 
     liquid_rate: t.LiquidRate
-    """The highest that lasts"""
+    """The highest sustained liquid rate"""
     peak_gas_rate: t.GasRate
-    """Where the gas load is highest"""
+    """The gas volume rate when the gas load is highest"""
     surge_volume: t.Volume
-    """That governs"""
+    """The governing surge volume"""
     drain_rate: t.LiquidRate
-    """The most that the plant takes"""
+    """The highest liquid rate that the downstream plant takes"""
     pressure: t.Pressure
-    """Absolute"""
+    """The absolute pressure in the vessel"""
     liquid_density: t.Density
-    """Of oil and water together"""
+    """The density of the liquid, oil and water together"""
     gas_density: t.Density
-    """At that pressure"""
+    """The gas density at the vessel's pressure"""
     gas_viscosity: t.Viscosity
-    """Likewise"""
+    """The gas viscosity at the vessel's pressure"""
     liquids: Liquids | None
-    """For three phases"""
+    """The separate properties of oil and water, for a three-phase vessel"""
 
 
 class Basis(Record):
     """The design rates, with the margin, and the velocities of drops."""
 
     liquid_rate: t.LiquidRate
-    """Of oil and water together"""
+    """The design rate of oil and water together"""
     water_rate: t.LiquidRate
-    """0 for two phases"""
+    """The design rate of water; 0 for two phases"""
     gas_rate: t.GasRate
-    """At the vessel's pressure"""
+    """The design gas rate at the vessel's pressure"""
     drop_velocity: t.Velocity | None
-    """Of liquid through the gas"""
+    """The settling velocity of a liquid drop through the gas"""
     drag_coefficient: t.Number | None
-    """Of that drop"""
+    """The drag coefficient of a liquid drop in the gas"""
     water_drop_velocity: t.Velocity | None
-    """Through the oil"""
+    """The settling velocity of a water drop through the oil"""
     oil_drop_velocity: t.Velocity | None
-    """Through the water"""
+    """The rise velocity of an oil drop through the water"""
 
 
 class Check(Record):
-    """One rule."""
+    """The check of a separator against one sizing rule."""
 
     name: str
-    """Such as `gas capacity`"""
+    """The name of the rule, such as `gas capacity`"""
     share: t.Number
-    """Of its limit that is used; above 1 fails"""
+    """The share of the rule's limit that is used; above 1 fails"""
 
 
 class Trial(Record):
     """A standard diameter at or near the chosen one."""
 
     diameter: t.Bore
-    """Inside"""
+    """The inside diameter that was tried"""
     gas_space: t.Length
     """The height that the gas needs over the high trip"""
     length: t.Length | None
-    """The least that meets the rules, however slender"""
+    """The shortest length that meets the rules, however slender the vessel"""
     vessel_volume: t.Volume | None
-    """At that length, rounded up"""
+    """The vessel volume with the shortest length rounded up"""
 
 
 class Band(Record):
-    """From one level to the next, at the required length."""
+    """The band from one level to the next, in a vessel of the required length."""
 
     name: str
-    """Such as `to the high alarm`"""
+    """The name of the band, such as `to the high alarm`"""
     bottom: t.Length
-    """Its lower level"""
+    """The lower level of the band"""
     top: t.Length
-    """Its upper level"""
+    """The upper level of the band"""
     volume: t.Volume
-    """That sets it; 0 if a height does"""
+    """The volume that sets the band; 0 if a minimum height sets it"""
     length_share: t.Number
-    """That holds the volume"""
+    """The share of the vessel's length that holds the band's volume"""
 
 
 class Separator(SizedVessel):
@@ -169,130 +169,136 @@ class Separator(SizedVessel):
     governed_by: Literal[
         "gas capacity", "liquid surge", "liquid retention", "drop settling", "level spacing"
     ]
-    """What sets its size"""
+    """The requirement that sets the size of the separator"""
     retention_volume: t.Volume
-    """That its liquids need, with the margin"""
+    """The volume that the liquids need for their retention times, with the margin"""
     souders_brown_constant: t.Velocity
-    """K"""
+    """The Souders-Brown constant, K"""
     gas_velocity: t.Velocity
-    """At the design gas rate, above the high trip"""
+    """The gas velocity above the high trip, at the design gas rate"""
     gas_velocity_limit: t.Velocity | None
-    """K √(Δρ/ρG)"""
+    """The highest gas velocity allowed: K √(Δρ/ρG), or 0.75 of that in a vertical vessel under the
+    `svrcek_monnery` rule"""
     gas_area: t.Area
-    """Through which the gas flows"""
+    """The area through which the gas flows"""
     mist_pad_area: t.Area | None
-    """That the gas needs"""
+    """The area of mist pad that the gas needs"""
     required_length: t.Length
-    """Before it is rounded up"""
+    """The length that the rules require, before it is rounded up"""
     length_rule: str
-    """That sets it: `levels`, `slenderness`, `drops in gas` or `drop settling`"""
+    """The rule that sets the length: `levels`, `slenderness`, `drops in gas` or `drop settling`"""
     proportional_band: t.Length
-    """Of a PI controller that cannot trip on the surge: the change of level from shut to open"""
+    """The proportional band of a PI controller that cannot trip on the surge: the change of level
+    that takes the valve from shut to open"""
     integral_time: t.Time | None
-    """Of that controller"""
+    """The integral time of the PI level controller"""
     valve_cv: t.Number | None
-    """That each vessel's drain needs, if the downstream pressure is given"""
+    """The Cv that each vessel's drain valve needs, if the downstream pressure is given"""
     nozzles: list[Nozzle]
-    """By momentum or velocity"""
+    """The nozzles, each sized by momentum or velocity"""
     checks: list[Check]
-    """Each rule that applies"""
+    """The check of each rule that applies"""
     duty: Duty
-    """That it was sized for"""
+    """The duty that the separator was sized for"""
     basis: Basis
-    """What the rules make of that"""
+    """The design rates and drop velocities that the rules derive from the duty"""
     trials: list[Trial]
-    """Why this diameter"""
+    """The diameters that were compared, which show why this one was chosen"""
     bands: list[Band]
-    """Why this length"""
+    """The bands between the levels, which show what sets the length"""
 
 
 class Catcher(Record):
     """A finger slug catcher."""
 
     count: t.Count
-    """Of fingers"""
+    """The number of fingers"""
     diameter: t.Bore
-    """Of each"""
+    """The diameter of each finger"""
     length: t.Length
-    """Of each"""
+    """The length of each finger"""
     slope: t.Angle
-    """At which they fall"""
+    """The downward slope of the fingers"""
     operating_holdup: t.Number
-    """In the busiest finger, before a surge"""
+    """The holdup in the most heavily loaded finger, before a surge"""
     transition_holdup: t.Number
-    """The most that stays stratified there at the design gas rate"""
+    """The highest holdup at which the most heavily loaded finger stays stratified, at the design
+    gas rate"""
     surge_capacity: t.Volume
-    """At which the busiest finger is full"""
+    """The surge volume at which the most heavily loaded finger is full"""
     worst_share: t.Number
-    """Of the flow, in that finger"""
+    """The share of the flow that enters the most heavily loaded finger"""
     stratified_capacity: t.Volume
-    """Of one finger, between the two holdups"""
+    """The volume that one finger holds between the operating and transition holdups"""
     wedge_capacity: t.Volume
-    """Of one finger, under a level surface"""
+    """The volume that one finger holds as a wedge of liquid with a level surface"""
 
 
 class _Rated(Vessel):
     drain_rate: t.LiquidRate
-    """With the valve wide open"""
+    """The drain rate with the valve wide open"""
     surge_capacity: t.Volume
-    """Between the normal and high levels"""
+    """The volume between the normal and high levels"""
     trips: t.Count
-    """Passes through a trip level, or through the high level if there is none"""
+    """The number of passes through a trip level, or through the high level if there is none"""
     trips_per_day: t.Number
-    """Over the history"""
+    """The mean number of trips per day over the history"""
     peak_level: t.Length
-    """The highest reached"""
+    """The highest level reached"""
     smallest_drain_rate: t.LiquidRate | None
-    """That avoids every high trip"""
+    """The smallest drain rate that avoids every high trip"""
     controller: Literal["PI", "proportional"]
-    """The second shuts the valve at the low level, and opens it wide at normal"""
+    """The kind of level controller: `PI`, or `proportional`, which shuts the valve at the low level
+    and opens it wide at the normal level"""
     proportional_band: t.Length | None
-    """Of the PI controller"""
+    """The proportional band of the PI controller"""
     integral_time: t.Time | None
-    """Likewise"""
+    """The integral time of the PI controller"""
     low_trips: t.Count
-    """Of the trips"""
+    """The number of the trips that are low trips"""
     lowest_level: t.Length
-    """The lowest reached"""
+    """The lowest level reached"""
     peak_outflow: t.LiquidRate
-    """The highest reached"""
+    """The highest flow through the drain"""
     gentlest_band: t.Length | None
-    """The widest of a critically damped PI controller that avoids a trip, up to ten heights"""
+    """The widest proportional band of a critically damped PI controller that avoids a trip, up to
+    ten times the vessel's height"""
     gentlest_integral_time: t.Time | None
-    """With that band"""
+    """The integral time that goes with the widest proportional band"""
 
 
 class Rating(_Rated):
     """A vessel under level control, on one of the case's histories."""
 
     vessel: Literal["existing", "sized"]
-    """Which one was rated"""
+    """The vessel that was rated: `existing` or `sized`"""
     history: str
-    """The surge case that drove it"""
+    """The surge case whose history fed the vessel"""
 
 
 class Existing(Record):
-    """`[sizing.vessel]` against the duty, without the margin."""
+    """The check of the existing vessel, `[sizing.vessel]`, against the duty without the margin."""
 
     surge_share: t.Number | None
-    """The governing surge over the room from normal to high level; infinite or None if it floods"""
+    """The governing surge divided by the volume between the normal and high levels; infinite or
+    None if the vessel floods"""
     gas_share: t.Number
-    """The peak gas rate over its limit"""
+    """The peak gas rate divided by the vessel's gas limit"""
     retention_share: t.Number
-    """The retention volume over the room for it"""
+    """The retention volume needed, divided by the volume available for it"""
     valve_capacity: t.LiquidRate | None
-    """Of its drain valves, wide open"""
+    """The liquid rate that the vessel's drain valves pass when wide open"""
 
 
 class Level(Record):
     """The rated vessel in time: `level.csv`."""
 
     time: t.Time
-    """From the start of the history"""
+    """The time from the start of the history"""
     vessel_level: t.Length
-    """From the bottom"""
+    """The liquid level, from the bottom of the vessel"""
     outflow: t.LiquidRate
-    """Through the drain"""
+    """The liquid rate through the drain"""
 
 
 class VesselRating(Level, _Rated):

@@ -7,21 +7,24 @@ from slugsim._sizing.surge import History
 
 
 class Arrivals(NamedTuple):
-    """Its liquid, its peaks and its slugs. Each peak is the safer of the grids that were run."""
+    """The liquid, the peaks and the slugs that a transient run brought to the outlet.
+
+    Each peak is the more conservative of the grids that were run.
+    """
 
     history: History
-    gas_mass_rate: float  # into the vessel, when its gas load is highest
-    gas_pressure: float  # of the vessel at that time
-    velocity: float  # the peak of the mixture's
+    gas_mass_rate: float  # the gas rate into the vessel when its gas load is highest
+    gas_pressure: float  # the vessel's pressure when its gas load is highest
+    velocity: float  # the peak mixture velocity
     momentum_flux: float  # the peak of ρ v²
-    impact_velocity: float  # of the flow that has that flux
+    impact_velocity: float  # the velocity of the flow at the peak of ρ v²
     probe_record: ProbeRecord
     typical_slug: float  # the length that the run's slugs start with
     cycle_volumes: list[float]  # the liquid that one period of each cycle brings; NaN if irregular
     pig_volumes: list[float]  # the liquid ahead of each pig that arrived
     stopped: bool  # whether the flow died
     missed: dict[str, str]  # events that the run did not finish, and why
-    finer: History | None = None  # of the same run on finer cells
+    finer: History | None = None  # the history of the same run on finer cells
 
     @property
     def cycles(self) -> bool:
@@ -30,5 +33,5 @@ class Arrivals(NamedTuple):
 
     @property
     def frequency(self) -> float:
-        """Of slugs."""
+        """The frequency of the slugs at the outlet."""
         return self.probe_record.slugs().time.size / self.probe_record.duration

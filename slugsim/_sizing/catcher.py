@@ -14,8 +14,8 @@ from slugsim._sizing.shell import level_of
 
 _BORES = 0.0254 * np.array([4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56])
 _COUNTS = np.array([1, 2, 4, 6, 8, 12, 16, 24, 32])
-_SHORTEST = 10  # diameters, for the inflow to settle into layers
-_ROUGHNESS = 4.5e-5  # of steel
+_SHORTEST = 10  # The length, in diameters, that the inflow needs to stratify.
+_ROUGHNESS = 4.5e-5  # The wall roughness of steel, in metres.
 
 
 class Fingers(NamedTuple):
@@ -23,26 +23,26 @@ class Fingers(NamedTuple):
 
     finger_slope: float = math.radians(1)
     finger_length_limit: float = 150.0
-    finger_imbalance: float = 0.2  # by which the worst finger exceeds an even share
+    finger_imbalance: float = 0.2  # the fraction by which the worst finger exceeds an even share
 
 
 @dataclass(frozen=True)
 class Catcher:
-    """Equal fingers that fall at one slope."""
+    """A slug catcher of equal fingers that fall at one slope."""
 
     count: int
     diameter: float
     length: float
     operating_holdup: float
     transition_holdup: float
-    worst_share: float  # of the flow, in the busiest finger
-    stratified_capacity: float  # of one finger
+    worst_share: float  # the share of the flow that enters the most heavily loaded finger
+    stratified_capacity: float  # the volume that one finger holds between the two holdups
     wedge_capacity: float
     slope: float
 
     @property
     def surge_capacity(self) -> float:
-        """At which the busiest finger is full."""
+        """The surge volume at which the most heavily loaded finger is full."""
         return min(self.stratified_capacity, self.wedge_capacity) / self.worst_share
 
 
@@ -57,7 +57,7 @@ def _filled(depth: float) -> float:
 
 @step
 def _wedge(bore: float, length: float, fall: float, layer: tuple[float, float, float]) -> float:
-    """What a pool with a level surface holds over the running layer.
+    """Return the volume that a pool with a level surface holds above the flowing layer.
 
     Its toe may reach the gas outlet, at the end of the settling length. In a finger so flat that
     gas can pass all along the pool, the deep end may rise to the stratified limit. `layer` is the
@@ -73,7 +73,10 @@ def _wedge(bore: float, length: float, fall: float, layer: tuple[float, float, f
 def _length(
     bore: float, fall: float, running: float, limit: float, held: float, longest: float
 ) -> tuple[float, float]:
-    """The fewest whole metres that hold a volume, or infinity, and what the wedge then holds."""
+    """Return the shortest finger, in whole metres, that holds a volume, and its wedge capacity.
+
+    The length is infinite if no finger up to `longest` holds the volume.
+    """
     if limit <= running:
         return math.inf, 0.0
     area = math.pi / 4 * bore**2
@@ -92,7 +95,7 @@ def _length(
 
 @step
 def _least_steel(duty: Array, rows: Array, left: Array) -> tuple[float, ...]:
-    """The fields of `Catcher`.
+    """Return the fields of `Catcher` for the layout that needs the least steel.
 
     Each bore gets the fewest fingers that fit. The bore with the least steel wins; wall thickness
     goes as the bore.
@@ -101,11 +104,12 @@ def _least_steel(duty: Array, rows: Array, left: Array) -> tuple[float, ...]:
     narrowest, liquid, gas, surge, longest, uneven = duty[:6]
     for k, bore in enumerate(_BORES):
         left[k] = bore >= narrowest
-    for count in _COUNTS:  # few fingers first, since they mostly win and so spare the others
+    for count in _COUNTS:  # Try few fingers first: they mostly win, which spares trying the others.
         share = min((1 + uneven) / count, 1.0)
         for k, bore in enumerate(_BORES):
             area, held, shortest = math.pi / 4 * bore**2, share * surge, _SHORTEST * bore
-            lighter = count * (2 * area * shortest + held) <= lightest  # if the fingers were full
+            # Test whether this layout could be the lightest even if its fingers ran full.
+            lighter = count * (2 * area * shortest + held) <= lightest
             if not (left[k] and held <= area * longest and lighter):
                 continue
             rows[0, 0] = bore
@@ -126,7 +130,10 @@ def _least_steel(duty: Array, rows: Array, left: Array) -> tuple[float, ...]:
 
 @kernel
 def _catchers(duties: Array) -> Array:
-    """A duty is the six numbers that `_least_steel` names, and then the rows of `bore_at`."""
+    """Size a finger catcher for each duty.
+
+    A duty is the six numbers that `_least_steel` names, and then the rows of `bore_at`.
+    """
     out, rows, left = np.empty((len(duties), 8)), np.empty((11, 1)), np.empty(_BORES.size, np.bool_)
     for i in range(len(duties)):
         for k in range(len(rows)):
@@ -139,8 +146,11 @@ def _catchers(duties: Array) -> Array:
 def size_catcher(
     inlet: float, fluid: Phases, liquid_rate: float, gas_rate: float, surge: float, fingers: Fingers
 ) -> Catcher | None:
-    """Fingers no narrower than the inlet, whose busiest stays stratified and holds its share of
-    the surge. None if no standard layout fits in the length allowed."""
+    """Size fingers no narrower than the inlet, or return None if no standard layout fits.
+
+    The most heavily loaded finger must stay stratified and hold its share of the surge, within the
+    length allowed.
+    """
     slope, longest, uneven = fingers
     rows = [0.0, -np.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
     rows += [fluid.gas_viscosity, fluid.surface_tension, _ROUGHNESS, 1.0, -1.0, 1.0]

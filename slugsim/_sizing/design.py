@@ -14,10 +14,10 @@ from slugsim._sizing.separator import Separator, size_separator
 from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import History, Pulse
 
-_FEW = 3  # vessels in parallel
+_FEW = 3  # More vessels in parallel than this raise a warning.
 # Fingers are built on gas lines, for surges that would need a large vessel.
-_GAS_LINE = 0.05  # the most liquid in the flow, by volume at the vessel
-_LARGE_SURGE = 30.0  # m³
+_GAS_LINE = 0.05  # The largest liquid fraction of a gas line's flow, by volume at the vessel.
+_LARGE_SURGE = 30.0  # The smallest surge for which fingers are plausible, in m³.
 
 
 class Design(NamedTuple):
@@ -35,7 +35,10 @@ class Design(NamedTuple):
 
 
 def size(loads: Loads, options: Options, inlet: float) -> Design:
-    """Size for the largest surge. `inlet` is the pipe's bore. A caveat joins those of `loads`."""
+    """Size the vessels for the largest surge.
+
+    `inlet` is the pipe's bore. Any warning is added to `loads.notices`.
+    """
     surges, fluid = loads.surges(options.drain_rate), loads.stream.phases
     surge = max(surges.values(), default=0.0)
     duty = Duty(
@@ -73,14 +76,17 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
 
 
 def history_of(loads: Loads) -> tuple[str, History | None]:
-    """The user's, or else the tracked one, if any liquid arrives in it."""
+    """Return the name and history of the user's own inflow, or else of the tracked one.
+
+    The history is None if there is none, or if no liquid arrives in it.
+    """
     name = OWN if OWN in loads.cases else TRACKED
     history = loads.cases.get(name, [None])[0]
     return name, history if isinstance(history, History) and history.volume[-1] > 0 else None
 
 
 class Existing(NamedTuple):
-    """The user's vessel against the duty. Each share is of its limit."""
+    """The check of the user's vessel against the duty. Each share is a fraction of its limit."""
 
     surge_share: float
     gas_share: float
@@ -91,7 +97,7 @@ class Existing(NamedTuple):
 
 
 def _overloads(vessel: Vessel, separator: Separator, notices: list[Notice]) -> tuple[float, float]:
-    """The shares of its gas limit and of its retention."""
+    """Return the shares of the vessel's gas limit and retention volume that the duty uses."""
     duty, rules = (
         separator.duty,
         replace(separator.rules, orientation=vessel.orientation, gas_rule="axial"),
@@ -119,7 +125,9 @@ def _overloads(vessel: Vessel, separator: Separator, notices: list[Notice]) -> t
 def _worst_rating(
     loads: Loads, vessel: Vessel, control: Control, governing: str, drain: float
 ) -> tuple[str, Rating | None]:
-    """On the history, and with trips or a controller on the governing event too.
+    """Rate the vessel on each inflow that applies, and return the worst with its name.
+
+    It is rated on the history, and also on the governing event if it has trips or a controller.
 
     The run on finer cells counts only if it trips the vessel where the others do not. A line that
     has died gives no evidence that the vessel would hold.
@@ -140,7 +148,10 @@ def _worst_rating(
 
 
 def check_existing(loads: Loads, design: Design, options: Options) -> Existing | None:
-    """Without the margin. Caveats join those of `loads`."""
+    """Check the user's vessel against the duty without the margin, if there is such a vessel.
+
+    Any warnings are added to `loads.notices`.
+    """
     if (vessel := options.vessel) is None:
         return None
     duty, notices, cv = design.separator.duty, loads.notices, options.control.valve_cv or math.nan

@@ -9,9 +9,9 @@ from slugsim._sizing.rules import INCH, INLET_MOMENTA
 from slugsim._sizing.separator import Separator
 from slugsim._sizing.shell import Vessel
 
-_SIZES = (2, 3, 4, *range(6, 21, 2), *range(24, 601, 6))  # nominal, in inches
+_SIZES = (2, 3, 4, *range(6, 21, 2), *range(24, 601, 6))  # The nominal nozzle sizes, in inches.
 _CV_PER_AREA = 1.156 * 3600 * math.sqrt(1e5 / 999.1)  # Cv over Q √(ρ/Δp), in SI
-_SPARE = 0.8  # of the room that the tuning may use
+_SPARE = 0.8  # The share of the available level range that the tuning may use.
 
 
 @cache
@@ -37,7 +37,7 @@ class Nozzle(NamedTuple):
     flow_rate: float
     density: float
     required_diameter: float
-    diameter: float  # nominal
+    diameter: float  # the nominal size
     bore: float
 
     @property
@@ -47,12 +47,12 @@ class Nozzle(NamedTuple):
 
     @property
     def momentum(self) -> float:
-        """ρ v²"""
+        """The momentum flux in the bore, ρ v²."""
         return self.density * self.velocity**2
 
 
 def nozzles_of(separator: Separator) -> list[Nozzle]:
-    """The inlet and the gas outlet by momentum, and the liquid outlets by velocity."""
+    """Size the inlet and the gas outlet by momentum, and the liquid outlets by velocity."""
     duty, rules, basis, count = (
         separator.duty,
         separator.rules,
@@ -99,7 +99,7 @@ class Valve(NamedTuple):
     critical_pressure: float = 45e5
 
     def drop(self, pressure: float) -> float:
-        """That counts in IEC 60534, where flashing chokes the flow."""
+        """Return the pressure drop that counts in IEC 60534, where flashing may choke the flow."""
         vapour = min(pressure, pressure if self.vapour_pressure is None else self.vapour_pressure)
         factor = 0.96 - 0.28 * math.sqrt(min(vapour / self.critical_pressure, 1.0))
         choked = self.pressure_recovery**2 * (pressure - factor * vapour)
@@ -110,25 +110,34 @@ class Valve(NamedTuple):
         )
 
     def flow_per_cv(self, pressure: float, density: float) -> float:
-        """NaN without a downstream pressure."""
+        """Return the volume rate per unit of Cv, or NaN without a downstream pressure."""
         return math.sqrt(self.drop(pressure) / density) / _CV_PER_AREA
 
 
 class Tuning(NamedTuple):
-    """Of a PI controller. Over the band of level, the valve goes from shut to open."""
+    """The tuning of a PI level controller.
+
+    Over the proportional band of level, the valve goes from shut to open.
+    """
 
     proportional_band: float
     integral_time: float
 
 
 def damped(vessel: Vessel, band: float, drain_rate: float) -> Tuning:
-    """Critically: Ti = 4A/K, with the gain K the drain rate over the band."""
+    """Return the critically damped tuning for a proportional band.
+
+    The integral time is Ti = 4A/K, where A is the area of the liquid surface and the gain K is the
+    drain rate divided by the band.
+    """
     surface = vessel.surface_at(vessel.normal_level)
     return Tuning(band, 4 * surface * band / drain_rate if drain_rate > 0 else math.nan)
 
 
 def safe_tuning(vessel: Vessel, surge: float, drain_rate: float) -> Tuning:
-    """The valve is wide open before the surge needs its room, and shut before the low trip.
+    """Return a tuning that cannot trip on the surge.
+
+    The valve is wide open before the surge needs its room, and shut before the low trip.
 
     So no history with this surge, at this drain rate, can trip the vessel.
     """

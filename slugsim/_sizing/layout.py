@@ -19,18 +19,21 @@ _MOST_VESSELS = 1_000_000
 
 
 class Needs(NamedTuple):
-    """All that sets a size. The larger of each, over several duties, serves them all."""
+    """The requirements that set a vessel's size.
 
-    # The shape.
+    Taking the largest of each over several duties gives a vessel that serves them all.
+    """
+
+    # These fields give the vessel's shape.
     flat: float
     phases: float
     heads: float
     stubby: float
     slender: float
-    settling_share: float  # of the length, ahead of the weir
-    diameter: float  # 0 if it is free
+    settling_share: float  # the share of the length that lies upstream of the weir
+    diameter: float  # 0 if the diameter is free to be chosen
     widest: float
-    # Heights.
+    # These fields give minimum heights.
     gap: float
     lowest: float
     space: float
@@ -48,11 +51,11 @@ class Needs(NamedTuple):
     oil_drop_area: float
 
 
-SHAPE = Needs._fields.index("gap")  # the fields before it must agree between duties
+SHAPE = Needs._fields.index("gap")  # The fields before this index must agree between duties.
 
 
 class Levels(NamedTuple):
-    """From the bottom up. With two phases, the first two are 0."""
+    """A vessel's levels from the bottom up. With two phases, the first two are 0."""
 
     interface: float
     weir: float
@@ -65,10 +68,11 @@ class Levels(NamedTuple):
 
 @step
 def _above(n: Needs, d: float, length: float, level: float, volume: float) -> float:
-    """The next level, which leaves both the gap and a volume."""
+    """Return the next level up, which leaves both the minimum gap and the given volume below it."""
     flat, spaced = n.flat > 0, level + n.gap
     narrowest = 2 * math.sqrt(max(min(level * (d - level), spaced * (d - spaced)), 0.0))
-    if flat and narrowest * length * n.gap > volume:  # the gap holds it, which spares a search
+    # The minimum gap already holds the volume, which spares a search.
+    if flat and narrowest * length * n.gap > volume:
         return spaced
     below = volume_below(level, d, length, n.heads, flat)
     return max(spaced, level_of(below + volume, d, length, n.heads, flat))
@@ -81,7 +85,7 @@ def _wide_enough(n: Needs, d: float, bay: float, share: float) -> float:
     The water's mean width counts, and the oil's narrowest.
     """
     chord, mean = share * n.water_drop_area / bay, share * n.oil_drop_area / bay
-    low, high = 0.0, 0.8 * d  # the mean width grows up to there
+    low, high = 0.0, 0.8 * d  # The water's mean width grows with the level up to 0.8 D.
     if chord > d or volume_below(high, d, 1.0, 0.0, True) < mean * high:
         return d
     for _ in range(40):
@@ -123,7 +127,7 @@ def gas_room(n: Needs, d: float, count: int) -> float:
 
 @step
 def _overflow(n: Needs, d: float, length: float, count: int, top: float) -> float:
-    """Positive if the levels do not fit a horizontal vessel."""
+    """Return a height that is positive if the levels do not fit in a horizontal vessel."""
     levels = stack(n, d, length, count)
     over = levels.high_trip - top
     if n.phases == 3:  # the oil's surface must be wide enough as well
@@ -134,7 +138,10 @@ def _overflow(n: Needs, d: float, length: float, count: int, top: float) -> floa
 
 @kernel
 def least_length(n: Needs, d: float, count: int, longest: float) -> float:
-    """Unrounded. Infinite if no length up to `longest` will do."""
+    """Return the shortest length that meets the needs, before rounding.
+
+    It is infinite if no length up to `longest` will do.
+    """
     room, shortest = gas_room(n, d, count), n.stubby * d
     if not n.flat:
         area = max(n.gas_area, n.drop_area, n.water_drop_area, n.oil_drop_area) / count
@@ -159,7 +166,7 @@ def least_length(n: Needs, d: float, count: int, longest: float) -> float:
     if at_a > 0:
         return math.inf
     side = 0
-    for trial in range(200):  # the Illinois method, with a halving now and then
+    for trial in range(200):  # This is the Illinois method, with a bisection at every eighth step.
         c = (a * at_b - b * at_a) / (at_b - at_a) if trial % 8 < 7 else 0.5 * (a + b)
         value = _overflow(n, d, 1 / c, count, d - room)
         if value > 0:
@@ -178,7 +185,7 @@ def _rounded(length: float) -> float:
 
 @step
 def _smallest(n: Needs, bound: float) -> tuple[float, float, int]:
-    """Diameter, length and count, if count × D² × length can be under `bound`.
+    """Return the diameter, length and count of least volume, if count × D² × length < `bound`.
 
     Vessels in parallel are all of the widest size.
     """
@@ -196,11 +203,12 @@ def _smallest(n: Needs, bound: float) -> tuple[float, float, int]:
                 best, least = (d, length, 1), length * d * d
     longest = n.slender * widest
     if best[1] < math.inf or least_length(n, widest, _MOST_VESSELS, longest) == math.inf:
-        return best  # one will do, or no number will
+        return best  # Either one vessel is enough, or no number of vessels is.
     count = max(int(liquid / ((n.slender + 1) * widest**3)), 2)
     while count * n.stubby * widest**3 < least and count < _MOST_VESSELS:
         length = _rounded(least_length(n, widest, count, longest))
-        if length * count * widest**2 < (1 - 1e-9) * least:  # a tie goes to the fewer
+        # In a tie, the smaller number of vessels wins.
+        if length * count * widest**2 < (1 - 1e-9) * least:
             best, least = (widest, length, count), length * count * widest**2
         count += 1
     return best
@@ -218,7 +226,7 @@ def _without(names: str) -> list[bool]:
     return [name not in names.split() for name in Needs._fields]
 
 
-# What may set a size, in the order that they are tried.
+# These needs may set a vessel's size. They are tried in this order.
 CAUSES = ("gas capacity", "drop settling", "liquid", "level spacing")
 _EASED = np.array(
     [

@@ -29,36 +29,42 @@ class State(NamedTuple):
 
     march: SteadySolution
     mixture_velocity: float
-    liquid_velocity: float  # superficial
+    liquid_velocity: float  # the superficial liquid velocity
     gas_density: float
     translational_velocity: float
     slug_holdup: float
 
     @property
     def area(self) -> float:
-        """Of the outlet."""
+        """The flow area of the pipe at the outlet."""
         return self.march.line.sections[-1].area
 
     @property
     def kept(self) -> float:
-        """Liquid that flashes across the choke shrinks, and so does each surge."""
+        """The share of the liquid volume that is left downstream of the choke.
+
+        Liquid that flashes across the choke shrinks, and so does each surge.
+        """
         piped, left = self.area * self.liquid_velocity, self.march.delivered.liquid_rate
         return least(left / piped, 1.0) if piped and left else 1.0
 
     @property
     def swell(self) -> float:
-        """Of gas across the choke."""
+        """The factor by which the gas expands across the choke."""
         return number(self.gas_density / self.march.delivered.phases.gas_density)
 
     @property
     def peak_gas_rate(self) -> float:
-        """Behind a slug the gas has the whole mixture velocity to itself."""
+        """The peak gas volume rate into the vessel.
+
+        Behind a slug the gas has the whole mixture velocity to itself.
+        """
         extra = self.area * self.liquid_velocity * self.swell if self.march.longest_slug else 0.0
         return self.march.delivered.gas_rate + extra
 
 
 def states_of(marches: Sequence[SteadySolution], ends: Point) -> list[State]:
-    """From the flow at the end of each line.
+    """Return the state of each line from the flow at its end.
 
     A long slug keeps its own holdup through a riser that is shorter than it. So the closures are
     read at the slope on which the largest slug formed.
@@ -79,7 +85,7 @@ def states_of(marches: Sequence[SteadySolution], ends: Point) -> list[State]:
 
 
 def solve_states(lines: Sequence[Line]) -> list[State | SolveError]:
-    """Of lines that share their closures."""
+    """Solve the steady states of lines that share their closures."""
     found = march_lines(lines)
     solved = [march for march in found if isinstance(march, SteadySolution)]
     states = iter(states_of(solved, ends_of(solved, [-1]).point) if solved else ())
@@ -88,10 +94,13 @@ def solve_states(lines: Sequence[Line]) -> list[State | SolveError]:
 
 @dataclass
 class Loads:
-    """`stream` is the fluid at the vessel when its gas load is highest."""
+    """The rates and surge cases that a vessel must take.
+
+    `stream` is the fluid at the vessel when its gas load is highest.
+    """
 
     stream: Stream
-    liquid_rate: float  # the highest that is held for long
+    liquid_rate: float  # the highest sustained liquid rate
     peak_gas_rate: float
     cases: dict[str, list[Event]] = field(default_factory=dict)
     not_evaluated: dict[str, str] = field(default_factory=dict)
@@ -100,34 +109,37 @@ class Loads:
     notices: list[Notice] = field(default_factory=list)
 
     def add(self, name: str, event: Event) -> None:
-        """The worst of a name's events counts."""
+        """Add an event to a surge case. The worst of a case's events counts."""
         self.cases.setdefault(name, []).append(event)
 
     def worst(self, name: str, drain_rate: float) -> Event:
-        """At this drain."""
+        """Return the event of a surge case that gives the largest surge at this drain rate."""
         events = self.cases[name]
         return max(events, key=lambda event: event.surge(drain_rate)) if events[1:] else events[0]
 
     def surges(self, drain_rate: float) -> dict[str, float]:
-        """Of each case."""
+        """Return the surge volume of each case at this drain rate."""
         return {
             name: largest(*(e.surge(drain_rate) for e in own)) for name, own in self.cases.items()
         }
 
     def take_gas(self, stream: Stream, rate: float) -> None:
-        """Keep whichever needs more room, by Souders and Brown's measure."""
+        """Keep this gas rate and its fluid if their load is the larger, by Souders and Brown."""
         own, new = self.stream.phases.gas_density, stream.phases.gas_density
         if rate**2 * new > self.peak_gas_rate**2 * own:
             self.stream, self.peak_gas_rate = stream, rate
 
     def all_notices(self) -> list[Notice]:
-        """A ramp-up from rates that nobody gave is only listed."""
+        """Return the warnings, with one for the surge cases that were not evaluated.
+
+        A ramp-up that lacks its starting rates is listed as not evaluated, but raises no warning.
+        """
         left = [name for name in self.not_evaluated if name != RAMP]
         message = f"The surge leaves out: {', '.join(left)}."
         return [*self.notices, *[Notice("surge_not_evaluated", message)] * bool(left)]
 
     def take_given(self, options: Options) -> None:
-        """The user's own surge cases."""
+        """Add the user's own surge cases: a history, a volume or both."""
         if options.history is not None:
             self.add(OWN, options.history)
             self.liquid_rate = max(self.liquid_rate, options.history.mean_rate)
@@ -136,9 +148,12 @@ class Loads:
 
 
 def _slug(state: State, length: float, basis: str) -> Pulse:
-    """Its liquid is taken to move with the mixture, which is on the safe side."""
+    """Return the inflow that a slug of this length brings.
+
+    Its liquid is taken to move with the mixture, which is on the safe side.
+    """
     march, speed, holdup = state.march, state.translational_velocity, state.slug_holdup
-    if not (speed > 0 and 0 < holdup <= 1):  # no closure holds at the outlet
+    if not (speed > 0 and 0 < holdup <= 1):  # No closure is valid at the outlet.
         speed, holdup = state.mixture_velocity, 1.0
     # A slug keeps its volume on the way to an outlet of another bore.
     there = march.largest_slug * length / (march.longest_slug * state.area)
@@ -151,7 +166,9 @@ def _slug(state: State, length: float, basis: str) -> Pulse:
 
 
 def pig(state: State, interval: float | None, basis: str) -> Pulse:
-    """The liquid that slip holds back arrives at the mixture velocity, on top of the steady flow.
+    """Return the inflow that a pig brings.
+
+    The liquid that slip holds back arrives at the mixture velocity, on top of the steady flow.
 
     In a line that has not refilled, the slug is what was fed since the last pig.
     """
@@ -167,7 +184,10 @@ def pig(state: State, interval: float | None, basis: str) -> Pulse:
 
 
 def _ramp(before: State, after: State, basis: str) -> Pulse:
-    """Cunliffe (1978): the fall in inventory arrives over the new residence time."""
+    """Return the inflow of a ramp-up, by Cunliffe (1978).
+
+    The fall in inventory arrives over the new residence time.
+    """
     rate, kept = after.march.delivered.liquid_rate, after.kept
     full, left = kept * before.march.liquid_inventory, kept * after.march.liquid_inventory
     facts = {"liquid_inventory": full, "final_inventory": left}
@@ -205,7 +225,7 @@ def tracked_gas(tracked: Arrivals, state: State) -> tuple[Stream, float]:
 
 
 def _pig_notices(loads: Loads, tracked: Arrivals, drain_rate: float) -> Iterator[Notice]:
-    """Why the formula governs, where the case's own pigs were tracked and bring less."""
+    """Explain why the pigging formula governs, if the case's own tracked pigs bring less."""
     surges = loads.surges(drain_rate)
     if (
         tracked.pig_volumes
@@ -239,7 +259,7 @@ def loads_of(
     options: Options,
     tracked: Arrivals | None = None,
 ) -> Loads:
-    """From the line at the rates of `[flow]`, and at each of the options' `others`."""
+    """Collect the loads from the line at the rates of `[flow]` and at each of `options.others`."""
     loads = Loads(state.march.delivered, options.scheduled_rate, 0.0)
     pigged = options.pigging or (options.has_pigs and not tracked)
     _add_state(loads, state, OWN_RATES, options, pigged)

@@ -24,7 +24,7 @@ class Other(NamedTuple):
 
 
 def turned_down(line: Line, share: float) -> Other:
-    """Sources keep their rates."""
+    """Return the line with its inlet rates scaled by `share`. Sources keep their rates."""
     fluid, gas, pressure = line.feed
     return Other(
         TURNED_DOWN,
@@ -35,7 +35,7 @@ def turned_down(line: Line, share: float) -> Other:
 
 @dataclass(frozen=True)
 class Options:
-    """In SI, with what sizing needs from the rest of the case."""
+    """The sizing options in SI, with what sizing needs from the rest of the case."""
 
     drain_rate: float
     scheduled_rate: float = 0.0  # the highest liquid rate of the case's schedule
@@ -43,7 +43,7 @@ class Options:
     shuts_in: bool = False
     has_pigs: bool = False
     choke_opening: float = 1.0
-    liquids: Liquids | None = None  # if there is water
+    liquids: Liquids | None = None  # the properties of oil and water, if there is water
     rules: Rules = Rules()
     fingers: Fingers = Fingers()
     valve: Valve = Valve()
@@ -59,4 +59,4 @@ class Options:
     turndown: float | None = None
     bend_angle: float = math.pi / 2
     erosion_constant: float = 100.0
-    wants_fingers: bool = False  # the case sets a key of the finger catcher
+    wants_fingers: bool = False  # whether the case sets a key of the finger catcher

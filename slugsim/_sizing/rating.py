@@ -24,15 +24,18 @@ class Control(NamedTuple):
     valve_cv: float | None = None
 
     def is_pi(self, vessel: Vessel) -> bool:
-        """Otherwise the valve is shut at the low level and wide open at normal."""
+        """Return whether the vessel has a PI controller, as any setting or trip level implies.
+
+        Otherwise the valve is shut at the low level and wide open at the normal level.
+        """
         return any(self) or vessel.low_trip_level >= 0 or vessel.high_trip_level > 0
 
 
 class Response(NamedTuple):
-    """What a vessel did."""
+    """The response of a vessel's liquid volume and drain to an inflow history."""
 
     held: Array
-    drained: Array  # by each time
+    drained: Array  # the cumulative volume drained by each time
     high_trips: int
     low_trips: int
     most: float
@@ -51,7 +54,9 @@ def _control(
     gain: float,
     reset: float,
 ) -> Response:
-    """`marks` are the volumes at the low trip, the low and normal levels, and the high trip.
+    """Integrate the liquid volume of a vessel under level control.
+
+    `marks` are the volumes at the low trip, the low and normal levels, and the high trip.
 
     `volumes` are those at even heights. Without a `gain`, the valve opens in proportion to volume.
     The integral starts at the early inflow, and stops while the valve is at a limit.
@@ -92,14 +97,15 @@ def _control(
             if armed and not floor <= volume <= ceiling * (1 + 1e-12):
                 highs, lows, armed = highs + (volume > normal), lows + (volume < normal), False
             armed = armed or 0.5 * (normal + floor) <= volume <= 0.5 * (normal + ceiling)
-            volume = min(volume, volumes[-1])  # the rest goes out with the gas
+            # Liquid that overfills the vessel is carried over with the gas.
+            volume = min(volume, volumes[-1])
             most, least, peak = max(most, volume), min(least, volume), max(peak, flow)
         held[k] = volume
     return Response(held, drained, highs, lows, most, least, peak)
 
 
 def _boundary(passes: Callable[[float], bool], good: float, bad: float, tolerance: float) -> float:
-    """The value nearest `bad` that passes."""
+    """Bisect between `good` and `bad` for the value nearest `bad` that passes."""
     while abs(math.log(good / bad)) > tolerance:
         middle = math.sqrt(good * bad)
         good, bad = (middle, bad) if passes(middle) else (good, middle)
@@ -108,13 +114,16 @@ def _boundary(passes: Callable[[float], bool], good: float, bad: float, toleranc
 
 @dataclass(frozen=True)
 class Rating:
-    """A trip is a pass through a trip level, or the high level if there is none. Another counts
-    only after the level has been halfway back to normal."""
+    """The performance of a vessel under level control on one inflow history.
+
+    A trip is a pass through a trip level, or the high level if there is none. Another counts only
+    after the level has been halfway back to normal.
+    """
 
     vessel: Vessel
     history: History
     drain_rate: float  # the lesser of the plant's limit and the valve's
-    tuning: Tuning | None  # of a PI controller
+    tuning: Tuning | None  # the PI controller's tuning; None for proportional control
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
@@ -123,7 +132,7 @@ class Rating:
 
     @cached_property
     def _steps(self) -> History:
-        """A PI controller needs finer steps than a coarse history has."""
+        """The history, refined if a PI controller needs finer steps than it has."""
         return self.history.refined(_FEWEST_STEPS) if self.tuning else self.history
 
     def _respond(self, drain: float, tuning: Tuning | None, steps: History) -> Response:
@@ -146,58 +155,58 @@ class Rating:
 
     @property
     def time(self) -> Array:
-        """Of the level and the outflow."""
+        """The times at which the level and the outflow are given."""
         return self._steps.time
 
     @property
     def vessel_level(self) -> Array:
-        """From the bottom."""
+        """The liquid level at each time, from the bottom of the vessel."""
         return self._level(self._response.held)
 
     @property
     def outflow(self) -> Array:
-        """The mean over the step that ends at each time."""
+        """The mean drain flow over the step that ends at each time."""
         rate = np.diff(self._response.drained) / np.maximum(np.diff(self.time), 1e-300)
         return np.r_[rate[0], rate]
 
     @property
     def controller(self) -> str:
-        """Its kind."""
+        """The kind of level controller: "PI" or "proportional"."""
         return "PI" if self.tuning else "proportional"
 
     @property
     def trips(self) -> int:
-        """High and low."""
+        """The number of trips, high and low together."""
         return self._response.high_trips + self.low_trips
 
     @property
     def low_trips(self) -> int:
-        """Of those."""
+        """The number of low trips."""
         return self._response.low_trips
 
     @property
     def trips_per_day(self) -> float:
-        """Over the history."""
+        """The mean number of trips per day over the history."""
         return float(self.trips * 86400 / self.time[-1])
 
     @property
     def peak_level(self) -> float:
-        """The highest reached."""
+        """The highest level reached."""
         return float(self._level(self._response.most))
 
     @property
     def lowest_level(self) -> float:
-        """The lowest reached."""
+        """The lowest level reached."""
         return float(self._level(self._response.least))
 
     @property
     def peak_outflow(self) -> float:
-        """The highest reached."""
+        """The highest flow through the drain."""
         return self._response.peak_outflow
 
     @property
     def smallest_drain_rate(self) -> float:
-        """That avoids a high trip with the same gain. NaN if none does."""
+        """The smallest drain rate that avoids a high trip with the same gain; NaN if none does."""
 
         def passes(drain: float) -> bool:
             return not self._respond(drain, self.tuning, self._steps).high_trips
@@ -210,7 +219,10 @@ class Rating:
 
     @cached_property
     def gentlest(self) -> Tuning:
-        """The widest critically damped band, up to ten heights, that avoids a trip. Or NaN."""
+        """The critically damped tuning with the widest proportional band that avoids a trip.
+
+        The band is at most ten times the vessel's height. It is NaN if no band avoids a trip.
+        """
         steps = self.history.refined(_FEWEST_STEPS)
 
         def passes(band: float) -> bool:
@@ -229,7 +241,10 @@ class Rating:
 
 
 def rate_vessel(vessel: Vessel, control: Control, history: History, drain_rate: float) -> Rating:
-    """Without a band of its own, a PI controller's runs from the low alarm to normal."""
+    """Rate a vessel on an inflow history.
+
+    If no proportional band is given, a PI controller's runs from the low alarm to the normal level.
+    """
     if not control.is_pi(vessel):
         return Rating(vessel, history, drain_rate, None)
     band = control.proportional_band or vessel.normal_level - vessel.low_level

@@ -32,7 +32,8 @@ from slugsim._steady import pattern
 from slugsim._steady.profile import Profile
 
 _FIELD_BORE = 0.1
-_NOTABLE = 1.2  # times the governing surge, at half the rate
+# A surge at half the rates raises a warning above this multiple of the governing surge.
+_NOTABLE = 1.2
 
 
 class NamedSurge(NamedTuple):
@@ -51,7 +52,7 @@ class PiggingCurve(NamedTuple):
 
 
 class Review(NamedTuple):
-    """All the detail."""
+    """The design slugs of a line, and its surge under other slugs, rates, closures and pigging."""
 
     surge_volume_interval: list[float]
     design_slugs: list[DesignSlugs]
@@ -61,7 +62,7 @@ class Review(NamedTuple):
 
 
 def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
-    """From the case's closure, and from the field correlations."""
+    """Return the design slugs from the case's closure and from the field correlations."""
     line, units = profile.line, profile.units
     if not profile.march.longest_slug:
         return []
@@ -109,7 +110,10 @@ def _tracked_slugs(profile: Profile, tracked: Arrivals, notices: list[Notice]) -
 
 
 def _event_slugs(profile: Profile, tracked: Arrivals) -> Iterator[DesignSlugs]:
-    """The liquid of one cycle and of one pig, as a full bore of the outlet. They are not random."""
+    """Yield the liquid of one cycle and of one pig, each as a slug that fills the outlet's bore.
+
+    These slugs are not random, so only the mean is given.
+    """
     area, unknown = profile.line.sections[-1].area, Slug(math.nan, math.nan)
     for source, volumes in (("one cycle", tracked.cycle_volumes), ("a pig", tracked.pig_volumes)):
         if largest := max((volume for volume in volumes if volume > 0), default=0.0):
@@ -127,7 +131,7 @@ def _surge_with_slug(surges: dict[str, float], factor: float) -> float:
 def _half_rate(
     states: list[Any], options: Options, surge: float, notices: list[Notice]
 ) -> NamedSurge | None:
-    """What a turndown to half would bring, where the case gives none."""
+    """Return the worst surge case with a turndown to half, for a case that gives no turndown."""
     half = turned_down(states[0].march.line, 0.5)
     (state,) = solve_states([half.line])
     if isinstance(state, SolveError):
@@ -183,7 +187,11 @@ def review(
     options: Options,
     tracked: Arrivals | None,
 ) -> Review:
-    """`states` are those of `[flow]` and of the options' others. Caveats join those of `loads`."""
+    """Work out how sure the line's surge is.
+
+    `states` are the line at the rates of `[flow]` and at each of `options.others`. Any warnings are
+    added to `loads.notices`.
+    """
     design_slugs = _correlated_slugs(profile, options.slug_spread)
     if tracked and (
         design_slugs or tracked.probe_record.slugs().time.size >= slugs.FEWEST_IN_TRAIN

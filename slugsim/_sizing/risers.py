@@ -17,32 +17,36 @@ from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import Profile
 from slugsim._steady.unit import solve_units
 
-_BUBBLE_VOID = 0.89  # of a long bubble that enters a full riser (Taitel, 1986)
+_BUBBLE_VOID = 0.89  # The void fraction of a long bubble that enters a full riser (Taitel, 1986).
 _PRESSURE_MARGIN = 1.5  # Taitel's pressure alone leaves small tracked risers cycling
 _LADDER = np.geomspace(1.2, 1.2**36, 36).tolist()
 
 
 class SevereSlugging(NamedTuple):
-    """The defaults are for a riser with no gas cushion ahead of it."""
+    """The severe slugging screens of one riser.
+
+    The defaults are for a riser with no gas cushion ahead of it.
+    """
 
     riser_height: float
     line_length: float
     stratified_line: bool
-    foot: float  # its distance from the inlet
-    climb: float  # the sum of its climbs
+    foot: float  # the distance of the riser base from the inlet
+    climb: float  # the total height of the riser's climbs
     pots_number: float = math.nan
     stable_pressure: float = math.nan
     taitel_stable: bool = True
-    dips_upstream: bool = False  # whether they could feed a cycle that the screens do not see
+    # Whether dips upstream could feed a cycle that the screens do not see.
+    dips_upstream: bool = False
 
     @property
     def boe_possible(self) -> bool:
-        """Bøe's criterion is Pots's number at 1."""
+        """Whether Bøe's criterion allows severe slugging: Pots's number is at most 1."""
         return bool(self.pots_number <= 1)
 
 
 def _risers(profile: Profile) -> Iterator[list[tuple[int, int]]]:
-    """The climbs of each, as nodes. A climb is somewhere steeper than 30°.
+    """Yield each riser's climbs as pairs of nodes. A climb must somewhere be steeper than 30°.
 
     Climbs with less pipe between them than in them are one riser, as in a lazy wave.
     """
@@ -70,7 +74,7 @@ def _lightens_with_gas(profile: Profile, nodes: Array) -> bool:
 
 
 def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging:
-    """The criteria of Bøe (1981), Pots (1987) and Taitel (1986).
+    """Screen one riser by the criteria of Bøe (1981), Pots (1987) and Taitel (1986).
 
     The gas cushion is the gas in the stratified pipe that leads into the foot, and any upstream
     volume that it reaches. Every climb fills with liquid, and a descent between two stays gas.
@@ -113,7 +117,10 @@ def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging
 
 
 def severe_slugging(profile: Profile) -> SevereSlugging | None:
-    """Of the tallest riser in which it is possible, or else the tallest. None without a riser."""
+    """Screen the tallest riser in which severe slugging is possible, or else the tallest.
+
+    The answer is None for a line without a riser.
+    """
     found = [_screened(profile, climbs) for climbs in _risers(profile)]
     return max(
         found,
@@ -123,7 +130,10 @@ def severe_slugging(profile: Profile) -> SevereSlugging | None:
 
 
 class Remedies(NamedTuple):
-    """Each alone should stop the cycle. NaN where none within reach does."""
+    """Remedies for severe slugging, each of which alone should stop the cycle.
+
+    A remedy is NaN if no value within reach does.
+    """
 
     choke_coefficient: float
     choke_opening: float
@@ -138,7 +148,10 @@ def _lifted(line: Line, foot: float, gas: float) -> Line:
 
 
 def _first_stable(lines: Sequence[Line], foot: float, nudge: float) -> SteadySolution | None:
-    """The first from which on more gas raises the pressure at the foot (Schmidt et al., 1980)."""
+    """Return the steady solution of the first line from which all the later ones are stable.
+
+    A line is stable if more gas raises the pressure at the riser base (Schmidt et al., 1980).
+    """
     found = march_lines([own for line in lines for own in (line, _lifted(line, foot, nudge))])
     stable = None
     for base, more in reversed(list(zip(found[::2], found[1::2], strict=True))):
@@ -152,13 +165,16 @@ def _first_stable(lines: Sequence[Line], foot: float, nudge: float) -> SteadySol
 
 
 def remedies(profile: Profile, riser: SevereSlugging, opening: float) -> Remedies:
-    """`opening` is that of the case's choke, if it is a valve."""
+    """Find the choke, back pressure and gas lift that would each stop severe slugging.
+
+    `opening` is the opening of the case's choke, if it is a valve.
+    """
     line, march, p = profile.line, profile.march, profile.units.point
     k = int(np.searchsorted(march.distance, riser.foot))
     gas = float(p.superficial_gas_velocity[k] * p.gas_density[k] * np.pi / 4 * p.diameter[k] ** 2)
     weight = float(p.liquid_density[k]) * GRAVITY
     mixed = p.gas_density[-1] + p.liquid_fraction[-1] * p.density_difference[-1]
-    # The ladder starts at a choke that loses a hundredth of the riser's head.
+    # The series of trial chokes starts from one that loses a hundredth of the riser's head.
     least = 0.02 * weight * riser.climb / float(mixed * p.mixture_velocity[-1] ** 2)
     choke = line.choke
     chokes = [

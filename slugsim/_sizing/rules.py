@@ -10,7 +10,8 @@ from slugsim._flow.point import ATMOSPHERE, GRAVITY
 from slugsim._many import number
 
 INCH, _FOOT, _PSI = 0.0254, 0.3048, 6894.757293168
-HEADS = {"none": 0.0, "elliptical": 0.5, "hemispherical": 1.0}  # depth over radius
+# Each kind of head has this depth divided by its radius.
+HEADS = {"none": 0.0, "elliptical": 0.5, "hemispherical": 1.0}
 INLET_MOMENTA = {"none": 1400.0, "half_pipe": 2100.0, "vane": 8000.0, "cyclone": 8000.0}
 PAD_CLEARANCE, _PAD_THICKNESS = 0.3, 0.15
 PAD_CONSTANT = 0.107  # m/s: GPSA's K for a mesh pad at 1 atm
@@ -21,11 +22,12 @@ _DERATING = (
     np.array([0, 150, 300, 600, 1150]) * _PSI + ATMOSPHERE,
     np.array([1, 0.9, 0.85, 0.8, 0.75]),
 )
-_FASTEST_DROP = 10 * INCH / 60  # through a liquid (Monnery and Svrcek, 1994)
+# The limit on a drop's velocity through a liquid (Monnery and Svrcek, 1994).
+_FASTEST_DROP = 10 * INCH / 60
 
 
 class Liquids(NamedTuple):
-    """Oil and water apart, at the vessel."""
+    """The separate properties of the oil and the water, at the vessel."""
 
     water_cut: float  # by volume
     oil_density: float
@@ -35,7 +37,7 @@ class Liquids(NamedTuple):
 
 
 class Duty(NamedTuple):
-    """At the vessel's conditions, and without the margin."""
+    """What a separator must take, at the vessel's conditions and without the margin."""
 
     liquid_rate: float
     surge_volume: float
@@ -45,7 +47,7 @@ class Duty(NamedTuple):
     gas_density: float
     gas_viscosity: float
     pressure: float
-    liquids: Liquids | None = None  # for three phases
+    liquids: Liquids | None = None  # given only for a three-phase vessel
 
     @property
     def buoyancy(self) -> float:
@@ -89,7 +91,7 @@ class Rules:
 
     @property
     def turned(self) -> "Rules":
-        """For the other way up, without the rules that depend on which it is."""
+        """The rules for the other orientation, without those that depend on the orientation."""
         return replace(
             self,
             orientation="vertical" if self.flat else "horizontal",
@@ -102,13 +104,15 @@ class Rules:
 
     @property
     def proportions(self) -> tuple[float, float]:
-        """The least and the most length over diameter."""
+        """The smallest and largest ratios of length to diameter."""
         return self.slenderness or ((3.0, 5.0) if self.flat else (2.0, 4.0))
 
     @property
     def clearance(self) -> tuple[float, float, float]:
-        """The space over the high trip is the larger of the first and the second times D, plus
-        the third."""
+        """The minimum height, share of the diameter and extra height that set the gas space.
+
+        The space over the high trip is max(minimum, share × D) + extra.
+        """
         if self.gas_space is not None:
             return self.gas_space, 0.0, 0.0
         if not self.flat:
@@ -128,7 +132,11 @@ class Rules:
         return _FOOT * (0.35 if psia <= 40 else 0.43 - 0.023 * math.log(psia))
 
     def constant(self, pressure: float) -> float:
-        """K for the vessel: half without a pad, and a quarter more along a horizontal one."""
+        """Return the Souders-Brown K for the vessel.
+
+        Unless K is given, it is halved without a mist pad, and a quarter higher for axial flow
+        along a horizontal vessel.
+        """
         if self.souders_brown_constant:
             return self.souders_brown_constant
         along = 1.25 if self.flat and self.gas_rule == "axial" else 1.0
@@ -145,7 +153,7 @@ def fall_in_gas(size: float, duty: Duty) -> tuple[float, float]:
     weight = 4 / 3 * GRAVITY * size * duty.buoyancy**2
     per_speed = duty.gas_density * size / duty.gas_viscosity
     speed = np.minimum(np.sqrt(weight / 0.34), weight * per_speed / 24)
-    for _ in range(5):  # Newton's method from above, on a convex function
+    for _ in range(5):  # Newton's method converges from above, since the function is convex.
         viscous, middle = 24 * speed / per_speed, 3 * speed * np.sqrt(speed / per_speed)
         form = 0.34 * speed * speed
         speed *= 1 - (viscous + middle + form - weight) / (viscous + 1.5 * middle + 2 * form)
@@ -153,6 +161,6 @@ def fall_in_gas(size: float, duty: Duty) -> tuple[float, float]:
 
 
 def settling_speed(size: float, liquids: Liquids, viscosity: float) -> float:
-    """Stokes's law, for a drop of one liquid in the other."""
+    """Return the velocity of a drop of one liquid in the other by Stokes's law, up to 10 in/min."""
     difference = liquids.water_density - liquids.oil_density
     return min(GRAVITY * size**2 * difference / (18 * viscosity), _FASTEST_DROP)

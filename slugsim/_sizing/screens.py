@@ -18,11 +18,11 @@ from slugsim._steady import pattern
 from slugsim._steady.profile import Profile
 
 _DYNAMIC_LOAD_FACTOR = 2.0
-_POOLING = 1.0  # densimetric Froude number of the liquid under which water may stay behind
+_POOLING = 1.0  # Water may stay behind below this densimetric Froude number of the liquid.
 
 
 class BendForce(NamedTuple):
-    """Slugs that turn through a bend."""
+    """The force of slugs that turn through a bend."""
 
     density: float
     mixture_velocity: float
@@ -33,18 +33,18 @@ class BendForce(NamedTuple):
 
     @property
     def force(self) -> float:
-        """The resultant of their momentum."""
+        """The resultant force on the bend from the slugs' change of momentum."""
         flux = self.density * math.pi / 4 * self.diameter**2 * self.mixture_velocity**2
         return flux * math.sqrt(2 * (1 - math.cos(self.bend_angle)))
 
     @property
     def design_force(self) -> float:
-        """Allowing for a sudden load."""
+        """The force times the dynamic load factor, which allows for a sudden load."""
         return _DYNAMIC_LOAD_FACTOR * self.force
 
 
 class Erosion(NamedTuple):
-    """The steady flow at the place nearest its limit."""
+    """The steady flow at the place nearest its erosional limit."""
 
     distance: float
     mixture_velocity: float
@@ -52,7 +52,7 @@ class Erosion(NamedTuple):
 
     @property
     def ratio(self) -> float:
-        """Above 1 fails."""
+        """The mixture velocity divided by the erosional velocity. A ratio above 1 fails."""
         return self.mixture_velocity / self.erosional_velocity
 
 
@@ -62,7 +62,7 @@ class Screens(NamedTuple):
     slug_force: BendForce | None
     erosion: Erosion
     severe_slugging: SevereSlugging | None
-    riser_profile: Profile  # the line at the rates for which that is given
+    riser_profile: Profile  # the line at the rates for which `severe_slugging` is given
     notices: list[Notice]
     not_evaluated: dict[str, str]
 
@@ -70,13 +70,13 @@ class Screens(NamedTuple):
 class Operating(NamedTuple):
     """The steady line at one of the case's rates."""
 
-    kind: str  # of the options' others; the rates of `[flow]` count as scheduled
+    kind: str  # as in `Other.kind`; the rates of `[flow]` count as scheduled
     basis: str
     profile: Profile
 
 
 def steady_force(profile: Profile, angle: float) -> BendForce | None:
-    """Where steady slugs hit hardest."""
+    """Return the bend force where steady slugs hit hardest, or None without slugs."""
     units, p = profile.units, profile.units.point
     if not units.slugging.any():
         return None
@@ -88,7 +88,7 @@ def steady_force(profile: Profile, angle: float) -> BendForce | None:
 
 
 def tracked_force(tracked: Arrivals, diameter: float, angle: float) -> BendForce:
-    """The peak of the run's own flow, on a bend at the outlet."""
+    """Return the peak force of the transient run's flow on a bend at the outlet."""
     velocity = tracked.impact_velocity
     density = tracked.momentum_flux / velocity**2 if velocity else 0.0
     return BendForce(density, velocity, diameter, angle, tracked.frequency, "tracked")
@@ -97,7 +97,10 @@ def tracked_force(tracked: Arrivals, diameter: float, angle: float) -> BendForce
 def _slug_force(
     states: Sequence[Operating], angle: float, tracked: Arrivals | None
 ) -> BendForce | None:
-    """The hardest of the steady slugs and of the run. A run's slugs give their own frequency."""
+    """Return the largest bend force of the steady slugs and the transient run.
+
+    If the run has enough slugs, the frequency is theirs.
+    """
     found = list(filter(None, (steady_force(state.profile, angle) for state in states)))
     if tracked and (found or tracked.frequency or tracked.cycles or tracked.pig_volumes):
         if tracked.probe_record.slugs().time.size >= FEWEST_IN_TRAIN:
@@ -107,7 +110,7 @@ def _slug_force(
 
 
 def erosional_velocity(p: Point, constant: Any) -> Array:
-    """API RP 14E, with the no-slip density."""
+    """Return the erosional velocity of API RP 14E, with the no-slip density."""
     return 1.22 * constant / np.sqrt(p.gas_density + p.liquid_fraction * p.density_difference)
 
 
@@ -127,7 +130,7 @@ def _has_dips(profile: Profile) -> bool:
 
 
 def _water_pools(profile: Profile, options: Options) -> Iterator[Notice]:
-    """Where oil climbs too slowly to drag the water with it."""
+    """Warn where oil climbs too slowly to drag the water with it."""
     if not (both := options.liquids):
         return
     units, p = profile.units, profile.units.point
@@ -150,15 +153,15 @@ def _caveats(states: Sequence[Operating], options: Options) -> Iterator[Notice]:
     """Each warning that a state adds to those before it, with the rates that it is for."""
     first = states[0].profile
     yield from (pools := list(_water_pools(first, options)))
-    said = {notice.code for notice in (*first.notices, *first.margins.notices(), *pools)}
+    seen_codes = {notice.code for notice in (*first.notices, *first.margins.notices(), *pools)}
     for kind, basis, profile in states[1:]:
         own = [*profile.notices, *_water_pools(profile, options)]
         # The margins already look at a turndown's rates, so only a schedule needs its own.
         own += profile.margins.notices() if kind == SCHEDULED else ()
         for code, message in own:
-            if code not in said:
+            if code not in seen_codes:
                 yield Notice(code, f"At {basis}: {message}")
-        said |= {notice.code for notice in own}
+        seen_codes |= {notice.code for notice in own}
 
 
 def _risk(riser: SevereSlugging) -> tuple[bool, bool, float]:
@@ -170,7 +173,10 @@ def _riser_findings(
     tracked: Arrivals | None,
     left: dict[str, str],
 ) -> Iterator[Notice]:
-    """What the screens say of the worst state. One that no run has judged is `left` out."""
+    """Yield the severe slugging warning of the worst state.
+
+    If no transient run has covered that state, it is added to `left` as not evaluated.
+    """
     for state, riser in risers:
         judged, where = bool(tracked) and state.kind == SCHEDULED, f"at {state.basis}"
         if riser.boe_possible:
@@ -193,7 +199,10 @@ def _riser_findings(
 
 
 def screen(states: Sequence[Operating], options: Options, tracked: Arrivals | None) -> Screens:
-    """The first state is that of `[flow]`. Each screen gives its worst over the schedule."""
+    """Screen the line for bend force, erosion and severe slugging.
+
+    The first state is that of `[flow]`. Each screen gives its worst over the schedule.
+    """
     passed = [state for state in states if state.kind == SCHEDULED]
     erosion = max(
         (_erosion(s.profile, options.erosion_constant) for s in states), key=lambda e: e.ratio

@@ -11,11 +11,14 @@ from slugsim._sizing.layout import Needs
 from slugsim._sizing.rules import HEADS, Duty, Rules, fall_in_gas, settling_speed
 from slugsim._sizing.shell import Vessel
 
-_SETTLING_SHARE = 0.75  # of K √(Δρ/ρG), in Svrcek and Monnery (1993)
+_SETTLING_SHARE = 0.75  # The share of K √(Δρ/ρG) that Svrcek and Monnery (1993) allow.
 
 
 class Basis(NamedTuple):
-    """A duty with its margin, and the velocities that the rules allow it. NaN does not apply."""
+    """A duty with its margin, and the velocities that the rules allow it.
+
+    A value that does not apply is NaN.
+    """
 
     liquid_rate: float
     gas_rate: float
@@ -29,7 +32,10 @@ class Basis(NamedTuple):
 
 
 def basis_of(duty: Duty, rules: Rules) -> Basis:
-    """Svrcek and Monnery's horizontal rule limits only the fall of drops, and no axial velocity."""
+    """Apply the margin to a duty, and work out the velocities that the rules allow.
+
+    Svrcek and Monnery's horizontal rule limits only the fall of drops, and no axial velocity.
+    """
     liquid, gas = (1 + rules.margin) * duty.liquid_rate, (1 + rules.margin) * duty.peak_gas_rate
     constant = rules.constant(duty.pressure)
     limit, fall, drag = constant * duty.buoyancy, math.nan, math.nan
@@ -48,7 +54,7 @@ def basis_of(duty: Duty, rules: Rules) -> Basis:
 
 
 def needs_of(duty: Duty, rules: Rules, b: Basis) -> Needs:
-    """Water takes its cut of the surge."""
+    """Return the volumes and areas that a duty needs. Water takes its cut of the surge."""
     oil, cut = b.liquid_rate - b.water_rate, duty.liquids.water_cut if duty.liquids else 0.0
     flows = b.gas_rate, b.gas_rate, oil, b.water_rate
     speeds = b.gas_velocity_limit, b.drop_velocity, b.water_drop_velocity, b.oil_drop_velocity
@@ -75,17 +81,17 @@ class Shape(Vessel):
 
     @property
     def phases(self) -> int:
-        """Two or three."""
+        """The number of phases that the vessel separates: two or three."""
         return int(self.needs.phases)
 
     @property
     def settling_length(self) -> float:
-        """From the inlet's seam to the weir."""
+        """The length from the seam at the inlet end to the weir, or NaN without a weir."""
         return self.needs.settling_share * self.length if self.weir_level > 0 else math.nan
 
 
 def shape_of(n: Needs) -> Shape:
-    """The vessel of least volume."""
+    """Lay out the vessel of least volume that meets the needs."""
     d, length, count, cause, *heights = by_rows(layout.lay_out, n)
     if length == math.inf:
         key = "diameter" if n.diameter else "largest_diameter"
@@ -120,22 +126,25 @@ class Separator:
 
     @property
     def retention_volume(self) -> float:
-        """Of both liquids."""
+        """The retention volume of oil and water together."""
         return self.shape.needs.retention + self.shape.needs.water
 
     @property
     def gas_velocity(self) -> float:
-        """At the design rate, above the high trip."""
+        """The gas velocity above the high trip, at the design gas rate."""
         return self.basis.gas_rate / self.shape.gas_area
 
     @property
     def mist_pad_area(self) -> float:
-        """Of all the vessels together."""
+        """The mist pad area that all the vessels need together, or NaN without a pad."""
         speed = self.rules.pad_constant(self.duty.pressure) * self.duty.buoyancy
         return self.basis.gas_rate / speed if self.rules.mist_pad else math.nan
 
 
 def size_separator(duty: Duty, rules: Rules) -> Separator:
-    """Retention lies below the normal level, the surge above it, and the gas over the high trip."""
+    """Size a separator for a duty.
+
+    Retention lies below the normal level, the surge above it, and the gas over the high trip.
+    """
     basis = basis_of(duty, rules)
     return Separator(shape_of(needs_of(duty, rules, basis)), duty, rules, basis)

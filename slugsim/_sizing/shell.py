@@ -9,13 +9,16 @@ from slugsim._sizing.rules import HEADS
 
 @step
 def _cap(level: float, diameter: float) -> float:
-    """Of a sphere."""
+    """Return the volume of a sphere below a level."""
     return math.pi * level * level * (0.5 * diameter - level / 3)
 
 
 @kernel
 def volume_below(level: float, diameter: float, length: float, heads: float, flat: bool) -> float:
-    """`heads` is their depth over the radius. An upright vessel's level is from its lower seam.
+    """Return the volume of one vessel below a level.
+
+    `heads` is the heads' depth divided by the radius. A vertical vessel's level is measured from
+    its lower seam.
 
     Past the top, a horizontal vessel's volume goes on rising, so that it can always be inverted.
     """
@@ -54,7 +57,7 @@ def level_of(volume: float, diameter: float, length: float, heads: float, flat: 
 
 @dataclass(frozen=True)
 class Vessel:
-    """A cylinder from seam to seam. Levels are from its bottom, and NaN is one that it lacks."""
+    """A cylinder from seam to seam. Levels are from its bottom, and a missing level is NaN."""
 
     orientation: str
     diameter: float
@@ -65,11 +68,11 @@ class Vessel:
     count: int = 1  # equal vessels in parallel
     low_trip_level: float = math.nan
     high_trip_level: float = math.nan
-    heads: str = "none"  # whose volume counts
+    heads: str = "none"  # the kind of heads whose volume is counted
 
     @property
     def flat(self) -> bool:
-        """Whether it lies on its side."""
+        """Whether the vessel is horizontal."""
         return self.orientation == "horizontal"
 
     @property
@@ -79,22 +82,22 @@ class Vessel:
 
     @property
     def top_level(self) -> float:
-        """Above which the gas passes: the high trip, or else the high level."""
+        """The level above which the gas passes: the high trip, or else the high level."""
         return self.high_trip_level if self.high_trip_level > 0 else self.high_level
 
     @property
     def surge_capacity(self) -> float:
-        """Between the normal and high levels."""
+        """The volume between the normal and high levels."""
         return self.volume_at(self.high_level) - self.volume_at(self.normal_level)
 
     @property
     def vessel_volume(self) -> float:
-        """Of all the vessels together, without their heads."""
+        """The volume of all the vessels together, without their heads."""
         return self.count * math.pi / 4 * self.diameter**2 * self.length
 
     @property
     def gas_area(self) -> float:
-        """Through which the gas flows, in all the vessels."""
+        """The area through which the gas flows, in all the vessels together."""
         below = self.section_at(self.top_level) if self.flat else 0.0
         return self.count * (math.pi / 4 * self.diameter**2 - below)
 
@@ -103,21 +106,21 @@ class Vessel:
         return volume_below(level, self.diameter, 1.0, 0.0, True)
 
     def width_at(self, level: float) -> float:
-        """The chord there."""
+        """Return the width of one vessel's circular section at a level."""
         return 2 * math.sqrt(max(level * (self.diameter - level), 0.0))
 
     def volume_at(self, level: float) -> float:
-        """Of all the vessels together."""
+        """Return the liquid volume below a level, in all the vessels together."""
         return self.count * volume_below(
             level, self.diameter, self.length, HEADS[self.heads], self.flat
         )
 
     def level_at(self, volume: float) -> float:
-        """The inverse of that."""
+        """Return the level at which all the vessels together hold a volume."""
         return level_of(
             volume / self.count, self.diameter, self.length, HEADS[self.heads], self.flat
         )
 
     def surface_at(self, level: float) -> float:
-        """Of the liquid in all the vessels."""
+        """Return the area of the liquid surface at a level, in all the vessels together."""
         return (self.volume_at(level + 1e-5) - self.volume_at(level - 1e-5)) / 2e-5

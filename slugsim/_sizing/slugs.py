@@ -15,7 +15,8 @@ _NORMAL = {0.99: 2.3263478740408408, 0.999: 3.090232306167813}
 # no layer to pick up its front moves at vm.
 _SHEDDING = 1 - 1 / 1.2
 FEWEST_FOR_MEAN = 10
-FEWEST_IN_TRAIN = 30  # fewer, in a line with no steady slugs, belong to a pig or a ramp
+# Fewer slugs than this, in a line with no steady slugs, belong to a pig or a ramp-up.
+FEWEST_IN_TRAIN = 30
 
 
 class Slug(NamedTuple):
@@ -44,7 +45,10 @@ def lognormal_length(median: float, spread: float, level: str) -> float:
 
 @kernel
 def _longest_made(distance: Array, wanted: Array) -> float:
-    """A slug grows by at most the distance that it goes in slug flow, up to the local `wanted`."""
+    """Return the length of the longest slug that the line can make.
+
+    A slug grows by at most the distance that it goes in slug flow, up to the local `wanted`.
+    """
     length = longest = 0.0
     for k in range(1, distance.size):
         run = distance[k] - distance[k - 1]
@@ -70,7 +74,7 @@ def slugs_needed(level: str) -> int:
 
 
 def tracked_slug(lengths: Array, volumes: Array, level: str) -> Slug:
-    """A level of the population, with a 95% interval that assumes no distribution."""
+    """Return one of the `LEVELS` of the tracked slugs, with a distribution-free 95% interval."""
     from scipy.special import bdtr
 
     count, share = lengths.size, LEVELS[level]

@@ -20,14 +20,15 @@ class Pulse(NamedTuple):
     duration: float
     steady_rate: float = 0.0
     basis: str = ""  # the rates at which it was worked out
-    facts: Mapping[str, float] = MappingProxyType({})  # that give it, by their names in results
+    # The values that the pulse was worked out from, by their names in the results.
+    facts: Mapping[str, float] = MappingProxyType({})
 
     def surge(self, drain_rate: float) -> float:
-        """What the drain does not take."""
+        """Return the volume of the pulse that the drain does not take."""
         return largest(self.rate - drain_rate, 0.0) * self.duration
 
     def history(self, drain_rate: float) -> "History":
-        """With time ahead of it, and enough after it to drain the surge."""
+        """Return the pulse as a history, with steady flow before it and time to drain after it."""
         spare = max(drain_rate - self.steady_rate, 0.1 * drain_rate)
         after = 2 * self.surge(drain_rate) / spare + 2 * self.duration
         spans = np.array([0, 0.2 * after + self.duration, self.duration, after])
@@ -41,13 +42,13 @@ class Volume(NamedTuple):
     volume: float
 
     def surge(self, drain_rate: float) -> float:
-        """All of it."""
+        """Return the whole given volume, whatever the drain rate."""
         return self.volume
 
 
 @dataclass(frozen=True)
 class History:
-    """Liquid that has entered a vessel by each time."""
+    """The cumulative volume of liquid that has entered a vessel by each time."""
 
     time: Array
     volume: Array
@@ -56,14 +57,20 @@ class History:
 
     @classmethod
     def of(cls, time: Array, cumulative: Array) -> "History":
-        """Backflow comes from the pipe and not from the vessel, so it counts as no flow."""
+        """Make a history from a cumulative volume.
+
+        Backflow comes from the pipe and not from the vessel, so it counts as no flow.
+        """
         steps = np.diff(cumulative)
         net = cumulative - cumulative[0] if steps.min() < 0 else None
         return cls(time - time[0], np.r_[0.0, np.maximum(steps, 0).cumsum()], net=net)
 
     @classmethod
     def of_kind(cls, time: Array, liquid: Array, kind: str) -> "History":
-        """From a user's cumulative "volume", or a "volume rate" by the trapezoidal rule."""
+        """Make a history from a user's cumulative "volume", or from a "volume rate".
+
+        A rate is integrated by the trapezoidal rule.
+        """
         if np.ndim(time) != 1 or np.shape(time) != np.shape(liquid) or time.size < 2:
             raise InputError("A history needs two or more times, and one value for each.")
         if not (np.isfinite(time + liquid).all() and np.all(np.diff(time) >= 0) and np.ptp(time)):
@@ -81,12 +88,12 @@ class History:
         return cls.of(time, liquid)
 
     def scaled(self, factor: float) -> "History":
-        """With its volumes brought to the vessel's conditions."""
+        """Return the history with its volumes scaled by `factor` to the vessel's conditions."""
         net = None if self.net is None else factor * self.net
         return History(self.time, factor * self.volume, net=net)
 
     def backflow_notices(self, drain_rate: float) -> list[Notice]:
-        """Both surges, where it matters whether backflow is counted."""
+        """Warn with the surge with and without backflow, if counting backflow changes it."""
         if self.net is None:
             return []
         surge, counted = self.surge(drain_rate), History(self.time, self.net).surge(drain_rate)
@@ -100,20 +107,23 @@ class History:
 
     @property
     def mean_rate(self) -> float:
-        """Over the whole history."""
+        """The mean liquid rate over the whole history."""
         return float(self.volume[-1] / self.time[-1])
 
     def held(self, drain_rate: float) -> Array:
-        """V ← max(0, V + ΔV_in − Q Δt), which is the rise over the lowest point so far."""
+        """Return the volume held above the normal level at each time.
+
+        V ← max(0, V + ΔV_in − Q Δt), which is the rise over the lowest point so far.
+        """
         excess = self.volume - drain_rate * self.time
         return excess - np.minimum.accumulate(excess)
 
     def surge(self, drain_rate: float) -> float:
-        """The most that is held."""
+        """Return the largest volume that is held above the normal level."""
         return float(self.held(drain_rate).max())
 
     def worst_spell(self, drain_rate: float) -> Pulse:
-        """From when the vessel was last at its normal level to when it holds the most."""
+        """Return the inflow from when the vessel was last at its normal level to its peak."""
         held = self.held(drain_rate)
         end = int(np.argmax(held))
         start = int(np.flatnonzero(held[: end + 1] == 0)[-1])
@@ -124,7 +134,7 @@ class History:
         )
 
     def refined(self, count: int) -> "History":
-        """With at least this many times. A jump at one time is kept."""
+        """Return the history with at least `count` times. A jump at one time is kept."""
         if self.time.size >= count:
             return self
         extra = np.setdiff1d(np.linspace(0, self.time[-1], count), self.time)

@@ -21,7 +21,7 @@ class Check(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One standard diameter. NaN stands for no length at all."""
+    """One standard diameter that was tried. Its length is NaN if no length meets the rules."""
 
     diameter: float
     gas_space: float
@@ -30,17 +30,20 @@ class Trial(NamedTuple):
 
 
 class Band(NamedTuple):
-    """From one level to the next, at the required length. One of no volume is set by height."""
+    """The band from one level to the next, in a vessel of the required length.
+
+    A band with no volume is set by a minimum height.
+    """
 
     name: str
     bottom: float
     top: float
     volume: float
-    length_share: float  # that holds the volume
+    length_share: float  # the share of the vessel's length that holds the volume
 
 
 class Workings(NamedTuple):
-    """All of it."""
+    """The checks, trial diameters and bands that explain a separator's size."""
 
     checks: list[Check]
     trials: list[Trial]
@@ -50,7 +53,7 @@ class Workings(NamedTuple):
 
 
 def _bay_volume(s: Shape, level: float) -> float:
-    """Ahead of the weir."""
+    """Return the volume below a level upstream of the weir, in all the vessels together."""
     n = s.needs
     bay, head = n.settling_share * s.length, n.heads * (0.5 if s.flat else 1.0)
     return s.count * volume_below(level, s.diameter, bay, head, s.flat)
@@ -82,7 +85,8 @@ def _checks(separator: Separator, length: float) -> Iterator[Check]:
     if separator.basis.drop_velocity > 0:
         reach = (s.diameter - s.high_trip_level) / s.length if s.flat else 1.0
         yield Check("drops in gas", n.drop_area * reach / s.gas_area)
-    if separator.rules.mist_pad:  # in a horizontal vessel it lies flat, in a third of the length
+    # In a horizontal vessel the pad lies flat, within a third of the length.
+    if separator.rules.mist_pad:
         room = (
             s.count
             * s.width_at(max(s.high_trip_level + PAD_CLEARANCE, s.diameter / 2))
@@ -111,7 +115,10 @@ def _trials(s: Shape) -> Iterator[Trial]:
 
 
 def _bands(s: Shape) -> Iterator[Band]:
-    """Each level rests on the one whose rule lifts it highest."""
+    """Yield the bands between the levels, from the bottom up.
+
+    Each level rests on the one whose rule lifts it highest.
+    """
     n, at = s.needs, layout.stack(s.needs, s.diameter, s.length, s.count)
     bay = n.settling_share if s.flat else 1.0
 
@@ -138,7 +145,7 @@ def _bands(s: Shape) -> Iterator[Band]:
 
 
 def workings_of(separator: Separator) -> Workings:
-    """Bands are those of the unrounded length."""
+    """Work out what explains a separator's size. The bands are those of the unrounded length."""
     s, n = separator.shape, separator.shape.needs
     length = layout.least_length(n, s.diameter, s.count, 1e4 * s.diameter)
     bands = list(_bands(replace(s, length=length)))

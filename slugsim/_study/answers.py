@@ -28,7 +28,10 @@ class Sensitivity(NamedTuple):
 
 
 def _percentiles(values: Array) -> dict[str, float]:
-    """P90 is exceeded by one run in ten. Each is a value that some run has."""
+    """Return the P10, P50 and P90 of the values.
+
+    P90 is exceeded by one run in ten. Each is a value that some run has.
+    """
     return dict(
         zip(
             ("p10", "p50", "p90"),
@@ -87,8 +90,8 @@ def _sensitivity(design: Design, values: Array, ok: Any) -> Sensitivity | None:
     return Sensitivity(method, *(dict(zip(keys, order, strict=True)) for order in (first, total)))
 
 
-def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
-    """How many runs failed, and how many have each warning that has not been said."""
+def run_notices(table: Mapping[str, Array], known_notices: list[Notice]) -> list[Notice]:
+    """Warn of how many runs failed, and how many have each warning not in `known_notices`."""
     failed, runs, notices = np.flatnonzero(table["status"] != "ok"), table["status"].size, []
     if failed.size:
         message = (
@@ -100,7 +103,7 @@ def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
     for text, count in Counter(texts := table["warnings"].tolist()).items():
         counts.update(dict.fromkeys(text.split(), count))
         first = dict.fromkeys(text.split(), texts.index(text)) | first
-    for code in sorted(set(counts) - {notice.code for notice in said}):
+    for code in sorted(set(counts) - {notice.code for notice in known_notices}):
         affects = f" It bears on: {ADVICE[code].affects.lower()}." if code in ADVICE else ""
         message = (
             f"{counts[code]} of {runs} runs have this warning; the first is run {first[code]}."
@@ -111,7 +114,7 @@ def run_notices(table: Mapping[str, Array], said: list[Notice]) -> list[Notice]:
 
 
 def _spread(design: Design, values: Array, ok: Any) -> Mapping[str, object]:
-    """The fields of one output."""
+    """Return the fields of `Spread` for one output."""
     drawn = ok & (np.arange(design.runs) < (2 * design.base_samples or design.runs))
     drawn = drawn if drawn.any() else ok
     chosen = [a.column()[drawn] for a in design.axes if a.key.startswith("closures.") and a.choices]
@@ -131,12 +134,12 @@ def _spread(design: Design, values: Array, ok: Any) -> Mapping[str, object]:
 
 
 def _common_vessel(needs: Array) -> Shape | None:
-    """For the larger of each need."""
+    """Lay out one vessel for the largest of each need, or return None if none serves every run."""
     if not needs.size or np.ptp(needs[:, :SHAPE], axis=0).any():
         return None
     try:
         return shape_of(Needs(*needs.max(axis=0).tolist()))
-    except InputError:  # each run fits the diameter that was given, but not all at once
+    except InputError:  # Each run fits the diameter that was given, but not all the runs at once.
         return None
 
 

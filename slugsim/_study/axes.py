@@ -37,7 +37,7 @@ class Axis:
 
     @property
     def unit(self) -> str:
-        """SI."""
+        """The SI unit of the values, or an empty string if they have none."""
         return KINDS[self.kind][0] if self.kind else ""
 
     def at(self, index: Any) -> "Axis":
@@ -45,7 +45,7 @@ class Axis:
         return Axis(self.key, self.numbers[index], self.kind, self.choices, self.is_label)
 
     def setting(self, run: int) -> Any:
-        """What the case gets in a run. None leaves the case's own value."""
+        """Return the value that the case gets in one run. None leaves the case's own value."""
         number = float(self.numbers[run])
         if self.choices is not None:
             return self.choices[int(number)]
@@ -56,13 +56,13 @@ class Axis:
         return round(number) if self.key.endswith(_WHOLE) else number
 
     def settings(self, runs: Sequence[int]) -> Any:
-        """What the case gets in several runs together."""
+        """Return the values that the case gets in several runs, gathered into one."""
         if not self.kind or np.isnan(numbers := self.numbers[list(runs)]).any():
             return gathered([self.setting(run) for run in runs])
         return Measure(gathered(numbers.astype(float).tolist()), self.kind)
 
     def column(self) -> Array:
-        """For the table."""
+        """Return the values as a column of the study's table."""
         if self.choices is None:
             return self.numbers.round() if self.key.endswith(_WHOLE) else self.numbers
         names = [
@@ -85,13 +85,19 @@ def _number(value: Any, kinds: tuple[str, ...], read: Callable[..., Measure] = m
 
 
 def _kinds(found: Iterable[Measure]) -> set[str]:
-    """Plain volume rates may be mixed with stock-tank rates, and take their kind."""
+    """Return the kinds of quantity among the values.
+
+    Plain volume rates may be mixed with stock-tank rates, and take their kind.
+    """
     kinds = {m.kind for m in found}
     return kinds - {"volume rate"} if "stock-tank rate" in kinds else kinds
 
 
 def of_list(key: str, values: list[Any]) -> Axis:
-    """Numbers of one kind, or else choices. None stands for the case's own value."""
+    """Make an axis from a list of numbers of one kind, or else of choices.
+
+    None in the list stands for the case's own value.
+    """
     kinds = kinds_of(key)
     if not values:
         raise InputError("the list is empty. Give one or more values.")

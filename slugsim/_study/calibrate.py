@@ -30,13 +30,14 @@ _NEEDS = {
     "wave_friction": ("mean_holdup", "liquid_inventory"),
 }
 _IDLE = "Fitting it does not lower the error on rows left out."
-_KELVIN = 20.0  # the error in temperature that first weighs as much as a factor of e
+# Before the quantities are weighted, this error in temperature counts as much as a factor of e.
+_KELVIN = 20.0
 _LOST = 1.0  # the residual of a row that the trial constants cannot solve
 
 
 @dataclass(frozen=True)
 class _Values:
-    """The measurements that the model can predict, end to end."""
+    """The measurements that the model can predict, joined into one array."""
 
     evidence: Evidence
     rows: dict[str, Array]
@@ -55,7 +56,10 @@ class _Values:
 
     @cached_property
     def _floor(self) -> Array:
-        """Errors are relative, but for values far below the usual, as a gradient near zero."""
+        """The smallest value that each measurement's error is taken relative to.
+
+        Errors are relative, except for values far below the usual, such as a gradient near zero.
+        """
         usual = [np.median(np.abs(self.evidence.measured[n][r])) for n, r in self.rows.items()]
         return 0.02 * np.array(usual)[self.quantity]
 
@@ -76,7 +80,7 @@ class _Values:
         return np.nan_to_num(own, nan=_LOST)
 
     def errors(self, found: Array) -> Array:
-        """The mean for each quantity. A row with no answer counts as wholly wrong."""
+        """Return the mean absolute error of each quantity. A row with no answer is wholly wrong."""
         scale = np.maximum(np.abs(self.measured), self._floor)
         miss = np.where(np.isnan(found), scale, np.abs(found - self.measured))
         each = np.where(self._thermal, miss, 100 * miss / scale)
@@ -203,6 +207,6 @@ def calibrate(
 
 
 def _own_constants(case: Setup) -> dict[str, object]:
-    """Those that the case sets, since the file takes the place of its table."""
+    """Return the constants that the case sets, since `constants.toml` replaces its table."""
     table = case.tables.get("closures", {}).get("constants", {})
     return {name: value for name, value in table.items() if name != "calibration"}

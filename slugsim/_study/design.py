@@ -32,18 +32,19 @@ Settings = dict[str, object]  # values for dotted keys of the case
 class Design:
     """What each run changes in the case."""
 
-    case: Setup  # without its study
+    case: Setup  # the case without its `[study]` table
     method: str
     tracked: bool
     seed: int
     runs: int
     axes: list[Axis]
-    shape: tuple[int, ...]  # of a grid
-    base_samples: int  # of a Saltelli design, whose blocks are A, B, and A with each column of B
+    shape: tuple[int, ...]  # the number of levels of each key, on a grid
+    # The rows in each block of a Saltelli design: A, B, and A with each column of B.
+    base_samples: int
     notices: list[Notice]
 
     def seed_of(self, run: int) -> int:
-        """It depends on the study's seed and the run's index alone."""
+        """Return a run's seed, which depends only on the study's seed and the run's index."""
         return int(np.random.SeedSequence([self.seed, run]).generate_state(1)[0] >> 1)
 
     def settings(self, run: int) -> Settings:
@@ -61,7 +62,7 @@ class Design:
         return columns, {a.key: kind_of_key(a.key, a.unit) for a in self.axes}
 
     def fingerprint(self, job: str) -> str:
-        """The same for two studies only if their results may be mixed."""
+        """Return a hash that is the same for two studies only if their results may be mixed."""
         given, history = self.case.model, self.case.model.sizing.history
         choices = [choice for a in self.axes for choice in a.choices or []]
         code = [_code_of(c) for c in (*dict(given.closures).values(), *choices) if callable(c)]
@@ -88,7 +89,7 @@ class Design:
 
 
 def _code_of(function: Any) -> str:
-    """A user's closure, as far as its code and the numbers it captures identify it."""
+    """Return text that identifies a user's closure by its code and the values that it captures."""
     function = getattr(function, "function", function)
     if not inspect.isfunction(function):
         return type(function).__qualname__
@@ -125,7 +126,10 @@ def _specs(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
 
 
 def _table_axes(case: Setup, name: Any, notices: list[Notice]) -> list[Axis]:
-    """Columns headed by keys of the case. Any other column is a label, such as a year."""
+    """Read an axis from each column that is headed by a key of the case.
+
+    Any other column is a label, such as a year.
+    """
     from slugsim._io.table_files import read_table
 
     table, found = read_table(beside(case.folder, name), keep_text=True), []
@@ -202,7 +206,7 @@ def _unit_samples(study: model.Study, method: str, width: int, tracked: bool) ->
 
 
 def saltelli(count: int, width: int, random: np.random.Generator) -> Array:
-    """Blocks of `count` rows: A, B, and A with each column of B in turn."""
+    """Return a Saltelli design in blocks of `count` rows: A, B, and A with each column of B."""
     from scipy.stats import qmc
 
     a, b = np.hsplit(qmc.Sobol(2 * width, rng=random).random(count), 2)

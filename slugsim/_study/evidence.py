@@ -34,12 +34,16 @@ _OF_SLUGS = ("slug_holdup", "translational_velocity", "frequency", "slug_length"
 
 @dataclass(frozen=True)
 class Evidence:
-    """Columns in SI, with NaN for no value. An inlet pressure is held as the drop."""
+    """The measurements, as columns in SI, with a function that predicts them.
+
+    A missing value is NaN. An inlet pressure is stored as the pressure drop.
+    """
 
     measured: dict[str, Array]
     predict: Callable[[Mapping[str, float]], dict[str, Array]]
     start: Constants
-    conditions: Callable[[Array], dict[str, Array]]  # of the rows in a mask
+    # gives the flow conditions of the rows in a mask
+    conditions: Callable[[Array], dict[str, Array]]
     notices: list[Notice]
     runs: Array  # rows of one run share their errors, so they are left out together
 
@@ -80,7 +84,10 @@ def _runs(table: Table) -> Array:
 
 
 def of_points(path: Path) -> Evidence:
-    """A row that measures a slug is solved as slug flow, whatever the map says."""
+    """Read measurements from a table of points.
+
+    A row that measures a slug is solved as slug flow, whatever the map says.
+    """
     table = read_table(path, keep_text=True)
     measured, (values, faults) = _measured(table, AT_POINTS), points_in(table, False)
     seen = np.zeros(len(table.frame), bool)
@@ -104,7 +111,7 @@ def of_points(path: Path) -> Evidence:
 
 
 def of_lines(path: Path, case: Setup) -> Evidence:
-    """Each row changes the case, as in a study's table."""
+    """Read tests of a line from a table. Each row changes the case, as in a study's table."""
     measured = _measured(table := read_table(path, keep_text=True), OF_LINES)
     design = design_of(case.with_values({"study": {"table": str(path.resolve())}}))
     cases = [design.case.with_values(design.settings(run)) for run in range(design.runs)]

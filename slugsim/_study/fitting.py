@@ -12,13 +12,15 @@ from slugsim._jit import Array
 Factors = dict[str, float]
 _BOUND = np.log(10.0)
 _LOOSEST = np.log(1.5)  # the widest half interval of a factor that counts as determined
-_STEP = 0.01  # wide enough to step over the model's small kinks
+_STEP = 0.01  # The finite-difference step is wide enough to pass over the model's small kinks.
 _FOLDS = 5
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`residuals` has an entry for each measurement, which is of one quantity and in one row.
+    """A least-squares problem for the factors on a few constants.
+
+    `residuals` has an entry for each measurement, which is of one quantity and in one row.
 
     Measurements with the same `row` are left out together.
     """
@@ -28,7 +30,10 @@ class Problem:
     row: Array
 
     def _weights(self, residuals: Array, use: Array) -> Array:
-        """One over each quantity's scatter. That of a few values leans on the scatter of all."""
+        """Return each residual's weight, which is one over the scatter of its quantity.
+
+        The scatter of a quantity with few values is pulled towards the scatter of all.
+        """
         squares, quantity = residuals[use] ** 2, self.quantity[use]
         size = int(self.quantity.max()) + 1
         total, count = np.bincount(quantity, squares, size), np.bincount(quantity, minlength=size)
@@ -68,7 +73,10 @@ class Problem:
         return logs, np.where(np.abs(logs) > 0.999 * _BOUND, np.inf, half)
 
     def determined(self, names: list[str]) -> dict[str, tuple[float, float]]:
-        """Each factor and its half interval as a ratio, after the loose ones go one by one."""
+        """Return each factor that the data determine, and its half interval as a ratio.
+
+        Factors whose intervals are too wide are dropped one by one, and the rest are fitted again.
+        """
         names = list(names)
         while names:
             logs, half = self.solve(names, np.ones(self.row.size, bool))
@@ -79,7 +87,7 @@ class Problem:
         return {}
 
     def folds(self, names: list[str]) -> list[tuple[Array, Factors]]:
-        """Each part of the rows, with the factors that the other rows give."""
+        """Return each cross-validation fold's rows, with the factors that the other rows give."""
         rows, index = np.unique(self.row, return_inverse=True)
         fold, found = np.random.default_rng(0).permutation(rows.size)[index] % _FOLDS, []
         for k in np.unique(fold):

@@ -30,7 +30,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 def has_finished_runs(folder: Path) -> bool:
-    """Whether a `Journal` left any there."""
+    """Return whether a `Journal` left any finished runs in the folder."""
     return any((folder / _PROGRESS).glob("*.npz"))
 
 
@@ -105,7 +105,10 @@ def _checked(work: Work, version: str, index: int, task: Any) -> tuple[int, Part
 
 
 def _end_with_parent() -> None:
-    """A forked worker holds both ends of its pipes, so they do not tell it of a killed study."""
+    """End this worker when its parent process ends.
+
+    A forked worker holds both ends of its pipes, so they do not tell it of a killed study.
+    """
 
     def watch(parent: int) -> None:
         while os.getppid() == parent:
@@ -118,11 +121,15 @@ def _end_with_parent() -> None:
 def _on_processes(
     work: Work, tasks: Tasks, workers: int, chores: Callable[[], Any] | None
 ) -> Iterator[tuple[int, Part]]:
-    """With `chores`, this process is one of the workers, and does them while the others start."""
+    """Do the tasks on local processes, and yield each result as it arrives.
+
+    With `chores`, this process is one of the workers, and does them while the others start.
+    """
     import loky
 
     helping = chores is not None
-    start: dict[str, Any] = {"env": _ONE_THREAD, "timeout": 5}  # so none outlives a killed study
+    # The idle timeout keeps a worker from outliving a killed study.
+    start: dict[str, Any] = {"env": _ONE_THREAD, "timeout": 5}
     if may_fork():
         start = {"context": multiprocessing.get_context("fork"), "initializer": _end_with_parent}
     pool = loky.ProcessPoolExecutor(workers - helping, **start)
@@ -174,7 +181,7 @@ def _on_dask(work: Work, tasks: Tasks, client: Any) -> Iterator[tuple[int, Part]
 
 @contextmanager
 def connected(scheduler: Any) -> Iterator[Any]:
-    """A Dask client for an address. A client, or None, passes through and stays open."""
+    """Connect a Dask client to an address. A client, or None, passes through and stays open."""
     if not isinstance(scheduler, str):
         yield scheduler
         return

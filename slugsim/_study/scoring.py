@@ -123,7 +123,10 @@ def _score(
 
 
 def _confusion(data: Any, method: Any, sensor: str, fine: bool) -> Confusion:
-    """Runs whose pattern changes, or that have one phase, are left out."""
+    """Count the method's answers against the true regime of each run.
+
+    Runs whose pattern changes, or that have one phase, are left out.
+    """
     tally: Counter[tuple[str, str]] = Counter()
     names = {*VERDICTS, *VERDICTS.values()}
     if fine and "sensor_regime" not in data:
@@ -132,7 +135,7 @@ def _confusion(data: Any, method: Any, sensor: str, fine: bool) -> Confusion:
         own = data.sel(run=run, sensor=sensor)
         if "sensor_regime" in data:
             truth = str(own["sensor_regime"].item())
-        else:  # the first data sets label only slugs
+        else:  # The earliest data sets label only slugs.
             truth = "slug" if own["true_frequency"].item() > 0 else ""
         if truth not in VERDICTS:
             continue

@@ -85,7 +85,8 @@ def calibrate_signal(
         for name in _MOST
         if name not in values
     ]
-    for name in reversed(list(values)):  # bubbles add to the scatter, so that comes last
+    # Bubbles add to the slugs' scatter, so `slug_scatter` is fitted last.
+    for name in reversed(list(values)):
         low, high = 0.0, _MOST[name]
         for _ in range(8):
             values[name] = middle = 0.5 * (low + high)
@@ -108,11 +109,15 @@ def calibrate_signal(
     if folder is not None:
         from slugsim._report.calibration_page import write_signal_fit
 
-        said = ranked([*analysis.warnings, *notices])
+        all_notices = ranked([*analysis.warnings, *notices])
         with output.result_folder(Path(folder)) as stage:
             lines = ["[signal]", *(f"{name} = {value:.3g}" for name, value in values.items())]
             (stage / "signal.toml").write_text("\n".join(lines) + "\n", "utf-8")
-            output.write_json(stage / "calibration.json", output.document(said, found.to_dict()))
-            write_signal_fit(found, channel.values, fitted, rate, said, stage / "report.html")
+            output.write_json(
+                stage / "calibration.json", output.document(all_notices, found.to_dict())
+            )
+            write_signal_fit(
+                found, channel.values, fitted, rate, all_notices, stage / "report.html"
+            )
     announce(notices)
     return found

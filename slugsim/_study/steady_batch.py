@@ -48,10 +48,10 @@ class Batch(NamedTuple):
 class _Solved(NamedTuple):
     """What the compiled code gives for one run."""
 
-    flow: tuple[float, ...]  # its `State` but for the march
+    flow: tuple[float, ...]  # the fields of the run's `State`, without the march
     outlet: Columns
     others: tuple[State | SolveError, ...]
-    codes: frozenset[str]  # of the warnings at the line's ends
+    codes: frozenset[str]  # the codes of the warnings at the line's ends
 
 
 def _closures(line: Line) -> Any:
@@ -66,17 +66,17 @@ def _solved(
     lines = [line for own in others for line in own]
     elsewhere, ends = iter(solve_states(lines) if lines else ()), ends_of(marches, [0, -1])
     rest = [tuple(next(elsewhere) for _ in own) for own in others]
-    said = _codes(marches, ends, np.array(erosion), True)
+    run_codes = _codes(marches, ends, np.array(erosion), True)
     # The other rates of a run add their warnings to its own.
     more = [(k, s.march) for k, own in enumerate(rest) for s in own if isinstance(s, State)]
     if more:
         runs, solved = map(list, zip(*more, strict=True))
         found = _codes(solved, ends_of(solved, [0, -1]), np.array(erosion)[runs], False)
         for k, codes in zip(runs, found, strict=True):
-            said[k] |= codes
+            run_codes[k] |= codes
     flows = map(Columns, *(column[1::2].tolist() for column in ends.columns()))
     states = (state[1:] for state in states_of(marches, ends.point[1::2]))
-    return list(map(_Solved, states, flows, rest, said))
+    return list(map(_Solved, states, flows, rest, run_codes))
 
 
 def _codes(
@@ -102,7 +102,10 @@ def _with_caveats(codes: frozenset[str], march: SteadySolution) -> frozenset[str
 
 
 class _Work:
-    """Each stage gives the groups of runs that are still without a fault."""
+    """The work on one batch of steady runs.
+
+    Each stage gives the groups of runs that are still without a fault.
+    """
 
     def __init__(self, batch: Batch) -> None:
         self.base, self.axes, self.count = batch
@@ -150,7 +153,10 @@ class _Work:
     def compiled(
         self, work: Callable[[list[int]], list[Any]], alike: Iterable[list[int]]
     ) -> dict[int, Any]:
-        """Halve a group that raises until the run at fault stands alone."""
+        """Run compiled code on each group of runs.
+
+        A group that raises is halved until the run at fault stands alone.
+        """
         pending, found = [runs for runs in alike if runs], {}
         while pending:
             runs = pending.pop()
@@ -163,14 +169,15 @@ class _Work:
                 results = [error]
             for run, result in zip(runs, results, strict=True):
                 if isinstance(result, Exception):
-                    self.stage(self.case, [(run,)])  # for its name
+                    # Open the case so that the failed row has its name.
+                    self.stage(self.case, [(run,)])
                     self.fail(run, result)
                 else:
                     found[run] = result
         return found
 
     def row(self, runs: Runs) -> Row:
-        case, (options, said) = self.case(runs), self.options(runs)
+        case, (options, more_notices) = self.case(runs), self.options(runs)
         # Water may pool in a climb, and a descent with no gas may run slack.
         slope = case.line.route.inclination[0]
         ends_speak = (
@@ -180,7 +187,7 @@ class _Work:
         if runs[1:] and not ends_speak:
             raise NotImplementedError  # `together` then takes them one at a time
         flow, outlet, others, codes = gathered([self.solved[run] for run in runs])
-        march, notices = self.march(runs), [*case.notices, *said]
+        march, notices = self.march(runs), [*case.notices, *more_notices]
         loads = loads_of(State(march, *flow), others, options)
         if not ends_speak:
             profile = profile_of(march)
@@ -189,7 +196,10 @@ class _Work:
         return sized_row(case, march, outlet, loads, options, notices, codes)
 
     def _alike_but_for_quantities(self) -> Iterable[Runs]:
-        """The case's model takes a `Many` only for a key with a unit."""
+        """Group the runs that differ only in keys with a unit.
+
+        The case's model takes a `Many` only for such a key.
+        """
         groups: dict[Any, list[int]] = defaultdict(list)
         others = [axis.numbers.tolist() for axis in self.axes if not axis.kind]
         for run in range(self.count):
@@ -197,7 +207,7 @@ class _Work:
         return map(tuple, groups.values())
 
     def finish(self) -> list[tuple[Runs, Row]]:
-        """Open, march, read the options, solve the ends and the other rates, and size."""
+        """Open the cases, march, read the options, solve the ends and other rates, and size."""
         opened = self.stage(self.case, self._alike_but_for_quantities())
         lines: dict[int, Line] = {}
         alike: dict[Any, list[int]] = defaultdict(list)
@@ -228,7 +238,7 @@ def _among(groups: Iterable[Iterable[int]], left: dict[int, Any]) -> list[Runs]:
 
 
 def steady_rows(batch: Batch) -> Part:
-    """Steady runs with their sizing."""
+    """Solve and size a batch of steady runs, and return their rows."""
     rated = rates_a_vessel(batch.base, [axis.key for axis in batch.axes])
     part = part_of(_Work(batch).finish(), batch.runs, False, rated)
     unsized = [k for k in np.flatnonzero(part["status"] != "ok") if is_of_sizing(part["reason"][k])]

@@ -29,7 +29,7 @@ from slugsim._study.design import Design, design_of
 if TYPE_CHECKING:
     import xarray as xr
 
-# Slopes of route in a batch of steady runs: 500 straight lines, or up to 2000 in a large study.
+# A batch of steady runs holds this many route segments: 500, or up to 2000 in a large study.
 _BATCH_SLOPES, _BATCHES = (500, 2000), 32
 
 
@@ -112,7 +112,10 @@ class Study(StudyContents):
 
 
 def _as_objects(column: Array) -> Array:
-    """A column of text mostly repeats one value, which its rows can share."""
+    """Convert a column of text to objects, so that rows with its first value share one string.
+
+    Such a column mostly repeats one value.
+    """
     if column.dtype.kind != "U":
         return column
     texts, other = np.full(column.size, str(column[0]), object), column != column[0]
@@ -121,13 +124,19 @@ def _as_objects(column: Array) -> Array:
 
 
 def _load_writers(wanted: bool) -> None:
-    """They take a second to import, which is best spent while other processes are at work."""
+    """Import the modules that write the results.
+
+    They take a second to import, which is best spent while other processes are at work.
+    """
     for name in ("slugsim._report.study_page", "xarray", "netCDF4") * wanted:
         import_module(name)
 
 
 def _design(setup: Setup, saved: bool) -> Design:
-    """Samples need scipy.stats, whose import takes as long as that of the writers."""
+    """Build the study's design, in a fork if it is sampled and the process may fork.
+
+    Samples need scipy.stats, whose import takes as long as that of the writers.
+    """
     if not (setup.model.study and setup.model.study.samples and may_fork()):
         return design_of(setup)
     with in_fork(partial(design_of, setup)) as found:
@@ -160,7 +169,7 @@ def sweep(
     written there. `restart` replaces a different study in that folder.
     """
     setup = open_case(case)
-    Display(units)  # refuse a misspelt system before the runs, not after
+    Display(units)  # Refuse a misspelt system of units before the runs, not after.
     if setup.model.study is None:
         raise InputError(
             f"{setup.source}: there is no [study] table. `slugsim new turndown` writes an example."
