@@ -54,7 +54,8 @@ KINDS = {
     "oil rate": ("m^3/s", "30000 BOPD"),
 }
 SPELLED = ("stock-tank rate", "oil rate")
-_PREFIX_IN_DOUBT = ("MM3", "ML", "MG", "MF", "Mm", "Ml", "Mg", "Mf")  # mega, milli or a thousand
+# Here M may mean mega, milli or a thousand.
+_PREFIX_IN_DOUBT = ("MM3", "ML", "MG", "MF", "Mm", "Ml", "Mg", "Mf")
 _BARREL = re.compile(r"\b(MM|M|k|m)?(bbls?|barrels?|STB|stb)\b")
 _BARRELS = {None: "oil_barrel", "MM": "million_barrels"}
 _FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)[/⁄]([1-9]\d*)(?=\s*(?:in|inch|inches|\"|''|”)$)")
@@ -107,7 +108,7 @@ def _unpickled(magnitude: Any, powers: dict[str, float]) -> Any:
 
 
 def read_number(text: str) -> float:
-    """A number with a decimal point or comma, and with its thousands grouped or not."""
+    """Read a number with a decimal point or comma, and with its thousands grouped or not."""
     digits, _, exponent = re.sub(r"[ '’_]", "", text).lower().partition("e")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         raise InputError(
@@ -150,11 +151,13 @@ def _named_unit(name: str) -> tuple[Any, str]:
 
 
 def _spelt_out(text: str) -> str:
-    """A rate that is one word, as a volume over a time."""
+    """Spell out a rate that is one word, such as BOPD, as a volume over a time."""
     if not (match := spelt.RATE.fullmatch(text)):
         return spelt.COMPOUNDS.get(text.lower(), text)
     prefix, (volume, time) = match[1] or "", (part.lower() for part in match.groups()[1:] if part)
-    if volume == "cf":  # a day's or a thousand cubic feet are standard; a fan's are not
+    if volume == "cf":
+        # Cubic feet per day, or with a prefix, are standard. Others, such as a fan's cfm, are
+        # actual.
         volume = "scf" if prefix or time == "d" else "acf"
     return f"{prefix}{'bbl' if volume[0] == 'b' else volume}/{spelt.TIMES[time]}"
 
@@ -177,9 +180,9 @@ def _product(text: str) -> tuple[Any, str]:
                 raise InputError(
                     f"'{factor}' is ambiguous in the oilfield. Write the number in full."
                 )
-            unit, said = _named_unit(match[1])
+            unit, unit_note = _named_unit(match[1])
             power = int(match[2] or 1) * (-1 if place else 1)
-            total, note = total * unit**power, said or note
+            total, note = total * unit**power, unit_note or note
     return total, note
 
 
@@ -263,7 +266,7 @@ def _tidy(text: str) -> str:
     text = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", text)
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("μ", "u")
     text = " ".join(text.split())
-    if match := _FRACTION.match(text[:80]):  # of an inch
+    if match := _FRACTION.match(text[:80]):  # a fraction of an inch
         return f"{int(match[1] or 0) + int(match[2]) / int(match[3])!r}{text[match.end() :]}"
     return text
 
@@ -307,7 +310,7 @@ def measure(value: Any, *kinds: str) -> Measure:
 
 
 def difference(value: Any, *kinds: str) -> Measure:
-    """`measure` for a difference, such as a standard deviation: "2 degC" is 2 K."""
+    """Read a difference, such as a standard deviation, as `measure` does: "2 degC" is 2 K."""
     found = measure(value, *kinds)
     zero = (
         _NUMBER.sub("0", _tidy(value), count=1)
@@ -326,7 +329,7 @@ def to_si(value: Any, kind: str, name: str) -> Any:
 
 
 def positive_si(value: Any, kind: str, name: str) -> float:
-    """`to_si` for one value that must be above zero."""
+    """The SI magnitude of an argument that must be one value above zero."""
     number = to_si(value, kind, name)
     if np.ndim(number) or not 0 < number < math.inf:
         raise InputError(f"{name}: give one value above zero.")

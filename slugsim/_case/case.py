@@ -45,7 +45,7 @@ def load_case(case: CaseLike) -> Case:
 
 
 def open_case(case: CaseLike) -> Setup:
-    """What a public function does first with its case."""
+    """The setup of a case, read and checked if need be. A public function calls this first."""
     if isinstance(case, Case):
         return case._setup  # noqa: SLF001
     return Setup.of(*read_tables(case))
@@ -54,7 +54,10 @@ def open_case(case: CaseLike) -> Setup:
 def read_tables(
     case: Mapping[str, Any] | str | os.PathLike[str],
 ) -> tuple[Mapping[str, Any], Path, str, list[Notice]]:
-    """With their folder, their name in messages, and the caveats of reading their file."""
+    """Read a case's tables.
+
+    They come with their folder, their name in messages, and the caveats of reading their file.
+    """
     if isinstance(case, Mapping):
         return case, Path.cwd(), "case", []
     path = Path(case)

@@ -56,7 +56,10 @@ def kinds_of(key: str) -> tuple[str, ...]:
 
 
 def _explain(section: Any, error: ValidationError) -> str:
-    """One fault. A misspelt key comes first, since it also shows as a missing one."""
+    """The message for one fault of a failed validation.
+
+    A misspelt key comes first, since it also shows as a missing one.
+    """
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     place, kind = fault["loc"], fault["type"]
     key = ".".join(map(str, place))

@@ -21,7 +21,7 @@ def _written(value: object) -> str:
 
 
 def constants_text(constants: Mapping[str, object], source: Provenance) -> str:
-    """The file's content."""
+    """The text of a `constants.toml` file for these constants."""
     name = "".join(c if c.isprintable() else "?" for c in source.name)
     lines = ["format_version = 1", f"data = {json.dumps(name, ensure_ascii=False)}"]
     lines += ["", "[constants]", *(f"{key} = {_written(v)}" for key, v in constants.items())]
@@ -31,7 +31,7 @@ def constants_text(constants: Mapping[str, object], source: Provenance) -> str:
 
 
 def read_constants_file(path: Path) -> dict[str, Any]:
-    """As the table `[closures.constants]`."""
+    """Read a `constants.toml` file, in the form of the table `[closures.constants]`."""
     try:
         tables = tomllib.loads(read_text(path, 1_000_000)[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -63,17 +63,20 @@ class Reads(PlainValidator):
 
 
 def si(kind: str, low: float, high: float) -> Reads:
-    """A quantity of one kind between two SI limits, kept as a float."""
+    """A validator for a quantity of one kind between two SI limits, kept as a float."""
     return Reads(lambda value, info: _read(value, info, (kind,), low, high).value, kinds=(kind,))
 
 
 def any_of(*kinds: str, low: float = 0.0, high: float = 1e7) -> Reads:
-    """A quantity whose dimension tells its kind, kept as a `Measure`."""
+    """A validator for a quantity whose dimension tells its kind, kept as a `Measure`."""
     return Reads(lambda value, info: _read(value, info, kinds, low, high), kinds=kinds)
 
 
 def closure(kind: str, measured_as: str = "") -> PlainValidator:
-    """A closure's name, a Python function, or a measured value if `measured_as` names its kind."""
+    """A validator for a closure's name or a Python function.
+
+    It also takes a measured value if `measured_as` names its kind.
+    """
 
     def read(value: Any, info: ValidationInfo) -> Any:
         named = isinstance(value, str) and value.strip()[:1].isalpha()
@@ -87,7 +90,10 @@ def closure(kind: str, measured_as: str = "") -> PlainValidator:
 
 
 def _file(kind: type, read: Callable[[Any, Path], tuple[Any, list[Notice]]]) -> PlainValidator:
-    """What a file holds, which a copy of the case already has."""
+    """A validator that reads a file.
+
+    It also accepts what was read before, which a copy of the case already has.
+    """
 
     def validate(value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, kind):
@@ -108,7 +114,7 @@ class PvtFile:
     fluids: dict[str | None, tuple[Table, list[Notice]]] = field(default_factory=dict)
 
     def read(self, label: str | None) -> tuple[Table, list[Notice]]:
-        """Its only fluid, or the one with this label."""
+        """Read the file's only fluid, or the one with this label."""
         from slugsim._io.pvt import read_pvt
 
         if label not in self.fluids:
@@ -124,7 +130,7 @@ def _pvt_file(value: Any, info: ValidationInfo) -> PvtFile:
 
 
 def _wall(value: Any, info: ValidationInfo) -> float | str:
-    """A thickness, or a schedule's name in capitals."""
+    """Read a pipe wall as a thickness, or a schedule's name in capitals."""
     pattern = r"(?i)\s*(?:sch(?:edule|ed)?[\s.-]*(\w+)|(std|x{1,2}s|\d+s?))\s*"
     if isinstance(value, str) and (match := re.fullmatch(pattern, value)):
         return (match[1] or match[2]).upper()
@@ -144,7 +150,7 @@ def _difference(value: Any, info: ValidationInfo) -> float:
 
 
 def along(name: str) -> Reads:
-    """A key of the pipe that may also be a column of the route file."""
+    """A validator for a key of the pipe that may also be a column of the route file."""
     return si(*ALONG[name][:3])
 
 

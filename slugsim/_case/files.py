@@ -33,14 +33,18 @@ class Survey(Route):
 
 
 def beside(folder: Path, name: Any) -> Path:
-    """A path in a case file, which may have been typed on Windows."""
+    """Resolve a path in a case file against its folder. It may have been typed on Windows."""
     if not isinstance(name, str | Path):
         raise InputError("Give a file name, in quotes.")
     return folder / str(name).replace("\\", "/")
 
 
 def _options(value: Any, **kinds: Any) -> dict[str, Any]:
-    """A file's name alone, or a table with it and these keys. A list of names may be one name."""
+    """Check a file's options, and return them as a dictionary.
+
+    The value is a file's name alone, or a table with it and these keys. A list of names may be one
+    name.
+    """
     given = dict(value) if isinstance(value, Mapping) else {"file": value}
     for name, item in given.items():
         if name != "file" and name not in kinds:
@@ -56,7 +60,11 @@ def _options(value: Any, **kinds: Any) -> dict[str, Any]:
 
 
 def read_history(value: Any, folder: Path) -> tuple[History, list[Notice]]:
-    """A file's name, or a table with it and its `column`, `variable`, `position` or `branch`."""
+    """Read the outlet history that a case names.
+
+    The value is a file's name, or a table with it and its `column`, `variable`, `position` or
+    `branch`.
+    """
     from slugsim._io import history
 
     given = _options(value, column=list, variable=list, position=str, branch=str)
@@ -70,14 +78,18 @@ def read_history(value: Any, folder: Path) -> tuple[History, list[Notice]]:
 def _pipe_columns(table: "Table") -> dict[str, int]:
     found = {name: table.find(name, *others.split()) for name, (*_, others) in ALONG.items()}
     if found["diameter"] is None and (ids := table.find("id")) is not None and table.units[ids]:
-        found["diameter"] = ids  # without a unit, it names the point
+        # Without a unit, "ID" names the point and is not an inner diameter.
+        found["diameter"] = ids
     return {name: k for name, k in found.items() if k is not None and not table.missing(k).all()}
 
 
 def _changes(
     table: "Table", columns: dict[str, int], course: "Course"
 ) -> list[tuple[float, dict[str, float]]]:
-    """An empty cell keeps the value above it."""
+    """The distances at which a route file changes the pipe, each with its new values.
+
+    An empty cell keeps the value above it.
+    """
     starts, found = course.distance[:-1] - course.distance[0], dict[float, dict[str, float]]()
     for name, column in columns.items():
         (kind, low, high, _), last = ALONG[name], np.nan
@@ -113,7 +125,11 @@ def _listed_route(pairs: Any) -> Route:
 
 
 def read_route(value: Any, folder: Path) -> tuple[Route, list[Notice]]:
-    """Pairs of points, a file's name, or a table with that and its `branches` or `reverse`."""
+    """Read the route of a case.
+
+    The value is pairs of points, a file's name, or a table with that and its `branches` or
+    `reverse`.
+    """
     if not isinstance(value, str | Path | Mapping):
         return _listed_route(value), []
     from slugsim._io import olga_plot, routes

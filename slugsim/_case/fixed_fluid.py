@@ -21,12 +21,12 @@ _MARGIN, _STEP = 60.0, 2.0
 
 
 def dynamic(viscosity: Measure, density: float) -> float:
-    """A viscosity of either kind in Pa s."""
+    """Convert a dynamic or kinematic viscosity to a dynamic one, in Pa s."""
     return viscosity.value * (density if viscosity.kind == "kinematic viscosity" else 1.0)
 
 
 def needs_temperature(temperature: float, why: str) -> None:
-    """Refuse a case that has none."""
+    """Refuse a case that has no temperature. `why` names what needs one."""
     if np.isnan(temperature):
         raise InputError(
             f'flow.temperature is missing, and {why} needs it. Add one, such as "40 degC".'
@@ -63,13 +63,13 @@ def _water(given: model.Liquid, pressure: float, temperature: float) -> Liquid:
 def oil_and_water(
     given: model.Liquid, pressure: float, temperature: float
 ) -> tuple[Liquid, Liquid]:
-    """The two liquids of a water cut, apart."""
+    """The oil and the water of a liquid with a water cut, as separate liquids."""
     dry = given.model_copy(update={"water_cut": 0.0})
     return _liquid_at(dry, pressure, temperature), _water(given, pressure, temperature)
 
 
 def _liquid_at(given: model.Liquid, pressure: float, temperature: float) -> Liquid:
-    """With NaN for what is not known."""
+    """The liquid's properties at a pressure and temperature, with NaN for what is not known."""
     base = Liquid()
     if given.fluid is not None:
         base = Liquid(*named.liquid(named.fluid_name(given.fluid), pressure, temperature))
@@ -161,11 +161,15 @@ def _liquid(
 
 
 def _curve(given: model.Liquid, pressure: float, temperatures: Sequence[float]) -> Curve | None:
-    """For a liquid with a property that comes from a name, a gravity or water."""
+    """The liquid's properties against temperature, or None if they are constant.
+
+    They vary for a liquid with a property that comes from a name, a gravity or water.
+    """
     if given.fluid is None and given.api_gravity is None and not given.water_cut:
         return None
     ends = np.array([min(temperatures) - _MARGIN, max(temperatures) + _MARGIN])
-    steps = np.arange(*np.round((ends - 273.16) / _STEP))  # from water's triple point
+    # The steps count from water's triple point.
+    steps = np.arange(*np.round((ends - 273.16) / _STEP))
     kelvins = sorted({*(273.16 + _STEP * steps).tolist(), *temperatures})
     found = {t: _liquid_at(given, pressure, t) for t in kelvins if t > 0}
     known = {t: liquid for t, liquid in found.items() if all(value > 0 for value in liquid[:3])}
@@ -226,8 +230,11 @@ def _gas(given: model.Gas, pressure: float, temperature: float, notices: list[No
 def fixed_fluid(
     case: model.CaseModel, pressure: float, temperatures: Sequence[float], notices: list[Notice]
 ) -> Fixed:
-    """Given values hold at this pressure and the first temperature. The others, if there are any,
-    are those that the line may reach."""
+    """Build the fluid of `[liquid]` and `[gas]`.
+
+    Given values hold at this pressure and the first temperature. The others, if there are any, are
+    those that the line may reach.
+    """
     if case.liquid is None or case.gas is None:
         name = "liquid" if case.liquid is None else "gas"
         raise InputError(f"{name} is missing. Add it; `slugsim new` writes an example.")

@@ -101,8 +101,8 @@ def _components(moles: Mapping[str, float], notices: list[Notice]) -> Components
 def _table(given: model.Fluid, heated: bool, notices: list[Notice]) -> Table:
     assert given.table is not None
     with about("fluid.table"):
-        table, said = given.table.read(given.label)
-    notices += said
+        table, file_notices = given.table.read(given.label)
+    notices += file_notices
     if table.standard.oil >= 0:
         notices += ignored(given, "fluid", " ".join(_STOCK_TANK), "the table gives its own")
     elif any(getattr(given, key) is not None for key in _STOCK_TANK):
@@ -148,7 +148,7 @@ def _with_water(dry: Fluid, given: model.Fluid, notices: list[Notice]) -> Fluid:
 
 
 def live_fluid(given: model.Fluid, heated: bool, notices: list[Notice]) -> Fluid:
-    """`heated` says whether the energy balance is on."""
+    """Build the fluid of `[fluid]`. `heated` says whether the energy balance is on."""
     kind = at_most_one(given, "fluid", "table", "composition")
     if kind != "table":
         notices += ignored(given, "fluid", "label", "there is no table")

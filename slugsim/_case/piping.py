@@ -24,7 +24,7 @@ _FINEST_ROUNDING = 0.01  # m; a file that is this fine is left to the smoothing 
 # A rounding that is coarser than a decimetre is taken out only where it tilts the segments by this
 # much. Further apart, the points' round numbers may be meant.
 _COARSE_ROUNDING, _STAIR_SLOPE = 0.1, 0.005
-_DISCHARGE = 0.61  # of a sharp orifice
+_DISCHARGE = 0.61  # the discharge coefficient of a sharp orifice
 _SCHEDULES = (*map(str, (5, 10, 20, 30, *range(40, 161, 20))), "STD", "XS", "XXS")
 _SCHEDULES += ("5S", "10S", "40S", "80S")
 # From DN 100 on, a nominal size is 25 mm to the inch.
@@ -35,7 +35,7 @@ _straight = lru_cache(maxsize=256)(Route.straight)
 
 
 def route_of(pipe: model.Pipe) -> Route:
-    """Straight, or from the profile."""
+    """The route of `[pipe]`: its profile, or else a straight line."""
     at_most_one(pipe, "pipe", "profile", "inclination")
     at_most_one(pipe, "pipe", "profile", "length")
     if pipe.profile is None and pipe.length is None:
@@ -44,7 +44,10 @@ def route_of(pipe: model.Pipe) -> Route:
 
 
 def _layer_depth(line: Line) -> float:
-    """Of stratified flow in a level pipe with the inlet's stream, at the outlet's pressure."""
+    """The liquid depth of stratified flow in a level pipe.
+
+    The pipe has the inlet's stream, at the outlet's pressure.
+    """
     with np.errstate(all="ignore"):
         p = units_at(line, 0.0, line.feed.outlet_pressure).point
     if not p.superficial_liquid_velocity[0] > 0:
@@ -53,7 +56,10 @@ def _layer_depth(line: Line) -> float:
 
 
 def _without_rounding(route: Route, notices: list[Notice]) -> Route:
-    """A file's rounding turns a gentle slope into level steps and steep ones."""
+    """The route without the rounding of its elevations.
+
+    A file's rounding turns a gentle slope into level steps and steep ones.
+    """
     if (step := rounding_step(route)) <= _FINEST_ROUNDING:
         return route
     tilt = step / float(np.median(np.diff(route.distance)))
@@ -72,7 +78,7 @@ def _without_rounding(route: Route, notices: list[Notice]) -> Route:
 
 
 def without_noise(pipe: model.Pipe, line: Line, notices: list[Notice]) -> Line:
-    """The route without its file's rounding, and without bumps well under the film's depth."""
+    """The line without its route file's rounding, and without bumps well under the film's depth."""
     height = pipe.smoothing
     if pipe.profile is None:
         notices += ignored(pipe, "pipe", "smoothing", "it goes with a profile")
@@ -83,7 +89,8 @@ def without_noise(pipe: model.Pipe, line: Line, notices: list[Notice]) -> Line:
     if height is None:
         if _smoothed(route, 0.5 * line.diameter) is route:
             return line
-        # In steps of 19%, so that the lines of a study share their routes.
+        # The height is rounded down in steps of 19%, so that the lines of a study share their
+        # routes.
         height = 0.5 * _layer_depth(line)
         height = 2 ** (math.floor(4 * math.log2(height)) / 4) if height > 0 else 0.0
     found = _smoothed(route, height)
@@ -101,7 +108,7 @@ def without_noise(pipe: model.Pipe, line: Line, notices: list[Notice]) -> Line:
 
 @lru_cache(maxsize=256)
 def _standard_bore(nominal: float | None, outer: float | None, wall: float | str) -> float:
-    """The sizes of ASME B36.10 and B36.19."""
+    """The bore of a pipe from its size and wall, by the sizes of ASME B36.10 and B36.19."""
     if outer is not None and not isinstance(wall, str):
         return outer - 2 * wall
     from fluids.piping import schedule_lookup
@@ -162,7 +169,10 @@ def _check(section: Section, heated: bool) -> None:
 
 
 def sections_of(pipe: model.Pipe, route: Route, notices: list[Notice]) -> tuple[Section, ...]:
-    """`[pipe]` holds from the inlet until the route file or `[[pipe.sections]]` changes it."""
+    """The sections along the pipe.
+
+    `[pipe]` holds from the inlet until the route file or `[[pipe.sections]]` changes it.
+    """
     own, changes = _stated(pipe, "pipe"), list(route.changes if isinstance(route, Survey) else ())
     columns = {name for _, values in changes for name in values}
     for name in sorted(changes[0][1] if changes and changes[0][0] == 0 else ()):
@@ -193,7 +203,7 @@ def sections_of(pipe: model.Pipe, route: Route, notices: list[Notice]) -> tuple[
 
 
 def choke_of(pipe: model.Pipe, bore: float, notices: list[Notice]) -> Choke:
-    """At the end of a pipe of this bore."""
+    """The choke of `[pipe]`, at the end of a pipe of this bore."""
     at_most_one(pipe, "pipe", "choke_coefficient", "choke_diameter", "choke_cv")
     if pipe.choke_cv is not None:
         opening = 1.0 if pipe.choke_opening is None else pipe.choke_opening

@@ -32,12 +32,12 @@ class Meter:
     """Reads the rates of one case. Caveats are added to `notices`."""
 
     fluid: Fluid
-    area: float  # for a superficial velocity
-    water_cut: float  # of fixed properties
+    area: float  # the bore's area, for converting a superficial velocity
+    water_cut: float  # the water cut of a liquid with fixed properties
     notices: list[Notice]
 
     def _actual(self, rate: Measure, density: float, molar_mass: float = math.nan) -> float:
-        """A rate of any kind by mass, for fixed properties."""
+        """Convert a rate of any kind to a mass rate, for a fluid of fixed properties."""
         if rate.kind == "standard volume rate" and np.isnan(molar_mass):
             raise InputError("a standard gas rate with gas.density needs flow.temperature. Add it.")
         per = {
@@ -100,7 +100,7 @@ class Meter:
         return rate.value * molar_mass
 
     def fluid_rate(self, given: model.Rates, key: str, *names: str) -> float | None:
-        """From the one of these keys that is given."""
+        """The fluid's mass rate from whichever of these keys is given, or None if none is."""
         if (name := at_most_one(given, key, *names)) is None:
             return None
         rate = getattr(given, name)
@@ -112,7 +112,10 @@ class Meter:
             return self._fixed_liquid(self.fluid, rate, name == "oil")
 
     def added_gas(self, given: model.Rates, key: str, pressure: float) -> float | None:
-        """An actual volume is at this pressure."""
+        """The mass rate of added gas, or None if none is given.
+
+        An actual volume is at this pressure.
+        """
         if not isinstance(fluid := self.fluid, Fixed):
             with about(f"{key}.gas"):
                 return None if given.gas is None else self._gas_mass(given.gas)
@@ -129,7 +132,7 @@ class Meter:
             return self._actual(given.gas, density, fluid.gas.molar_mass)
 
     def feed(self, before: Feed, given: model.Rates, key: str, pressure: float | None) -> Feed:
-        """With the values that are given in place of those before."""
+        """The feed `before`, with the values that are given in place of its own."""
         pressure = pressure or before.outlet_pressure
         if isinstance(self.fluid, Fixed):
             gas = self.added_gas(given, key, pressure)
@@ -141,7 +144,10 @@ class Meter:
         )
 
     def source(self, given: model.Source, key: str, pressure: float) -> Source:
-        """Its gas is gas alone. Any other rate brings the whole fluid."""
+        """Read a source along the line.
+
+        Its `gas` is gas alone, and any other rate brings the whole fluid.
+        """
         gas = self.added_gas(given, key, pressure)
         fluid = self.fluid_rate(given, key, "liquid", "oil", "mass")
         if fluid is None and gas is None:

@@ -88,7 +88,7 @@ def unknown_of(case: model.CaseModel) -> str | None:
 
 
 def meter_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> Meter:
-    """For the rates of this case."""
+    """The `Meter` that reads the rates of this case."""
     return Meter(line.fluid, line.area, case.liquid.water_cut if case.liquid else 0.0, notices)
 
 
@@ -172,5 +172,5 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
 
 
 def schedule_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> list[SchedulePoint]:
-    """The boundaries at each time of the schedule."""
+    """The boundary conditions at each time of the schedule."""
     return schedule_points_of(case, line, meter_of(case, line, notices))

@@ -52,15 +52,22 @@ class Setup:
     model: CaseModel
     line: Line
     schedule: list[SchedulePoint]
-    sizing: Options | None  # None while the vessel's fluid waits for a solved line
+    sizing: Options | None  # None until a solved line gives the state of the vessel's fluid.
     notices: list[Notice]
     files: Mapping[str, str]  # the names of those files, by key
 
     @classmethod
     def of(
-        cls, tables: Mapping[str, Any], folder: Path, source: str, said: Sequence[Notice] = ()
+        cls,
+        tables: Mapping[str, Any],
+        folder: Path,
+        source: str,
+        file_notices: Sequence[Notice] = (),
     ) -> "Setup":
-        """Check the tables. `said` are the caveats of reading their file."""
+        """Check a case's tables and build its setup.
+
+        `file_notices` are the caveats of reading their file.
+        """
         notices: list[Notice] = []
         with about(source):
             if "pipe" not in tables and "flow" in tables and "sizing" in tables:
@@ -88,8 +95,11 @@ class Setup:
                 files[f"{table}.{key}"] = (
                     Path(name).name if isinstance(name, str | Path) else "listed"
                 )
-                tables = _with_value(tables, [table, key], read, key)  # a copy needs no file
-        return cls(source, folder, tables, model, line, schedule, sizing, [*notices, *said], files)
+                # Keep what was read, so that a copy of the case needs no file.
+                tables = _with_value(tables, [table, key], read, key)
+        return cls(
+            source, folder, tables, model, line, schedule, sizing, [*notices, *file_notices], files
+        )
 
     def with_values(self, values: Mapping[str, Any]) -> "Setup":
         """A copy with other values under dotted keys. None removes a key."""
@@ -104,35 +114,36 @@ class Setup:
         )
 
     def with_boundaries(self) -> "Setup":
-        """With the outlet pressure or the rate that an inlet pressure asks for."""
+        """The setup with its outlet pressure or its rate solved to match a given inlet pressure."""
         model, inlet = self.model, self.model.flow.inlet_pressure
         if inlet is None:
             return self
         if (unknown := resolve.unknown_of(model)) == "outlet_pressure":
             line = solve_outlet_pressure(lambda p: resolve.line_of(model, [], p), self.line, inlet)
-            said: list[Notice] = []
+            notices: list[Notice] = []
         else:
-            line, said = solve_rate(self.line, unknown == "gas", inlet)
+            line, notices = solve_rate(self.line, unknown == "gas", inlet)
             noted: list[Notice] = []
-            if (smooth := without_noise(model.pipe, line, noted)) is not line:  # it needs the rate
-                line, said = solve_rate(smooth, unknown == "gas", inlet)
-            said += noted
+            if (smooth := without_noise(model.pipe, line, noted)) is not line:
+                # Smoothing the route needs the rate, so the rate is solved again after it.
+                line, notices = solve_rate(smooth, unknown == "gas", inlet)
+            notices += noted
         with about(self.source):
             schedule = resolve.schedule_of(model, line, [])
         if schedule[0].inlet_pressure > 0:
             schedule[1:] = [
                 m._replace(line=driven_by(m.line, m.inlet_pressure)) for m in schedule[1:]
             ]
-        return replace(self, line=line, schedule=schedule, notices=[*self.notices, *said])
+        return replace(self, line=line, schedule=schedule, notices=[*self.notices, *notices])
 
     def sizing_for(self, march: SteadySolution) -> tuple[Options, list[Notice]]:
         """The sizing options, for the fluid that this solution of the line delivers."""
-        said: list[Notice] = []
+        notices: list[Notice] = []
         if self.sizing:
-            return self.sizing, said
+            return self.sizing, notices
         with about(self.source):
             temperature = march.outlet_temperature
-            return sizing_of(self.model, self.line, self.schedule, temperature, said), said
+            return sizing_of(self.model, self.line, self.schedule, temperature, notices), notices
 
     def understood(self, march: SteadySolution | None = None) -> Inputs:
         """The inputs in SI. Without a solved line, what depends on one is left empty."""

@@ -26,7 +26,8 @@ from slugsim._sizing.surge import check_drain
 from slugsim._units import Measure
 
 DRAIN_MARGIN = 1.2
-_TURNDOWNS, _MOST_SCHEDULED = 5, 40  # rates that are tried
+# The number of turndown rates that are tried, and the most scheduled ones.
+_TURNDOWNS, _MOST_SCHEDULED = 5, 40
 _RULES = [field.name for field in fields(Rules)]
 _PLAIN = (
     "phases surge_volume design_slug slug_spread pigging pigging_interval turndown "
@@ -62,7 +63,10 @@ def vessel_of(given: model.Vessel) -> tuple[Vessel, Control]:
 
 
 def rules_of(given: model.SeparatorRules, api_gravity: float = math.nan) -> Rules:
-    """The rules with their defaults. Three phases need the oil's gravity for theirs."""
+    """The separator rules with their defaults.
+
+    With three phases, the default retention time depends on the oil's gravity.
+    """
     if given.slenderness and given.slenderness[0] > given.slenderness[1]:
         raise InputError("slenderness: give the least length over diameter, and then the most.")
     values: dict[str, Any] = dict(vars(given))
@@ -75,7 +79,10 @@ def rules_of(given: model.SeparatorRules, api_gravity: float = math.nan) -> Rule
 
 
 def _api_gravity(case: model.CaseModel, line: Line, liquids: Liquids) -> float:
-    """As given, or that of the stock-tank oil, or else that of the oil in the vessel."""
+    """The oil's API gravity.
+
+    It is as given, or that of the stock-tank oil, or else that of the oil in the vessel.
+    """
     given = case.fluid or case.liquid
     if given and given.api_gravity is not None:
         return given.api_gravity
@@ -86,7 +93,10 @@ def _api_gravity(case: model.CaseModel, line: Line, liquids: Liquids) -> float:
 
 
 def typed_constant(rules: Rules, pressure: float) -> list[Notice]:
-    """A typed K is used as it stands, which is not what typing the default would suggest."""
+    """A notice if the Souders-Brown constant K was typed.
+
+    A typed K is used as it stands, which is not what typing the default would suggest.
+    """
     if not (typed := rules.souders_brown_constant):
         return []
     usual = replace(rules, souders_brown_constant=None).constant(pressure)
@@ -99,7 +109,7 @@ def typed_constant(rules: Rules, pressure: float) -> list[Notice]:
 
 
 def _unused(given: model.Sizing) -> list[Notice]:
-    """Keys that were given, and that the others leave with nothing to do."""
+    """Notices for keys that were given, and that the others leave with nothing to do."""
     found, pad, named = [], given.mist_pad, given.model_fields_set
     for idle, keys, reason in (
         (given.phases == 2, (
@@ -155,7 +165,10 @@ def _flows(line: Line) -> bool:
 
 
 def _scheduled(schedule: list[SchedulePoint]) -> list[Other]:
-    """Each change that has a steady state. Of many, the slowest and the fastest."""
+    """The lines at each change of the schedule that has a steady state.
+
+    If there are many, only the slowest and the fastest are kept.
+    """
     pairs = zip(schedule, schedule[1:], strict=False)
     schedule_points = [
         b

@@ -31,7 +31,7 @@ def _leaves(tree: Any, key: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _content(value: Any) -> bytes:
-    """Of a file, what was read from it."""
+    """The bytes of a value that go into the digest. For a file, they are what was read from it."""
     if isinstance(value, Route):
         along = repr(value.changes) if isinstance(value, Survey) else ""
         return value.distance.tobytes() + value.elevation.tobytes() + along.encode()

@@ -49,7 +49,10 @@ def understood(
     typed: dict[str, str],
     digest: str,
 ) -> Inputs:
-    """Without the `outlet`'s stream, which may need a solved line, its values are left empty."""
+    """The inputs of a case in SI, with what was worked out from them.
+
+    Without the `outlet`'s stream, which may need a solved line, its values are left empty.
+    """
     tables, inlet, outlet = _resolved(case), line.sections[0], outlet or _UNKNOWN
     s, area = Phases(*map(float, outlet.phases)), line.sections[-1].area
     pipe = inlet._asdict() | {

@@ -20,11 +20,17 @@ _OF_A_LINE = [
     "bend_angle",
     "erosion_constant",
 ]
-_STUB = {"diameter": "10 m", "length": "10 m"}  # so that the rates and fluids are read as a case's
+# This pipe stands in, so that the rates and fluids are read as those of a case.
+_STUB = {"diameter": "10 m", "length": "10 m"}
 
 
-def open_vessel(tables: Mapping[str, Any], folder: Path, source: str, said: list[Notice]) -> Setup:
-    """`flow.pressure` is the vessel's. The setup's tables are those that were given."""
+def open_vessel(
+    tables: Mapping[str, Any], folder: Path, source: str, file_notices: list[Notice]
+) -> Setup:
+    """Check a vessel's file and build its setup.
+
+    `flow.pressure` is the vessel's pressure. The setup's tables are those that were given.
+    """
     with about(source):
         for name in set(tables) - set(_TABLES):
             hint = (
@@ -44,7 +50,7 @@ def open_vessel(tables: Mapping[str, Any], folder: Path, source: str, said: list
         "outlet_pressure" if name == "pressure" else name: value for name, value in flow.items()
     }
     try:
-        setup = Setup.of({**tables, "flow": renamed, "pipe": _STUB}, folder, source, said)
+        setup = Setup.of({**tables, "flow": renamed, "pipe": _STUB}, folder, source, file_notices)
     except InputError as error:
         raise InputError(
             str(error).replace("outlet_pressure", "pressure").replace("new`", "new vessel`")

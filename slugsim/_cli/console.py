@@ -28,7 +28,7 @@ _PLAIN = str.maketrans(
         "Δ": "d",
     }
 )
-_QUIET_SECONDS = 1.0  # before progress shows
+_QUIET_SECONDS = 1.0  # the wait before progress shows
 _LOG_SECONDS = 10.0  # between lines of progress in a log
 _units = "si"
 
@@ -42,7 +42,10 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
 
 
 def tolerate_encodings() -> None:
-    """A redirected stream on Windows has few letters. It gets the nearest that it has."""
+    """Make the output streams print the nearest letters to those that their encoding lacks.
+
+    A redirected stream on Windows has few letters.
+    """
     codecs.register_error("slugsim", _plainer)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -50,14 +53,17 @@ def tolerate_encodings() -> None:
 
 
 def write_data(chunks: Iterable[str]) -> None:
-    """CSV goes out as UTF-8 whatever the stream's encoding, so that no name is spoilt."""
+    """Write CSV to standard output.
+
+    It goes out as UTF-8 whatever the stream's encoding, so that no name is spoilt.
+    """
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     sys.stdout.writelines(chunks)
 
 
 def tell(message: str) -> None:
-    """One line on standard error."""
+    """Print one line on standard error."""
     print(message, file=sys.stderr, flush=True)
 
 
@@ -69,7 +75,7 @@ def use_units(system: str) -> str:
 
 
 def tell_in_units(message: str) -> None:
-    """A warning or an error, in the command's units."""
+    """Print a warning or an error, in the command's units."""
     from slugsim._report.display import Display
     from slugsim._report.messages import in_units
 
@@ -77,12 +83,12 @@ def tell_in_units(message: str) -> None:
 
 
 def tell_where(folder: Path) -> None:
-    """The last line of a command that wrote a report."""
+    """Print where the results are, as the last line of a command that wrote a report."""
     tell(f"Results are in {folder}; open {folder / 'report.html'}")
 
 
 def tell_warnings(warnings: Iterable[Any], brief: bool) -> None:
-    """A line for each code. On a screen, the notes share one."""
+    """Print a line for each warning. With `brief`, as on a screen, the notes share one line."""
     notes = []
     for w in warnings:
         if brief and w.severity == "note":
@@ -94,7 +100,7 @@ def tell_warnings(warnings: Iterable[Any], brief: bool) -> None:
 
 
 def print_blocks(title: str, blocks: Iterable[Any]) -> None:
-    """Tables on standard output. Cells are plain text, never markup."""
+    """Print tables on standard output. Cells are plain text, never markup."""
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 110)
     console.print(Text(title, "bold underline"))
     for block in blocks:
@@ -114,7 +120,7 @@ def print_blocks(title: str, blocks: Iterable[Any]) -> None:
 
 
 def announce_compiling() -> None:
-    """Say so, once, if a kernel is not in the cache."""
+    """Tell the user, once, if a kernel is not in the cache and must be compiled."""
     from numba.core import event
 
     class Once(event.Listener):

@@ -86,13 +86,13 @@ def _present(
 
 
 def _rows(table: Any) -> list[dict[str, Any]]:
-    """For JSON."""
+    """A table as a list with a dictionary for each row, for JSON output."""
     columns = table.to_dict()
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _size(work: Callable[[], Any], folder: Path, as_json: bool, units: System, full: bool) -> None:
-    """The answer and then its warnings, as in the note."""
+    """Run a sizing job and save it, then print the answer and its warnings, as in the note."""
     from slugsim._report import summary
     from slugsim._report.answer import answer, warnings_of
     from slugsim._report.blocks import merged
@@ -446,7 +446,10 @@ def _own_the_process() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Bad input exits with 2, a failed solve or write with 1, and Ctrl-C with 130."""
+    """Run the command line.
+
+    Bad input exits with 2, a failed solve or write with 1, and Ctrl-C with 130.
+    """
     console.tolerate_encodings()
     console.use_units(System.si)
     if arguments is None:

@@ -35,14 +35,21 @@ def _wide(p: Point) -> Array:
 
 
 def field_share(p: Point) -> Array:
-    """1 for a wide, long, near-level line, where slugs are some hundred diameters long."""
-    long = np.fmin(ramp(p.pipe_length / p.diameter, 300, 1500), 1.0)  # 1 if it is not known
+    """The weight of the field-line slug length.
+
+    It is 1 for a wide, long, near-level line, where slugs are some hundred diameters long.
+    """
+    # This is 1 if the pipe's length is not known.
+    long = np.fmin(ramp(p.pipe_length / p.diameter, 300, 1500), 1.0)
     level = ramp(np.abs(p.inclination), np.radians(45), np.radians(15))
     return _wide(p) * long * level
 
 
 def churn_share(p: Point) -> Array:
-    """1 for a riser too wide for long bubbles: 30 to 40 capillary lengths, in a thin liquid."""
+    """The weight of churn flow.
+
+    It is 1 for a riser too wide for long bubbles: 30 to 40 capillary lengths, in a thin liquid.
+    """
     steep = ramp(p.inclination, np.radians(60), np.radians(80))
     if not steep.any():
         return steep
@@ -57,7 +64,7 @@ def _growth(p: Point, distance: Array) -> Array:
 
 
 def developed(p: Point) -> Array:
-    """`developed_length` diameters."""
+    """The length of a developed slug, which is `developed_length` diameters."""
     return p.constants.developed_length * p.diameter
 
 
@@ -75,7 +82,7 @@ def _holdup_shares(p: Point) -> list[Share]:
 
 
 def churning(p: Point) -> Array:
-    """A froth that holds nearly all the gas."""
+    """The slug holdup in churn flow, where the slug is a froth that holds nearly all the gas."""
     return 1 - VOID_LIMIT * p.superficial_gas_velocity / auto_velocity(p)
 
 
@@ -156,7 +163,10 @@ def auto_length(p: Point) -> Array:
 
 
 def grown_length(p: Point, distance: Array) -> Array:
-    """`auto_length` at a distance from the inlet. Infinity gives the safe side of the evidence."""
+    """The slug length of `auto_length` at a distance from the inlet.
+
+    An infinite distance gives fully grown slugs, the safe side of the evidence.
+    """
     start, field = _blend(_length_shares(p, 0.0), p), field_share(p)
     if not field.any():
         return start
@@ -170,7 +180,7 @@ def auto_wake(p: Point, slug_length: Array) -> Array:
 
 
 def extrapolations(kind: str, p: Point) -> Iterator[Flag]:
-    """Where the closure that `auto` leans on most is outside the range of its own data."""
+    """Warnings for where the closure that `auto` weights most is outside its own data's range."""
     for function, weight, _ in _SHARES[kind](p) if kind in _SHARES else ():
         used, known = weight >= 0.5, CATALOGUE[kind].get(function.__name__)
         if known and used.any():

@@ -70,7 +70,7 @@ class Closure:
 
     @property
     def fitted_range(self) -> str:
-        """`fitted_on` in words."""
+        """The range of the correlation's data, `fitted_on`, in words."""
         return "; ".join(_describe(name, *ends) for name, ends in self.fitted_on.items())
 
 

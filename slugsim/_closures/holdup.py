@@ -123,7 +123,7 @@ def abdul_majeed(p: Point) -> Array:
 
 
 def kora_group(p: Point) -> Array:
-    """X = Fr √(ρL/Δρ) (vm μL/(g D² Δρ))^0.2"""
+    """Kora's dimensionless group, X = Fr √(ρL/Δρ) (vm μL/(g D² Δρ))^0.2."""
     viscous = p.mixture_velocity * p.liquid_viscosity / (GRAVITY * p.diameter**2)
     densimetric = p.froude * np.sqrt(p.liquid_density / p.density_difference)
     return densimetric * (viscous / p.density_difference) ** 0.2

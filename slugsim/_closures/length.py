@@ -17,7 +17,7 @@ FIELD_CLOSURES = ("scott", "norris", "brill")
 
 @cache
 def _wall_layer_table() -> tuple[Array, Array]:
-    """F(C) in l_min/D = Re^0.25 F(C), with C = Vt/vm.
+    """Tabulate F(C) in l_min/D = Re^0.25 F(C), with C = Vt/vm.
 
     A wall layer of relative thickness Δ grows from the slug front around an inviscid core.
     Momentum gives dX/dΔ = G'(Δ) / shear, integrated to Δ = 1 or to the first zero of G'.

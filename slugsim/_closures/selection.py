@@ -19,7 +19,7 @@ class Slug(NamedTuple):
     nose: Array  # translational velocity
     holdup: Array
     bubbles: Array  # velocity of the small bubbles in the body
-    limited: Any  # where the feed has too little gas for the holdup closure's void
+    limited: Any  # true where the feed has too little gas for the holdup closure's void
 
 
 class Choice(NamedTuple):
@@ -68,7 +68,8 @@ class Selection:
     def slug(self, p: Point) -> Slug:
         """Evaluate the velocity and holdup closures."""
         nose, holdup = p.constants.velocity_scale * self.velocity(p), self.holdup(p)
-        if (scale := p.constants.slug_holdup_scale) != 1:  # a slug is at most full
+        if (scale := p.constants.slug_holdup_scale) != 1:
+            # Scaling must not take the holdup above 1.
             holdup = np.minimum(scale * holdup, np.maximum(holdup, 1.0))
         bubbles = bubble_velocity(p, nose)
         with np.errstate(all="ignore"):
@@ -81,7 +82,7 @@ class Selection:
         return Slug(nose, np.where(limited, 1 - most, holdup), bubbles, limited)
 
     def closed(self, p: Point) -> Array:
-        """The length or the frequency."""
+        """The slug length or the frequency from the closing closure, with `slug_length_scale`."""
         scale = p.constants.slug_length_scale
         return self.closing(p) * (scale if self.closing.kind == "length" else 1 / scale)
 
@@ -115,7 +116,7 @@ class Selection:
 
 
 def length_at(p: Point, distance: Array) -> Array:
-    """Of slugs that grow along a field line, at a distance from the inlet."""
+    """The length of slugs that grow along a field line, at a distance from the inlet."""
     return p.constants.slug_length_scale * auto.grown_length(p, distance)
 
 
@@ -135,7 +136,7 @@ def calibration_flags(p: Point) -> Iterator[Flag]:
 
 
 def range_flags(chosen: Closure, p: Point) -> Iterator[Flag]:
-    """Where a closure, or the part of `auto` that is in use, is outside its range."""
+    """Warnings for where a closure, or the part of `auto` that is in use, is outside its range."""
     yield from outside_range(chosen, p)
     if chosen is CATALOGUE[chosen.kind].get("auto"):
         yield from auto.extrapolations(chosen.kind, p)
@@ -147,7 +148,7 @@ def _not_given(p: Point) -> Array:
 
 
 def measured(kind: str) -> Closure:
-    """Stands for a length or frequency that comes with the points."""
+    """A placeholder closure for a measured length or frequency that comes with the points."""
     return Closure(kind, "measured", _not_given, "given value")
 
 

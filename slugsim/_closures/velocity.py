@@ -27,27 +27,27 @@ def two_branches(p: Point, drift: Any = 0.54, buoyancy: Any = 1.0, laminar: Any 
 
 
 def laminar_share(p: Point) -> Array:
-    """1 for a laminar slug, falling linearly to 0 for a turbulent one."""
+    """A weight that is 1 for a laminar slug, falling linearly to 0 for a turbulent one."""
     return np.clip((TURBULENT_LIMIT - p.slug_reynolds) / (TURBULENT_LIMIT - LAMINAR_LIMIT), 0, 1)
 
 
 def capillary_loss(p: Point) -> Array:
-    """What surface tension takes from the level drift coefficient."""
+    """How much surface tension lowers the drift coefficient of a horizontal pipe."""
     return 1.76 * p.bond**-0.56
 
 
 def viscous_loss(p: Point) -> Array:
-    """What viscosity takes from the level drift coefficient."""
+    """How much viscosity lowers the drift coefficient of a horizontal pipe."""
     return 1 / (1.886 + 0.01443 * p.inverse_viscosity)
 
 
 def buoyancy_factor(p: Point) -> Array:
-    """√(Δρ/ρL)"""
+    """The factor by which a dense gas slows the drift, √(Δρ/ρL)."""
     return np.sqrt(p.density_difference / p.liquid_density)
 
 
 def oiliness(p: Point) -> Array:
-    """0 for water and 1 for Paglianti's oil, by surface tension."""
+    """A weight that is 0 for water and 1 for Paglianti's oil, by surface tension."""
     return ramp(p.surface_tension, 0.06, 0.035)
 
 
@@ -60,7 +60,7 @@ def critical_froude(p: Point) -> Array:
 
 
 def edb_branch(p: Point) -> tuple[Array, Array]:
-    """C0 and V0 below the critical Froude number."""
+    """The coefficient C0 and the drift velocity V0 below the critical Froude number."""
     oil = oiliness(p)
     return 1.05 + 0.059 * oil, (0.54 - 0.006 * oil) * p.gravity_velocity
 

@@ -37,7 +37,7 @@ def fanning(reynolds: float, wall: float) -> float:
 
 @kernel
 def fanning_factors(reynolds: Array, relative_roughness: Array) -> Array:
-    """`fanning` for arrays."""
+    """The Fanning friction factor for arrays of Reynolds number and relative roughness."""
     factors = np.empty(reynolds.size)
     for i in range(reynolds.size):
         factors[i] = fanning(reynolds[i], roughness_term(relative_roughness[i], 1.0))

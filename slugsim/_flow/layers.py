@@ -17,7 +17,8 @@ _FLAT, _ANNULUS = math.sin(math.radians(50)), math.sin(math.radians(85))
 # The gas densities between which the waves of air at 1 atm give way to those of a dense gas.
 _LIGHT, _DENSE = 3.0, 12.0
 FULL = 1 - 1e-12
-# For each closure: the weight of a dense gas's waves (`auto` goes by density), and their scale.
+# Each interfacial friction closure has a weight for the waves of a dense gas (`auto` sets it by
+# density), and a scale for those waves.
 INTERFACES = {
     "auto": (-1.0, None),
     "andreussi_persen": (1.0, 1.0),
@@ -25,7 +26,8 @@ INTERFACES = {
     "smooth": (1.0, 0.0),
 }
 
-# Half the wetted angle against the square root of the thinner layer's share of the bore.
+# This tabulates half the wetted angle against the square root of the thinner layer's share of the
+# bore.
 _STEPS = 2048
 _ANGLES = np.linspace(0, np.pi / 2, 8 * _STEPS)
 _ANGLE = np.interp(
@@ -51,13 +53,13 @@ class Bore(NamedTuple):
     annulus: float  # 0 for a flat film, 1 for an annulus
     wave_velocity: float  # superficial gas velocity at which roll waves start in a light gas
     light_waves: float  # the coefficient of their friction, times the weight that it has here
-    dense_waves: float  # likewise in a dense gas
+    dense_waves: float  # the same weighted coefficient for the waves of a dense gas
     wave_scale: float  # a layer's squared Froude number is this times slip² width/void
     friction: float  # the factor on every friction factor
 
 
 def pack(point: Point) -> Array:
-    """The rows that `bore_at` reads."""
+    """Pack operating points into the rows of an array, which `bore_at` reads in a kernel."""
     p, (dense, scale) = point, INTERFACES[point.constants.interface]
     return np.array(
         [p.diameter, p.sine, p.liquid_density, p.gas_density, p.liquid_viscosity]
@@ -72,7 +74,7 @@ def pack(point: Point) -> Array:
 
 @inline
 def smooth_step(value: float, start: float, end: float) -> float:
-    """`ramp` for kernels."""
+    """A weight that rises smoothly from 0 at `start` to 1 at `end`: `ramp` for kernels."""
     share = min(max((value - start) / (end - start), 0.0), 1.0)
     return share * share * (3 - 2 * share)
 
@@ -187,7 +189,7 @@ def balance(b: Bore, holdup: float, flux: float, mixture: float) -> tuple[float,
 def _residual(b: Bore, odds: float, frame: float, through: float, mixture: float) -> float:
     holdup = odds / (1 + odds)
     net = balance(b, holdup, frame * holdup - through, mixture)[0]
-    # Positive while the layer is too thin. The weight tames the poles at both ends.
+    # The residual is positive while the layer is too thin. The weight tames the poles at both ends.
     return (-net if through >= 0 else net) * (holdup * (1 - holdup)) ** 2
 
 
@@ -287,7 +289,10 @@ def _stratified(rows: Array, liquid: Array, gas: Array) -> Array:
 
 
 def stratified(point: Point) -> Array:
-    """Rows: equilibrium holdup of stratified flow, its depth over D, the largest stable holdup."""
+    """Solve flat stratified flow at each point.
+
+    The rows are the equilibrium holdup, its depth over D, and the largest stable holdup.
+    """
     return _stratified(
         pack(point), point.superficial_liquid_velocity, point.superficial_gas_velocity
     )

@@ -14,12 +14,12 @@ class Section(NamedTuple):
     start: float
     diameter: float
     roughness: float = 0.0
-    heat_transfer: float = math.nan  # overall, on the bore's surface
+    heat_transfer: float = math.nan  # the overall coefficient, based on the bore's surface
     ambient_temperature: float = math.nan
 
     @property
     def area(self) -> float:
-        """Of the bore."""
+        """The cross-sectional area of the bore."""
         return math.pi / 4 * self.diameter**2
 
 

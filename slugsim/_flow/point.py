@@ -91,63 +91,63 @@ class Point:
 
     @cached_property
     def sine(self) -> Array:
-        """sin θ"""
+        """The sine of the inclination, sin θ."""
         return np.sin(self.inclination)
 
     @cached_property
     def cosine(self) -> Array:
-        """cos θ"""
+        """The cosine of the inclination, cos θ."""
         return np.sqrt(1 - self.sine**2)
 
     @cached_property
     def mixture_velocity(self) -> Array:
-        """vm = vsl + vsg"""
+        """The mixture velocity, vm = vsl + vsg."""
         return self.superficial_liquid_velocity + self.superficial_gas_velocity
 
     @cached_property
     def liquid_fraction(self) -> Array:
-        """λ = vsl / vm"""
+        """The no-slip liquid fraction, λ = vsl / vm."""
         return self.superficial_liquid_velocity / self.mixture_velocity
 
     @cached_property
     def density_difference(self) -> Array:
-        """Δρ = ρL − ρG"""
+        """The density difference, Δρ = ρL − ρG."""
         return self.liquid_density - self.gas_density
 
     @cached_property
     def gravity_velocity(self) -> Array:
-        """√(gD)"""
+        """The velocity scale of gravity, √(gD)."""
         return np.sqrt(GRAVITY * self.diameter)
 
     @cached_property
     def froude(self) -> Array:
-        """Fr = vm / √(gD)"""
+        """The mixture Froude number, Fr = vm / √(gD)."""
         return self.mixture_velocity / self.gravity_velocity
 
     @cached_property
     def slug_reynolds(self) -> Array:
-        """Re = ρL vm D / μL"""
+        """The Reynolds number of the liquid at the mixture velocity, Re = ρL vm D / μL."""
         return self.liquid_density * self.mixture_velocity * self.diameter / self.liquid_viscosity
 
     @cached_property
     def bond(self) -> Array:
-        """Bo = Δρ g D² / σ"""
+        """The Bond number, Bo = Δρ g D² / σ."""
         return self.density_difference * GRAVITY * self.diameter**2 / self.surface_tension
 
     @cached_property
     def inverse_viscosity(self) -> Array:
-        """Nf = D^1.5 √(ρL Δρ g) / μL"""
+        """The inverse viscosity number, Nf = D^1.5 √(ρL Δρ g) / μL."""
         density = np.sqrt(self.liquid_density * self.density_difference)
         return self.diameter * self.gravity_velocity * density / self.liquid_viscosity
 
     @cached_property
     def capillary_velocity(self) -> Array:
-        """(σ g Δρ / ρL²)^0.25, the scale of a small bubble's rise velocity"""
+        """The scale of a small bubble's rise velocity, (σ g Δρ / ρL²)^0.25."""
         lift = self.surface_tension * GRAVITY * self.density_difference
         return np.sqrt(np.sqrt(lift) / self.liquid_density)
 
 
 def ramp(value: Any, start: float, end: float) -> Array:
-    """0 at `start`, 1 at `end`, and smooth between: the weight that blends two models."""
+    """The weight that blends two models: 0 at `start`, 1 at `end`, and smooth between."""
     share = np.minimum(np.maximum((value - start) / (end - start), 0.0), 1.0)
     return share * share * (3 - 2 * share)

@@ -15,7 +15,7 @@ RISER_SLOPE = math.radians(30)  # a climb that is steeper than this is a riser
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """Points from the inlet, at distance 0, to the outlet.
+    """A pipe's path, as points from the inlet, at distance 0, to the outlet.
 
     No two segments in a row are collinear.
     """
@@ -25,12 +25,12 @@ class Route:
 
     @classmethod
     def straight(cls, length: float, inclination: float) -> "Route":
-        """A single segment."""
+        """A route of one straight segment."""
         return cls(np.array([0.0, length]), np.array([0.0, length * np.sin(inclination)]))
 
     @classmethod
     def through(cls, distance: Array, elevation: Array, labels: list[str]) -> "Route":
-        """Check a profile. `labels` name its points in messages."""
+        """Check an elevation profile and make its route. `labels` name its points in messages."""
         if not 2 <= distance.size <= MAX_POINTS:
             raise InputError(
                 f"A profile needs 2 to {MAX_POINTS} points and this has {distance.size}. "
@@ -55,18 +55,21 @@ class Route:
 
     @classmethod
     def of_bends(cls, distance: Array, elevation: Array) -> "Route":
-        """Through sound points, without those at which the slope does not change."""
+        """The route through points that are already checked, keeping only its ends and bends."""
         bends = np.r_[True, np.abs(np.diff(np.diff(elevation) / np.diff(distance))) > 1e-9, True]
         return cls(distance[bends] - distance[0], elevation[bends])
 
     @property
     def length(self) -> float:
-        """Along the pipe."""
+        """The length of the route, measured along the pipe."""
         return float(self.distance[-1])
 
     @cached_property
     def inclination(self) -> Array:
-        """Of each segment. A rounded survey may overshoot vertical by 0.2%; that is vertical."""
+        """The inclination of each segment, in radians.
+
+        A rounded survey may overshoot vertical by 0.2%, which counts as vertical.
+        """
         return np.arcsin(np.clip(np.diff(self.elevation) / np.diff(self.distance), -1, 1))
 
     def segment_at(self, distance: Array) -> Array:
@@ -74,5 +77,5 @@ class Route:
         return np.clip(np.searchsorted(self.distance, distance) - 1, 0, self.distance.size - 2)
 
     def elevation_at(self, distance: Array) -> Array:
-        """Interpolated."""
+        """The elevation at each distance, interpolated linearly."""
         return np.interp(distance, self.distance, self.elevation)

@@ -9,8 +9,9 @@ from slugsim._jit import Array
 
 # The steps to which files round an elevation, from the coarsest: in metres, feet and inches.
 _STEPS = (1.0, 0.5, 0.3048, 0.25, 0.2, 0.1524, 0.1, 0.05, 0.03048, 0.0254, 0.02, 0.01)
-_FEWEST_CORNERS = 12  # a route with fewer was typed, and its round numbers are meant
-_STAIR_SHARE = 0.25  # of the corners, that rounding alone could have made
+# A route with fewer corners was typed by hand, and its round numbers are meant.
+_FEWEST_CORNERS = 12
+_STAIR_SHARE = 0.25  # Rounding counts if it alone could have made this share of the corners.
 Corner = tuple[int, float, float]  # index, distance, elevation
 
 
@@ -58,7 +59,7 @@ def corners_of(x: Array, z: Array, reach: float) -> Array:
 
 
 def smoothed(route: Route, height: float) -> Route:
-    """Without bumps under `height`. A route that has none is returned as it is.
+    """The route without bumps under `height`. A route that has none is returned as it is.
 
     Every point that stays keeps its surveyed place, and a stretch that only curves is left alone.
     """

@@ -27,7 +27,7 @@ _HIGHEST_PRESSURE, _HOTTEST = 1e8, 523.15
 
 
 class BlackOil(NamedTuple):
-    """Gas in and out of solution has one gravity, and no oil evaporates."""
+    """A black oil, whose gas has one gravity in and out of solution. No oil evaporates."""
 
     api: float
     gas_gravity: float
@@ -35,27 +35,28 @@ class BlackOil(NamedTuple):
     correlation: str = "standing"
     dead_oil: str = "bergman"
     solubility: float = 1.0  # the factor on gas in solution that matches a measured bubble point
-    walther_slope: float = math.nan  # through measured viscosities, if `dead_oil` is "measured"
+    # This line is fitted to measured viscosities, if `dead_oil` is "measured".
+    walther_slope: float = math.nan
     walther_intercept: float = math.nan
 
     @property
     def tank_density(self) -> Any:
-        """Of the oil at standard conditions."""
+        """The density of the oil at standard conditions."""
         return oil.WATER_DENSITY * oil.specific_gravity(self.api)
 
     @property
     def molar_mass(self) -> Any:
-        """Of the gas."""
+        """The molar mass of the gas."""
         return self.gas_gravity * AIR_MOLAR_MASS
 
     @property
     def standard(self) -> Standard:
-        """See `Fluid`."""
+        """The oil and gas in a kilogram of the fluid at standard conditions."""
         return Standard.of(self.tank_density, self.molar_mass, self.gas_oil_ratio * SCF_PER_STB)
 
     @property
     def limits(self) -> Span:
-        """Past these the correlations have no meaning."""
+        """The pressures and temperatures past which the correlations have no meaning."""
         coldest = oil.DEAD.get(self.dead_oil, oil.DEAD["bergman"])[1]
         return Span(0.0, _HIGHEST_PRESSURE, (coldest + 459.67) / 1.8, _HOTTEST)
 
@@ -72,7 +73,7 @@ class BlackOil(NamedTuple):
         return self._replace(dead_oil="measured", walther_slope=slope, walther_intercept=intercept)
 
     def bubble_point(self, temperature: Any) -> Any:
-        """Below zero for an oil with next to no gas."""
+        """The bubble-point pressure, which is below zero for an oil with next to no gas."""
         return PSI * oil.SATURATED[self.correlation].bubble_point(
             self.api,
             self.gas_gravity,
@@ -87,7 +88,7 @@ class BlackOil(NamedTuple):
         return kinematic * self.tank_density / 1e3
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
-        """See `Fluid`."""
+        """The gas fraction and the properties of both phases at a pressure and temperature."""
         law, limits = oil.SATURATED[self.correlation], self.limits
         # A march may try states far outside the limits; it keeps none of them.
         pressure = np.minimum(pressure, 1.1 * limits.highest_pressure)
@@ -115,13 +116,16 @@ class BlackOil(NamedTuple):
         )
 
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
-        """See `Fluid`. The heat of solution is left out."""
+        """The thermal properties of the whole fluid, and of its gas alone.
+
+        The heat of solution is left out.
+        """
         gas = natural_gas.heat(self.molar_mass, pressure, temperature)
         liquid = oil.heat(oil.specific_gravity(self.api), phases.liquid_density, temperature)
         return liquid.mixed(gas, phases.gas_fraction), gas
 
     def caveats(self, span: Span) -> Iterator[Notice]:
-        """See `Fluid`."""
+        """A warning for each correlation that this span takes outside the range of its data."""
         law = oil.SATURATED[self.correlation]
         degrees = oil.fahrenheit(span.coldest), oil.fahrenheit(span.hottest)
         what, live = f"{law.name}'s gas in solution", "Beggs and Robinson's live-oil viscosity"

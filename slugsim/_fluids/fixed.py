@@ -24,13 +24,13 @@ class Liquid(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """A liquid against temperature, for a line that is not at one."""
+    """A liquid's properties against temperature, for a line whose temperature varies."""
 
     temperatures: tuple[float, ...]
     liquids: tuple[Liquid, ...]
 
     def at(self, temperature: Any) -> Liquid:
-        """Interpolated in the logarithms, which suits viscosity."""
+        """The liquid at a temperature, interpolated in the logarithms, which suits viscosity."""
         with np.errstate(invalid="ignore"):
             logs: Array = np.log(self.liquids).T
         return Liquid(*(np.exp(np.interp(temperature, self.temperatures, row)) for row in logs))
@@ -43,12 +43,12 @@ class Gas(NamedTuple):
     viscosity: float
     per_pressure: float  # density over pressure, at the temperature below
     temperature: float  # NaN if the case has none
-    heat_capacity: float = math.nan  # where it is given
+    heat_capacity: float = math.nan  # NaN unless the case gives it
     name: str | None = None
     natural: bool = False
 
     def density(self, pressure: Any, temperature: Any) -> Any:
-        """NaN where a named gas condenses."""
+        """The density of the gas, or NaN where a named gas condenses."""
         if self.name:
             return named.gas_density(self.name, pressure, temperature)
         if self.natural:
@@ -59,7 +59,10 @@ class Gas(NamedTuple):
         return self.per_pressure * pressure * np.where(cooled > 0, cooled, 1.0)
 
     def heat(self, pressure: Any, temperature: Any) -> Heat:
-        """A gas with a constant z-factor does not cool as it expands."""
+        """The thermal properties of the gas.
+
+        A gas with a constant z-factor does not cool as it expands.
+        """
         own = Heat(self.heat_capacity, 0.0)
         if self.name:
             own = named.gas_heat(self.name, pressure, temperature)
@@ -70,7 +73,10 @@ class Gas(NamedTuple):
 
 
 class Fixed(NamedTuple):
-    """The fluid is the liquid alone. All its gas is the feed's added gas."""
+    """A liquid and a gas that exchange no mass.
+
+    The fluid is the liquid alone. All its gas is the feed's added gas.
+    """
 
     liquid: Liquid  # at the case's reference temperature
     gas: Gas
@@ -78,12 +84,12 @@ class Fixed(NamedTuple):
 
     @property
     def standard(self) -> Standard:
-        """See `Fluid`. This liquid has no standard volume."""
+        """The fluid at standard conditions: it releases no gas, and has no standard volume."""
         return Standard(math.nan, math.nan, 0.0, self.gas.molar_mass)
 
     @property
     def limits(self) -> Span:
-        """See `Fluid`."""
+        """The temperatures that the liquid's curve covers. Without a curve there are no limits."""
         if self.curve is None:
             return UNLIMITED
         return Span(coldest=self.curve.temperatures[0], hottest=self.curve.temperatures[-1])
@@ -92,16 +98,19 @@ class Fixed(NamedTuple):
         return self.curve.at(temperature) if self.curve else self.liquid
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
-        """See `Fluid`."""
+        """The properties of both phases at a pressure and temperature. The gas fraction is zero."""
         gas = self.gas.density(pressure, temperature)
         return Phases(0.0, gas, self.gas.viscosity, *self._liquid_at(temperature)[:3])
 
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
-        """See `Fluid`. All the work of a fall in pressure heats an incompressible liquid."""
+        """The thermal properties of the liquid and of the gas.
+
+        All the work of a fall in pressure heats an incompressible liquid.
+        """
         liquid = Heat(self._liquid_at(temperature).heat_capacity, -1 / phases.liquid_density)
         return liquid, self.gas.heat(pressure, temperature)
 
     def caveats(self, span: Span) -> Iterator[Notice]:
-        """See `Fluid`."""
+        """Warnings for where a natural gas leaves the range of the z-factor's data."""
         if self.gas.natural:
             yield from natural_gas.caveats(self.gas.molar_mass, span)

@@ -28,7 +28,8 @@ _TEMPERATURES = 273.15 + np.arange(-50.0, 201.0, 10.0)
 _SPLITS = 8
 _STEEP = 1.25  # the ratio of densities across a cell of one phase, past which it is halved too
 _JOSSI = (0.0093324, -0.040758, 0.058533, 0.023364, 0.1023)
-_LEAST_TENSION = 1e-5  # near the critical point; the closures need some
+# A floor for the surface tension near the critical point, since the closures need some.
+_LEAST_TENSION = 1e-5
 _LEAN_GAS = 0.019  # the molar mass of gas that is added to a liquid with none of its own
 
 
@@ -56,7 +57,10 @@ def _split_axis(axis: Array, places: Array) -> Array:
 
 
 class _Flashes(Grid):
-    """A flash takes up to 0.2 s, so each node waits until a line needs it."""
+    """A table that is flashed on demand.
+
+    A flash takes up to 0.2 s, so each node waits until a line needs it.
+    """
 
     def __init__(self, components: Components) -> None:
         # No node is known ahead, so the table claims no enthalpies and no water.
@@ -94,7 +98,10 @@ class _Flashes(Grid):
         return rows[index.reshape(i.shape)]
 
     def cell(self, pressure: Array, temperature: Array) -> tuple[Array, Array, Array]:
-        """See `Grid`. Cells are finer where interpolation would smear a phase boundary."""
+        """The four corners around each state, and how far across them it lies on each axis.
+
+        Cells are finer where interpolation would smear a phase boundary.
+        """
         places = []
         for axis, values in ((_PRESSURES, pressure.ravel()), (_TEMPERATURES, temperature.ravel())):
             k = np.clip(np.searchsorted(axis, values) - 1, 0, axis.size - 2)
@@ -116,8 +123,9 @@ class _Flashes(Grid):
         return corners.reshape(4, *pressure.shape, -1), a, b
 
     def _viscosity(self, moles: Array, density: float, temperature: float) -> float:
-        """CoolProp's for a pure fluid that has one, or else Lohrenz, Bray and Clark's (1964).
+        """The viscosity of a phase.
 
+        It is CoolProp's for a pure fluid that has one, or else Lohrenz, Bray and Clark's (1964).
         The density is by moles.
         """
         if moles.size == 1:
@@ -133,14 +141,21 @@ class _Flashes(Grid):
         return float(1e-3 * (np.average(dilute, weights=moles * np.sqrt(grams)) + dense))
 
     def _named(self, one: Phase, temperature: float, enthalpy: float) -> Split:
-        """One phase is a liquid if it is dense and below Li's (1971) critical temperature."""
+        """Label a single phase as liquid or gas.
+
+        It is a liquid if it is dense and below Li's (1971) critical temperature.
+        """
         volumes = self.feed * self.vc
         if one[1] * volumes.sum() > 1 and temperature < np.average(self.tc, weights=volumes):
             return 0.0, None, one, enthalpy
         return 1.0, one, None, enthalpy
 
     def _pure(self, pressure: float, temperature: float) -> Split | None:
-        """None for a mixture, and outside the reference equation, as where the fluid freezes."""
+        """Flash a pure fluid with its reference equation.
+
+        The result is None for a mixture, and outside the reference equation, as where the fluid
+        freezes.
+        """
         if self.feed.size > 1:
             return None
         library = named.coolprop()
@@ -187,7 +202,7 @@ class _Flashes(Grid):
         return self._named(phase(self.feed, state.keyed_output), temperature, state.hmass())
 
     def flash(self, pressure: float, temperature: float) -> list[float]:
-        """One node."""
+        """Flash one node of the table, and return its values in the order of `COLUMNS`."""
         share, gas, liquid, enthalpy = self.split(pressure, temperature)
         row = dict.fromkeys(COLUMNS, math.nan) | {"gas_fraction": share, "enthalpy": enthalpy}
         for name, found in (("gas", gas), ("liquid", liquid)):
@@ -208,13 +223,19 @@ class _Flashes(Grid):
 
 @lru_cache(maxsize=64)
 def _flashes(components: Components) -> _Flashes:
-    """A process keeps one table for each composition, however many times it is sent one."""
+    """The table of a composition.
+
+    A process keeps one table for each composition, however many times it is sent one.
+    """
     return _Flashes(components)
 
 
 @lru_cache(maxsize=64)
 def flashed(components: Components) -> Table:
-    """Its standard conditions are those of one flash to 1 atm and 60 °F."""
+    """The tabulated fluid of a composition.
+
+    Its standard conditions are those of one flash to 1 atm and 60 °F.
+    """
     grid = _flashes(components)
     share, gas, liquid, _ = grid.split(ATMOSPHERE, STANDARD_TEMPERATURE)
     moles = 1 / float(grid.feed @ grid.masses)

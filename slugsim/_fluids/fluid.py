@@ -8,7 +8,8 @@ from slugsim._errors import Notice
 from slugsim._flow.point import ATMOSPHERE, GAS_CONSTANT
 
 STANDARD_TEMPERATURE = 519.67 / 1.8  # 60 °F
-STANDARD_MOLES = ATMOSPHERE / (GAS_CONSTANT * STANDARD_TEMPERATURE)  # of gas in a cubic metre
+# The moles of gas in a standard cubic metre.
+STANDARD_MOLES = ATMOSPHERE / (GAS_CONSTANT * STANDARD_TEMPERATURE)
 AIR_MOLAR_MASS = 0.0289647
 
 
@@ -24,13 +25,16 @@ class Phases(NamedTuple):
 
 
 class Heat(NamedTuple):
-    """dh = capacity dT − throttling dp, so their ratio is the Joule-Thomson coefficient."""
+    """The thermal properties of a fluid, per kilogram.
+
+    dh = capacity dT − throttling dp, so their ratio is the Joule-Thomson coefficient.
+    """
 
     capacity: Any
     throttling: Any
 
     def mixed(self, other: "Heat", share: Any) -> "Heat":
-        """With this share by mass of the other."""
+        """The thermal properties of a mixture that has this share by mass of `other`."""
         return Heat(*(a + share * (b - a) for a, b in zip(self, other, strict=True)))
 
 
@@ -44,7 +48,7 @@ class Standard(NamedTuple):
 
     @classmethod
     def of(cls, oil_density: float, molar_mass: float, gas_oil_ratio: float) -> "Standard":
-        """From the moles of gas to each cubic metre of oil."""
+        """The standard amounts of an oil that has `gas_oil_ratio` moles of gas per cubic metre."""
         oil = 1 / (oil_density + gas_oil_ratio * molar_mass)
         return cls(oil, 0.0, oil * gas_oil_ratio, molar_mass)
 
@@ -69,24 +73,27 @@ UNLIMITED = Span()
 
 
 class Fluid(Protocol):
-    """Nothing downstream knows which kind it has."""
+    """The interface of every kind of fluid. The solvers do not know which kind they have."""
 
     @property
     def standard(self) -> Standard:
-        """For rates at standard conditions."""
+        """What a kilogram of the fluid is at standard conditions, for converting standard rates."""
 
     @property
     def limits(self) -> Span:
-        """Outside these it has no data, and a line that goes there is refused."""
+        """The pressures and temperatures that the fluid has data for.
+
+        A line that goes outside them is refused.
+        """
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
-        """In equilibrium."""
+        """The gas fraction and the properties of both phases, in equilibrium at this state."""
 
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
-        """Of the whole fluid, and of its gas alone."""
+        """The thermal properties of the whole fluid, and of its gas alone."""
 
     def caveats(self, span: Span) -> Iterator[Notice]:
-        """Where a line that covers this span leaves the range of a correlation."""
+        """Warnings for where a line that covers this span leaves the range of a correlation."""
 
 
 def beyond(

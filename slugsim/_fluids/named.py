@@ -39,7 +39,7 @@ def _property(output: str, *state: Any) -> float:
 
 @lru_cache(maxsize=1024)
 def _vapour_pressure(name: str, temperature: float) -> float:
-    """NaN above the critical temperature."""
+    """The vapour pressure, or NaN above the critical temperature."""
     return _property("P", "T", temperature, "Q", 0, name)
 
 
@@ -61,20 +61,20 @@ _heats = np.vectorize(_gas_heat, [float, float], excluded={0})
 
 
 def gas_density(name: str, pressure: Any, temperature: Any) -> Any:
-    """NaN where the gas condenses."""
+    """The density of a named gas, or NaN where it condenses."""
     with np.errstate(invalid="ignore"):
         return _densities(name, pressure, temperature)[()]
 
 
 def gas_heat(name: str, pressure: Any, temperature: Any) -> Heat:
-    """Of the real gas."""
+    """The thermal properties of a named gas, as a real gas."""
     with np.errstate(all="ignore"):
         return Heat(*_heats(name, pressure, temperature))
 
 
 @lru_cache(maxsize=1024)
 def gas(name: str, pressure: float, temperature: float) -> tuple[float, float, float]:
-    """Molar mass, density and viscosity."""
+    """The molar mass, density and viscosity of a named gas. A fluid that condenses is refused."""
     density = _gas_density(name, pressure, temperature)
     if math.isnan(density):
         raise InputError(
@@ -94,7 +94,7 @@ def check_liquid(name: str, pressure: float, temperature: float) -> None:
 
 @lru_cache(maxsize=4096)
 def liquid(name: str, pressure: float, temperature: float) -> tuple[float, ...]:
-    """Density, viscosity, tension against its own vapour, and heat capacity.
+    """A named liquid's density, viscosity, tension against its own vapour, and heat capacity.
 
     Where it would boil at this pressure, they are those at its vapour pressure.
     """

@@ -12,11 +12,11 @@ from slugsim._jit import Array, inline, kernel
 from slugsim._many import each
 
 PSI = 6894.757293168
-GRAVITIES = (0.55, 1.7)  # of the gases behind Sutton's fit, and methane
+GRAVITIES = (0.55, 1.7)  # the range of gravities of the gases behind Sutton's fit, and of methane
 
 
 def pseudocritical(molar_mass: Any) -> tuple[Any, Any]:
-    """Sutton's (1985) pressure and temperature."""
+    """The pseudo-critical pressure and temperature of a natural gas (Sutton, 1985)."""
     g = molar_mass / AIR_MOLAR_MASS
     return PSI * (756.8 - 131 * g - 3.6 * g * g), (169.2 + 349.5 * g - 74 * g * g) / 1.8
 
@@ -30,7 +30,7 @@ def _terms(t: float) -> tuple[float, float, float, float]:
 
 @inline
 def _z(t: float, r: float) -> tuple[float, float]:
-    """z at a reduced temperature and density, and ∂(r z)/∂r."""
+    """The z-factor at a reduced temperature and density, and the derivative ∂(r z)/∂r."""
     a, b, c, d = _terms(t)
     u = 0.721 * r * r
     tail = d * r * r * math.exp(-u)
@@ -48,7 +48,10 @@ def _helmholtz(t: float, r: float) -> float:
 
 @kernel
 def reduced_z(pressure: float, t: float) -> float:
-    """Dranchuk and Abou-Kassem (1975), by Newton's method inside a bracket."""
+    """The z-factor at a reduced pressure and temperature (Dranchuk and Abou-Kassem, 1975).
+
+    It is solved by Newton's method inside a bracket.
+    """
     target, low, high = 0.27 * pressure / t, 0.0, 4.0
     r = min(target, 2.0)
     for _ in range(200):
@@ -65,7 +68,10 @@ def reduced_z(pressure: float, t: float) -> float:
 
 @kernel
 def _states(pressure: Array, t: Array, thermal: bool) -> Array:
-    """Rows: z, and if `thermal` also βT and the excess of cp over the ideal gas's, over R."""
+    """The z-factor and the thermal departures at reduced states, as rows.
+
+    The rows are z, and if `thermal` also βT and the excess of cp over the ideal gas's, over R.
+    """
     out = np.zeros((3, t.size))
     for i in range(t.size):
         out[0, i] = z = reduced_z(pressure[i], t[i])
@@ -86,7 +92,7 @@ def _solved(molar_mass: Any, pressure: Any, temperature: Any, thermal: bool) -> 
 
 
 def z_factor(molar_mass: Any, pressure: Any, temperature: Any) -> Any:
-    """p M/(ρ R T)"""
+    """The z-factor of the gas, p M/(ρ R T)."""
     if isinstance(pressure, float) and isinstance(temperature + molar_mass, float):
         critical = pseudocritical(molar_mass)
         return each(reduced_z, pressure / critical[0], temperature / critical[1])
@@ -94,13 +100,13 @@ def z_factor(molar_mass: Any, pressure: Any, temperature: Any) -> Any:
 
 
 def density(molar_mass: Any, pressure: Any, temperature: Any) -> Any:
-    """Of the real gas."""
+    """The density of the real gas."""
     z = z_factor(molar_mass, pressure, temperature)
     return pressure * molar_mass / (z * GAS_CONSTANT * temperature)
 
 
 def viscosity(molar_mass: Any, density: Any, temperature: Any) -> Any:
-    """Lee, Gonzalez and Eakin (1966)."""
+    """The viscosity of the gas (Lee, Gonzalez and Eakin, 1966)."""
     grams, rankine = molar_mass * 1e3, temperature * 1.8
     scale = (9.4 + 0.02 * grams) * rankine**1.5 / (209 + 19 * grams + rankine)
     x = 3.5 + 986 / rankine + 0.01 * grams
@@ -108,14 +114,20 @@ def viscosity(molar_mass: Any, density: Any, temperature: Any) -> Any:
 
 
 def ideal_heat_capacity(molar_mass: Any, temperature: Any) -> Any:
-    """Straight lines through the molar values of methane, ethane and propane near 25 °C."""
+    """The heat capacity of the ideal gas, per kilogram.
+
+    It follows straight lines through the molar values of methane, ethane and propane near 25 °C.
+    """
     heavier = molar_mass * 1e3 - 16.04
     molar = 35.7 + 1.28 * heavier + (0.047 + 0.0054 * heavier) * (temperature - 298.15)
     return molar / molar_mass
 
 
 def heat(molar_mass: Any, pressure: Any, temperature: Any) -> Heat:
-    """The departures from the ideal gas follow from the z-factor's own equation."""
+    """The thermal properties of the real gas.
+
+    The departures from the ideal gas follow from the z-factor's own equation.
+    """
     z, expansivity, excess = _solved(molar_mass, pressure, temperature, True)
     constant = GAS_CONSTANT / molar_mass
     return Heat(
@@ -125,7 +137,7 @@ def heat(molar_mass: Any, pressure: Any, temperature: Any) -> Heat:
 
 
 def caveats(molar_mass: float, span: Span) -> list[Notice]:
-    """The range of the z-factor."""
+    """Warnings for where this span leaves the range of the z-factor's data."""
     pressure, temperature = pseudocritical(molar_mass)
     reduced, what = (span.coldest / temperature, span.hottest / temperature), "The z-factor"
     return beyond(what, *reduced, (1.05, 3), "times the pseudo-critical temperature") + beyond(

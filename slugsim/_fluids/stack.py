@@ -14,7 +14,7 @@ from slugsim._jit import Array
 
 
 def _layout(value: Any, numbers: list[float]) -> Hashable:
-    """All that is not a number. The numbers go to the list."""
+    """The structure of a value without its floats, which are appended to `numbers`."""
     if isinstance(value, float):
         numbers.append(value)
         return float
@@ -47,7 +47,10 @@ class Stack:
             self.tables.append((layout, np.array(list(members.values())).T))
 
     def split(self, index: Array) -> Iterator[tuple[Any, Fluid]]:
-        """Parts of the points of lines `index`, each with a fluid that answers for all of it."""
+        """Group points by kind of fluid, and yield each group with one fluid that covers it.
+
+        `index` gives the line of each point.
+        """
         if self.only:
             yield slice(None), self.only
         for k, (layout, table) in enumerate(self.tables):

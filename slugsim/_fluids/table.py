@@ -31,7 +31,8 @@ _OF_GAS, _OF_LIQUID = (
 BOILING_RATIO = 1.5
 # A march reads the fluid up to one of its own steps past the state that it needs.
 _PRESSURE_SLACK, _TEMPERATURE_SLACK = 1.06, 5.0
-# For a phase that no node nearby has, and so has no weight: any values that keep the sums finite.
+# These stand in for a phase that no nearby node has. It has no weight, so any values that keep the
+# sums finite will do.
 _NO_LIQUID_DENSITY, _NO_LIQUID_VISCOSITY, _NO_TENSION = 700.0, 1e-3, 0.02
 _ABSENT_CONTRAST = 1.25  # the least ratio of the two densities, where one phase is absent
 _LIGHT_CRUDE = 0.8  # the specific gravity for a liquid's heat, where the table gives neither
@@ -70,7 +71,7 @@ class Grid:
         self.pressures, self.temperatures, self.values = pressures, temperatures, values
 
     def digest(self) -> str:
-        """Tells one content from another."""
+        """A hash of the table's content, which tells one table from another."""
         parts = self.pressures, self.temperatures, self.values
         return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()
 
@@ -87,7 +88,10 @@ class Grid:
         )
 
     def at(self, pressure: Any, temperature: Any) -> Array:
-        """Bilinear over the corners that have a value. The columns are the first axis."""
+        """Interpolate the table bilinearly, over the corners that have a value.
+
+        The columns are the first axis of the result.
+        """
         p, t = self.pressures, self.temperatures
         corners, a, b = self.cell(
             *np.broadcast_arrays(
@@ -110,7 +114,7 @@ class TableWater(NamedTuple):
     grid: Grid
 
     def state(self, pressure: Any, temperature: Any) -> tuple[Any, Any, Any]:
-        """See `Water`."""
+        """The water's density, viscosity, and surface tension against gas, from the table."""
         density, viscosity, tension = self.grid.at(pressure, temperature)[_WATER:_VAPOUR]
         return density, viscosity, tension
 
@@ -130,39 +134,43 @@ def _or(value: Any, default: Any) -> Any:
 
 
 class Table(NamedTuple):
-    """Gas and oil, without the water that the table may have."""
+    """A tabulated fluid: gas and oil, without the water that the table may have."""
 
     grid: Grid
     standard: Standard
     gas_molar_mass: float  # for the estimates that stand in for what the table leaves out
-    water_share: float = 0.0  # of the whole mass, as the file states it
+    water_share: float = 0.0  # the water's share of the whole mass, as the file states it
 
     @property
     def limits(self) -> Span:
-        """See `Fluid`."""
+        """The pressures and temperatures that the table covers."""
         return Span(*self.grid.pressures[[0, -1]], *self.grid.temperatures[[0, -1]])
 
     @property
     def has_enthalpy(self) -> bool:
-        """At every node."""
+        """Whether the table has an enthalpy at every node."""
         return not np.isnan(self.grid.values[..., _ENTHALPY]).any()
 
     @property
     def water(self) -> TableWater | None:
-        """If every node has it."""
+        """The table's water properties, or None unless every node has them."""
         known = np.all(self.grid.values[..., _WATER:_VAPOUR] > 0)
         return TableWater(self.grid) if known else None
 
     @property
     def vapour(self) -> TableVapour | None:
-        """If its gas holds any water."""
+        """The water vapour in the table's gas, or None if the gas holds none."""
         return TableVapour(self.grid) if np.any(self.grid.values[..., _VAPOUR] > 0) else None
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
-        """See `Fluid`. A phase that is absent is given a density on its own side of the other's."""
+        """The gas fraction and the properties of both phases, interpolated in the table.
+
+        An absent gas is kept lighter than the liquid, and an absent liquid denser than the gas.
+        """
         found = Phases(*self.grid.at(pressure, temperature)[:_GAS_CAPACITY])
         share, density, viscosity, liquid = found[:4]
-        if not np.all((density > 0) & (viscosity > 0)):  # added gas needs them all the same
+        if not np.all((density > 0) & (viscosity > 0)):
+            # Added gas needs these properties even where the table has no gas.
             own = natural_gas.density(self.gas_molar_mass, pressure, temperature)
             density = _or(density, own)
             viscosity = _or(viscosity, natural_gas.viscosity(self.gas_molar_mass, own, temperature))
@@ -184,7 +192,10 @@ class Table(NamedTuple):
         return _or(density / oil.WATER_DENSITY, _LIGHT_CRUDE)
 
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
-        """See `Fluid`. Enthalpies bring in the latent heat; without them it is left out."""
+        """The thermal properties of the whole fluid, and of its gas alone.
+
+        The table's enthalpies bring in the latent heat; without them it is left out.
+        """
         here = self.grid.at(pressure, temperature)
         gas = natural_gas.heat(self.gas_molar_mass, pressure, temperature)
         gas = gas._replace(capacity=_or(here[_GAS_CAPACITY], gas.capacity))
@@ -200,5 +211,5 @@ class Table(NamedTuple):
         return Heat((h[1] - h[0]) / 2, (h[2] - h[3]) / (0.02 * p)), gas
 
     def caveats(self, span: Span) -> Iterator[Notice]:
-        """See `Fluid`. A table has limits, and no softer range."""
+        """Yield no warnings: a table has hard limits, and no softer range."""
         yield from ()

@@ -14,8 +14,9 @@ from slugsim._fluids.table import TableVapour
 
 INVERSION_POINT = 0.5  # the low end of what crudes usually show
 _COMPRESSIBILITY = 4.4e-10  # 1/Pa
-_TRACE = 1e-12  # of the mass
-_ROUNDING = 1e-4  # of the water; a table's figures cannot tell less free water from none
+_TRACE = 1e-12  # the least share of the mass that counts as liquid
+# As a share of the water: a table's figures cannot tell less free water from none.
+_ROUNDING = 1e-4
 _FROZEN, _HOTTEST = -10.0, 200.0  # °C; the fits are held at their values past these
 
 
@@ -27,23 +28,29 @@ class Water(Protocol):
     """The aqueous phase."""
 
     def state(self, pressure: Any, temperature: Any) -> tuple[Any, Any, Any]:
-        """Density, viscosity, and tension against gas."""
+        """The water's density, viscosity, and surface tension against gas."""
 
 
 class Brine(NamedTuple):
-    """Sharqawy, Lienhard and Zubair's (2010) fits. Salinity is a fraction by mass."""
+    """Salt water, by sharqawy, Lienhard and Zubair's (2010) fits.
+
+    Salinity is a fraction by mass.
+    """
 
     salinity: float = 0.0
 
     def density(self, pressure: Any, temperature: Any) -> Any:
-        """With a constant compressibility."""
+        """The density of the brine, with a constant compressibility."""
         s, t = self.salinity, _celsius(temperature)
         fresh = 999.9 + t * (2.034e-2 + t * (-6.162e-3 + t * (2.261e-5 - t * 4.657e-8)))
         salt = 802.0 + t * (-2.001 + t * (1.677e-2 - 1.613e-5 * s - t * 3.06e-5))
         return (fresh + s * salt) * (1 + _COMPRESSIBILITY * (pressure - ATMOSPHERE))
 
     def state(self, pressure: Any, temperature: Any) -> tuple[Any, Any, Any]:
-        """See `Water`. Tension is Hough's (1951), between his isotherms at 74 and 280 °F."""
+        """The brine's density, viscosity, and surface tension against gas.
+
+        The tension is Hough's (1951), between his isotherms at 74 and 280 °F.
+        """
         s, t = self.salinity, _celsius(temperature)
         fresh = 4.2844e-5 + 1 / (0.157 * (t + 64.993) ** 2 - 91.296)
         first, second = 1.541 + t * (1.998e-2 - 9.52e-5 * t), 7.974 + t * (4.724e-4 * t - 7.561e-2)
@@ -57,14 +64,20 @@ class Brine(NamedTuple):
         )
 
     def heat(self, pressure: Any, temperature: Any) -> Heat:
-        """The capacity is a parabola in salinity, within 2% of Sharqawy's from 0 to 100 °C."""
+        """The thermal properties of the brine.
+
+        The capacity is a parabola in salinity, within 2% of Sharqawy's from 0 to 100 °C.
+        """
         colder, warmer = (self.density(pressure, temperature + step) for step in (-0.5, 0.5))
         capacity = 4190 + self.salinity * (8000 * self.salinity - 5600)
         return Heat(capacity, (temperature * (colder - warmer) / colder - 1) / colder)
 
 
 def emulsion_viscosity(oil: Any, water: Any, cut: Any, inversion_point: Any) -> Any:
-    """Brinkman (1952). Oil carries the water up to the inversion point, and then the reverse."""
+    """The viscosity of an emulsion of oil and water (Brinkman, 1952).
+
+    Oil is the continuous phase up to the inversion point, and water above it.
+    """
     oily = cut <= inversion_point
     return np.where(oily, oil, water) * np.where(oily, 1 - cut, cut) ** -2.5
 
@@ -73,34 +86,34 @@ class Watered(NamedTuple):
     """A fluid with water. The liquids do not slip, and only a table's gas takes up water."""
 
     dry: Fluid
-    share: float  # of the whole mass
+    share: float  # the water's share of the whole mass
     brine: Brine
     inversion_point: float = INVERSION_POINT
-    tabulated: Water | None = None  # in place of the brine, but for its heat
+    tabulated: Water | None = None  # This replaces the brine, except for its thermal properties.
     vapour: TableVapour | None = None
 
     @classmethod
     def of_cut(cls, dry: Fluid, cut: float, brine: Brine, *others: Any) -> "Watered":
-        """From the water's share of the liquid at standard conditions."""
+        """Add water to a fluid, from its cut: its share of the liquid at standard conditions."""
         wet = cls(dry, 0.0, brine, *others)
         mass = dry.standard.oil * cut / (1 - cut) * wet.tank_density
         return wet._replace(share=mass / (1 + mass))
 
     @property
     def tank_density(self) -> float:
-        """Of the water at standard conditions."""
+        """The density of the water at standard conditions."""
         return float((self.tabulated or self.brine).state(ATMOSPHERE, STANDARD_TEMPERATURE)[0])
 
     @property
     def standard(self) -> Standard:
-        """See `Fluid`."""
+        """The oil, water and gas in a kilogram of the fluid at standard conditions."""
         oil, _, gas, molar_mass = self.dry.standard
         rest = 1 - self.share
         return Standard(oil * rest, self.share / self.tank_density, gas * rest, molar_mass)
 
     @property
     def limits(self) -> Span:
-        """See `Fluid`."""
+        """The pressures and temperatures that the dry fluid has data for."""
         return self.dry.limits
 
     def free_water(self, pressure: Any, temperature: Any, dry: Phases) -> Any:
@@ -112,7 +125,7 @@ class Watered(NamedTuple):
         return np.where(free > _ROUNDING * self.share, free, 0.0)
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
-        """See `Fluid`."""
+        """The gas fraction and the properties of both phases, with oil and water as one liquid."""
         dry = self.dry.state(pressure, temperature)
         density, viscosity, tension = (self.tabulated or self.brine).state(pressure, temperature)
         free = self.free_water(pressure, temperature, dry)
@@ -130,7 +143,7 @@ class Watered(NamedTuple):
         )
 
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
-        """See `Fluid`."""
+        """The thermal properties of the whole fluid with its water, and of its gas alone."""
         water = self.brine.heat(pressure, temperature)
         if self.vapour:  # the latent heat of the water that condenses is left out
             dry = self.dry.state(pressure, temperature)
@@ -147,7 +160,7 @@ class Watered(NamedTuple):
         return whole.mixed(water, self.share), gas
 
     def caveats(self, span: Span) -> Iterator[Notice]:
-        """See `Fluid`."""
+        """The dry fluid's warnings, and those for where the brine leaves the range of its fits."""
         yield from self.dry.caveats(span)
         if self.tabulated is None:
             what, salt = "The fit for water", 100 * self.brine.salinity

@@ -17,7 +17,8 @@ from slugsim._jit import Array
 
 MAX_SAMPLES = 50_000_000
 _MOST_CHANNELS, _DEEPEST = 2000, 8
-# Each may have an ending that it shares with a channel, as fs2 has with holdup2.
+# These are the names of clock settings. Each may have an ending that it shares with a channel, as
+# fs2 has with holdup2.
 _SETTINGS = {
     "rate": re.compile(r"(?:fs|rate|sampl(?:e|ing)_?(?:rate|freq(?:uency)?))_?(.*)"),
     "interval": re.compile(r"(?:dt|delta_?t|sampl(?:e|ing)_?(?:interval|period))_?(.*)"),
@@ -29,7 +30,7 @@ _TIME = re.compile(r"(?:time(?:s|stamp)?|t(?=$|_|\d))_?(.*)")
 class Series(NamedTuple):
     """One channel with its clock: a `time` for each sample, or an `interval` from a `start`."""
 
-    path: tuple[str, ...]  # of the groups that hold it, and its own name
+    path: tuple[str, ...]  # the names of the groups that hold it, and then its own name
     unit: str
     values: Array
     time: "Series | None" = None
@@ -52,11 +53,11 @@ def _columns(name: str, item: Any) -> Iterator[tuple[str, str, Array]]:
         rows = values if values.shape[0] < values.shape[1] else values.T
         yield from ((f"{own} {k + 1}", unit, row) for k, row in enumerate(rows))
     elif values.size > 16 and values.dtype.kind in "fiubc":
-        yield own, unit, np.empty(0)  # of a shape or a type that is no signal
+        yield own, unit, np.empty(0)  # An empty array marks a shape or a type that is no signal.
 
 
 def _matching(options: Mapping[str, Any], name: str, default: Any) -> Any:
-    """The one whose ending is in the channel's name, or else the one that has none."""
+    """The option whose ending is in the channel's name, or else the option with no ending."""
     fitting = [
         end
         for end in options
@@ -120,7 +121,7 @@ def series_in(tree: Mapping[str, Any], outer: Series) -> Iterator[Series]:
 
 
 def _names(found: list[Series], separator: str) -> list[str]:
-    """Each is its own name, with as much of its path as tells it from the others."""
+    """A name for each channel, with as much of its path as tells it from the others."""
     names = [own.path[-1] for own in found]
     for depth in range(2, _DEEPEST + 2):
         counts = Counter(names)
@@ -148,7 +149,7 @@ def _seconds(time: Series, origin: Any) -> tuple[str, str, Array]:
 
 
 def tables_of(source: str, found: list[Series], separator: str = ".") -> list[Table]:
-    """One for each run of channels that share a clock and a length."""
+    """Make a table for each run of channels that share a clock and a length."""
     if len(found) > _MOST_CHANNELS or any(own.values.size > MAX_SAMPLES for own in found):
         raise InputError(
             f"{source}: the limits are {_MOST_CHANNELS} channels of {MAX_SAMPLES:.0e} "
@@ -191,12 +192,15 @@ def tables_of(source: str, found: list[Series], separator: str = ".") -> list[Ta
 
 
 def tables_in(source: str, tree: Mapping[str, Any]) -> list[Table]:
-    """Of a dictionary of arrays, which may hold others."""
+    """The tables of a dictionary of arrays, which may hold others."""
     return tables_of(source, list(series_in(tree, Series((), "", np.empty(0)))))
 
 
 def _frame_of(data: Any) -> pd.DataFrame:
-    """From xarray, with a column for each variable and each label of a second dimension."""
+    """Convert xarray data to a data frame.
+
+    It has a column for each variable and each label of a second dimension.
+    """
     arrays = [data] if hasattr(data, "name") else list(data.data_vars.values())
     sizes = data.sizes
     if not sizes:
@@ -230,12 +234,12 @@ def _frame_of(data: Any) -> pd.DataFrame:
 
 
 def is_frame(data: Any) -> bool:
-    """Whether it is a pandas or an xarray object."""
+    """Whether the data are a pandas or an xarray object."""
     return isinstance(data, pd.DataFrame | pd.Series) or hasattr(data, "coords")
 
 
 def frame_table(data: Any) -> Table:
-    """Of such an object. An index that is not a count of rows is a column."""
+    """The table of a pandas or xarray object. An index that is not a count of rows is a column."""
     frame = _frame_of(data) if hasattr(data, "coords") else data
     frame = frame.to_frame(frame.name or "signal") if isinstance(frame, pd.Series) else frame
     index = frame.index

@@ -42,7 +42,7 @@ def time_columns(table: Table) -> list[int]:
 
 
 def seconds_in(unit: str) -> float | None:
-    """None if it is no unit of time."""
+    """The number of seconds in a unit, or None if it is not a unit of time."""
     try:
         return read_unit(unit, ("time",))[0]
     except InputError:
@@ -69,7 +69,8 @@ def _stamp_seconds(table: Table, text: pd.Series) -> Array:
             seconds = parts.astype(float).to_numpy() @ (
                 [60, 1] if short else [3600, 60, 1][: parts.shape[1]]
             )
-        return seconds + 86400 * np.r_[0, np.cumsum(np.diff(seconds) < -43200)]  # past midnight
+        # Add a day each time the clock passes midnight.
+        return seconds + 86400 * np.r_[0, np.cumsum(np.diff(seconds) < -43200)]
     if not filled.str.match(_LOCAL_DATE).all():
         return _parse_stamps(text)
     text = text.str.replace(r"^(\d\d?[-/.]\d\d?[-/.])(\d\d)(?=$|[ T,])", r"\g<1>20\2", regex=True)
@@ -140,7 +141,7 @@ def seconds(table: Table, columns: list[int], finest: float = 2e-5) -> Array:
 
 
 def own_clocks(table: Table) -> list[Table]:
-    """A table with several time columns, as one for each and the columns that follow it."""
+    """Split a table at its time columns, each of which keeps the columns that follow it."""
     starts = [
         k for k, name in enumerate(table.names) if re.fullmatch(r"(t|time)(_?\d+)?", key(name))
     ]

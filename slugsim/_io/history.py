@@ -41,7 +41,7 @@ class Choice(NamedTuple):
 
 
 def _kinds(table: Table) -> dict[int, str]:
-    """Of the columns that are a volume or a rate."""
+    """The kind of quantity of each column that is a volume or a volume rate, by column index."""
     kinds = {}
     for k, unit in enumerate(table.units):
         try:
@@ -58,7 +58,10 @@ def _agree(table: Table, time: Array, total: int, rate: int) -> bool:
 
 
 def _liquid_column(table: Table, time: Array) -> int:
-    """The one candidate, by the plainest names. A rate and its own total count as one."""
+    """Choose the one column that is the outlet's liquid, preferring the plainest names.
+
+    A rate and its own total count as one candidate.
+    """
     kinds, names = _kinds(table), [key(name) for name in table.names]
     found = [k for k in kinds if not _OTHER.search(names[k])]
     found = [k for k in found if not _INLET.search(names[k])] or found
@@ -93,7 +96,11 @@ def _liquid_column(table: Table, time: Array) -> int:
 
 
 def _olga_table(path: Path, choice: Choice) -> Table:
-    """ACCLIQ or else QLT, at the one place that has them or the one that is named as an outlet."""
+    """Read the outlet's liquid from an OLGA file.
+
+    By default it is ACCLIQ or else QLT, at the one place that has them or the one that is named as
+    an outlet.
+    """
     plot, chosen = olga_plot.read_plot(path), []
     for names in [[name] for name in choice.column] or [["ACCLIQ", "QLT"]]:
         found = [own for name in names for own in plot.find(name, *choice[1:])]
@@ -141,7 +148,7 @@ def outlet_columns(table: Table, named: Sequence[str] = ()) -> tuple[Array, Meas
 
 
 def read_history(path: Path, choice: Choice) -> tuple[Array, Measure, list[Notice]]:
-    """From a table, or from OLGA's trend or profile."""
+    """Read an outlet history's times and liquid, from a table, or from OLGA's trend or profile."""
     if not olga_plot.is_plot(check_file(path)):
         if choice.position or choice.branch:
             raise InputError(f"{path}: position and branch are for OLGA's files. Name a column.")

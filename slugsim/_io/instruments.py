@@ -27,7 +27,10 @@ def _read_numpy(path: Path) -> list[Table]:
 def read_olga(
     path: Path, names: Sequence[str], positions: Sequence[str], branch: str | None
 ) -> Table:
-    """These variables at these positions; by default, the holdup wherever the file has it."""
+    """Read these variables at these positions from an OLGA file.
+
+    The default is the holdup wherever the file has it.
+    """
     plot, chosen = olga_plot.read_plot(path), []
     for name in names or ["HOL"]:
         for position in positions or [None]:  # type: ignore[list-item]
@@ -47,7 +50,7 @@ def read_olga(
 
 
 def read_recording(path: Path) -> list[Table]:
-    """A file's first bytes tell its kind, whatever its extension."""
+    """Read a file of samples as tables. Its first bytes tell its kind, whatever its extension."""
     start = check_file(path)
     readers: dict[str, tuple[bool, Callable[[Path], list[Table]]]] = {
         "TDMS": (start.startswith(b"TDSm"), labview.read_tdms),

@@ -19,17 +19,20 @@ from slugsim._io.text import read_text
 from slugsim._jit import Array
 
 _HEADER_LINE = re.compile(r'^[ "]*(?!NaN|Inf)[A-Za-z*].*', re.M)
-_ABSOLUTE = 1e8  # seconds past which an x counts from 1904
+_ABSOLUTE = 1e8  # An x value above this many seconds is an absolute time, counted from 1904.
 
 
 class Segment(NamedTuple):
-    """Its first line, and its header's cells by label. A channel's cell is in its own column."""
+    """One segment of an LVM file: its first line, and its header's cells by label.
+
+    A channel's cell is in its own column.
+    """
 
     line: int
     cells: dict[str, list[str]]
 
     def cell(self, label: str, column: int) -> str:
-        """The channel's own, or else the only one of its row."""
+        """A channel's header cell under a label, or else the only value in that row."""
         row = self.cells.get(label, [])
         own = row[column] if column < len(row) else ""
         return own or (
@@ -38,7 +41,10 @@ class Segment(NamedTuple):
 
 
 def _split(text: str, source: str) -> tuple[str, list[Segment], dict[str, list[str]]]:
-    """Header blocks are blanked, not cut, so that messages keep the file's line numbers."""
+    """Split an LVM file into its data, its segments, and the first segment's header cells.
+
+    Header blocks are blanked, not cut, so that messages keep the file's line numbers.
+    """
     stated = re.search(r"^Separator(.)", text[:2000], re.M)
     separator, segments = stated[1] if stated else "\t", list[Segment]()
     cells: dict[str, list[str]] = {}
@@ -76,7 +82,10 @@ def _number(cell: str, label: str, source: str) -> float:
 
 
 def _interval(cell: str, source: str) -> float:
-    """LabVIEW rounds it to six places, so 0.000977 stands for 1024 Hz."""
+    """Read the sampling interval, Delta_X.
+
+    LabVIEW rounds it to six places, so 0.000977 stands for 1024 Hz.
+    """
     step, places = _number(cell, "Delta_X", source), len(cell.replace(",", ".").partition(".")[2])
     if step > 1e-9 and 5 <= places <= 7 and "e" not in cell.lower():
         for rate in (
@@ -90,7 +99,7 @@ def _interval(cell: str, source: str) -> float:
 
 
 def _stamp(segment: Segment, column: int) -> float:
-    """In seconds from 2000, or NaN."""
+    """The date and time of a channel in a segment, in seconds from 2000, or NaN."""
     text = f"{segment.cell('Date', column)} {segment.cell('Time', column)}".replace(",", ".")
     match = re.fullmatch(r"(\d{4})[/-](\d\d)[/-](\d\d) (\d\d?):(\d\d):(\d\d(?:\.\d*)?)", text)
     try:
@@ -130,12 +139,15 @@ def _x_of(segment: Segment, column: int, x: Array, values: Array, lead: int, sou
 
 
 def _join(pieces: list[tuple[Array, float]], notices: list[Notice]) -> Array:
-    """Times from each segment's x and its stamp. Where both advance, that counts once."""
+    """Join the segments' times, from the x values and the time stamp of each.
+
+    Where both advance, the advance counts once.
+    """
     times: list[Array] = []
     first, last_x = pieces[0], -math.inf
     for x, stamp in pieces:
         shift = stamp
-        if x[0] > last_x and times:  # x runs on
+        if x[0] > last_x and times:  # The x values continue from the segment before.
             shift = max(first[1], stamp - (x[0] - first[0][0]))
         time = x + (shift if x[0] < _ABSOLUTE else 0.0)
         if times and times[-1].size > 1:
@@ -153,7 +165,7 @@ def _join(pieces: list[tuple[Array, float]], notices: list[Notice]) -> Array:
 
 
 def read_lvm(path: Path) -> list[Table]:
-    """A table for each channel."""
+    """Read an LVM file, as a table for each channel."""
     source, (text, notices) = str(path), read_text(path)
     body, segments, first = _split(text, source)
     table = parse_table(body, source, decimal=(first.get("Decimal_Separator", []) + ["", ""])[1])
@@ -213,18 +225,19 @@ def _waveform(own: Series, properties: dict[str, Any], origin: Any, source: str)
 
 
 def _started(properties: dict[str, Any]) -> Any:
-    """LabVIEW writes 1904 for no time at all."""
+    """A waveform's start time, or None. LabVIEW writes 1904 for no time at all."""
     stamp = properties.get("wf_start_time")
     return stamp if isinstance(stamp, np.datetime64) and stamp > np.datetime64("1905") else None
 
 
 @contextmanager
 def _complaints() -> Iterator[list[logging.LogRecord]]:
-    """What npTDMS would log of a damaged file."""
+    """Collect the log records that npTDMS would print about a damaged file."""
     from nptdms.log import log_manager
 
     records: list[logging.LogRecord] = []
-    log_manager.console_handler.addFilter(keep := records.append)  # None stops the record
+    # The filter returns None, which stops the record from being printed.
+    log_manager.console_handler.addFilter(keep := records.append)
     try:
         yield records
     finally:
@@ -232,7 +245,10 @@ def _complaints() -> Iterator[list[logging.LogRecord]]:
 
 
 def read_tdms(path: Path) -> list[Table]:
-    """A channel of times in a group outranks the waveforms' own clocks."""
+    """Read a TDMS file as tables.
+
+    A channel of times in a group outranks the waveforms' own clocks.
+    """
     from nptdms import TdmsFile
 
     with path.open("rb") as stream, _complaints() as complaints:

@@ -33,7 +33,7 @@ class Layout(NamedTuple):
 
 
 def is_value(cell: str) -> bool:
-    """A number, date or time."""
+    """Whether a cell holds a number, date or time."""
     return len(cell) < 60 and _VALUE.fullmatch(cell) is not None
 
 
@@ -65,7 +65,9 @@ def find_separator(lines: list[str], source: str) -> str:
         return readable + {",": 0.02, " ": 0.01}.get(separator, 1.0)
 
     separator = max("\t;|, ", key=score)
-    if separator == " ":  # blanks also part a value from its unit, but then not the header alike
+    if separator == " ":
+        # Blanks also part a value from its unit, but then the header splits into another number of
+        # cells.
         commas, blanks = ({len(row) for row in split(filled, mark)} for mark in ", ")
         if len(commas) == 1 < min(commas) and len(blanks) > 1:
             separator = ","
@@ -86,7 +88,7 @@ def find_separator(lines: list[str], source: str) -> str:
 
 
 def split_header(cell: str) -> tuple[str, str]:
-    """Its name and its unit."""
+    """Split a header cell into its name and its unit."""
     match = _UNIT_IN_HEADER.fullmatch(cell) if len(cell) < 300 else None
     if match and match[1]:
         return match[1], (match[2] or match[3] or "").strip()

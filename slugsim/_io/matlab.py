@@ -18,13 +18,16 @@ from slugsim._errors import InputError
 from slugsim._io.text import MAX_TABLE_BYTES, check_file
 
 _DEEPEST, _MOST_ITEMS = 8, 20_000
-_PATIENCE = 15.0  # seconds, and one more for each megabyte
-_COMPRESSED = 15  # the type of such an element
+_PATIENCE = 15.0  # the seconds that a read may take, plus one for each megabyte
+_COMPRESSED = 15  # MATLAB's type code for a compressed element
 _TOO_LARGE = "it unpacks to more than 1000 MB. Save a shorter part."
 
 
 def _nested(item: Any, name: str = "", depth: int = 0) -> Any:
-    """Cells and arrays of structures become groups, with their members counted from 1."""
+    """Convert loaded MATLAB data to nested dictionaries of arrays.
+
+    Cells and arrays of structures become groups, with their members counted from 1.
+    """
     if isinstance(item, np.ndarray) and item.dtype == object:
         item = item.ravel().tolist()
     if isinstance(item, list):
@@ -39,7 +42,10 @@ def _nested(item: Any, name: str = "", depth: int = 0) -> Any:
 
 
 def _check_size(path: Path) -> None:
-    """A compressed variable starts with its own size."""
+    """Refuse a file that would unpack to too much.
+
+    A compressed variable starts with its own size.
+    """
     total, order = 0, "little"
     with path.open("rb") as stream:
         if stream.read(128)[126:] == b"MI":
@@ -55,7 +61,7 @@ def _check_size(path: Path) -> None:
 
 
 def _read_hdf5(path: Path) -> Any:
-    """Links to other files are not followed."""
+    """Read a MATLAB 7.3 file, which is HDF5. Links to other files are not followed."""
     import h5py
 
     spent = items = 0
@@ -105,7 +111,7 @@ def _load(path: Path) -> Any:
 
 
 def read_matlab(path: Path) -> Any:
-    """Its variables. Raises `ValueError` with the reason."""
+    """Read the variables of a MATLAB file. Raises `ValueError` with the reason if it cannot."""
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
         "PYTHONSAFEPATH": "1",

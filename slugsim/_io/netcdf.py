@@ -41,7 +41,7 @@ def writing(path: Path, data: "xr.Dataset") -> Iterator[Any]:
 
 
 def open_dataset(path: Path) -> "xr.Dataset":
-    """Lazily."""
+    """Open a netCDF data set lazily, so that values are read only when they are used."""
     import xarray as xr
 
     plain = str(path.absolute()).isascii()

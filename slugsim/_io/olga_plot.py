@@ -21,13 +21,16 @@ _UNITS = {"PA": "Pa", "C": "degC", "M3": "m3", "M3/S": "m3/s", "KG/S": "kg/s", "
 
 
 class Variable(NamedTuple):
-    """One line of the catalogue. A profile's has a value for each of its `distances`."""
+    """One variable in an OLGA file's catalogue.
+
+    In a profile, it has a value for each of its `distances`.
+    """
 
     name: str
     place: str
     branch: str
     unit: str
-    first: int  # its column
+    first: int  # the index of its first column
     distances: Array | None
 
     def __str__(self) -> str:
@@ -36,18 +39,21 @@ class Variable(NamedTuple):
 
 @dataclass(frozen=True)
 class Plot:
-    """A whole file, in SI but for the variables."""
+    """A whole OLGA trend or profile file.
+
+    All is in SI but the variables, which keep their units.
+    """
 
     source: str
     branches: dict[str, tuple[Array, Array]]  # distance and elevation
     variables: list[Variable]
-    text: str  # of the series
+    text: str  # the series, not yet parsed
     width: int
-    seconds: float  # in its unit of time
+    seconds: float  # the seconds in the file's unit of time
     notices: list[Notice]
 
     def unclear(self, problem: str, variables: Sequence[Variable] = ()) -> InputError:
-        """With what the file holds."""
+        """An error that states the problem, and lists the file's variables and branches."""
         names = [str(own) for own in variables or self.variables]
         listed = ", ".join(names[:_LISTED]) + ", ..." * (len(names) > _LISTED)
         return InputError(
@@ -56,7 +62,10 @@ class Plot:
         )
 
     def find(self, name: str, position: str | None, branch: str | None) -> list[Variable]:
-        """By a name, with or without its place. A profile's `position` is left for `table`."""
+        """Find variables by a name, with or without its place.
+
+        A profile's `position` is left for `table` to apply.
+        """
         if branch and branch.upper() not in map(str.upper, self.branches):
             raise self.unclear(f"There is no branch '{branch}'.")
         return [
@@ -68,7 +77,10 @@ class Plot:
         ]
 
     def series(self) -> Array:
-        """[time, column]. A last row that the simulator had not finished is left out."""
+        """The file's numbers, indexed by [time, column].
+
+        A last row that the simulator had not finished is left out.
+        """
         try:
             with warnings.catch_warnings(action="error"):
                 numbers = np.fromstring(self.text, sep=" ")
@@ -93,7 +105,11 @@ class Plot:
         return rows
 
     def table(self, chosen: Sequence[tuple[Variable, str | None]]) -> Table:
-        """Time and these variables. A profile's is read nearest a distance, or at its end."""
+        """A table of time and these variables.
+
+        A profile's variable is read at the point nearest to a distance, or else at the branch's
+        end.
+        """
         rows, names, columns = self.series(), ["time"], [0]
         for own, position in chosen:
             k, name = 0, str(own)
@@ -118,7 +134,7 @@ class Plot:
 
 
 def is_plot(start: bytes) -> bool:
-    """By a file's first bytes."""
+    """Whether a file's first bytes are those of an OLGA trend or profile."""
     return (
         re.search(
             rb"^\s*(TIME|PROFILE) PLOT\s*$", start.replace(b"\0", b"").replace(b"\r", b"\n"), re.M
@@ -177,7 +193,7 @@ def _catalogue(
 
 
 def read_plot(path: Path) -> Plot:
-    """The series are parsed only when they are wanted."""
+    """Read an OLGA trend or profile file. The series are parsed only when they are wanted."""
     text, notices = read_text(path)
     try:
         if not (series := re.search(r"^TIME SERIES.*\n", text, re.M)):

@@ -18,7 +18,8 @@ _NUMBERS = re.compile(r"[-+\d.EeDd\s,]*\d[-+\d.EeDd\s,]*")
 _SIZES = re.compile(rf"\s*(\d{{1,4}})[\s,]+(\d{{1,4}})(?:[\s,]+({_NUMBER}))?\s*")
 _SETTING = re.compile(r'(\w+)\s*=\s*(\((?:[^()]|\([^()]*\))*\)|"[^"]*"|[^,\s]+)([^,]*)')
 _COLUMN = re.compile(r"(\w+)\s*[(\[]?(.*?)[)\]]?")  # a name, and its unit if it has one
-_AXES = {"PT": ("PRESSURE", "Pa"), "TM": ("TEMPERATURE", "C")}  # each one's list and usual unit
+# For each axis: the keyword that lists its values, and its usual unit.
+_AXES = {"PT": ("PRESSURE", "Pa"), "TM": ("TEMPERATURE", "C")}
 # The blocks of the fixed layout in order; those with a star are there only with water.
 _BLOCKS = (
     "ROG", "ROHL", "ROWT*", "DROGDP", "DROHLDP", "DROWTDP*", "DROGDT", "DROHLDT", "DROWTDT*", "RS",
@@ -36,7 +37,7 @@ class Tab(NamedTuple):
 
 
 def _floats(text: str) -> list[float]:
-    """Fortran runs a negative number into the one before it."""
+    """Parse a list of numbers. Fortran runs a negative number into the one before it."""
     if re.sub(_NUMBER, "", text).strip(" ,\t\n()"):
         raise InputError(f"'{text.strip()[:60]}' is not a list of numbers.")
     return [float(n.lower().replace("d", "e")) for n in re.findall(_NUMBER, text)]
@@ -51,7 +52,7 @@ def _sizes_line(lines: list[str]) -> int | None:
 
 
 def is_tab(text: str) -> bool:
-    """Of either layout."""
+    """Whether the text is an OLGA PVT table, in either layout."""
     lines = [line for line in text[:4000].split("\n") if line.strip()]
     return bool(_KEYWORD.search(text)) or _sizes_line(lines) is not None
 
@@ -98,7 +99,10 @@ def _water_share(settings: dict[str, tuple[str, str]], standard: Standard | None
 
 
 def _in_si(values: Array, name: str, unit: str, kind: str) -> Array:
-    """A column that has no kind of quantity is a fraction, or is not used."""
+    """Convert a column to SI.
+
+    A column that has no kind of quantity is a fraction, or is not used.
+    """
     if not (unit and kind):
         return values / (100 if unit == "%" else 1)
     try:
@@ -194,7 +198,8 @@ def _fixed_fluid(title: str, sizes: re.Match[str], lines: list[str]) -> Tab:
 
 def _fixed(text: str, label: str | None) -> Tab:
     lines = [line for line in text.split("\n") if line.strip()]
-    fluids = []  # each: its first line, its line of sizes, and its label
+    # Each entry holds a fluid's first line, its line of sizes, those sizes, and its label.
+    fluids = []
     for k, line in enumerate(lines):
         if sizes := _SIZES.fullmatch(line):
             quoted = [n for n in range(max(k - 2, 0), k) if lines[n].lstrip()[:1] == "'"]
@@ -209,7 +214,7 @@ def _fixed(text: str, label: str | None) -> Tab:
 
 
 def read_tab(text: str, label: str | None, kinds: Mapping[str, str]) -> Tab:
-    """The only fluid of a file, or the one with this label.
+    """Read the only fluid of a file, or the one with this label.
 
     `kinds` gives the kind of quantity of each column that will be used.
     """

@@ -34,7 +34,7 @@ _ROWS_AT_ONCE = 10_000
 
 
 def stamp() -> dict[str, Any]:
-    """What every result says of itself."""
+    """The format version, slugsim version and units that every result states."""
     return {"format_version": FORMAT_VERSION, "slugsim_version": __version__, "units": "SI"}
 
 
@@ -45,7 +45,7 @@ def document(notices: Iterable[Notice], sections: Mapping[str, Any]) -> dict[str
 
 
 def to_json(content: Any) -> str:
-    """Indented JSON, with no NaN."""
+    """The content as indented JSON, with no NaN."""
     return json.dumps(plain(content), indent=2, allow_nan=False) + "\n"
 
 
@@ -64,12 +64,16 @@ def _cell(value: Any) -> str:
 
 
 def _numbers(values: Any) -> list[str]:
-    """To 12 figures. Once they are rounded, the JSON writer prints them thrice as fast as `%g`."""
+    """Format numbers to 12 significant figures.
+
+    Once they are rounded, the JSON writer prints them three times as fast as `%g`.
+    """
     from pydantic_core import to_json as printed
 
     with np.errstate(all="ignore"):
         places = 11 - np.floor(np.log10(np.abs(values, dtype=float)))
-        plain = (values == 0) | (np.abs(places - 11) <= 11)  # for which the power of ten is exact
+        # For these values the power of ten is exact.
+        plain = (values == 0) | (np.abs(places - 11) <= 11)
         scale = 10.0 ** np.where(plain & (values != 0), places, 0)
         rounded = np.where(plain, np.rint(values * scale) / scale, 0.0)
     cells = (printed(rounded.tolist())[1:-1] + b",").replace(b".0,", b",").decode().split(",")[:-1]
@@ -79,7 +83,10 @@ def _numbers(values: Any) -> list[str]:
 
 
 def _cells(column: Any) -> Iterable[str]:
-    """A column of text mostly repeats a few values."""
+    """Format a column as CSV cells.
+
+    Text mostly repeats a few values, so each of them is formatted once.
+    """
     if column.dtype.kind == "f":
         return _numbers(column)
     if set(map(type, values := column.tolist())) == {str}:
@@ -98,7 +105,7 @@ def csv_chunks(table: Record) -> Iterator[str]:
 
 
 def write_json(path: Path, content: Any) -> None:
-    """Call it as `write_table`."""
+    """Write a JSON file. Call it on a path from `replacing` or `result_folder`."""
     path.write_text(to_json(content), "utf-8")
 
 

@@ -73,7 +73,10 @@ def _state(columns: Mapping[str, Array], row: int) -> str:
 
 
 def _checked(columns: Mapping[str, Array]) -> dict[str, Array]:
-    """With NaN in place of the blanks and zeros that stand for an absent phase."""
+    """Check a PVT table's columns, and return them.
+
+    NaN replaces the blanks and zeros that stand for an absent phase.
+    """
     share, found = columns["gas_mass_fraction"], {}
     for name in _COLUMNS:
         values = np.asarray(columns.get(name, np.full(share.size, np.nan)), float)
@@ -94,7 +97,7 @@ def _checked(columns: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def _enthalpy(c: Mapping[str, Array]) -> Array:
-    """Of gas and oil together."""
+    """The enthalpy per kilogram of gas and oil together."""
     share = c["gas_mass_fraction"]
     gas, liquid = share * c["gas_enthalpy"], (1 - share) * c["liquid_enthalpy"]
     return np.where(share > 0, gas, 0) + np.where(share < 1, liquid, 0)
@@ -124,13 +127,17 @@ def _grid(columns: Mapping[str, Array], notices: list[Notice]) -> Grid:
             message = "The table's enthalpies have gaps or fall as it warms, so they are not used."
             notices.append(Notice("input_ignored", message))
         enthalpy[:] = np.nan
-    if temperatures.size == 1:  # it holds for that temperature, as it may have been rounded
+    if temperatures.size == 1:
+        # The table holds within 0.05 K of its one temperature, which may have been rounded.
         return Grid(pressures, temperatures + [-0.05, 0.05], values.repeat(2, axis=1))
     return Grid(pressures, temperatures, values)
 
 
 def _gas_molar_mass(grid: Grid) -> float:
-    """From the gas at the lowest pressure that has any, kept to the range of natural gases."""
+    """Estimate the gas's molar mass.
+
+    It comes from the gas at the lowest pressure that has any, kept to the range of natural gases.
+    """
     densities = grid.values[..., COLUMNS.index("gas_density")]
     bounds = np.multiply(natural_gas.GRAVITIES, AIR_MOLAR_MASS)
     if np.isnan(densities).all():
@@ -145,7 +152,7 @@ def _gas_molar_mass(grid: Grid) -> float:
 
 
 def _standard(table: Table) -> Standard:
-    """From the table's own row at standard conditions, if it reaches them."""
+    """The fluid at standard conditions, read from the table itself if it reaches them."""
     low, high, cold, hot = table.limits
     reaches = low <= ATMOSPHERE * (1 + _NEAR_STANDARD) and high >= ATMOSPHERE
     if not (reaches and cold <= STANDARD_TEMPERATURE + 1 and hot >= STANDARD_TEMPERATURE - 1):
@@ -157,7 +164,10 @@ def _standard(table: Table) -> Standard:
 
 
 def read_pvt(path: Path, label: str | None = None) -> tuple[Table, list[Notice]]:
-    """The kind of file is told by its content. `label` picks one of several fluids."""
+    """Read a PVT table.
+
+    The kind of file is told by its content. `label` picks one of several fluids.
+    """
     text, notices = ("", []) if is_spreadsheet(path) else read_text(path)
     standard, water = None, 0.0
     olga = olga_tab.is_tab(text)

@@ -32,7 +32,10 @@ _LIKE_INPUTS = re.compile(r"diam|bore|wall|thick|rough|temp|heat|insul|(^|_)(od|
 
 
 class Course(NamedTuple):
-    """Points from the inlet. `rows` has the table's row that describes each segment."""
+    """A route as read from a file, as points from the inlet.
+
+    `rows` has the table's row that describes each segment.
+    """
 
     distance: Array
     elevation: Array
@@ -40,7 +43,7 @@ class Course(NamedTuple):
     rows: Array
 
     def reversed(self) -> "Course":
-        """From the other end."""
+        """The same course, followed from its other end."""
         return Course(
             self.distance[-1] - self.distance[::-1],
             self.elevation[::-1],
@@ -61,11 +64,14 @@ class Reader:
         }
 
     def first(self, *kinds: str) -> str | None:
-        """Of these kinds that the table has."""
+        """The first of these kinds of column that the table has, or None."""
         return next((kind for kind in kinds if self.columns[kind]), None)
 
     def values(self, kind: str) -> Array:
-        """In SI. A post with no unit is in kilometres."""
+        """The values of this kind of column, in SI.
+
+        A kilometre post with no unit is in kilometres.
+        """
         table, (k, *others) = self.table, self.columns[kind]
         if others:
             raise InputError(
@@ -78,18 +84,18 @@ class Reader:
         return np.asarray(table.measure(k, "angle" if kind == "angle" else "length").value)
 
     def name(self, kind: str) -> str:
-        """As the file has it."""
+        """The name of this kind of column as the file has it, in quotes."""
         return f"'{self.table.names[self.columns[kind][0]]}'"
 
     def missing(self, what: str, example: str) -> InputError:
-        """With the columns that there are."""
+        """An error for a missing column, which lists the columns that the table has."""
         have = ", ".join(self.table.names[:20])
         return InputError(
             f"{self.table.source}: there is no column {what}. Head one {example}. It has: {have}."
         )
 
     def elevation(self) -> Array | None:
-        """None if the table has only changes of it."""
+        """The elevation of each row, or None if the table has no column of elevation or depth."""
         kind = self.first("up", "vertical", "depth") or (self.first("across") and self.first("y"))
         if not kind:
             return None
@@ -104,14 +110,17 @@ class Reader:
         return values if signed else -values
 
     def points(self, distance: Array, elevation: Array) -> Course:
-        """A row for each point. Each describes the pipe from it to the next."""
-        if np.all(np.diff(distance) <= 0):  # listed against its own count
+        """The course of a table with a row for each point.
+
+        Each row describes the pipe from its point to the next.
+        """
+        if np.all(np.diff(distance) <= 0):  # The rows are listed in order of falling distance.
             distance = distance[0] - distance
             self.said.append("Its distances fall from row to row.")
         return Course(distance, elevation, self.labels, np.arange(distance.size - 1))
 
     def from_plan(self, kind: str, elevation: Array) -> Course:
-        """From distances on the map."""
+        """The course of a table whose distances are horizontal, as on a map."""
         run = np.diff(self.values(kind))
         side = self.first("north") or (
             self.first("y") if self.first("up", "vertical", "depth") else None
@@ -127,7 +136,10 @@ class Reader:
         return self.points(np.r_[0, np.hypot(run, np.diff(elevation)).cumsum()], elevation)
 
     def from_segments(self, kind: str, lengths: Array, elevation: Array | None) -> Course:
-        """A row for each segment, with its rise, its angle or the elevation of one end."""
+        """The course of a table with a row for each segment.
+
+        Each row has the segment's rise, its angle or the elevation of one end.
+        """
         self.said.append(f"{self.name(kind)} is that of each segment, and was summed.")
         rows, labels = np.arange(lengths.size), self.labels
         if elevation is None:
@@ -154,7 +166,7 @@ class Reader:
         return Course(np.r_[0, lengths[rows].cumsum()], elevation, labels, rows)
 
     def course(self) -> Course:
-        """In the order of the rows."""
+        """The course that the table describes, in the order of the rows."""
         kind = self.first("along", "measured", "length", "segment", "post", "across")
         if not kind:
             raise self.missing("'distance'", "'distance [m]', 'KP [km]', 'MD [m]' or 'x [m]'")
@@ -162,7 +174,8 @@ class Reader:
         if kind in ("length", "segment"):
             lengths = self.values(kind)
             grows = kind == "length" and np.all(np.diff(lengths) >= 0) and lengths[-1] > lengths[0]
-            # Equal steps repeat; a distance repeats only with its elevation.
+            # Segments of equal length repeat a value, but a distance repeats only if its elevation
+            # does.
             if (
                 grows
                 and elevation is not None
@@ -186,9 +199,10 @@ class Reader:
 
 
 def read_course(table: Table, reverse: bool | None, taken: Sequence[int]) -> Course:
-    """`taken` are the columns that something else reads. Caveats join the table's.
+    """Read a route from a table, and add any caveats to the table's notices.
 
-    The flow follows the rows, but in a well it rises from the deepest point.
+    `taken` are the columns that something else reads. The flow follows the rows, but in a well it
+    rises from the deepest point.
     """
     reader, name = Reader(table), Path(table.source).name
     if len(table.frame) < 2 and not reader.first("rise", "angle"):
@@ -226,7 +240,7 @@ def read_course(table: Table, reverse: bool | None, taken: Sequence[int]) -> Cou
 def olga_course(
     path: Path, branches: Sequence[str], reverse: bool | None
 ) -> tuple[Course, list[Notice]]:
-    """The branches, joined in this order. The file gives no bore."""
+    """Read a route from an OLGA file's branches, joined in this order. The file gives no bore."""
     plot = olga_plot.read_plot(path)
     known = {name.upper(): name for name in plot.branches}
     names = [known.get(name.upper()) for name in branches or known]

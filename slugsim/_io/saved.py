@@ -18,7 +18,7 @@ _TEXT_COLUMNS = ("sensor", "pattern", "subregime", "name", "reason", "warnings")
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    """A JSON result of this format version or an earlier one."""
+    """Read a JSON result of this format version or an earlier one."""
     try:
         document = json.loads(read_text(path)[0])
         version = int(document["format_version"])
@@ -32,17 +32,20 @@ def read_document(path: Path) -> dict[str, Any]:
 
 
 def notices_of(document: dict[str, Any]) -> tuple[Notice, ...]:
-    """A severity follows from its code, so the file's is not needed."""
+    """The warnings of a saved result.
+
+    A severity follows from its code, so the file's is not needed.
+    """
     return tuple(Notice(notice["code"], notice["message"]) for notice in document["warnings"])
 
 
 def _unguarded(text: str) -> str:
-    """Without the apostrophe that kept a spreadsheet from running the text."""
+    """The text without the apostrophe that kept a spreadsheet from running it as a formula."""
     return re.sub(r"^'(?=\s*[=+\-@])", "", text)
 
 
 def read_saved_table(path: Path, record: type[_R]) -> _R:
-    """A CSV result, with the units in its headers."""
+    """Read a CSV result, with the units in its headers."""
     import pandas as pd
 
     check_file(path, 10**11)

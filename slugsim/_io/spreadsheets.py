@@ -42,7 +42,10 @@ def _formats(path: Path, sheet: str, first_row: int) -> list[bool] | None:
 
 
 def _restore_percent(path: Path, sheet: str, table: Table, first_row: int) -> None:
-    """A cell that shows 20% holds 0.2, so under a header in % it would be divided twice."""
+    """Rescale the columns that are headed as percent but hold fractions.
+
+    A cell that shows 20% holds 0.2, so under a header in % it would be divided twice.
+    """
     headed = [
         k
         for k in range(len(table.names))
@@ -64,7 +67,7 @@ def _restore_percent(path: Path, sheet: str, table: Table, first_row: int) -> No
 
 
 def read_spreadsheet(path: Path) -> Table:
-    """Of any kind that calamine reads."""
+    """Read the largest sheet of a spreadsheet, of any kind that calamine reads."""
     from python_calamine import CalamineWorkbook
 
     try:
@@ -82,7 +85,7 @@ def read_spreadsheet(path: Path) -> Table:
             ranges = getattr(sheets[name], "merged_cell_ranges", None) or ()
     except (KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # a panic of the library is no Exception
+    except BaseException as error:  # A Rust panic in the library is not an `Exception`.
         raise InputError(
             f"{path}: the spreadsheet cannot be read ({error}). Save it as CSV."
         ) from None

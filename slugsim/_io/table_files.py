@@ -9,7 +9,7 @@ _SPREADSHEET_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def is_spreadsheet(path: Path) -> bool:
-    """By its first bytes."""
+    """Whether a file is a spreadsheet, judged by its first bytes."""
     return check_file(path).startswith(_SPREADSHEET_MARKS)
 
 

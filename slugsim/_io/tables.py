@@ -40,8 +40,8 @@ class Table:
     frame: pd.DataFrame
     decimal: str = "."
     notices: list[Notice] = field(default_factory=list)
-    interval: float | None = None  # between samples, where the file states it
-    start: float = 0.0  # the time of the first of those
+    interval: float | None = None  # the time between samples, where the file states it
+    start: float = 0.0  # the time of the first sample, where there is an interval
 
     def header(self, column: int) -> str:
         """The column's name and unit."""
@@ -60,7 +60,10 @@ class Table:
         return None
 
     def require(self, *names: str) -> int:
-        """`find`, or an error that lists what there is."""
+        """The column that `find` gives.
+
+        If there is none, raise an error that suggests other names.
+        """
         column = self.find(*names)
         if column is None:
             raise InputError(
@@ -69,7 +72,7 @@ class Table:
         return column
 
     def part(self, columns: list[int]) -> "Table":
-        """With these columns alone. It shares the notices."""
+        """A table with these columns alone, which shares this table's notices."""
         names, units = ([own[k] for k in columns] for own in (self.names, self.units))
         return replace(self, names=names, units=units, frame=self.frame.iloc[:, columns])
 
@@ -78,7 +81,7 @@ class Table:
         return self.frame.iloc[:, column].fillna("").astype(str).str.strip()
 
     def missing(self, column: int) -> Any:
-        """Where a cell is empty, or holds a mark for no value."""
+        """A mask of the cells that are empty, or hold a mark for no value."""
         return self.text(column).str.lower().isin(layout.MISSING).to_numpy()
 
     def typed(self, column: int) -> Any:
@@ -139,7 +142,7 @@ class Table:
 
 
 def _summary_rows(frame: pd.DataFrame) -> pd.Series:
-    """Totals, and the means and extremes under a column of numbers."""
+    """A mask of the rows that hold totals, or means and extremes under a column of numbers."""
     found = pd.Series(False, frame.index)
     for k in frame.columns[:2]:
         if not pd.api.types.is_numeric_dtype(frame[k]):

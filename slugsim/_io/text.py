@@ -36,7 +36,10 @@ def check_file(path: Path, limit: int = MAX_TABLE_BYTES) -> bytes:
 
 
 def _code_page(data: bytes) -> str:
-    """Windows-1252 unless the letters make no sense in it."""
+    """Guess the encoding of text that is not UTF-8.
+
+    It is Windows-1252 unless the letters make no sense in it.
+    """
     from charset_normalizer import from_bytes
 
     sample = b"\n".join(line for line in data[:200_000].splitlines() if not line.isascii())
@@ -73,6 +76,6 @@ def decode(data: bytes, source: str) -> tuple[str, list[Notice]]:
 
 
 def read_text(path: Path, limit: int = MAX_TABLE_BYTES) -> tuple[str, list[Notice]]:
-    """`decode` for a file."""
+    """Read a file as text with plain line ends, with a notice if its encoding had to be guessed."""
     check_file(path, limit)
     return decode(path.read_bytes(), path.name)

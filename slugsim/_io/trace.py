@@ -50,7 +50,10 @@ def _signals(table: Table, skip: list[int]) -> list[int]:
 
 
 def _outstanding(steps: Array, factor: float) -> Array:
-    """Where a step is far longer than those on either side, which may differ from each other."""
+    """A mask of the time steps that are far longer than the steps on either side.
+
+    The two sides may differ from each other.
+    """
     padded = np.r_[0, 0, steps, 0, 0]
     return steps > factor * np.maximum(
         np.minimum(padded[:-4], padded[1:-3]), np.minimum(padded[3:-1], padded[4:])
@@ -58,7 +61,7 @@ def _outstanding(steps: Array, factor: float) -> Array:
 
 
 def _unrounded(time: Array) -> Array | None:
-    """The even clock under stamps whose last figure coarsens as they grow, if there is one."""
+    """Recover evenly spaced times from stamps that lose figures as they grow, or return None."""
     starts = np.r_[0, np.flatnonzero(np.diff(time)) + 1]
     gaps = np.diff(time[starts])
     paused = _outstanding(gaps, 3)
@@ -236,7 +239,7 @@ def recordings_of(
 
 
 def _own_rows(values: Array, time: Array | None) -> Array | None:
-    """Those of a slower sensor, which fills only some rows, at even times."""
+    """A mask of the rows that a slower sensor fills at even times, or None for other columns."""
     if time is None:
         return None
     there = np.isfinite(values + time)
@@ -248,7 +251,7 @@ def _own_rows(values: Array, time: Array | None) -> Array | None:
 
 
 def _by_rate(columns: dict[int, Array], time: Array | None) -> list[tuple[Any, dict[int, Array]]]:
-    """Rows, and the columns that use them."""
+    """Group the columns by sampling rate, as pairs of rows and the columns that use them."""
     groups: dict[bytes, tuple[Any, dict[int, Array]]] = {}
     for k, values in columns.items():
         rows = _own_rows(values, time)
@@ -307,7 +310,10 @@ class Meaning(NamedTuple):
 
 
 def without_markers(name: str, values: Array) -> tuple[Array, list[Notice]]:
-    """Loggers mark a lost sample with a number such as −999, far below every real one."""
+    """Replace the markers of lost samples with NaN.
+
+    Loggers mark a lost sample with a number such as −999, far below every real one.
+    """
     marked = np.isin(values, _MARKERS)
     real = values[~marked & np.isfinite(values)]
     if (
@@ -333,14 +339,14 @@ def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meanin
         "v_v",
         "dimensionless",
     )
-    said = "void" if _VOID.search(plain) else "holdup" if _HOLDUP.search(plain) else None
+    meaning = "void" if _VOID.search(plain) else "holdup" if _HOLDUP.search(plain) else None
     if signal is not None:
-        said, percent = signal.split("-")[0], signal.endswith("percent") or percent
-    if said == "other":
+        meaning, percent = signal.split("-")[0], signal.endswith("percent") or percent
+    if meaning == "other":
         return Meaning(None)
     low, high = np.nanpercentile(values, [2, 98]) / (100 if percent else 1)
     fits = low > -0.3 and high < 1.3
-    if signal is None and (not fraction or (said is None and not fits)):
+    if signal is None and (not fraction or (meaning is None and not fits)):
         message = (
             f"{name} is not a holdup, so no slugs were counted in it. If it measures holdup, "
             "give --signal, --gamma or --calibration."
@@ -349,20 +355,20 @@ def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meanin
     if not fits:
         raise InputError(
             f"'{name}' runs from {low:.4g} to {high:.4g}, which is not a fraction. Give "
-            f"--signal {said}-percent, --calibration or --gamma to match it, or --signal other."
+            f"--signal {meaning}-percent, --calibration or --gamma to match it, or --signal other."
         )
     if percent and 0.003 < high < 0.011 and signal is None:
         raise InputError(
             f"'{name}' is headed as percent but stays under 1.1, so it may be a fraction. Give "
-            f"--signal {said or 'holdup'}-percent if it is percent, or else take the % off "
+            f"--signal {meaning or 'holdup'}-percent if it is percent, or else take the % off "
             "its header."
         )
     values = values / 100 if percent else values
     check_holdup(name, values)
-    if said is None:
+    if meaning is None:
         message = f"{name} was taken as liquid holdup. If it is void fraction, give --signal void."
         return Meaning(values, Notice("holdup_assumed", message))
-    if said == "void":
+    if meaning == "void":
         return Meaning(
             1 - values, Notice("void_converted", f"{name} is void fraction; holdup is 1 less it.")
         )

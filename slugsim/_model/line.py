@@ -34,7 +34,11 @@ class Source(NamedTuple):
 
 
 class Temperatures(NamedTuple):
-    """Linear between the two, or from the inlet's by the energy balance. NaN if none is needed."""
+    """The temperatures at the inlet and the outlet, or NaN if none is needed.
+
+    Along the line the temperature is linear between the two, or follows from the inlet's by the
+    energy balance.
+    """
 
     inlet: float = math.nan
     outlet: float = math.nan  # with the balance, only a first guess
@@ -42,7 +46,7 @@ class Temperatures(NamedTuple):
 
     @property
     def vary(self) -> bool:
-        """Along the line."""
+        """Whether the temperature varies along the line."""
         return self.balance or abs(self.inlet - self.outlet) > 0
 
 
@@ -59,7 +63,7 @@ class Stream(NamedTuple):
     def of(
         cls, fluid: Fluid, mass: float, added: float, pressure: float, temperature: float
     ) -> "Stream":
-        """A mass rate of the fluid, and one of gas that is added to it."""
+        """The stream of a mass rate of the fluid, and one of added gas, at this state."""
         phases = Phases(*map(number, fluid.state(pressure, temperature)))
         released = mass * phases.gas_fraction
         liquid, gas = (mass - released) / phases.liquid_density, released + added
@@ -68,7 +72,7 @@ class Stream(NamedTuple):
 
 
 class StandardRates(NamedTuple):
-    """NaN where the fluid does not say."""
+    """The rates of oil, water and gas at standard conditions, or NaN where they are not known."""
 
     oil_rate: float
     water_rate: float
@@ -76,7 +80,7 @@ class StandardRates(NamedTuple):
 
 
 def heat_of(fluid: Fluid, mass: Any, added: Any, pressure: Any, temperature: Any) -> Heat:
-    """Of a kilogram of the same stream."""
+    """The thermal properties per kilogram of a stream of the fluid and added gas."""
     whole, gas = fluid.heat(pressure, temperature, fluid.state(pressure, temperature))
     # A phase that never flows need not have a heat capacity.
     whole = Heat(
@@ -86,7 +90,8 @@ def heat_of(fluid: Fluid, mass: Any, added: Any, pressure: Any, temperature: Any
     return whole.mixed(gas, added / (mass + added + 1e-300))
 
 
-# Rows of an array of places: all that the steady flow depends on but pressure and temperature.
+# These are the rows of `Line.places`: all that the steady flow depends on but pressure and
+# temperature.
 INCLINATION, DIAMETER, ROUGHNESS, FLUID, GAS = range(5)
 
 
@@ -105,27 +110,27 @@ class Line:
     choke: Choke = Choke()
     sources: tuple[Source, ...] = ()
     upstream_volume: float = 0.0
-    slugs_seen: bool = False  # the case states what slugs enter
+    slugs_seen: bool = False  # true if the case states what slugs enter
 
     @property
     def diameter(self) -> float:
-        """At the inlet."""
+        """The pipe's inner diameter at the inlet."""
         return self.sections[0].diameter
 
     @property
     def area(self) -> float:
-        """Of the bore at the inlet."""
+        """The cross-sectional area of the bore at the inlet."""
         return self.sections[0].area
 
     @property
     def volume(self) -> float:
-        """Of the whole pipe."""
+        """The internal volume of the whole pipe."""
         ends = [*(section.start for section in self.sections[1:]), self.route.length]
         return sum(s.area * (end - s.start) for s, end in zip(self.sections, ends, strict=True))
 
     @property
     def uniform(self) -> bool:
-        """One slope, one pipe and one stream."""
+        """Whether the whole line has one slope, one pipe section and no sources."""
         return self.route.distance.size == 2 and len(self.sections) == 1 and not self.sources
 
     @property
@@ -138,12 +143,12 @@ class Line:
 
     @property
     def mass_rate(self) -> float:
-        """At the outlet."""
+        """The total mass rate at the outlet."""
         return sum(self.outflow)
 
     @property
     def standard_rates(self) -> StandardRates:
-        """Of all that reaches the outlet."""
+        """The rates at standard conditions of all that reaches the outlet."""
         (mass, added), per = self.outflow, self.fluid.standard
         gas = mass * per.gas + (added and added / per.gas_molar_mass)
         return StandardRates(mass * per.oil, mass * per.water, gas)
@@ -153,11 +158,11 @@ class Line:
         return replace(self, feed=feed)
 
     def leaving(self, pressure: float, temperature: float) -> Stream:
-        """The outflow, brought to a state."""
+        """The stream that leaves the line, brought to this pressure and temperature."""
         return Stream.of(self.fluid, *self.outflow, pressure, temperature)
 
     def end_pressure(self, temperature: float) -> float:
-        """Inside the end of the pipe, ahead of the choke."""
+        """The pressure inside the end of the pipe, upstream of the choke."""
         if not self.choke.fitted:
             return self.feed.outlet_pressure
         return self.choke.upstream(
@@ -168,7 +173,7 @@ class Line:
         )
 
     def places(self, distance: Array) -> Array:
-        """The pipe that ends at each distance, and its stream."""
+        """The slope, bore, roughness and mass rates of the pipe that ends at each distance."""
         places = np.empty((5, distance.size))
         pipe = sections_at(self.sections, distance) if self.sections[1:] else self.sections[0]
         slopes = self.route.inclination

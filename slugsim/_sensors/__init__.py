@@ -1,1 +1,1 @@
-"""True holdup in, instrument signal out."""
+"""Sensor models, which turn the true holdup or pressure into an instrument's signal."""

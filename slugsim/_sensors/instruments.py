@@ -49,16 +49,16 @@ class Instrument:
     nonlinearity: float = 1.0  # k in the response H/(H + k (1 − H))
     gas_count_rate: float = 1e6
     mass_attenuation: float = 0.00857
-    spacing: float = 0.0  # to the downstream tap of a differential pressure
+    spacing: float = 0.0  # the distance to the downstream tap of a differential pressure
 
     @property
     def reads_holdup(self) -> bool:
-        """Rather than pressure."""
+        """Whether the instrument measures holdup rather than pressure."""
         return self.kind in HOLDUP_KINDS
 
     @property
     def raw_unit(self) -> str:
-        """Of the response."""
+        """The unit of the instrument's raw response."""
         return "counts" if self.kind == "gamma" else "-" if self.reads_holdup else "Pa"
 
 

@@ -22,8 +22,8 @@ _LEAST = 0.15  # a pulse's height over the tallest
 
 
 class _Look(NamedTuple):
-    ripple: float  # times the texture's amplitude
-    height: float  # of a pulse, over the share of the thinner phase
+    ripple: float  # a factor on the texture's amplitude
+    height: float  # a pulse's height, over the share of the thinner phase
     width: float  # in diameters
     spacing: float
 
@@ -66,7 +66,10 @@ class Surface:
         return (self.position - self.speed * times) / self.texture.diameter
 
     def _pulses(self, times: Array, look: _Look) -> Array:
-        """One in each spacing, of random place and height, from 0 to 1."""
+        """The pulses at these times, from 0 to 1.
+
+        Each spacing has one, of random place and height.
+        """
         place, seed = self._place(times) / look.spacing, self.texture.seed
         cell, width = np.floor(place), look.width / look.spacing
         start = (1 - width) * (0.5 + 0.5 * field(cell, seed + 3))
@@ -74,7 +77,7 @@ class Surface:
         return height * np.sin(np.pi * np.clip((place - cell - start) / width, 0, 1)) ** 2
 
     def holdup_at(self, times: Array) -> Array:
-        """Its mean is the model's."""
+        """The true holdup at these times, with its ripples and pulses. Its mean is the model's."""
         mean, t = self.probe_record.holdup_at(times), self.texture
         thin, look = np.minimum(mean, 1 - mean), _LOOKS[self.regime]
         if self.regime == "bubbly":
@@ -89,7 +92,10 @@ class Surface:
         return mean + height * (pulses - usual) + ripple
 
     def labels_at(self, times: Array) -> Array:
-        """A wave is the part of a pulse over a tenth of the tallest."""
+        """Label each sample as film, wave or bubbles.
+
+        A wave is the part of a pulse over a tenth of the tallest.
+        """
         look = _LOOKS[self.regime]
         if self.regime == "bubbly":
             return np.full(times.size, BUBBLES)
@@ -105,7 +111,7 @@ def surface_of(
     probe_record: ProbeRecord,
     texture: Texture,
 ) -> Surface | None:
-    """None where slugs pass, or one phase is alone.
+    """The surface that passes a place, or None where slugs pass or one phase is alone.
 
     Waves move at the mean of the two phases' velocities, weighted by the roots of their densities.
     """

@@ -15,7 +15,10 @@ from slugsim._jit import Array
 
 @dataclass(frozen=True)
 class Texture:
-    """Amplitudes are relative, and sizes are in diameters."""
+    """The settings of the holdup's fine structure.
+
+    Amplitudes are relative, and sizes are in diameters.
+    """
 
     diameter: float
     bubble_speed: float
@@ -23,8 +26,8 @@ class Texture:
     seed: int
     mixing_length: float = 2.0
     mixing_void: float = 0.15  # the most by which void at the front exceeds the body's
-    bubble_amplitude: float = 0.4  # of the local void
-    wave_amplitude: float = 0.12  # of the thinner of film and gas
+    bubble_amplitude: float = 0.4  # as a share of the local void
+    wave_amplitude: float = 0.12  # as a share of the thinner of film and gas
     bubble_size: float = 0.7
     wave_length: float = 3.0
     slug_scatter: float = 0.1  # the most by which one slug's holdup differs from the closure's
@@ -49,7 +52,10 @@ def field(place: Array, seed: int) -> Array:
 def scattered(
     probe_record: ProbeRecord, delay: float, period: float, texture: Texture
 ) -> ProbeRecord:
-    """With a holdup of its own for each slug. Slugs take `delay` to come from the inlet."""
+    """The probe's record with a holdup of its own for each slug.
+
+    Slugs take `delay` to come from the inlet.
+    """
     if not probe_record.holdup.size:
         return probe_record
     body, film = (

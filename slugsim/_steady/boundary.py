@@ -13,7 +13,7 @@ from slugsim._steady.march import SteadySolution, march_lines
 
 _MASS_FLUXES = np.geomspace(1e-3, 5e4, 40)  # kg/m²/s, from a seep to past the choking of any line
 _LOWEST_PRESSURE, _DENSEST = 1e3, 2e3
-_ZOOMS = 9  # each narrows the search fourfold
+_ZOOMS = 9  # Each zoom narrows the search fourfold.
 
 
 class _Search:
@@ -24,7 +24,7 @@ class _Search:
         self.errors: dict[float, Exception] = {}
 
     def excess(self, values: Array) -> Array:
-        """Over the target. NaN where the line has no solution."""
+        """The inlet pressure less the target at each value, or NaN where there is no solution."""
         lines = {}
         for value in values.tolist():
             try:
@@ -78,7 +78,10 @@ class _Search:
 
 
 def solve_outlet_pressure(make: Callable[[float], Line], guess: Line, inlet: float) -> Line:
-    """`make` gives the line at an outlet pressure."""
+    """Find the line whose outlet pressure gives this inlet pressure.
+
+    `make` gives the line at an outlet pressure.
+    """
     limits, heights = guess.fluid.limits, guess.route.elevation
     fall = float(np.maximum(-np.diff(heights), 0).sum())
     high = min(1.001 * inlet + _DENSEST * GRAVITY * fall, limits.highest_pressure)
@@ -115,7 +118,7 @@ def solve_rate(line: Line, of_gas: bool, inlet: float) -> tuple[Line, list[Notic
 
 
 def driven_by(line: Line, inlet: float) -> Line:
-    """With its feed scaled to suit both pressures, or with none if no flow does."""
+    """The line with its feed scaled to suit both pressures, or with no feed if no flow does."""
     fluid, gas, outlet = line.feed
 
     def make(scale: float) -> Line:

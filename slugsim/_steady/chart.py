@@ -16,7 +16,7 @@ class Chart(NamedTuple):
 
     liquid: Array
     gas: Array
-    names: Array  # [liquid, gas]
+    names: Array  # indexed by [liquid velocity, gas velocity]
 
 
 def commonest_slope(distance: Array, inclination: Array) -> int:

@@ -14,8 +14,9 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, step
 
 NODES = 16
-# Columns of a profile. At each node: the distance from the nose, the bulge's height, and its
-# volume and force so far. To the next node: its decay length and its force for each volume.
+# These are the columns of a profile. At each node they hold the distance from the nose, the bulge's
+# height, and its volume and force so far. From there to the next node they hold its decay length
+# and its force per unit volume.
 DISTANCE, HEIGHT, VOLUME, FORCE, DECAY, DRAG = range(6)
 _FOLDS = 7.0 * np.linspace(0, 1, NODES + 1) ** 1.7  # e-foldings of the bulge at each node
 _LEFT = np.exp(-_FOLDS)
@@ -24,7 +25,7 @@ _MIDDLE = np.sqrt(_LEFT[1:] * _LEFT[:-1])
 
 @inline
 def _stiffness(b: Bore, through: float, holdup: float) -> float:
-    """Inertia less the level gradient: positive where the film is supercritical."""
+    """The film's inertia less its level gradient: positive where the film is supercritical."""
     head = (b.liquid_density - b.gas_density) * GRAVITY * b.cosine * (1 - b.annulus) * b.diameter
     width = max(flat_layer(holdup)[1], 1e-9)
     return b.liquid_density * through**2 / holdup**3 - head * math.pi / (4 * width)

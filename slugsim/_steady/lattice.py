@@ -14,11 +14,13 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, kernel, step
 from slugsim._steady.unit import CHOKED
 
-PRESSURE_STEP = 0.025  # in ln(pressure)
-DEGREES = 3.0  # between temperatures
-REACH = 320  # rungs each way from the outlet pressure: a ratio of 3000
-_SIDE = 1024  # of the lattice, in a key
-_PASSES, _SETTLED = 100, 1e-7  # of pressure and temperature in turn; kelvin
+PRESSURE_STEP = 0.025  # the lattice's spacing in ln(pressure)
+DEGREES = 3.0  # the lattice's spacing in temperature, K
+REACH = 320  # pressure steps each way from the outlet pressure: a ratio of 3000
+_SIDE = 1024  # the number of indexes that a key has room for on each axis of the lattice
+# Pressure and temperature are marched in turn, for at most this many passes, until they change by
+# less than this (in kelvin, and as a share of the inlet pressure).
+_PASSES, _SETTLED = 100, 1e-7
 DONE, HIGHER, LOWER, SONIC, UNDEFINED, UNSETTLED, ASKING = range(7)
 # Columns of the lattice.
 GRADIENT, EXPANSION, HOLDUP, NO_SLIP, SLUG, FAULT, CAPACITY, THROTTLING = range(8)
@@ -34,7 +36,7 @@ NODE = np.dtype(
             "temperature",
             "entering",  # the temperature at the start of that pipe, after any source has joined
             "rise",
-            "cooling",  # U π D over the mass rate
+            "cooling",  # U π D divided by the mass rate
             "ambient",
             "joining",  # the share of its mass that joins at its start at another temperature
             "joining_temperature",
@@ -44,21 +46,23 @@ NODE = np.dtype(
 )
 LINE = np.dtype(
     [(name, np.int64) for name in ("first", "last", "varies", "balance", "outcome")]
-    + [(name, float) for name in ("origin", "datum")]  # the lattice's pressure and temperature
+    # The lattice is centred on this pressure and this temperature.
+    + [(name, float) for name in ("origin", "datum")]
     + [(name, float) for name in ("where", "fault", "liquid", "no_slip", "longest", "largest")]
     + [("slug_zone", np.int64)]  # where the largest slug is
 )
-# The cell that was last read, the rows of its corners, and how many points are wanted.
+# These index the march's state: the cell that was last read, the rows of its corners, how many
+# points are wanted, and how many look-ups have missed.
 _CELL, _CORNERS, _COUNT, _MISSES = 0, 1, 5, 6
 
 
 def key_of(zone: Array, pressure_index: Array) -> Array:
-    """Of lattice points at a line's datum temperature."""
+    """The keys of lattice points at a line's datum temperature, by zone and pressure index."""
     return (zone * _SIDE + pressure_index + _SIDE // 2) * _SIDE + _SIDE // 2
 
 
 def split_keys(keys: Array) -> tuple[Array, Array, Array]:
-    """Zone, rung, and steps of temperature."""
+    """Split lattice keys into their zone, pressure index and temperature index."""
     return keys // _SIDE**2, keys // _SIDE % _SIDE - _SIDE // 2, keys % _SIDE - _SIDE // 2
 
 
@@ -73,7 +77,10 @@ def _position(keys: Array, key: int) -> int:
 
 @step
 def _row(keys: Array, key: int, wanted: Array, state: Array) -> int:
-    """Of a point, or else of a near one in its zone. The rungs beside it are asked for too."""
+    """The row of a lattice point, or of a near one in its zone if the point is not yet known.
+
+    A missing point is added to `wanted`, with those one pressure step to either side.
+    """
     at = _position(keys, key)
     if keys[at] == key:
         return at
@@ -116,7 +123,10 @@ def _read(rows: Array, state: Array, column: int, a: float, b: float) -> float:
 
 @inline
 def _slug_length(rows: Array, state: Array, a: float, b: float) -> float:
-    """Where only some corners have slugs, the nearest one decides."""
+    """The slug length in a lattice cell.
+
+    Where only some corners have slugs, the nearest one decides.
+    """
     for k in range(4):
         if rows[state[_CORNERS + k], SLUG] <= 0:
             return rows[state[_CORNERS + (a >= 0.5) + 2 * (b >= 0.5)], SLUG]
@@ -133,7 +143,10 @@ def _fault(rows: Array, state: Array) -> float:
 
 @inline
 def _growth(pressure_steps: float) -> float:
-    """exp(rungs × RUNG), exact to rounding within a fifth of a rung."""
+    """The pressure ratio exp(pressure_steps × PRESSURE_STEP), by a short series.
+
+    It is exact to rounding within a fifth of a pressure step.
+    """
     x = pressure_steps * PRESSURE_STEP
     return 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
 
@@ -142,7 +155,10 @@ def _growth(pressure_steps: float) -> float:
 def _pressures(
     keys: Array, rows: Array, wanted: Array, state: Array, line: Array, nodes: Array
 ) -> int:
-    """March from the last node. Upstream of a failure, the pressure is left level."""
+    """March the pressure upstream from the last node, and return the outcome.
+
+    Upstream of a failure, the pressure is left level.
+    """
     pressure, outcome = nodes[line["last"]]["pressure"], DONE
     level = math.log(pressure / line["origin"]) / PRESSURE_STEP
     line["liquid"] = line["no_slip"] = line["longest"] = line["largest"] = 0.0
@@ -154,7 +170,8 @@ def _pressures(
         while left > 0 and outcome == DONE:
             trial, span, a, b, slope = level, 0.0, 0.0, 0.0, 0.0
             line["where"], line["fault"] = start + left, level
-            for stage in range(2):  # the midpoint rule, in steps of a fifth of a rung at most
+            # This is the midpoint rule, in steps of at most a fifth of a pressure step.
+            for stage in range(2):
                 if not -REACH < trial < REACH:
                     outcome = LOWER if trial < 0 else HIGHER
                     break
@@ -178,7 +195,8 @@ def _pressures(
                     trial = level + 0.5 * span * slope
             if outcome == DONE:
                 level += span * slope
-                rise = span * slope  # the second slope may be far steeper, near choking
+                # Near choking, the second slope may be far steeper than the first.
+                rise = span * slope
                 pressure *= _growth(rise) if abs(rise) < 0.25 else math.exp(rise * PRESSURE_STEP)
                 left -= span
                 line["liquid"] += span * node["area"] * _read(rows, state, HOLDUP, a, b)
@@ -214,7 +232,8 @@ def _temperatures(
             work = _read(rows, state, THROTTLING, a, b) * drop + GRAVITY * node["rise"]
             decay = max(node["cooling"] * length / capacity, 1e-30)
             step_up = -math.expm1(-decay) * (node["ambient"] - start - work / (capacity * decay))
-            if not math.isnan(step_up):  # the march of pressure reports a state with no value
+            if not math.isnan(step_up):
+                # A state with no value is left for the pressure march to report.
                 end = start + step_up
         change = max(change, abs(end - node["temperature"]))
         node["entering"], node["temperature"] = start, end

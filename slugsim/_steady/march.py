@@ -29,8 +29,8 @@ from slugsim._steady import lattice, models
 from slugsim._steady.points import Lines, only_places
 from slugsim._steady.unit import CHOKING, REASONS
 
-_POINTS_AT_ONCE = 600_000  # which bounds the memory of a long route
-_INTERVALS = 100  # at least, in a profile
+_POINTS_AT_ONCE = 600_000  # This bounds the memory that a long route needs.
+_INTERVALS = 100  # the least number of intervals in a profile
 _EVEN = np.linspace(0, 1, _INTERVALS + 1)
 _ROUNDS = 1000
 _COLDEST = 20.0  # K; a trial state is evaluated no colder
@@ -50,37 +50,37 @@ class SteadySolution:
     liquid_inventory: float
     no_slip_inventory: float  # what the line would hold if both phases moved together
     longest_slug: float  # 0 if no part of the line has slugs
-    largest_slug: float  # the volume of pipe that it fills
-    slug_slope: float  # of the pipe where that is
+    largest_slug: float  # the volume of pipe that the largest slug fills
+    slug_slope: float  # the inclination of the pipe at the largest slug
 
     @property
     def inlet_pressure(self) -> float:
-        """Absolute."""
+        """The absolute pressure at the inlet."""
         return number(self.pressure[0])
 
     @property
     def outlet_pressure(self) -> float:
-        """Past the choke."""
+        """The absolute pressure at the outlet, downstream of the choke."""
         return self.line.feed.outlet_pressure
 
     @property
     def pressure_drop(self) -> float:
-        """From the inlet to past the choke."""
+        """The pressure drop from the inlet to downstream of the choke."""
         return self.inlet_pressure - self.outlet_pressure
 
     @property
     def choke_pressure_drop(self) -> float:
-        """Zero without a choke."""
+        """The pressure drop across the choke, which is zero without a choke."""
         return float(self.pressure[-1]) - self.outlet_pressure
 
     @property
     def mean_holdup(self) -> float:
-        """Over the whole pipe."""
+        """The liquid holdup averaged over the volume of the whole pipe."""
         return self.liquid_inventory / self.line.volume
 
     @property
     def outlet_temperature(self) -> float:
-        """Past the choke, which keeps the enthalpy."""
+        """The temperature downstream of the choke, across which enthalpy is conserved."""
         throttled = self.line.temperatures.balance and self.line.choke.fitted
         return self._throttled if throttled else number(self.temperature[-1])
 
@@ -98,12 +98,12 @@ class SteadySolution:
 
     @cached_property
     def delivered(self) -> Stream:
-        """At the vessel."""
+        """The stream that reaches the vessel, at the outlet's pressure and temperature."""
         return self.line.leaving(self.outlet_pressure, self.outlet_temperature)
 
     @property
     def span(self) -> Span:
-        """Of the states from the inlet to the vessel."""
+        """The range of pressure and temperature from the inlet to the vessel."""
         cold = hot = outlet = self.outlet_temperature
         if self.line.temperatures.vary:
             cold, hot = min(self.temperature.min(), outlet), max(self.temperature.max(), outlet)
@@ -113,7 +113,7 @@ class SteadySolution:
 
 
 def _distances(line: Line) -> Array:
-    """Even steps, and every place where something changes."""
+    """The distances of a line's nodes: even steps, and every place where something changes."""
     even = _EVEN * line.route.length
     if line.uniform:
         return even
@@ -130,11 +130,11 @@ def _add_heat(line: Line, nodes: Array, places: Array) -> None:
     nodes["rise"][1:] = np.diff(line.route.elevation_at(x))
     transfer = line.constants.heat_transfer_scale * pipe.heat_transfer
     nodes["cooling"] = transfer * np.pi * pipe.diameter / np.maximum(mass, 1e-30)
-    nodes["ambient"] = np.nan_to_num(pipe.ambient_temperature)  # an insulated pipe needs none
+    # An insulated pipe needs no ambient temperature.
+    nodes["ambient"] = np.nan_to_num(pipe.ambient_temperature)
     pressure = line.feed.outlet_pressure
-    for (
-        source
-    ) in line.sources:  # the heat capacities that weigh it are those at the outlet pressure
+    # A source's temperature is weighted by heat capacities taken at the outlet pressure.
+    for source in line.sources:
         if source.temperature > 0:
             n, state = np.searchsorted(x, source.position) + 1, (pressure, source.temperature)
             own = heat_of(line.fluid, source.fluid, source.gas, *state).capacity
@@ -164,7 +164,8 @@ def _nodes(line: Line) -> tuple[Array, Array]:
 
 def _joined_nodes(lines: Sequence[Line]) -> tuple[Array, Array, list[int], list[int]]:
     """The nodes and the zones of all the lines, and how many of each a line has."""
-    if all(line.uniform and not line.temperatures.vary for line in lines):  # all at once
+    if all(line.uniform and not line.temperatures.vary for line in lines):
+        # Uniform lines at one temperature are built all at once.
         zones, even = only_places(lines), np.zeros((len(lines), _EVEN.size), lattice.NODE)
         length, kelvin = np.array([(x.route.length, x.temperatures.inlet) for x in lines]).T[
             ..., None
@@ -194,8 +195,10 @@ class _Batch:
         own["varies"] = [x.temperatures.vary for x in lines]
         own["balance"] = [x.temperatures.balance for x in lines]
         self.keys, self.rows = np.empty(0, np.int64), np.empty((0, 8))
-        # A call costs as much as a hundred points, so few zones start with many rungs.
-        lowest = -1 if self.zones[INCLINATION].min() < 0 else 0  # only a descent lowers it upstream
+        # A call costs as much as a hundred points, so a batch with few zones starts with many
+        # pressure steps.
+        # Only a descent makes the pressure fall upstream.
+        lowest = -1 if self.zones[INCLINATION].min() < 0 else 0
         pressure_steps = np.arange(lowest, min(3 + 100 // self.owner.size, 24))
         if self.owner.size > _POINTS_AT_ONCE // 8 or own["varies"].all():
             pressure_steps = np.arange(1)
@@ -227,7 +230,10 @@ class _Batch:
         self.keys, self.rows = keys[order], np.concatenate([self.rows, rows])[order]
 
     def reopen_chokes(self) -> bool:
-        """A choke's pressure depends on the temperature that reaches it. True if one moved."""
+        """Update the pressure ahead of each choke, and return whether any changed.
+
+        That pressure depends on the temperature that reaches the choke.
+        """
         moved = False
         for k in np.flatnonzero(self.lines["balance"] * (self.lines["outcome"] == lattice.DONE)):
             line, end = self.solver.lines[int(k)], self.nodes[self.lines["last"][k]]
@@ -237,7 +243,7 @@ class _Batch:
         return moved
 
     def solve(self) -> None:
-        """March until no line asks for more."""
+        """March, and fill in the lattice points that are missing, until no line needs more."""
         wanted = np.empty(min(_POINTS_AT_ONCE, 40 * self.nodes.size + 4000), np.int64)
         for _ in range(_ROUNDS):
             count = lattice.march(self.keys, self.rows, self.lines, self.nodes, wanted)
@@ -247,7 +253,7 @@ class _Batch:
                 return
 
     def results(self) -> list[SteadySolution | SolveError]:
-        """Of each line."""
+        """The solution of each line, or the error that says why it has none."""
         names = "distance", "pressure", "temperature", "slug"
         x, p, t, slugs = (self.nodes[name].copy() for name in names)
         own, found = self.lines, list[SteadySolution | SolveError]()
@@ -269,8 +275,10 @@ class _Batch:
 
 
 def _outside_limits(march: SteadySolution) -> SolveError | None:
-    """Where the line first leaves its fluid's data: pressure from the outlet, and temperature
-    from the inlet, as each is marched."""
+    """An error for where the line first leaves its fluid's data, or None if it stays inside.
+
+    Pressure is checked from the outlet and temperature from the inlet, as each is marched.
+    """
     limits = march.line.fluid.limits
     if limits == UNLIMITED:
         return None
@@ -293,7 +301,11 @@ def _outside_limits(march: SteadySolution) -> SolveError | None:
 
 
 def _reason(outcome: int, fault: float) -> str:
-    """`fault` is the lattice's column for an undefined flow, and else the rung that was reached."""
+    """Explain to the user why a march failed.
+
+    `fault` is the lattice's `FAULT` column for an undefined flow. Otherwise it is the pressure
+    index that was reached.
+    """
     if outcome == lattice.LOWER or (outcome == lattice.SONIC and fault < -40):
         return (
             "The pressure would fall below zero upstream: the descent gains more head than the "

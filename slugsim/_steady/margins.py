@@ -15,7 +15,7 @@ from slugsim._steady.unit import UnitCells, solve_units
 
 _STEPS = np.array([1.05, 1.1, 1.2, 1.35, 1.6, 2.0])
 _TURNDOWNS = np.linspace(0.95, 0.3, 14)
-_PLACES = 24  # that are tried, at most
+_PLACES = 24  # the most places along a line that are tried
 _NEAR, _NEAR_SHARE = 1.2, 0.8  # a change within this factor or turndown gets a warning
 
 
@@ -29,14 +29,17 @@ class Boundary(NamedTuple):
 
 
 class Margins(NamedTuple):
-    """NaN and None stand for no change within the range that is tried."""
+    """How far a line's rates are from a change of flow pattern.
+
+    NaN and None stand for no change within the range that is tried.
+    """
 
     slug_boundary: Boundary | None
     filling_share: float
     highest_inventory: float
 
     def notices(self) -> Iterator[Notice]:
-        """Where a small change of the rates would change the answer greatly."""
+        """Warnings for where a small change of the rates would change the answer greatly."""
         near = self.slug_boundary
         if near and near.becomes == "intermittent" and 1 / _NEAR <= near.factor <= _NEAR:
             message = (
@@ -53,7 +56,10 @@ class Margins(NamedTuple):
 
 
 def _places(units: UnitCells) -> Array:
-    """The ends of each slope; of many, the steepest and the flattest, and an even spread."""
+    """The nodes at which to try other rates: the two ends of each slope.
+
+    If there are many, they are an even spread by inclination, from the lowest to the highest.
+    """
     angle = units.point.inclination
     changes = np.flatnonzero(np.diff(angle))
     ends = np.unique(np.r_[0, changes, changes + 1, angle.size - 1])
@@ -64,7 +70,10 @@ def _places(units: UnitCells) -> Array:
 
 
 def _patterns(units: UnitCells, nodes: Array, given: Any, factors: Array, shares: Array) -> Array:
-    """[trial, node]: the gas and then the liquid times each factor, then both times each share."""
+    """The flow pattern at scaled rates, indexed by [trial, node].
+
+    The trials scale the gas and then the liquid by each factor, and then both by each share.
+    """
     same = np.ones(factors.size)
     liquid = np.r_[np.column_stack([same, factors]).ravel(), shares]
     gas = np.r_[np.column_stack([factors, same]).ravel(), shares]

@@ -24,14 +24,14 @@ OUTPUTS = (
 )
 PATTERN, STATUS, HOLDUP, GRADIENT, FILM, SLUG, BUBBLE, LEVEL = range(len(OUTPUTS))
 SOLVED, NO_SLUG, NO_BUBBLE, CROWDED, BAD_CLOSURE, TRACE, OVERRIDDEN, SEVERAL, WAVES = range(9)
-# When to solve the slug unit: where the map has slugs; also where it has bubbles, since slugs
-# were seen; or everywhere.
+# These say when to solve the slug unit: where the map has slugs; also where it has bubbles, since
+# slugs were seen; or everywhere.
 BY_MAP, SEEN, ALWAYS = range(3)
 
 # A phase below the first share of the flow would need over 1e5 transits to reach its steady
 # holdup. Its effect fades out, and is gone at the second share.
 _TRACE, _NONE = 1e-5, 1e-9
-_APART = 0.65  # of the limit of a bubble pattern; nearer it, bubbles start to gather
+_APART = 0.65  # Bubbles start to gather past this share of the limit of a bubble pattern.
 _BASE_FILM = 0.7  # the share of a churning annulus that lies outside its large waves
 # Columns of the closures' values and constants.
 NOSE, BODY, BUBBLES, CLOSING, MIXING, FALLING, SINKING = range(7)
@@ -48,7 +48,7 @@ def mixed_gradient(b: Bore, holdup: float, mixture: float) -> float:
 
 @inline
 def slug_gradient(b: Bore, body: float, mixture: float, bubbles: float) -> float:
-    """That of a slug body, whose friction is at the velocity of its centre of mass."""
+    """The pressure gradient in a slug body, with friction at the velocity of its centre of mass."""
     in_gas = (1 - body) * bubbles
     mass = b.liquid_density * (mixture - in_gas) + b.gas_density * in_gas
     return mixed_gradient(b, body, mass / (b.liquid_density * body + b.gas_density * (1 - body)))
@@ -56,7 +56,7 @@ def slug_gradient(b: Bore, body: float, mixture: float, bubbles: float) -> float
 
 @inline
 def _passing(slug: Array, mixture: float) -> float:
-    """The liquid flux through a nose."""
+    """The liquid flux that passes backwards through a bubble nose, in the nose's frame."""
     return slug[BODY] * slug[NOSE] - (mixture - (1 - slug[BODY]) * slug[BUBBLES])
 
 
@@ -100,7 +100,7 @@ def _slug_unit(
 
 @inline
 def _large_waves(holdup: float, slug: Array, by_length: bool, out: Array) -> None:
-    """A thick annulus, told as a train of waves with the closures' holdup, velocity and length."""
+    """Describe a thick annular film as waves with the closures' holdup, velocity and length."""
     base = _BASE_FILM * min(holdup, slug[BODY])
     share = (holdup - base) / (slug[BODY] - base)
     if slug[NOSE] > 0 and 0 < share < 1:
@@ -113,7 +113,7 @@ def _large_waves(holdup: float, slug: Array, by_length: bool, out: Array) -> Non
 def _without_bubbles(
     b: Bore, liquid: float, gas: float, slug: Array, by_length: bool, profile: Array, out: Array
 ) -> None:
-    """The layer, or slugs."""
+    """Solve stratified, annular or slug flow into `out`, without testing for bubble flow."""
     mixture = liquid + gas
     layer = equilibrium(b, 0.0, -liquid, mixture)
     in_slugs = (liquid + _passing(slug, mixture)) / slug[NOSE]
@@ -141,7 +141,10 @@ def _without_bubbles(
 
 @inline
 def _bubbles(b: Bore, pattern: int, holdup: float, near: float, mixture: float, out: Array) -> None:
-    """Bubbles gather as `near` rises to 1, so their flow passes into the one that is in `out`."""
+    """Write bubble flow into `out`.
+
+    Bubbles gather as `near` rises to 1, so their flow blends into the one that `out` already has.
+    """
     gradient, share = mixed_gradient(b, holdup, mixture), smooth_step(near, _APART, 1.0)
     if share > 0 and not math.isnan(out[HOLDUP]):
         holdup += share * (out[HOLDUP] - holdup)
@@ -166,7 +169,8 @@ def _two_phases(
         _without_bubbles(b, liquid, gas, slug, by_length, profile, out)
         near = patterns.bubbling(b, liquid, gas, slug[BUBBLES], slug[SINKING])
         if out[PATTERN] == patterns.INTERMITTENT and near < 1:
-            pattern = patterns.BUBBLY if b.sine > 0 else patterns.DISPERSED  # swept down
+            # In a descent, the liquid sweeps the bubbles down.
+            pattern = patterns.BUBBLY if b.sine > 0 else patterns.DISPERSED
             _bubbles(b, pattern, 1 - gas / slug[BUBBLES], near, mixture, out)
     if dispersed < 1:
         _bubbles(b, patterns.DISPERSED, liquid / mixture, dispersed, mixture, out)
@@ -177,7 +181,7 @@ def _two_phases(
     elif mode == ALWAYS and not out[SLUG] > 0:
         out[HOLDUP:] = np.nan
         out[STATUS] = _slug_unit(b, liquid, gas, slug, by_length, profile, out)
-        if out[STATUS] == NO_SLUG:  # slugs that are there leave waves no room to grow
+        if out[STATUS] == NO_SLUG:  # Slugs that already exist leave waves no room to grow.
             out[STATUS] = _slug_unit(calmed(b), liquid, gas, slug, by_length, profile, out)
 
 

@@ -41,7 +41,10 @@ def rise_velocity(b: Bore) -> float:
 
 @inline
 def coalescence(b: Bore, liquid: float, gas: float) -> float:
-    """Under 1 where turbulence breaks the gas into bubbles too small to deform or to cream."""
+    """The ratio that tests for dispersed bubble flow.
+
+    It is under 1 where turbulence breaks the gas into bubbles too small to deform or to cream.
+    """
     mixture = liquid + gas
     reynolds = b.liquid_density * mixture * b.diameter / b.liquid_viscosity
     crowding = max(gas / (_PACKED * mixture), LAMINAR_LIMIT / reynolds)
@@ -58,7 +61,7 @@ def coalescence(b: Bore, liquid: float, gas: float) -> float:
 
 @inline
 def _is_torn(b: Bore, holdup: float, liquid: float) -> bool:
-    """Downhill, a fast layer throws drops to the roof and so wets the whole wall."""
+    """Whether a fast downhill layer throws drops to the top of the pipe, wetting the whole wall."""
     wetted, _, depth = flat_layer(holdup)
     factor = fanning(b.liquid_density * liquid * b.diameter / (b.liquid_viscosity * wetted), b.wall)
     return factor * (liquid / holdup) ** 2 > GRAVITY * b.diameter * (1 - depth) * b.cosine
@@ -73,9 +76,10 @@ def _lifts_drops(b: Bore, gas: float) -> bool:
 
 @inline
 def bubbling(b: Bore, liquid: float, gas: float, bubbles: float, sinking: float) -> float:
-    """Under 1 where small bubbles stay apart. `bubbles` is their velocity.
+    """The ratio that tests for bubbly flow, which is under 1 where small bubbles stay apart.
 
-    They outrun long ones in a narrow pipe, and gather at the roof of a gentle one.
+    `bubbles` is their velocity. They outrun long bubbles in a narrow pipe, and gather at the top of
+    a gently sloping one.
     """
     rise = rise_velocity(b)
     if b.sine > _BUBBLY_SINE and b.diameter > 19 * (rise / 1.53) ** 2 / GRAVITY:
@@ -88,7 +92,7 @@ def bubbling(b: Bore, liquid: float, gas: float, bubbles: float, sinking: float)
 @step
 def _slugs_with_less_gas(b: Bore, liquid: float, gas: float, layer: float) -> bool:
     """Whether the layer is unstable at some lower gas rate."""
-    liquid *= 1.02  # which covers the gaps between the holdups that are tried
+    liquid *= 1.02  # The 2% covers the gaps between the holdups that are tried.
     for k in range(1, 48):
         holdup = k / 50
         flux = unstable_flux(b, holdup)
@@ -105,7 +109,7 @@ def _slugs_with_less_gas(b: Bore, liquid: float, gas: float, layer: float) -> bo
 def classify(
     b: Bore, liquid: float, gas: float, layer: float, in_slugs: float, falling: float
 ) -> tuple[int, float]:
-    """Stratified, annular or intermittent, from the holdups of the layer and of slug flow.
+    """Choose stratified, annular or intermittent flow, from the layer's and slug flow's holdups.
 
     Also returns the holdup in the absence of slugs. Large waves carry liquid much as slugs do,
     so a layer that has them holds no more than slug flow would.

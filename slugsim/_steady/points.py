@@ -15,7 +15,7 @@ from slugsim._steady.unit import UnitCells, solve_units
 
 
 def only_places(lines: Sequence[Line]) -> Array:
-    """The one place of each of these uniform lines."""
+    """The slope, bore, roughness and rates of each uniform line, as columns like `Line.places`."""
     rows = [(x.route.inclination[0], *x.sections[0][1:3], *x.feed[:2]) for x in lines]
     return np.array(rows).T
 
@@ -31,7 +31,7 @@ class Lines:
         self._table = np.array([(x.route.length, x.given, x.slugs_seen) for x in lines]).T
 
     def heat(self, index: Array, places: Array, pressure: Array, temperature: Array) -> Array:
-        """The rows of `Heat`."""
+        """The heat capacity and the throttling term of `Heat` at each point, as two rows."""
         rows = np.empty((2, index.size))
         for part, fluid in self._fluids.split(index):
             rows[0, part], rows[1, part] = heat_of(
@@ -40,7 +40,7 @@ class Lines:
         return rows
 
     def units(self, index: Array, places: Array, pressure: Array, temperature: Array) -> UnitCells:
-        """The steady flow."""
+        """Solve the steady flow at each point."""
         rows = np.empty((len(Phases._fields), index.size))
         for part, fluid in self._fluids.split(index):
             with np.errstate(all="ignore"):  # a state with no value is marked below

@@ -23,7 +23,7 @@ _FREEZING = 273.15
 
 
 def line_caveats(march: SteadySolution) -> Iterator[Notice]:
-    """Those of the fluid and the choke."""
+    """The warnings about the fluid and the choke of a solved line."""
     line, span = march.line, march.span
     yield from line.fluid.caveats(span)
     if line.temperatures.vary and span.coldest < _FREEZING and line.fluid.standard.water > 0:
@@ -53,7 +53,7 @@ class Profile:
 
     @property
     def line(self) -> Line:
-        """That was solved."""
+        """The line that was solved."""
         return self.march.line
 
     @property
@@ -65,14 +65,14 @@ class Profile:
 
     @property
     def inlet_rates(self) -> Stream:
-        """Ahead of any source."""
+        """The stream at the inlet, upstream of any source."""
         march, line = self.march, self.line
         state = march.inlet_pressure, float(march.temperature[0])
         return Stream.of(line.fluid, line.feed.fluid, line.feed.gas, *state)
 
     @property
     def outlet_rates(self) -> Stream:
-        """Past the choke."""
+        """The stream at the outlet, downstream of the choke."""
         return self.march.delivered
 
     @cached_property
@@ -104,7 +104,7 @@ class Profile:
         return [*flags, *line_caveats(march), *slack_flow(march, units), *self._phase_changes()]
 
     def _phase_changes(self) -> Iterator[Notice]:
-        """Where all of a fluid turns from liquid to gas, or back, from one node to the next."""
+        """A warning for where all of a fluid turns from liquid to gas, or back, between nodes."""
         p, kind = self.units.point, self.units.pattern
         density = np.where(kind == pattern.LIQUID, p.liquid_density, p.gas_density)
         single = np.isin(kind, (pattern.LIQUID, pattern.GAS))

@@ -19,7 +19,7 @@ from slugsim._jit import Array, core_count
 from slugsim._steady import models
 from slugsim._steady.pattern import PATTERNS
 
-_CHUNK = 16384  # points whose arrays stay in cache
+_CHUNK = 16384  # the number of points whose arrays stay in the processor's cache
 _PLUG = 0.95  # a slug with more holdup than this is a plug
 CHOKED = 0.95  # squared Mach number of the mixture at which the flow counts as choked
 REASONS = {
@@ -74,17 +74,17 @@ class Columns(NamedTuple):
     pressure_gradient: Array
 
     def at(self, index: int) -> "Columns":
-        """One point, as Python's own numbers."""
+        """The values at one point, as plain Python values."""
         return Columns(*(column[[index]].tolist()[0] for column in self))
 
 
 @dataclass(frozen=True)
 class UnitCells:
-    """SI arrays, NaN where a quantity does not apply."""
+    """The steady flow at a set of points, as SI arrays with NaN where a quantity does not apply."""
 
     point: Point
     selection: Selection
-    # `models.OUTPUTS`
+    # These fields are `models.OUTPUTS`, in order.
     pattern: Array
     status: Array
     mean_holdup: Array
@@ -96,18 +96,21 @@ class UnitCells:
     # What the closures give, whether or not there are slugs.
     translational_velocity: Array
     slug_holdup: Array
-    limited: Array  # the feed has too little gas for the holdup closure's void
+    limited: Array  # true where the feed has too little gas for the holdup closure's void
     expansion: Array  # the squared Mach number of the mixture
-    condensed: Any = False  # the gas cannot exist at this pressure
+    condensed: Any = False  # true where the gas cannot exist at this pressure
 
     @property
     def slugging(self) -> Any:
-        """Where a slug unit was solved."""
+        """A mask of the points at which a slug unit was solved."""
         return self.slug_length > 0
 
     @property
     def design_length(self) -> Array:
-        """The mean slug that sizing starts from, fully grown if it grows. 0 without slugs."""
+        """The mean slug length that sizing starts from, or 0 without slugs.
+
+        Slugs that grow along the line count as fully grown.
+        """
         p, length = self.point, self.slug_length
         if self.selection.grows and np.any(p.pipe_length < p.constants.growth_distance):
             length = length_at(p, np.full(len(p), np.inf))
@@ -115,7 +118,7 @@ class UnitCells:
 
     @property
     def choked(self) -> Any:
-        """Where the mixture reaches its speed of sound."""
+        """A mask of the points at which the mixture reaches its speed of sound."""
         return self.expansion >= CHOKED
 
     def columns(self) -> Columns:

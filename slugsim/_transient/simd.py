@@ -19,17 +19,17 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from slugsim._jit import Array
 
 WIDTH = 4
-Lanes = Any  # or a plain number
-Mask = Any  # or a plain truth value
+Lanes = Any  # a SIMD vector of numbers, or a plain number
+Mask = Any  # a SIMD vector of truth values, or a plain truth value
 
 
 def minimum(a: Lanes, b: Lanes) -> Lanes:
-    """`a` if either is NaN."""
+    """The smaller of `a` and `b` in each lane, or `a` if either is NaN."""
     return b if b < a else a
 
 
 def maximum(a: Lanes, b: Lanes) -> Lanes:
-    """`a` if either is NaN."""
+    """The larger of `a` and `b` in each lane, or `a` if either is NaN."""
     return b if b > a else a
 
 
@@ -55,7 +55,7 @@ def spread(number: float) -> Lanes:
 
 
 def largest(a: Lanes) -> float:
-    """Of the lanes."""
+    """The largest value among the lanes."""
     return a
 
 
@@ -184,7 +184,7 @@ _define(anywhere, (_Vector,), types.boolean, _anywhere)
 
 
 def check_bounds(context: Any, builder: Any, first: Any, count: int, length: Any) -> None:
-    """What NUMBA_BOUNDSCHECK asks for, on a run of `count` items."""
+    """Emit the bounds check that NUMBA_BOUNDSCHECK asks for, on a run of `count` items."""
     if context.enable_boundscheck:
         for index in (first, builder.add(first, first.type(count - 1))):
             cgutils.do_boundscheck(context, builder, index, length)
@@ -202,7 +202,10 @@ def _type_pair(_: Any) -> Callable[..., Any]:
 
 @lower_builtin(pair, types.Array, types.Any, types.Integer)
 def _lower_pair(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """One short load for each lane, then a transpose. That beats the processors' own gathers."""
+    """Compile `pair` as one short load for each lane, then a transpose.
+
+    That is faster than the processors' own gather instructions.
+    """
     table = context.make_array(signature.args[0])(context, builder, values[0])
     offset = context.cast(builder, values[2], signature.args[2], types.intp)
 

@@ -172,7 +172,10 @@ class Pair:
 def examine_pair(
     first: Channel, second: Channel, spacing: float, either_order: bool = False
 ) -> Pair:
-    """Velocity and lengths. With `either_order`, the second sensor may be upstream of the first."""
+    """Find the velocity and the slug and bubble lengths from two sensors.
+
+    With `either_order`, the second sensor may be upstream of the first.
+    """
     other = second.values
     if second.rate != first.rate:
         other = np.interp(
@@ -205,7 +208,8 @@ def examine_pair(
     each = None
     if first.slugs and second.slugs and first.regime.verdict == "intermittent":
         fronts, tails = slug_velocities(first.slugs, second.slugs, spacing, velocity.lag)
-        # Slugs differ in speed, but their own are worth using only over a lag of many samples.
+        # Slugs differ in speed, but each slug's own speed is worth using only over a lag of many
+        # samples.
         own = (
             0.5 * (fronts + tails)
             if spacing * first.rate >= 10 * abs(velocity.velocity)

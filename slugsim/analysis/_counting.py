@@ -44,7 +44,11 @@ class SlugCount:
 
 @inline
 def _start_of_fall(holdup: Array, crossed: float, body: float) -> float:
-    """Back from a falling crossing to where holdup left the level `body`, or stopped rising."""
+    """The sample at which a slug's holdup starts to fall.
+
+    The search goes back from a falling crossing to where holdup left the level `body`, or stopped
+    rising.
+    """
     i = int(crossed)
     if holdup[i] >= body:  # a sharp edge, which the crossing times best
         return crossed
@@ -55,7 +59,7 @@ def _start_of_fall(holdup: Array, crossed: float, body: float) -> float:
 
 @kernel
 def _crossings(holdup: Array, threshold: float, band: float, body: float) -> Array:
-    """Rows of front, tail and the gap that follows, in samples.
+    """Find the slugs, as rows of front, tail and the gap that follows, in samples.
 
     The state flips only beyond the band, and is timed where the threshold was last crossed.
     """
@@ -86,7 +90,10 @@ def _crossings(holdup: Array, threshold: float, band: float, body: float) -> Arr
 
 
 def choose_threshold(modes: Distribution) -> tuple[float, float]:
-    """0.7, or the nearest level that lies well between the two modes; and the hysteresis."""
+    """The threshold and the hysteresis for counting slugs.
+
+    The threshold is 0.7, or the nearest level that lies well between the two modes.
+    """
     gap = modes.slug_holdup - modes.film_holdup
     if np.isnan(gap):
         return USUAL_THRESHOLD, 0.05
@@ -124,7 +131,7 @@ def count_with(
     threshold: float | None,
     hysteresis: float | None = None,
 ) -> SlugCount:
-    """`count_slugs` with the distribution in hand."""
+    """Count slugs as `count_slugs` does, with a holdup distribution that is already known."""
     if threshold is not None and not 0 < threshold < 1:
         raise InputError(f"threshold: {threshold} is not a holdup. Give a value between 0 and 1.")
     usual, band = choose_threshold(modes)

@@ -39,7 +39,7 @@ class Diffusion:
 
 
 def standardised(signal: Any) -> Array:
-    """Zero mean and unit variance, with missing samples left out."""
+    """The signal scaled to zero mean and unit variance, with missing samples left out."""
     values = present(as_signal(signal))
     if is_flat(values):
         raise InputError("signal: it is flat, so there is too little to go on.")
@@ -60,7 +60,10 @@ def _displacement(steps: Array, reach: int) -> Array:
 
 
 def mean_square_displacement(signal: Any, max_lag: int | None = None) -> Array:
-    """R²(n) for n from 1 to `max_lag`, of the walk that sums the standardised signal. By FFT."""
+    """The mean square displacement of the walk that sums the standardised signal.
+
+    It is R²(n) for n from 1 to `max_lag`, computed by FFT.
+    """
     steps = standardised(signal)
     reach = steps.size // 8 if max_lag is None else max_lag
     if not 0 < reach < steps.size:
@@ -69,7 +72,7 @@ def mean_square_displacement(signal: Any, max_lag: int | None = None) -> Array:
 
 
 def _line(curve: Array, first: int, last: int, swing: int = 0) -> Array:
-    """Slope and intercept in logarithms.
+    """The slope and intercept of the curve between two lags, on logarithmic axes.
 
     Past the knee the curve oscillates with the slugs, so it is averaged over a `swing` or more.
     """
@@ -134,7 +137,10 @@ def diffusional_analysis(signal: Any, rate: QuantityLike | float) -> Diffusion:
 
 
 def _order(values: Array) -> Array:
-    """`argsort` to 1e-10 of the range. Sorting value and index as one integer is far quicker."""
+    """The indexes that sort the values, as `argsort` gives them, to 1e-10 of their range.
+
+    Sorting value and index as one integer is far quicker.
+    """
     bits = values.size.bit_length()
     keys = ((values - values.min()) * (2.0 ** (62 - bits) / (np.ptp(values) or 1))).astype(np.int64)
     return np.sort(keys << bits | np.arange(values.size)) & (2**bits - 1)
@@ -151,7 +157,8 @@ def relative_diffusion(signal: Any, lags: Any = (1,), epsilon: float = 0.05) -> 
         raise InputError(f"Give lags from 0 to {values.size - 2}, and an epsilon above zero.")
     order = _order(values[: values.size - lags.max()])
     starts = values[order]
-    ends = np.searchsorted(starts, starts + epsilon)  # each pairs with those up to here
+    # Each sample pairs with the sorted samples up to this index.
+    ends = np.searchsorted(starts, starts + epsilon)
     del starts
     partners = ends - np.arange(1, order.size + 1)
     means = []

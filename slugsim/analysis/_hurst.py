@@ -66,7 +66,7 @@ def _ratios(values: Array, windows: Any) -> Array:
 
 
 def _expected(width: int) -> float:
-    """R/S of white noise (Anis and Lloyd, 1976, with Peters's factor)."""
+    """The expected R/S of white noise (Anis and Lloyd, 1976, with Peters's factor)."""
     i = np.arange(1, width)
     gamma = math.exp(math.lgamma((width - 1) / 2) - math.lgamma(width / 2)) / math.sqrt(math.pi)
     return (width - 0.5) / width * gamma * float(np.sqrt((width - i) / i).sum())

@@ -23,8 +23,9 @@ _FULL = 0.62  # a trace whose median is above this is mostly liquid
 _BRIDGING = 0.72  # a peak above this has filled the pipe
 _LEANEST_SLUG = 0.4  # an upper level below this is a wave
 _DIP = 0.2  # a long bubble takes at least this from the holdup
-_ALIKE = 0.68  # the lower peaks' rise over the higher ones', past which they reach one level
-_FEWEST = 3  # slugs that make a pattern
+# Peaks count as reaching one level if the lower ones rise this share of the higher ones' rise.
+_ALIKE = 0.68
+_FEWEST = 3  # the fewest slugs that make a pattern
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,10 @@ def _peaks(values: Array, enter: float, leave: float) -> Array:
     return tops[tops > enter]
 
 
-def _intermittent(values: Array, low: float, high: float, said: list[str]) -> str:
+def _intermittent(values: Array, low: float, high: float, evidence: list[str]) -> str:
     inside = values[values > 0.5 * (low + high)]
     body, share = float(np.median(inside)), inside.size / values.size
-    said.append(f"It is near {body:.2f} for {share:.0%} of the time.")
+    evidence.append(f"It is near {body:.2f} for {share:.0%} of the time.")
     if body > 0.95 or (body > 0.85 and share > 0.7):
         return "plug"
     return "churn" if (body < 0.55 and share > 0.25) or (body < 0.8 and share > 0.6) else "slug"
@@ -62,10 +63,10 @@ def _skewness(values: Array) -> float:
     return float(np.mean((values - values.mean()) ** 3) / values.std() ** 3)
 
 
-def _separated(values: Array, noise: float, said: list[str]) -> str:
+def _separated(values: Array, noise: float, evidence: list[str]) -> str:
     mean, spread = float(values.mean()), float(values.std())
     skew = _skewness(values)
-    said.append(f"It varies by {spread:.2g} about {mean:.2f}, with a skewness of {skew:.1f}.")
+    evidence.append(f"It varies by {spread:.2g} about {mean:.2f}, with a skewness of {skew:.1f}.")
     if spread < 0.06 * min(mean, 1 - mean) or (spread < 1.15 * noise and skew < 0.3):
         return "stratified" if mean > 0.03 else "annular"
     # Disturbance waves follow each other closely; those of a layer stand alone.
@@ -73,7 +74,7 @@ def _separated(values: Array, noise: float, said: list[str]) -> str:
 
 
 class _Levels(NamedTuple):
-    """Of a trace, without its rarest extremes."""
+    """The low, median and high levels of a trace, without its rarest extremes."""
 
     low: float
     middle: float
@@ -81,24 +82,24 @@ class _Levels(NamedTuple):
 
 
 def _mostly_liquid(
-    values: Array, levels: _Levels, modes: Distribution, said: list[str]
+    values: Array, levels: _Levels, modes: Distribution, evidence: list[str]
 ) -> tuple[str, float]:
     low, middle, high = levels
     depth, span = middle - low, high - low
     if middle < 0.88 and values.std() < 0.09 * (1 - middle):
-        said.append("It is too calm for so much gas to be in bubbles.")
+        evidence.append("It is too calm for so much gas to be in bubbles.")
         return "stratified", 0.3
     if depth < _DIP and not modes.slug_holdup - modes.film_holdup > 0.12:
-        said.append("Its dips are too small for long bubbles.")
+        evidence.append("Its dips are too small for long bubbles.")
         return "bubbly", min(_DIP - depth, middle - _FULL) / 0.1
     dips = _peaks(-values, -(low + 0.35 * span), -(low + 0.6 * span)).size
-    said.append(f"It dips deeply {dips} times.")
-    pattern = _intermittent(values, low, high, said) if dips >= _FEWEST - 1 else "unclear"
+    evidence.append(f"It dips deeply {dips} times.")
+    pattern = _intermittent(values, low, high, evidence) if dips >= _FEWEST - 1 else "unclear"
     return pattern, min(max(depth - _DIP, 0.02) / 0.15, dips / 8)
 
 
 def _mostly_gas(
-    values: Array, levels: _Levels, modes: Distribution, noise: float, said: list[str]
+    values: Array, levels: _Levels, modes: Distribution, noise: float, evidence: list[str]
 ) -> tuple[str, float]:
     low, middle, high = levels
     span = high - low
@@ -106,40 +107,44 @@ def _mostly_gas(
     base = high - rise
     peaks = _peaks(values, base + 0.35 * rise, base + 0.2 * rise)
     lower, upper = np.percentile(peaks, [25, 80]) if peaks.size else (high, high)
-    said.append(f"Its {peaks.size} peaks mostly reach {lower:.2f} to {upper:.2f}.")
+    evidence.append(f"Its {peaks.size} peaks mostly reach {lower:.2f} to {upper:.2f}.")
     alike, enough = (lower - base) / max(upper - base, 1e-9), peaks.size >= _FEWEST
     # Lean slugs do not fill the pipe, but they reach one level, and waves reach any.
     lean = modes.slug_holdup >= _LEANEST_SLUG and alike > _ALIKE
     if span > _DIP and (upper > _BRIDGING or lean):
         margin = min(max((upper - _BRIDGING) / 0.1, (alike - _ALIKE) / 0.3), peaks.size / 8)
-        return (_intermittent(values, base, high, said) if enough else "unclear"), margin
-    pattern = _separated(values, noise, said)
+        return (_intermittent(values, base, high, evidence) if enough else "unclear"), margin
+    pattern = _separated(values, noise, evidence)
     restless = values.std() > max(1.3 * noise, 0.2 * middle) and _skewness(values) < 1.35
     if restless and span > _DIP and values.mean() > 0.2:
-        said.append("Large waves follow each other on a thick film, with no calm between.")
+        evidence.append("Large waves follow each other on a thick film, with no calm between.")
         return ("churn" if enough else "unclear"), 0.2
     return pattern, min((_BRIDGING - upper) / 0.2, (_FULL - middle) / 0.1)
 
 
-def _choose(values: Array, modes: Distribution, noise: float, said: list[str]) -> tuple[str, float]:
+def _choose(
+    values: Array, modes: Distribution, noise: float, evidence: list[str]
+) -> tuple[str, float]:
     """The pattern, and the margin of its verdict: 0 on the edge and 1 well inside."""
     low, middle, high = levels = _Levels(*np.percentile(values, [0.3, 50, 99.7]).tolist())
-    said.append(f"Holdup lies between {low:.2f} and {high:.2f}, with a median of {middle:.2f}.")
+    evidence.append(f"Holdup lies between {low:.2f} and {high:.2f}, with a median of {middle:.2f}.")
     if np.isfinite(modes.slug_holdup):
-        said.append(f"It has two modes, at {modes.film_holdup:.2f} and {modes.slug_holdup:.2f}.")
+        evidence.append(
+            f"It has two modes, at {modes.film_holdup:.2f} and {modes.slug_holdup:.2f}."
+        )
     if noise > 0.8 * values.std() and noise > 0.06:
-        said.append("It is mostly noise.")
+        evidence.append("It is mostly noise.")
         return "unclear", 0.0
     if middle > _FULL:
-        return _mostly_liquid(values, levels, modes, said)
-    return _mostly_gas(values, levels, modes, noise, said)
+        return _mostly_liquid(values, levels, modes, evidence)
+    return _mostly_gas(values, levels, modes, noise, evidence)
 
 
 def judge(holdup: Array, modes: Distribution) -> Regime:
-    """The regime of a trace, whose distribution is in hand."""
+    """The flow regime of a trace whose holdup distribution is already known."""
     if is_flat(present(holdup)):
         return Regime("unclear", ("The trace is flat.",))
-    values, said = present(denoised(holdup)), list[str]()
-    pattern, margin = _choose(values, modes, noise_level(values), said)
+    values, evidence = present(denoised(holdup)), list[str]()
+    pattern, margin = _choose(values, modes, noise_level(values), evidence)
     confidence = 0.5 + 0.5 * float(np.clip(margin, 0, 1)) if pattern != "unclear" else 0.0
-    return Regime(VERDICTS[pattern], tuple(said), pattern, confidence)
+    return Regime(VERDICTS[pattern], tuple(evidence), pattern, confidence)

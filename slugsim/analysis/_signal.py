@@ -16,7 +16,7 @@ MIN_SLUGS = 5
 
 
 def as_signal(values: Any, name: str = "signal") -> Array:
-    """One-dimensional floats, with NaN for missing samples."""
+    """Check a signal, and return it as one-dimensional floats, with NaN for missing samples."""
     try:
         signal = np.asarray(getattr(values, "magnitude", values), dtype=float)
     except (TypeError, ValueError):
@@ -73,7 +73,7 @@ def smoothing(signal: Array) -> tuple[int, float]:
 
 
 def denoised(signal: Array) -> Array:
-    """The moving mean of `smoothing`."""
+    """The signal smoothed by a moving mean, of the width that `smoothing` chooses."""
     width = smoothing(signal)[0]
     if width == 1:
         return signal

@@ -27,7 +27,9 @@ _FEWEST_CYCLES = 4
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Welch's estimate. `verdict` is "clear", "broad" or "none"; with "none" the peak is NaN.
+    """A power spectrum by Welch's method.
+
+    `verdict` is "clear", "broad" or "none"; with "none" the peak is NaN.
 
     `contrast` is the peak's power over the floor on its higher side, and `peak_interval` the band
     in which power is above half the peak's.
@@ -42,7 +44,10 @@ class Spectrum:
 
 
 def _welch(signal: Array, rate: float, width: int) -> tuple[Array, Array, int]:
-    """Hann windows that overlap by half. scipy.signal would take longer to import than a run."""
+    """Welch's power spectrum, with Hann windows that overlap by half.
+
+    It is written here because scipy.signal would take longer to import than a run.
+    """
     width = scipy.fft.prev_fast_len(int(max(width, 16)), real=True)
     segments = sliding_window_view(signal, width)[:: width // 2]
     window, ramp = np.hanning(width + 1)[:-1], np.linspace(-1, 1, width)

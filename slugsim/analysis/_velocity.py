@@ -54,7 +54,7 @@ class Lengths:
 
 
 def _correlate(a: Array, b: Array, reach: int) -> Array:
-    """For lags from −reach to reach."""
+    """The normalised cross-correlation of two traces, for lags from −reach to reach."""
     size = scipy.fft.next_fast_len(a.size + reach, real=True)
     full = scipy.fft.irfft(np.conj(scipy.fft.rfft(a, size)) * scipy.fft.rfft(b, size), size)
     return np.r_[full[size - reach :], full[: reach + 1]] / max(np.sqrt((a @ a) * (b @ b)), 1e-300)

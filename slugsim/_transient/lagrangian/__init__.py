@@ -1,4 +1,4 @@
-"""The train of slugs in a straight pipe with a steady feed.
+"""Lagrangian slug tracking in a straight pipe with a steady feed.
 
 The pipe is a train of cells, numbered from the outlet. A cell holds a stretch of film and the slug
 behind it; the last has no slug, and takes the feed. A cell's liquid volume and gas mass change only

@@ -29,15 +29,15 @@ from slugsim._transient.simd import LANES, WIDTH, check_bounds
 # slug's holdup. `front` equals `tail` in the last cell, which takes the feed and alone has no slug.
 _CARRIED = "tail liquid gas velocity film bulge body pickup front pressure speed"
 _WORKING = (
-    # Its place in the train, and what follows from the state.
+    # These hold the cell's place in the train, and what follows from its state.
     "number volume span density stiffness "
-    # Its zones, at tail, front and mid-film, and its places in the tables.
+    # These hold its zones at the tail, front and mid-film, and its places in the tables.
     "zone front_zone film_zone slug_place film_place holdup_place distance_place "
-    # What the tables give at the start of a step.
+    # These hold what the tables give at the start of a step.
     "film_flux wave_speed film_force film_rise force resistance inertia climb drag tail_slip "
     "front_slip wake bubble_slip shedding body_goal bulge_goal mixing "
-    # The step under way: the tridiagonal sweep, and what crosses the moving tail. `onward` and
-    # `back` are the shares of its gas that leave by each border.
+    # These hold the step under way: the tridiagonal sweep, and what crosses the moving tail.
+    # `onward` and `back` are the shares of its gas that leave by each border.
     "lower sweep trial liquid_flux gas_flux onward back old_front"
 )
 ROWS = {name: row for row, name in enumerate(f"{_CARRIED} {_WORKING}".split())}
@@ -47,7 +47,10 @@ Cell = Any  # a view of one cell, or of a block
 
 
 def new_cells(capacity: int) -> Array:
-    """Rows start on a cache line, an odd number of lines apart, so they do not evict each other."""
+    """Allocate storage for `capacity` cells.
+
+    Rows start on a cache line, an odd number of lines apart, so they do not evict each other.
+    """
     columns = 8 * ((capacity + 2 * MARGINS + 7) // 8 | 1)
     memory = np.zeros(len(ROWS) * columns + 8)
     start = (-memory.ctypes.data // 8 - MARGINS) % 8
@@ -81,7 +84,7 @@ def move(cells: Array, source: int, target: int, count: int) -> None:
 
 
 class _PlainView:
-    """What a view is outside a kernel."""
+    """A view of one cell in plain Python, for use outside a kernel."""
 
     def __init__(self, values: Array) -> None:
         self.__dict__["values"] = values

@@ -15,7 +15,7 @@ def solve_momentum(cells: Array, run: Record, dt: float) -> None:
     That makes one tridiagonal system and puts no acoustic limit on the step.
     """
     last, rate = run.cells - 1, 1 / dt
-    for j in range(0, last, WIDTH):  # each row over its diagonal
+    for j in range(0, last, WIDTH):  # Each row of the system is divided by its diagonal.
         c, behind = block(cells, j), block(cells, j + 1)
         own, next_ = dt * c.stiffness, dt * behind.stiffness
         weight = c.inertia * rate + c.resistance
@@ -30,7 +30,7 @@ def solve_momentum(cells: Array, run: Record, dt: float) -> None:
         upper, common = c.sweep * common, common - c.lower * upper
         pivot = 1 / common
         c.sweep, c.trial = upper * pivot, known * pivot
-        if j % 128 == 127:  # a row may halve the denominator
+        if j % 128 == 127:  # Each row may halve the denominator, so rescale before it underflows.
             upper, known, common = c.sweep, c.trial, 1.0
     velocity = cell(cells, last).trial = cell(cells, last).velocity
     for j in range(last - 1, -1, -1):

@@ -48,7 +48,7 @@ def _cut_unit(
     body: float,
     bulge: float,
 ) -> None:
-    """Make a bubble and a slug of the downstream part of the last cell."""
+    """Cut a unit cell, one bubble and one slug, from the downstream part of the last cell."""
     move(cells, run.cells - 1, run.cells, 1)
     c, feed = cell(cells, run.cells - 1), cell(cells, run.cells)
     head = look.head_of(cells, run.cells - 1)

@@ -28,14 +28,14 @@ def _parts(place: Place) -> Pair:
 
 @inline
 def velocity_place(run: Record, velocity: Lanes) -> Place:
-    """Rows are even in U/(|U| + scale)."""
+    """The place of a velocity in the tables, whose rows are even in U/(|U| + scale)."""
     squeezed, middle = velocity / (size(velocity) + run.velocity_scale), 0.5 * (s.VELOCITIES - 1)
     return _place(squeezed * (middle / s.VELOCITY_EDGE) + middle, s.VELOCITIES)
 
 
 @inline
 def distance_place(run: Record, distance: Lanes) -> Place:
-    """Rows are even in √(z/(z + scale))."""
+    """The place in the tables of a distance behind the nose. Rows are even in √(z/(z + scale))."""
     distance = maximum(distance, 0.0)
     squeezed = sqrt(distance / (distance + s.DISTANCE_SCALE * run.diameter))
     return _place(squeezed * (s.DISTANCES - 1), s.DISTANCES)
@@ -43,7 +43,7 @@ def distance_place(run: Record, distance: Lanes) -> Place:
 
 @inline
 def holdup_place(holdup: Lanes) -> Place:
-    """Rows are even in √H."""
+    """The place of a holdup in the tables, whose rows are even in √H."""
     return _place(sqrt(maximum(holdup, 0.0) / s.HOLDUP_EDGE) * (s.HOLDUPS - 1), s.HOLDUPS)
 
 
@@ -69,7 +69,11 @@ def read_slug(t: Tables, zone: Lanes, at: Place, column: int) -> Pair:
 
 @inline
 def read_film(t: Tables, zone: Lanes, at: Place, along: Place) -> tuple[Pair, Pair]:
-    """Flux and gradient; then the flux's slope in holdup, and the gradient's rise over a row."""
+    """Read the film table, as two pairs.
+
+    The first is the liquid flux and the gradient. The second is the flux's slope in holdup, and the
+    gradient's rise over a row.
+    """
     (row, part), (thin, thicker) = _parts(at), _parts(along)
     index = ((zone * s.VELOCITIES + row) * s.HOLDUPS + thin) * s.FILM_COLUMNS
     faster = s.HOLDUPS * s.FILM_COLUMNS
@@ -99,7 +103,7 @@ def bulge_within(t: Tables, run: Record, zone: float, at: Place, distance: float
 
 @inline
 def density_at(run: Record, pressure: float) -> float:
-    """Of the gas, whose pressure is ρ (linear + square ρ)."""
+    """The density of the gas, from its equation of state p = ρ (linear + square ρ)."""
     root = math.sqrt(max(run.eos_linear**2 + 4 * run.eos_square * pressure, 0.0))
     return 2 * pressure / (run.eos_linear + root)
 

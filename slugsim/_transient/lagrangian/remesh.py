@@ -31,7 +31,7 @@ def _must_merge(a: Cell, b: Cell, b_has_slug: Mask, run: Record) -> Mask:
 
 @inline
 def _merge(a: Cell, b: Cell, head: float) -> None:
-    """`a` takes over `b`. Their liquid and gas add."""
+    """Merge cell `b` into cell `a`, adding their liquid and their gas."""
     if a.front > a.tail:
         share = b.liquid / (b.liquid + a.body * (a.front - a.tail))
         a.velocity += share * (b.velocity - a.velocity)
@@ -45,7 +45,7 @@ def _merge(a: Cell, b: Cell, head: float) -> None:
 
 @inline
 def first_to_merge(cells: Array, run: Record) -> int:
-    """A cell ahead of which none must merge; past the last if none must at all."""
+    """The index from which to look for cells to merge, or the number of cells if none must."""
     last = run.cells - 1
     for j in range(1, run.cells, WIDTH):
         a, b = block(cells, j - 1), block(cells, j)

@@ -25,13 +25,16 @@ def _stub(settings: RunSettings) -> float:
 
 
 def parts_of(settings: RunSettings) -> tuple[Fixed, Inlet]:
-    """What a plan for a train is known to have."""
+    """The fixed fluid and the inlet slugs, which the settings of a Lagrangian run always have."""
     assert isinstance(settings.line.fluid, Fixed) and settings.inlet
     return settings.line.fluid, settings.inlet
 
 
 def _nodes(settings: RunSettings) -> Array:
-    """Section ends. The first is a lead-in, in which slugs form whole before they enter."""
+    """The positions of the sections' ends.
+
+    The first section is a lead-in, in which slugs form whole before they enter.
+    """
     length, inlet = settings.line.route.length, parts_of(settings)[1]
     lead = max(4.5 * inlet.mean_slug, inlet.longest_unit - 0.8 * length) + _stub(settings)
     return np.r_[-lead, np.linspace(0, length, s.SECTIONS + 1)]
@@ -59,7 +62,7 @@ def build_tables(settings: RunSettings) -> Tables:
 
 
 def _equation_of_state(settings: RunSettings) -> tuple[float, float]:
-    """p = ρ (linear + square ρ), through the gas's density at the run's extreme pressures."""
+    """Fit p = ρ (linear + square ρ) through the gas's density at the run's extreme pressures."""
     pressures = settings.start.march.pressure
     ends = np.array([0.98 * pressures.min(), pressures.max()])
     gas = parts_of(settings)[0].gas
@@ -109,9 +112,9 @@ def new_run(settings: RunSettings) -> Records:
 
 
 def fill_pipe(settings: RunSettings, random: np.random.Generator) -> tuple[Array, int]:
-    """Random units that hold the steady solution, behind a cell that takes the feed.
+    """Fill the pipe with random unit cells that hold the steady solution.
 
-    The second value is how many cells there are.
+    One more cell, at the inlet, takes the feed. The second value is how many cells there are.
     """
     profile, nodes = settings.start, _nodes(settings)
     units, distance = profile.units, profile.march.distance

@@ -24,7 +24,7 @@ VELOCITY_ROWS = _SQUEEZED / (1 - np.abs(_SQUEEZED))  # in units of the velocity 
 _HOLDUP_ROWS = s.HOLDUP_EDGE * np.linspace(0, 1, s.HOLDUPS) ** 2
 _ROOTS = np.minimum(np.linspace(0, 1, s.DISTANCES) ** 2, 0.995)
 DISTANCE_ROWS = s.DISTANCE_SCALE * _ROOTS / (1 - _ROOTS)  # in diameters
-_LEANEST = 0.2  # holdup of a slug at velocities far beyond any closure's range
+_LEANEST = 0.2  # the least slug holdup, for velocities far beyond any closure's range
 
 
 @kernel
