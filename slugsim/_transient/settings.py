@@ -25,10 +25,17 @@ from slugsim._transient.options import Options
 MAX_SLUGS = 200_000
 MAX_CELL_STEPS = 2e11
 MAX_SAMPLES = 400_000  # rows of the outlet history; longer runs are sampled more coarsely
-_DEFAULT_SLUGS = 500
-_STILL_DURATION = 60.0
+_DEFAULT_SLUGS = 500  # in a default run, which gives their mean length to a few percent
+_STILL_DURATION = 60.0  # s, of a run in which only the sensors' noise changes
+# A warm-up and a default run last this many transits of a bubble. A wet riser needs more of them,
+# since its cycle takes several to grow.
+_WARM_UP, _RISER_WARM_UP, _TRANSITS, _RISER_TRANSITS = 2, 6, 4, 16
+_DISTRIBUTION = 1.2  # C0 of a long bubble, for estimating the speed of the fastest wave
+# The straight-pipe tracker's step moves the mixture by a share of a slug, within a range in bores.
+_SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
+_SLUG_SAMPLE = 0.05  # of the time that a slug takes to pass: the finest interval of the record
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
-_LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which the grid is used
+_LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which drift flux is used
 _STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
 COURANT = 0.7  # the Courant number at which a step aims, since the liquid's transport is explicit
 WET_RISER = 0.1  # the holdup above which a riser holds enough liquid to cycle
@@ -45,9 +52,7 @@ class RunSettings:
     schedule_points: Sequence[SchedulePoint]
     marches: Sequence[SteadySolution | None]  # the steady line at each moment that has one
     pigs: Sequence[Pig]
-    inlet: (
-        Inlet | None
-    )  # the slugs that enter the straight-pipe tracker; None for the drift-flux model
+    inlet: Inlet | None  # the slugs that enter the straight-pipe tracker; None for drift flux
     edges: Array  # the faces of the drift-flux model's cells
     spacing: float  # the length of those cells, away from risers
     time_step: float
@@ -178,7 +183,7 @@ def _transit(profile: Profile) -> float:
 def _suits_tracker(steady: Profile, options: Options) -> bool:
     """Slugs of one fixed fluid fill a straight pipe, and their noses point ahead.
 
-    The pipe must hold two units, or much of the train would be upstream of it.
+    The pipe must hold two units, or most of its slugs would be upstream of it.
     """
     line, units = steady.line, steady.units
     plain = isinstance(line.fluid, Fixed) and not (line.temperatures.vary or line.sources)
@@ -197,10 +202,15 @@ def _for_tracker(settings: RunSettings) -> RunSettings:
     slug, speed = inlet.mean_slug, float(settings.start.units.point.mixture_velocity.max())
     step = (
         options.time_step
-        or float(np.clip(0.25 * slug, 2 * line.diameter, 8 * line.diameter)) / speed
+        or float(
+            np.clip(
+                _SLUG_TRAVEL * slug, _LEAST_TRAVEL * line.diameter, _MOST_TRAVEL * line.diameter
+            )
+        )
+        / speed
     )
     period, notices = inlet.mean_unit / settings.nose_speed, []
-    if step * speed > max(slug, 8 * line.diameter):
+    if step * speed > max(slug, _MOST_TRAVEL * line.diameter):
         message = "A slug travels more than its own length in one step. Shorten time_step."
         notices.append(Notice("coarse_time_step", message))
     duration = options.duration or _rounded(max(_DEFAULT_SLUGS * period, 2 * settings.transit))
@@ -210,10 +220,12 @@ def _for_tracker(settings: RunSettings) -> RunSettings:
         time_step=step,
         slug_length=slug,
         period=period,
-        warm_up=2 * settings.transit + 5 * period if options.warm_up is None else options.warm_up,
+        warm_up=_WARM_UP * settings.transit + 5 * period
+        if options.warm_up is None
+        else options.warm_up,
         duration=duration,
         longest=duration,
-        finest=max(step, 0.05 * slug / settings.nose_speed),
+        finest=max(step, _SLUG_SAMPLE * slug / settings.nose_speed),
         notices=notices,
     )
 
@@ -222,7 +234,9 @@ def _step(profile: Profile, edges: Array) -> float:
     """About the longest step that the fastest waves of a steady line allow."""
     p = profile.units.point
     speed = np.interp(
-        edges[1:], profile.march.distance, 1.2 * p.mixture_velocity + 0.1 * p.gravity_velocity
+        edges[1:],
+        profile.march.distance,
+        _DISTRIBUTION * p.mixture_velocity + 0.1 * p.gravity_velocity,
     )
     return COURANT * float(np.min(np.diff(edges) / speed))
 
@@ -252,10 +266,14 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
         np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > WET_RISER))
         and not line.uniform
     )
-    warm_up = (6 if riser else 2) * settings.transit if options.warm_up is None else options.warm_up
+    warm_up = (
+        (_RISER_WARM_UP if riser else _WARM_UP) * settings.transit
+        if options.warm_up is None
+        else options.warm_up
+    )
     usual = max(
         _DEFAULT_SLUGS * settings.period * bool(units.slugging.any()),
-        (16 if riser else 4) * settings.transit,
+        (_RISER_TRANSITS if riser else _TRANSITS) * settings.transit,
     )
     affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
     duration = longest = min(usual, affordable)
@@ -276,7 +294,9 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
         warm_up=warm_up,
         duration=options.duration or _rounded(duration),
         longest=options.duration or longest,
-        finest=min(0.05 * slug / settings.nose_speed, 4 * fast) if settings.has_slugs else fast,
+        finest=min(_SLUG_SAMPLE * slug / settings.nose_speed, 4 * fast)
+        if settings.has_slugs
+        else fast,
         notices=notices,
     )
 
@@ -333,7 +353,7 @@ def make_settings(
     slug, unit = _typical_unit(shown)
     units = reference.units
     noses = np.where(units.slugging, units.translational_velocity, 0)
-    nose = max(float(noses.max()), 1.2 * float(units.point.mixture_velocity.max()))
+    nose = max(float(noses.max()), _DISTRIBUTION * float(units.point.mixture_velocity.max()))
     has_slugs = any(profile.units.slugging.any() for profile in shown)
     settings = RunSettings(
         steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,

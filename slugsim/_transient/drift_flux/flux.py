@@ -12,6 +12,7 @@ from slugsim._transient.records import Record, Records
 _FLAT = 0.003  # a surface's slope is left out under this share of what else drives the layer
 _LAYER_FRICTION = 0.006  # the Fanning factor in the levelling of a pool, which sets only its speed
 _HYDRAULIC_DEPTHS = 1.6  # a shallow layer's hydraulic diameter is taken as this many depths
+_LAMINAR = 16.0  # the Fanning factor times the Reynolds number in laminar flow
 _NARROWEST = 0.2  # of the bore: the least width of a surface, so a full or dry cell still has one
 
 
@@ -94,7 +95,7 @@ def _levelling(c: Cell, d: Cell, fall: float) -> float:
     slope = max(abs(m.sine), abs(n.sine), cosine * abs(fall) / span)
     own = abs(c.state.liquid_flow) / max(high.phases.holdup, 1e-9)
     moving = 2 * min(own, abs(c.state.flow)) * m.per_area
-    viscous = 16 * p.viscosity / (p.liquid_density * _LAYER_FRICTION * max(hydraulic, 1e-9))
+    viscous = _LAMINAR * p.viscosity / (p.liquid_density * _LAYER_FRICTION * max(hydraulic, 1e-9))
     mobility = lift / max(math.sqrt(lift * slope), moving, viscous)
     return (
         mobility

@@ -15,10 +15,8 @@ from slugsim._transient.records import Record, Records
 # oscillate.
 _CORRECTION = 0.8
 _STIFFEST = 0.2  # of the isothermal compliance, which the heat of compression may leave
-_LARGEST_FALL, _LARGEST_RISE = (
-    0.5,
-    2.0,
-)  # of a pressure in one step, since the gas law is linearised
+# The most that a pressure falls or rises in one step, as a share, since the gas law is linearised.
+_LARGEST_FALL, _LARGEST_RISE = 0.5, 2.0
 _COLDEST, _HOTTEST = -0.5, 1.0  # the gas's relative rise in temperature, as a pocket collapses
 
 

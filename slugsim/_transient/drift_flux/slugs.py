@@ -23,6 +23,11 @@ _LONGEST = 3.0  # local mean slugs, past which a slug does not grow
 _LEAST_FRACTION, _MOST_FRACTION = 1e-3, 0.98  # of a unit that is slug
 _FORGETTING = 0.02  # of the distance travelled, by which a cell forgets the last unit's length
 _NEWBORN = 0.3  # of its length, at which a slug starts that has yet to gather its liquid
+_FREE_NOSE = 1.2  # of the mixture's velocity, at which a tail moves outside slug flow
+_MOST_STRETCH = 2.0  # of a unit from one cell to the next, since the tables jump where slugs end
+# A slug that reaches the one ahead merges with it only if it is this many times the gap between
+# their tails, or this many times the other's length. Otherwise it just stops growing.
+_MERGING_GAPS, _MERGING_LENGTHS = 2.0, 3.0
 
 
 @step
@@ -31,7 +36,7 @@ def _read_units(cells: Cells, state: State, t: rows.Slip, fixed: Record) -> None
     for i in range(cells.mesh.size):
         u, x, r = state.units[i], cells.state[i], state.lookups[2 * i]
         n, part = rows.node_of(cells.phases[i].holdup)
-        u.slug_fraction, u.nose_velocity = 0.0, 1.2 * max(x.flow, 0.0) / cells.mesh[i].area
+        u.slug_fraction, u.nose_velocity = 0.0, _FREE_NOSE * max(x.flow, 0.0) / cells.mesh[i].area
         if not x.slugging or x.has_pig:
             continue
         low = rows.at_node(t.slug, r, n, rows.SLUG_FRACTION)
@@ -110,7 +115,8 @@ def _move_slugs(model: Model, state: State, events: Array, dt: float) -> None:
             slug.cell += 1
             ahead = state.units[slug.cell]
             if ahead.slug_fraction > 0 and u.slug_fraction > 0:  # a unit stretches with the flow
-                slug.unit_length *= min(max(ahead.nose_velocity / u.nose_velocity, 0.5), 2.0)
+                stretch = ahead.nose_velocity / u.nose_velocity
+                slug.unit_length *= min(max(stretch, 1 / _MOST_STRETCH), _MOST_STRETCH)
             u, ahead.bubble_length = ahead, 0.0
         # A slug stands for no more pipe than its length is the local fraction of.
         own = min(slug.unit_length, slug.length / max(u.slug_fraction, 1e-9))
@@ -184,7 +190,7 @@ def _join_slugs(state: State, scratch: Scratch, count: int, length: float) -> No
             continue
         ahead = joined[max(kept - 1, 0)]
         gap = ahead.tail - slug.tail if kept and ahead.tail > ahead.origin else math.inf
-        if gap < slug.length < min(2 * gap, 3 * ahead.length):  # it has no room to grow
+        if gap < slug.length < min(_MERGING_GAPS * gap, _MERGING_LENGTHS * ahead.length):
             slug.length = _MOST_FRACTION * gap
         if gap < slug.length:
             whole = max(slug.length, ahead.length + max(gap, 0.0))

@@ -9,6 +9,9 @@ from slugsim._transient.drift_flux.state import Cell
 from slugsim._transient.records import Record
 
 _LEAST_DROP = 0.999  # the highest pressure ratio across a valve, which keeps its loss finite
+# The search for critical flow raises the throat's pressure ratio in steps, up to a ratio that no
+# stream with gas reaches. The flux is so flat at its peak that a finer step changes nothing.
+_RATIO_STEP, _HIGHEST_CRITICAL = 0.02, 0.95
 
 
 @inline
@@ -28,8 +31,8 @@ def _choke_loss(node: Record, c: Cell) -> float:
     low = min(node.pressure / x.pressure, _LEAST_DROP)
     gas, liquid, ratio = (1 - share) / density, share / density, low
     flux = jet_flux(x.pressure, ratio, gas, liquid, node.exponent)
-    while ratio < 0.95:  # in critical flow the throat stays at the pressure of largest flux
-        ratio += 0.02
+    while ratio < _HIGHEST_CRITICAL:  # a critical throat stays at the pressure of largest flux
+        ratio += _RATIO_STEP
         higher = jet_flux(x.pressure, ratio, gas, liquid, node.exponent)
         if higher <= flux:
             break
