@@ -52,7 +52,7 @@ def _linearise_face(c: Cell, d: Cell, dt: float) -> None:
 
 
 @step
-def solve_pressure(cells: Cells, nodes: Records, fixed: Record, clock: Record) -> float:
+def solve_pressure(cells: Cells, nodes: Records, clock: Record) -> float:
     """Set each cell's change of pressure and trial flow. Returns the largest relative change."""
     dt, last = clock.dt, cells.mesh.size - 1
     # A step that is cut short makes its share of the correction, or its flows would jump.
@@ -65,7 +65,7 @@ def solve_pressure(cells: Cells, nodes: Records, fixed: Record, clock: Record) -
         if i < last:
             _linearise_face(c, cell_at(cells, i + 1), dt)
         kept = x.cooling_time / (x.cooling_time + dt)  # the share of its heat that the gas keeps
-        compliance = (p.compliance - fixed.heating * kept * p.gas_volume / x.pressure) * rate
+        compliance = (p.compliance - c.mesh.heating * kept * p.gas_volume / x.pressure) * rate
         compliance = max(compliance, _STIFFEST * p.compliance * rate)
         surplus = correction * (p.liquid_volume + p.gas_volume - c.mesh.capacity)
         surplus = (surplus - (1 - kept) * x.compression_heat * p.gas_volume) * rate
@@ -89,7 +89,7 @@ def solve_pressure(cells: Cells, nodes: Records, fixed: Record, clock: Record) -
 
 
 @step
-def take_pressures(cells: Cells, nodes: Records, fixed: Record, clock: Record) -> None:
+def take_pressures(cells: Cells, nodes: Records, clock: Record) -> None:
     """Accept the solved pressures and flows. What a bound leaves undone, the next step does."""
     for i in range(cells.mesh.size):
         x, work = cells.state[i], cells.work[i]
@@ -97,7 +97,7 @@ def take_pressures(cells: Cells, nodes: Records, fixed: Record, clock: Record) -
             max(work.pressure_change, -_LARGEST_FALL * x.pressure), _LARGEST_RISE * x.pressure
         )
         change = max(change, LOWEST_PRESSURE - x.pressure)
-        heat = x.compression_heat + fixed.heating * change / (x.pressure + 0.5 * change)
+        heat = x.compression_heat + cells.mesh[i].heating * change / (x.pressure + 0.5 * change)
         heat = heat * x.cooling_time / (x.cooling_time + clock.dt)
         x.compression_heat = min(max(heat, _COLDEST), _HOTTEST)
         clock.pressure_bounded += change != work.pressure_change

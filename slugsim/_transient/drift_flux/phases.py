@@ -23,6 +23,8 @@ _THINNEST = 2e3  # Pa; below this the correlations are not asked, and the gas is
 _TRACE = 1e-3  # the least share of the fluid that its main phase is taken to have
 _MOSTLY_GAS = 0.75  # the share of the mass at which the gas may be the main phase
 _STIFFEST = 0.2  # the least compressibility of a gas, over an ideal one's
+DEFAULT_RATIO = 1.4  # of the heat capacities of a gas whose own the case does not give, as for air
+_MOST_HEATING = 0.6  # the heat capacity and the expansivity both diverge at the critical point
 _COOLING_STEPS = 8  # the cooling time changes slowly, so it is worked out only this often
 # The viscosity, the Prandtl number and the laminar Nusselt number of the gas that the wall cools.
 _GAS_VISCOSITY, _PRANDTL, _LAMINAR_NUSSELT = 1.5e-5, 0.7, 4.0
@@ -41,6 +43,21 @@ def phases_at(fluid: Fluid, pressure: Array, temperature: Array) -> Phases:
     gas = np.fmin(found.gas_density * pressure / inside, _DENSEST * found.liquid_density)
     viscosity = np.where(found.gas_viscosity > 0, found.gas_viscosity, found.liquid_viscosity)
     return found._replace(gas_density=gas, gas_viscosity=viscosity)
+
+
+def heating(fluid: Fluid, pressure: Array, temperature: Array) -> Array:
+    """The share of itself by which the gas's heat swells it, in a quick unit rise of ln p.
+
+    That is p v T α²/cp, with α the thermal expansivity, and (γ − 1)/γ for an ideal gas. A gas whose
+    heat capacity is not known is taken to have `DEFAULT_RATIO` for γ.
+    """
+    low, high, cold, hot = fluid.limits
+    pressure, temperature = np.clip(pressure, low, high), np.clip(temperature, cold, hot)
+    state = phases_at(fluid, pressure, temperature)
+    with np.errstate(all="ignore"):
+        gas, volume = fluid.heat(pressure, temperature, state)[1], 1 / state.gas_density
+        found = pressure * (volume + gas.throttling) ** 2 / (volume * gas.capacity * temperature)
+    return np.where(found > 0, np.minimum(found, _MOST_HEATING), 1 - 1 / DEFAULT_RATIO)
 
 
 def fluid_table(fluid: Fluid, temperatures: Array) -> Array:

@@ -26,7 +26,6 @@ from slugsim._transient.wakes import wake_table
 # pressures drive the feed, more weight in the riser cuts it, and the larger value would kill a line
 # that is stable to any small disturbance.
 _DISTURBANCE, _DRIVEN_DISTURBANCE = 0.5, 0.005
-_DIATOMIC = 0.027, 0.033  # the molar masses of air and its gases
 _SHORTEST_STEP = 200  # a step is not halved for its pressure once it is this many times shorter
 MAX_SLUGS = 1_000_000
 
@@ -58,6 +57,8 @@ def _mesh(settings: RunSettings) -> tuple[Records, Array]:
     mesh["joint"][:-1] = np.diff(mesh["zone"]) != 0
     steady = settings.start.march
     mesh["reference_pressure"] = np.interp(middles_of(mesh), steady.distance, steady.pressure)
+    kelvin = np.interp(middles_of(mesh), steady.distance, steady.temperature)
+    mesh["heating"] = phases.heating(line.fluid, mesh["reference_pressure"], kelvin)
     return mesh, pipe.roughness
 
 
@@ -96,11 +97,6 @@ def _cells_at(settings: RunSettings, places: Any) -> Array:
     return np.clip(np.searchsorted(settings.edges, places, "right") - 1, 0, settings.edges.size - 2)
 
 
-def _heating(settings: RunSettings) -> float:
-    molar_mass = settings.line.fluid.standard.gas_molar_mass
-    return 1 - 1 / (1.4 if _DIATOMIC[0] < molar_mass < _DIATOMIC[1] else 1.3)
-
-
 def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, SlipTables]:
     """What is fixed for a run with probes at these positions, its inputs, and its empty tables."""
     line, options, (mesh, roughness) = settings.line, settings.options, _mesh(settings)
@@ -113,7 +109,6 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         length=line.route.length,
         time_step=settings.time_step,
         shortest_step=settings.time_step / _SHORTEST_STEP,
-        heating=_heating(settings),
         warming_time=settings.transit,
         spread=options.inlet_spread,
         inlet_slug=options.inlet_slug_length or 0.0,

@@ -10,11 +10,12 @@ from slugsim._jit import Array, macro
 from slugsim._transient.records import Record, Records, record_type
 
 # A cell's shape. `capacity` is its volume with any upstream volume, `gravity_velocity` is √(gD),
-# and the liquid has its tabulated density at `reference_pressure`. Cells of one `zone` share their
-# slip tables, and `joint` marks a downstream face at which the zone changes.
+# and the liquid has its tabulated density at `reference_pressure`. `heating` is the gas's
+# (γ − 1)/γ at that pressure. Cells of one `zone` share their slip tables, and `joint` marks a
+# downstream face at which the zone changes.
 MESH = record_type(
     "start length area per_length per_area volume capacity sine cosine diameter "
-    "gravity_velocity reference_pressure",
+    "gravity_velocity reference_pressure heating",
     "zone joint",
 )
 
@@ -77,10 +78,10 @@ WAITING, ARRIVED = -1, -2
 # has been as far as `reach`.
 SLUG = record_type("tail length unit_length holdup origin reach", "cell")
 
-# Numbers that hold for the whole run. `heating` is (γ − 1)/γ of the gas, and `first_temperature`
-# the step of temperature at which the fluid's table starts.
+# Numbers that hold for the whole run. `first_temperature` is the step of temperature at which
+# the fluid's table starts.
 PARAMETERS = record_type(
-    "length time_step shortest_step heating warming_time spread inlet_slug inlet_frequency",
+    "length time_step shortest_step warming_time spread inlet_slug inlet_frequency",
     "gas_carries exchanges first_temperature",
 )
 

@@ -72,7 +72,7 @@ def _solve(cells: s.Cells, state: s.State, table: Array, fixed: Record, longest:
     while True:
         clock.dt = min(clock.step, longest)
         inputs.set_boundaries(state.nodes, table, clock)
-        clock.forced = momentum.solve_pressure(cells, state.nodes, fixed, clock) >= _LARGEST_CHANGE
+        clock.forced = momentum.solve_pressure(cells, state.nodes, clock) >= _LARGEST_CHANGE
         if not clock.forced or clock.tries >= _RETRIES or clock.step < fixed.shortest_step:
             return
         clock.step, clock.tries = 0.5 * clock.dt, clock.tries + 1
@@ -90,7 +90,7 @@ def _move(
 ) -> None:
     """Take the solved flows, and move the masses, the pigs and the temperatures."""
     clock, fixed, outlet = state.clock[0], model.parameters[0], state.nodes[state.nodes.size - 1]
-    momentum.take_pressures(cells, state.nodes, fixed, clock)
+    momentum.take_pressures(cells, state.nodes, clock)
     mass.take_feeds(cells, state.nodes, clock.dt)
     flux.liquid_flows(cells, state.lookups, slip, has_choke(outlet), scratch.joint)
     flux.level_pools(cells, clock.dt)
