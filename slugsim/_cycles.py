@@ -9,7 +9,7 @@ _LIKENESS = 0.4  # the least autocorrelation, one period on
 
 
 def period_of(pressure: NDArray[np.float64], least_swing: float) -> float:
-    """In samples. NaN unless the record repeats, and still swings at its end."""
+    """The period in samples. It is NaN unless the record repeats, and still swings at its end."""
     size = pressure.size
     if size < 32 or np.ptp(pressure[size // 2 :]) < max(least_swing, 0.3 * np.ptp(pressure)):
         return math.nan

@@ -30,7 +30,7 @@ class Kind:
         return self.unit not in ("", "-", "counts")
 
     def scale(self, system: str) -> Scale:
-        """In "si" or "field" units."""
+        """The unit for display, in "si" or "field" units."""
         return (self.field if system == "field" else None) or self.metric or Scale(self.unit)
 
     def header(self, name: str) -> str:

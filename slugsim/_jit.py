@@ -35,7 +35,7 @@ _inner = partial(_compiler, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt
 
 @cache
 def _digest(part: str) -> str:
-    """Of the sources in one part of the package."""
+    """A digest of the sources in one part of the package."""
     digest, path = hashlib.sha256(), _PACKAGE / part
     for source in sorted(path.rglob("*.py")) if path.is_dir() else path.parent.glob(f"{part}.py"):
         digest.update(source.read_bytes())

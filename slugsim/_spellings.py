@@ -60,5 +60,5 @@ _PREFIXES = {
 
 
 def believes(prefix: str, unit: str) -> bool:
-    """Both are pint's names."""
+    """Whether this prefix is believed on this unit. Both are pint's names."""
     return not prefix or prefix in _PREFIXES.get(unit, "").split()

@@ -1,4 +1,4 @@
-"""For each warning's code: how grave it is, what it affects, and what to do."""
+"""The severity of each warning's code, what it affects, and what to do about it."""
 
 from typing import NamedTuple
 

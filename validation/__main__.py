@@ -9,6 +9,7 @@ import slugsim
 from validation import (
     calibration,
     compilations,
+    diagrams,
     field_lines,
     laboratory,
     left_out,
@@ -78,6 +79,7 @@ def main() -> None:
         publish("closures.md", "closures", manual.closure_tables())
         publish("results.md", "results", manual.result_tables())
         manual.overview()
+        diagrams.staggered_grid()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""From `[[schedule]]`, the schedules of sources and `[[pigs]]` to what changes in time."""
+"""Turn `[[schedule]]`, the schedules of sources and `[[pigs]]` into what changes in time."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -39,11 +39,11 @@ class ProbeRecord:
 
     @property
     def duration(self) -> float:
-        """Of the record."""
+        """The length of the record."""
         return float(self.time[-1])
 
     def slugs(self) -> Slugs:
-        """Those that arrive during the record."""
+        """The slugs that arrive during the record."""
         keep = (self.front_time >= 0) & (self.front_time < self.duration)
         gap = np.r_[self.front_time[1:], np.nan][: keep.size] - self.tail_time
         whole = np.isfinite(self.tail_time)

@@ -100,7 +100,7 @@ def _slug_table(
 def _tables(
     source: Any, columns: list[str], positions: list[str], branch: str | None
 ) -> tuple[list[Table], list[str]]:
-    """And the columns that are still to be chosen from them."""
+    """Read a trace, and return it with the columns that are still to be chosen from it."""
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     if path and is_plot(check_file(path)):
         return [read_olga(path, columns, positions, branch)], []

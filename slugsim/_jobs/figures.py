@@ -49,7 +49,7 @@ def channel_figures(c: Channel, unit: str, uncertainty: float | None = None) -> 
 
 
 def pair_figures(pair: Pair | None) -> traces.Pair:
-    """Those of two sensors together."""
+    """The figures that need two sensors together."""
     speed, slugs = (pair.velocity, pair.slugs) if pair else (None, None)
     return build(
         traces.Pair,

@@ -78,7 +78,7 @@ def check_grid(
 ) -> Checked:
     """`states` are the steady lines of `[flow]` and of the options' other rates."""
     settings = run.settings
-    if settings.inlet or stop_time(run) >= 0:  # a train has no cells
+    if settings.inlet or stop_time(run) >= 0:  # the Lagrangian tracker has no mesh
         return Checked()
     own = _figures(run, states[0], options)
     if not (governing := _governing(run, own, states, options)):

@@ -46,7 +46,7 @@ def _matched(setup: Setup, settings: RunSettings, position: float) -> RunSetting
         return _settings(case, solve_line(case.line)) or settings
 
     def ratio(inlet: float, share: float) -> float:
-        """What arrives, over what was measured."""
+        """The ratio of the value that arrives to the one that was measured."""
         trial = planned(inlet, share, **{"tracking.duration": None})
         probe_record = track(trial, [position]).probe_records[0]
         lengths = probe_record.slugs().slug_length
@@ -86,7 +86,7 @@ def _matched(setup: Setup, settings: RunSettings, position: float) -> RunSetting
 
 
 def settings_of(setup: Setup, profile: Profile, sensed: bool = False) -> RunSettings | None:
-    """None if the case has no slugs and nothing changes, unless it is `sensed`."""
+    """The run's settings. They are None if nothing slugs or changes, and nothing is `sensed`."""
     model, position = setup.model, setup.model.tracking.measured_at
     settings = _settings(setup, profile, sensed or position is not None)
     if settings and position is not None:

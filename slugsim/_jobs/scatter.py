@@ -49,7 +49,7 @@ class Scatter:
     def of(
         self, sizing: Sizing, progress: Progress | None
     ) -> tuple[SeedScatter | None, list[Notice]]:
-        """At the drain of the first run's sizing."""
+        """The scatter of the surge, at the drain rate of the first run's sizing."""
         own, governing = sizing.tracked_surge_volume, sizing.surge_volume.m
         assert own is not None
         first, notices = self._first, []

@@ -43,7 +43,7 @@ class Trace:
 
     @property
     def labels(self) -> Array:
-        """What passes at each sample."""
+        """The true flow that passes the sensor at each sample."""
         if self.surface:
             return self.surface.labels_at(self.time)
         return self.probe_record.locate(self.time)[1]
@@ -185,7 +185,7 @@ def _mean(values: Array, weights: Array | None = None) -> float:
 
 
 def truth_of(trace: Trace) -> tracking.SlugFigures:
-    """What really passed the sensor."""
+    """The true slugs that passed the sensor."""
     slugs, holdup = trace.probe_record.slugs(), trace.holdup
     count, film = slugs.time.size, ~trace.probe_record.locate(trace.time)[1]
     return build(

@@ -25,7 +25,7 @@ class SetInputs(NamedTuple):
     counts: tuple[int, ...] = ()  # how often each column has been set
 
     def changed(self, time: float, values: dict[int, float]) -> "SetInputs":
-        """With these columns held at new values from this time on."""
+        """The inputs with these columns held at new values from this time on."""
         before, future = schedule.overridden(self.future, time, values)
         counts = self.counts or (0,) * future.shape[1]
         counts = tuple(count + (column in values) for column, count in enumerate(counts))

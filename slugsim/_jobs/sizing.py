@@ -79,7 +79,7 @@ def arrivals_of(tracked: TransientRun, finer: TransientRun | None = None) -> Arr
 
 
 def separator_record(separator: Separator, valve: fittings.Valve) -> vessels.Separator:
-    """With its fittings and its workings."""
+    """The separator's record, with its fittings and its workings."""
     shape, duty = separator.shape, separator.duty
     tuning = fittings.safe_tuning(shape, duty.surge_volume, duty.drain_rate)
     cv = duty.drain_rate / (shape.count * valve.flow_per_cv(duty.pressure, duty.liquid_density))
@@ -88,7 +88,7 @@ def separator_record(separator: Separator, valve: fittings.Valve) -> vessels.Sep
 
 
 def rating_fields(rating: Rating) -> dict[str, Any]:
-    """Those that its attributes do not give."""
+    """The fields of the record that its attributes do not give."""
     band, reset = rating.tuning or (None, None)
     return {
         "proportional_band": band,

@@ -11,7 +11,7 @@ _FOLDER = _PACKAGE / "templates" if (_PACKAGE / "templates").is_dir() else _PACK
 
 
 def template_names() -> list[str]:
-    """Of the cases that ship in the package."""
+    """The names of the cases that ship in the package."""
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 

@@ -35,7 +35,7 @@ def has_events(result: RunContents) -> bool:
 
 
 def holdup_scale(frames: Frames) -> Normalize:
-    """By the square root in a line that is mostly dry, where a film would not show otherwise."""
+    """The colour scale of holdup. A mostly dry line takes its square root, so that films show."""
     return PowerNorm(0.5, 0, 1) if np.median(frames.holdup) < 0.15 else Normalize(0, 1)
 
 

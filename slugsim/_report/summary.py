@@ -41,7 +41,7 @@ def steady_line(result: RunContents, show: Display) -> Block:
 
 
 def rates(result: RunContents, show: Display) -> list[Block]:
-    """At standard conditions and in the line."""
+    """The rates, at standard conditions and in the line."""
     steady = result.steady
     if "standard_rates" not in steady:  # a result of format 1
         return []

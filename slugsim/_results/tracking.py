@@ -11,15 +11,15 @@ class PigRun(Record):
     """One pig."""
 
     launch_time: t.Time
-    """As scheduled"""
+    """The time of its launch, as scheduled"""
     arrival_time: t.Time | None
-    """At the outlet"""
+    """The time at which it reaches the outlet"""
     liquid_ahead: t.Volume | None
     """The slug that arrives just before it"""
     peak_inlet_pressure: t.Pressure | None
     """While it is in the line"""
     refill_time: t.Time | None
-    """From its launch until the line again holds 98% of its liquid before the first pig"""
+    """The time from its launch until the line again holds 98% of its liquid before the first pig"""
     stalled_at: t.Length | None
     """Where it stands, if the flow does not move it"""
 
@@ -32,13 +32,13 @@ class Cycle(Record):
     end: t.Time
     """When it ends, or when the run does"""
     period: t.Time | None
-    """From one blow-out to the next. None if the swings have no one period"""
+    """The time from one blow-out to the next. None if the swings have no one period"""
     swing: t.PressureDifference | None
-    """Of the inlet pressure. None where that pressure is held and drives the feed"""
+    """The swing of the inlet pressure. None where that pressure is held and drives the feed"""
     repeat_period: t.Time | None
-    """Of the whole pattern, where large and small blow-outs alternate"""
+    """The period of the whole pattern, where large and small blow-outs alternate"""
     rate_swing: t.MassRate | None
-    """Of the feed, where the inlet pressure is held"""
+    """The swing of the feed, where the inlet pressure is held"""
     liquid_volume: t.Volume | None
     """The liquid that one period brings"""
 
@@ -47,17 +47,17 @@ class GridCheck(Record):
     """The run beside its repeat on finer cells. Each field but the last has the two values."""
 
     section_length: t.Length
-    """Of the cells away from risers"""
+    """The length of the cells away from risers"""
     surge_volume: t.Volume
-    """Of the tracked history"""
+    """The surge volume of the tracked history"""
     peak_gas_rate: t.GasRate
-    """At the vessel's pressure"""
+    """The peak gas rate, at the vessel's pressure"""
     peak_outlet_velocity: t.Velocity
-    """Of the mixture"""
+    """The peak velocity of the mixture at the outlet"""
     bend_force: t.Force
-    """On a bend at the outlet"""
+    """The peak force on a bend at the outlet"""
     period: t.Time
-    """Of the cycle at the end of the run; NaN without one"""
+    """The period of the cycle at the end of the run, or NaN without one"""
     largest_change: t.Number
     """Among the surge, gas and force that govern, as a share of the first value"""
 
@@ -70,126 +70,126 @@ class Tracking(Record):
     gas_balance_error: t.Number
     """The same for the gas"""
     mean_pressure_drop: t.PressureDifference
-    """From the inlet to past the choke"""
+    """The mean pressure drop from the inlet to past the choke"""
     peak_inlet_pressure: t.Pressure
-    """The highest recorded"""
+    """The highest inlet pressure that was recorded"""
     pressure_swing: t.PressureDifference
-    """From the lowest inlet pressure to the highest, each a mean over `load_peak_time`"""
+    """The range of the inlet pressure, which is first averaged over `load_peak_time`"""
     mean_holdup: t.Holdup
-    """Over the pipe and the record"""
+    """The holdup, averaged over the pipe and the record"""
     mean_outlet_liquid_rate: t.LiquidRate
-    """Over the record"""
+    """The liquid's rate at the outlet, averaged over the record"""
     simulated_time: t.Time
-    """With the warm-up"""
+    """The simulated time, with the warm-up"""
     wall_time: t.Time
-    """That the time loop took"""
+    """The time that the solver's loop took"""
     duration: t.Time
-    """Of the record"""
+    """The length of the record"""
     warm_up: t.Time
     """Run before the record"""
     time_step: t.Time
-    """The longest"""
+    """The longest time step"""
     section_length: t.Length | None
-    """Of the grid's cells away from risers. None for a train of slugs"""
+    """The length of the cells away from risers. None in the Lagrangian tracker"""
     steps: t.Count
-    """Taken"""
+    """The number of time steps that were taken"""
     cell_steps: t.Count
     """Cells summed over the steps"""
     period: t.Time | None
-    """Of the cycle that is still going when the run ends, if there is one"""
+    """The period of the cycle that is still going when the run ends, if there is one"""
     cycle_swing: t.PressureDifference | None
-    """Of that cycle"""
+    """The swing of the inlet pressure in that cycle"""
     peak_outlet_velocity: t.Velocity
     """The mixture's largest mean over `load_peak_time`, within what the pressure could drive"""
     settled: bool
     """Whether the inventory had stopped drifting when the run ended"""
     pigs: list[PigRun]
-    """In the order of their launch"""
+    """What each pig brought, in the order of their launch"""
     cycles: list[Cycle]
     """Each spell of cycling, in any stretch of the schedule"""
     grid_check: GridCheck | None
-    """None unless a tracked result governs the vessel or a load"""
+    """The repeat on finer cells. None unless a tracked result governs the vessel or a load"""
     largest_courant: t.Number | None
     """The largest Courant number of any step in the record. None for the straight-pipe tracker"""
     limiter_counts: Named[t.Count]
     """How often each [limiter](transient.md#limiters) acted"""
     gas_peak_time: t.Time
-    """Over which the gas is averaged for its peak"""
+    """The time over which the gas is averaged for its peak"""
     load_peak_time: t.Time
-    """Over which velocity, force and pressure are averaged for theirs"""
+    """The time over which velocity, force and pressure are averaged for their peaks"""
 
 
 class SlugFigures(Record):
     """What passed a sensor."""
 
     slug_count: t.Count | None
-    """During the record"""
+    """The number of slugs that passed during the record"""
     frequency: t.Frequency | None
-    """Of slugs"""
+    """The frequency of slugs"""
     translational_velocity: t.Velocity | None
     """Mean, of bubble noses"""
     slug_length: t.Length | None
-    """Mean"""
+    """The mean length of the slugs"""
     slug_holdup: t.Holdup | None
     """A mean in the truth, and the upper mode when measured"""
     film_holdup: t.Holdup | None
     """A mean in the truth, and the lower mode when measured"""
     mean_holdup: t.Holdup | None
-    """Over the record"""
+    """The holdup, averaged over the record"""
 
 
 class Measured(SlugFigures):
     """What the analysis makes of a sensor's trace."""
 
     psd_frequency: t.Frequency | None
-    """The spectrum's peak"""
+    """The frequency at the peak of the spectrum"""
     psd_peak: str
     """`clear`, `broad` or `none`"""
     regime: str
     """The verdict of `classify_regime`"""
     pattern: str
-    """Its finer pattern"""
+    """The finer flow pattern within that regime"""
 
 
 class Sensor(Record):
     """One sensor: the truth beside the measurement."""
 
     kind: str
-    """Of instrument"""
+    """The kind of instrument"""
     position: t.Length
-    """From the inlet"""
+    """The distance from the inlet"""
     rate: t.Frequency
-    """Of sampling"""
+    """The rate of sampling"""
     pattern: str
     """The true one, or `changing` under a schedule or a cycle"""
     truth: SlugFigures
-    """From the tracker"""
+    """The true figures, from the tracker"""
     measured: Measured
-    """From the trace. Velocity is against the nearest other holdup sensor"""
+    """The figures from the trace. The velocity needs the nearest other holdup sensor"""
 
 
 class Traces(Named[Annotated[Any, PLAIN]]):
     """`traces.csv`, with a column for each sensor. A slower one has NaN between its samples."""
 
     time: t.Time
-    """Of each sample"""
+    """The time of each sample"""
 
 
 class Slugs(Record):
     """The true slugs at each sensor: `slugs.csv`."""
 
     sensor: t.Texts
-    """Its name"""
+    """The name of the sensor"""
     time: t.Time
     """When the front arrives"""
     duration: t.Time
-    """From front to tail"""
+    """The time that it takes to pass, from its front to its tail"""
     translational_velocity: t.Velocity
-    """Of the nose behind it"""
+    """The velocity of the bubble's nose behind it"""
     slug_length: t.Length
-    """As the front arrives"""
+    """The slug's length as its front arrives"""
     bubble_length: t.Length
-    """Of the bubble behind it"""
+    """The length of the bubble behind it"""
     slug_holdup: t.Holdups
     """Liquid fraction of its body"""
 
@@ -198,23 +198,23 @@ class Outlet(Record):
     """The ends of the line against time: `outlet.csv`, in at most 400,000 rows."""
 
     time: t.Time
-    """Evenly spaced"""
+    """The times, which are evenly spaced"""
     cumulative_liquid: t.Volume
-    """That has left the pipe"""
+    """The volume of liquid that has left the pipe"""
     cumulative_gas: t.Mass
-    """That has left the pipe"""
+    """The mass of gas that has left the pipe"""
     inlet_pressure: t.Pressure
-    """Absolute"""
+    """The absolute pressure at the inlet"""
     liquid_inventory: t.Volume
-    """In the pipe"""
+    """The volume of liquid in the pipe"""
     mixture_velocity: t.Velocity
-    """At the outlet"""
+    """The velocity of the mixture at the outlet"""
     liquid_mass_inventory: t.Mass
-    """In the pipe, with the gas that is dissolved in it"""
+    """The mass of liquid in the pipe, with the gas that is dissolved in it"""
     gas_mass_inventory: t.Mass
     """Free gas in the pipe and in any upstream volume"""
     cumulative_liquid_mass: t.Mass
-    """That has left the pipe"""
+    """The mass of liquid that has left the pipe"""
     cumulative_feed: t.Mass
     """All that has entered at the inlet and at sources"""
 
@@ -223,11 +223,11 @@ class Frames(Record):
     """Holdup against time and distance, for pictures: `frames.npz`."""
 
     time: t.Time
-    """Of each frame"""
+    """The time of each frame"""
     distance: t.Length
-    """Of each bin's middle"""
+    """The distance of each bin's middle from the inlet"""
     holdup: t.Holdups
-    """By time, then distance"""
+    """The holdup by time, and then by distance"""
     pressure: t.Pressure
     """The absolute pressure, by time and then by distance"""
     temperature: t.Temperature
@@ -235,7 +235,7 @@ class Frames(Record):
     density: t.Density
     """The density of the pipe's contents, by time and then by distance"""
     pig_distance: Sometimes[t.Length]
-    """By time, then pig; NaN while it is not in the line"""
+    """Each pig's place, by time and then by pig. It is NaN while the pig is not in the line"""
 
 
 class Readings(Record):

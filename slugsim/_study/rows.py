@@ -87,7 +87,7 @@ def sized_row(
     notices: Iterable[Notice],
     more_codes: frozenset[str] = frozenset(),
 ) -> Row:
-    """Of one run, or of many together."""
+    """The outputs of one run, or of many together."""
     sized = design.size(loads, options, case.line.sections[-1].diameter)
     vessel, catcher, standard = sized.separator.shape, sized.slug_catcher, case.line.standard_rates
     rated = _rated(loads, sized, options)

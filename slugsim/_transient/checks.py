@@ -125,7 +125,7 @@ def _pigs(run: TransientRun) -> Iterator[Notice]:
 
 
 def _long_slugs(run: TransientRun) -> Iterator[Notice]:
-    """The grid carries the mean flow, so it does not feel one slug climb a riser."""
+    """The drift-flux model has the mean flow, so it does not feel one slug climb a riser."""
     settings, units = run.settings, run.settings.reference.units
     height = np.diff(settings.line.route.elevation_at(risers(settings.line))).max(initial=0)
     if settings.inlet or not settings.reference.march.longest_slug > 50 * settings.line.diameter:

@@ -155,7 +155,7 @@ def _one_way_spans(settings: RunSettings, pigged: Sequence[Span]) -> list[Span]:
 def cycles_of(
     settings: RunSettings, time: Array, signal: Array, liquid: Array, pigged: Sequence[Span]
 ) -> list[Cycle]:
-    """In the order of time. `signal` is the inlet pressure, or the feed of a driven line.
+    """The cycles in order of time. `signal` is the inlet pressure, or a driven line's feed.
 
     `liquid` is the volume that has left by each time. `pigged` has the spans with a pig on its way.
     """

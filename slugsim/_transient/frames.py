@@ -62,12 +62,12 @@ class FrameLog(NamedTuple):
 
     @classmethod
     def of_run(cls, settings: RunSettings) -> "FrameLog":
-        """For a run whose duration is known."""
+        """An empty log for a run whose duration is known."""
         return cls(np.linspace(0, _window(settings), _FRAMES))
 
     @classmethod
     def of_steps(cls, settings: RunSettings) -> "FrameLog":
-        """For a run that is stepped for as long as its user likes."""
+        """An empty log for a run that is stepped for as long as its user likes."""
         return cls(settings.time_step * np.arange(_FRAMES), endless=True)
 
     @property
@@ -76,14 +76,14 @@ class FrameLog(NamedTuple):
         return float(self.times[len(self.taken)]) if len(self.taken) < self.times.size else math.inf
 
     def added(self, frame: Frame) -> "FrameLog":
-        """With the frame that was due."""
+        """The log with the frame that was due added to it."""
         taken = (*self.taken, Frame._make([*(v.astype(np.float32) for v in frame[:-1]), frame[-1]]))
         if self.endless and len(taken) == self.times.size:
             return FrameLog(2 * self.times, taken[::2], True)
         return self._replace(taken=taken)
 
     def frames(self, edges: Array) -> Frames | None:
-        """Those that have been taken, if there are two or more."""
+        """The frames that have been taken, if there are two or more."""
         if len(self.taken) < 2:
             return None
         columns = map(np.array, zip(*self.taken, strict=True))

@@ -89,7 +89,7 @@ class PeakMeter:
         self._phases = settings.reference.march.delivered.phases
 
     def added(self, before: Metered, piece: Outflow) -> Metered:
-        """With the next rows, which are later than all before them."""
+        """Meter the next rows, which are later than all before them."""
         rows = Outflow(*map(np.concatenate, zip(before.rest, piece, strict=True)))
         window = max(self._settings.gas_peak_time, self._settings.load_peak_time)
         if not rows.time.size or rows.time[-1] - rows.time[0] < window:
@@ -108,7 +108,7 @@ class PeakMeter:
         return self.peaks(self.added(Metered(), record))
 
     def _gas(self, rows: Outflow, outlet: Array) -> tuple[float, float]:
-        """With what flashes across the choke. A vessel's load goes as the mass rate over √ρ."""
+        """The gas, with what flashes across the choke. A vessel's load is this over √ρ."""
         piped, delivered = (np.interp(p, *self._flash) for p in (rows.end_pressure[1:], outlet))
         flashing = np.maximum(delivered - piped, 0) / np.maximum(1 - piped, 1e-9)
         rate = (np.diff(rows.gas_mass) + flashing * np.diff(rows.liquid_mass)) / np.diff(rows.time)

@@ -9,7 +9,7 @@ Records = Any
 
 
 def record_type(floats: str, integers: str = "") -> np.dtype:
-    """From two lists of names."""
+    """A record type with floats for the first list of names, and integers for the second."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
     return np.dtype(fields, align=True)
 

@@ -95,18 +95,18 @@ class TransientRun:
 
     @property
     def mean_pressure_drop(self) -> float:
-        """From the inlet to past the choke."""
+        """The mean pressure drop from the inlet to past the choke."""
         ends = self.history
         return float(np.mean(ends.inlet_pressure - self.settings.outlet_pressure_at(ends.time)))
 
     @property
     def peak_inlet_pressure(self) -> float:
-        """The highest recorded."""
+        """The highest inlet pressure that was recorded."""
         return max(float(self.history.inlet_pressure.max()), self.peaks.highest_pressure)
 
     @property
     def pressure_swing(self) -> float:
-        """From the lowest mean of the inlet pressure to the highest."""
+        """The range of the inlet pressure, from its lowest mean to its highest."""
         return self.peaks.highest_pressure - self.peaks.lowest_pressure
 
     @property
@@ -125,17 +125,17 @@ class TransientRun:
 
     @property
     def mean_holdup(self) -> float:
-        """Over the pipe and the record."""
+        """The holdup, averaged over the pipe and the record."""
         return float(self.history.liquid_inventory.mean() / self.settings.line.volume)
 
     @property
     def mean_outlet_liquid_rate(self) -> float:
-        """Over the record."""
+        """The liquid's rate at the outlet, averaged over the record."""
         return float(self.history.cumulative_liquid[-1] / self.settings.duration)
 
     @cached_property
     def cycles(self) -> list[Cycle]:
-        """Those of the whole record. A train has the rhythm of its slugs, and no cycle."""
+        """The cycles of the whole record. The Lagrangian tracker has slugs, and no cycle."""
         settings, ends = self.settings, self.history
         if settings.inlet:
             return []
@@ -212,6 +212,6 @@ class TransientRun:
 
     @cached_property
     def pigs(self) -> list[PigFigures]:
-        """In the order of their launch."""
+        """What each pig brought, in the order of their launch."""
         later = [*(pig.launch_time for pig in self.pig_runs[1:]), math.inf]
         return [self._pig(pig, until) for pig, until in zip(self.pig_runs, later, strict=False)]

@@ -15,7 +15,7 @@ _ROWS, _REACH = 161, 80.0  # the second in diameters
 
 
 def wake_table(zones: Point, selection: Selection) -> Array:
-    """[zone, slug length]"""
+    """The wake closure as a table by zone and slug length."""
     every = zones[np.arange(len(zones)).repeat(_ROWS)]
     lengths = np.tile(np.linspace(0, _REACH, _ROWS), len(zones)) * every.diameter
     table = selection.wake(every, lengths).reshape(len(zones), -1)

@@ -12,7 +12,7 @@ import pytest
 import slugsim
 
 HERE = Path(__file__).parent
-FILES = HERE / "format_1"
+FILES, SECOND = HERE / "format_1", HERE / "release_0_2_0"
 
 
 def same_json(found, path):
@@ -58,3 +58,32 @@ def test_a_study_of_format_1_opens_whole_and_can_be_reported(tmp_path):
 def test_a_data_set_of_format_1_can_be_scored():
     scores = slugsim.score(FILES / "dataset", "counting")
     assert (scores.runs[0], scores.aape[0] < 10) == (2, True)
+
+
+def test_a_program_for_0_2_0_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(SECOND, tmp_path / "work"))
+    names = runpy.run_path(str(HERE / "program_0_2_0.py"))
+    assert names["run"].sizing.rating.vessel == "existing"
+
+
+@pytest.mark.parametrize(
+    ("folder", "load", "name"),
+    [
+        ("run", slugsim.load_results, "results"),
+        ("vessel", slugsim.load_vessel, "results"),
+        ("study", slugsim.load_study, "study"),
+    ],
+)
+def test_what_0_2_0_wrote_opens_whole_and_can_be_reported(tmp_path, folder, load, name):
+    found = load(SECOND / folder)
+    saved = json.loads((SECOND / folder / f"{name}.json").read_text("utf-8"))
+    assert found.to_dict() | {"slugsim_version": "0.2.0"} == saved
+    for path in (SECOND / folder).glob("*.csv"):
+        same_table(found.table if folder == "study" else getattr(found, path.stem), path)
+    assert load(found.save(tmp_path, units="field")).to_dict() == found.to_dict()
+
+
+def test_frames_of_0_2_0_have_their_holdup_and_no_pressure():
+    frames = slugsim.load_results(SECOND / "run").frames
+    assert np.array_equal(frames.holdup, np.load(SECOND / "run" / "frames.npz")["holdup"])
+    assert frames.pressure is None

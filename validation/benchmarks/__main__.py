@@ -8,7 +8,7 @@ import sys
 import warnings
 
 import slugsim
-from validation.benchmarks import readers, startup, steady, studies, traces, tracking
+from validation.benchmarks import readers, startup, steady, stepping, studies, traces, tracking
 from validation.benchmarks.measure import Row
 from validation.page import DOCS, publish, table
 
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "scaling": tracking.scaling,
     "terrain": tracking.terrain,
     "ramp": tracking.wet_gas_ramp,
+    "stepping": stepping.overhead,
     "units": steady.units,
     "lines": steady.lines,
     "studies": studies.steady,

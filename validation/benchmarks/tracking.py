@@ -89,7 +89,7 @@ def against_neqsim() -> list[Row]:
 
 
 def cost_of(kind: str, length: int, hours: int) -> float:
-    """Nanoseconds for each cell and step. A grid keeps cells of one size, and a pig an hour."""
+    """Nanoseconds for each cell and step. Cells keep one size, and a pig runs each hour."""
     changes = {"pipe.length": f"{length} km", "tracking.duration": f"{hours} h"}
     changes |= {"tracking.warm_up": "1 h", "sensors": LINE["sensors"]}
     if kind == "slugs":  # at 150 bara, 100 km stays in slug flow

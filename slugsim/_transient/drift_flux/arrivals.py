@@ -1,4 +1,4 @@
-"""From the grid's record and the slugs that passed a probe, to what arrives there."""
+"""Work out what arrives at a probe, from the cells' record and the slugs that passed it."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
 from slugsim._transient.drift_flux.slugs import EVENT_COLUMNS
 
-_NEIGHBOURS = 4  # slugs on either side over which a film makes up the grid's holdup
+_NEIGHBOURS = 4  # slugs on either side over which a film makes up the cells' holdup
 _BULGE_PLACES = np.r_[0, np.geomspace(1, 3000, 11)]  # in diameters
 _REACH = 50.0  # of a slug's durations, over which the flow before it is held back
 _WITHHELD = 0.95  # the most of a bubble's liquid that goes to the slug behind it
@@ -30,7 +30,7 @@ def _ripple(clock: Array, front: Array, tail: Array, period: Array, swing: Array
 def probe_record_at(
     events: Array, clock: Array, pressure: Array, holdup: Array, bore: float
 ) -> ProbeRecord:
-    """The slugs that touch the recorded time, and a film that leaves the mean holdup the grid's."""
+    """The slugs that touch the recorded time, and a film that keeps the cells' mean holdup."""
     events = events[np.argsort(events[:, 1], kind="stable")]
     events = events[max(int(np.searchsorted(events[:, 1], 0.0)) - 1, 0) :]
     slug = dict(zip(EVENT_COLUMNS, events.T, strict=True))
@@ -41,7 +41,7 @@ def probe_record_at(
     heights: Array = np.zeros((front.size, _BULGE_PLACES.size))
     if front.size > 1:
         period = np.r_[np.diff(front), front[-1] - front[-2]]
-        # A lull is no unit. It has no slugs, so the grid's holdup stands there.
+        # A lull is no unit. It has no slugs, so the cells' holdup stands there.
         lull = period > 20 * np.median(period)
         period = np.where(lull, np.median(period), period)
         share = np.minimum(_around(tail - front) / np.maximum(_around(period), 1e-12), 0.98)
@@ -74,9 +74,9 @@ def _within_flow(late: Array, even: Array) -> Array:
 def bunched(
     probe_record: ProbeRecord, volume: Array, holdup: Array, speed: Array, area: float
 ) -> Array:
-    """The cumulative liquid at the outlet when it comes in slugs, and not at the grid's even rate.
+    """The cumulative liquid at the outlet when it comes in slugs, and not at the cells' even rate.
 
-    A slug brings its holdup over the grid's mean `holdup` past the outlet at its own speed. That
+    A slug brings its holdup over the cells' mean `holdup` past the outlet at its own speed. That
     is held back from the bubbles before it, so no liquid is made and none flows back.
     """
     clock = probe_record.time

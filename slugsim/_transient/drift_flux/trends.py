@@ -16,7 +16,7 @@ _BOILING = 0.1  # of the outlet's pressure, under which a liquid would boil
 
 
 def _about_mean(waiting: Array, inventory: Array) -> Array:
-    """The grid's inventory is the mean over slugs, so what waits for one swings about it."""
+    """The cells' inventory is the mean over slugs, so what waits for one swings about it."""
     return waiting - min(waiting.mean(), (inventory + waiting).min())
 
 
@@ -67,7 +67,7 @@ def trends_of(
 
 
 def balance_errors(settings: RunSettings, rows: dict[str, Array]) -> Array:
-    """Of liquid and gas over the record, allowing for what one phase gave the other.
+    """The balance errors of liquid and gas, allowing for what one phase gave the other.
 
     The feed is the case's, and not the solver's, wherever the case gives it.
     """

@@ -1,0 +1,36 @@
+"""The drawings of the manual."""
+
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from validation.page import DOCS
+
+_CELLS = {0: "1", 1: "i − 1", 2: "i", 3: "i + 1", 4: "N"}
+_LIQUID, _INK, _FLOW = "#9cc3e0", "#22303c", "#b4441f"
+
+
+def staggered_grid() -> None:
+    """Where the drift-flux model keeps each unknown."""
+    figure = Figure(figsize=(9, 2.5), layout="constrained")
+    ax = figure.subplots()
+    centred = {"ha": "center", "va": "center"}
+    arrow = {"arrowstyle": "-|>", "color": _FLOW, "lw": 1.8}
+    for (k, name), holdup in zip(_CELLS.items(), (0.3, 0.4, 0.3, 0.2, 0.25), strict=True):
+        ax.add_patch(Rectangle((k, 0), 1, holdup, color=_LIQUID, lw=0))
+        ax.add_patch(Rectangle((k, 0), 1, 1, fill=False, ec=_INK))
+        ax.plot(k + 0.5, 0.55, "o", color=_INK)
+        ax.text(k + 0.5, 0.8, "$p, m_L, m_G$", **centred)
+        ax.text(k + 0.5, -0.17, f"cell {name}", **centred)
+    faces = "inlet", "", "$j, j_L$ at i − ½", "$j, j_L$ at i + ½", "", "outlet"
+    for k, name in enumerate(faces):
+        ax.annotate("", (k + 0.2, 0.55), (k - 0.2, 0.55), arrowprops=arrow)
+        ax.text(k, 1.17, name, color=_FLOW, fontsize=9, **centred)
+    ax.fill([5.3, 5.3, 5.6, 5.6], [0.35, 0.75, 0.35, 0.75], fc="white", ec=_INK)
+    ax.text(5.45, 0.15, "choke", **centred)
+    ax.text(5.7, 0.55, "vessel's\npressure", va="center")
+    ax.text(-0.3, 0.55, "rates or\npressure", ha="right", va="center")
+    ax.annotate("", (2, -0.42), (3, -0.42), arrowprops={"arrowstyle": "<->", "color": _INK})
+    ax.text(2.5, -0.57, "Δx", **centred)
+    ax.set(xlim=(-0.95, 6.35), ylim=(-0.7, 1.35))
+    ax.set_axis_off()
+    figure.savefig(DOCS / "figures" / "staggered_grid.png", dpi=100)
