@@ -197,4 +197,4 @@ def test_a_step_that_is_forced_through_is_counted_and_warns(riser):
 def test_the_heat_of_compression_is_the_gas_s_own(riser, gas, ratio):
     fluid = open_case(riser.with_values({"gas": gas})).line.fluid
     found = phases.heating(fluid, np.array([1e5]), np.array([300.0]))
-    assert 1 / (1 - found[0]) == pytest.approx(ratio, rel=0.005)
+    assert 1 / (1 - found[0]) == pytest.approx(ratio, rel=0.01)  # a named gas is real, not ideal

@@ -227,8 +227,8 @@ class DriftFluxModel(Engine):
     def _limiter_notices(self) -> list[Notice]:
         clock = self.state.clock[0]
         message = (
-            f"{clock['forced_steps']} of {clock['steps']} steps were forced through while a wave "
-            "or a pressure still moved too far in them. Mass is conserved, but short peaks may be "
+            f"In {clock['forced_steps']} of its time steps the run was forced on, though a wave "
+            "or a pressure still moved too far. Mass is conserved, but short peaks may be "
             "wrong. Try a shorter tracking.time_step."
         )
         return [Notice("step_forced", message)] * bool(clock["forced_steps"])

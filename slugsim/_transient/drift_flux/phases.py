@@ -49,7 +49,7 @@ def heating(fluid: Fluid, pressure: Array, temperature: Array) -> Array:
     """The share of itself by which the gas's heat swells it, in a quick unit rise of ln p.
 
     That is p v T α²/cp, with α the thermal expansivity, and (γ − 1)/γ for an ideal gas. A gas whose
-    heat capacity is not known is taken to have `DEFAULT_RATIO` for γ.
+    heat capacity or temperature is not known has `DEFAULT_RATIO` for γ.
     """
     low, high, cold, hot = fluid.limits
     pressure, temperature = np.clip(pressure, low, high), np.clip(temperature, cold, hot)
