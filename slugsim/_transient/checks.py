@@ -22,6 +22,12 @@ _LEAST_DROP = 0.01  # of the inlet pressure, and
 _LEAST_HOLDUP = 0.005  # the holdup, that a difference is measured against at the least
 _BALANCE = 1e-6  # the largest error that rounding explains
 _MOST_CYCLES = 4  # that are named in warnings
+# A slug in a riser is worth a warning if it is this many bores long, and weighs this share of the
+# outlet's pressure.
+_LONG_SLUG, _HEAVY_SLUG = 50, 0.02
+# A pressure is a spike if it stands over the steady one by the steady drop, this share of itself,
+# and this many times the weight of every climb full of liquid.
+_SPIKE, _FLOODED = 0.1, 1.5
 
 
 def stop_time(run: TransientRun) -> float:
@@ -128,12 +134,15 @@ def _long_slugs(run: TransientRun) -> Iterator[Notice]:
     """The drift-flux model has the mean flow, so it does not feel one slug climb a riser."""
     settings, units = run.settings, run.settings.reference.units
     height = np.diff(settings.line.route.elevation_at(risers(settings.line))).max(initial=0)
-    if settings.inlet or not settings.reference.march.longest_slug > 50 * settings.line.diameter:
+    if (
+        settings.inlet
+        or not settings.reference.march.longest_slug > _LONG_SLUG * settings.line.diameter
+    ):
         return
     k = np.argmax(units.design_length)
     weight = (units.slug_holdup[k] - units.film_holdup[k]) * units.point.density_difference[k]
     head = weight * GRAVITY * min(height, 2 * units.slug_length[k])
-    if head > 0.02 * settings.reference.march.outlet_pressure:
+    if head > _HEAVY_SLUG * settings.reference.march.outlet_pressure:
         message = (
             f"A long slug in the riser weighs about {head / 1e5:.2g} bar more than the film. "
             "The swing of pressure and the burst of flow that this causes are not in the run."
@@ -151,8 +160,8 @@ def _peaks(run: TransientRun) -> Iterator[Notice]:
         yield Notice("velocity_limited", message)
     steady = settings.start.march
     climb = np.maximum(np.diff(settings.line.route.elevation), 0).sum()
-    flooded = 1.5 * settings.reference.units.point.liquid_density[0] * GRAVITY * climb
-    highest = 2.1 * steady.inlet_pressure - steady.outlet_pressure + flooded
+    flooded = _FLOODED * settings.reference.units.point.liquid_density[0] * GRAVITY * climb
+    highest = (2 + _SPIKE) * steady.inlet_pressure - steady.outlet_pressure + flooded
     if settings.inlet and run.peak_inlet_pressure > highest:
         message = (
             "Inlet pressure has spikes from small gas pockets that are squeezed between slugs. "

@@ -19,6 +19,10 @@ from slugsim._transient.settings import RunSettings
 
 Progress = Callable[[float], None]
 _DRIFT = 0.01  # of the inventory, between the last two tenths of a run that has settled
+_LATEST_EVENT = 0.8  # of the duration; after a later event the last two tenths cannot show rest
+_FAR, _CREEP = 0.03, 0.05  # of the inventory, and of `_DRIFT`: a slow approach that is not over
+_SLUG_RATE = 0.05  # of the way from the usual liquid rate to a full bore, where a pig's slug starts
+_REFILLED = 0.98  # of the liquid that the line held before the first pig
 
 
 class BoundaryTrends(NamedTuple):
@@ -164,7 +168,7 @@ class TransientRun:
         settings, ends = self.settings, self.history
         if settings.inlet:
             return True
-        if settings.last_event > 0.8 * settings.duration or any(
+        if settings.last_event > _LATEST_EVENT * settings.duration or any(
             p.distance >= 0 for p in self.pig_runs
         ):
             return False
@@ -185,7 +189,7 @@ class TransientRun:
         # Slow as it is, a drift towards a steady line that is far off has not ended.
         gap = steady.liquid_inventory - last
         return not (
-            abs(gap) > 0.03 * scale and (last - before) * np.sign(gap) > 0.05 * _DRIFT * scale
+            abs(gap) > _FAR * scale and (last - before) * np.sign(gap) > _CREEP * _DRIFT * scale
         )
 
     def _pig(self, pig: PigRun, until: float) -> PigFigures:
@@ -203,10 +207,12 @@ class TransientRun:
         time, volume = ends.time[first:last], ends.cumulative_liquid[first:last]
         usual = np.median(np.diff(volume)) / ends.time[1]
         flow = self.settings.line.sections[-1].area * np.median(ends.mixture_velocity[first:last])
-        start = int(np.argmin(volume - (usual + 0.05 * (flow - usual)) * time))
+        start = int(np.argmin(volume - (usual + _SLUG_RATE * (flow - usual)) * time))
         held = ends.liquid_inventory
         before = np.interp(self.pig_runs[0].launch_time, ends.time, held)
-        full = np.flatnonzero((held >= 0.98 * before) & (ends.time > end) & (ends.time < until))
+        full = np.flatnonzero(
+            (held >= _REFILLED * before) & (ends.time > end) & (ends.time < until)
+        )
         refill = ends.time[full[0]] - pig.launch_time if full.size else math.nan
         return PigFigures(pig.launch_time, end, volume[-1] - volume[start], peak, refill, math.nan)
 

@@ -41,6 +41,7 @@ COURANT = 0.7  # the Courant number at which a step aims, since the liquid's tra
 WET_RISER = 0.1  # the holdup above which a riser holds enough liquid to cycle
 GAS_PEAK_TIME = 10.0  # s: about the time that gas spends in a separator
 LOAD_PEAK_TIME = 1.0  # s: about the natural period of a span of pipe
+_EXTENSION, _LEAST_GAIN = 4, 1.3  # of an unsettled run's time, and the least worth a second run
 
 
 @dataclass(frozen=True)
@@ -375,11 +376,12 @@ def make_settings(
 def extend_duration(settings: RunSettings) -> RunSettings | None:
     """The settings with a longer default duration, or None if it may not be extended."""
     duration = min(
-        settings.last_event + 4 * (settings.duration - settings.last_event), settings.longest
+        settings.last_event + _EXTENSION * (settings.duration - settings.last_event),
+        settings.longest,
     )
     return (
         replace(settings, duration=_rounded(duration))
-        if duration > 1.3 * settings.duration
+        if duration > _LEAST_GAIN * settings.duration
         else None
     )
 

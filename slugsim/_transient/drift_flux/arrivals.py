@@ -10,6 +10,11 @@ _NEIGHBOURS = 4  # slugs on either side over which a film makes up the cells' ho
 _BULGE_PLACES = np.r_[0, np.geomspace(1, 3000, 11)]  # in diameters
 _REACH = 50.0  # of a slug's durations, over which the flow before it is held back
 _WITHHELD = 0.95  # the most of a bubble's liquid that goes to the slug behind it
+_LULL = 20  # median periods without a slug, past which the flow is taken to have none
+_MOST = 0.98  # of a unit that is slug, and of the mean holdup that slugs take, so a film remains
+_LEAST_FILM = 0.02  # of the mean holdup
+_MOST_BULGE = 0.8  # of the film's liquid that lies in the thick part behind a slug
+_BULGE_HEIGHT = 0.6  # of the step from the film to the slug, at which that thick part starts
 
 
 def _around(values: Array) -> Array:
@@ -42,13 +47,13 @@ def probe_record_at(
     if front.size > 1:
         period = np.r_[np.diff(front), front[-1] - front[-2]]
         # A lull is no unit. It has no slugs, so the cells' holdup stands there.
-        lull = period > 20 * np.median(period)
+        lull = period > _LULL * np.median(period)
         period = np.where(lull, np.median(period), period)
-        share = np.minimum(_around(tail - front) / np.maximum(_around(period), 1e-12), 0.98)
+        share = np.minimum(_around(tail - front) / np.maximum(_around(period), 1e-12), _MOST)
         mean = np.interp(front, clock, holdup)
-        dip = np.clip(share * (body - mean) / (1 - share), 0, 0.98 * mean)
-        bulge = np.minimum(slug["bulge"], 0.8 * (mean - dip)) * (body > mean)
-        height = np.maximum(0.6 * (body - mean + dip + bulge), 1e-9)
+        dip = np.clip(share * (body - mean) / (1 - share), 0, _MOST * mean)
+        bulge = np.minimum(slug["bulge"], _MOST_BULGE * (mean - dip)) * (body > mean)
+        height = np.maximum(_BULGE_HEIGHT * (body - mean + dip + bulge), 1e-9)
         bubble = (
             speed * _around(np.maximum(period - (tail - front), 0)) / _around(np.ones(front.size))
         )
@@ -57,7 +62,7 @@ def probe_record_at(
         bulge *= -np.expm1(-bubble / decay)
         k = np.searchsorted(front, clock, "right") - 1
         among = (k >= 0) & (clock < front[k] + 3 * period[k])
-        film = np.maximum(holdup - among * (dip + bulge)[k], 0.02 * holdup)
+        film = np.maximum(holdup - among * (dip + bulge)[k], _LEAST_FILM * holdup)
         pressure = pressure + _ripple(clock, front, tail, period, slug["swing"])
     return ProbeRecord(
         front, tail, speed, slug["length"], body, bore * _BULGE_PLACES,

@@ -37,6 +37,7 @@ _FASTEST_FILM = 3.0  # √(gD) over the mixture's velocity, which a falling film
 # Two samples have a gap between them if their holdups differ by more than the first of these, plus
 # the second times what the growth of the flux explains, up to the third.
 _GAP, _GAP_GROWTH, _WIDEST_GROWTH = 0.015, 1.5, 0.06
+_VERTICAL_DRIFT, _LEVEL_DRIFT = 0.35, 0.54  # the Froude numbers of a long bubble (Bendiksen, 1984)
 
 
 @step
@@ -80,7 +81,7 @@ def _unsteady(
 def _fill_branch(
     b: Bore, j: float, samples: Array, kept: Array, flux: Array, friction: Array, slug: Array
 ) -> None:
-    drift = (0.35 * abs(b.sine) + 0.54 * b.cosine) * math.sqrt(
+    drift = (_VERTICAL_DRIFT * abs(b.sine) + _LEVEL_DRIFT * b.cosine) * math.sqrt(
         GRAVITY * b.diameter * (1 - b.gas_density / b.liquid_density)
     )
     k, known, known_friction = 0, 0.0, 0.0

@@ -7,6 +7,11 @@ from slugsim._transient.lagrangian.state import Tables
 from slugsim._transient.records import Record
 from slugsim._transient.simd import WIDTH, Lanes, anywhere, maximum, minimum, size, where
 
+_OVERRUN = 0.1  # bores by which a wake may take a tail past its front, so that the slug does die
+_MOST_FILLING = 0.6  # of a bubble's volume that one step may fill, or the step is halved
+_MOST_PICKUP = 3  # times what a slug sheds: the fastest that new liquid renews its void
+_SHORTEST_FILM = 0.01  # bores, which keeps the film's balance finite in a cell of no length
+
 
 @step
 def solve_momentum(cells: Array, run: Record, dt: float) -> None:
@@ -58,7 +63,7 @@ def cross_borders(cells: Array, run: Record, dt: float) -> bool:
         c, behind = block(cells, j), block(cells, j + 1)
         trial, length, slug = c.trial, c.front - c.tail, c.number < last
         nose = trial + c.tail_slip
-        nose += minimum(c.wake * maximum(nose, 0.0), (length + 0.1 * run.diameter) * rate)
+        nose += minimum(c.wake * maximum(nose, 0.0), (length + _OVERRUN * run.diameter) * rate)
         level = minimum(_front_speed(c, behind), maximum(trial, 0.0) + length * rate)
         room = c.tail - behind.tail - where(c.number == last - 1, run.stub, 0.0)
         speed = maximum(where(c.tail_slip > 0, nose, level), -0.5 * rate * maximum(room, 0.0))
@@ -68,7 +73,7 @@ def cross_borders(cells: Array, run: Record, dt: float) -> bool:
     for j in range(1, run.cells, WIDTH):
         c, ahead = block(cells, j), block(cells, j - 1)
         filling = c.speed + c.liquid_flux - (ahead.speed + ahead.liquid_flux)
-        if anywhere((c.number <= last) & ~(dt * filling < 0.6 * c.volume)):
+        if anywhere((c.number <= last) & ~(dt * filling < _MOST_FILLING * c.volume)):
             return False
     return True
 
@@ -99,13 +104,15 @@ def _relax(c: Cell, run: Record, outflow: Lanes, sweep: Lanes, dt: float) -> Non
     inflow = where(nose, flux - (body - c.film) * speed, c.film_flux)
     rate = size(sweep - c.wave_speed) + where(nose, size(speed), 0.0)
     leaving = look.at_outlet(c, run)
-    pickup = where(leaving, 0.0, minimum(maximum(body * speed - flux, 0.0), 3 * shedding))
+    pickup = where(
+        leaving, 0.0, minimum(maximum(body * speed - flux, 0.0), _MOST_PICKUP * shedding)
+    )
     # A front takes in gas only while it runs over a film.
     goal = 1 - (1 - c.body_goal) * minimum(2 * pickup / (shedding + 1e-12), 1.0)
     goal = where(leaving & (c.velocity > 0), body, goal)
     renewed = dt * maximum(pickup, shedding)
     body += (goal - body) * renewed / (renewed + body * (c.front - c.tail) + 1e-12)
-    share = dt / (c.span + dt * rate + 0.01 * run.diameter)
+    share = dt / (c.span + dt * rate + _SHORTEST_FILM * run.diameter)
     c.body, c.pickup = body, pickup
     c.film += share * (inflow - outflow)
     c.bulge += share * rate * (c.bulge_goal - c.bulge)

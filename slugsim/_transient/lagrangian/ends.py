@@ -8,6 +8,9 @@ from slugsim._transient.lagrangian.remesh import BRIDGED, draw, gathers_feed
 from slugsim._transient.lagrangian.state import Tables
 from slugsim._transient.records import Record
 
+_FULLEST = 0.9999  # the holdup of a unit that the feed has filled, which still needs a gas pocket
+_LEAST_STEP = 0.01  # of holdup, by which a new slug stands over the mean, so its length is finite
+
 
 @step
 def drain_outlet(cells: Array, t: Tables, run: Record) -> None:
@@ -101,14 +104,14 @@ def admit_units(cells: Array, t: Tables, run: Record, normals: Array) -> None:
         longest, mean = head - c.tail - run.stub, c.liquid / (head - c.tail)
         if mean > (s.HOLDUP_EDGE if gathers_feed(c, run, head) else BRIDGED):
             if longest > run.stub:  # the feed alone has filled the pipe
-                liquid = min(max(mean * longest, c.liquid - BRIDGED * run.stub), 0.9999 * longest)
+                liquid = min(max(mean * longest, c.liquid - BRIDGED * run.stub), _FULLEST * longest)
                 _cut_unit(cells, run, longest, liquid, 0.5, 1.0, 0.0)
             return
         if longest <= run.next_inlet:
             return
         zone, at = t.sections[0, s.ZONE], look.velocity_place(run, c.velocity)
         shedding, level = look.read_slug(t, zone, at, s.SHEDDING)
-        body = min(max(look.read_slug(t, zone, at, s.SLIP)[1], mean + 0.01), 1.0)
+        body = min(max(look.read_slug(t, zone, at, s.SLIP)[1], mean + _LEAST_STEP), 1.0)
         length, bulge = _unit_length(
             t, run, at, mean - level, (body - level) * run.next_inlet, longest
         )

@@ -22,6 +22,9 @@ from slugsim._transient.result import BoundaryTrends, TransientRun
 from slugsim._transient.settings import MAX_SAMPLES, MAX_SLUGS, RunSettings
 
 _FIRST_PROBE = len(s.HISTORY_COLUMNS)
+_INSIDE = 0.01  # bores from the outlet, at which its probe stands so that fronts still pass it
+# A run has stalled if this many steps in a row average less than this share of the time step.
+_STALL_STEPS, _STALL_SHARE = 200, 1e-4
 
 
 class _Saved(NamedTuple):
@@ -45,7 +48,7 @@ class LagrangianTracker(Engine):
         filling, self.random = np.random.default_rng(settings.options.seed).spawn(2)
         self.cells, self.runs["cells"] = fill_pipe(settings, filling)
         self.normals, self.asked = np.empty(0), len(positions)
-        inside = settings.line.route.length - 0.01 * settings.line.diameter
+        inside = settings.line.route.length - _INSIDE * settings.line.diameter
         if not positions or positions[-1] < inside:
             positions = [*positions, inside]  # the peaks need a probe at the outlet
         self.probes = np.array([(min(x, inside), 0.0) for x in positions])
@@ -107,7 +110,10 @@ class LagrangianTracker(Engine):
         before = run["time"], run["steps"]
         outcome = self._call(pause, float(end), stop, BUDGET)
         steps = run["steps"] - before[1]
-        crawling = steps > 200 and run["time"] - before[0] < 1e-4 * steps * self.settings.time_step
+        crawling = (
+            steps > _STALL_STEPS
+            and run["time"] - before[0] < _STALL_SHARE * steps * self.settings.time_step
+        )
         if outcome == loop.STALLED or crawling:
             stiffest = np.argmax(np.nan_to_num(self._field("stiffness"), nan=np.inf))
             raise SolveError(

@@ -16,6 +16,7 @@ from slugsim._transient.simd import WIDTH, largest, maximum, size, spread, where
 from slugsim._transient.wakes import wake_at
 
 _ROW_VELOCITY = 2 * s.VELOCITY_EDGE / (s.VELOCITIES - 1)
+_AT_REST = 0.1  # of the velocity scale, which keeps the mixing loss's slope finite at rest
 
 
 @inline
@@ -108,7 +109,7 @@ def _sum_forces(cells: Array, run: Record) -> None:
         density = c.density + c.body * (run.liquid_density - c.density)
         film = size(c.film_rise) * gas * scale / ((speed + scale) * (speed + scale) * _ROW_VELOCITY)
         c.force = c.film_force + density * GRAVITY * c.climb + drag * velocity + loss
-        c.resistance = film + 2 * (drag + size(loss) / (speed + 0.1 * scale))
+        c.resistance = film + 2 * (drag + size(loss) / (speed + _AT_REST * scale))
         c.inertia = gas + density * (length + run.diameter)  # a vanishing slug keeps a floor
         fastest = maximum(fastest, where(c.number < last, size(velocity + c.tail_slip), 0.0))
     run.fastest = largest(fastest)

@@ -13,6 +13,8 @@ Place = Lanes  # a row of a table, plus the share of the way to the next
 Pair = tuple[Lanes, Lanes]  # a column of a table, and the next
 MARGIN = 0.03  # the least step in holdup between a slug and its film
 _ROW_HOLDUP = s.HOLDUP_EDGE / (s.HOLDUPS - 1) ** 2
+_NEAR_OUTLET = 1e-3  # bores from the outlet, within which a front has reached it despite rounding
+_MOST_BULGE = 0.9  # of the last cell's liquid that lies in its thick part, so a film remains
 
 
 @inline
@@ -117,7 +119,7 @@ def head_of(cells: Array, j: int) -> float:
 @inline
 def at_outlet(c: Cell, run: Record) -> Mask:
     """Whether the cell's slug is leaving the pipe."""
-    return c.front >= run.length - 1e-3 * run.diameter
+    return c.front >= run.length - _NEAR_OUTLET * run.diameter
 
 
 @inline
@@ -136,6 +138,6 @@ def locate_front(c: Cell, head: Lanes) -> None:
 @inline
 def level_feed(c: Cell, head: float) -> None:
     """Spread the last cell's liquid as a film."""
-    c.bulge = min(c.bulge, 0.9 * max(c.liquid, 0.0))
+    c.bulge = min(c.bulge, _MOST_BULGE * max(c.liquid, 0.0))
     c.film = min(max((c.liquid - c.bulge) / (head - c.tail), 0.0), s.HOLDUP_EDGE)
     c.front = c.tail

@@ -8,6 +8,7 @@ from slugsim._transient.simd import WIDTH, Mask, anywhere
 from slugsim._transient.wakes import lognormal
 
 BRIDGED = 0.85  # a film this thick closes the pipe
+_SMALLEST_BUBBLE = 0.01  # bores of gas, under which the two slugs around a bubble merge
 
 
 @inline
@@ -25,7 +26,7 @@ def gathers_feed(c: Cell, run: Record, head: float) -> bool:
 @inline
 def _must_merge(a: Cell, b: Cell, b_has_slug: Mask, run: Record) -> Mask:
     """Whether `b` joins `a` downstream of it: the slug between them has died, or the bubble."""
-    no_bubble = b.body * (a.tail - b.tail) - b.liquid < 0.01 * run.diameter
+    no_bubble = b.body * (a.tail - b.tail) - b.liquid < _SMALLEST_BUBBLE * run.diameter
     return (a.front <= a.tail) | (b_has_slug & no_bubble)
 
 

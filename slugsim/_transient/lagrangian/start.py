@@ -17,6 +17,13 @@ from slugsim._transient.records import Records
 from slugsim._transient.settings import RunSettings
 
 _PRESSURE_BAND = 0.04  # in ln(pressure): sections this close share their tables
+# The lead-in holds this many mean slugs, or the longest unit less this share of the pipe.
+_LEAD_SLUGS, _LEAD_PIPE = 4.5, 0.8
+_SLOWEST_SCALE = 0.2  # of √(gD): the least scale of the tables' velocities, for a line near rest
+_SPEED_MARGIN = 1.5  # over the steady speed of noses, for the fastest that a step should expect
+_PRESSURE_MARGIN = 0.98  # of the lowest pressure, so that the gas law's two points always differ
+# The first units are no fuller than this, and their slugs stand this far over their mean holdup.
+_FULLEST, _LEAST_STEP = 0.97, 0.02
 
 
 def _stub(settings: RunSettings) -> float:
@@ -36,13 +43,15 @@ def _nodes(settings: RunSettings) -> Array:
     The first section is a lead-in, in which slugs form whole before they enter.
     """
     length, inlet = settings.line.route.length, parts_of(settings)[1]
-    lead = max(4.5 * inlet.mean_slug, inlet.longest_unit - 0.8 * length) + _stub(settings)
+    lead = max(_LEAD_SLUGS * inlet.mean_slug, inlet.longest_unit - _LEAD_PIPE * length) + _stub(
+        settings
+    )
     return np.r_[-lead, np.linspace(0, length, s.SECTIONS + 1)]
 
 
 def _velocity_scale(settings: RunSettings) -> float:
     point = settings.reference.units.point
-    return max(float(np.median(point.mixture_velocity)), 0.2 * point.gravity_velocity[0])
+    return max(float(np.median(point.mixture_velocity)), _SLOWEST_SCALE * point.gravity_velocity[0])
 
 
 def build_tables(settings: RunSettings) -> Tables:
@@ -64,7 +73,7 @@ def build_tables(settings: RunSettings) -> Tables:
 def _equation_of_state(settings: RunSettings) -> tuple[float, float]:
     """Fit p = ρ (linear + square ρ) through the gas's density at the run's extreme pressures."""
     pressures = settings.start.march.pressure
-    ends = np.array([0.98 * pressures.min(), pressures.max()])
+    ends = np.array([_PRESSURE_MARGIN * pressures.min(), pressures.max()])
     gas = parts_of(settings)[0].gas
     densities = gas.density(ends, gas.temperature)
     ratios = ends / densities
@@ -97,7 +106,7 @@ def new_run(settings: RunSettings) -> Records:
         "choke_share": settings.start.units.point.liquid_fraction[-1],
         "stub": _stub(settings),
         "time_step": settings.time_step,
-        "speed_scale": 1.5 * settings.nose_speed,
+        "speed_scale": _SPEED_MARGIN * settings.nose_speed,
         "velocity_scale": _velocity_scale(settings),
         "inlet_median": inlet.median,
         "inlet_spread": settings.options.inlet_spread,
@@ -128,8 +137,8 @@ def fill_pipe(settings: RunSettings, random: np.random.Generator) -> tuple[Array
         span = whole[k] * math.exp(spread * random.standard_normal() - 0.5 * spread**2)
         slug = head - span > nodes[0] + _stub(settings)
         tail = head - span if slug else nodes[0]
-        span, holdup = head - tail, min(mean[k], 0.97)
-        body = min(max(units.slug_holdup[k], holdup + 0.02), 1.0) if slug else 1.0
+        span, holdup = head - tail, min(mean[k], _FULLEST)
+        body = min(max(units.slug_holdup[k], holdup + _LEAST_STEP), 1.0) if slug else 1.0
         film, extra = (units.equilibrium_film[k], bulge[k] * span) if slug else (holdup, 0.0)
         film = min(film, body - MARGIN)
         front = head - ((body - holdup) * span + extra) / (body - film) if slug else tail
