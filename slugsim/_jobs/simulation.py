@@ -27,9 +27,10 @@ from slugsim._transient.engine import Sample
 from slugsim._transient.frames import FrameLog
 from slugsim._transient.mesh import default_spacing
 from slugsim._transient.run import engine_for
-from slugsim._transient.settings import RunSettings, as_stepped, marches_of
+from slugsim._transient.settings import RunSettings, as_stepped, longest_duration, marches_of
 from slugsim._units import QuantityLike, positive_si
 from slugsim._version import __version__
+from slugsim.analysis._signal import MIN_SAMPLES
 
 _KINDS = {"pressure": PRESSURE, "differential_pressure": PRESSURE_DIFFERENCE}
 _ENGINE_CHANGED = Notice(
@@ -84,6 +85,7 @@ class Simulation:
         self._settings = settings = cast(
             RunSettings, settings_of(solved.setup, solved.profile, True)
         )
+        self._longest_step = longest_duration(settings)
         self._devices = solved.instruments(settings)
         self._engine = engine_for(
             settings, sensing.probe_positions(self._devices, case.line.route.length)
@@ -135,7 +137,10 @@ class Simulation:
 
         How a run is cut into steps does not change it, unless an input is set between them.
         """
-        self._go_to(self._checked_time() + positive_si(duration, "time", "duration"))
+        seconds = positive_si(duration, "time", "duration")
+        if seconds > self._longest_step:
+            raise InputError(f"duration: the limit for one step is {self._longest_step:.3g} s.")
+        self._go_to(self._checked_time() + seconds)
         return self.readings
 
     def _steady_lines(self, table: Array) -> list[SteadySolution | None]:
@@ -155,6 +160,8 @@ class Simulation:
         opening, or a rate of a source, as in "sources.0.gas". A value holds until it is set again,
         in place of the schedule's. If one is refused, none is changed.
         """
+        if not isinstance(values, Mapping):
+            raise InputError('set takes a dictionary, such as {"pipe.choke_opening": 0.2}.')
         time, setup, caveats = self._checked_time(), self._solved.setup, list[Notice]()
         now = schedule.point_of(setup.line, self._inputs.row_at(time))
         meter = meter_of(setup.model, setup.line, caveats)
@@ -205,6 +212,12 @@ class Simulation:
         """The `Result` of the time so far, as `run` gives it for one seed. Stepping can go on."""
         if not (time := self._checked_time()):
             raise InputError("The run has no result at time 0. Call step first.")
+        given = self._solved.setup.model.sensors
+        rates = [d.rate for d, sensor in zip(self._devices, given, strict=False) if sensor.rate]
+        if time < (least := 2 * MIN_SAMPLES / min(rates, default=math.inf)):
+            raise InputError(
+                f"A result needs {2 * MIN_SAMPLES} samples of each sensor. Step to {least:.6g} s."
+            )
         solved, settings = self._solved, replace(self._settings, duration=time, longest=time)
         if (inputs := self._inputs).past:
             points = inputs.points(settings.line, time)

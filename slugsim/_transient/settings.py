@@ -311,6 +311,11 @@ def _size(settings: RunSettings) -> tuple[float, float]:
     return count, count * (settings.warm_up + settings.duration) / settings.time_step
 
 
+def longest_duration(settings: RunSettings) -> float:
+    """The simulated time in which a run would reach the limit on cell steps."""
+    return MAX_CELL_STEPS * settings.time_step / _size(settings)[0]
+
+
 def _check_size(settings: RunSettings) -> None:
     length = settings.line.route.length
     if settings.slug_length > length and (settings.inlet or settings.options.inlet_slug_length):
