@@ -176,7 +176,11 @@ class TransientRun:
         if self.last_cycle and self.period > 0:
             cycle = np.fmax(self.period, self.last_cycle.repeat_period) / ends.time[1]
             count = round(max(count // cycle, 1) * cycle)
-        last, before = (ends.liquid_inventory[-k * count :][:count].mean() for k in (1, 2))
+        held = ends.liquid_inventory
+        if self.mean_liquid is not None:  # the passing of single slugs is no drift
+            early = ends.cumulative_liquid - self.mean_liquid
+            held = held + early - early.mean()
+        last, before = (held[-k * count :][:count].mean() for k in (1, 2))
         scale, steady = max(last, 0.1 * ends.liquid_inventory.max(), 1e-12), settings.marches[-1]
         if abs(last - before) > _DRIFT * scale * (3 if self.period > 0 else 1):
             return False

@@ -88,7 +88,42 @@ def test_setting_an_input_is_a_step_in_the_schedule(riser):
     result = sim.result()
     assert mean_pressure(result) == pytest.approx(mean_pressure(planned), rel=1e-3)
     codes = {warning.code for warning in result.warnings}
-    assert "inputs_set" in codes and "balance_error" not in codes
+    assert codes - {warning.code for warning in planned.warnings} <= {
+        "inputs_set",
+        "grid_not_checked",
+    }
+    assert "inputs_set" in codes
+
+
+@pytest.mark.parametrize("last", ["1 h", "10 min"])
+def test_a_rate_that_is_set_sizes_the_vessel_as_a_scheduled_one_does(example, last):
+    case = example("tieback")
+    sim = slugsim.Simulation(case)
+    sim.step("30 min")
+    sim.set({"flow.oil": "33000 STB/d"})
+    end = sim.step(last).time
+    steps = [{"time": "30 min"}, {"time": "30 min", "oil": "33000 STB/d"}]
+    planned = slugsim.run(case.with_values({"schedule": steps, "tracking.duration": f"{end.m} s"}))
+    found, wanted = sim.result().sizing, planned.sizing
+    assert found.drain_rate.m == pytest.approx(wanted.drain_rate.m, rel=1e-3)
+    assert found.surge_volume.m == pytest.approx(wanted.surge_volume.m, rel=0.1)
+    assert found.separator.diameter == wanted.separator.diameter
+
+
+def test_inputs_that_replace_a_schedule_leave_none_of_it_to_wait_for(example):
+    sim = slugsim.Simulation(example("restart"))
+    sim.set({"flow.liquid": "12000 bbl/d", "flow.gas": "10 MMscf/d"})
+    sim.step("2 h")
+    assert not {"not_settled", "left_steady_state"} & {w.code for w in sim.result().warnings}
+
+
+def test_a_result_that_is_too_early_says_how_far_to_step(riser):
+    sim = slugsim.Simulation(riser)
+    sim.step("5 min")
+    with pytest.raises(slugsim.InputError, match="Step to 320 s"):  # 64 samples at 0.2 Hz
+        sim.result()
+    sim.step("20 s")
+    assert sim.result().traces.time.size >= 64
 
 
 def test_a_live_line_with_heat_settles_on_the_steady_line_of_its_new_inputs(example):
@@ -146,6 +181,8 @@ def test_bad_calls_are_refused(riser):
         sim.result,
         lambda: sim.step("-1 s"),
         lambda: sim.step(5),
+        lambda: sim.step("1e9 h"),
+        lambda: sim.set("x"),
         lambda: sim.restore(other),
     ):
         with pytest.raises(slugsim.InputError):
