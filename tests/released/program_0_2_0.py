@@ -87,11 +87,11 @@ surge = slugsim.surge("run/outlet.csv", "45000 bbl/d", column="cumulative_liquid
 assert surge.surge_volume.check("[volume]")
 
 # Calibration
-fit = slugsim.calibrate("tests.csv", "new_fit", case="line.toml")
+fit = slugsim.calibrate("tests.csv", "new_fit", case="tested.toml")
 has_every_field(saved_json("new_fit/calibration.json"), saved_json("fit/calibration.json"))
 assert fit.to_dict()
 for folder in ("fit", "new_fit"):
-    fitted = slugsim.load_case("line.toml").with_values(
+    fitted = slugsim.load_case("tested.toml").with_values(
         {"closures.constants": f"{folder}/constants.toml"}
     )
     assert "calibrated" in {warning.code for warning in slugsim.steady(fitted).warnings}
@@ -102,7 +102,7 @@ assert slugsim.calibrate_signal("trace.csv", rig, "signal").to_dict()
 # Commands
 assert len(succeeds("steady field.toml --full -o a")) > len(succeeds("steady field.toml -o a"))
 assert succeeds("vessel vessel.toml --units field --json -o b") == vessel.to_dict()
-assert succeeds("calibrate tests.csv --case line.toml -o c --json")
+assert succeeds("calibrate tests.csv --case tested.toml -o c --json")
 succeeds("calibrate trace.csv --trace --case rig_26mm.toml -o d")
 for template in ("tieback", "trunk_line", "pigging", "ramp_up", "restart", "field_life"):
     succeeds(f"new {template}")
