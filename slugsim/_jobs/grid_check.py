@@ -12,10 +12,10 @@ from slugsim._sizing.loads import RAMP, State, loads_of, tracked_gas
 from slugsim._sizing.options import Options
 from slugsim._sizing.screens import steady_force, tracked_force
 from slugsim._transient.checks import stop_time
+from slugsim._transient.defaults import on_finer_cells
 from slugsim._transient.mesh import MAX_CELLS
 from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.run import track
-from slugsim._transient.settings import on_finer_cells
 
 _NEAR = 0.8  # of the steady surge: a tracked one that is this large could govern on finer cells
 _ABOVE = 1.05  # times the steady gas or force: a run that only repeats those does not govern

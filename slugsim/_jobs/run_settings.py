@@ -7,9 +7,10 @@ from slugsim._case.setup import Setup
 from slugsim._case.timeline import pigs_of
 from slugsim._errors import InputError, Notice, SolveError
 from slugsim._steady.profile import Profile, solve_line
+from slugsim._transient.defaults import make_settings
 from slugsim._transient.options import Options
 from slugsim._transient.run import track
-from slugsim._transient.settings import RunSettings, make_settings
+from slugsim._transient.settings import RunSettings
 
 _CLOSE = 0.015  # of the measured value; 500 slugs fix a mean no better
 _FARTHEST = 2.0  # the most by which the inlet's value may differ from it

@@ -22,12 +22,13 @@ from slugsim._model.choke import AREA_PER_CV
 from slugsim._record import Named
 from slugsim._results.tracking import Readings
 from slugsim._steady.march import SteadySolution
+from slugsim._transient.defaults import as_stepped, longest_duration, marches_of
 from slugsim._transient.drift_flux.engine import DriftFluxModel
 from slugsim._transient.engine import Sample
 from slugsim._transient.frames import FrameLog
 from slugsim._transient.mesh import default_spacing
 from slugsim._transient.run import engine_for
-from slugsim._transient.settings import RunSettings, as_stepped, longest_duration, marches_of
+from slugsim._transient.settings import RunSettings
 from slugsim._units import QuantityLike, positive_si
 from slugsim._version import __version__
 from slugsim.analysis._signal import MIN_SAMPLES

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from slugsim._transient.defaults import extend_duration
 from slugsim._transient.engine import Engine
 from slugsim._transient.frames import FrameLog
 from slugsim._transient.result import Progress, TransientRun
-from slugsim._transient.settings import RunSettings, extend_duration
+from slugsim._transient.settings import RunSettings
 
 
 def engine_for(settings: RunSettings, positions: Sequence[float], tables: Any = None) -> Engine:

@@ -1,0 +1,328 @@
+"""Choose the engine of a run, and work out its default cells, step and duration."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from slugsim._closures.auto import churn_share
+from slugsim._errors import InputError, Notice
+from slugsim._flow.point import GRAVITY, Constants
+from slugsim._flow.route import RISER_SLOPE
+from slugsim._fluids.fixed import Fixed
+from slugsim._jit import Array
+from slugsim._model.line import Line
+from slugsim._model.schedule import SHUT, Pig, SchedulePoint
+from slugsim._steady import models
+from slugsim._steady.march import SteadySolution, march_lines
+from slugsim._steady.profile import Profile, profile_of
+from slugsim._transient import mesh
+from slugsim._transient.inlet_slugs import inlet_of
+from slugsim._transient.options import Options
+from slugsim._transient.settings import COURANT, MAX_SLUGS, WET_RISER, RunSettings, rounded_up
+
+MAX_CELL_STEPS = 2e11
+_DEFAULT_SLUGS = 500  # in a default run, which gives their mean length to a few percent
+_STILL_DURATION = 60.0  # s, of a run in which only the sensors' noise changes
+# A warm-up and a default run last this many transits of a bubble. A wet riser needs more of them,
+# since its cycle takes several to grow.
+_WARM_UP, _RISER_WARM_UP, _TRANSITS, _RISER_TRANSITS = 2, 6, 4, 16
+_DISTRIBUTION = 1.2  # C0 of a long bubble, for estimating the speed of the fastest wave
+# The straight-pipe tracker's step moves the mixture by a share of a slug, within a range in bores.
+_SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
+_SLUG_SAMPLE = 0.05  # of the time that a slug takes to pass: the finest interval of the record
+_DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
+_LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which drift flux is used
+_STRAIGHT = math.radians(0.25)  # slopes within this of each other count as one
+_EXTENSION, _LEAST_GAIN = 4, 1.3  # of an unsettled run's time, and the least worth a second run
+
+
+def _boundaries(line: Line) -> tuple[object, ...]:
+    return line.feed, line.choke, tuple(source[:3] for source in line.sources)
+
+
+def marches_of(
+    steady: Profile, schedule_points: Sequence[SchedulePoint]
+) -> list[SteadySolution | None]:
+    """The steady line at each point of a schedule. One with no feed or a shut choke has none."""
+    lines = {_boundaries(m.line): m.line for m in schedule_points[1:]}
+    flowing = [x for x in lines.values() if x.mass_rate > 0 and x.choke.throat_area != SHUT]
+    solved = dict(zip(map(_boundaries, flowing), march_lines(flowing), strict=True))
+    found = [solved.get(_boundaries(moment.line)) for moment in schedule_points[1:]]
+    return [
+        steady.march,
+        *(march if isinstance(march, SteadySolution) else None for march in found),
+    ]
+
+
+def _outflow(march: SteadySolution) -> float:
+    """The volume flow at the end of the pipe."""
+    stream = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
+    return float(stream.liquid_rate + stream.gas_rate)
+
+
+def _typical_unit(profiles: Sequence[Profile]) -> tuple[float, float]:
+    """The length of a slug and of its unit, in the first of these lines that has slugs."""
+    line = profiles[0].line
+    for units in (profile.units for profile in profiles):
+        if units.slugging.any():
+            slugs, bubbles = units.slug_length[units.slugging], units.bubble_length[units.slugging]
+            return float(np.median(slugs)), float(
+                min(np.median(slugs + bubbles), line.route.length)
+            )
+    slug = line.constants.developed_length * line.diameter
+    return slug, 4 * slug
+
+
+def _transit(profile: Profile) -> float:
+    """The time that a bubble takes through the line and any upstream volume."""
+    units, p = profile.units, profile.units.point
+    speed = np.where(units.slugging, units.translational_velocity, 0)
+    speed = np.maximum(np.maximum(speed, p.mixture_velocity), 1e-3)
+    tank = profile.line.upstream_volume / (profile.line.area * speed[0])
+    return float(np.trapezoid(1 / speed, profile.march.distance) + tank)
+
+
+def _suits_tracker(steady: Profile, options: Options) -> bool:
+    """Slugs of one fixed fluid fill a straight pipe, and their noses point ahead.
+
+    The pipe must hold two units, or most of its slugs would be upstream of it.
+    """
+    line, units = steady.line, steady.units
+    plain = isinstance(line.fluid, Fixed) and not (line.temperatures.vary or line.sources)
+    plain = plain and not (line.choke.throat_area or line.upstream_volume or options.section_length)
+    straight = (
+        len({s[1:3] for s in line.sections}) == 1 and np.ptp(line.route.inclination) < _STRAIGHT
+    )
+    whole = units.slugging & (units.status != models.WAVES) & (units.static_gradient > 0)
+    whole &= units.slug_length + units.bubble_length < line.route.length / 2
+    return bool(plain and straight and whole.all() and not churn_share(units.point).any())
+
+
+def _for_tracker(settings: RunSettings) -> RunSettings:
+    options, line = settings.options, settings.line
+    inlet = inlet_of(settings.start, options)
+    slug, speed = inlet.mean_slug, float(settings.start.units.point.mixture_velocity.max())
+    step = (
+        options.time_step
+        or float(
+            np.clip(
+                _SLUG_TRAVEL * slug, _LEAST_TRAVEL * line.diameter, _MOST_TRAVEL * line.diameter
+            )
+        )
+        / speed
+    )
+    period, notices = inlet.mean_unit / settings.nose_speed, []
+    if step * speed > max(slug, _MOST_TRAVEL * line.diameter):
+        message = "A slug travels more than its own length in one step. Shorten time_step."
+        notices.append(Notice("coarse_time_step", message))
+    duration = options.duration or rounded_up(max(_DEFAULT_SLUGS * period, 2 * settings.transit))
+    return replace(
+        settings,
+        inlet=inlet,
+        time_step=step,
+        slug_length=slug,
+        period=period,
+        warm_up=_WARM_UP * settings.transit + 5 * period
+        if options.warm_up is None
+        else options.warm_up,
+        duration=duration,
+        longest=duration,
+        finest=max(step, _SLUG_SAMPLE * slug / settings.nose_speed),
+        notices=notices,
+    )
+
+
+def _step(profile: Profile, edges: Array) -> float:
+    """About the longest step that the fastest waves of a steady line allow."""
+    p = profile.units.point
+    speed = np.interp(
+        edges[1:],
+        profile.march.distance,
+        _DISTRIBUTION * p.mixture_velocity + 0.1 * p.gravity_velocity,
+    )
+    return COURANT * float(np.min(np.diff(edges) / speed))
+
+
+def _settling(settings: RunSettings, last: Profile | None) -> float:
+    """The time that the line needs after its last event."""
+    line = settings.line
+    if last is None:  # at rest, gravity waves level it
+        crossing = line.route.length / math.sqrt(GRAVITY * line.diameter)
+        return max(20 * crossing, 4 * settings.transit)
+    rate = last.march.delivered.liquid_rate
+    residence = last.march.liquid_inventory / rate if rate > 0 else 0.0
+    return 2 * residence + (4 if settings.pigs else 3) * _transit(last)
+
+
+def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | None) -> RunSettings:
+    options, line, units = settings.options, settings.line, settings.start.units
+    spacing = options.section_length or mesh.default_spacing(line)
+    if line.route.length / spacing > mesh.MAX_CELLS:
+        raise InputError(
+            f"tracking.section_length: the limit is {mesh.MAX_CELLS} sections. Lengthen it."
+        )
+    edges = mesh.edges_of(line, spacing)
+    step = options.time_step or _step(slowest, edges)
+    # A riser that holds liquid may cycle, and needs longer to show it.
+    riser = (
+        np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > WET_RISER))
+        and not line.uniform
+    )
+    warm_up = (
+        (_RISER_WARM_UP if riser else _WARM_UP) * settings.transit
+        if options.warm_up is None
+        else options.warm_up
+    )
+    usual = max(
+        _DEFAULT_SLUGS * settings.period * bool(units.slugging.any()),
+        (_RISER_TRANSITS if riser else _TRANSITS) * settings.transit,
+    )
+    affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
+    duration = longest = min(usual, affordable)
+    if settings.changes:
+        end = max(settings.schedule_points[-1].time, settings.last_event)
+        duration, longest = end + min(_settling(settings, last), affordable), end + affordable
+    slug = options.inlet_slug_length or settings.slug_length
+    fast, notices = min(step, _step(settings.reference, edges)), []
+    if line.constants.choke_mixing_length != Constants.choke_mixing_length:
+        message = "choke_mixing_length acts only in the straight-pipe tracker."
+        notices.append(Notice("input_ignored", message))
+    return replace(
+        settings,
+        edges=edges,
+        spacing=spacing,
+        time_step=step,
+        slug_length=slug,
+        warm_up=warm_up,
+        duration=options.duration or rounded_up(duration),
+        longest=options.duration or longest,
+        finest=min(_SLUG_SAMPLE * slug / settings.nose_speed, 4 * fast)
+        if settings.has_slugs
+        else fast,
+        notices=notices,
+    )
+
+
+def _size(settings: RunSettings) -> tuple[float, float]:
+    """About how many cells a run has, and how many steps of a cell it takes."""
+    slugs = (
+        settings.has_slugs * settings.line.route.length / (settings.period * settings.nose_speed)
+    )
+    count = slugs + settings.edges.size + 5
+    return count, count * (settings.warm_up + settings.duration) / settings.time_step
+
+
+def longest_duration(settings: RunSettings) -> float:
+    """The simulated time in which a run would reach the limit on cell steps."""
+    return MAX_CELL_STEPS * settings.time_step / _size(settings)[0]
+
+
+def _check_size(settings: RunSettings) -> None:
+    length = settings.line.route.length
+    if settings.slug_length > length and (settings.inlet or settings.options.inlet_slug_length):
+        raise InputError(
+            f"tracking: inlet slugs of {settings.slug_length:.4g} m are longer than the pipe. "
+            "Give a shorter inlet_slug_length."
+        )
+    count, work = _size(settings)
+    if count > MAX_SLUGS or work > MAX_CELL_STEPS:
+        raise InputError(
+            f"tracking: this run needs about {count:,.0f} cells and {work:.2g} cell steps, some "
+            f"{work * 1e-7 / 3600:,.1f} hours. The limits are {MAX_SLUGS} cells and "
+            f"{MAX_CELL_STEPS:.0e} cell steps. Shorten the duration, or lengthen time_step, "
+            "section_length or inlet_slug_length."
+        )
+
+
+def make_settings(
+    steady: Profile,
+    schedule_points: Sequence[SchedulePoint],
+    pigs: Sequence[Pig],
+    options: Options,
+    sensed: bool = False,
+) -> RunSettings | None:
+    """Work out a run. None means a straight line with no slugs, in which nothing changes.
+
+    Such a line is run only if it is `sensed`.
+    """
+    constant = len(schedule_points) == 1 and not pigs
+    if constant and steady.line.uniform and not steady.units.slugging.any():
+        if not sensed:
+            return None
+        duration, warm_up = options.duration or _STILL_DURATION, options.warm_up or 0.0
+        options = replace(options, duration=duration, warm_up=warm_up)
+    marches = marches_of(steady, schedule_points)
+    flows = {id(march): (_outflow(march), march) for march in marches if march}
+    slow, fast = (pick(flows.values(), key=lambda pair: pair[0])[1] for pick in (min, max))
+    wanted = {id(march): march for march in (slow, fast, marches[-1]) if march}
+    profiles = {k: steady if m is steady.march else profile_of(m) for k, m in wanted.items()}
+    reference, shown = profiles[id(fast)], [profiles[id(fast)], steady, *profiles.values()]
+    slug, unit = _typical_unit(shown)
+    units = reference.units
+    noses = np.where(units.slugging, units.translational_velocity, 0)
+    nose = max(float(noses.max()), _DISTRIBUTION * float(units.point.mixture_velocity.max()))
+    has_slugs = any(profile.units.slugging.any() for profile in shown)
+    settings = RunSettings(
+        steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,
+        unit / nose, _transit(steady), 0.0, 0.0, 0.0, 0.0, has_slugs, options, [],
+    )  # fmt: skip
+    tracked = (
+        _for_tracker(settings)
+        if constant and not settings.driven and _suits_tracker(steady, options)
+        else None
+    )
+    if tracked and (options.time_step or not all(np.greater(_size(tracked), _LONG_TRACKING))):
+        settings = tracked
+    else:
+        settings = _for_drift_flux(settings, profiles[id(slow)], profiles.get(id(marches[-1])))
+    _check_size(settings)
+    return settings
+
+
+def extend_duration(settings: RunSettings) -> RunSettings | None:
+    """The settings with a longer default duration, or None if it may not be extended."""
+    duration = min(
+        settings.last_event + _EXTENSION * (settings.duration - settings.last_event),
+        settings.longest,
+    )
+    return (
+        replace(settings, duration=rounded_up(duration))
+        if duration > _LEAST_GAIN * settings.duration
+        else None
+    )
+
+
+def as_stepped(
+    settings: RunSettings,
+    points: Sequence[SchedulePoint],
+    applied: Array,
+    controlled: frozenset[int],
+) -> RunSettings:
+    """The settings of a run whose boundaries a user set. `points` stand for the `applied` table."""
+    marches = marches_of(settings.start, points)
+    fastest = max(filter(None, marches), key=_outflow)
+    reference = settings.start if fastest is settings.start.march else profile_of(fastest)
+    return replace(
+        settings,
+        schedule_points=points,
+        marches=marches,
+        reference=reference,
+        has_slugs=settings.has_slugs or bool(reference.units.slugging.any()),
+        applied=applied,
+        controlled=controlled,
+    )
+
+
+def on_finer_cells(settings: RunSettings) -> RunSettings:
+    """The same run with cells and steps half as long."""
+    spacing = 0.5 * settings.spacing
+    edges = mesh.edges_of(settings.line, spacing)
+    return replace(
+        settings,
+        edges=edges,
+        spacing=spacing,
+        time_step=0.5 * settings.time_step,
+        longest=settings.duration,
+    )
