@@ -9,6 +9,9 @@ import numpy as np
 from slugsim._jit import Array
 
 GRAVITY = 9.80665
+# A long bubble where no closure applies: its distribution coefficient C0, and the Froude numbers of
+# its drift in a vertical and in a level pipe (Bendiksen, 1984).
+DISTRIBUTION, VERTICAL_DRIFT, LEVEL_DRIFT = 1.2, 0.35, 0.54
 ATMOSPHERE = 101325.0
 GAS_CONSTANT = 8.314462618
 

@@ -102,7 +102,7 @@ def check_grid(
     limits = dict.fromkeys(changes, _CONVERGED)
     if is_random(run, options.drain_rate, _CONVERGED):
         limits["surge_volume"] = _WITHIN_SCATTER
-    far = [f"{_LABELS[n]} by {own:+.0%}" for n, own in changes.items() if abs(own) > limits[n]]
+    far = [f"{_LABELS[n]} by {x:+.0%}" for n, x in changes.items() if abs(x) > limits[n]]
     if stop_time(finer) >= 0:
         far.append("the flow to a stop")
     message = (

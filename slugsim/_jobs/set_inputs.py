@@ -57,8 +57,7 @@ class SetInputs(NamedTuple):
             means = np.diff(schedule.totals_at(table, ends), axis=0) / ends[1]
             blocks = np.searchsorted(ends[1:-1], table[1:, schedule.TIME], "right")
             table[1:, columns] = means[blocks][:, columns]
-        # The inlet's pressure is NaN unless it drives the feed, and that counts as no move.
-        moves = np.count_nonzero(np.abs(np.diff(table[:, 1:], axis=0)) > 0, axis=1) > 0
+        moves = schedule.moves(table[:, 1:])
         kept = table[1:][moves | np.r_[moves[1:], False]]
         return [
             schedule.point_of(line, table[0].tolist()),

@@ -55,6 +55,11 @@ def point_of(line: Line, row: list[float]) -> SchedulePoint:
     return SchedulePoint(row[TIME], changed, row[INLET])
 
 
+def moves(columns: Array) -> Array:
+    """Whether any column changes from each row to the next. One that is NaN never does."""
+    return np.asarray((np.abs(np.diff(columns, axis=0)) > 0).any(axis=1))
+
+
 def values_at(table: Array, times: Array, after: bool = True) -> Array:
     """The rows at these times, just after any step there or just before it."""
     find: Callable[..., Array] = np.searchsorted

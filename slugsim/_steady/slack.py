@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from slugsim._errors import Notice
-from slugsim._flow.point import ATMOSPHERE, GRAVITY
+from slugsim._flow.point import ATMOSPHERE, GRAVITY, LEVEL_DRIFT, VERTICAL_DRIFT
 from slugsim._steady import pattern
 from slugsim._steady.march import SteadySolution
 from slugsim._steady.unit import UnitCells
@@ -19,7 +19,7 @@ def _open_descent(march: SteadySolution, units: UnitCells) -> int:
     liquid's. It opens up the descent if the wall's friction does not bear the liquid's weight.
     """
     p = units.point
-    drift = (0.54 * p.cosine - 0.35 * p.sine) * p.gravity_velocity
+    drift = (LEVEL_DRIFT * p.cosine - VERTICAL_DRIFT * p.sine) * p.gravity_velocity
     drains = (units.pattern == pattern.LIQUID) & (p.inclination <= 0) & (p.mixture_velocity < drift)
     start = int(np.flatnonzero(~drains[1:]).max(initial=-1)) + 1
     return start + int(np.argmin(march.pressure[start:]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from slugsim._closures.auto import churn_share
 from slugsim._errors import InputError, Notice
-from slugsim._flow.point import GRAVITY, Constants
+from slugsim._flow.point import DISTRIBUTION, GRAVITY, Constants
 from slugsim._flow.route import RISER_SLOPE
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
@@ -28,7 +28,6 @@ _STILL_DURATION = 60.0  # s, of a run in which only the sensors' noise changes
 # A warm-up and a default run last this many transits of a bubble. A wet riser needs more of them,
 # since its cycle takes several to grow.
 _WARM_UP, _RISER_WARM_UP, _TRANSITS, _RISER_TRANSITS = 2, 6, 4, 16
-_DISTRIBUTION = 1.2  # C0 of a long bubble, for estimating the speed of the fastest wave
 # The straight-pipe tracker's step moves the mixture by a share of a slug, within a range in bores.
 _SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
 _SLUG_SAMPLE = 0.05  # of the time that a slug takes to pass: the finest interval of the record
@@ -140,7 +139,7 @@ def _step(profile: Profile, edges: Array) -> float:
     speed = np.interp(
         edges[1:],
         profile.march.distance,
-        _DISTRIBUTION * p.mixture_velocity + 0.1 * p.gravity_velocity,
+        DISTRIBUTION * p.mixture_velocity + 0.1 * p.gravity_velocity,
     )
     return COURANT * float(np.min(np.diff(edges) / speed))
 
@@ -262,7 +261,7 @@ def make_settings(
     slug, unit = _typical_unit(shown)
     units = reference.units
     noses = np.where(units.slugging, units.translational_velocity, 0)
-    nose = max(float(noses.max()), _DISTRIBUTION * float(units.point.mixture_velocity.max()))
+    nose = max(float(noses.max()), DISTRIBUTION * float(units.point.mixture_velocity.max()))
     has_slugs = any(profile.units.slugging.any() for profile in shown)
     settings = RunSettings(
         steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,

@@ -11,7 +11,7 @@ from slugsim._errors import Notice
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
 from slugsim._model.line import Line
-from slugsim._model.schedule import FLUID, OUTLET, TIME, Pig, SchedulePoint, table_of
+from slugsim._model.schedule import FLUID, OUTLET, TIME, Pig, SchedulePoint, moves, table_of
 from slugsim._steady.march import SteadySolution
 from slugsim._steady.profile import Profile
 from slugsim._transient.inlet_slugs import Inlet
@@ -102,8 +102,7 @@ class RunSettings:
     @cached_property
     def last_event(self) -> float:
         """The time of the last change of a boundary, or of the last launch."""
-        moves = np.abs(np.diff(self.schedule[:, self.scheduled_columns], axis=0)) > 0
-        changes = self.schedule[1:, TIME][moves.any(axis=1)].tolist()
+        changes = self.schedule[1:, TIME][moves(self.schedule[:, self.scheduled_columns])].tolist()
         return max([*changes, *(pig.time for pig in self.pigs)], default=0.0)
 
     @property

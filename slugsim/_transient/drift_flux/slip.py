@@ -17,7 +17,7 @@ import numpy as np
 
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.layers import Bore, balance, bore_at, layer_flux, pack
-from slugsim._flow.point import GRAVITY, Point
+from slugsim._flow.point import DISTRIBUTION, GRAVITY, LEVEL_DRIFT, VERTICAL_DRIFT, Point
 from slugsim._jit import Array, kernel, step
 from slugsim._model.line import Line
 from slugsim._steady import models, pattern
@@ -32,12 +32,10 @@ _HOLDUP, _FLUX, _FRICTION, _SEPARATED, _SLUG = range(5)
 _AHEAD = 3  # rows on either side that are worked out with one that is missing
 _FASTEST_WAVE = 10.0  # noses' speeds. A steeper flux is a jump, and must not stop the clock
 _MOST_EXPANSION = 0.5  # squared Mach number past which acceleration adds no more
-_DISTRIBUTION = 1.2  # C0 of long bubbles, at holdups that no steady flow has
 _FASTEST_FILM = 3.0  # √(gD) over the mixture's velocity, which a falling film does not exceed
 # Two samples have a gap between them if their holdups differ by more than the first of these, plus
 # the second times what the growth of the flux explains, up to the third.
 _GAP, _GAP_GROWTH, _WIDEST_GROWTH = 0.015, 1.5, 0.06
-_VERTICAL_DRIFT, _LEVEL_DRIFT = 0.35, 0.54  # the Froude numbers of a long bubble (Bendiksen, 1984)
 
 
 @step
@@ -66,9 +64,7 @@ def _unsteady(
     """The flux in a gap between two samples, and whether it is a layer's."""
     layer = layer_flux(b, holdup, j, low[_FLUX] * (holdup / max(low[_HOLDUP], holdup)))
     fastest = holdup * (j + _FASTEST_FILM * math.sqrt(GRAVITY * b.diameter))
-    flux = max(
-        layer, high[_FLUX] - (high[_HOLDUP] - holdup) * (_DISTRIBUTION * j + drift), -fastest
-    )
+    flux = max(layer, high[_FLUX] - (high[_HOLDUP] - holdup) * (DISTRIBUTION * j + drift), -fastest)
     if high[_HOLDUP] == 1 and b.sine < 0:
         # Gas climbs into a full descent only as fast as its drift outruns the flow.
         flux = max(min(flux, j + (1 - holdup) * max(drift - j, 0.0), fastest), low[_FLUX])
@@ -81,7 +77,7 @@ def _unsteady(
 def _fill_branch(
     b: Bore, j: float, samples: Array, kept: Array, flux: Array, friction: Array, slug: Array
 ) -> None:
-    drift = (_VERTICAL_DRIFT * abs(b.sine) + _LEVEL_DRIFT * b.cosine) * math.sqrt(
+    drift = (VERTICAL_DRIFT * abs(b.sine) + LEVEL_DRIFT * b.cosine) * math.sqrt(
         GRAVITY * b.diameter * (1 - b.gas_density / b.liquid_density)
     )
     k, known, known_friction = 0, 0.0, 0.0
@@ -126,8 +122,8 @@ def _fill(pipes: Array, speeds: Array, samples: Array, first: int, t: rows.Slip)
         b, j, own, row = bore_at(pipes, i), abs(speeds[i]), samples[i], first + i
         own[0, _FRICTION] = models.mixed_gradient(b, 0.0, j) - b.gas_density * GRAVITY * b.sine
         own[-1, _FRICTION] = models.mixed_gradient(b, 1.0, j) - b.liquid_density * GRAVITY * b.sine
-        fastest = _DISTRIBUTION * max(
-            _DISTRIBUTION * j + math.sqrt(GRAVITY * b.diameter),
+        fastest = DISTRIBUTION * max(
+            DISTRIBUTION * j + math.sqrt(GRAVITY * b.diameter),
             own[:, _SLUG + rows.NOSE_VELOCITY].max(),
         )
         k, speed, monotone = 1, j, True

@@ -8,6 +8,7 @@ that ends. Slugs take their liquid from the cells' holdup, and do not act on it.
 
 import math
 
+from slugsim._flow.point import DISTRIBUTION
 from slugsim._jit import Array, inline, step
 from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.state import Cells, Model, Scratch, State
@@ -23,7 +24,6 @@ _LONGEST = 3.0  # local mean slugs, past which a slug does not grow
 _LEAST_FRACTION, _MOST_FRACTION = 1e-3, 0.98  # of a unit that is slug
 _FORGETTING = 0.02  # of the distance travelled, by which a cell forgets the last unit's length
 _NEWBORN = 0.3  # of its length, at which a slug starts that has yet to gather its liquid
-_FREE_NOSE = 1.2  # of the mixture's velocity, at which a tail moves outside slug flow
 _MOST_STRETCH = 2.0  # of a unit from one cell to the next, since the tables jump where slugs end
 # A slug that reaches the one ahead merges with it only if it is this many times the gap between
 # their tails, or this many times the other's length. Otherwise it just stops growing.
@@ -36,7 +36,7 @@ def _read_units(cells: Cells, state: State, t: rows.Slip, fixed: Record) -> None
     for i in range(cells.mesh.size):
         u, x, r = state.units[i], cells.state[i], state.lookups[2 * i]
         n, part = rows.node_of(cells.phases[i].holdup)
-        u.slug_fraction, u.nose_velocity = 0.0, _FREE_NOSE * max(x.flow, 0.0) / cells.mesh[i].area
+        u.slug_fraction, u.nose_velocity = 0.0, DISTRIBUTION * max(x.flow, 0.0) / cells.mesh[i].area
         if not x.slugging or x.has_pig:
             continue
         low = rows.at_node(t.slug, r, n, rows.SLUG_FRACTION)
