@@ -93,6 +93,9 @@ def inputs(case: Inputs, show: Display) -> list[Block]:
 
 def _understood(case: Record, key: str, show: Display) -> str:
     """The value that a dotted key has in the case, if it is one value."""
+    if key.startswith("pipe.sections."):
+        # The result's sections include the first stretch and a route file's, so numbers differ.
+        return "see the table of sections"
     *path, name = key.split(".")
     table: Any = case
     for part in path:

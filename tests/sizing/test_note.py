@@ -136,3 +136,10 @@ def test_every_documented_warning_has_a_severity():
         for c in re.findall("`(.*?)`", row)
     }
     assert codes == set(ADVICE)
+
+
+def test_a_section_is_not_shown_with_the_values_of_the_one_before_it(tmp_path):
+    slugsim.steady(CASES / "tieback.toml").save(tmp_path)
+    given = {row[0]: row[1:] for row in rows(tmp_path, "As understood")}
+    assert given["pipe.sections.0.heat_transfer"] == ["8 W/m^2/K", "see the table of sections"]
+    assert [float(row[3].split()[0]) for row in rows(tmp_path, "Start")[1:]] == [4, 8]  # as typed
