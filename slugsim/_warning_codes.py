@@ -91,9 +91,11 @@ _GROUPS = {
         "caution", "Inputs"
     ),
     "choke_critical several_rates low_pressure": Advice("caution", "Pressures"),
-    "slugs_in_riser": Advice(
-        "caution", "Peak pressure and gas rate", "Allow for it in the margin."
+    "mean_flow": Advice(
+        "caution", "Tracked surge and peaks", "Confirm the case that governs with slugs."
     ),
+    # No run gives this any more, but results that 0.2.0 saved have it.
+    "slugs_in_riser": Advice("caution", "Peak pressure and gas rate", "Run the case again."),
     "step_forced velocity_limited coarse_time_step pressure_spikes pattern_not_tracked": Advice(
         "caution", "Tracked peaks"
     ),

@@ -184,6 +184,7 @@ class Tracking(Section):
     time_step: f.Duration | None = None
     section_length: f.Length | None = None
     grid_check: StrictBool = True
+    mean_flow: StrictBool = False
     gas_peak_time: f.Duration | None = None
     load_peak_time: f.Duration | None = None
 

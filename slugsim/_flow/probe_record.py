@@ -36,6 +36,7 @@ class ProbeRecord:
     time: Array  # of the two series below
     film: Array
     pressure: Array
+    resolved: Any = None  # marks the slugs whose holdup is in `film`, since they fill whole cells
 
     @property
     def duration(self) -> float:
@@ -75,6 +76,8 @@ class ProbeRecord:
         place = np.interp(behind, self.bulge_distance, np.arange(self.bulge_distance.size))
         row = np.minimum(place.astype(int), self.bulge_distance.size - 2)
         low, high = self.bulge_height[index, row], self.bulge_height[index, row + 1]
-        film += moving * (low + (place - row) * (high - low))
         body = self.holdup[index]
-        return np.where(inside, body, np.minimum(film, np.where(moving, body, 1.0)))
+        film += moving * np.minimum(low + (place - row) * (high - low), np.maximum(body - film, 0))
+        if self.resolved is not None:
+            inside &= ~self.resolved[index]
+        return np.where(inside, body, film)

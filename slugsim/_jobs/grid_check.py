@@ -3,14 +3,16 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from slugsim._errors import Notice, SolveError
-from slugsim._jobs.scatter import is_random
 from slugsim._jobs.sizing import arrivals_of
 from slugsim._record import build
 from slugsim._results.tracking import GridCheck
 from slugsim._sizing.loads import RAMP, State, loads_of, tracked_gas
 from slugsim._sizing.options import Options
 from slugsim._sizing.screens import steady_force, tracked_force
+from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 from slugsim._transient.checks import stop_time
 from slugsim._transient.defaults import on_finer_cells
 from slugsim._transient.mesh import MAX_CELLS
@@ -20,8 +22,9 @@ from slugsim._transient.run import track
 _NEAR = 0.8  # of the steady surge: a tracked one that is this large could govern on finer cells
 _ABOVE = 1.05  # times the steady gas or force: a run that only repeats those does not govern
 # The largest change that counts as converged. The two runs have different random slugs, and a
-# surge that comes from those scatters by 15% in each, so it is allowed two standard deviations.
+# figure that comes from those scatters by 15% in each, so it is allowed two standard deviations.
 _CONVERGED, _WITHIN_SCATTER = 0.15, 0.4
+_TRAIN = 50  # mean slugs; a larger surge than theirs owes little to the seed
 _MOST_WORK = 5e8  # cell steps of the first run; the check takes four times as many
 _LABELS = {
     "surge_volume": "the surge",
@@ -68,6 +71,16 @@ def _governing(
     return [name for name, value in least.items() if own[name] > value]
 
 
+def _limits(run: TransientRun, surge: float) -> dict[str, float]:
+    """The largest change of each figure that counts as converged."""
+    slugs, area = run.probe_records[-1].slugs(), run.settings.line.sections[-1].area
+    if slugs.time.size < FEWEST_IN_TRAIN:
+        return dict.fromkeys(_LABELS, _CONVERGED)
+    train = _TRAIN * area * np.mean(slugs.slug_length * slugs.slug_holdup)
+    limits = dict.fromkeys(_LABELS, _WITHIN_SCATTER)
+    return limits | {"surge_volume": _WITHIN_SCATTER if surge < train else _CONVERGED}
+
+
 def _not_checked(reason: str) -> Checked:
     message = f"A tracked result governs, and was not repeated on finer cells: {reason}"
     return Checked(notices=(Notice("grid_not_checked", message),))
@@ -99,9 +112,7 @@ def check_grid(
         return _not_checked(f"that run stopped. {error}")
     other = _figures(finer, states[0], options)
     changes = {name: other[name] / own[name] - 1 for name in governing}
-    limits = dict.fromkeys(changes, _CONVERGED)
-    if is_random(run, options.drain_rate, _CONVERGED):
-        limits["surge_volume"] = _WITHIN_SCATTER
+    limits = _limits(run, own["surge_volume"])
     far = [f"{_LABELS[n]} by {x:+.0%}" for n, x in changes.items() if abs(x) > limits[n]]
     if stop_time(finer) >= 0:
         far.append("the flow to a stop")

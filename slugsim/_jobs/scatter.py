@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from slugsim._errors import Notice, SolveError
-from slugsim._jobs.sizing import arrivals_of, mean_flow_history
+from slugsim._jobs.sizing import arrivals_of
 from slugsim._record import build
 from slugsim._results.sizing import SeedScatter, Sizing
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
@@ -18,24 +18,14 @@ SEEDS = 5  # by default
 _SHORT, _LONG = 5e6, 1e9  # cell steps: about half a second, and a few minutes
 _NEAR = 0.5  # of the governing surge; seeds scatter by about 15%, so less cannot come to govern
 _NOTABLE = 1.02  # times the governing surge
-_SAME = 0.005  # of the surge: seeds that can move it by less cannot be told apart
-
-
-def is_random(first: TransientRun, drain_rate: float, share: float = _SAME) -> bool:
-    """Whether random slugs make more than this share of the surge. The seed moves nothing else."""
-    if not (first.settings.options.inlet_spread and first.probe_records[-1].slugs().time.size):
-        return False
-    if (mean := mean_flow_history(first)) is None:
-        return True
-    surge = arrivals_of(first).history.surge(drain_rate)
-    return abs(surge - mean.surge(drain_rate)) > share * surge
 
 
 class Scatter:
     """The other seeds of a run. Those that are sure to be wanted start at once."""
 
-    def __init__(self, first: TransientRun, drain_rate: float, stack: ExitStack) -> None:
-        self._first, self._stack, self._random = first, stack, is_random(first, drain_rate)
+    def __init__(self, first: TransientRun, stack: ExitStack) -> None:
+        self._first, self._stack = first, stack
+        self._random = first.random and first.settings.options.inlet_spread > 0
         self._repeats: Repeats | None = None
         self._slugging = first.probe_records[-1].slugs().time.size >= FEWEST_IN_TRAIN
         given = first.settings.options.seeds

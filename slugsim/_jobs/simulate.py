@@ -67,7 +67,7 @@ def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | Non
     with _compiling_sizing(solved):
         tracked = track(settings, positions, True, part(0.0, first))
     with ExitStack() as stack:
-        others = Scatter(tracked, solved.options.drain_rate, stack)
+        others = Scatter(tracked, stack)
         check = check_grid(tracked, solved.states, solved.options, part(first, second))
         result = solved.result_of_run(tracked, check)
         scatter, notices = others.of(result.sizing, part(second, 1.0))

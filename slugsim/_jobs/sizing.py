@@ -41,11 +41,6 @@ def _delivered(tracked: TransientRun, cumulative: Array) -> History:
     return History.of(tracked.history.time, (kept or 1.0) * cumulative)
 
 
-def mean_flow_history(tracked: TransientRun) -> History | None:
-    """The liquid that would arrive without the random slugs, if the engine knows it."""
-    return None if tracked.mean_liquid is None else _delivered(tracked, tracked.mean_liquid)
-
-
 def arrivals_of(tracked: TransientRun, finer: TransientRun | None = None) -> Arrivals:
     """What sizing needs of a run and of any repeat on finer cells."""
     settings, peaks = (

@@ -202,8 +202,7 @@ def _line(result: RunContents, show: Display) -> Iterator[Row]:
     )
     if run:
         pressure += f"; {show(run, 'peak_inlet_pressure', 4)} at the peak"
-        on_grid = run.section_length is not None and result.sizing.design_slug_length is not None
-        pressure += ", without the swing of single slugs" * on_grid
+        pressure += ", for the mean flow alone" * bool(result.case.tracking.get("mean_flow"))
     yield "Inlet pressure", pressure
     if result.case.flow.inlet_pressure is not None:
         yield from listed(show, steady, "outlet_pressure", 4)

@@ -208,6 +208,7 @@ class Tracking(Record):
     section_length: t.Length | None
     seeds: t.Count | None
     grid_check: bool
+    mean_flow: bool
     gas_peak_time: t.Time | None
     load_peak_time: t.Time | None
 

@@ -22,9 +22,6 @@ _LEAST_DROP = 0.01  # of the inlet pressure, and
 _LEAST_HOLDUP = 0.005  # the holdup, that a difference is measured against at the least
 _BALANCE = 1e-6  # the largest error that rounding explains
 _MOST_CYCLES = 4  # that are named in warnings
-# A slug in a riser is worth a warning if it is this many bores long, and weighs this share of the
-# outlet's pressure.
-_LONG_SLUG, _HEAVY_SLUG = 50, 0.02
 # A pressure is a spike if it stands over the steady one by the steady drop, this share of itself,
 # and this many times the weight of every climb full of liquid.
 _SPIKE, _FLOODED = 0.1, 1.5
@@ -130,24 +127,13 @@ def _pigs(run: TransientRun) -> Iterator[Notice]:
             yield Notice("pig_not_arrived", message)
 
 
-def _long_slugs(run: TransientRun) -> Iterator[Notice]:
-    """The drift-flux model has the mean flow, so it does not feel one slug climb a riser."""
-    settings, units = run.settings, run.settings.reference.units
-    height = np.diff(settings.line.route.elevation_at(risers(settings.line))).max(initial=0)
-    if (
-        settings.inlet
-        or not settings.reference.march.longest_slug > _LONG_SLUG * settings.line.diameter
-    ):
-        return
-    k = np.argmax(units.design_length)
-    weight = (units.slug_holdup[k] - units.film_holdup[k]) * units.point.density_difference[k]
-    head = weight * GRAVITY * min(height, 2 * units.slug_length[k])
-    if head > _HEAVY_SLUG * settings.reference.march.outlet_pressure:
+def _mean_flow(run: TransientRun) -> Iterator[Notice]:
+    if run.settings.options.mean_flow:
         message = (
-            f"A long slug in the riser weighs about {head / 1e5:.2g} bar more than the film. "
-            "The swing of pressure and the burst of flow that this causes are not in the run."
+            "tracking.mean_flow is true, so the run has no single slugs. Their surge, their swing "
+            "of pressure and their bursts of gas are in no tracked figure or sensor."
         )
-        yield Notice("slugs_in_riser", message)
+        yield Notice("mean_flow", message)
 
 
 def _peaks(run: TransientRun) -> Iterator[Notice]:
@@ -174,7 +160,7 @@ def notices_of(run: TransientRun) -> list[Notice]:
     """All the warnings of a run."""
     settings, units = run.settings, run.settings.reference.units
     notices = [*_stopped(run), *_left_steady_state(run), *settings.notices, *run.caveats]
-    notices += [*_pigs(run), *_cycles(run), *_peaks(run), *_long_slugs(run)]
+    notices += [*_pigs(run), *_cycles(run), *_peaks(run), *_mean_flow(run)]
     flags = outside_range(settings.line.selection.wake, units.point)
     notices += [notice for notice, mask in flags if (mask & units.slugging).any()]
     if (error := max(run.liquid_balance_error, run.gas_balance_error)) > _BALANCE:

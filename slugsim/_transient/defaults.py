@@ -8,7 +8,7 @@ import numpy as np
 
 from slugsim._closures.auto import churn_share
 from slugsim._errors import InputError, Notice
-from slugsim._flow.point import DISTRIBUTION, GRAVITY, Constants
+from slugsim._flow.point import DISTRIBUTION, GRAVITY
 from slugsim._flow.route import RISER_SLOPE
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
@@ -30,6 +30,9 @@ _STILL_DURATION = 60.0  # s, of a run in which only the sensors' noise changes
 _WARM_UP, _RISER_WARM_UP, _TRANSITS, _RISER_TRANSITS = 2, 6, 4, 16
 # The straight-pipe tracker's step moves the mixture by a share of a slug, within a range in bores.
 _SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
+# A step of the drift-flux model moves a slug by this share of its length, but it is never under
+# this share of the step that the cells allow.
+_SLUG_STEP, _LEAST_STEP = 1.0, 0.25
 _SLUG_SAMPLE = 0.05  # of the time that a slug takes to pass: the finest interval of the record
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
 _LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which drift flux is used
@@ -90,6 +93,7 @@ def _suits_tracker(steady: Profile, options: Options) -> bool:
     """
     line, units = steady.line, steady.units
     plain = isinstance(line.fluid, Fixed) and not (line.temperatures.vary or line.sources)
+    plain = plain and not options.mean_flow
     plain = plain and not (line.choke.throat_area or line.upstream_volume or options.section_length)
     straight = (
         len({s[1:3] for s in line.sections}) == 1 and np.ptp(line.route.inclination) < _STRAIGHT
@@ -163,7 +167,10 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
             f"tracking.section_length: the limit is {mesh.MAX_CELLS} sections. Lengthen it."
         )
     edges = mesh.edges_of(line, spacing)
-    step = options.time_step or _step(slowest, edges)
+    slug, step = options.inlet_slug_length or settings.slug_length, _step(slowest, edges)
+    if settings.has_slugs:
+        step *= np.clip(_SLUG_STEP * slug / (settings.nose_speed * step), _LEAST_STEP, 1).item()
+    step = options.time_step or step
     # A riser that holds liquid may cycle, and needs longer to show it.
     riser = (
         np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > WET_RISER))
@@ -175,7 +182,7 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
         else options.warm_up
     )
     usual = max(
-        _DEFAULT_SLUGS * settings.period * bool(units.slugging.any()),
+        _DEFAULT_SLUGS * settings.period * (settings.has_slugs and bool(units.slugging.any())),
         (_RISER_TRANSITS if riser else _TRANSITS) * settings.transit,
     )
     affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
@@ -183,11 +190,7 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     if settings.changes:
         end = max(settings.schedule_points[-1].time, settings.last_event)
         duration, longest = end + min(_settling(settings, last), affordable), end + affordable
-    slug = options.inlet_slug_length or settings.slug_length
-    fast, notices = min(step, _step(settings.reference, edges)), []
-    if line.constants.choke_mixing_length != Constants.choke_mixing_length:
-        message = "choke_mixing_length acts only in the straight-pipe tracker."
-        notices.append(Notice("input_ignored", message))
+    fast = min(step, _step(settings.reference, edges))
     return replace(
         settings,
         edges=edges,
@@ -200,7 +203,6 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
         finest=min(_SLUG_SAMPLE * slug / settings.nose_speed, 4 * fast)
         if settings.has_slugs
         else fast,
-        notices=notices,
     )
 
 
@@ -262,7 +264,7 @@ def make_settings(
     units = reference.units
     noses = np.where(units.slugging, units.translational_velocity, 0)
     nose = max(float(noses.max()), DISTRIBUTION * float(units.point.mixture_velocity.max()))
-    has_slugs = any(profile.units.slugging.any() for profile in shown)
+    has_slugs = not options.mean_flow and any(profile.units.slugging.any() for profile in shown)
     settings = RunSettings(
         steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,
         unit / nose, _transit(steady), 0.0, 0.0, 0.0, 0.0, has_slugs, options, [],
@@ -308,7 +310,8 @@ def as_stepped(
         schedule_points=points,
         marches=marches,
         reference=reference,
-        has_slugs=settings.has_slugs or bool(reference.units.slugging.any()),
+        has_slugs=settings.has_slugs
+        or bool(reference.units.slugging.any() and not settings.options.mean_flow),
         applied=applied,
         controlled=controlled,
     )

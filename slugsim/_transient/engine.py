@@ -1,9 +1,10 @@
 """What the two engines share: driving a compiled step to a time, and copying the run there."""
 
 import math
+import operator
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Self
 
 from slugsim._transient.frames import Frame, FrameLog, bin_edges
@@ -30,11 +31,12 @@ class Sample(NamedTuple):
 
 
 class Engine(ABC):
-    """One run. With the tables of an earlier seed, stepping it calls no closure or fluid."""
+    """One run. As it steps, it calls closures and fluids only through `in_caller`."""
 
     def __init__(self, settings: RunSettings) -> None:
         self.settings, self.edges = settings, bin_edges(settings)
         self.frame_log, self.wall_time = FrameLog(), 0.0
+        self.in_caller: Callable[[Callable[[], None]], None] = operator.call
 
     @property
     @abstractmethod

@@ -18,5 +18,6 @@ class Options:
     time_step: float | None = None
     section_length: float | None = None
     grid_check: bool = True
+    mean_flow: bool = False
     gas_peak_time: float | None = None
     load_peak_time: float | None = None

@@ -19,6 +19,7 @@ from slugsim._transient.settings import RunSettings
 
 Progress = Callable[[float], None]
 _DRIFT = 0.01  # of the inventory, between the last two tenths of a run that has settled
+_NOISE = 2.0  # standard deviations about the trend, by which slugs may set those tenths apart
 _LATEST_EVENT = 0.8  # of the duration; after a later event the last two tenths cannot show rest
 _FAR, _CREEP = 0.03, 0.05  # of the inventory, and of `_DRIFT`: a slow approach that is not over
 _SLUG_RATE = 0.05  # of the way from the usual liquid rate to a full bore, where a pig's slug starts
@@ -95,7 +96,7 @@ class TransientRun:
     pig_runs: list[PigRun] = field(default_factory=list)
     caveats: list[Notice] = field(default_factory=list)
     tables: Any = None  # of its engine, which another seed can use again
-    mean_liquid: Array | None = None  # the cumulative outflow without the random slugs, if known
+    random: bool = True  # whether any slug was born, with a length that the seed sets
 
     @property
     def mean_pressure_drop(self) -> float:
@@ -162,6 +163,14 @@ class TransientRun:
         """The swing of the last cycle if that has a period, or NaN."""
         return self.last_cycle.swing if self.last_cycle and self.period > 0 else math.nan
 
+    def _last_means(self, values: Array, count: int) -> tuple[float, float, float]:
+        """The means of the last rows and of as many before, and the gap that slugs can explain."""
+        last, before = (float(values[-k * count :][:count].mean()) for k in (1, 2))
+        if not self.random or self.period > 0:
+            return last, before, 0.0
+        rows, x = values[-3 * count :], np.linspace(-1, 1, values[-3 * count :].size)
+        return last, before, _NOISE * float(np.std(rows - np.polyval(np.polyfit(x, rows, 1), x)))
+
     @cached_property
     def settled(self) -> bool:
         """The inventory has stopped drifting, or cycles about one value."""
@@ -176,25 +185,20 @@ class TransientRun:
         if self.last_cycle and self.period > 0:
             cycle = np.fmax(self.period, self.last_cycle.repeat_period) / ends.time[1]
             count = round(max(count // cycle, 1) * cycle)
-        held = ends.liquid_inventory
-        if self.mean_liquid is not None:  # the passing of single slugs is no drift
-            early = ends.cumulative_liquid - self.mean_liquid
-            held = held + early - early.mean()
-        last, before = (held[-k * count :][:count].mean() for k in (1, 2))
+        last, before, noise = self._last_means(ends.liquid_inventory, count)
         scale, steady = max(last, 0.1 * ends.liquid_inventory.max(), 1e-12), settings.marches[-1]
-        if abs(last - before) > _DRIFT * scale * (3 if self.period > 0 else 1):
+        if abs(last - before) > noise + _DRIFT * scale * (3 if self.period > 0 else 1):
             return False
         if steady is None or self.period > 0:
             return True
         if settings.driven:
-            fed, earlier = (self.inlet_rate[-k * count :][:count].mean() for k in (1, 2))
-            if abs(fed - earlier) > _DRIFT * settings.line.mass_rate:
+            fed, earlier, scatter = self._last_means(self.inlet_rate, count)
+            if abs(fed - earlier) > scatter + _DRIFT * settings.line.mass_rate:
                 return False
         # Slow as it is, a drift towards a steady line that is far off has not ended.
         gap = steady.liquid_inventory - last
-        return not (
-            abs(gap) > _FAR * scale and (last - before) * np.sign(gap) > _CREEP * _DRIFT * scale
-        )
+        creeping = (last - before) * np.sign(gap) > noise + _CREEP * _DRIFT * scale
+        return not (abs(gap) > _FAR * scale and creeping)
 
     def _pig(self, pig: PigRun, until: float) -> PigFigures:
         ends, stalled = self.history, pig.distance if pig.stalled > 0 else math.nan

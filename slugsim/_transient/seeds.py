@@ -1,13 +1,15 @@
 """The same run with other seeds, on all cores.
 
 Only the compiled loops go to threads. Closures and fluids need not be safe in one, so each run is
-set up and gathered by the caller's.
+set up and gathered by the caller's, which also works out any rows that its tables lack.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import replace
+from queue import Empty, SimpleQueue
 from threading import Semaphore
 from typing import Self
 
@@ -30,6 +32,7 @@ class Repeats:
         self._running: deque[tuple[int, Engine, Future[None]]] = deque()
         self._pool, self._stopped = ThreadPoolExecutor(core_count()), False
         self._cores = Semaphore(core_count() - 1)  # the caller keeps one until it waits
+        self._jobs: SimpleQueue[tuple[Callable[[], None], Future[None]]] = SimpleQueue()
 
     def __enter__(self) -> Self:
         self._fill()
@@ -46,7 +49,27 @@ class Repeats:
             seed, settings = self._waiting.popleft(), self._first.settings
             settings = replace(settings, options=replace(settings.options, seed=seed))
             engine = engine_for(settings, [settings.line.route.length], self._first.tables)
-            self._running.append((seed, engine, self._pool.submit(self._finish, seed, engine)))
+            engine.in_caller = self._ask
+            future = self._pool.submit(self._finish, seed, engine)
+            future.add_done_callback(lambda _: self._jobs.put((lambda: None, Future())))
+            self._running.append((seed, engine, future))
+
+    def _ask(self, job: Callable[[], None]) -> None:
+        """Wait until the caller's thread has done a job."""
+        self._jobs.put((job, done := Future[None]()))
+        while wait([done], _POLL).not_done:
+            if self._stopped:
+                raise CancelledError
+        done.result()
+
+    def _serve(self) -> None:
+        """Do the next job that a run asks for. A run that ends sends an empty one."""
+        with suppress(Empty):
+            job, done = self._jobs.get(timeout=_POLL)
+            try:
+                done.set_result(job())
+            except SolveError as error:
+                done.set_exception(error)
 
     def _finish(self, seed: int, engine: Engine) -> None:
         def report(share: float) -> None:
@@ -64,7 +87,8 @@ class Repeats:
         self._cores.release()
         while self._running:
             seed, engine, future = self._running.popleft()
-            while wait([future], _POLL).not_done:
+            while not future.done():
+                self._serve()
                 if progress:
                     progress(sum(self._shares.values()) / len(self._shares))
             self._fill()

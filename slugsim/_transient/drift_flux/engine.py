@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,11 +14,11 @@ from slugsim._model import schedule
 from slugsim._steady.march import SteadySolution
 from slugsim._transient.drift_flux import arrivals, phases, start, step, trends
 from slugsim._transient.drift_flux import state as s
-from slugsim._transient.drift_flux.recorder import COLUMNS, FIRST_PROBE, Recorded, Recorder
+from slugsim._transient.drift_flux.recorder import COLUMNS, FIRST_PROBE, PER_PROBE, Recorded, Recorder
 from slugsim._transient.drift_flux.slip import SavedRows, SlipTables
 from slugsim._transient.engine import BUDGET, EXACTLY, PAST, Engine, Sample
 from slugsim._transient.frames import Frame
-from slugsim._transient.peaks import PeakMeter, Peaks
+from slugsim._transient.peaks import PeakMeter
 from slugsim._transient.records import copied
 from slugsim._transient.result import PigRun, TransientRun
 from slugsim._transient.settings import RunSettings
@@ -35,7 +36,7 @@ class _Saved(NamedTuple):
 class DriftFluxModel(Engine):
     """The engine for any line, with probes at some positions and at the outlet.
 
-    Slugs do not act on the cells, so every seed needs just the rows of `slip` that the first did.
+    It starts with a copy of the rows in `slip`, which are those of a run with another seed.
     """
 
     def __init__(
@@ -44,9 +45,11 @@ class DriftFluxModel(Engine):
         super().__init__(settings)
         length = settings.line.route.length
         probes = np.minimum(np.array([*positions, length], float), length * (1 - 1e-9))
-        self.model, self.inputs, own = start.new_model(settings, probes)
-        self.slip = slip or own
-        self.state, self.scratch = start.new_state(settings, self.model, own.first_temperature)
+        self.model, self.inputs, self.slip = start.new_model(settings, probes)
+        if slip:
+            self.slip.load(slip.saved())
+        datum = self.slip.first_temperature
+        self.state, self.scratch = start.new_state(settings, self.model, datum)
         outlet = self.model.fluid[round(self.state.cells["temperature"][-1]), :, phases.GAS_SHARE]
         meter = PeakMeter(settings, (phases.PRESSURES, outlet))
         self.recorder = Recorder(meter, probes.size, settings.duration)
@@ -68,7 +71,7 @@ class DriftFluxModel(Engine):
         if stop != EXACTLY:  # a copy shares the buffers, so room is left for its few steps
             self.recorder.drain(clock, 1.0 if stop == PAST else 0.5)
         if missing := clock["missing_rows"]:
-            self.slip.fill_rows(self.slip.tables.missing[:missing])
+            self.in_caller(partial(self.slip.fill_rows, self.slip.tables.missing[:missing]))
             clock["missing_rows"] = 0
         if 2 * clock["slugs"] >= self.state.slugs.size:
             if clock["slugs"] > start.MAX_SLUGS:
@@ -169,28 +172,24 @@ class DriftFluxModel(Engine):
         return np.where(pigs["cell"] >= 0, mesh["start"] + pigs["share"] * mesh["length"], np.nan)
 
     def _holdup(self, edges: Array) -> Array:
-        """The mean holdup between the edges, with the slugs drawn on the film that they leave."""
-        state, faces = self.state, self.settings.edges
+        """The mean holdup between the edges. Slug bodies stand at their places within the cells."""
+        state, mesh, faces = self.state, self.model.mesh, self.settings.edges
         slugs = state.slugs[: state.clock[0]["slugs"]][::-1]
-        liquid = np.r_[0, np.cumsum(state.phases["holdup"] * self.model.mesh["length"])]
-        mean = np.diff(np.interp(edges, faces, liquid)) / np.diff(edges)
-        if not slugs.size:
-            return mean
-        tails = np.maximum(slugs["tail"], slugs["origin"])
-        ends = np.maximum.accumulate(
-            np.column_stack([tails, slugs["tail"] + slugs["length"]]).ravel()
-        )
-        covered = np.r_[0, np.cumsum(np.diff(ends) * (1 - np.arange(ends.size - 1) % 2))]
-        inside = np.diff(np.interp(edges, ends, covered)) / np.diff(edges)
-        middles = 0.5 * (edges[1:] + edges[:-1])
-        fraction = state.units["slug_fraction"][np.searchsorted(faces, middles) - 1]
-        body = np.maximum(np.interp(middles, slugs["tail"], slugs["holdup"]), mean)
-        film = np.maximum((mean - fraction * body) / (1 - fraction), 0)
-        return film + inside * (body - film)
+        ends = np.r_[0, np.column_stack([slugs["tail"], slugs["front"]]).ravel()]
+        ends = np.maximum.accumulate(ends)
+        covered = np.r_[0, np.cumsum(np.diff(ends) * (np.arange(ends.size - 1) % 2))]
+        places = np.union1d(edges, faces)
+        cell = np.searchsorted(faces, places[:-1], "right").clip(1, mesh.size) - 1
+        inside = np.diff(np.interp(places, ends, covered))
+        bodies = state.units["in_bodies"] / mesh["area"]
+        height = bodies / np.maximum(np.bincount(cell, inside, mesh.size), 1e-12)
+        rest = np.maximum(state.phases["holdup"] - bodies / mesh["length"], 0)
+        liquid = np.r_[0, np.cumsum(rest[cell] * np.diff(places) + height[cell] * inside)]
+        return np.minimum(np.diff(np.interp(edges, places, liquid)) / np.diff(edges), 1)
 
     def _frame(self) -> Frame | None:
         state, middles = self.state, 0.5 * (self.edges[1:] + self.edges[:-1])
-        if not state.clock[0]["slug_time"]:
+        if not state.clock[0]["steps"]:
             return None
         own, holdup = start.middles_of(self.model.mesh), self._holdup(self.edges)
         # The two end cells carry their gradients out to the ends of the pipe.
@@ -209,6 +208,19 @@ class DriftFluxModel(Engine):
             self._pig_places(),
         )
 
+    def _holdup_at(self, place: float, film: float) -> float:
+        """The holdup at a probe: that of a slug's body, or of the film behind the last slug."""
+        slugs = self.state.slugs[: self.state.clock[0]["slugs"]]
+        passed = int(np.count_nonzero(slugs["tail"] > place))
+        if passed < slugs.size and place < slugs[passed]["front"]:
+            return float(slugs[passed]["holdup"])
+        if not passed:
+            return film
+        last = slugs[passed - 1]
+        half, area = last["bulge_length"], self.model.mesh["area"][last["cell"]]
+        bulge = last["bulge"] / area * half / (last["tail"] - place + half) ** 2
+        return float(max(min(film + bulge, last["holdup"]), film))
+
     def sample(self) -> Sample:
         """The line now, in a run that `at` returned."""
         row = self.state.sample.tolist()
@@ -220,8 +232,8 @@ class DriftFluxModel(Engine):
             now["volume_out"],
             now["gas_out"],
             now["fluid_in"] + now["gas_in"],
-            row[FIRST_PROBE::2],
-            row[FIRST_PROBE + 1 :: 2],
+            row[FIRST_PROBE::PER_PROBE],
+            list(map(self._holdup_at, self.model.probes, row[FIRST_PROBE + 1 :: PER_PROBE])),
         )
 
     def _limiter_notices(self) -> list[Notice]:
@@ -241,23 +253,18 @@ class DriftFluxModel(Engine):
         rows = dict(zip(COLUMNS, columns, strict=False))
         times = np.linspace(0, settings.duration, round(settings.duration / settings.interval) + 1)
         local = np.array([np.interp(times, rows["time"], row) for row in columns[FIRST_PROBE:]])
-        local = local.reshape(-1, 2, times.size)  # each probe's pressure and holdup
+        local, length = local.reshape(-1, PER_PROBE, times.size), settings.line.route.length
         probes = [
-            arrivals.probe_record_at(
-                events[events[:, 0] == k], times, local[k, 0], local[k, 1], bore
-            )
-            for k, bore in enumerate(self.model.mesh["diameter"][self.model.probe_cells])
+            arrivals.probe_record_at(events[events[:, 0] == k], times, local[k], cell, length)
+            for k, cell in enumerate(self.model.mesh[self.model.probe_cells])
         ]
-        ends = trends.trends_of(settings, rows, times, probes[-1], local[-1, 1])
-        # The steps do not show the burst of gas that follows each slug, and the record does.
-        bursts = meter.of(ends.outflow(probes[-1], settings))
         errors = trends.balance_errors(settings, rows)
         return TransientRun(
             settings,
-            ends,
+            trends.trends_of(settings, rows, times),
             probes[:-1],
             self.frame_log.frames(self.edges),
-            meter.peaks(recorded.metered).joined(Peaks(bursts.gas_mass_rate, bursts.gas_pressure)),
+            meter.peaks(recorded.metered),
             liquid_balance_error=errors[0],
             gas_balance_error=errors[1],
             simulated_time=self.time + settings.warm_up,
@@ -276,5 +283,5 @@ class DriftFluxModel(Engine):
                 *self._limiter_notices(),
             ],
             tables=self.slip,
-            mean_liquid=np.interp(times, rows["time"], rows["volume_out"]),
+            random=bool(clock["draws"]),
         )

@@ -93,18 +93,12 @@ def _levelling(c: Cell, d: Cell, fall: float) -> float:
     hydraulic = min(m.diameter, n.diameter) * min(_HYDRAULIC_DEPTHS * high.work.depth, 1.0)
     lift = GRAVITY * (1 - p.gas_density / p.liquid_density) * hydraulic / (2 * _LAYER_FRICTION)
     slope = max(abs(m.sine), abs(n.sine), cosine * abs(fall) / span)
-    own = abs(c.state.liquid_flow) / max(high.phases.holdup, 1e-9)
+    own = abs(c.state.liquid_flow) / max(high.phases.film, 1e-9)
     moving = 2 * min(own, abs(c.state.flow)) * m.per_area
     viscous = _LAMINAR * p.viscosity / (p.liquid_density * _LAYER_FRICTION * max(hydraulic, 1e-9))
     mobility = lift / max(math.sqrt(lift * slope), moving, viscous)
-    return (
-        mobility
-        * high.phases.holdup
-        * (1 - low.phases.holdup)
-        * cosine
-        * min(m.area, n.area)
-        / span
-    )
+    moved = max(high.phases.film, 0.0) * (1 - low.phases.holdup)
+    return mobility * moved * cosine * min(m.area, n.area) / span
 
 
 @step
@@ -116,7 +110,7 @@ def level_pools(cells: Cells, dt: float) -> None:
     last = cells.mesh.size - 1
     upper, known, back, inflow = 0.0, 0.0, 0.0, 0.0
     for i in range(last + 1):
-        _, cells.work[i].width, cells.work[i].depth = flat_layer(cells.phases[i].holdup)
+        _, cells.work[i].width, cells.work[i].depth = flat_layer(max(cells.phases[i].film, 0.0))
     for i in range(last + 1):
         c = cell_at(cells, i)
         m, p, work = c.mesh, c.phases, c.work

@@ -9,7 +9,7 @@ from slugsim._fluids.fluid import Fluid, Phases
 from slugsim._jit import Array, inline, step
 from slugsim._steady.march import SteadySolution
 from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
-from slugsim._transient.records import Record, index
+from slugsim._transient.records import Record, Records, index
 
 # The table is even in temperature and in ln(pressure), from 100 Pa to 2000 bar.
 TEMPERATURE_STEP = 4.0
@@ -177,7 +177,7 @@ def _cooling_time(c: Cell) -> float:
 
 
 @step
-def settle_phases(cells: Cells, table: Array, fixed: Record, clock: Record) -> None:
+def settle_phases(cells: Cells, units: Records, table: Array, fixed: Record, clock: Record) -> None:
     """Find each cell's densities, volumes and holdup, and how its contents yield to pressure."""
     for i in range(cells.mesh.size):
         c = cell_at(cells, i)
@@ -192,7 +192,9 @@ def settle_phases(cells: Cells, table: Array, fixed: Record, clock: Record) -> N
                 _undersaturate(c, table, fixed)
         p.liquid_volume = x.liquid / p.compressed_density
         p.gas_volume = x.gas / p.gas_density + vapour_volume(c)
-        p.holdup = p.holdup_ahead = p.holdup_behind = min(p.liquid_volume / c.mesh.volume, 1.0)
+        p.holdup = min(p.liquid_volume / c.mesh.volume, 1.0)
+        p.film = p.holdup - units[i].excess * c.mesh.per_length * c.mesh.per_area
+        p.holdup_ahead = p.holdup_behind = max(p.film, 0.0)
         if clock.steps % _COOLING_STEPS == 0:
             x.cooling_time = _cooling_time(c)
         squeezed = p.gas_volume * max(by_gas, _STIFFEST) + flashing

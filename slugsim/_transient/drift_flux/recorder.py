@@ -6,13 +6,13 @@ import numpy as np
 
 from slugsim._jit import Array, step
 from slugsim._model import schedule
+from slugsim._transient.drift_flux.crossings import EVENT_COLUMNS
 from slugsim._transient.drift_flux.inputs import value_at
-from slugsim._transient.drift_flux.slugs import EVENT_COLUMNS
 from slugsim._transient.drift_flux.state import Cells, Inputs, Model, State, cell_at
 from slugsim._transient.peaks import Metered, Outflow, PeakMeter
 from slugsim._transient.records import Record
 
-# Masses and volumes that cross the ends are cumulative. Each probe adds its pressure and holdup.
+# Masses and volumes that cross the ends are cumulative. Each probe adds `PROBE_COLUMNS`.
 COLUMNS = (
     *("time", "liquid_out", "gas_out", "volume_out", "fluid_in", "gas_in", "released"),
     *("liquid", "gas", "liquid_volume", "inlet_pressure", "outlet_velocity"),
@@ -20,6 +20,8 @@ COLUMNS = (
     *("slug_holdup", "outlet_pressure"),
 )
 FIRST_PROBE = len(COLUMNS)
+PROBE_COLUMNS = ("pressure", "film", "liquid_flux")
+PER_PROBE = len(PROBE_COLUMNS)
 _BUFFER = 8192  # rows that the step writes between its returns
 _KEPT_ROWS = 200_000  # of the record, about
 
@@ -30,7 +32,7 @@ def take_sample(cells: Cells, model: Model, given: Inputs, state: State, history
     clock, row, nodes = state.clock[0], state.sample, state.nodes
     first, last = cell_at(cells, 0), cell_at(cells, cells.mesh.size - 1)
     liquid = gas = volume = highest = fluid_in = gas_in = 0.0
-    lowest, outlet, slug = 1e30, nodes[nodes.size - 1], state.slugs[0]
+    lowest, outlet = 1e30, nodes[nodes.size - 1]
     for i in range(cells.mesh.size):
         x = cells.state[i]
         liquid, gas = liquid + x.liquid, gas + x.gas
@@ -60,15 +62,16 @@ def take_sample(cells: Cells, model: Model, given: Inputs, state: State, history
         lowest,
         highest,
     )
-    leaving = clock.slugs > 0 and slug.tail + slug.length >= model.parameters[0].length
-    in_slug_flow = last.state.slugging and state.units[cells.mesh.size - 1].slug_fraction > 0
-    row[16] = slug.holdup if leaving and in_slug_flow else 0.0
+    row[16] = clock.leaving_holdup
     row[17] = value_at(given.schedule, clock.schedule_row, schedule.OUTLET, clock.time)
     for probe in range(model.probes.size):
-        c = cell_at(cells, model.probe_cells[probe])
+        i, first_column = model.probe_cells[probe], FIRST_PROBE + PER_PROBE * probe
+        c = cell_at(cells, i)
         past = model.probes[probe] - c.mesh.start - 0.5 * c.mesh.length
-        row[FIRST_PROBE + 2 * probe] = c.state.pressure - past * c.phases.gradient
-        row[FIRST_PROBE + 2 * probe + 1] = c.phases.holdup
+        row[first_column] = c.state.pressure - past * c.phases.gradient
+        pooled = max(state.units[i].resting, 0.0) / c.mesh.volume
+        row[first_column + 1] = min(max(c.phases.film + pooled, 0.0), c.phases.holdup)
+        row[first_column + 2] = c.state.liquid_flow * c.mesh.per_area
     clock.samples *= clock.time > 0
     for column in range(row.size):
         history[clock.samples, column] = row[column]
@@ -92,7 +95,7 @@ class Recorder:
 
     def __init__(self, meter: PeakMeter, probes: int, duration: float) -> None:
         self.meter, self.recorded = meter, Recorded(duration / _KEPT_ROWS)
-        self.history = np.empty((_BUFFER, FIRST_PROBE + 2 * probes))
+        self.history = np.empty((_BUFFER, FIRST_PROBE + PER_PROBE * probes))
         self.events = np.empty((4096 * (8 + probes), len(EVENT_COLUMNS)))
 
     def _with_rows(self, recorded: Recorded, count: int) -> Recorded:
@@ -101,7 +104,7 @@ class Recorder:
             return recorded
         named = dict(zip(COLUMNS, rows.T, strict=False))
         names = "time gas_out liquid_out volume_out outlet_velocity slug_holdup inlet_pressure"
-        columns = [*(named[name] for name in names.split()), rows[:, -2], named["outlet_pressure"]]
+        columns = [*(named[name] for name in names.split()), rows[:, -PER_PROBE], named["outlet_pressure"]]
         metered = self.meter.added(metered, Outflow(*columns))  # the last probe is at the outlet
         kept = (*kept, _thinned(rows, spacing))
         if sum(map(len, kept)) > 2 * _KEPT_ROWS:  # a run that is stepped far past its duration

@@ -16,8 +16,10 @@ _NODE_DENSITY = 1 / np.diff(HOLDUP_NODES)
 # in velocity, but for a flow that is nearly at rest, and 20% apart in pressure.
 SLOW, VELOCITY_STEP, PRESSURE_STEP = 0.1, 0.1, 0.18
 LAYERED, SLUGGING = range(2)  # the branches
-ONSET, WAVE_SPEED, MONOTONE = range(3)  # the values that a row has once
-SLUG_FRACTION, NOSE_VELOCITY, SLUG_HOLDUP, SLUG_LENGTH, BULGE = range(5)
+# The values that a row has once. Those from the fourth on are in `slug_rows.py`.
+NOTES = 11
+ONSET, WAVE_SPEED, MONOTONE, NOSE_VELOCITY, SLUG_HOLDUP, FILM_HOLDUP, FILM_FLUX = range(7)
+SLUG_FRICTION, MIXING_LOSS, BULGE, BULGE_LENGTH = range(7, NOTES)
 _SIDE = 1024  # the range of each part of a key
 _FASTEST = 110  # the highest velocity index, which is some thousand times √(gD)
 _SAME_TEMPERATURE = 0.6  # steps from a row's temperature, within which a cell keeps that row
@@ -28,7 +30,7 @@ class Slip(NamedTuple):
 
     flux: Array  # [row, branch, holdup]: the liquid's superficial velocity
     friction: Array  # [row, branch, holdup]: the pressure gradient less the weight
-    slug: Array  # [row, holdup, column]
+    slug_length: Array  # [row, 0, holdup]: the mean slug of the steady flow, or 0 if it has none
     notes: Array  # [row, column]
     keys: Any
     places: Any

@@ -20,18 +20,26 @@ from slugsim._flow.layers import Bore, balance, bore_at, layer_flux, pack
 from slugsim._flow.point import DISTRIBUTION, GRAVITY, LEVEL_DRIFT, VERTICAL_DRIFT, Point
 from slugsim._jit import Array, kernel, step
 from slugsim._model.line import Line
-from slugsim._steady import models, pattern
+from slugsim._steady import film, models
 from slugsim._steady.unit import REASONS, UnitCells, solve_units
 from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.phases import TEMPERATURE_STEP, phases_at
+from slugsim._transient.drift_flux.samples import (
+    FLUX,
+    FRICTION,
+    HOLDUP,
+    LENGTH,
+    MOST_EXPANSION,
+    NOSE,
+    SAMPLES,
+    SEPARATED,
+    SHARES,
+    samples_of,
+)
+from slugsim._transient.drift_flux.slug_rows import describe_slugs
 
-_SHARES = np.r_[np.geomspace(2e-5, 0.1, 30), np.linspace(0.13, 0.95, 21), 0.975, 0.995]
-_SAMPLES = _SHARES.size + 2  # with the two pure phases
-# Columns of a sample. Those of the table of slugs follow them.
-_HOLDUP, _FLUX, _FRICTION, _SEPARATED, _SLUG = range(5)
 _AHEAD = 3  # rows on either side that are worked out with one that is missing
 _FASTEST_WAVE = 10.0  # noses' speeds. A steeper flux is a jump, and must not stop the clock
-_MOST_EXPANSION = 0.5  # squared Mach number past which acceleration adds no more
 _FASTEST_FILM = 3.0  # √(gD) over the mixture's velocity, which a falling film does not exceed
 # Two samples have a gap between them if their holdups differ by more than the first of these, plus
 # the second times what the growth of the flux explains, up to the third.
@@ -41,15 +49,15 @@ _GAP, _GAP_GROWTH, _WIDEST_GROWTH = 0.015, 1.5, 0.06
 @step
 def _envelope(samples: Array, rising: bool, fastest: float, kept: Array) -> int:
     """Keep the samples whose holdup moves one way, from the dry end or from the full one."""
-    first, way = (0, 1) if rising else (_SAMPLES - 1, -1)
+    first, way = (0, 1) if rising else (SAMPLES - 1, -1)
     kept[0], count = first, 1
-    for k in range(first + way, first + way * _SAMPLES, way):
+    for k in range(first + way, first + way * SAMPLES, way):
         a, b = samples[kept[count - 1]], samples[k]
         # A laminar film's waves run at three times its own speed.
-        film = max(a[_FLUX] / max(a[_HOLDUP], 1e-9), b[_FLUX] / max(b[_HOLDUP], 1e-9))
-        limit = max(fastest, 3 * (b[_FLUX] / max(b[_HOLDUP], 1e-9) if rising else film))
-        end = k == first + way * (_SAMPLES - 1)
-        if end or way * (b[_HOLDUP] - a[_HOLDUP]) * limit > way * (b[_FLUX] - a[_FLUX]):
+        film = max(a[FLUX] / max(a[HOLDUP], 1e-9), b[FLUX] / max(b[HOLDUP], 1e-9))
+        limit = max(fastest, 3 * (b[FLUX] / max(b[HOLDUP], 1e-9) if rising else film))
+        end = k == first + way * (SAMPLES - 1)
+        if end or way * (b[HOLDUP] - a[HOLDUP]) * limit > way * (b[FLUX] - a[FLUX]):
             kept[count] = k
             count += 1
     for k in range(0 if rising else count // 2):
@@ -62,20 +70,20 @@ def _unsteady(
     b: Bore, j: float, holdup: float, low: Array, high: Array, drift: float
 ) -> tuple[float, bool]:
     """The flux in a gap between two samples, and whether it is a layer's."""
-    layer = layer_flux(b, holdup, j, low[_FLUX] * (holdup / max(low[_HOLDUP], holdup)))
+    layer = layer_flux(b, holdup, j, low[FLUX] * (holdup / max(low[HOLDUP], holdup)))
     fastest = holdup * (j + _FASTEST_FILM * math.sqrt(GRAVITY * b.diameter))
-    flux = max(layer, high[_FLUX] - (high[_HOLDUP] - holdup) * (DISTRIBUTION * j + drift), -fastest)
-    if high[_HOLDUP] == 1 and b.sine < 0:
+    flux = max(layer, high[FLUX] - (high[HOLDUP] - holdup) * (DISTRIBUTION * j + drift), -fastest)
+    if high[HOLDUP] == 1 and b.sine < 0:
         # Gas climbs into a full descent only as fast as its drift outruns the flow.
-        flux = max(min(flux, j + (1 - holdup) * max(drift - j, 0.0), fastest), low[_FLUX])
+        flux = max(min(flux, j + (1 - holdup) * max(drift - j, 0.0), fastest), low[FLUX])
     else:
-        flux = min(flux, high[_FLUX], max(fastest, holdup * high[_FLUX] / high[_HOLDUP]))
+        flux = min(flux, high[FLUX], max(fastest, holdup * high[FLUX] / high[HOLDUP]))
     return flux, flux == layer
 
 
 @step
 def _fill_branch(
-    b: Bore, j: float, samples: Array, kept: Array, flux: Array, friction: Array, slug: Array
+    b: Bore, j: float, samples: Array, kept: Array, flux: Array, friction: Array, lengths: Array
 ) -> None:
     drift = (VERTICAL_DRIFT * abs(b.sine) + LEVEL_DRIFT * b.cosine) * math.sqrt(
         GRAVITY * b.diameter * (1 - b.gas_density / b.liquid_density)
@@ -83,59 +91,56 @@ def _fill_branch(
     k, known, known_friction = 0, 0.0, 0.0
     for n in range(rows.HOLDUPS):
         holdup = rows.HOLDUP_NODES[n]
-        while samples[kept[k + 1], _HOLDUP] < holdup:
+        while samples[kept[k + 1], HOLDUP] < holdup:
             k += 1
         low, high = samples[kept[k]], samples[kept[k + 1]]
-        width = high[_HOLDUP] - low[_HOLDUP]
-        part = (holdup - low[_HOLDUP]) / width
-        if known <= low[_HOLDUP]:
-            known, known_friction = low[_HOLDUP], low[_FRICTION]
-        flux[n], layered = low[_FLUX] + part * (high[_FLUX] - low[_FLUX]), False
-        growth = high[_FLUX] / low[_FLUX] - 1 if low[_FLUX] > 0 else 0.0
-        if 0 < part < 1 and width > _GAP + min(_GAP_GROWTH * growth * low[_HOLDUP], _WIDEST_GROWTH):
+        width = high[HOLDUP] - low[HOLDUP]
+        part = (holdup - low[HOLDUP]) / width
+        if known <= low[HOLDUP]:
+            known, known_friction = low[HOLDUP], low[FRICTION]
+        flux[n], layered = low[FLUX] + part * (high[FLUX] - low[FLUX]), False
+        growth = high[FLUX] / low[FLUX] - 1 if low[FLUX] > 0 else 0.0
+        if 0 < part < 1 and width > _GAP + min(_GAP_GROWTH * growth * low[HOLDUP], _WIDEST_GROWTH):
             flux[n], layered = _unsteady(b, j, holdup, low, high, drift)
         if layered:
             density = b.gas_density + holdup * (b.liquid_density - b.gas_density)
             known_friction = balance(b, holdup, flux[n], j)[1] - density * GRAVITY * b.sine
             known = holdup
-        onward = (holdup - known) / max(high[_HOLDUP] - known, 1e-12)
-        friction[n] = known_friction + onward * (high[_FRICTION] - known_friction)
-        # Only the share fades where slugs end.
-        low_weight = (1 - part) * low[_SLUG] + 1e-9 * (1 - part)
-        high_weight = part * high[_SLUG] + 1e-9 * part
-        for column in range(slug.shape[1]):
-            a, c = low[_SLUG + column], high[_SLUG + column]
-            weight = (
-                part if column == rows.SLUG_FRACTION else high_weight / (low_weight + high_weight)
-            )
-            slug[n, column] = a + weight * (c - a)
+        onward = (holdup - known) / max(high[HOLDUP] - known, 1e-12)
+        friction[n] = known_friction + onward * (high[FRICTION] - known_friction)
+        nearer = high if part > 0.5 else low
+        both = low[LENGTH] > 0 and high[LENGTH] > 0
+        lengths[n] = low[LENGTH] + part * (high[LENGTH] - low[LENGTH]) if both else nearer[LENGTH]
 
 
 @kernel
-def _fill(pipes: Array, speeds: Array, samples: Array, first: int, t: rows.Slip) -> int:
+def _fill(
+    pipes: Array, speeds: Array, shares: Array, mixing: float, samples: Array, first: int, t: rows.Slip
+) -> int:
     """Each row is worked out for flow forwards, and mirrored if its speed is negative.
 
-    Returns the number of rows whose wave speed was capped.
+    `shares` has the liquid's share of the case's own flow. Returns the number of rows whose wave speed was capped.
     """
-    kept, capped = np.empty(_SAMPLES, np.int64), 0
+    kept, capped = np.empty(SAMPLES, np.int64), 0
+    profile = np.empty((film.NODES + 1, 6))
     for i in range(speeds.size):
         b, j, own, row = bore_at(pipes, i), abs(speeds[i]), samples[i], first + i
-        own[0, _FRICTION] = models.mixed_gradient(b, 0.0, j) - b.gas_density * GRAVITY * b.sine
-        own[-1, _FRICTION] = models.mixed_gradient(b, 1.0, j) - b.liquid_density * GRAVITY * b.sine
+        own[0, FRICTION] = models.mixed_gradient(b, 0.0, j) - b.gas_density * GRAVITY * b.sine
+        own[-1, FRICTION] = models.mixed_gradient(b, 1.0, j) - b.liquid_density * GRAVITY * b.sine
         fastest = DISTRIBUTION * max(
             DISTRIBUTION * j + math.sqrt(GRAVITY * b.diameter),
-            own[:, _SLUG + rows.NOSE_VELOCITY].max(),
+            own[:, NOSE].max(),
         )
         k, speed, monotone = 1, j, True
-        while own[k, _SEPARATED]:
+        while own[k, SEPARATED]:
             k += 1
-        t.notes[row, rows.ONSET] = 0.5 * (own[k - 1, _FLUX] + own[k, _FLUX])
+        t.notes[row, rows.ONSET] = 0.5 * (own[k - 1, FLUX] + own[k, FLUX])
         for branch in range(2):
             _envelope(own, branch == rows.LAYERED, fastest, kept)
             if j == 0:
-                kept[1] = _SAMPLES - 1
+                kept[1] = SAMPLES - 1
             flux = t.flux[row, branch]
-            _fill_branch(b, j, own, kept, flux, t.friction[row, branch], t.slug[row])
+            _fill_branch(b, j, own, kept, flux, t.friction[row, branch], t.slug_length[row, 0])
             for n in range(1, rows.HOLDUPS):
                 slope = (flux[n] - flux[n - 1]) / (rows.HOLDUP_NODES[n] - rows.HOLDUP_NODES[n - 1])
                 speed = max(
@@ -148,41 +153,13 @@ def _fill(pipes: Array, speeds: Array, samples: Array, first: int, t: rows.Slip)
             speed,
             monotone and speeds[i] > 0,
         )
+        describe_slugs(b, speeds[i], shares[i], mixing, own, profile, t, row)
         if speeds[i] < 0:
             for n in range(rows.HOLDUPS):
-                t.slug[row, n, rows.SLUG_FRACTION] = t.slug[row, n, rows.NOSE_VELOCITY] = 0.0
                 for branch in range(2):
                     t.flux[row, branch, n] *= -1
                     t.friction[row, branch, n] *= -1
     return capped
-
-
-def _samples(units: UnitCells, speeds: Array) -> Array:
-    """The steady flow at each of the `_SHARES`, by row, sample and column."""
-    p, holdup, slugging = units.point, units.mean_holdup, units.slugging
-    gradient = units.static_gradient / (1 - np.minimum(units.expansion, _MOST_EXPANSION))
-    whole = units.slug_length + units.bubble_length
-    columns = [
-        holdup,
-        p.superficial_liquid_velocity,
-        gradient - (p.gas_density + holdup * p.density_difference) * GRAVITY * p.sine,
-        units.pattern <= pattern.ANNULAR,
-        np.where(slugging, units.slug_length / whole, 0.0),
-        np.fmax(units.translational_velocity, 0.0),
-        np.where(slugging, units.slug_holdup, 1.0),
-        np.where(slugging, units.slug_length, 0.0),
-        np.where(slugging, units.film_holdup - units.equilibrium_film, 0.0),
-    ]
-    samples = np.zeros((speeds.size, _SAMPLES, len(columns)))
-    samples[:, 1:-1] = np.stack(columns, -1).reshape(speeds.size, _SHARES.size, -1)
-    for end, inner in ((0, 1), (-1, -2)):
-        samples[:, end, _SLUG + rows.NOSE_VELOCITY :] = samples[
-            :, inner, _SLUG + rows.NOSE_VELOCITY :
-        ]
-    samples[:, -1, _HOLDUP], samples[:, -1, _FLUX] = 1.0, np.abs(speeds)
-    samples[speeds == 0, 1:-1, _HOLDUP] = np.nan
-    samples[speeds == 0, 1:-1, _FLUX] = 0.0
-    return samples
 
 
 class SavedRows(NamedTuple):
@@ -197,20 +174,17 @@ class SavedRows(NamedTuple):
 class SlipTables:
     """Rows are worked out when the step first needs them, so closures stay Python functions."""
 
-    def __init__(self, line: Line, zones: Point, first_temperature: float) -> None:
-        self.line, self.zones, self.first_temperature, self.count = (
-            line,
-            zones,
-            first_temperature,
-            0,
-        )
+    def __init__(self, line: Line, zones: Point, feeds: Array, first_temperature: float) -> None:
+        """`feeds` has the mass rates of fluid and of added gas through each zone."""
+        self.line, self.zones, self.feeds = line, zones, feeds
+        self.first_temperature, self.count = first_temperature, 0
         self.known: dict[int, int] = {}
         self.undefined: set[int] = set()
         self.capped = {"wave_speed_capped_rows": 0, "acceleration_capped_rows": 0}
         self.tables = self._sized(1024)
 
     def _sized(self, count: int) -> rows.Slip:
-        shapes = (2, rows.HOLDUPS), (2, rows.HOLDUPS), (rows.HOLDUPS, 5), (3,)
+        shapes = (2, rows.HOLDUPS), (2, rows.HOLDUPS), (1, rows.HOLDUPS), (rows.NOTES,)
         flux, friction, slug, notes = (np.zeros((count, *shape), np.float32) for shape in shapes)
         keys, places = np.full((2, 4 * count), -1, np.int64)
         return rows.Slip(flux, friction, slug, notes, keys, places, np.zeros(4096, np.int64))
@@ -223,14 +197,18 @@ class SlipTables:
                 after[: self.count] = before[: self.count]
             rows.enter(self.tables, np.array(list(self.known), np.int64), 0)
 
-    def _point(self, keys: Array) -> tuple[Point, Array]:
+    def _point(self, keys: Array) -> tuple[Point, Array, Array]:
+        """The pipe and the fluid of each row, its velocity, and the liquid's share of the feed."""
         zone, temperature_index, pressure_index, velocity_index = rows.split_keys(keys)
         pipe, pressure = self.zones[zone], np.exp(rows.PRESSURE_STEP * pressure_index)
         speeds = rows.SLOW * pipe.gravity_velocity * np.sinh(rows.VELOCITY_STEP * velocity_index)
         fluid = phases_at(
             self.line.fluid, pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
         )._asdict()
-        del fluid["gas_fraction"]
+        fed, added = self.feeds[:, zone]
+        released = fed * fluid.pop("gas_fraction")
+        liquid = (fed - released) / fluid["liquid_density"]
+        shares = liquid / np.maximum(liquid + (released + added) / fluid["gas_density"], 1e-300)
         size = np.where(speeds == 0, 1.0, np.abs(speeds))
         point = Point(
             diameter=pipe.diameter,
@@ -243,11 +221,11 @@ class SlipTables:
             constants=pipe.constants,
             **fluid,
         )
-        return point, speeds
+        return point, speeds, shares
 
     def _solved(self, pipes: Point) -> UnitCells:
-        line, p = self.line, pipes[np.arange(len(pipes)).repeat(_SHARES.size)]
-        shares = np.tile(_SHARES, len(pipes))
+        line, p = self.line, pipes[np.arange(len(pipes)).repeat(SHARES.size)]
+        shares = np.tile(SHARES, len(pipes))
         p.superficial_liquid_velocity[:] *= shares
         p.superficial_gas_velocity[:] *= 1 - shares
         units = solve_units(p, line.selection, line.given, seen=line.slugs_seen)
@@ -263,13 +241,13 @@ class SlipTables:
         near = np.unique(np.unique(missing)[:, None] + np.arange(-_AHEAD, _AHEAD + 1))
         keys = np.array([key for key in near.tolist() if key not in self.known], np.int64)
         self._grow(keys.size)
-        pipes, speeds = self._point(keys)
+        pipes, speeds, shares = self._point(keys)
         with np.errstate(all="ignore"):
-            samples = _samples(units := self._solved(pipes), speeds)
-        expanding = (units.expansion > _MOST_EXPANSION).reshape(keys.size, -1).any(axis=1)
+            samples = samples_of(units := self._solved(pipes), speeds)
+        expanding = (units.expansion > MOST_EXPANSION).reshape(keys.size, -1).any(axis=1)
         self.capped["acceleration_capped_rows"] += int(expanding.sum())
         self.capped["wave_speed_capped_rows"] += _fill(
-            pack(pipes), speeds, samples, self.count, self.tables
+            pack(pipes), speeds, shares, float(pipes.constants.mixing_share), samples, self.count, self.tables
         )
         new = slice(self.count, self.count + keys.size)
         if not all(np.isfinite(table[new]).all() for table in self.tables[:4]):

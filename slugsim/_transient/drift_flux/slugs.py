@@ -1,183 +1,60 @@
-"""Slugs, tracked one by one over the mesh. They are listed from the outlet back.
+"""Slugs, tracked one by one through the cells. They are listed from the outlet back.
 
-A slug's tail is a bubble's nose. It moves at the local velocity closure's speed, and faster in the
-wake of a short slug, which then hands its liquid to the one behind. A slug's length tends to the
-local slug fraction of its unit. It is born where slug flow starts, and it slumps and dies where
-that ends. Slugs take their liquid from the cells' holdup, and do not act on it.
+A slug owns a volume of liquid above the film. Its tail is a bubble's nose, which moves at the local
+velocity closure's speed, and faster in the wake of a short slug. Its front is where that volume
+runs out, when the pipe is filled to the slug's holdup. The film under it is the one that its tail
+will leave, so it grows on a thicker layer and shortens on a thinner one.
 """
 
-import math
-
-from slugsim._flow.point import DISTRIBUTION
 from slugsim._jit import Array, inline, step
-from slugsim._transient.drift_flux import rows
+from slugsim._transient.drift_flux import initiation, rows
+from slugsim._transient.drift_flux.crossings import log_crossings
+from slugsim._transient.drift_flux.excess import (
+    LEAST_STEP,
+    TRAIL,
+    bulge_within,
+    carry_excess,
+    cell_of,
+    lay_pool,
+    take_film,
+)
 from slugsim._transient.drift_flux.state import Cells, Model, Scratch, State
 from slugsim._transient.records import Record, Records
-from slugsim._transient.wakes import lognormal, wake_at
+from slugsim._transient.wakes import wake_at
 
-EVENT_COLUMNS = ("probe", "time", "speed", "length", "body", "bulge", "swing")
-_SETTLING = 5.0  # own lengths over which a slug adapts to the local unit
-_SHEDDING, _SLUMPING = 0.15, 0.3  # of Vt and of √(gD): how fast it shortens with no slug flow
-_PATIENCE = 6.0  # units that may pass a place with no slug before slugs are born there
-_MOST_STEPS = 16  # of the mesh in one of the slugs
-_LONGEST = 3.0  # local mean slugs, past which a slug does not grow
-_LEAST_FRACTION, _MOST_FRACTION = 1e-3, 0.98  # of a unit that is slug
-_FORGETTING = 0.02  # of the distance travelled, by which a cell forgets the last unit's length
-_NEWBORN = 0.3  # of its length, at which a slug starts that has yet to gather its liquid
-_MOST_STRETCH = 2.0  # of a unit from one cell to the next, since the tables jump where slugs end
-# A slug that reaches the one ahead merges with it only if it is this many times the gap between
-# their tails, or this many times the other's length. Otherwise it just stops growing.
-_MERGING_GAPS, _MERGING_LENGTHS = 2.0, 3.0
+_DEEPEST_POOL = 0.9  # of the way to a slug's holdup, which keeps the speed of a front finite
 
 
 @step
-def _read_units(cells: Cells, state: State, t: rows.Slip, fixed: Record) -> None:
-    """The steady slug unit at each cell's holdup and flow. Its fraction is 0 without slugs."""
+def _read_units(cells: Cells, state: State, t: rows.Slip) -> None:
     for i in range(cells.mesh.size):
-        u, x, r = state.units[i], cells.state[i], state.lookups[2 * i]
-        n, part = rows.node_of(cells.phases[i].holdup)
-        u.slug_fraction, u.nose_velocity = 0.0, DISTRIBUTION * max(x.flow, 0.0) / cells.mesh[i].area
-        if not x.slugging or x.has_pig:
-            continue
-        low = rows.at_node(t.slug, r, n, rows.SLUG_FRACTION)
-        share = low + part * (rows.at_node(t.slug, r, n + 1, rows.SLUG_FRACTION) - low)
-        if share < _LEAST_FRACTION:
-            continue
-        # The rest comes from the rows with slugs, as lengths that stay finite where slugs end.
-        total = nose = body = slug = bulge = 0.0
-        for row, weight in ((r.r0, r.w0), (r.r1, r.w1), (r.r2, r.w2), (r.r3, r.w3)):
-            for node, along in ((n, 1 - part), (n + 1, part)):
-                unit = t.slug[row, node]
-                w = weight * along * (unit[rows.SLUG_FRACTION] > 0)
-                total, nose = total + w, nose + w * unit[rows.NOSE_VELOCITY]
-                body, slug = body + w * unit[rows.SLUG_HOLDUP], slug + w * unit[rows.SLUG_LENGTH]
-                bulge += w * unit[rows.BULGE]
-        u.slug_fraction, u.nose_velocity = min(share, _MOST_FRACTION), nose / total
-        u.slug_holdup, u.bulge = body / total, bulge / total
-        u.unit_length = slug / (total * u.slug_fraction)
-    u = state.units[0]
-    if u.slug_fraction > 0 and fixed.inlet_slug > 0:
-        u.unit_length = fixed.inlet_slug / u.slug_fraction
-    elif u.slug_fraction > 0 and fixed.inlet_frequency > 0:
-        u.unit_length = u.nose_velocity / fixed.inlet_frequency
+        u, r, work = state.units[i], state.lookups[2 * i], cells.work[i]
+        u.nose_velocity = rows.note(t, r, rows.NOSE_VELOCITY)
+        u.slug_holdup = rows.note(t, r, rows.SLUG_HOLDUP)
+        u.film_holdup = rows.note(t, r, rows.FILM_HOLDUP)
+        u.resting = u.in_bodies = u.cover = u.fronts = work.taken = work.excess = 0.0
 
 
 @inline
-def _log_fronts(
-    slug: Record, speed: float, model: Model, state: State, events: Array, dt: float
-) -> None:
-    """Log the probes that the slug's front has passed in the step that has just ended."""
-    front, clock = slug.tail + slug.length, state.clock[0]
-    for probe in range(model.probes.size):
-        x = model.probes[probe]
-        if slug.reach <= x < front and clock.events < events.shape[0] and speed > 0:
-            row, i = events[clock.events], model.probe_cells[probe]
-            u = state.units[i]
-            row[0], row[1] = probe, clock.time - min((front - x) / speed, dt)
-            row[2], row[3], row[4] = speed, slug.length, slug.holdup
-            row[5] = state.units[slug.cell].bulge
-            # A unit loses its pressure across its slug, and none along its bubble.
-            bubble = slug.length * (1 / u.slug_fraction - 1) if u.slug_fraction > 0 else 0.0
-            bubble = min(bubble, _LONGEST * u.unit_length, model.parameters[0].length - x)
-            row[6] = state.phases[i].gradient * bubble
-            clock.events += 1
-    slug.reach = max(slug.reach, front)
-
-
-@step
-def _move_slugs(model: Model, state: State, events: Array, dt: float) -> None:
-    """Move each slug, and log those that pass a probe."""
-    mesh, length = model.mesh, model.parameters[0].length
-    gained = claimed = 0.0  # from the slug ahead
-    for k in range(state.clock[0].slugs):
-        slug = state.slugs[k]
-        u, m = state.units[slug.cell], mesh[slug.cell]
-        travel, lost, given = u.nose_velocity * dt, 0.0, 0.0
-        if u.slug_fraction > 0 and slug.tail > slug.origin and slug.tail + slug.length < length:
-            wake = wake_at(model.wake, m.zone, slug.length / m.diameter)
-            lost = min(wake * travel, slug.length + gained)
-            given = (slug.unit_length + claimed) * lost / (slug.length + gained)
-        slug.tail += travel + lost
-        slug.length += gained - lost
-        slug.unit_length += claimed - given
-        gained, claimed = lost, given
-        if u.slug_fraction == 0:
-            slug.length -= max(_SHEDDING * travel, _SLUMPING * m.gravity_velocity * dt)
-        elif slug.length > 0:
-            most = max(slug.length / u.slug_fraction, _LONGEST * u.unit_length)
-            goal = min(slug.unit_length, most) * u.slug_fraction
-            part = travel / (travel + _SETTLING * slug.length)
-            slug.length += part * (goal - slug.length)
-            slug.holdup += part * (u.slug_holdup - slug.holdup)
-        if slug.length > 0:
-            _log_fronts(slug, (travel + lost) / dt, model, state, events, dt)
-        while slug.cell + 1 < mesh.size and slug.tail >= mesh[slug.cell + 1].start:
-            slug.cell += 1
-            ahead = state.units[slug.cell]
-            if ahead.slug_fraction > 0 and u.slug_fraction > 0:  # a unit stretches with the flow
-                stretch = ahead.nose_velocity / u.nose_velocity
-                slug.unit_length *= min(max(stretch, 1 / _MOST_STRETCH), _MOST_STRETCH)
-            u, ahead.bubble_length = ahead, 0.0
-        # A slug stands for no more pipe than its length is the local fraction of.
-        own = min(slug.unit_length, slug.length / max(u.slug_fraction, 1e-9))
-        u.idle_length, u.recent_unit = 0.0, max(own, u.recent_unit)
+def _bulge(slug: Record) -> float:
+    return bulge_within(slug.bulge, slug.bulge_length, slug.trail) if slug.trail > 0 else 0.0
 
 
 @inline
-def _draw(model: Model, clock: Record) -> float:
-    """A random factor on a unit's length, whose mean is 1."""
-    clock.draws += 1
-    normal, spread = model.normals[clock.draws % model.normals.size], model.parameters[0].spread
-    return lognormal(normal, spread) * math.exp(-0.5 * spread**2)
-
-
-@inline
-def _start_slug(slug: Record, u: Record, i: int, start: float, past: float) -> None:
-    slug.unit_length = u.length_factor * u.unit_length
-    slug.tail, slug.length = start + past, u.slug_fraction * slug.unit_length
-    slug.holdup, slug.cell, slug.origin, slug.reach = u.slug_holdup, i, start, start
-
-
-@step
-def _initiate_slugs(model: Model, state: State, born: Records, events: Array, dt: float) -> int:
-    """Where slug flow starts, a slug enters after each bubble. A stretch that has long had none
-    fills with them. Returns how many were born."""
-    mesh, units, clock = model.mesh, state.units, state.clock[0]
-    count, gathered, first = 0, 0.0, mesh.size - 1
-    for i in range(mesh.size - 1, -1, -1):
-        u, m = units[i], mesh[i]
-        if u.slug_fraction == 0:
-            u.idle_length = u.bubble_length = u.recent_unit = gathered = 0.0
-            first = i - 1
-            continue
-        u.idle_length += u.nose_velocity * dt
-        u.recent_unit *= 1 - min(_FORGETTING * u.nose_velocity * dt / max(u.recent_unit, 1e-9), 1.0)
-        waiting = u.idle_length > _PATIENCE * max(u.unit_length, u.recent_unit)
-        gathered, first = (gathered + m.length / u.unit_length, first) if waiting else (0.0, i - 1)
-        while gathered >= u.length_factor and count < born.size:
-            gathered -= u.length_factor
-            slug = born[count]
-            _start_slug(slug, u, i, m.start, gathered * u.unit_length)
-            slug.origin, slug.reach = 0.0, slug.tail + slug.length
-            slug.length *= 1.0 if clock.slug_time == dt else _NEWBORN
-            for passed in range(i, first + 1):
-                units[passed].idle_length = 0.0
-            count, first, u.length_factor = count + 1, i, _draw(model, clock)
-        if i == 0 or units[i - 1].slug_fraction == 0:
-            u.bubble_length += u.nose_velocity * dt
-            while (
-                u.bubble_length > (1 - u.slug_fraction) * u.length_factor * u.unit_length
-                and count < born.size
-            ):
-                u.bubble_length -= u.length_factor * u.unit_length
-                _start_slug(born[count], u, i, m.start, u.bubble_length)
-                _log_fronts(born[count], u.nose_velocity, model, state, events, dt)
-                count, u.length_factor = count + 1, _draw(model, clock)
-    return count
+def _merge(cells: Cells, slug: Record, ahead: Record) -> None:
+    """`ahead` takes in the slug that has reached it, and the bubble between them is gone."""
+    take_film(cells, cell_of(cells.mesh, ahead.cell, ahead.tail - ahead.trail), -_bulge(ahead))
+    share = slug.volume / max(slug.volume + ahead.volume, 1e-300)
+    ahead.holdup += share * (slug.holdup - ahead.holdup)
+    ahead.volume += slug.volume
+    ahead.pool, ahead.pool_end = ahead.pool + slug.pool, max(ahead.pool_end, slug.pool_end)
+    ahead.tail, ahead.cell = min(slug.tail, ahead.tail), min(slug.cell, ahead.cell)
+    ahead.front, ahead.delay, ahead.to_shed = max(slug.front, ahead.front), 0.0, slug.to_shed
+    ahead.bulge, ahead.bulge_length, ahead.trail = slug.bulge, slug.bulge_length, slug.trail
 
 
 @step
-def _join_slugs(state: State, scratch: Scratch, count: int, length: float) -> None:
+def _join(cells: Cells, state: State, scratch: Scratch, count: int, length: float) -> None:
     """Put new slugs in their places. Drop the dead and the gone, and merge those that touch."""
     slugs, clock, born, joined = state.slugs, state.clock[0], scratch.born, scratch.joined
     old = new = kept = 0
@@ -186,19 +63,12 @@ def _join_slugs(state: State, scratch: Scratch, count: int, length: float) -> No
             slug, old = slugs[old], old + 1
         else:
             slug, new = born[new], new + 1
-        if slug.length <= 1e-9 or slug.tail >= length:
+        if slug.tail - slug.trail >= length or (slug.tail < length and slug.volume + slug.pool <= 0):
             continue
         ahead = joined[max(kept - 1, 0)]
-        gap = ahead.tail - slug.tail if kept and ahead.tail > ahead.origin else math.inf
-        if gap < slug.length < min(_MERGING_GAPS * gap, _MERGING_LENGTHS * ahead.length):
-            slug.length = _MOST_FRACTION * gap
-        if gap < slug.length:
-            whole = max(slug.length, ahead.length + max(gap, 0.0))
-            if slug.length > ahead.length:
-                ahead.holdup = slug.holdup
-            ahead.length, ahead.unit_length = whole, ahead.unit_length + slug.unit_length
-            ahead.tail, ahead.cell = min(slug.tail, ahead.tail), min(slug.cell, ahead.cell)
-        elif kept < slugs.size:
+        if kept and slug.front > ahead.tail and ahead.tail < length:
+            _merge(cells, slug, ahead)
+        else:
             joined[kept] = slug
             kept += 1
     for k in range(kept):
@@ -207,28 +77,198 @@ def _join_slugs(state: State, scratch: Scratch, count: int, length: float) -> No
 
 
 @inline
-def advance_slugs(
-    cells: Cells,
-    model: Model,
-    state: State,
-    scratch: Scratch,
-    slip: rows.Slip,
-    events: Array,
-    ending: bool,
+def _take_pool(slug: Record, u: Record) -> None:
+    if u.pool > 0:
+        slug.pool, slug.pool_end, u.pool = slug.pool + u.pool, max(slug.pool_end, u.pool_end), 0.0
+
+
+@inline
+def _sweep_film(cells: Cells, units: Records, slug: Record, travel: float, unit: float) -> None:
+    """The film under a slug becomes that which it will leave, and pools there become its own."""
+    front = slug.front
+    for i in range(slug.cell, cells.mesh.size):
+        m, u = cells.mesh[i], units[i]
+        if m.start >= front:
+            break
+        if i > slug.cell:
+            _take_pool(slug, u)
+        ahead = m.start + m.length - front
+        if i > slug.cell or ahead > 0:
+            part = min(travel, unit) / max(ahead, m.length - unit, 1e-300) if ahead > 0 else 1.0
+            part = min(part, 1.0)
+            taken = max(part * (cells.phases[i].film - u.film_holdup) * m.volume, -slug.volume)
+            take_film(cells, i, taken)
+            slug.volume += taken
+
+
+@inline
+def _sweep_pool(slug: Record, height: float, travel: float) -> None:
+    """A front runs over a pool at rest, at the speed that conserves the liquid."""
+    depth = slug.pool / max(slug.pool_end - slug.front, 1e-9)
+    swept = depth * max(travel, 0.0) / (1 - min(depth / height, _DEEPEST_POOL))
+    swept = min(max(swept, -slug.volume), slug.pool)
+    slug.volume, slug.pool = slug.volume + swept, slug.pool - swept
+
+
+@inline
+def _gap_behind(cells: Cells, state: State, k: int, travel: float) -> float:
+    """The length that the bubble behind a slug will have, or 0 if no slug follows."""
+    clock = state.clock[0]
+    if k + 1 == clock.slugs:
+        return 0.0
+    behind = state.slugs[k + 1]
+    u, area = state.units[behind.cell], cells.mesh[behind.cell].area
+    front = behind.front + u.nose_velocity * (clock.dt - behind.delay)
+    if behind.pool > 0:
+        kept = behind.pool * max(1 - behind.to_shed / (behind.volume + behind.pool), 0.0)
+        front += kept / (max(behind.holdup - u.film_holdup, LEAST_STEP) * area)
+    return max(state.slugs[k].tail + travel - front, 1e-12)
+
+
+@inline
+def _follow_bulge(
+    cells: Cells, state: State, t: rows.Slip, slug: Record, gap: float, travel: float
 ) -> None:
-    """Catch up with the cells. Where slugs far outnumber cells, that is done every few steps."""
-    clock, fixed = state.clock[0], model.parameters[0]
-    clock.slug_time_owed += clock.dt
-    clock.slug_steps_owed += 1
-    if (
-        clock.slug_steps_owed < min(2 + 2 * clock.slugs // cells.mesh.size, _MOST_STEPS)
-        and not ending
-    ):
+    """The bulge takes its shape from the local flow.
+
+    A new slug sheds it. After that its far end trades with the film, at the front behind.
+    """
+    r, m, before = state.lookups[2 * slug.cell], cells.mesh[slug.cell], _bulge(slug)
+    if slug.volume + slug.pool > 0:
+        part = travel / (travel + slug.trail + 1e-12)
+        slug.bulge += part * (rows.note(t, r, rows.BULGE) * m.area - slug.bulge)
+        slug.bulge_length += part * (rows.note(t, r, rows.BULGE_LENGTH) - slug.bulge_length)
+        slug.volume += before - _bulge(slug)
+        before = _bulge(slug)
+    i = cell_of(cells.mesh, slug.cell, slug.tail - slug.trail)
+    fed = gap > 0 and cells.phases[i].film > 0.5 * state.units[i].film_holdup
+    trail = slug.trail + travel * (fed or slug.to_shed > 0)
+    slug.trail = min(trail, TRAIL * slug.bulge_length, gap if gap > 0 else trail)
+    shed = slug.to_shed if slug.trail < trail else min(_bulge(slug) - before, slug.to_shed)
+    shed = max(min(shed, slug.volume + slug.pool), 0.0)
+    slug.volume, slug.to_shed = slug.volume - shed, slug.to_shed - shed
+    take_film(cells, i, _bulge(slug) - before - shed)
+
+
+@inline
+def _lay_bulge(cells: Cells, slug: Record) -> None:
+    i, last = slug.cell, cells.mesh[slug.cell]
+    near = min(max(slug.tail - last.start - last.length, 0.0), slug.trail)
+    held = bulge_within(slug.bulge, slug.bulge_length, near) if near > 0 else 0.0
+    while i >= 0 and near < slug.trail:
+        near = min(slug.tail - cells.mesh[i].start, slug.trail)
+        whole = bulge_within(slug.bulge, slug.bulge_length, near)
+        cells.work[i].excess += whole - held
+        i, held = i - 1, whole
+
+
+@inline
+def _lay_body(cells: Cells, units: Records, slug: Record) -> None:
+    """Fill the pipe from the tail on. What reaches the outlet, a pig or a full pipe is given up."""
+    left, x, height = slug.volume, slug.tail, 0.0
+    kept = max(1 - slug.to_shed / max(slug.volume + slug.pool, 1e-300), 0.0)  # the rest is bulge
+    for i in range(slug.cell, cells.mesh.size):
+        m, u = cells.mesh[i], units[i]
+        height = slug.holdup - max(cells.phases[i].film, 0.0)
+        if height < LEAST_STEP or cells.state[i].has_pig:
+            take_film(cells, i, -left - slug.pool)
+            slug.front, slug.volume, slug.pool = x, slug.volume - left, 0.0
+            return
+        span = min(max(m.start + m.length - x, 0.0), left * m.per_area / height)
+        put = span * height * m.area
+        cells.work[i].excess += put
+        u.in_bodies, u.cover = u.in_bodies + put, u.cover + kept * span * m.per_length
+        x, left = x + span, left - put
+        if left <= 1e-12 * slug.volume:
+            slug.front, u.fronts = x, u.fronts + 1
+            return
+    slug.front = x + left * cells.mesh[cells.mesh.size - 1].per_area / height
+    slug.volume, slug.pool, slug.to_shed = max(slug.volume - left, 0.0), 0.0, 0.0
+
+
+@inline
+def _dissolve(cells: Cells, slug: Record) -> None:
+    """All that a slug owns becomes film where it lies."""
+    first = cell_of(cells.mesh, slug.cell, slug.tail - slug.trail)
+    cells.work[first].taken -= slug.volume + slug.pool + _bulge(slug)
+    slug.front = slug.tail
+    slug.volume = slug.pool = slug.trail = slug.to_shed = 0.0
+
+
+@inline
+def _follow_wake(cells: Cells, model: Model, state: State, k: int, travel: float) -> float:
+    """The further distance that a tail goes in the wake of its slug, whose liquid it sheds."""
+    slug = state.slugs[k]
+    m, behind = cells.mesh[slug.cell], state.slugs[min(k + 1, state.clock[0].slugs - 1)]
+    wake = wake_at(model.wake, m.zone, (slug.front - slug.tail) / m.diameter)
+    height = (slug.holdup - cells.phases[slug.cell].film) * m.area
+    lost = min(wake * travel * height, slug.volume)
+    slug.volume, slug.speed = slug.volume - lost, slug.speed * (1 + wake)
+    if k + 1 < state.clock[0].slugs and behind.front > m.start:
+        behind.volume += lost
+    else:
+        take_film(cells, slug.cell, -lost)
+    return lost / height
+
+
+@inline
+def _renew_body(cells: Cells, units: Records, slug: Record, travel: float) -> None:
+    """A body tends to the closure's holdup at its front, as fast as its tail sheds liquid."""
+    mixture = cells.state[slug.cell].flow * cells.mesh[slug.cell].per_area
+    shed = travel * max(1 - mixture / slug.speed, 0.0)
+    goal = units[cell_of(cells.mesh, slug.cell, slug.front)].slug_holdup
+    slug.holdup += (goal - slug.holdup) * shed / (shed + slug.front - slug.tail + 1e-12)
+
+
+@step
+def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> None:
+    """Move one slug, and lay its liquid in the cells."""
+    slug, length, units = state.slugs[k], model.parameters[0].length, state.units
+    slug.old_tail, slug.old_front = slug.tail, slug.front
+    slug.speed, area = units[slug.cell].nose_velocity, cells.mesh[slug.cell].area
+    travel, slug.delay = slug.speed * (state.clock[0].dt - slug.delay), 0.0
+    height, inside = slug.holdup - cells.phases[slug.cell].film, slug.tail < length
+    if inside:
+        if slug.speed <= 0 or height < LEAST_STEP or cells.state[slug.cell].has_pig:
+            _dissolve(cells, slug)
+            return
+        unit = state.slugs[k - 1].old_tail - slug.tail if k else length
+        _sweep_film(cells, units, slug, travel, unit)
+    if slug.front < length:
+        _renew_body(cells, units, slug, travel)
+        travel += _follow_wake(cells, model, state, k, travel) if slug.pool == 0 else 0.0
+    before = slug.volume
+    _follow_bulge(cells, state, t, slug, _gap_behind(cells, state, k, travel), travel)
+    if slug.pool > 0:
+        _sweep_pool(slug, height * area, travel + (slug.volume - before) / (height * area))
+    if inside and slug.volume + slug.pool <= 0:
+        _dissolve(cells, slug)
         return
-    dt, clock.slug_time_owed, clock.slug_steps_owed = clock.slug_time_owed, 0.0, 0
-    clock.slug_time += dt
-    _read_units(cells, state, slip, fixed)
-    _move_slugs(model, state, events, dt)
-    _join_slugs(
-        state, scratch, _initiate_slugs(model, state, scratch.born, events, dt), fixed.length
-    )
+    slug.tail += travel
+    while slug.cell + 1 < units.size and slug.tail >= cells.mesh[slug.cell + 1].start:
+        slug.cell += 1
+        _take_pool(slug, units[slug.cell])
+    if inside:
+        _lay_body(cells, units, slug)
+    if slug.pool > 0:
+        slug.pool_end = max(slug.pool_end, slug.front + slug.pool / (height * area))
+        lay_pool(cells, units, slug.cell, slug.front, slug.pool_end, slug.pool)
+    if slug.tail < length and slug.volume + slug.pool <= 0:
+        _dissolve(cells, slug)
+    _lay_bulge(cells, slug)
+
+
+@inline
+def move_slugs(
+    cells: Cells, model: Model, state: State, scratch: Scratch, t: rows.Slip, events: Array
+) -> None:
+    """Start and move the slugs over the step, and add what they carry to the liquid's flows."""
+    clock, fixed = state.clock[0], model.parameters[0]
+    _read_units(cells, state, t)
+    count = initiation.gather_pools(cells, model, state, t, scratch.born[: state.slugs.size // 2])
+    _join(cells, state, scratch, count, fixed.length)
+    for k in range(clock.slugs):
+        _move(cells, model, state, t, k)
+    initiation.lay_pools(cells, state.units)
+    carry_excess(cells, state, fixed, clock.dt)
+    log_crossings(model, state, events)

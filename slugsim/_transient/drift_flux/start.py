@@ -113,6 +113,8 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         spread=options.inlet_spread,
         inlet_slug=options.inlet_slug_length or 0.0,
         inlet_frequency=options.inlet_frequency or 0.0,
+        choke_mixing=line.constants.choke_mixing_length,
+        tracks_slugs=not options.mean_flow,
         exchanges=settings.live,
         gas_carries=settings.live and phases.gas_carries([m for m in settings.marches if m]),
     )
@@ -126,7 +128,8 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         np.random.default_rng(options.seed).standard_normal(2**18),
     )
     inputs = s.Inputs(settings.schedule, steps if np.ptp(steps, axis=0).any() else steps[:0].copy())
-    return model, inputs, SlipTables(line, zones, coldest)
+    places = line.places(middles_of(mesh)[np.unique(mesh["zone"], return_index=True)[1]])
+    return model, inputs, SlipTables(line, zones, np.array([places[FLUID], places[GAS]]), coldest)
 
 
 def _nodes(settings: RunSettings, inflow: float) -> Records:
@@ -172,7 +175,7 @@ def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.St
     released = places[FLUID] * fluid.gas_fraction
     cells["liquid_flow"] = (places[FLUID] - released) / fluid.liquid_density
     cells["flow"] = cells["liquid_flow"] + (released + places[GAS]) / fluid.gas_density
-    work["trial_flow"], units["length_factor"], units["idle_length"] = cells["flow"], 1.0, 1e30
+    work["trial_flow"], units["length_factor"], units["next_factor"] = cells["flow"], 1.0, 1.0
     own["holdup"] = profile.units.mean_holdup[
         np.searchsorted(profile.march.distance, middles_of(mesh))
     ]
@@ -192,6 +195,7 @@ def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.St
         _nodes(settings, cells["flow"][0]),
         _pigs(settings),
         slugs,
-        np.zeros(recorder.FIRST_PROBE + 2 * model.probes.size),
+        np.zeros(model.probes.size, bool),
+        np.zeros(recorder.FIRST_PROBE + recorder.PER_PROBE * model.probes.size),
     )
     return state, s.Scratch(work, np.empty((2, HOLDUPS)), slugs.copy(), slugs.copy())

@@ -28,13 +28,13 @@ CELL = record_type(
     "slugging has_pig",
 )
 
-# What follows from those unknowns, and the next step starts from. A pig divides the holdup into
-# that ahead of it and that behind it. `compliance` is the volume that the contents yield for each
+# What follows from those unknowns, and the next step starts from. `film` is the holdup that no slug
+# owns. A pig divides it into that ahead of it and that behind it. `compliance` is the volume that the contents yield for each
 # pascal, `drag` the rise of the gradient with the velocity, and `inertia` the density that
 # resists a change of the flow.
 PHASES = record_type(
     "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
-    "holdup holdup_ahead holdup_behind compliance gradient drag inertia"
+    "holdup film holdup_ahead holdup_behind compliance gradient drag inertia"
 )
 
 # The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
@@ -42,13 +42,17 @@ PHASES = record_type(
 WORK = record_type(
     "source_fluid source_gas inflow inflow_slope pig_drop pig_drag sweep "
     "conductance pressure_change trial_flow gas_flow "
-    "depth width level_conductance level_flow level_change"
+    "depth width level_conductance level_flow level_change taken excess"
 )
 
-# The steady slug unit at a cell's state, and the cell's part in the initiation of slugs.
+# The slugs in a cell. They own the volume `excess` above its film, of which `resting` lies in pools
+# and `in_bodies` in slug bodies. `cover` is the share of the cell that has a slug's friction, and
+# `fronts` counts the slugs' fronts. The next three values are those of the steady slug unit at the cell's flow. The `pool` starts at the
+# cell's upstream face, has gathered for `pool_age`, and will make a slug of `length_factor` times
+# the mean length, and then one of `next_factor` times.
 UNIT = record_type(
-    "slug_fraction nose_velocity slug_holdup unit_length bulge "
-    "bubble_length idle_length recent_unit length_factor"
+    "excess resting in_bodies cover fronts nose_velocity slug_holdup film_holdup "
+    "pool pool_end pool_age pool_inflow pool_cover length_factor next_factor"
 )
 
 # The four rows of the slip tables around a cell's pressure and velocity, and the range they cover.
@@ -59,10 +63,11 @@ LOOKUP = record_type(
 
 # A boundary. `fluid_rate`, `gas_rate`, `pressure` and `throat_area` are its inputs over the step,
 # which come from the schedule's `column`. `flow` is the volume flow into the pipe. The totals are
-# the masses that have crossed into the pipe.
+# the masses that have crossed into the pipe. `slug_flow` is the liquid that slugs took through the
+# outlet in the last step, and `slug_share` its share of the flow that the choke has mixed.
 NODE = record_type(
     "fluid_rate gas_rate pressure throat_area loss_coefficient exponent gas_ratio "
-    "flow trial_flow slope total_liquid total_gas",
+    "flow trial_flow slope total_liquid total_gas slug_flow slug_share",
     "kind cell column",
 )
 RATE, PRESSURE, OUTLET = range(3)
@@ -74,15 +79,22 @@ PIG = record_type(
 )
 WAITING, ARRIVED = -1, -2
 
-# A slug. It holds the liquid of `unit_length` of pipe. It is seen from `origin` on, and its front
-# has been as far as `reach`.
-SLUG = record_type("tail length unit_length holdup origin reach", "cell")
+# A slug, whose tail is in `cell`. Its body has the `volume` above the film. It has yet to sweep up
+# a `pool`, which lies from its front to `pool_end`. The film behind its tail is thicker for the
+# length `trail`; see `bulge_within`. A new slug has the volume `to_shed` for that, and starts its
+# first step late by `delay`.
+SLUG = record_type(
+    "tail front old_tail old_front speed volume holdup pool pool_end "
+    "bulge bulge_length trail to_shed delay",
+    "cell",
+)
 
 # Numbers that hold for the whole run. `first_temperature` is the step of temperature at which
 # the fluid's table starts.
 PARAMETERS = record_type(
-    "length time_step shortest_step warming_time spread inlet_slug inlet_frequency",
-    "gas_carries exchanges first_temperature",
+    "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
+    "choke_mixing",
+    "gas_carries exchanges first_temperature tracks_slugs",
 )
 
 # Each limiter's name in results. The clock counts its uses under that name.
@@ -97,8 +109,8 @@ LIMITERS = (
 # `step` is the step that the flow allows, and `dt` the one being taken, which is shorter when it
 # must stop at a given time. `courant_rate` is the most cells that a wave crosses in a second.
 CLOCK = record_type(
-    "time step dt courant_rate largest_courant slug_time_owed slug_time released volume_out",
-    "stage tries forced schedule_row slug_steps_owed slugs draws events samples missing_rows "
+    "time step dt courant_rate largest_courant leaving_holdup released volume_out",
+    "stage tries forced schedule_row slugs draws events samples missing_rows "
     f"steps cell_steps {' '.join(LIMITERS)}",
 )
 STARTING, MOVED, SAMPLED, SOLVED = range(4)
@@ -134,6 +146,7 @@ class State(NamedTuple):
     nodes: Records  # the outlet is the last
     pigs: Records
     slugs: Records  # from the outlet back
+    covered: Any  # whether a slug is at each probe
     sample: Array  # the recorder's latest row
 
 

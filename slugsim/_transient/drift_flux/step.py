@@ -87,13 +87,16 @@ def _move(
     state: s.State,
     scratch: s.Scratch,
     slip: rows.Slip,
+    events: Array,
 ) -> None:
-    """Take the solved flows, and move the masses, the pigs and the temperatures."""
+    """Take the solved flows, and move the slugs, the masses, the pigs and the temperatures."""
     clock, fixed, outlet = state.clock[0], model.parameters[0], state.nodes[state.nodes.size - 1]
     momentum.take_pressures(cells, state.nodes, clock)
     mass.take_feeds(cells, state.nodes, clock.dt)
     flux.liquid_flows(cells, state.lookups, slip, has_choke(outlet), scratch.joint)
     flux.level_pools(cells, clock.dt)
+    if fixed.tracks_slugs:
+        slugs.move_slugs(cells, model, state, scratch, slip, events)
     pigs.push_liquid(state.pigs, cells, clock.dt)
     mass.limit_flows(cells, clock)
     mass.move_masses(cells, outlet, fixed, clock)
@@ -141,8 +144,8 @@ def advance(
     while clock.cell_steps < budget and 2 * clock.slugs < state.slugs.size:
         longest = end - clock.time if stop == EXACTLY else fixed.time_step
         if clock.stage == s.MOVED:
-            phases.settle_phases(cells, model.fluid, fixed, clock)
-            read_forces(cells, state.lookups, slip)
+            phases.settle_phases(cells, state.units, model.fluid, fixed, clock)
+            read_forces(cells, state.lookups, state.units, slip)
             inputs.find_row(given.schedule, clock)
             if clock.time + fixed.time_step >= 0:
                 take_sample(cells, model, given, state, history)
@@ -165,11 +168,9 @@ def advance(
             clock.tries, clock.courant_retries = clock.tries + 1, clock.courant_retries + 1
             _solve(cells, state, given.schedule, fixed, longest)
         else:
-            _move(cells, model, given, state, scratch, slip)
+            _move(cells, model, given, state, scratch, slip, events)
             arrives = stop == EXACTLY and clock.dt == longest
             clock.time, clock.stage = end if arrives else clock.time + clock.dt, s.MOVED
-            ending = clock.time >= end and stop != BEFORE
-            slugs.advance_slugs(cells, model, state, scratch, slip, events, ending)
             _count(clock, cells.mesh.size)
             if (
                 clock.time >= pause

@@ -5,19 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from slugsim._errors import Notice
-from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
 from slugsim._model import schedule
-from slugsim._transient.drift_flux import arrivals
 from slugsim._transient.result import BoundaryTrends
 from slugsim._transient.settings import RunSettings
 
 _BOILING = 0.1  # of the outlet's pressure, under which a liquid would boil
-
-
-def _about_mean(waiting: Array, inventory: Array) -> Array:
-    """The cells' inventory is the mean over slugs, so what waits for one swings about it."""
-    return waiting - min(waiting.mean(), (inventory + waiting).min())
 
 
 def _scheduled_feed(settings: RunSettings, times: Array) -> Array:
@@ -27,27 +20,20 @@ def _scheduled_feed(settings: RunSettings, times: Array) -> Array:
     return (inlet + totals[:, schedule.SOURCES :].reshape(times.size, -1, 2).sum(axis=1)).T
 
 
-def trends_of(
-    settings: RunSettings, rows: dict[str, Array], clock: Array, outlet: ProbeRecord, holdup: Array
-) -> BoundaryTrends:
+def trends_of(settings: RunSettings, rows: dict[str, Array], clock: Array) -> BoundaryTrends:
     """The solver's own masses, at even times.
 
     Between two recorded steps, the feed curves as the schedule does. That is zero at every step,
     so it cannot make up for a feed that the solver did not take.
     """
-    times, area = rows["time"], settings.line.sections[-1].area
+    times = rows["time"]
     even = {name: np.interp(clock, times, column) for name, column in rows.items()}
     chords = [np.interp(clock, times, total) for total in _scheduled_feed(settings, times)]
     fluid, gas = _scheduled_feed(settings, clock) - chords
     released = settings.start.inlet_rates.phases.gas_fraction * settings.live
     liquid, gas_held = even["liquid"] + (1 - released) * fluid, even["gas"] + released * fluid + gas
     fed = even["fluid_in"] + fluid + even["gas_in"] + gas
-    # Liquid that slugs bring late stays in the pipe, and lets as much gas out early.
-    volume = arrivals.bunched(outlet, even["volume_out"], holdup, even["outlet_velocity"], area)
-    late = even["volume_out"] - volume
-    liquid_out = np.interp(volume, rows["volume_out"], rows["liquid_out"])
-    liquid_out = np.where(late > 0, liquid_out, even["liquid_out"])
-    gas_out = even["gas_out"] + late * even["outlet_gas_density"]
+    volume, liquid_out, gas_out = even["volume_out"], even["liquid_out"], even["gas_out"]
     held = (
         even["liquid_volume"]
         + (1 - released) * fluid / settings.start.inlet_rates.phases.liquid_density
@@ -57,10 +43,10 @@ def trends_of(
         volume - volume[0],
         gas_out - gas_out[0],
         even["inlet_pressure"],
-        held + _about_mean(late, held),
+        held,
         even["outlet_velocity"],
-        liquid + _about_mean(even["liquid_out"] - liquid_out, liquid),
-        gas_held + _about_mean(even["gas_out"] - gas_out, gas_held),
+        liquid,
+        gas_held,
         liquid_out - liquid_out[0],
         fed - fed[0],
     )

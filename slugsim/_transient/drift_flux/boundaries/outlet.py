@@ -24,7 +24,9 @@ def has_choke(node: Record) -> bool:
 def _choke_loss(node: Record, c: Cell) -> float:
     """The loss of pressure over the squared flow. The choke sees the mixture that flows into it."""
     x, p = c.state, c.phases
-    share = min(max(x.liquid_flow / x.flow, 0.0), 1.0) if x.flow > 0 else 0.5 * p.holdup
+    share = 0.5 * p.holdup
+    if x.flow > 0:
+        share = min(max((x.liquid_flow - node.slug_flow) / x.flow + node.slug_share, 0.0), 1.0)
     density = p.gas_density + share * (p.liquid_density - p.gas_density)
     if node.throat_area == 0:
         return head_loss(node.loss_coefficient, density) / c.mesh.area**2

@@ -1,0 +1,78 @@
+"""The liquid that slugs own above the film: where it lies, and its flow through the faces.
+
+The cells' masses stay the only conserved state. Slugs only put a name to a part of them, so no
+error in their logic can make or lose liquid.
+"""
+
+from typing import Any
+
+from slugsim._jit import inline, step
+from slugsim._transient.drift_flux.state import Cells, State
+from slugsim._transient.records import Record, Records
+
+TRAIL = 10.0  # a bulge is followed for this many times the length that holds half of it
+LEAST_STEP = 0.08  # of holdup. A film that is nearer than this to a slug's holdup bridges the pipe
+
+
+@inline
+def bulge_within(bulge: Any, length: Any, distance: Any) -> Any:
+    """The volume by which a film is thicker within a distance of the nose that left it.
+
+    `bulge` is that of an endless bubble, and half of it lies within `length`.
+    """
+    return bulge * distance / (distance + length)
+
+
+@inline
+def take_film(cells: Cells, i: int, volume: float) -> None:
+    """Count a volume of a cell's film as the slugs', or the other way. No liquid moves."""
+    cells.work[i].taken += volume
+    cells.phases[i].film -= volume * cells.mesh[i].per_length * cells.mesh[i].per_area
+
+
+@inline
+def cell_of(mesh: Records, i: int, place: float) -> int:
+    """The cell that holds a place, searched for from cell `i`."""
+    while i + 1 < mesh.size and place >= mesh[i + 1].start:
+        i += 1
+    while i > 0 and place < mesh[i].start:
+        i -= 1
+    return i
+
+
+@inline
+def overlap(m: Record, start: float, end: float) -> float:
+    """The length of a cell that lies between two places."""
+    return max(min(end, m.start + m.length) - max(start, m.start), 0.0)
+
+
+@step
+def lay_pool(cells: Cells, units: Records, i: int, start: float, end: float, volume: float) -> None:
+    """Spread a pool evenly between two places, of which the first is not before cell `i`."""
+    while i < units.size and cells.mesh[i].start < end:
+        part = volume * overlap(cells.mesh[i], start, end) / (end - start)
+        cells.work[i].excess += part
+        units[i].resting += part
+        i += 1
+
+
+@step
+def carry_excess(cells: Cells, state: State, fixed: Record, dt: float) -> None:
+    """Add to each face's liquid flow what the slugs have moved across it.
+
+    That is never backwards, and never more than the mixture brings. What a face cannot pass stays
+    behind it as film, which the slug takes up again in the next step.
+    """
+    last, moved, flow = cells.mesh.size - 1, 0.0, 0.0
+    for i in range(last + 1):
+        u, x, work = state.units[i], cells.state[i], cells.work[i]
+        moved += u.excess + work.taken - work.excess
+        u.excess = work.excess
+        flow = max(min(moved / dt, x.flow - x.liquid_flow), 0.0)
+        flow *= not (x.has_pig or cells.state[min(i + 1, last)].has_pig)
+        x.liquid_flow += flow
+    outlet, m = state.nodes[state.nodes.size - 1], cells.mesh[last]
+    passed = max(cells.state[last].flow, 0.0)
+    outlet.slug_flow = flow
+    mixed = passed + fixed.choke_mixing * m.diameter * m.area / dt
+    outlet.slug_share += (flow - passed * outlet.slug_share) / max(mixed, 1e-300)

@@ -1,0 +1,199 @@
+"""The birth of slugs. Where slug flow starts, liquid gathers in a pool until it makes a slug.
+
+Slug flow starts at a face if the liquid that comes through it would be in slug flow in the next
+cell, and was not before. That finds the inlet, dips, a riser's base and a gradual transition. A
+slug that comes from upstream sweeps the pool up, so none is born there while they come often.
+"""
+
+import math
+
+from slugsim._jit import inline, step
+from slugsim._transient.drift_flux import rows
+from slugsim._transient.drift_flux.crossings import first_behind
+from slugsim._transient.drift_flux.excess import LEAST_STEP, TRAIL, bulge_within, lay_pool, overlap, take_film
+from slugsim._transient.drift_flux.state import Cells, Model, State
+from slugsim._transient.records import Record, Records
+from slugsim._transient.wakes import lognormal
+
+POOL_DEPTH = 0.5  # of the way from the film's holdup to a slug's
+# Bores of height, past which the gas lifts a pool. Slugs in a vertical pipe are 8 to 25 bores long.
+_TALLEST_POOL = 20.0
+_LEAST_FRACTION = 0.002  # of slug in the flow that starts a pool
+_MOSTLY_NEW = 2.0  # times the slug flow that comes from upstream, which does not start a pool
+_SLUMPING = 0.3  # of √(gD): the least speed at which a pool that is no longer fed runs away
+
+
+@inline
+def _draw(model: Model, clock: Record) -> float:
+    """A random factor on a slug's length, whose mean is 1."""
+    clock.draws += 1
+    normal, spread = model.normals[clock.draws % model.normals.size], model.parameters[0].spread
+    return lognormal(normal, spread) * math.exp(-0.5 * spread**2)
+
+
+@step
+def _mean_length(t: rows.Slip, r: Record, holdup: float) -> float:
+    """The length of the steady flow's slugs, or 0 if most of the rows around have none."""
+    n, part = rows.node_of(min(holdup, 1.0))
+    total = length = 0.0
+    for row, weight in ((r.r0, r.w0), (r.r1, r.w1), (r.r2, r.w2), (r.r3, r.w3)):
+        for node, along in ((n, 1 - part), (n + 1, part)):
+            total += weight * along * (t.slug_length[row, 0, node] > 0)
+            length += weight * along * t.slug_length[row, 0, node]
+    return length / total if total > 0.25 else 0.0
+
+
+@step
+def _stretch(cells: Cells, state: State, t: rows.Slip, i: int, inflow: float, most: float) -> float:
+    """The length from cell `i` on in which this inflow is in slug flow, up to about `most`."""
+    length = cells.mesh[i].length
+    for k in range(i + 1, cells.mesh.size):
+        onset = rows.note(t, state.lookups[2 * k], rows.ONSET) * cells.mesh[k].area
+        if length >= most or inflow <= onset or cells.state[k].has_pig:
+            break
+        length += cells.mesh[k].length
+    return length
+
+
+@step
+def _steady_bulge(t: rows.Slip, r: Record, u: Record, depth: float, slug: float) -> float:
+    """The bulge, over the pipe's area, of a unit whose mean holdup is `depth` above the film."""
+    bulge, length = rows.note(t, r, rows.BULGE), rows.note(t, r, rows.BULGE_LENGTH)
+    deficit = max(u.slug_holdup - u.film_holdup - depth, 0.0) * slug
+    # The bubble's length makes up the slug's liquid and its own bulge, which is a quadratic.
+    half = 0.5 * (bulge + deficit - depth * length) / depth
+    bubble = half + math.sqrt(half * half + deficit * length / depth)
+    return bulge_within(bulge, length, min(bubble, TRAIL * length))
+
+
+@step
+def _drain(cells: Cells, u: Record, i: int, dt: float) -> None:
+    """A pool that is no longer fed goes back to the film."""
+    start, k = cells.mesh[i].start, i
+    speed = max(u.nose_velocity, _SLUMPING * cells.mesh[i].gravity_velocity)
+    span = u.pool_end - start
+    lost = u.pool * min(speed * dt / span, 1.0)
+    if u.pool - lost < 1e-3 * span * cells.mesh[i].area:
+        lost = u.pool
+    while k < cells.mesh.size and cells.mesh[k].start < u.pool_end:
+        take_film(cells, k, -lost * overlap(cells.mesh[k], start, u.pool_end) / span)
+        k += 1
+    u.pool -= lost
+
+
+@inline
+def _inflow(cells: Cells, i: int) -> float:
+    """The liquid that a cell is fed, apart from that which slugs bring."""
+    p = cells.phases[i]
+    fed = cells.work[i].source_fluid * (1 - p.gas_share) / p.compressed_density
+    return fed + (cells.state[i - 1].liquid_flow if i > 0 else 0.0)
+
+
+@inline
+def _spare(cells: Cells, state: State, t: rows.Slip, i: int, flow: float) -> float:
+    """How much of a liquid flow slugs would carry in a cell, or 0 if it is not in slug flow."""
+    m, u, r = cells.mesh[i], state.units[i], state.lookups[2 * i]
+    if flow <= 0 or u.nose_velocity <= 0 or cells.state[i].has_pig:
+        return 0.0
+    spare, height = flow - rows.note(t, r, rows.FILM_FLUX) * m.area, u.slug_holdup - u.film_holdup
+    if spare <= _LEAST_FRACTION * height * m.area * u.nose_velocity:
+        return 0.0
+    mean = u.film_holdup + spare * m.per_area / u.nose_velocity
+    bridged = max(mean, cells.phases[i].film) > u.slug_holdup - LEAST_STEP
+    if bridged or flow <= rows.note(t, r, rows.ONSET) * m.area or _mean_length(t, r, mean) == 0:
+        return 0.0
+    return spare
+
+
+@inline
+def _feed_pool(cells: Cells, u: Record, i: int, spare: float, dt: float) -> None:
+    """The film keeps what it needs, so a pool under a dry climb gains only what really comes."""
+    m, net = cells.mesh[i], _inflow(cells, i) - cells.state[i].liquid_flow
+    gained = max(min(spare * dt, (cells.phases[i].film - u.film_holdup) * m.volume + net * dt), 0.0)
+    cells.work[i].taken += gained  # it comes with the inflow, so the film is as it was
+    if u.pool == 0:
+        u.pool_end, u.pool_age = m.start, 0.0
+    u.pool, u.pool_age, u.pool_inflow = u.pool + gained, u.pool_age + dt, gained / dt
+
+
+@inline
+def _pool_length(volume: float, height: float, room: float) -> float:
+    """A pool is deeper than usual where it has too little room."""
+    return max(min(volume / (POOL_DEPTH * height), room), volume / height)
+
+
+@step
+def _release(
+    cells: Cells, model: Model, state: State, t: rows.Slip, i: int, spare: float, born: Records
+) -> int:
+    """Start as many slugs as a pool has the liquid for, and return their number."""
+    clock, fixed, count = state.clock[0], model.parameters[0], 0
+    m, u, r = cells.mesh[i], state.units[i], state.lookups[2 * i]
+    height, mean = (u.slug_holdup - u.film_holdup) * m.area, spare * m.per_area / u.nose_velocity
+    length = _mean_length(t, r, u.film_holdup + mean)
+    if i == 0 and fixed.inlet_slug > 0:
+        length = fixed.inlet_slug
+    elif i > 0 and length * m.sine > _TALLEST_POOL * m.diameter:
+        length = _TALLEST_POOL * m.diameter / m.sine
+    k = first_behind(state.slugs, clock.slugs, m.start - 1e-9)
+    gap = state.slugs[k - 1].tail + u.nose_velocity * clock.dt - m.start if k else math.inf
+    reach = max(length * u.length_factor, u.pool / height) / POOL_DEPTH
+    stretch = _stretch(cells, state, t, i, _inflow(cells, i), 2 * reach)
+    while u.pool > 0 and count < born.size:
+        to_shed = m.area * _steady_bulge(t, r, u, mean, min(length * u.next_factor, stretch))
+        volume = min(length * u.length_factor * height + to_shed, stretch * height)
+        u.pool_cover = u.pool_inflow / (height * u.nose_velocity) * max(1 - to_shed / volume, 0.0)
+        early = (u.pool - volume) / max(u.pool_inflow, 1e-300)  # the time since it was full
+        if i == 0 and fixed.inlet_frequency > 0 and fixed.inlet_slug == 0:
+            early = u.pool_age - u.length_factor / fixed.inlet_frequency
+            volume = u.pool * (1 - early / u.pool_age)
+        if early < 0:
+            break
+        slug, early, count = born[count], min(early, clock.dt), count + 1
+        slug.tail = slug.front = m.start
+        slug.volume = slug.bulge = slug.bulge_length = slug.trail = 0.0
+        slug.holdup, slug.cell, slug.delay = u.slug_holdup, i, clock.dt - early
+        slug.pool, slug.to_shed = volume, to_shed
+        slug.pool_end = max(m.start + _pool_length(volume, height, min(stretch, gap)), u.pool_end)
+        u.length_factor, u.next_factor = u.next_factor, _draw(model, clock)
+        u.pool, u.pool_end, u.pool_age = u.pool - volume, m.start, early
+        gap = u.nose_velocity * early
+    span = min(_pool_length(u.pool, height, min(stretch, gap)), stretch)
+    u.pool_end = max(u.pool_end, m.start + span + 1e-6 * m.diameter)
+    return count
+
+
+@step
+def gather_pools(cells: Cells, model: Model, state: State, t: rows.Slip, born: Records) -> int:
+    """Feed the pools, and start a slug from each that is full. Returns how many were born."""
+    count, dt = 0, state.clock[0].dt
+    for i in range(cells.mesh.size - 1, -1, -1):
+        u, spare = state.units[i], _spare(cells, state, t, i, _inflow(cells, i))
+        if spare > 0 and i > 0 and u.pool == 0:
+            before = _spare(cells, state, t, i - 1, cells.state[i - 1].liquid_flow)
+            spare *= spare > _MOSTLY_NEW * before
+        u.pool_inflow = 0.0
+        if spare > 0:
+            _feed_pool(cells, u, i, spare, dt)
+            count += _release(cells, model, state, t, i, spare, born[count:])
+        elif u.pool > 0:
+            _drain(cells, u, i, dt)
+    return count
+
+
+@step
+def lay_pools(cells: Cells, units: Records) -> None:
+    """A pool lies level in its low point, so it has no head and no friction of its own.
+
+    The pipe that it covers has those of the steady slug flow that feeds it.
+    """
+    for i in range(units.size):
+        u, start, k = units[i], cells.mesh[i].start, i
+        if u.pool <= 0:
+            continue
+        lay_pool(cells, units, i, start, u.pool_end, u.pool)
+        while u.pool_inflow > 0 and k < units.size and cells.mesh[k].start < u.pool_end:
+            span = overlap(cells.mesh[k], start, u.pool_end)
+            units[k].resting -= span * u.pool_inflow / u.nose_velocity
+            units[k].cover += span * u.pool_cover * cells.mesh[k].per_length
+            k += 1
