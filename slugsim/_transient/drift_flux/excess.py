@@ -47,12 +47,15 @@ def overlap(m: Record, start: float, end: float) -> float:
 
 
 @step
-def lay_pool(cells: Cells, units: Records, i: int, start: float, end: float, volume: float) -> None:
+def lay_pool(
+    cells: Cells, units: Records, i: int, start: float, end: float, volume: float, fed: bool
+) -> None:
     """Spread a pool evenly between two places, of which the first is not before cell `i`."""
     while i < units.size and cells.mesh[i].start < end:
         part = volume * overlap(cells.mesh[i], start, end) / (end - start)
         cells.work[i].excess += part
-        units[i].resting += part
+        units[i].in_pools += part
+        units[i].weightless += part * fed
         i += 1
 
 

@@ -24,7 +24,7 @@ def read_forces(cells: Cells, lookups: Records, units: Records, t: rows.Slip) ->
         # the cube of the holdup, so a cell that is nearly full has nearly all the liquid's inertia.
         follows = (t.flux[faster, branch, node] - t.flux[row, branch, node]) * r.per_speed
         follows = min(max(follows, film * film * film), film)
-        cover = min(u.cover, 1.0)
+        cover, in_film = min(u.cover, 1.0), friction
         if cover > 0:
             in_slugs = t.notes[faster, rows.SLUG_FRICTION] - t.notes[row, rows.SLUG_FRICTION]
             friction += cover * (rows.note(t, r, rows.SLUG_FRICTION) - friction)
@@ -34,9 +34,12 @@ def read_forces(cells: Cells, lookups: Records, units: Records, t: rows.Slip) ->
             fronts = u.fronts * c.mesh.per_length
             friction += fronts * rows.note(t, r, rows.MIXING_LOSS)
             drag += fronts * abs(t.notes[faster, rows.MIXING_LOSS] - t.notes[row, rows.MIXING_LOSS])
-        moving = max(p.holdup - u.resting * c.mesh.per_length * c.mesh.per_area, 0.0)
+        moving = max(p.holdup - u.weightless * c.mesh.per_length * c.mesh.per_area, 0.0)
         density = p.gas_density + moving * (p.liquid_density - p.gas_density)
         p.gradient, p.drag = friction + density * GRAVITY * c.mesh.sine, drag * r.per_speed
+        bodies = u.in_bodies * c.mesh.per_length * c.mesh.per_area
+        weight = bodies * (p.liquid_density - p.gas_density) * GRAVITY * c.mesh.sine
+        p.slug_gradient = friction - in_film + weight
         p.inertia = p.gas_density + follows * (p.liquid_density - p.gas_density)
 
 

@@ -138,7 +138,7 @@ def _release(
     k = first_behind(state.slugs, clock.slugs, m.start - 1e-9)
     gap = state.slugs[k - 1].tail + u.nose_velocity * clock.dt - m.start if k else math.inf
     reach = max(length * u.length_factor, u.pool / height) / POOL_DEPTH
-    stretch = _stretch(cells, state, t, i, _inflow(cells, i), 2 * reach)
+    stretch = _stretch(cells, state, t, i, spare + rows.note(t, r, rows.FILM_FLUX) * m.area, 2 * reach)
     while u.pool > 0 and count < born.size:
         to_shed = m.area * _steady_bulge(t, r, u, mean, min(length * u.next_factor, stretch))
         volume = min(length * u.length_factor * height + to_shed, stretch * height)
@@ -153,7 +153,7 @@ def _release(
         slug.tail = slug.front = m.start
         slug.volume = slug.bulge = slug.bulge_length = slug.trail = 0.0
         slug.holdup, slug.cell, slug.delay = u.slug_holdup, i, clock.dt - early
-        slug.pool, slug.to_shed = volume, to_shed
+        slug.pool, slug.to_shed, slug.from_inlet = volume, to_shed, i == 0
         slug.pool_end = max(m.start + _pool_length(volume, height, min(stretch, gap)), u.pool_end)
         u.length_factor, u.next_factor = u.next_factor, _draw(model, clock)
         u.pool, u.pool_end, u.pool_age = u.pool - volume, m.start, early
@@ -168,7 +168,8 @@ def gather_pools(cells: Cells, model: Model, state: State, t: rows.Slip, born: R
     """Feed the pools, and start a slug from each that is full. Returns how many were born."""
     count, dt = 0, state.clock[0].dt
     for i in range(cells.mesh.size - 1, -1, -1):
-        u, spare = state.units[i], _spare(cells, state, t, i, _inflow(cells, i))
+        u = state.units[i]
+        spare, u.broken_up = _spare(cells, state, t, i, _inflow(cells, i) + u.broken_up), 0.0
         if spare > 0 and i > 0 and u.pool == 0:
             before = _spare(cells, state, t, i - 1, cells.state[i - 1].liquid_flow)
             spare *= spare > _MOSTLY_NEW * before
@@ -191,9 +192,9 @@ def lay_pools(cells: Cells, units: Records) -> None:
         u, start, k = units[i], cells.mesh[i].start, i
         if u.pool <= 0:
             continue
-        lay_pool(cells, units, i, start, u.pool_end, u.pool)
+        lay_pool(cells, units, i, start, u.pool_end, u.pool, i == 0)
         while u.pool_inflow > 0 and k < units.size and cells.mesh[k].start < u.pool_end:
             span = overlap(cells.mesh[k], start, u.pool_end)
-            units[k].resting -= span * u.pool_inflow / u.nose_velocity
+            units[k].weightless -= span * u.pool_inflow / u.nose_velocity * (i == 0)
             units[k].cover += span * u.pool_cover * cells.mesh[k].per_length
             k += 1

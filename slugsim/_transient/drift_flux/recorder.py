@@ -6,7 +6,8 @@ import numpy as np
 
 from slugsim._jit import Array, step
 from slugsim._model import schedule
-from slugsim._transient.drift_flux.crossings import EVENT_COLUMNS
+from slugsim._transient.drift_flux.crossings import EVENT_COLUMNS, first_behind
+from slugsim._transient.drift_flux.excess import overlap
 from slugsim._transient.drift_flux.inputs import value_at
 from slugsim._transient.drift_flux.state import Cells, Inputs, Model, State, cell_at
 from slugsim._transient.peaks import Metered, Outflow, PeakMeter
@@ -24,6 +25,22 @@ PROBE_COLUMNS = ("pressure", "film", "liquid_flux")
 PER_PROBE = len(PROBE_COLUMNS)
 _BUFFER = 8192  # rows that the step writes between its returns
 _KEPT_ROWS = 200_000  # of the record, about
+
+
+@step
+def _pressure_at(cells: Cells, state: State, i: int, place: float) -> float:
+    """The pressure within a cell. The slugs' part of its gradient lies along their bodies."""
+    m, p = cells.mesh[i], cells.phases[i]
+    along, before, whole = (place - m.start) * m.per_length, 0.0, 0.0
+    for k in range(first_behind(state.slugs, state.clock[0].slugs, m.start + m.length), state.clock[0].slugs):
+        slug = state.slugs[k]
+        if slug.front <= m.start:
+            break
+        before += overlap(m, slug.tail, min(slug.front, place))
+        whole += overlap(m, slug.tail, slug.front)
+    fall = (along - 0.5) * p.gradient
+    fall += (before / whole - along) * p.slug_gradient if whole > 0 else 0.0
+    return cells.state[i].pressure - fall * m.length
 
 
 @step
@@ -67,9 +84,8 @@ def take_sample(cells: Cells, model: Model, given: Inputs, state: State, history
     for probe in range(model.probes.size):
         i, first_column = model.probe_cells[probe], FIRST_PROBE + PER_PROBE * probe
         c = cell_at(cells, i)
-        past = model.probes[probe] - c.mesh.start - 0.5 * c.mesh.length
-        row[first_column] = c.state.pressure - past * c.phases.gradient
-        pooled = max(state.units[i].resting, 0.0) / c.mesh.volume
+        row[first_column] = _pressure_at(cells, state, i, model.probes[probe])
+        pooled = state.units[i].in_pools / c.mesh.volume
         row[first_column + 1] = min(max(c.phases.film + pooled, 0.0), c.phases.holdup)
         row[first_column + 2] = c.state.liquid_flow * c.mesh.per_area
     clock.samples *= clock.time > 0

@@ -22,6 +22,7 @@ from slugsim._transient.drift_flux.state import Cells, Model, Scratch, State
 from slugsim._transient.records import Record, Records
 from slugsim._transient.wakes import wake_at
 
+_LIFTING = 0.1  # of the mixture's flow; a body holds about that much more gas before it breaks up
 _DEEPEST_POOL = 0.9  # of the way to a slug's holdup, which keeps the speed of a front finite
 
 
@@ -32,7 +33,7 @@ def _read_units(cells: Cells, state: State, t: rows.Slip) -> None:
         u.nose_velocity = rows.note(t, r, rows.NOSE_VELOCITY)
         u.slug_holdup = rows.note(t, r, rows.SLUG_HOLDUP)
         u.film_holdup = rows.note(t, r, rows.FILM_HOLDUP)
-        u.resting = u.in_bodies = u.cover = u.fronts = work.taken = work.excess = 0.0
+        u.in_pools = u.weightless = u.in_bodies = u.cover = u.fronts = work.taken = work.excess = 0.0
 
 
 @inline
@@ -79,6 +80,7 @@ def _join(cells: Cells, state: State, scratch: Scratch, count: int, length: floa
 @inline
 def _take_pool(slug: Record, u: Record) -> None:
     if u.pool > 0:
+        slug.from_inlet = False
         slug.pool, slug.pool_end, u.pool = slug.pool + u.pool, max(slug.pool_end, u.pool_end), 0.0
 
 
@@ -163,15 +165,28 @@ def _lay_bulge(cells: Cells, slug: Record) -> None:
 
 
 @inline
-def _lay_body(cells: Cells, units: Records, slug: Record) -> None:
-    """Fill the pipe from the tail on. What reaches the outlet, a pig or a full pipe is given up."""
+def _is_lifted(cells: Cells, i: int) -> bool:
+    """Whether a source adds so much gas to a cell that it breaks up a slug."""
+    p, work = cells.phases[i], cells.work[i]
+    gas = work.source_fluid * p.gas_share + work.source_gas
+    return gas > 0 and gas > _LIFTING * p.gas_density * cells.state[i].flow
+
+
+@inline
+def _lay_body(cells: Cells, units: Records, slug: Record, dt: float) -> None:
+    """Fill the pipe from the tail on.
+
+    What reaches the outlet, a pig, a full pipe or a source of gas is given up.
+    """
     left, x, height = slug.volume, slug.tail, 0.0
     kept = max(1 - slug.to_shed / max(slug.volume + slug.pool, 1e-300), 0.0)  # the rest is bulge
     for i in range(slug.cell, cells.mesh.size):
         m, u = cells.mesh[i], units[i]
         height = slug.holdup - max(cells.phases[i].film, 0.0)
-        if height < LEAST_STEP or cells.state[i].has_pig:
+        lifted = slug.old_tail < m.start and _is_lifted(cells, i)
+        if height < LEAST_STEP or cells.state[i].has_pig or lifted:
             take_film(cells, i, -left - slug.pool)
+            u.broken_up += (left + slug.pool) / dt
             slug.front, slug.volume, slug.pool = x, slug.volume - left, 0.0
             return
         span = min(max(m.start + m.length - x, 0.0), left * m.per_area / height)
@@ -228,10 +243,11 @@ def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> Non
     slug.speed, area = units[slug.cell].nose_velocity, cells.mesh[slug.cell].area
     travel, slug.delay = slug.speed * (state.clock[0].dt - slug.delay), 0.0
     height, inside = slug.holdup - cells.phases[slug.cell].film, slug.tail < length
+    least = height if inside else slug.holdup - units[slug.cell].film_holdup
+    if slug.speed <= 0 or least < LEAST_STEP or cells.state[slug.cell].has_pig:
+        _dissolve(cells, slug)
+        return
     if inside:
-        if slug.speed <= 0 or height < LEAST_STEP or cells.state[slug.cell].has_pig:
-            _dissolve(cells, slug)
-            return
         unit = state.slugs[k - 1].old_tail - slug.tail if k else length
         _sweep_film(cells, units, slug, travel, unit)
     if slug.front < length:
@@ -249,10 +265,10 @@ def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> Non
         slug.cell += 1
         _take_pool(slug, units[slug.cell])
     if inside:
-        _lay_body(cells, units, slug)
+        _lay_body(cells, units, slug, state.clock[0].dt)
     if slug.pool > 0:
         slug.pool_end = max(slug.pool_end, slug.front + slug.pool / (height * area))
-        lay_pool(cells, units, slug.cell, slug.front, slug.pool_end, slug.pool)
+        lay_pool(cells, units, slug.cell, slug.front, slug.pool_end, slug.pool, slug.from_inlet)
     if slug.tail < length and slug.volume + slug.pool <= 0:
         _dissolve(cells, slug)
     _lay_bulge(cells, slug)

@@ -34,7 +34,7 @@ CELL = record_type(
 # resists a change of the flow.
 PHASES = record_type(
     "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
-    "holdup film holdup_ahead holdup_behind compliance gradient drag inertia"
+    "holdup film holdup_ahead holdup_behind compliance gradient slug_gradient drag inertia"
 )
 
 # The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
@@ -51,8 +51,8 @@ WORK = record_type(
 # cell's upstream face, has gathered for `pool_age`, and will make a slug of `length_factor` times
 # the mean length, and then one of `next_factor` times.
 UNIT = record_type(
-    "excess resting in_bodies cover fronts nose_velocity slug_holdup film_holdup "
-    "pool pool_end pool_age pool_inflow pool_cover length_factor next_factor"
+    "excess in_pools weightless in_bodies cover fronts nose_velocity slug_holdup film_holdup "
+    "pool pool_end pool_age pool_inflow pool_cover broken_up length_factor next_factor"
 )
 
 # The four rows of the slip tables around a cell's pressure and velocity, and the range they cover.
@@ -86,7 +86,7 @@ WAITING, ARRIVED = -1, -2
 SLUG = record_type(
     "tail front old_tail old_front speed volume holdup pool pool_end "
     "bulge bulge_length trail to_shed delay",
-    "cell",
+    "cell from_inlet",
 )
 
 # Numbers that hold for the whole run. `first_temperature` is the step of temperature at which
