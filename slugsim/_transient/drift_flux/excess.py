@@ -31,6 +31,13 @@ def take_film(cells: Cells, i: int, volume: float) -> None:
 
 
 @inline
+def fed_liquid(cells: Cells, i: int) -> float:
+    """The flow of liquid that the inlet or a source adds to a cell."""
+    p = cells.phases[i]
+    return cells.work[i].source_fluid * (1 - p.gas_share) / p.compressed_density
+
+
+@inline
 def cell_of(mesh: Records, i: int, place: float) -> int:
     """The cell that holds a place, searched for from cell `i`."""
     while i + 1 < mesh.size and place >= mesh[i + 1].start:

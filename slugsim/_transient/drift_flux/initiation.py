@@ -10,7 +10,7 @@ import math
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.crossings import first_behind
-from slugsim._transient.drift_flux.excess import LEAST_STEP, TRAIL, bulge_within, lay_pool, overlap, take_film
+from slugsim._transient.drift_flux.excess import LEAST_STEP, TRAIL, bulge_within, fed_liquid, lay_pool, overlap, take_film
 from slugsim._transient.drift_flux.state import Cells, Model, State
 from slugsim._transient.records import Record, Records
 from slugsim._transient.wakes import lognormal
@@ -84,9 +84,7 @@ def _drain(cells: Cells, u: Record, i: int, dt: float) -> None:
 @inline
 def _inflow(cells: Cells, i: int) -> float:
     """The liquid that a cell is fed, apart from that which slugs bring."""
-    p = cells.phases[i]
-    fed = cells.work[i].source_fluid * (1 - p.gas_share) / p.compressed_density
-    return fed + (cells.state[i - 1].liquid_flow if i > 0 else 0.0)
+    return fed_liquid(cells, i) + (cells.state[i - 1].liquid_flow if i > 0 else 0.0)
 
 
 @inline
@@ -138,7 +136,7 @@ def _release(
     k = first_behind(state.slugs, clock.slugs, m.start - 1e-9)
     gap = state.slugs[k - 1].tail + u.nose_velocity * clock.dt - m.start if k else math.inf
     reach = max(length * u.length_factor, u.pool / height) / POOL_DEPTH
-    stretch = _stretch(cells, state, t, i, spare + rows.note(t, r, rows.FILM_FLUX) * m.area, 2 * reach)
+    stretch = _stretch(cells, state, t, i, _inflow(cells, i), 2 * reach)
     while u.pool > 0 and count < born.size:
         to_shed = m.area * _steady_bulge(t, r, u, mean, min(length * u.next_factor, stretch))
         volume = min(length * u.length_factor * height + to_shed, stretch * height)
@@ -168,8 +166,7 @@ def gather_pools(cells: Cells, model: Model, state: State, t: rows.Slip, born: R
     """Feed the pools, and start a slug from each that is full. Returns how many were born."""
     count, dt = 0, state.clock[0].dt
     for i in range(cells.mesh.size - 1, -1, -1):
-        u = state.units[i]
-        spare, u.broken_up = _spare(cells, state, t, i, _inflow(cells, i) + u.broken_up), 0.0
+        u, spare = state.units[i], _spare(cells, state, t, i, _inflow(cells, i))
         if spare > 0 and i > 0 and u.pool == 0:
             before = _spare(cells, state, t, i - 1, cells.state[i - 1].liquid_flow)
             spare *= spare > _MOSTLY_NEW * before

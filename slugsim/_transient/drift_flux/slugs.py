@@ -15,14 +15,15 @@ from slugsim._transient.drift_flux.excess import (
     bulge_within,
     carry_excess,
     cell_of,
+    fed_liquid,
     lay_pool,
+    overlap,
     take_film,
 )
 from slugsim._transient.drift_flux.state import Cells, Model, Scratch, State
 from slugsim._transient.records import Record, Records
 from slugsim._transient.wakes import wake_at
 
-_LIFTING = 0.1  # of the mixture's flow; a body holds about that much more gas before it breaks up
 _DEEPEST_POOL = 0.9  # of the way to a slug's holdup, which keeps the speed of a front finite
 
 
@@ -165,28 +166,18 @@ def _lay_bulge(cells: Cells, slug: Record) -> None:
 
 
 @inline
-def _is_lifted(cells: Cells, i: int) -> bool:
-    """Whether a source adds so much gas to a cell that it breaks up a slug."""
-    p, work = cells.phases[i], cells.work[i]
-    gas = work.source_fluid * p.gas_share + work.source_gas
-    return gas > 0 and gas > _LIFTING * p.gas_density * cells.state[i].flow
-
-
-@inline
-def _lay_body(cells: Cells, units: Records, slug: Record, dt: float) -> None:
+def _lay_body(cells: Cells, units: Records, slug: Record) -> None:
     """Fill the pipe from the tail on.
 
-    What reaches the outlet, a pig, a full pipe or a source of gas is given up.
+    What reaches the outlet, a pig or a full pipe is given up.
     """
     left, x, height = slug.volume, slug.tail, 0.0
     kept = max(1 - slug.to_shed / max(slug.volume + slug.pool, 1e-300), 0.0)  # the rest is bulge
     for i in range(slug.cell, cells.mesh.size):
         m, u = cells.mesh[i], units[i]
         height = slug.holdup - max(cells.phases[i].film, 0.0)
-        lifted = slug.old_tail < m.start and _is_lifted(cells, i)
-        if height < LEAST_STEP or cells.state[i].has_pig or lifted:
+        if height < LEAST_STEP or cells.state[i].has_pig:
             take_film(cells, i, -left - slug.pool)
-            u.broken_up += (left + slug.pool) / dt
             slug.front, slug.volume, slug.pool = x, slug.volume - left, 0.0
             return
         span = min(max(m.start + m.length - x, 0.0), left * m.per_area / height)
@@ -216,7 +207,7 @@ def _follow_wake(cells: Cells, model: Model, state: State, k: int, travel: float
     slug = state.slugs[k]
     m, behind = cells.mesh[slug.cell], state.slugs[min(k + 1, state.clock[0].slugs - 1)]
     wake = wake_at(model.wake, m.zone, (slug.front - slug.tail) / m.diameter)
-    height = (slug.holdup - cells.phases[slug.cell].film) * m.area
+    height = max(slug.holdup - cells.phases[slug.cell].film, LEAST_STEP) * m.area
     lost = min(wake * travel * height, slug.volume)
     slug.volume, slug.speed = slug.volume - lost, slug.speed * (1 + wake)
     if k + 1 < state.clock[0].slugs and behind.front > m.start:
@@ -224,6 +215,22 @@ def _follow_wake(cells: Cells, model: Model, state: State, k: int, travel: float
     else:
         take_film(cells, slug.cell, -lost)
     return lost / height
+
+
+@inline
+def _swell_body(cells: Cells, slug: Record, dt: float) -> None:
+    """The gas in a body takes its share of what expands, is released or is added in its cells."""
+    gained = size = 0.0
+    for i in range(max(slug.cell, 1), cells.mesh.size):
+        m, p = cells.mesh[i], cells.phases[i]
+        if m.start >= slug.front:
+            break
+        part = overlap(m, slug.tail, slug.front) * m.per_length
+        gas = cells.state[i].flow - cells.state[i - 1].flow - fed_liquid(cells, i)
+        gained += gas * dt * min(part * (1 - slug.holdup) / max(1 - p.holdup, 1e-9), 1.0)
+        size += part * m.volume
+    if size > 0:
+        slug.holdup = min(slug.holdup * size / max(size + gained, 0.5 * size), 1.0)
 
 
 @inline
@@ -250,6 +257,7 @@ def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> Non
     if inside:
         unit = state.slugs[k - 1].old_tail - slug.tail if k else length
         _sweep_film(cells, units, slug, travel, unit)
+        _swell_body(cells, slug, state.clock[0].dt)
     if slug.front < length:
         _renew_body(cells, units, slug, travel)
         travel += _follow_wake(cells, model, state, k, travel) if slug.pool == 0 else 0.0
@@ -265,7 +273,7 @@ def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> Non
         slug.cell += 1
         _take_pool(slug, units[slug.cell])
     if inside:
-        _lay_body(cells, units, slug, state.clock[0].dt)
+        _lay_body(cells, units, slug)
     if slug.pool > 0:
         slug.pool_end = max(slug.pool_end, slug.front + slug.pool / (height * area))
         lay_pool(cells, units, slug.cell, slug.front, slug.pool_end, slug.pool, slug.from_inlet)

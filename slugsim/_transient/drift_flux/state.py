@@ -52,7 +52,7 @@ WORK = record_type(
 # the mean length, and then one of `next_factor` times.
 UNIT = record_type(
     "excess in_pools weightless in_bodies cover fronts nose_velocity slug_holdup film_holdup "
-    "pool pool_end pool_age pool_inflow pool_cover broken_up length_factor next_factor"
+    "pool pool_end pool_age pool_inflow pool_cover length_factor next_factor"
 )
 
 # The four rows of the slip tables around a cell's pressure and velocity, and the range they cover.
