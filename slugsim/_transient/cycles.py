@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from slugsim._cycles import period_of, turning_points
 from slugsim._flow.survey import corners_of
 from slugsim._jit import Array
 from slugsim._model import schedule
+from slugsim._transient.mesh import risers
 from slugsim._transient.settings import RunSettings
 
 Span = tuple[float, float]
@@ -21,6 +23,8 @@ _LEAST_SWING = 200.0  # Pa
 _OWN_RISE = 0.3  # of the swing: a smaller rise and fall is part of a cycle, and not one of its own
 _ALIKE, _LONGEST_PATTERN = 0.05, 4  # share of the swing within which peaks are alike; blow-outs
 _FEWEST_ROWS = 32
+_EVEN, _FEWEST_GAPS = 0.25, 3  # large swings have a period if so many gaps scatter by less than this
+_SLUG_TIMES, _LONGEST_UNIT = 2, 5  # the shortest cycle, in the times of one slug; its unit, in slugs
 
 
 class Cycle(NamedTuple):
@@ -66,11 +70,20 @@ def _pattern_length(turns: Array, swing: float) -> int:
     return 1
 
 
+def _shortest_period(settings: RunSettings) -> float:
+    """Anything quicker is single slugs, as they pass a place or climb a riser."""
+    unit = min(settings.period * settings.nose_speed, _LONGEST_UNIT * settings.slug_length)
+    longest = max(unit, np.diff(risers(settings.line)).max(initial=0))
+    return _SLUG_TIMES * longest / settings.nose_speed * settings.has_slugs
+
+
 class _Search:
     """The record in which cycles show: the inlet pressure, or the feed where that is held."""
 
     def __init__(self, settings: RunSettings, time: Array, signal: Array, liquid: Array) -> None:
         self.settings, self.time, self.signal, self.liquid = settings, time, signal, liquid
+        self.shortest = _shortest_period(settings)
+        self.slow = scipy.ndimage.uniform_filter1d(signal, max(round(self.shortest / time[1]), 1))
 
     def _rows(self, start: float, end: float) -> slice:
         return slice(*np.searchsorted(self.time, (start, end * (1 + 1e-12))))
@@ -109,25 +122,28 @@ class _Search:
         if (signal := self.signal[rows]).size < _FEWEST_ROWS:
             return None
         lag = period_of(signal, self._least(rows, _REGULAR))
-        if not lag > 0:
+        if not lag * self.time[1] > self.shortest:
             return None
         swing = float(np.ptp(signal[signal.size // 2 :]))
-        turns = turning_points(signal, _OWN_RISE * swing)
+        turns = turning_points(self.slow[rows], _OWN_RISE * np.ptp(self.slow[rows][signal.size // 2 :]))
         count = max(round(lag / np.diff(turns[::2]).mean()), 1) if turns.size > 2 else 1
         period, pattern = lag * self.time[1] / count, _pattern_length(signal[turns], swing)
         return self._cycle(span, swing, period, pattern * period if pattern > 1 else math.nan)
 
-    def irregular(self, span: Span, fewest: int) -> Cycle | None:
-        """Large swings with no one period, or too few of them to show it.
+    def irregular(self, span: Span, fewest: int, timed: bool = True) -> Cycle | None:
+        """Large swings that do not repeat exactly. If `timed` and evenly spaced, they have a period.
 
         They must turn at least `fewest` times, and go on into the second half of the span.
         """
         if (signal := self.signal[rows := self._rows(*span)]).size < _FEWEST_ROWS:
             return None
-        turns = turning_points(signal, self._least(rows, _IRREGULAR))
+        turns = turning_points(self.slow[rows], self._least(rows, _IRREGULAR))
         if turns.size < fewest or turns[-1] < signal.size // 2:
             return None
-        return self._cycle(span, float(np.ptp(signal[turns])), math.nan, math.nan)
+        gaps = (turns[2:] - turns[:-2]) * self.time[1]
+        even = timed and gaps.size >= 2 * _FEWEST_GAPS - 1 and gaps.std() < _EVEN * gaps.mean()
+        swing = float(np.ptp(signal[turns[0] : turns[-1] + 1]))
+        return self._cycle(span, swing, float(gaps.mean()) if even else math.nan, math.nan)
 
     def in_stretch(self, span: Span) -> Iterator[Cycle]:
         """Along a ramp a cycle may start, stop or change its period, so its parts are tried."""
@@ -166,5 +182,5 @@ def cycles_of(
     for start, end in _one_way_spans(settings, pigged):
         steps = sum(start <= a and b <= end for a, b in spans)
         if steps > 1 and not any(start < c.end and c.start < end for c in found):
-            found += filter(None, [search.irregular((start, end), steps + 5)])
+            found += filter(None, [search.irregular((start, end), steps + 5, timed=False)])
     return sorted(found)

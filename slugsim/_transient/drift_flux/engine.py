@@ -181,10 +181,15 @@ class DriftFluxModel(Engine):
         places = np.union1d(edges, faces)
         cell = np.searchsorted(faces, places[:-1], "right").clip(1, mesh.size) - 1
         inside = np.diff(np.interp(places, ends, covered))
-        bodies = state.units["in_bodies"] / mesh["area"]
-        height = bodies / np.maximum(np.bincount(cell, inside, mesh.size), 1e-12)
-        rest = np.maximum(state.phases["holdup"] - bodies / mesh["length"], 0)
-        liquid = np.r_[0, np.cumsum(rest[cell] * np.diff(places) + height[cell] * inside)]
+        film, units = np.maximum(state.phases["film"], 0), state.units
+        liquid = film[cell] * np.diff(places)
+        for volume, length in (
+            (units["in_bodies"], inside),
+            (units["excess"] - units["in_bodies"], np.diff(places) - inside),
+        ):
+            share = length / np.maximum(np.bincount(cell, length, mesh.size), 1e-9)[cell]
+            liquid += (volume / mesh["area"])[cell] * share
+        liquid = np.r_[0, np.cumsum(liquid)]
         return np.minimum(np.diff(np.interp(edges, places, liquid)) / np.diff(edges), 1)
 
     def _frame(self) -> Frame | None:

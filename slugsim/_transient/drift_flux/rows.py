@@ -17,9 +17,9 @@ _NODE_DENSITY = 1 / np.diff(HOLDUP_NODES)
 SLOW, VELOCITY_STEP, PRESSURE_STEP = 0.1, 0.1, 0.18
 LAYERED, SLUGGING = range(2)  # the branches
 # The values that a row has once. Those from the fourth on are in `slug_rows.py`.
-NOTES = 11
+NOTES = 12
 ONSET, WAVE_SPEED, MONOTONE, NOSE_VELOCITY, SLUG_HOLDUP, FILM_HOLDUP, FILM_FLUX = range(7)
-SLUG_FRICTION, MIXING_LOSS, BULGE, BULGE_LENGTH = range(7, NOTES)
+SLUG_FRICTION, MIXING_LOSS, BULGE_FRICTION, BULGE, BULGE_LENGTH = range(7, NOTES)
 _SIDE = 1024  # the range of each part of a key
 _FASTEST = 110  # the highest velocity index, which is some thousand times √(gD)
 _SAME_TEMPERATURE = 0.6  # steps from a row's temperature, within which a cell keeps that row

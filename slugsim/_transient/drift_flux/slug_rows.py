@@ -4,7 +4,7 @@ A row has the velocity of a bubble's nose, the holdup and friction of a slug's b
 that the nose leaves. That film is in equilibrium far behind the nose, and has a bulge near it.
 They are those of the steady slug flow that is nearest to the case's own share of liquid, so a train
 of slugs has the steady line's holdup and gradient. To that end the body's friction is what the
-mixing loss and the level film leave of that gradient.
+mixing loss and the film leave of that gradient.
 """
 
 import math
@@ -70,13 +70,15 @@ def describe_slugs(
         return
     nose, body, fraction = unit[s.NOSE], max(unit[s.BODY], _LEANEST), _fraction(unit)
     through = nose * unit[s.HOLDUP] - unit[s.FLUX] if fraction > 0 else body * (nose - j)
-    level = unit[s.WAVE_FILM]
+    level, force = unit[s.WAVE_FILM], 0.0
     if level == 0:
         level = film.drain(b, nose, through, j, body, profile)[0]
         bubble = unit[s.BUBBLE] or _USUAL_BUBBLE * b.diameter
         _fit_bulge(profile, bubble, notes)
-        ahead = level + film.bulge_at(profile, bubble)[0]
-        notes[rows.MIXING_LOSS] = mixing * film.mixing_loss(b, through, ahead, body)
+        height, bulge, force = film.bulge_at(profile, bubble)
+        notes[rows.MIXING_LOSS] = mixing * film.mixing_loss(b, through, level + height, body)
+        force -= bulge * (b.liquid_density - b.gas_density) * GRAVITY * b.sine
+        notes[rows.BULGE_FRICTION] = force / bulge if bulge > 0 else 0.0
     branch = rows.LAYERED
     if _at(t.flux[row, branch], level) > notes[rows.ONSET]:
         branch = rows.SLUGGING
@@ -87,6 +89,7 @@ def describe_slugs(
     friction = models.mixed_gradient(b, body, j) - density * GRAVITY * b.sine
     if _LEAST_FRACTION < fraction < _MOST_FRACTION:
         in_film = (1 - fraction) * _at(t.friction[row, branch], level)
-        friction = (unit[s.FRICTION] - in_film) / fraction - notes[rows.MIXING_LOSS] / unit[s.LENGTH]
+        friction = (unit[s.FRICTION] - in_film) / fraction
+        friction -= (notes[rows.MIXING_LOSS] + force) / unit[s.LENGTH]
     notes[rows.NOSE_VELOCITY], notes[rows.SLUG_HOLDUP] = nose, body
     notes[rows.FILM_HOLDUP], notes[rows.FILM_FLUX], notes[rows.SLUG_FRICTION] = level, flux, friction
