@@ -7,6 +7,7 @@ from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
 from slugsim._transient.records import Record, Records
 
 _MOST = 1 - 1e-9  # of a phase that may leave a cell in one step, which keeps its mass positive
+_PASSED_ON = 0.8  # of the gas that enters a cell with a pool, which may leave it in the same step
 _NOTABLE = 1e-6  # of a cell's volume; a smaller bound on its outflow is only rounding
 
 
@@ -24,13 +25,27 @@ def take_feeds(cells: Cells, nodes: Records, dt: float) -> None:
         boundaries.accept(node, dt * fluid, dt * gas, dt)
 
 
+@inline
+def _gas_inflow(cells: Cells, i: int) -> float:
+    """The gas that a cell gets from upstream and from a source, at its own density."""
+    p, work, before = cells.phases[i], cells.work[i], max(i - 1, 0)
+    mass = work.source_fluid * p.gas_share + work.source_gas
+    if i > 0 and cells.work[before].gas_flow > 0:
+        mass += cells.work[before].gas_flow * cells.state[before].gas / cells.phases[before].gas_volume
+    return mass / p.gas_density
+
+
 @step
-def limit_flows(cells: Cells, clock: Record) -> None:
-    """A cell gives no more than it has. Where it lacks gas, liquid takes the gas's place."""
+def limit_flows(cells: Cells, units: Records, clock: Record) -> None:
+    """A cell gives no more than it has. Where it lacks gas, liquid takes the gas's place.
+
+    Gas is fast over a pool, so there a cell may also pass on what it gets within the step.
+    """
     last, rate = cells.mesh.size - 1, _MOST / clock.dt
     liquid, gas = 0.0, 0.0  # the flows that leave a cell through its upstream face
     for i in range(last + 1):
         x, p, ahead = cells.state[i], cells.phases[i], cells.phases[min(i + 1, last)]
+        gas -= _PASSED_ON * _gas_inflow(cells, i) if units[i].in_pools > 0 else 0.0
         flow = max(x.liquid_flow, x.flow - (rate * p.gas_volume - gas))
         if i < last:
             flow = min(flow, x.flow + rate * ahead.gas_volume)

@@ -98,7 +98,7 @@ def _move(
     if fixed.tracks_slugs:
         slugs.move_slugs(cells, model, state, scratch, slip, events)
     pigs.push_liquid(state.pigs, cells, clock.dt)
-    mass.limit_flows(cells, clock)
+    mass.limit_flows(cells, state.units, clock)
     mass.move_masses(cells, outlet, fixed, clock)
     pigs.move_pigs(state.pigs, cells, clock.time, clock.dt)
     if given.temperatures.size:
