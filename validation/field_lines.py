@@ -33,7 +33,10 @@ def _route(random: np.random.Generator, length: float, riser: bool) -> list[list
 
 
 def random_line(seed: int, events: bool = True) -> Line:
-    """4 to 36 in, 1 to 60 km and 5 to 120 bara; oil or wet gas; half of them with a riser."""
+    """4 to 36 in, 1 to 60 km and 5 to 120 bara; oil or wet gas; half of them with a riser.
+
+    A third have a choke.
+    """
     random = np.random.default_rng(seed)
 
     def spread(low: float, high: float) -> float:
@@ -67,6 +70,8 @@ def random_line(seed: int, events: bool = True) -> Line:
         "sizing": {"pigging": False},
         "tracking": {"duration": f"{8 * transit} s"},
     }
+    if seed % 3 == 1:
+        case["pipe"]["choke_coefficient"] = spread(5, 300)
     if events:
         case["schedule"] = [
             {"time": f"{t} s"} | r for t, r in zip(times[1:], rates[1:], strict=True)

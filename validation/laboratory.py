@@ -51,9 +51,16 @@ def rig_ends(folder: Path) -> list[tuple[pd.Series, pd.Series]]:
 
 
 def tracked_frequency(
-    first: pd.Series, last: pd.Series, wake: str = "auto", **constants: float
+    first: pd.Series,
+    last: pd.Series,
+    wake: str = "auto",
+    cell: str | None = None,
+    **constants: float,
 ) -> float:
-    """From the first station to the last, with 2 m more pipe at the measured gradient."""
+    """From the first station to the last, with 2 m more pipe at the measured gradient.
+
+    A length of `cell` takes the drift-flux model in place of the straight-pipe tracker.
+    """
     span = last.x - first.x
     outlet = last.p - (first.p - last.p) * 2 / span
     case = water_line(
@@ -63,6 +70,7 @@ def tracked_frequency(
         flow__outlet_pressure=f"{outlet} hPa",
         closures={"wake": wake, "constants": constants},
         tracking={"inlet_frequency": f"{first.f} Hz", "duration": f"{2000 / first.f} s"},
+        tracking__section_length=cell,
         sensors=[{"name": "last", "position": f"{span} m", "rate": "10 Hz"}],
     )
     return slugsim.run(case).sensors["last"].truth.frequency.m_as("Hz")
@@ -77,6 +85,7 @@ def rig_26mm(folder: Path) -> str:
     tracked = {
         wake: [tracked_frequency(*pair, wake) for pair in ends] for wake in ("auto", "cook_behnia")
     }
+    on_cells = [tracked_frequency(*pair, cell="0.15 m") for pair in ends]
     rows = [
         ("Velocity", len(d), aape(given["translational_velocity"], d.velocity)),
         (
@@ -101,6 +110,7 @@ def rig_26mm(folder: Path) -> str:
             last.sum(),
             aape(tracked["auto"], d.f[last]),
         ),
+        ("The same in the drift-flux model", last.sum(), aape(on_cells, d.f[last])),
         ("The same with plain `cook_behnia`", last.sum(), aape(tracked["cook_behnia"], d.f[last])),
         (
             "The same assuming no change",

@@ -1,4 +1,4 @@
-"""Slugs in the drift-flux model, against the tracker of 0.1.0, the straight-pipe tracker and rigs."""
+"""Slugs in the drift-flux model, against two other trackers and a riser rig."""
 
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -114,6 +114,7 @@ def straight_pipes() -> dict[str, tuple[slugsim.Case, float]]:
         "0.25 m, 3 km at 3°": (oil(0.25, 3000, 3, 0.4, 2), 20),
         "0.3 m, 5 km, level": (oil(0.3, 5000, 0, 1.2, 3), 33),
         "0.5 m, 8 km at 0.5°": (oil(0.5, 8000, 0.5, 0.8, 4), 53),
+        "0.4 m, 4 km at 1.5°": (oil(0.4, 4000, 1.5, 0.6, 3), 27),
         "0.2 m, 2 km at 8°": (oil(0.2, 2000, 8, 0.6, 1.5), 13),
         "0.1 m, 200 m at 1°": (oil(0.1, 200, 1, 0.6, 1.5), 1.3),
         "Air and water, 50 mm, 25 m at 30°": (water_line(pipe__inclination="30 deg", **air), 0.2),
@@ -129,9 +130,7 @@ def two_engines() -> str:
         own = _over_seeds(case)
         grid = _over_seeds(case.with_values({"tracking.section_length": f"{cell} m"}))
         off = Figures(*(f"{100 * (a / b - 1):+.0f}" for a, b in zip(grid, own, strict=True)))
-        rows.append(
-            (name, own.surge, off.surge, own.frequency, off.frequency, own.spread, off.spread, off.drop)
-        )  # fmt: skip
+        rows.append((name, *(x for k in (4, 5, 2) for x in (own[k], off[k])), off.drop))
     header = "Pipe", "Surge [m³]", "Off [%]", "Frequency [Hz]", "Off [%]", "Spread", "Off [%]"
     return table((*header, "Drop, off [%]"), rows)
 

@@ -183,7 +183,7 @@ class Tracking(Section):
     inlet_spread: Annotated[f.Number, Field(ge=0, le=1)] = 0.5
     time_step: f.Duration | None = None
     section_length: f.Length | None = None
-    grid_check: StrictBool = True
+    grid_check: StrictBool | None = None
     mean_flow: StrictBool = False
     gas_peak_time: f.Duration | None = None
     load_peak_time: f.Duration | None = None

@@ -24,7 +24,7 @@ _ABOVE = 1.05  # times the steady gas or force: a run that only repeats those do
 # The largest change that counts as converged. The two runs have different random slugs, and a
 # figure that comes from those scatters by 15% in each, so it is allowed two standard deviations.
 _CONVERGED, _WITHIN_SCATTER = 0.15, 0.4
-_TRAIN = 50  # mean slugs; a larger surge than theirs owes little to the seed
+_TRAIN = 5  # times the largest slug; a larger surge owes little to the seed
 _MOST_WORK = 5e8  # cell steps of the first run; the check takes four times as many
 _LABELS = {
     "surge_volume": "the surge",
@@ -71,14 +71,14 @@ def _governing(
     return [name for name, value in least.items() if own[name] > value]
 
 
-def _limits(run: TransientRun, surge: float) -> dict[str, float]:
-    """The largest change of each figure that counts as converged."""
+def _from_random_slugs(run: TransientRun, surge: float) -> set[str]:
+    """The figures that a train of random slugs sets, and not a cycle, a pig or a ramp."""
     slugs, area = run.probe_records[-1].slugs(), run.settings.line.sections[-1].area
-    if slugs.time.size < FEWEST_IN_TRAIN:
-        return dict.fromkeys(_LABELS, _CONVERGED)
-    train = _TRAIN * area * np.mean(slugs.slug_length * slugs.slug_holdup)
-    limits = dict.fromkeys(_LABELS, _WITHIN_SCATTER)
-    return limits | {"surge_volume": _WITHIN_SCATTER if surge < train else _CONVERGED}
+    if slugs.time.size < FEWEST_IN_TRAIN or any(cycle.period > 0 for cycle in run.cycles):
+        return set()
+    largest = area * np.max(slugs.slug_length * slugs.slug_holdup)
+    from_event = run.settings.pigs or surge > _TRAIN * largest
+    return set(_LABELS) - ({"surge_volume"} if from_event else set())
 
 
 def _not_checked(reason: str) -> Checked:
@@ -100,8 +100,14 @@ def check_grid(
         return _not_checked(
             "its inputs were set as it ran. Step it again with half the section_length."
         )
-    if not settings.options.grid_check:
+    if settings.options.grid_check is False:
         return _not_checked("tracking.grid_check is false.")
+    random = _from_random_slugs(run, own["surge_volume"])
+    if not settings.options.grid_check and random.issuperset(governing):
+        return _not_checked(
+            "it comes from random slugs, so the seed moves it more than the cells do. "
+            "tracking.grid_check = true repeats it."
+        )
     if run.cell_steps > _MOST_WORK or 2 * settings.edges.size > MAX_CELLS:
         return _not_checked(
             "that would take too long. Try a shorter run with half the section_length."
@@ -112,7 +118,7 @@ def check_grid(
         return _not_checked(f"that run stopped. {error}")
     other = _figures(finer, states[0], options)
     changes = {name: other[name] / own[name] - 1 for name in governing}
-    limits = _limits(run, own["surge_volume"])
+    limits = {name: _WITHIN_SCATTER if name in random else _CONVERGED for name in changes}
     far = [f"{_LABELS[n]} by {x:+.0%}" for n, x in changes.items() if abs(x) > limits[n]]
     if stop_time(finer) >= 0:
         far.append("the flow to a stop")

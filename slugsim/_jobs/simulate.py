@@ -60,7 +60,7 @@ def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | Non
         return lambda share: report(start + (end - start) * share)
 
     # The shares of the wait at which the first run and the check of its grid end, if both follow.
-    checks = settings.options.grid_check and not settings.inlet
+    checks = settings.options.grid_check is not False and not settings.inlet
     waits = np.cumsum([1, 4 * checks, 2 * ((settings.options.seeds or 1 + settings.has_slugs) > 1)])
     first, second = waits[:2] / waits[2]
     positions = sensing.probe_positions(devices, settings.line.route.length)

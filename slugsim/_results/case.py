@@ -207,7 +207,7 @@ class Tracking(Record):
     time_step: t.Time | None
     section_length: t.Length | None
     seeds: t.Count | None
-    grid_check: bool
+    grid_check: bool | None
     mean_flow: bool
     gas_peak_time: t.Time | None
     load_peak_time: t.Time | None

@@ -55,6 +55,8 @@ def _stopped(run: TransientRun) -> Iterator[Notice]:
             f"The vessel is sized for the steady rate of {run.settings.line.mass_rate:.4g} kg/s, "
             "which is not held."
         )
+        if run.random:
+            message += " One long slug can start that; tracking.mean_flow shows the line without."
         yield Notice("flow_stopped", message)
 
 

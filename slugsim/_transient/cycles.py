@@ -23,8 +23,14 @@ _LEAST_SWING = 200.0  # Pa
 _OWN_RISE = 0.3  # of the swing: a smaller rise and fall is part of a cycle, and not one of its own
 _ALIKE, _LONGEST_PATTERN = 0.05, 4  # share of the swing within which peaks are alike; blow-outs
 _FEWEST_ROWS = 32
-_EVEN, _FEWEST_GAPS = 0.25, 3  # large swings have a period if so many gaps scatter by less than this
-_SLUG_TIMES, _LONGEST_UNIT = 2, 5  # the shortest cycle, in the times of one slug; its unit, in slugs
+_EVEN, _FEWEST_GAPS = (
+    0.25,
+    3,
+)  # large swings have a period if so many gaps scatter by less than this
+_SLUG_TIMES, _LONGEST_UNIT = (
+    2,
+    5,
+)  # the shortest cycle, in the times of one slug; its unit, in slugs
 
 
 class Cycle(NamedTuple):
@@ -125,13 +131,15 @@ class _Search:
         if not lag * self.time[1] > self.shortest:
             return None
         swing = float(np.ptp(signal[signal.size // 2 :]))
-        turns = turning_points(self.slow[rows], _OWN_RISE * np.ptp(self.slow[rows][signal.size // 2 :]))
+        turns = turning_points(
+            self.slow[rows], _OWN_RISE * np.ptp(self.slow[rows][signal.size // 2 :])
+        )
         count = max(round(lag / np.diff(turns[::2]).mean()), 1) if turns.size > 2 else 1
         period, pattern = lag * self.time[1] / count, _pattern_length(signal[turns], swing)
         return self._cycle(span, swing, period, pattern * period if pattern > 1 else math.nan)
 
     def irregular(self, span: Span, fewest: int, timed: bool = True) -> Cycle | None:
-        """Large swings that do not repeat exactly. If `timed` and evenly spaced, they have a period.
+        """Large swings that do not repeat exactly. If `timed`, even ones are given a period.
 
         They must turn at least `fewest` times, and go on into the second half of the span.
         """

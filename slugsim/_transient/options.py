@@ -17,7 +17,7 @@ class Options:
     inlet_spread: float = 0.5
     time_step: float | None = None
     section_length: float | None = None
-    grid_check: bool = True
+    grid_check: bool | None = None
     mean_flow: bool = False
     gas_peak_time: float | None = None
     load_peak_time: float | None = None

@@ -5,7 +5,7 @@ import numpy as np
 from slugsim._arrays import spans
 from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
-from slugsim._transient.drift_flux.crossings import EVENT_COLUMNS
+from slugsim._transient.drift_flux.slugs.crossings import EVENT_COLUMNS
 from slugsim._transient.records import Record
 
 _BULGE_PLACES = np.r_[0, np.geomspace(1, 10_000, 24)]  # in diameters
@@ -22,9 +22,10 @@ def _tracked(events: Array) -> Array:
         events[-1, 1] = np.inf
     events[:, 1] = np.maximum.accumulate(events[:, 1])
     first = max(int(np.searchsorted(events[1::2, 1], 0.0)) - 1, 0)
-    front, tail = (dict(zip(EVENT_COLUMNS, events[2 * first + k :: 2].T, strict=True)) for k in (0, 1))
-    names = "time", "speed"
-    columns = [front["time"], *(tail[name] for name in names), front["length"], front["body"]]
+    front, tail = (
+        dict(zip(EVENT_COLUMNS, events[2 * first + k :: 2].T, strict=True)) for k in (0, 1)
+    )
+    columns = front["time"], tail["time"], tail["speed"], front["length"], front["body"]
     return np.column_stack([*columns, tail["bulge"], tail["bulge_length"]])
 
 
@@ -57,7 +58,8 @@ def probe_record_at(
     slugs, behind = slugs[order], cell["diameter"] * _BULGE_PLACES
     half = np.maximum(slugs[:, [_BULGE_LENGTH]], 1e-9)
     heights = slugs[:, [_BULGE]] / cell["area"] * half / (behind + half) ** 2
+    front, tail, speed, length, body = slugs[:, : _BODY + 1].T.copy()
     return ProbeRecord(
-        *slugs[:, : _BODY + 1].T.copy(), behind, heights.astype(np.float32), clock, film, pressure,
+        front, tail, speed, length, body, behind, heights.astype(np.float32), clock, film, pressure,
         resolved=order >= apart.sum(),
     )  # fmt: skip

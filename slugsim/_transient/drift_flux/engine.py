@@ -14,7 +14,13 @@ from slugsim._model import schedule
 from slugsim._steady.march import SteadySolution
 from slugsim._transient.drift_flux import arrivals, phases, start, step, trends
 from slugsim._transient.drift_flux import state as s
-from slugsim._transient.drift_flux.recorder import COLUMNS, FIRST_PROBE, PER_PROBE, Recorded, Recorder
+from slugsim._transient.drift_flux.recorder import (
+    COLUMNS,
+    FIRST_PROBE,
+    PER_PROBE,
+    Recorded,
+    Recorder,
+)
 from slugsim._transient.drift_flux.slip import SavedRows, SlipTables
 from slugsim._transient.engine import BUDGET, EXACTLY, PAST, Engine, Sample
 from slugsim._transient.frames import Frame

@@ -31,7 +31,9 @@ def _gas_inflow(cells: Cells, i: int) -> float:
     p, work, before = cells.phases[i], cells.work[i], max(i - 1, 0)
     mass = work.source_fluid * p.gas_share + work.source_gas
     if i > 0 and cells.work[before].gas_flow > 0:
-        mass += cells.work[before].gas_flow * cells.state[before].gas / cells.phases[before].gas_volume
+        mass += (
+            cells.work[before].gas_flow * cells.state[before].gas / cells.phases[before].gas_volume
+        )
     return mass / p.gas_density
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from slugsim._jit import Array, step
 from slugsim._model import schedule
-from slugsim._transient.drift_flux.crossings import EVENT_COLUMNS, first_behind
-from slugsim._transient.drift_flux.excess import overlap
 from slugsim._transient.drift_flux.inputs import value_at
+from slugsim._transient.drift_flux.slugs.crossings import EVENT_COLUMNS, first_behind
+from slugsim._transient.drift_flux.slugs.excess import overlap
 from slugsim._transient.drift_flux.state import Cells, Inputs, Model, State, cell_at
 from slugsim._transient.peaks import Metered, Outflow, PeakMeter
 from slugsim._transient.records import Record
@@ -32,7 +32,9 @@ def _pressure_at(cells: Cells, state: State, i: int, place: float) -> float:
     """The pressure within a cell. The slugs' part of its gradient lies along their bodies."""
     m, p = cells.mesh[i], cells.phases[i]
     along, before, whole = (place - m.start) * m.per_length, 0.0, 0.0
-    for k in range(first_behind(state.slugs, state.clock[0].slugs, m.start + m.length), state.clock[0].slugs):
+    for k in range(
+        first_behind(state.slugs, state.clock[0].slugs, m.start + m.length), state.clock[0].slugs
+    ):
         slug = state.slugs[k]
         if slug.front <= m.start:
             break
@@ -120,7 +122,11 @@ class Recorder:
             return recorded
         named = dict(zip(COLUMNS, rows.T, strict=False))
         names = "time gas_out liquid_out volume_out outlet_velocity slug_holdup inlet_pressure"
-        columns = [*(named[name] for name in names.split()), rows[:, -PER_PROBE], named["outlet_pressure"]]
+        columns = [
+            *(named[name] for name in names.split()),
+            rows[:, -PER_PROBE],
+            named["outlet_pressure"],
+        ]
         metered = self.meter.added(metered, Outflow(*columns))  # the last probe is at the outlet
         kept = (*kept, _thinned(rows, spacing))
         if sum(map(len, kept)) > 2 * _KEPT_ROWS:  # a run that is stepped far past its duration

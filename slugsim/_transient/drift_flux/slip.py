@@ -115,11 +115,18 @@ def _fill_branch(
 
 @kernel
 def _fill(
-    pipes: Array, speeds: Array, shares: Array, mixing: float, samples: Array, first: int, t: rows.Slip
+    pipes: Array,
+    speeds: Array,
+    shares: Array,
+    mixing: float,
+    samples: Array,
+    first: int,
+    t: rows.Slip,
 ) -> int:
     """Each row is worked out for flow forwards, and mirrored if its speed is negative.
 
-    `shares` has the liquid's share of the case's own flow. Returns the number of rows whose wave speed was capped.
+    `shares` has the liquid's share of the case's own flow.
+    Returns the number of rows whose wave speed was capped.
     """
     kept, capped = np.empty(SAMPLES, np.int64), 0
     profile = np.empty((film.NODES + 1, 6))
@@ -247,7 +254,13 @@ class SlipTables:
         expanding = (units.expansion > MOST_EXPANSION).reshape(keys.size, -1).any(axis=1)
         self.capped["acceleration_capped_rows"] += int(expanding.sum())
         self.capped["wave_speed_capped_rows"] += _fill(
-            pack(pipes), speeds, shares, float(pipes.constants.mixing_share), samples, self.count, self.tables
+            pack(pipes),
+            speeds,
+            shares,
+            float(pipes.constants.mixing_share),
+            samples,
+            self.count,
+            self.tables,
         )
         new = slice(self.count, self.count + keys.size)
         if not all(np.isfinite(table[new]).all() for table in self.tables[:4]):

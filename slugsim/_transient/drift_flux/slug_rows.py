@@ -58,7 +58,14 @@ def _fit_bulge(profile: Array, bubble: float, notes: Array) -> None:
 
 @step
 def describe_slugs(
-    b: Bore, j: float, share: float, mixing: float, samples: Array, profile: Array, t: rows.Slip, row: int
+    b: Bore,
+    j: float,
+    share: float,
+    mixing: float,
+    samples: Array,
+    profile: Array,
+    t: rows.Slip,
+    row: int,
 ) -> None:
     """Fill in a row whose fluxes and friction are known. Slugs move forwards only."""
     notes = t.notes[row]
@@ -92,4 +99,8 @@ def describe_slugs(
         friction = (unit[s.FRICTION] - in_film) / fraction
         friction -= (notes[rows.MIXING_LOSS] + force) / unit[s.LENGTH]
     notes[rows.NOSE_VELOCITY], notes[rows.SLUG_HOLDUP] = nose, body
-    notes[rows.FILM_HOLDUP], notes[rows.FILM_FLUX], notes[rows.SLUG_FRICTION] = level, flux, friction
+    notes[rows.FILM_HOLDUP], notes[rows.FILM_FLUX], notes[rows.SLUG_FRICTION] = (
+        level,
+        flux,
+        friction,
+    )

@@ -125,7 +125,8 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         wake_table(zones, line.selection),
         probes,
         _cells_at(settings, probes),
-        np.random.default_rng(options.seed).standard_normal(2**18),
+        # The straight-pipe tracker has the same stream, so a seed gives both the same slugs.
+        np.random.default_rng(options.seed).spawn(2)[1].standard_normal(2**18),
     )
     inputs = s.Inputs(settings.schedule, steps if np.ptp(steps, axis=0).any() else steps[:0].copy())
     places = line.places(middles_of(mesh)[np.unique(mesh["zone"], return_index=True)[1]])

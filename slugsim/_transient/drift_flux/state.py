@@ -29,30 +29,32 @@ CELL = record_type(
 )
 
 # What follows from those unknowns, and the next step starts from. `film` is the holdup that no slug
-# owns. A pig divides it into that ahead of it and that behind it. `compliance` is the volume that the contents yield for each
-# pascal, `drag` the rise of the gradient with the velocity, and `inertia` the density that
-# resists a change of the flow.
+# owns. A pig divides it into that ahead of it and that behind it. `compliance` is the volume that
+# the contents yield for each pascal. `slug_gradient` is the part of the gradient that slug bodies
+# make, `drag` the rise of the gradient with the velocity, and `inertia` the density that resists a
+# change of the flow.
 PHASES = record_type(
     "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
     "holdup film holdup_ahead holdup_behind compliance gradient slug_gradient drag inertia"
 )
 
 # The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
-# the cell's pressure. `sweep` belongs to whichever tridiagonal system is being solved.
+# the cell's pressure. `sweep` belongs to whichever tridiagonal system is being solved. `taken` is
+# the volume of film that slugs have made their own, and `excess` all that they own afterwards.
 WORK = record_type(
     "source_fluid source_gas inflow inflow_slope pig_drop pig_drag sweep "
     "conductance pressure_change trial_flow gas_flow "
     "depth width level_conductance level_flow level_change taken excess"
 )
 
-# The slugs in a cell. They own the volume `excess` above its film, of which `resting` lies in pools
-# and `in_bodies` in slug bodies. `cover` is the share of the cell that has a slug's friction, and
-# `fronts` counts the slugs' fronts. The next three values are those of the steady slug unit at the cell's flow. The `pool` starts at the
-# cell's upstream face, has gathered for `pool_age`, and will make a slug of `length_factor` times
-# the mean length, and then one of `next_factor` times.
+# The slugs in a cell. They own the volume `excess` above its film, in bodies, in pools and in
+# bulges. `weightless` of it belongs upstream of the inlet. `cover` is the share of the cell that
+# has a slug's friction, and `fronts` counts their fronts. Then come three values of a single slug
+# at the cell's flow. The cell's own `pool` starts at its upstream face, and is fed by a slug flow
+# that would cover `pool_cover` of the pipe. Its next two slugs have the factors on the mean length.
 UNIT = record_type(
-    "excess in_pools weightless in_bodies cover fronts nose_velocity slug_holdup film_holdup "
-    "pool pool_end pool_age pool_inflow pool_cover length_factor next_factor"
+    "excess in_bodies in_pools weightless cover fronts nose_velocity slug_holdup film_holdup "
+    "pool pool_end pool_inflow pool_cover length_factor next_factor"
 )
 
 # The four rows of the slip tables around a cell's pressure and velocity, and the range they cover.
@@ -92,8 +94,7 @@ SLUG = record_type(
 # Numbers that hold for the whole run. `first_temperature` is the step of temperature at which
 # the fluid's table starts.
 PARAMETERS = record_type(
-    "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
-    "choke_mixing",
+    "length time_step shortest_step warming_time spread inlet_slug inlet_frequency choke_mixing",
     "gas_carries exchanges first_temperature tracks_slugs",
 )
 

@@ -1,11 +1,12 @@
 """The time step, which only orders the parts."""
 
 from slugsim._jit import Array, inline, kernel, step
-from slugsim._transient.drift_flux import flux, inputs, mass, momentum, phases, pigs, rows, slugs
+from slugsim._transient.drift_flux import flux, inputs, mass, momentum, phases, pigs, rows
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.boundaries.outlet import has_choke
 from slugsim._transient.drift_flux.forces import read_forces
 from slugsim._transient.drift_flux.recorder import take_sample
+from slugsim._transient.drift_flux.slugs.train import move_slugs
 from slugsim._transient.engine import BEFORE, EXACTLY
 from slugsim._transient.records import Record, Records
 from slugsim._transient.settings import COURANT
@@ -96,7 +97,7 @@ def _move(
     flux.liquid_flows(cells, state.lookups, slip, has_choke(outlet), scratch.joint)
     flux.level_pools(cells, clock.dt)
     if fixed.tracks_slugs:
-        slugs.move_slugs(cells, model, state, scratch, slip, events)
+        move_slugs(cells, model, state, scratch, slip, events)
     pigs.push_liquid(state.pigs, cells, clock.dt)
     mass.limit_flows(cells, state.units, clock)
     mass.move_masses(cells, outlet, fixed, clock)

@@ -4,23 +4,11 @@ The cells' masses stay the only conserved state. Slugs only put a name to a part
 error in their logic can make or lose liquid.
 """
 
-from typing import Any
-
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux.state import Cells, State
 from slugsim._transient.records import Record, Records
 
-TRAIL = 10.0  # a bulge is followed for this many times the length that holds half of it
 LEAST_STEP = 0.08  # of holdup. A film that is nearer than this to a slug's holdup bridges the pipe
-
-
-@inline
-def bulge_within(bulge: Any, length: Any, distance: Any) -> Any:
-    """The volume by which a film is thicker within a distance of the nose that left it.
-
-    `bulge` is that of an endless bubble, and half of it lies within `length`.
-    """
-    return bulge * distance / (distance + length)
 
 
 @inline
@@ -55,14 +43,14 @@ def overlap(m: Record, start: float, end: float) -> float:
 
 @step
 def lay_pool(
-    cells: Cells, units: Records, i: int, start: float, end: float, volume: float, fed: bool
+    cells: Cells, units: Records, i: int, start: float, end: float, volume: float, at_inlet: bool
 ) -> None:
     """Spread a pool evenly between two places, of which the first is not before cell `i`."""
     while i < units.size and cells.mesh[i].start < end:
-        part = volume * overlap(cells.mesh[i], start, end) / (end - start)
+        part = volume * overlap(cells.mesh[i], start, end) / max(end - start, 1e-300)
         cells.work[i].excess += part
         units[i].in_pools += part
-        units[i].weightless += part * fed
+        units[i].weightless += part * at_inlet
         i += 1
 
 

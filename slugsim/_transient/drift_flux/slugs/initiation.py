@@ -9,13 +9,20 @@ import math
 
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux import rows
-from slugsim._transient.drift_flux.crossings import first_behind
-from slugsim._transient.drift_flux.excess import LEAST_STEP, TRAIL, bulge_within, fed_liquid, lay_pool, overlap, take_film
+from slugsim._transient.drift_flux.slugs.bulge import slug_of_unit, steady_bulge
+from slugsim._transient.drift_flux.slugs.crossings import first_behind
+from slugsim._transient.drift_flux.slugs.excess import (
+    LEAST_STEP,
+    fed_liquid,
+    lay_pool,
+    overlap,
+    take_film,
+)
 from slugsim._transient.drift_flux.state import Cells, Model, State
 from slugsim._transient.records import Record, Records
 from slugsim._transient.wakes import lognormal
 
-POOL_DEPTH = 0.5  # of the way from the film's holdup to a slug's
+_POOL_DEPTH = 0.5  # of the way from the film's holdup to a slug's
 # Bores of height, past which the gas lifts a pool. Slugs in a vertical pipe are 8 to 25 bores long.
 _TALLEST_POOL = 20.0
 _LEAST_FRACTION = 0.002  # of slug in the flow that starts a pool
@@ -53,17 +60,6 @@ def _stretch(cells: Cells, state: State, t: rows.Slip, i: int, inflow: float, mo
             break
         length += cells.mesh[k].length
     return length
-
-
-@step
-def _steady_bulge(t: rows.Slip, r: Record, u: Record, depth: float, slug: float) -> float:
-    """The bulge, over the pipe's area, of a unit whose mean holdup is `depth` above the film."""
-    bulge, length = rows.note(t, r, rows.BULGE), rows.note(t, r, rows.BULGE_LENGTH)
-    deficit = max(u.slug_holdup - u.film_holdup - depth, 0.0) * slug
-    # The bubble's length makes up the slug's liquid and its own bulge, which is a quadratic.
-    half = 0.5 * (bulge + deficit - depth * length) / depth
-    bubble = half + math.sqrt(half * half + deficit * length / depth)
-    return bulge_within(bulge, length, min(bubble, TRAIL * length))
 
 
 @step
@@ -110,14 +106,14 @@ def _feed_pool(cells: Cells, u: Record, i: int, spare: float, dt: float) -> None
     gained = max(min(spare * dt, (cells.phases[i].film - u.film_holdup) * m.volume + net * dt), 0.0)
     cells.work[i].taken += gained  # it comes with the inflow, so the film is as it was
     if u.pool == 0:
-        u.pool_end, u.pool_age = m.start, 0.0
-    u.pool, u.pool_age, u.pool_inflow = u.pool + gained, u.pool_age + dt, gained / dt
+        u.pool_end = m.start
+    u.pool, u.pool_inflow = u.pool + gained, gained / dt
 
 
 @inline
 def _pool_length(volume: float, height: float, room: float) -> float:
     """A pool is deeper than usual where it has too little room."""
-    return max(min(volume / (POOL_DEPTH * height), room), volume / height)
+    return max(min(volume / (_POOL_DEPTH * height), room), volume / height)
 
 
 @step
@@ -131,20 +127,21 @@ def _release(
     length = _mean_length(t, r, u.film_holdup + mean)
     if i == 0 and fixed.inlet_slug > 0:
         length = fixed.inlet_slug
+    elif i == 0 and fixed.inlet_frequency > 0:
+        length = max(
+            slug_of_unit(t, r, u, mean, u.nose_velocity / fixed.inlet_frequency), m.diameter
+        )
     elif i > 0 and length * m.sine > _TALLEST_POOL * m.diameter:
         length = _TALLEST_POOL * m.diameter / m.sine
     k = first_behind(state.slugs, clock.slugs, m.start - 1e-9)
     gap = state.slugs[k - 1].tail + u.nose_velocity * clock.dt - m.start if k else math.inf
-    reach = max(length * u.length_factor, u.pool / height) / POOL_DEPTH
+    reach = max(length * u.length_factor, u.pool / height) / _POOL_DEPTH
     stretch = _stretch(cells, state, t, i, _inflow(cells, i), 2 * reach)
     while u.pool > 0 and count < born.size:
-        to_shed = m.area * _steady_bulge(t, r, u, mean, min(length * u.next_factor, stretch))
+        to_shed = m.area * steady_bulge(t, r, u, mean, min(length * u.next_factor, stretch))
         volume = min(length * u.length_factor * height + to_shed, stretch * height)
         u.pool_cover = u.pool_inflow / (height * u.nose_velocity) * max(1 - to_shed / volume, 0.0)
         early = (u.pool - volume) / max(u.pool_inflow, 1e-300)  # the time since it was full
-        if i == 0 and fixed.inlet_frequency > 0 and fixed.inlet_slug == 0:
-            early = u.pool_age - u.length_factor / fixed.inlet_frequency
-            volume = u.pool * (1 - early / u.pool_age)
         if early < 0:
             break
         slug, early, count = born[count], min(early, clock.dt), count + 1
@@ -154,8 +151,7 @@ def _release(
         slug.pool, slug.to_shed, slug.from_inlet = volume, to_shed, i == 0
         slug.pool_end = max(m.start + _pool_length(volume, height, min(stretch, gap)), u.pool_end)
         u.length_factor, u.next_factor = u.next_factor, _draw(model, clock)
-        u.pool, u.pool_end, u.pool_age = u.pool - volume, m.start, early
-        gap = u.nose_velocity * early
+        u.pool, u.pool_end, gap = u.pool - volume, m.start, u.nose_velocity * early
     span = min(_pool_length(u.pool, height, min(stretch, gap)), stretch)
     u.pool_end = max(u.pool_end, m.start + span + 1e-6 * m.diameter)
     return count
@@ -181,9 +177,10 @@ def gather_pools(cells: Cells, model: Model, state: State, t: rows.Slip, born: R
 
 @step
 def lay_pools(cells: Cells, units: Records) -> None:
-    """A pool lies level in its low point, so it has no head and no friction of its own.
+    """Add the pools to their cells, which get the friction of the slug flow that feeds them.
 
-    The pipe that it covers has those of the steady slug flow that feeds it.
+    The inlet's pool stands for the making of slugs upstream of the line. So it has only the weight
+    of that slug flow too.
     """
     for i in range(units.size):
         u, start, k = units[i], cells.mesh[i].start, i

@@ -21,9 +21,7 @@ def first_behind(slugs: Records, count: int, place: float) -> int:
 
 
 @inline
-def _log(
-    events: Array, state: State, probe: int, slug: Record, share: float, speed: float
-) -> None:
+def _log(events: Array, state: State, probe: int, slug: Record, share: float, speed: float) -> None:
     """`share` is how much of the step had gone."""
     clock = state.clock[0]
     state.covered[probe] = not state.covered[probe]

@@ -1,0 +1,170 @@
+"""The train of slugs, which is listed from the outlet back, and its move over one step.
+
+A slug owns a volume of liquid above the film. Its tail is a bubble's nose, which moves at the local
+velocity closure's speed, and faster in the wake of a short slug. Its front is where that volume
+runs out, when the pipe is filled to the slug's holdup. The film under it is the one that its tail
+will leave, so it grows on a thicker layer and shortens on a thinner one.
+"""
+
+from slugsim._jit import Array, inline, step
+from slugsim._transient.drift_flux import rows
+from slugsim._transient.drift_flux.slugs import body, initiation
+from slugsim._transient.drift_flux.slugs.bulge import bulge_of, follow_bulge, lay_bulge
+from slugsim._transient.drift_flux.slugs.crossings import log_crossings
+from slugsim._transient.drift_flux.slugs.excess import (
+    LEAST_STEP,
+    carry_excess,
+    cell_of,
+    lay_pool,
+    take_film,
+)
+from slugsim._transient.drift_flux.state import Cells, Model, Scratch, State
+from slugsim._transient.records import Record
+from slugsim._transient.wakes import wake_at
+
+
+@step
+def _read_units(cells: Cells, state: State, t: rows.Slip) -> None:
+    for i in range(cells.mesh.size):
+        u, r, work = state.units[i], state.lookups[2 * i], cells.work[i]
+        u.nose_velocity = rows.note(t, r, rows.NOSE_VELOCITY)
+        u.slug_holdup = rows.note(t, r, rows.SLUG_HOLDUP)
+        u.film_holdup = rows.note(t, r, rows.FILM_HOLDUP)
+        u.in_pools = u.weightless = u.in_bodies = u.cover = u.fronts = 0.0
+        work.taken = work.excess = 0.0
+
+
+@inline
+def _merge(cells: Cells, slug: Record, ahead: Record) -> None:
+    """`ahead` takes in the slug that has reached it, and the bubble between them is gone."""
+    take_film(cells, cell_of(cells.mesh, ahead.cell, ahead.tail - ahead.trail), -bulge_of(ahead))
+    share = slug.volume / max(slug.volume + ahead.volume, 1e-300)
+    ahead.holdup += share * (slug.holdup - ahead.holdup)
+    ahead.volume += slug.volume
+    ahead.pool, ahead.pool_end = ahead.pool + slug.pool, max(ahead.pool_end, slug.pool_end)
+    ahead.tail, ahead.cell = min(slug.tail, ahead.tail), min(slug.cell, ahead.cell)
+    ahead.front, ahead.delay, ahead.to_shed = max(slug.front, ahead.front), 0.0, slug.to_shed
+    ahead.bulge, ahead.bulge_length, ahead.trail = slug.bulge, slug.bulge_length, slug.trail
+
+
+@step
+def _join(cells: Cells, state: State, scratch: Scratch, count: int, length: float) -> None:
+    """Put new slugs in their places. Drop the dead and the gone, and merge those that touch."""
+    slugs, clock, born, joined = state.slugs, state.clock[0], scratch.born, scratch.joined
+    old = new = kept = 0
+    while old < clock.slugs or new < count:
+        if new == count or (old < clock.slugs and slugs[old].tail >= born[new].tail):
+            slug, old = slugs[old], old + 1
+        else:
+            slug, new = born[new], new + 1
+        dead = slug.tail < length and slug.volume + slug.pool <= 0
+        if dead or slug.tail - slug.trail >= length:
+            continue
+        ahead = joined[max(kept - 1, 0)]
+        if kept and slug.front > ahead.tail and ahead.tail < length:
+            _merge(cells, slug, ahead)
+        else:
+            joined[kept] = slug
+            kept += 1
+    for k in range(kept):
+        slugs[k] = joined[k]
+    clock.slugs = kept
+
+
+@inline
+def _gap_behind(cells: Cells, state: State, k: int, travel: float) -> float:
+    """The length that the bubble behind a slug will have, or 0 if no slug follows."""
+    clock = state.clock[0]
+    if k + 1 == clock.slugs:
+        return 0.0
+    behind = state.slugs[k + 1]
+    u, area = state.units[behind.cell], cells.mesh[behind.cell].area
+    front = behind.front + u.nose_velocity * (clock.dt - behind.delay)
+    if behind.pool > 0:
+        kept = behind.pool * max(1 - behind.to_shed / (behind.volume + behind.pool), 0.0)
+        front += kept / (max(behind.holdup - u.film_holdup, LEAST_STEP) * area)
+    return max(state.slugs[k].tail + travel - front, 1e-12)
+
+
+@inline
+def _slump(cells: Cells, slug: Record) -> None:
+    """All that a slug owns becomes film where it lies.
+
+    It is given up at its upstream end. No face passes a slug's liquid backwards, so none moves.
+    """
+    first = cell_of(cells.mesh, slug.cell, slug.tail - slug.trail)
+    cells.work[first].taken -= slug.volume + slug.pool + bulge_of(slug)
+    slug.front = slug.tail
+    slug.volume = slug.pool = slug.trail = slug.to_shed = 0.0
+
+
+@inline
+def _follow_wake(cells: Cells, model: Model, state: State, k: int, travel: float) -> float:
+    """The further distance that a tail goes in the wake of its slug, whose liquid it sheds."""
+    slug = state.slugs[k]
+    m, behind = cells.mesh[slug.cell], state.slugs[min(k + 1, state.clock[0].slugs - 1)]
+    wake = wake_at(model.wake, m.zone, (slug.front - slug.tail) / m.diameter)
+    height = max(slug.holdup - cells.phases[slug.cell].film, LEAST_STEP) * m.area
+    lost = min(wake * travel * height, slug.volume)
+    slug.volume, slug.speed = slug.volume - lost, slug.speed * (1 + wake)
+    if k + 1 < state.clock[0].slugs and behind.front > m.start:
+        behind.volume += lost
+    else:
+        take_film(cells, slug.cell, -lost)
+    return lost / height
+
+
+@step
+def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> None:
+    """Move one slug, and lay its liquid in the cells. Past the outlet, only its bulge is left."""
+    slug, length, units = state.slugs[k], model.parameters[0].length, state.units
+    slug.old_tail, slug.old_front = slug.tail, slug.front
+    slug.speed, area = units[slug.cell].nose_velocity, cells.mesh[slug.cell].area
+    travel, slug.delay = slug.speed * (state.clock[0].dt - slug.delay), 0.0
+    height, inside = slug.holdup - cells.phases[slug.cell].film, slug.tail < length
+    least = height if inside else slug.holdup - units[slug.cell].film_holdup
+    if slug.speed <= 0 or least < LEAST_STEP or cells.state[slug.cell].has_pig:
+        _slump(cells, slug)
+        return
+    if inside:
+        unit = state.slugs[k - 1].old_tail - slug.tail if k else length
+        body.sweep_film(cells, units, slug, travel, unit)
+        body.swell_body(cells, slug, state.clock[0].dt)
+    if slug.front < length:
+        body.renew_body(cells, units, slug, travel)
+        travel += _follow_wake(cells, model, state, k, travel) if slug.pool == 0 else 0.0
+    before = slug.volume
+    follow_bulge(cells, state, t, slug, _gap_behind(cells, state, k, travel), travel)
+    if slug.pool > 0:
+        body.sweep_pool(slug, height * area, travel + (slug.volume - before) / (height * area))
+    if inside and slug.volume + slug.pool <= 0:
+        _slump(cells, slug)
+        return
+    slug.tail += travel
+    while slug.cell + 1 < units.size and slug.tail >= cells.mesh[slug.cell + 1].start:
+        slug.cell += 1
+        body.take_pool(slug, units[slug.cell])
+    if inside:
+        body.lay_body(cells, units, slug)
+    if slug.pool > 0:
+        slug.pool_end = max(slug.pool_end, slug.front + slug.pool / (height * area))
+        lay_pool(cells, units, slug.cell, slug.front, slug.pool_end, slug.pool, slug.from_inlet)
+    if slug.tail < length and slug.volume + slug.pool <= 0:
+        _slump(cells, slug)
+    lay_bulge(cells, slug)
+
+
+@inline
+def move_slugs(
+    cells: Cells, model: Model, state: State, scratch: Scratch, t: rows.Slip, events: Array
+) -> None:
+    """Start and move the slugs over the step, and add what they carry to the liquid's flows."""
+    clock, fixed = state.clock[0], model.parameters[0]
+    _read_units(cells, state, t)
+    count = initiation.gather_pools(cells, model, state, t, scratch.born[: state.slugs.size // 2])
+    _join(cells, state, scratch, count, fixed.length)
+    for k in range(clock.slugs):
+        _move(cells, model, state, t, k)
+    initiation.lay_pools(cells, state.units)
+    carry_excess(cells, state, fixed, clock.dt)
+    log_crossings(model, state, events)
