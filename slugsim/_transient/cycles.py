@@ -8,10 +8,10 @@ import numpy as np
 import scipy
 
 from slugsim._cycles import period_of, turning_points
+from slugsim._flow.route import RISER_SLOPE
 from slugsim._flow.survey import corners_of
 from slugsim._jit import Array
 from slugsim._model import schedule
-from slugsim._transient.mesh import risers
 from slugsim._transient.settings import RunSettings
 
 Span = tuple[float, float]
@@ -23,14 +23,15 @@ _LEAST_SWING = 200.0  # Pa
 _OWN_RISE = 0.3  # of the swing: a smaller rise and fall is part of a cycle, and not one of its own
 _ALIKE, _LONGEST_PATTERN = 0.05, 4  # share of the swing within which peaks are alike; blow-outs
 _FEWEST_ROWS = 32
+_MOSTLY = 0.5  # of a spell of swings; cycles that cover less of it do not stand for it
 _EVEN, _FEWEST_GAPS = (
     0.25,
     3,
 )  # large swings have a period if so many gaps scatter by less than this
-_SLUG_TIMES, _LONGEST_UNIT = (
-    2,
-    5,
-)  # the shortest cycle, in the times of one slug; its unit, in slugs
+# Among slugs, a cycle lasts at least two units of up to five slugs' length, and half the time that
+# liquid spends in the risers.
+_SLUG_TIMES, _LONGEST_UNIT, _RESIDENCE = 2, 5, 0.5
+_SMOOTHING = 0.5  # of that shortest cycle, over which slugs are averaged out of large swings
 
 
 class Cycle(NamedTuple):
@@ -77,19 +78,25 @@ def _pattern_length(turns: Array, swing: float) -> int:
 
 
 def _shortest_period(settings: RunSettings) -> float:
-    """Anything quicker is single slugs, as they pass a place or climb a riser."""
-    unit = min(settings.period * settings.nose_speed, _LONGEST_UNIT * settings.slug_length)
-    longest = max(unit, np.diff(risers(settings.line)).max(initial=0))
-    return _SLUG_TIMES * longest / settings.nose_speed * settings.has_slugs
+    """Anything quicker comes from single slugs, and cannot fill and empty a riser."""
+    unit = min(settings.period, _LONGEST_UNIT * settings.slug_length / settings.nose_speed)
+    units, distance = settings.reference.units, settings.reference.march.distance
+    steep = units.point.inclination[1:] > RISER_SLOPE
+    slowness = units.mean_holdup / np.maximum(units.point.superficial_liquid_velocity, 1e-9)
+    residence = float(np.sum((np.diff(distance) * slowness[1:])[steep]))
+    return max(_SLUG_TIMES * unit, min(_RESIDENCE * residence, settings.transit))
 
 
 class _Search:
     """The record in which cycles show: the inlet pressure, or the feed where that is held."""
 
-    def __init__(self, settings: RunSettings, time: Array, signal: Array, liquid: Array) -> None:
+    def __init__(
+        self, settings: RunSettings, time: Array, signal: Array, liquid: Array, slugs: bool
+    ) -> None:
         self.settings, self.time, self.signal, self.liquid = settings, time, signal, liquid
-        self.shortest = _shortest_period(settings)
-        self.slow = scipy.ndimage.uniform_filter1d(signal, max(round(self.shortest / time[1]), 1))
+        self.shortest = _shortest_period(settings) if slugs else 0.0
+        width = max(round(_SMOOTHING * self.shortest / time[1]), 1)
+        self.slow = scipy.ndimage.uniform_filter1d(signal, width) if width > 1 else signal
 
     def _rows(self, start: float, end: float) -> slice:
         return slice(*np.searchsorted(self.time, (start, end * (1 + 1e-12))))
@@ -177,18 +184,26 @@ def _one_way_spans(settings: RunSettings, pigged: Sequence[Span]) -> list[Span]:
 
 
 def cycles_of(
-    settings: RunSettings, time: Array, signal: Array, liquid: Array, pigged: Sequence[Span]
+    settings: RunSettings,
+    time: Array,
+    signal: Array,
+    liquid: Array,
+    pigged: Sequence[Span],
+    slugs: bool,
 ) -> list[Cycle]:
     """The cycles in order of time. `signal` is the inlet pressure, or a driven line's feed.
 
     `liquid` is the volume that has left by each time. `pigged` has the spans with a pig on its way.
+    `slugs` says whether the run has any.
     """
-    search = _Search(settings, time, signal, liquid)
+    search = _Search(settings, time, signal, liquid, slugs)
     spans = [span for span in stretches(settings, pigged) if search.flows(*span)]
     found = [cycle for span in spans for cycle in search.in_stretch(span)]
     # Steps that come faster than the cycles hide them. Each step explains two turns at most.
     for start, end in _one_way_spans(settings, pigged):
         steps = sum(start <= a and b <= end for a, b in spans)
-        if steps > 1 and not any(start < c.end and c.start < end for c in found):
-            found += filter(None, [search.irregular((start, end), steps + 5, timed=False)])
+        inside = [c for c in found if start < c.end and c.start < end]
+        whole = search.irregular((start, end), steps + 5, timed=False) if steps > 1 else None
+        if whole and sum(c.end - c.start for c in inside) < _MOSTLY * (whole.end - whole.start):
+            found = [*(c for c in found if c not in inside), whole]
     return sorted(found)

@@ -146,7 +146,7 @@ class TransientRun:
             return []
         pigged = [(pig.launch_time, np.fmin(pig.arrival_time, math.inf)) for pig in self.pig_runs]
         signal = self.inlet_rate if settings.driven else ends.inlet_pressure
-        return cycles_of(settings, ends.time, signal, ends.cumulative_liquid, pigged)
+        return cycles_of(settings, ends.time, signal, ends.cumulative_liquid, pigged, self.random)
 
     @property
     def last_cycle(self) -> Cycle | None:

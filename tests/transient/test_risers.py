@@ -93,7 +93,7 @@ def test_no_back_pressure_is_offered_for_a_cycle_that_the_screen_does_not_explai
             "water_cut": 0.69,
         },
         "flow": {"oil": "1500 STB/d", "temperature": "10 degC", "outlet_pressure": "208 psig"},
-        "tracking": {"seeds": 1, "duration": "8 h"},
+        "tracking": {"seeds": 1, "duration": "8 h", "mean_flow": True},
     }
     run = slugsim.run(case)
     riser = run.sizing.severe_slugging

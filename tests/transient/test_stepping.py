@@ -127,7 +127,7 @@ def test_a_result_that_is_too_early_says_how_far_to_step(riser):
 
 
 def test_a_live_line_with_heat_settles_on_the_steady_line_of_its_new_inputs(example):
-    case, change = example("tieback"), {"flow.outlet_pressure": "35 bara"}
+    case, change = example("tieback", tracking__mean_flow=True), {"flow.outlet_pressure": "35 bara"}
     sim = slugsim.Simulation(case)
     sim.set(change)
     steady = slugsim.steady(case.with_values(change)).steady
@@ -190,7 +190,7 @@ def test_bad_calls_are_refused(riser):
 
 
 def test_the_frames_of_a_still_line_are_its_steady_profile_and_are_saved(example, tmp_path):
-    result = slugsim.run(example("tieback", **HOUR))
+    result = slugsim.run(example("tieback", **HOUR, tracking__mean_flow=True))
     frames, profile = slugsim.load_results(result.save(tmp_path)).frames, result.profile
     for name, tolerance in ("pressure", 0.02), ("temperature", 0.002):
         steady = np.interp(frames.distance.m, profile.distance.m, getattr(profile, name).m)
@@ -207,7 +207,7 @@ def test_the_density_of_a_frame_is_that_of_its_two_phases(riser):
 
 def test_a_step_that_is_forced_through_is_counted_and_warns(riser):
     """The vessel loses nine tenths of its pressure at once, behind a choke that is wide open."""
-    sim = slugsim.Simulation(riser)
+    sim = slugsim.Simulation(riser.with_values({"tracking.mean_flow": True}))
     sim.set({"pipe.choke_opening": 1, "flow.outlet_pressure": "1.5 bara"})
     sim.step("10 min")
     result = sim.result()

@@ -180,7 +180,7 @@ def test_a_shut_choke_packs_the_line_by_the_gas_law():
 )
 def test_a_run_that_settles_is_the_steady_line(changes):
     if isinstance(changes, str):
-        case = example(changes, tracking__duration="3 h")
+        case = example(changes, tracking__duration="3 h", tracking__mean_flow=True)
     else:
         case = water_line(tracking__duration="3 min", **changes)
     run = slugsim.run(case)
@@ -194,7 +194,9 @@ def test_gas_lift_that_starts_leads_to_the_steady_line_with_it():
         "gas": "0 MMscf/d",
         "schedule": [{"time": "10 min"}, {"time": "20 min", "gas": "3 MMscf/d"}],
     }
-    run = slugsim.run(example("tieback", sources=[lift], tracking__duration="4 h"))
+    run = slugsim.run(
+        example("tieback", sources=[lift], tracking={"duration": "4 h", "mean_flow": True})
+    )
     lifted = slugsim.steady(example("tieback")).steady.inlet_pressure.m
     assert run.outlet.inlet_pressure.m[-1] == pytest.approx(
         lifted, abs=0.1 * abs(run.steady.inlet_pressure.m - lifted)

@@ -9,8 +9,9 @@ from slugsim._transient.drift_flux.slugs.crossings import EVENT_COLUMNS
 from slugsim._transient.records import Record
 
 _BULGE_PLACES = np.r_[0, np.geomspace(1, 10_000, 24)]  # in diameters
-# A slug that the cells resolve has filled them past the first holdup. Its ends are at the second.
-_FULL, _HALF_FULL = 0.9, 0.6
+# A slug that the cells resolve has filled them to the first share of a slug's holdup, and its ends
+# are at the second. For that, a slug's holdup is never taken as less than the third.
+_FULL, _HALF_FULL, _LEANEST = 0.9, 0.65, 0.55
 _FRONT, _TAIL, _SPEED, _LENGTH, _BODY, _BULGE, _BULGE_LENGTH = range(7)
 
 
@@ -29,14 +30,15 @@ def _tracked(events: Array) -> Array:
     return np.column_stack([*columns, tail["bulge"], tail["bulge_length"]])
 
 
-def _resolved(clock: Array, film: Array, flux: Array, longest: float) -> Array:
+def _resolved(clock: Array, local: Array, longest: float) -> Array:
     """The slugs that are so long that the cells carry them, such as a severe slug or a pig's.
 
     The length is that of the liquid that passed. If that would not fit in the line, it is no slug.
     """
-    found = []
-    for start, end in spans(film > _HALF_FULL).tolist():
-        if start > 0 and end < film.size and film[start:end].max() > _FULL:
+    (_, film, flux, closure), found = local, []
+    filled = film / np.maximum(closure, _LEANEST)
+    for start, end in spans(filled > _HALF_FULL).tolist():
+        if start > 0 and end < film.size and filled[start:end].max() > _FULL:
             body, time = film[start:end].mean(), clock[end] - clock[start]
             length = flux[start:end].mean() * time / body
             if 0 < length < longest:
@@ -47,9 +49,9 @@ def _resolved(clock: Array, film: Array, flux: Array, longest: float) -> Array:
 def probe_record_at(
     events: Array, clock: Array, local: Array, cell: Record, route: float
 ) -> ProbeRecord:
-    """`local` has the probe's pressure, film and liquid flux. `route` is the line's length."""
-    pressure, film, flux = local
-    tracked, resolved = _tracked(events), _resolved(clock, film, flux, route)
+    """`local` has the recorder's `PROBE_COLUMNS`. `route` is the line's length."""
+    pressure, film = local[:2]
+    tracked, resolved = _tracked(events), _resolved(clock, local, route)
     # A tracked slug that overlaps a resolved one is running into it.
     begun = np.searchsorted(resolved[:, _FRONT], tracked[:, _TAIL])
     apart = begun <= np.searchsorted(resolved[:, _TAIL], tracked[:, _FRONT], "right")

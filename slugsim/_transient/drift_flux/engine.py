@@ -187,7 +187,8 @@ class DriftFluxModel(Engine):
         places = np.union1d(edges, faces)
         cell = np.searchsorted(faces, places[:-1], "right").clip(1, mesh.size) - 1
         inside = np.diff(np.interp(places, ends, covered))
-        film, units = np.maximum(state.phases["film"], 0), state.units
+        units, held = state.units, state.cells["liquid"] / state.phases["compressed_density"]
+        film = np.maximum(held - units["excess"], 0) / mesh["volume"]
         liquid = film[cell] * np.diff(places)
         for volume, length in (
             (units["in_bodies"], inside),

@@ -7,6 +7,7 @@ import numpy as np
 from slugsim._jit import Array, step
 from slugsim._model import schedule
 from slugsim._transient.drift_flux.inputs import value_at
+from slugsim._transient.drift_flux.rows import SLUG_HOLDUP, Slip, note
 from slugsim._transient.drift_flux.slugs.crossings import EVENT_COLUMNS, first_behind
 from slugsim._transient.drift_flux.slugs.excess import overlap
 from slugsim._transient.drift_flux.state import Cells, Inputs, Model, State, cell_at
@@ -21,7 +22,7 @@ COLUMNS = (
     *("slug_holdup", "outlet_pressure"),
 )
 FIRST_PROBE = len(COLUMNS)
-PROBE_COLUMNS = ("pressure", "film", "liquid_flux")
+PROBE_COLUMNS = ("pressure", "film", "liquid_flux", "slug_holdup")
 PER_PROBE = len(PROBE_COLUMNS)
 _BUFFER = 8192  # rows that the step writes between its returns
 _KEPT_ROWS = 200_000  # of the record, about
@@ -46,7 +47,9 @@ def _pressure_at(cells: Cells, state: State, i: int, place: float) -> float:
 
 
 @step
-def take_sample(cells: Cells, model: Model, given: Inputs, state: State, history: Array) -> None:
+def take_sample(
+    cells: Cells, model: Model, given: Inputs, state: State, slip: Slip, history: Array
+) -> None:
     """Write the state's row, and add it to the history, which starts at the last step to time 0."""
     clock, row, nodes = state.clock[0], state.sample, state.nodes
     first, last = cell_at(cells, 0), cell_at(cells, cells.mesh.size - 1)
@@ -90,6 +93,7 @@ def take_sample(cells: Cells, model: Model, given: Inputs, state: State, history
         pooled = state.units[i].in_pools / c.mesh.volume
         row[first_column + 1] = min(max(c.phases.film + pooled, 0.0), c.phases.holdup)
         row[first_column + 2] = c.state.liquid_flow * c.mesh.per_area
+        row[first_column + 3] = note(slip, state.lookups[2 * i], SLUG_HOLDUP)
     clock.samples *= clock.time > 0
     for column in range(row.size):
         history[clock.samples, column] = row[column]

@@ -149,7 +149,7 @@ def advance(
             read_forces(cells, state.lookups, state.units, slip)
             inputs.find_row(given.schedule, clock)
             if clock.time + fixed.time_step >= 0:
-                take_sample(cells, model, given, state, history)
+                take_sample(cells, model, given, state, slip, history)
             clock.stage = s.SAMPLED
         if clock.stage == s.SAMPLED:
             allowed = min(fixed.time_step, _GROWTH * clock.step, COURANT / clock.courant_rate)
