@@ -23,7 +23,7 @@ _LEAST_SWING = 200.0  # Pa
 _OWN_RISE = 0.3  # of the swing: a smaller rise and fall is part of a cycle, and not one of its own
 _ALIKE, _LONGEST_PATTERN = 0.05, 4  # share of the swing within which peaks are alike; blow-outs
 _FEWEST_ROWS = 32
-_MOSTLY = 0.5  # of a spell of swings; cycles that cover less of it do not stand for it
+_MOSTLY = 0.75  # of a spell of swings; cycles that cover less of it do not stand for it
 _EVEN, _FEWEST_GAPS = (
     0.25,
     3,
@@ -77,13 +77,14 @@ def _pattern_length(turns: Array, swing: float) -> int:
     return 1
 
 
-def _shortest_period(settings: RunSettings) -> float:
+def _shortest_period(settings: RunSettings, gap: float) -> float:
     """Anything quicker comes from single slugs, and cannot fill and empty a riser."""
     unit = min(settings.period, _LONGEST_UNIT * settings.slug_length / settings.nose_speed)
     units, distance = settings.reference.units, settings.reference.march.distance
     steep = units.point.inclination[1:] > RISER_SLOPE
     slowness = units.mean_holdup / np.maximum(units.point.superficial_liquid_velocity, 1e-9)
     residence = float(np.sum((np.diff(distance) * slowness[1:])[steep]))
+    unit = max(unit, min(gap, _RESIDENCE * residence))
     return max(_SLUG_TIMES * unit, min(_RESIDENCE * residence, settings.transit))
 
 
@@ -91,10 +92,10 @@ class _Search:
     """The record in which cycles show: the inlet pressure, or the feed where that is held."""
 
     def __init__(
-        self, settings: RunSettings, time: Array, signal: Array, liquid: Array, slugs: bool
+        self, settings: RunSettings, time: Array, signal: Array, liquid: Array, gap: float
     ) -> None:
         self.settings, self.time, self.signal, self.liquid = settings, time, signal, liquid
-        self.shortest = _shortest_period(settings) if slugs else 0.0
+        self.shortest = _shortest_period(settings, gap) if gap > 0 else 0.0
         width = max(round(_SMOOTHING * self.shortest / time[1]), 1)
         self.slow = scipy.ndimage.uniform_filter1d(signal, width) if width > 1 else signal
 
@@ -189,14 +190,14 @@ def cycles_of(
     signal: Array,
     liquid: Array,
     pigged: Sequence[Span],
-    slugs: bool,
+    gap: float,
 ) -> list[Cycle]:
     """The cycles in order of time. `signal` is the inlet pressure, or a driven line's feed.
 
     `liquid` is the volume that has left by each time. `pigged` has the spans with a pig on its way.
-    `slugs` says whether the run has any.
+    `gap` is the usual time from slug to slug, or 0 if there are none.
     """
-    search = _Search(settings, time, signal, liquid, slugs)
+    search = _Search(settings, time, signal, liquid, gap)
     spans = [span for span in stretches(settings, pigged) if search.flows(*span)]
     found = [cycle for span in spans for cycle in search.in_stretch(span)]
     # Steps that come faster than the cycles hide them. Each step explains two turns at most.

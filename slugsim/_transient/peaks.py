@@ -137,7 +137,8 @@ class PeakMeter:
         outlet, area = rows.outlet_pressure[1:], settings.line.sections[-1].area
         liquid = np.diff(rows.liquid_volume) / np.diff(rows.time) / area
         share = np.maximum(np.clip(liquid / np.maximum(speed, 1e-9), 0, 1), rows.slug_holdup[1:])
-        gas = phases.gas_density * rows.end_pressure[1:] / settings.reference.march.outlet_pressure
+        piped = np.maximum(rows.end_pressure[1:], outlet)
+        gas = phases.gas_density * piped / settings.reference.march.outlet_pressure
         density = gas + share * (phases.liquid_density - gas)
         limited = np.clip(speed, 0, self._velocity_limit(rows, density, earlier))
         means = _Means(rows.time, settings.load_peak_time)

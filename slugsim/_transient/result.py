@@ -146,7 +146,11 @@ class TransientRun:
             return []
         pigged = [(pig.launch_time, np.fmin(pig.arrival_time, math.inf)) for pig in self.pig_runs]
         signal = self.inlet_rate if settings.driven else ends.inlet_pressure
-        return cycles_of(settings, ends.time, signal, ends.cumulative_liquid, pigged, self.random)
+        fronts = self.probe_records[-1].front_time
+        gap = np.median(np.diff(fronts)) if fronts.size > 1 else settings.period
+        return cycles_of(
+            settings, ends.time, signal, ends.cumulative_liquid, pigged, gap * self.random
+        )
 
     @property
     def last_cycle(self) -> Cycle | None:

@@ -107,7 +107,7 @@ def test_slack_flow_is_named_and_explains_the_run(case):
 
 def test_a_cycle_in_the_middle_of_a_schedule_is_named(case):
     run = slugsim.run(case("cycle_during_turndown", tracking__duration="7.5 h"))
-    (cycle,) = [cycle for cycle in run.tracking.cycles if cycle.start.m < 20000]
+    (cycle,) = [cycle for cycle in run.tracking.cycles if cycle.period]
     assert (cycle.start.m, cycle.end.m) == pytest.approx((2400, 21600), abs=1300)
     assert cycle.swing.m == pytest.approx(12.6e5, rel=0.05) and run.tracking.period is None
     assert cycle.liquid_volume.m == pytest.approx(0.028 * cycle.period.m, rel=0.02)  # the feed

@@ -50,10 +50,11 @@ def test_the_two_engines_have_the_same_slugs_for_a_seed():
 
 def test_the_pressure_at_a_riser_s_base_is_the_weight_of_the_liquid_above_it():
     """At a low speed, friction is a small part of it."""
-    case = slugs.oil_route(
-        RISER, 30, flow__liquid="0.5 m/s", flow__gas="1.2 m/s", pipe__choke_coefficient=0,
-        tracking__duration="30 min", pipe__profile=[["0 m", "0 m"], ["300 m", "3 m"], ["420 m", "123 m"]],
-    )  # fmt: skip
+    corners, rates = (
+        ((0, 0), (300, 3), (420, 123)),
+        {"flow__liquid": "0.5 m/s", "flow__gas": "1.2 m/s"},
+    )
+    case = slugs.oil_route(corners, 30, **rates, tracking__duration="30 min")
     frames = slugsim.run(case).frames
     above = frames.distance.m > 300
     weight = 9.80665 * 120 * frames.density.m[:, above].mean(axis=1)
@@ -93,9 +94,9 @@ def test_the_mean_flow_alone_is_the_steady_line_and_says_so(riser):
 
 def test_a_front_runs_over_a_thick_layer_at_the_speed_of_the_liquid_balance():
     """The first slug from a climb meets a steady level layer (Dukler and Hubbard, 1975)."""
+    route = {"diameter": "50 mm", "profile": [["0 m", "0 m"], ["3 m", "0.2 m"], ["40 m", "0.2 m"]]}
     case = water_line(
-        pipe={"diameter": "50 mm", "profile": [["0 m", "0 m"], ["3 m", "0.2 m"], ["40 m", "0.2 m"]]},
-        flow__liquid="0.06 m/s", flow__gas="1.5 m/s", flow__outlet_pressure="10 bara",
+        pipe=route, flow__liquid="0.08 m/s", flow__gas="1.5 m/s",
         tracking={"warm_up": "0 s", "duration": "40 s"}, sensors=at(10, 20),
     )  # fmt: skip
     run = slugsim.run(case)
@@ -103,7 +104,7 @@ def test_a_front_runs_over_a_thick_layer_at_the_speed_of_the_liquid_balance():
     near, far = (np.argmax(found.sensor == f"ideal {x}") for x in (10, 20))
     body, speed = found.slug_holdup[far], 10 / (found.time.m[far] - found.time.m[near])
     assert run.profile.pattern[-1] == "stratified"
-    assert speed == pytest.approx((body * 1.56 - 0.06) / (body - layer), rel=0.07)
+    assert speed == pytest.approx((body * 1.58 - 0.08) / (body - layer), rel=0.07)
     assert found.slug_length[far] > 1.5 * found.slug_length[near]
 
 

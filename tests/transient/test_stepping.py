@@ -72,6 +72,7 @@ def test_a_snapshot_repeats_its_continuation_to_the_bit(example, name, values):
 
 
 def test_setting_an_input_is_a_step_in_the_schedule(riser):
+    riser = riser.with_values({"tracking.mean_flow": True})  # other steps would bring other slugs
     start = {"choke_opening": 0.1, "gas": "0.36 kg/s"}
     points = [
         {"time": "3599.99 s"} | start,

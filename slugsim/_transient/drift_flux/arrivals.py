@@ -12,6 +12,7 @@ _BULGE_PLACES = np.r_[0, np.geomspace(1, 10_000, 24)]  # in diameters
 # A slug that the cells resolve has filled them to the first share of a slug's holdup, and its ends
 # are at the second. For that, a slug's holdup is never taken as less than the third.
 _FULL, _HALF_FULL, _LEANEST = 0.9, 0.65, 0.55
+_LONGEST = 5.0  # times the line's length. A severe slug grows as it leaves, so it can be over 1
 _FRONT, _TAIL, _SPEED, _LENGTH, _BODY, _BULGE, _BULGE_LENGTH = range(7)
 
 
@@ -33,7 +34,7 @@ def _tracked(events: Array) -> Array:
 def _resolved(clock: Array, local: Array, longest: float) -> Array:
     """The slugs that are so long that the cells carry them, such as a severe slug or a pig's.
 
-    The length is that of the liquid that passed. If that would not fit in the line, it is no slug.
+    The length is that of the liquid that passed. Past `longest`, it is a spell of bubbly flow.
     """
     (_, film, flux, closure), found = local, []
     filled = film / np.maximum(closure, _LEANEST)
@@ -51,7 +52,7 @@ def probe_record_at(
 ) -> ProbeRecord:
     """`local` has the recorder's `PROBE_COLUMNS`. `route` is the line's length."""
     pressure, film = local[:2]
-    tracked, resolved = _tracked(events), _resolved(clock, local, route)
+    tracked, resolved = _tracked(events), _resolved(clock, local, _LONGEST * route)
     # A tracked slug that overlaps a resolved one is running into it.
     begun = np.searchsorted(resolved[:, _FRONT], tracked[:, _TAIL])
     apart = begun <= np.searchsorted(resolved[:, _TAIL], tracked[:, _FRONT], "right")

@@ -16,11 +16,11 @@ def _rise(t: rows.Slip, row: int, faster: int, column: int) -> float:
 def _add_slugs(c: Cell, u: Record, r: Record, t: rows.Slip, row: int, faster: int) -> None:
     """Add the forces of the bodies, their fronts, the bulges and the pools to those of the film."""
     p, per_volume = c.phases, c.mesh.per_length * c.mesh.per_area
-    cover, fronts = min(u.cover, 1.0), u.fronts * c.mesh.per_length
+    cover, fronts = u.cover, u.fronts * c.mesh.per_length
     bulge = max(u.excess - u.in_bodies - u.in_pools, 0.0) * per_volume
     weight = (p.liquid_density - p.gas_density) * GRAVITY * c.mesh.sine
     film = p.gradient - p.gas_density * GRAVITY * c.mesh.sine - max(p.film, 0.0) * weight
-    friction = cover * (rows.note(t, r, rows.SLUG_FRICTION) - film)
+    friction = cover * rows.note(t, r, rows.SLUG_FRICTION) - min(cover, 1.0) * film
     friction += fronts * rows.note(t, r, rows.MIXING_LOSS)
     above = max(p.holdup - u.weightless * per_volume, 0.0) - max(p.film, 0.0)
     p.slug_gradient = friction + u.in_bodies * per_volume * weight
@@ -28,9 +28,9 @@ def _add_slugs(c: Cell, u: Record, r: Record, t: rows.Slip, row: int, faster: in
     rise = cover * _rise(t, row, faster, rows.SLUG_FRICTION)
     rise += fronts * _rise(t, row, faster, rows.MIXING_LOSS)
     rise += bulge * _rise(t, row, faster, rows.BULGE_FRICTION)
-    p.drag += rise * r.per_speed - cover * p.drag
+    p.drag += rise * r.per_speed - min(cover, 1.0) * p.drag
     body = p.gas_density + u.slug_holdup * (p.liquid_density - p.gas_density)
-    p.inertia += cover * (body - p.inertia)
+    p.inertia += cover * body - min(cover, 1.0) * p.inertia
 
 
 @step

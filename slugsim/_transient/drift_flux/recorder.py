@@ -43,6 +43,12 @@ def _pressure_at(cells: Cells, state: State, i: int, place: float) -> float:
         whole += overlap(m, slug.tail, slug.front)
     fall = (along - 0.5) * p.gradient
     fall += (before / whole - along) * p.slug_gradient if whole > 0 else 0.0
+    k = i + 1 if along > 0.5 else i - 1
+    if 0 <= k < cells.mesh.size:  # what the gradients leave of the difference speeds the flow up
+        n, way = cells.mesh[k], k - i
+        rest = way * (cells.state[i].pressure - cells.state[k].pressure)
+        rest -= 0.5 * (m.length * p.gradient + n.length * cells.phases[k].gradient)
+        fall += (along - 0.5) * rest / (0.5 * (m.length + n.length))
     return cells.state[i].pressure - fall * m.length
 
 

@@ -49,9 +49,10 @@ WORK = record_type(
 
 # The slugs in a cell. They own the volume `excess` above its film, in bodies, in pools and in
 # bulges. `weightless` of it belongs upstream of the inlet. `cover` is the share of the cell that
-# has a slug's friction, and `fronts` counts their fronts. Then come three values of a single slug
-# at the cell's flow. The cell's own `pool` starts at its upstream face, and is fed by a slug flow
-# that would cover `pool_cover` of the pipe. Its next two slugs have the factors on the mean length.
+# bodies fill, times their holdup over the closure's, and `fronts` counts their fronts. Then come
+# three values of a single slug at the cell's flow. The cell's own `pool` starts at its upstream
+# face, and is fed by a slug flow that would cover `pool_cover` of the pipe. Its next two slugs have
+# the two factors on the mean length.
 UNIT = record_type(
     "excess in_bodies in_pools weightless cover fronts nose_velocity slug_holdup film_holdup "
     "pool pool_end pool_inflow pool_cover length_factor next_factor"

@@ -2,7 +2,7 @@
 
 from slugsim._jit import inline
 from slugsim._transient.drift_flux.slugs.excess import (
-    LEAST_STEP,
+    BRIDGED,
     cell_of,
     fed_liquid,
     overlap,
@@ -89,14 +89,15 @@ def lay_body(cells: Cells, units: Records, slug: Record) -> None:
     for i in range(slug.cell, cells.mesh.size):
         m, u = cells.mesh[i], units[i]
         height = slug.holdup - max(cells.phases[i].film, 0.0)
-        if height < LEAST_STEP or cells.state[i].has_pig:
+        if cells.phases[i].film > BRIDGED * slug.holdup or cells.state[i].has_pig:
             take_film(cells, i, -left - slug.pool)
             slug.front, slug.volume, slug.pool = x, slug.volume - left, 0.0
             return
         span = min(max(m.start + m.length - x, 0.0), left * m.per_area / height)
         put = span * height * m.area
         cells.work[i].excess += put
-        u.in_bodies, u.cover = u.in_bodies + put, u.cover + kept * span * m.per_length
+        u.in_bodies += put
+        u.cover += kept * span * m.per_length * slug.holdup / u.slug_holdup
         x, left = x + span, left - put
         if left <= 1e-12 * slug.volume:
             slug.front, u.fronts = x, u.fronts + 1

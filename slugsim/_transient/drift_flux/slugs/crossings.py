@@ -32,6 +32,14 @@ def _log(events: Array, state: State, probe: int, slug: Record, share: float, sp
     clock.events += 1
 
 
+@inline
+def _note_impact(slug: Record, clock: Record, window: float) -> None:
+    """A step's mean outflow hides a slug that leaves within it, so it is kept for the loads."""
+    passing = (slug.front - slug.tail) / slug.speed
+    if passing < 2 * clock.dt:
+        clock.leaving_holdup = max(clock.leaving_holdup, slug.holdup * min(passing / window, 1.0))
+
+
 @step
 def log_crossings(model: Model, state: State, events: Array) -> None:
     """Log each front and tail that passed a probe, at its time within the step."""
@@ -46,8 +54,8 @@ def log_crossings(model: Model, state: State, events: Array) -> None:
             slug = slugs[k]
             if slug.front <= slug.tail or slug.front <= x or clock.events + 3 > len(events):
                 continue
-            if probe == model.probes.size - 1:
-                clock.leaving_holdup = max(clock.leaving_holdup, slug.holdup)
+            if probe == model.probes.size - 1 and slug.old_front <= x:
+                _note_impact(slug, clock, model.parameters[0].load_time)
             if not state.covered[probe]:
                 share = max(x - slug.old_front, 0.0) / max(slug.front - slug.old_front, 1e-300)
                 _log(events, state, probe, slug, share, slug.speed)

@@ -8,7 +8,7 @@ from slugsim._jit import inline, step
 from slugsim._transient.drift_flux.state import Cells, State
 from slugsim._transient.records import Record, Records
 
-LEAST_STEP = 0.08  # of holdup. A film that is nearer than this to a slug's holdup bridges the pipe
+BRIDGED = 0.9  # of a slug's holdup. A thicker film fills the pipe as well as a slug does
 
 
 @inline

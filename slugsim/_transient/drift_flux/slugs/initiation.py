@@ -12,7 +12,7 @@ from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.slugs.bulge import slug_of_unit, steady_bulge
 from slugsim._transient.drift_flux.slugs.crossings import first_behind
 from slugsim._transient.drift_flux.slugs.excess import (
-    LEAST_STEP,
+    BRIDGED,
     fed_liquid,
     lay_pool,
     overlap,
@@ -93,7 +93,7 @@ def _spare(cells: Cells, state: State, t: rows.Slip, i: int, flow: float) -> flo
     if spare <= _LEAST_FRACTION * height * m.area * u.nose_velocity:
         return 0.0
     mean = u.film_holdup + spare * m.per_area / u.nose_velocity
-    bridged = max(mean, cells.phases[i].film) > u.slug_holdup - LEAST_STEP
+    bridged = max(mean, cells.phases[i].film) > BRIDGED * u.slug_holdup
     if bridged or flow <= rows.note(t, r, rows.ONSET) * m.area or _mean_length(t, r, mean) == 0:
         return 0.0
     return spare

@@ -12,7 +12,7 @@ from slugsim._transient.drift_flux.slugs import body, initiation
 from slugsim._transient.drift_flux.slugs.bulge import bulge_of, follow_bulge, lay_bulge
 from slugsim._transient.drift_flux.slugs.crossings import log_crossings
 from slugsim._transient.drift_flux.slugs.excess import (
-    LEAST_STEP,
+    BRIDGED,
     carry_excess,
     cell_of,
     lay_pool,
@@ -82,7 +82,7 @@ def _gap_behind(cells: Cells, state: State, k: int, travel: float) -> float:
     front = behind.front + u.nose_velocity * (clock.dt - behind.delay)
     if behind.pool > 0:
         kept = behind.pool * max(1 - behind.to_shed / (behind.volume + behind.pool), 0.0)
-        front += kept / (max(behind.holdup - u.film_holdup, LEAST_STEP) * area)
+        front += kept / ((behind.holdup - min(u.film_holdup, BRIDGED * behind.holdup)) * area)
     return max(state.slugs[k].tail + travel - front, 1e-12)
 
 
@@ -104,7 +104,7 @@ def _follow_wake(cells: Cells, model: Model, state: State, k: int, travel: float
     slug = state.slugs[k]
     m, behind = cells.mesh[slug.cell], state.slugs[min(k + 1, state.clock[0].slugs - 1)]
     wake = wake_at(model.wake, m.zone, (slug.front - slug.tail) / m.diameter)
-    height = max(slug.holdup - cells.phases[slug.cell].film, LEAST_STEP) * m.area
+    height = (slug.holdup - min(cells.phases[slug.cell].film, BRIDGED * slug.holdup)) * m.area
     lost = min(wake * travel * height, slug.volume)
     slug.volume, slug.speed = slug.volume - lost, slug.speed * (1 + wake)
     if k + 1 < state.clock[0].slugs and behind.front > m.start:
@@ -122,8 +122,8 @@ def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> Non
     slug.speed, area = units[slug.cell].nose_velocity, cells.mesh[slug.cell].area
     travel, slug.delay = slug.speed * (state.clock[0].dt - slug.delay), 0.0
     height, inside = slug.holdup - cells.phases[slug.cell].film, slug.tail < length
-    least = height if inside else slug.holdup - units[slug.cell].film_holdup
-    if slug.speed <= 0 or least < LEAST_STEP or cells.state[slug.cell].has_pig:
+    film = cells.phases[slug.cell].film if inside else units[slug.cell].film_holdup
+    if slug.speed <= 0 or film > BRIDGED * slug.holdup or cells.state[slug.cell].has_pig:
         _slump(cells, slug)
         return
     if inside:
