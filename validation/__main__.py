@@ -84,6 +84,7 @@ def main() -> None:
         publish("results.md", "results", manual.result_tables())
         manual.overview()
         diagrams.staggered_grid()
+        diagrams.slugs_on_a_route()
 
 
 if __name__ == "__main__":

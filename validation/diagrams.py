@@ -1,9 +1,12 @@
 """The drawings of the manual."""
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+import slugsim
 from validation.page import DOCS
+from validation.slugs import oil_route
 
 _CELLS = {0: "1", 1: "i − 1", 2: "i", 3: "i + 1", 4: "N"}
 _LIQUID, _INK, _FLOW = "#9cc3e0", "#22303c", "#b4441f"
@@ -34,3 +37,24 @@ def staggered_grid() -> None:
     ax.set(xlim=(-0.95, 6.35), ylim=(-0.7, 1.35))
     ax.set_axis_off()
     figure.savefig(DOCS / "figures" / "staggered_grid.png", dpi=100)
+
+
+def slugs_on_a_route() -> None:
+    """The holdup of a short hilly line with a riser, against distance and time."""
+    corners = (0, 0), (800, 15), (1400, -10), (2600, 10), (2750, 160)
+    run = slugsim.run(oil_route(corners, 50, tracking__duration="20 min"))
+    time, distance, outlet = run.frames.time.m, run.frames.distance.m, run.outlet
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    (route, holdup), (unused, velocity) = figure.subplots(
+        2, 2, width_ratios=[1, 6], height_ratios=[3, 1], sharex="col", sharey="row"
+    )
+    unused.set_visible(False)
+    route.plot(*np.transpose(corners)[::-1], color=_INK)
+    route.set(xlabel="Height [m]", ylabel="Distance along the pipe [m]")
+    route.tick_params(labelbottom=True)
+    mesh = holdup.pcolormesh(time, distance, run.frames.holdup.T, cmap="Blues", vmin=0, vmax=1)
+    figure.colorbar(mesh, ax=holdup, label="Holdup")
+    velocity.plot(outlet.time.m, outlet.mixture_velocity.m, color=_FLOW, lw=1)
+    velocity.set(xlabel="Time [s]", ylabel="At the outlet [m/s]", xlim=(0, time[-1]), ylim=0)
+    velocity.tick_params(labelleft=True)
+    figure.savefig(DOCS / "figures" / "slugs_on_a_route.png", dpi=100)

@@ -104,7 +104,9 @@ def test_a_front_runs_over_a_thick_layer_at_the_speed_of_the_liquid_balance():
     near, far = (np.argmax(found.sensor == f"ideal {x}") for x in (10, 20))
     body, speed = found.slug_holdup[far], 10 / (found.time.m[far] - found.time.m[near])
     assert run.profile.pattern[-1] == "stratified"
-    assert speed == pytest.approx((body * 1.58 - 0.08) / (body - layer), rel=0.07)
+    during = (run.outlet.time > found.time[near]) & (run.outlet.time < found.time[far])
+    mixture = run.outlet.mixture_velocity.m[during].mean()
+    assert speed == pytest.approx((body * mixture - 0.08) / (body - layer), rel=0.07)
     assert found.slug_length[far] > 1.5 * found.slug_length[near]
 
 

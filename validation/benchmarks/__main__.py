@@ -8,7 +8,16 @@ import sys
 import warnings
 
 import slugsim
-from validation.benchmarks import readers, startup, steady, stepping, studies, traces, tracking
+from validation.benchmarks import (
+    readers,
+    releases,
+    startup,
+    steady,
+    stepping,
+    studies,
+    traces,
+    tracking,
+)
 from validation.benchmarks.measure import Row
 from validation.page import DOCS, publish, table
 
@@ -16,6 +25,7 @@ BENCHMARKS = {
     "neqsim": tracking.against_neqsim,
     "scaling": tracking.scaling,
     "terrain": tracking.terrain,
+    "release": releases.hilly,
     "ramp": tracking.wet_gas_ramp,
     "stepping": stepping.overhead,
     "units": steady.units,

@@ -95,7 +95,8 @@ SLUG = record_type(
 # Numbers that hold for the whole run. `first_temperature` is the step of temperature at which
 # the fluid's table starts.
 PARAMETERS = record_type(
-    "length time_step shortest_step warming_time spread inlet_slug inlet_frequency choke_mixing",
+    "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
+    "choke_mixing load_time",
     "gas_carries exchanges first_temperature tracks_slugs",
 )
 
