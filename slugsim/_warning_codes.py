@@ -37,6 +37,9 @@ _GROUPS = {
     "seed_exceeds": Advice(
         "action", _SURGE, "Set tracking.seed to that one, or give its surge as sizing.surge_volume."
     ),
+    "seed_gas_exceeds": Advice(
+        "caution", "The separator's gas capacity", "Set tracking.seed to that one to size for it."
+    ),
     "seed_failed": Advice("caution", _SURGE),
     "pig_stalled": Advice("action", "Pigging", "Use less bypass, or pig at a higher rate."),
     "pig_not_arrived": Advice("action", "Pigging", "Lengthen tracking.duration."),

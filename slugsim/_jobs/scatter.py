@@ -1,4 +1,4 @@
-"""How far a tracked surge moves with the seed."""
+"""How far a tracked surge and peak of gas move with the seed."""
 
 import math
 from contextlib import ExitStack
@@ -10,6 +10,7 @@ from slugsim._errors import Notice, SolveError
 from slugsim._jobs.sizing import arrivals_of
 from slugsim._record import build
 from slugsim._results.sizing import SeedScatter, Sizing
+from slugsim._sizing.loads import State, tracked_gas
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.seeds import Repeats
@@ -18,13 +19,15 @@ SEEDS = 5  # by default
 _SHORT, _LONG = 5e6, 1e9  # cell steps: about half a second, and a few minutes
 _NEAR = 0.5  # of the governing surge; seeds scatter by about 15%, so less cannot come to govern
 _NOTABLE = 1.02  # times the governing surge
+_MORE_GAS = 1.1  # times the governing gas rate, which changes a vessel's bore by 5%
+_GAS_GOVERNS = 1.05  # times the mixture's steady flow, which a vessel is sized for in any case
 
 
 class Scatter:
     """The other seeds of a run. Those that are sure to be wanted start at once."""
 
-    def __init__(self, first: TransientRun, stack: ExitStack) -> None:
-        self._first, self._stack = first, stack
+    def __init__(self, first: TransientRun, state: State, stack: ExitStack) -> None:
+        self._first, self._state, self._stack = first, state, stack
         self._random = first.random and first.settings.options.inlet_spread > 0
         self._repeats: Repeats | None = None
         self._slugging = first.probe_records[-1].slugs().time.size >= FEWEST_IN_TRAIN
@@ -43,7 +46,11 @@ class Scatter:
         own, governing = sizing.tracked_surge_volume, sizing.surge_volume.m
         assert own is not None
         first, notices = self._first, []
-        matters = self._slugging and own.m > _NEAR * governing and first.cell_steps <= _LONG
+        gases = [tracked_gas(arrivals_of(first), self._state)[1]]
+        steady = first.settings.reference.march.delivered
+        bursts = gases[0] > _GAS_GOVERNS * (steady.liquid_rate + steady.gas_rate)
+        matters = bursts or own.m > _NEAR * governing
+        matters = matters and self._slugging and first.cell_steps <= _LONG
         if matters and not (self._repeats or first.settings.options.seeds):
             self._start(SEEDS)
         surges = {first.settings.options.seed: own.m}
@@ -52,19 +59,28 @@ class Scatter:
                 message = f"Seed {seed} is left out of the surge's scatter. {run}"
                 notices.append(Notice("seed_failed", message))
             else:
-                surges[seed] = arrivals_of(run).history.surge(sizing.drain_rate.m)
+                arrivals = arrivals_of(run)
+                surges[seed] = arrivals.history.surge(sizing.drain_rate.m)
+                gases.append(tracked_gas(arrivals, self._state)[1])
         if (first.settings.options.seeds or 1) > 1 and not self._random:
             message = "tracking.seeds is not used: no random slug has a part in this surge."
             notices.append(Notice("input_ignored", message))
-        if len(set(surges.values())) < 2:
+        if len({*zip(surges.values(), gases, strict=True)}) < 2:
             return None, notices
         if surges[worst := max(surges, key=surges.__getitem__)] > _NOTABLE * governing:
             more = f"{surges[worst] / governing - 1:.0%} more" if governing else "more"
             message = f"Seed {worst} brings {more} surge than the vessel is sized for."
             notices.append(Notice("seed_exceeds", message))
+        if (more_gas := max(gases) / sizing.peak_gas_rate.m) > _MORE_GAS:
+            message = (
+                f"Seed {list(surges)[np.argmax(gases)]} brings a peak of gas that is "
+                f"{more_gas - 1:.0%} above the one that the vessel is sized for."
+            )
+            notices.append(Notice("seed_gas_exceeds", message))
         values = np.array(list(surges.values()))
         half = scipy.special.stdtrit(values.size - 1, 0.975) * values.std(ddof=1)
         half, mean = half / math.sqrt(values.size), values.mean()
         interval = [max(mean - half, 0.0), mean + half]
         fields = {"mean": mean, "mean_interval": interval, "seeds": list(surges)}
+        fields["peak_gas_rate"] = gases
         return build(SeedScatter, **fields, surge_volume=values.tolist()), notices

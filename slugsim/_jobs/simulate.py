@@ -60,14 +60,15 @@ def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | Non
         return lambda share: report(start + (end - start) * share)
 
     # The shares of the wait at which the first run and the check of its grid end, if both follow.
-    checks = settings.options.grid_check is not False and not settings.inlet
+    asked = settings.options.grid_check
+    checks = not settings.inlet and (not settings.has_slugs if asked is None else asked)
     waits = np.cumsum([1, 4 * checks, 2 * ((settings.options.seeds or 1 + settings.has_slugs) > 1)])
     first, second = waits[:2] / waits[2]
     positions = sensing.probe_positions(devices, settings.line.route.length)
     with _compiling_sizing(solved):
         tracked = track(settings, positions, True, part(0.0, first))
     with ExitStack() as stack:
-        others = Scatter(tracked, stack)
+        others = Scatter(tracked, solved.states[0], stack)
         check = check_grid(tracked, solved.states, solved.options, part(first, second))
         result = solved.result_of_run(tracked, check)
         scatter, notices = others.of(result.sizing, part(second, 1.0))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from slugsim._dimensions import VOLUME
+from slugsim._dimensions import GAS_RATE, VOLUME
 from slugsim._errors import Notice
 from slugsim._record import kind_of, stored
 from slugsim._report.blocks import Block, listed, words
@@ -28,6 +28,7 @@ LEVELS = {
 _VERDICTS = {"flow_stopped": "The flow stops", "left_steady_state": "Not the steady line"}
 _OF_SURGE = {"pig_formula_governs": "Why not the case's pig", "history_backflow": "Backflow"}
 _MOST_CYCLES = 4
+_NOTABLE_DROP = 0.03  # of the steady drop, by which the mean of a run must differ to be shown
 _OF_SENSORS = (
     "threshold_moved",
     "threshold_sensitive",
@@ -178,6 +179,10 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
         mean = f"mean {show(seeds, 'mean')}, 95% interval {show.interval(seeds, 'mean')}"
         if surges.max() > 0:
             yield f"Tracked surge over {surges.size} seeds", f"{ends}; {mean}"
+        gases = seeds.get("peak_gas_rate")  # a result of an earlier release has none
+        if gases is not None and gases.m.max() >= sizing.peak_gas_rate.m:
+            ends = " to ".join(show.text(GAS_RATE, pick(gases.m)) for pick in (min, max))
+            yield f"Peak gas over {surges.size} seeds", ends
     if known := [
         c.surge_volume.m for c in sizing.interface_surges or () if c.surge_volume is not None
     ]:
@@ -202,6 +207,9 @@ def _line(result: RunContents, show: Display) -> Iterator[Row]:
     )
     if run:
         pressure += f"; {show(run, 'peak_inlet_pressure', 4)} at the peak"
+        apart = abs(run.mean_pressure_drop.m - steady.pressure_drop.m)
+        if apart > _NOTABLE_DROP * abs(steady.pressure_drop.m):
+            pressure += f", and a mean drop of {show(run, 'mean_pressure_drop', 4)} in the run"
         pressure += ", for the mean flow alone" * bool(result.case.tracking.get("mean_flow"))
     yield "Inlet pressure", pressure
     if result.case.flow.inlet_pressure is not None:

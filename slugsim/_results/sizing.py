@@ -170,6 +170,8 @@ class SeedScatter(Record):
     """The mean surge volume over the seeds"""
     mean_interval: t.Volume
     """The 95% interval of the mean surge volume, by Student's t"""
+    peak_gas_rate: t.GasRate
+    """The tracked peak gas rate with each seed, at the vessel's pressure"""
 
 
 class Remedies(Record):
