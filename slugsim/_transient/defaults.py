@@ -167,7 +167,11 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
             f"tracking.section_length: the limit is {mesh.MAX_CELLS} sections. Lengthen it."
         )
     edges = mesh.edges_of(line, spacing)
-    slug, step = options.inlet_slug_length or settings.slug_length, _step(slowest, edges)
+    longer = (options.inlet_slug_length or settings.slug_length) / settings.slug_length
+    if options.inlet_frequency and not options.inlet_slug_length:
+        longer = 1 / (options.inlet_frequency * settings.period)
+    settings = replace(settings, period=longer * settings.period)
+    slug, step = longer * settings.slug_length, _step(slowest, edges)
     if settings.has_slugs:
         step *= np.clip(_SLUG_STEP * slug / (settings.nose_speed * step), _LEAST_STEP, 1).item()
     step = options.time_step or step

@@ -13,6 +13,8 @@ _BULGE_PLACES = np.r_[0, np.geomspace(1, 10_000, 24)]  # in diameters
 # are at the second. For that, a slug's holdup is never taken as less than the third.
 _FULL, _HALF_FULL, _LEANEST = 0.9, 0.65, 0.55
 _LONGEST = 5.0  # times the line's length. A severe slug grows as it leaves, so it can be over 1
+_INSTANT = 1e-5  # s; a slug that is born at a probe has no length yet, and does not count there
+_FEWEST_IN_TRAIN = 4  # tracked slugs; a thick film that has so many on it is no slug itself
 _FRONT, _TAIL, _SPEED, _LENGTH, _BODY, _BULGE, _BULGE_LENGTH = range(7)
 
 
@@ -28,7 +30,8 @@ def _tracked(events: Array) -> Array:
         dict(zip(EVENT_COLUMNS, events[2 * first + k :: 2].T, strict=True)) for k in (0, 1)
     )
     columns = front["time"], tail["time"], tail["speed"], front["length"], front["body"]
-    return np.column_stack([*columns, tail["bulge"], tail["bulge_length"]])
+    slugs = np.column_stack([*columns, tail["bulge"], tail["bulge_length"]])
+    return slugs[tail["time"] - front["time"] > _INSTANT]
 
 
 def _resolved(clock: Array, local: Array, longest: float) -> Array:
@@ -53,6 +56,8 @@ def probe_record_at(
     """`local` has the recorder's `PROBE_COLUMNS`. `route` is the line's length."""
     pressure, film = local[:2]
     tracked, resolved = _tracked(events), _resolved(clock, local, _LONGEST * route)
+    within = np.diff(np.searchsorted(tracked[:, _FRONT], resolved[:, [_FRONT, _TAIL]]))[:, 0]
+    resolved = resolved[within < _FEWEST_IN_TRAIN]
     # A tracked slug that overlaps a resolved one is running into it.
     begun = np.searchsorted(resolved[:, _FRONT], tracked[:, _TAIL])
     apart = begun <= np.searchsorted(resolved[:, _TAIL], tracked[:, _FRONT], "right")

@@ -18,7 +18,8 @@ MOST_EXPANSION = 0.5  # squared Mach number past which acceleration adds no more
 
 def samples_of(units: UnitCells, speeds: Array) -> Array:
     """The steady flow at each of the `SHARES`, by row, sample and column."""
-    p, holdup, slugging = units.point, units.mean_holdup, units.slugging
+    p, holdup, waves = units.point, units.mean_holdup, units.status == models.WAVES
+    slugging = units.slugging & ~(waves & (p.sine < 0))  # a falling film outruns any slug
     gradient = units.static_gradient / (1 - np.minimum(units.expansion, MOST_EXPANSION))
     columns = [
         holdup,
@@ -29,7 +30,7 @@ def samples_of(units: UnitCells, speeds: Array) -> Array:
         np.fmin(units.slug_holdup, 1.0),
         np.where(slugging, units.slug_length, 0.0),
         np.where(slugging, units.bubble_length, 0.0),
-        np.where(slugging & (units.status == models.WAVES), units.film_holdup, 0.0),
+        np.where(slugging & waves, units.film_holdup, 0.0),
     ]
     samples = np.zeros((speeds.size, SAMPLES, len(columns)))
     samples[:, 1:-1] = np.stack(columns, -1).reshape(speeds.size, SHARES.size, -1)

@@ -18,6 +18,9 @@ from slugsim._transient.drift_flux import samples as s
 
 _LEANEST = 0.2  # the least slug holdup, for velocities far beyond any closure's range
 _LEAST_FRACTION, _MOST_FRACTION = 0.05, 0.95  # of a unit that is slug; beyond, it tells too little
+# Past this share of a slug's holdup in the mean, bubbles are too short for their film to drain. It
+# is then taken as level, at its mean holdup.
+_CROWDED = 0.75
 _USUAL_BUBBLE = 200.0  # bores, over which the bulge is fitted where the steady flow has no slugs
 _SHORTER = 0.3  # of a bubble: the second length at which the bulge is fitted
 _LONGEST_BULGE = 3.0  # bubbles
@@ -77,7 +80,11 @@ def describe_slugs(
         return
     nose, body, fraction = unit[s.NOSE], max(unit[s.BODY], _LEANEST), _fraction(unit)
     through = nose * unit[s.HOLDUP] - unit[s.FLUX] if fraction > 0 else body * (nose - j)
-    level, force = unit[s.WAVE_FILM], 0.0
+    level, force, branch = unit[s.WAVE_FILM], 0.0, rows.LAYERED
+    if level == 0 and fraction > 0 and unit[s.HOLDUP] > _CROWDED * body:
+        mean_film = (unit[s.HOLDUP] - fraction * body) / (1 - fraction)
+        if nose * mean_film - through > 2 * notes[rows.ONSET]:
+            level, branch = mean_film, rows.SLUGGING
     if level == 0:
         level = film.drain(b, nose, through, j, body, profile)[0]
         bubble = unit[s.BUBBLE] or _USUAL_BUBBLE * b.diameter
@@ -86,7 +93,6 @@ def describe_slugs(
         notes[rows.MIXING_LOSS] = mixing * film.mixing_loss(b, through, level + height, body)
         force -= bulge * (b.liquid_density - b.gas_density) * GRAVITY * b.sine
         notes[rows.BULGE_FRICTION] = force / bulge if bulge > 0 else 0.0
-    branch = rows.LAYERED
     if _at(t.flux[row, branch], level) > notes[rows.ONSET]:
         branch = rows.SLUGGING
     flux = _at(t.flux[row, branch], level)

@@ -1,6 +1,7 @@
 """A slug's body: the liquid that it gains and loses, its holdup, and the place of its front."""
 
 from slugsim._jit import inline
+from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
     cell_of,
@@ -34,6 +35,7 @@ def sweep_film(cells: Cells, units: Records, slug: Record, travel: float, unit: 
         if m.start >= slug.front:
             break
         ahead, part = m.start + m.length - slug.front, 1.0
+        cells.state[i].slugging = rows.SLUGGING
         if i > slug.cell:
             take_pool(slug, u)
         if ahead > 0:

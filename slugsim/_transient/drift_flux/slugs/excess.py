@@ -26,6 +26,12 @@ def fed_liquid(cells: Cells, i: int) -> float:
 
 
 @inline
+def film_inflow(cells: Cells, i: int) -> float:
+    """The liquid that a cell is fed, apart from that which slugs bring."""
+    return fed_liquid(cells, i) + (cells.state[i - 1].liquid_flow if i > 0 else 0.0)
+
+
+@inline
 def cell_of(mesh: Records, i: int, place: float) -> int:
     """The cell that holds a place, searched for from cell `i`."""
     while i + 1 < mesh.size and place >= mesh[i + 1].start:

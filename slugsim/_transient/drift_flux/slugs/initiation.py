@@ -13,7 +13,7 @@ from slugsim._transient.drift_flux.slugs.bulge import slug_of_unit, steady_bulge
 from slugsim._transient.drift_flux.slugs.crossings import first_behind
 from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
-    fed_liquid,
+    film_inflow,
     lay_pool,
     overlap,
     take_film,
@@ -26,6 +26,11 @@ _POOL_DEPTH = 0.5  # of the way from the film's holdup to a slug's
 # Bores of height, past which the gas lifts a pool. Slugs in a vertical pipe are 8 to 25 bores long.
 _TALLEST_POOL = 20.0
 _LEAST_FRACTION = 0.002  # of slug in the flow that starts a pool
+_FLOODED = (
+    0.03  # of a slug's holdup, by which a full cell may exceed its steady flow and have a pool
+)
+# The most of it. Past that, bubbles are too short to keep slugs apart where the flow changes.
+_MOST_AT_INLET, _MOST = 0.95, 0.8
 _MOSTLY_NEW = 2.0  # times the slug flow that comes from upstream, which does not start a pool
 _SLUMPING = 0.3  # of √(gD): the least speed at which a pool that is no longer fed runs away
 
@@ -78,12 +83,6 @@ def _drain(cells: Cells, u: Record, i: int, dt: float) -> None:
 
 
 @inline
-def _inflow(cells: Cells, i: int) -> float:
-    """The liquid that a cell is fed, apart from that which slugs bring."""
-    return fed_liquid(cells, i) + (cells.state[i - 1].liquid_flow if i > 0 else 0.0)
-
-
-@inline
 def _spare(cells: Cells, state: State, t: rows.Slip, i: int, flow: float) -> float:
     """How much of a liquid flow slugs would carry in a cell, or 0 if it is not in slug flow."""
     m, u, r = cells.mesh[i], state.units[i], state.lookups[2 * i]
@@ -93,7 +92,10 @@ def _spare(cells: Cells, state: State, t: rows.Slip, i: int, flow: float) -> flo
     if spare <= _LEAST_FRACTION * height * m.area * u.nose_velocity:
         return 0.0
     mean = u.film_holdup + spare * m.per_area / u.nose_velocity
-    bridged = max(mean, cells.phases[i].film) > BRIDGED * u.slug_holdup
+    fullest = BRIDGED * u.slug_holdup
+    flooded = cells.phases[i].film > max(fullest, mean + _FLOODED * u.slug_holdup)
+    bridged = flooded or u.film_holdup > fullest
+    bridged = bridged or mean - u.film_holdup > (_MOST_AT_INLET if i == 0 else _MOST) * height
     if bridged or flow <= rows.note(t, r, rows.ONSET) * m.area or _mean_length(t, r, mean) == 0:
         return 0.0
     return spare
@@ -102,9 +104,9 @@ def _spare(cells: Cells, state: State, t: rows.Slip, i: int, flow: float) -> flo
 @inline
 def _feed_pool(cells: Cells, u: Record, i: int, spare: float, dt: float) -> None:
     """The film keeps what it needs, so a pool under a dry climb gains only what really comes."""
-    m, net = cells.mesh[i], _inflow(cells, i) - cells.state[i].liquid_flow
-    gained = max(min(spare * dt, (cells.phases[i].film - u.film_holdup) * m.volume + net * dt), 0.0)
-    cells.work[i].taken += gained  # it comes with the inflow, so the film is as it was
+    m = cells.mesh[i]
+    gained = max(min(spare * dt, (cells.phases[i].film - u.film_holdup) * m.volume), 0.0)
+    take_film(cells, i, gained)
     if u.pool == 0:
         u.pool_end = m.start
     u.pool, u.pool_inflow = u.pool + gained, gained / dt
@@ -136,7 +138,7 @@ def _release(
     k = first_behind(state.slugs, clock.slugs, m.start - 1e-9)
     gap = state.slugs[k - 1].tail + u.nose_velocity * clock.dt - m.start if k else math.inf
     reach = max(length * u.length_factor, u.pool / height) / _POOL_DEPTH
-    stretch = _stretch(cells, state, t, i, _inflow(cells, i), 2 * reach)
+    stretch = _stretch(cells, state, t, i, film_inflow(cells, i), 2 * reach)
     while u.pool > 0 and count < born.size:
         to_shed = m.area * steady_bulge(t, r, u, mean, min(length * u.next_factor, stretch))
         volume = min(length * u.length_factor * height + to_shed, stretch * height)
@@ -162,7 +164,7 @@ def gather_pools(cells: Cells, model: Model, state: State, t: rows.Slip, born: R
     """Feed the pools, and start a slug from each that is full. Returns how many were born."""
     count, dt = 0, state.clock[0].dt
     for i in range(cells.mesh.size - 1, -1, -1):
-        u, spare = state.units[i], _spare(cells, state, t, i, _inflow(cells, i))
+        u, spare = state.units[i], _spare(cells, state, t, i, film_inflow(cells, i))
         if spare > 0 and i > 0 and u.pool == 0:
             before = _spare(cells, state, t, i - 1, cells.state[i - 1].liquid_flow)
             spare *= spare > _MOSTLY_NEW * before

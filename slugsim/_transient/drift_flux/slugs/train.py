@@ -15,6 +15,7 @@ from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
     carry_excess,
     cell_of,
+    film_inflow,
     lay_pool,
     take_film,
 )
@@ -25,8 +26,14 @@ from slugsim._transient.wakes import wake_at
 
 @step
 def _read_units(cells: Cells, state: State, t: rows.Slip) -> None:
+    """Read each cell's slug from the tables, and give its film the holdup that this step leaves.
+
+    If slugs met the film as it was, they would move its waves a second time, and those would grow.
+    """
     for i in range(cells.mesh.size):
         u, r, work = state.units[i], state.lookups[2 * i], cells.work[i]
+        net = film_inflow(cells, i) - cells.state[i].liquid_flow
+        cells.phases[i].film += net * state.clock[0].dt / cells.mesh[i].volume
         u.nose_velocity = rows.note(t, r, rows.NOSE_VELOCITY)
         u.slug_holdup = rows.note(t, r, rows.SLUG_HOLDUP)
         u.film_holdup = rows.note(t, r, rows.FILM_HOLDUP)
