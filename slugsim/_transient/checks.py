@@ -169,7 +169,13 @@ def notices_of(run: TransientRun) -> list[Notice]:
         message = f"The mass in the line and the mass that left miss the feed by {error:.2g} of it."
         notices.append(Notice("balance_error", message))
     if settings.has_slugs and run.probe_records and not run.probe_records[-1].slugs().time.size:
-        notices.append(Notice("no_slugs_arrive", "No slug reached the outlet during the run."))
+        message = "No slug reached the outlet during the run."
+        if settings.start.units.slugging[-1] and not settings.changes:
+            message += (
+                " The steady line has slugs there, so the peaks are those of the mean flow. The run"
+                " makes none where bubbles are very short, or from the waves of a falling film."
+            )
+        notices.append(Notice("no_slugs_arrive", message))
     if not run.settled:
         what = (
             "the schedule does" if settings.last_event > settings.duration else "the line settles"

@@ -12,6 +12,7 @@ from slugsim._transient.drift_flux.slugs.excess import (
 from slugsim._transient.drift_flux.state import Cells
 from slugsim._transient.records import Record, Records
 
+_IN_SLUGS = 0.25  # of the way from the film's holdup to a slug's; less than that is swept up
 _DEEPEST_POOL = 0.9  # of the way to a slug's holdup, which keeps the speed of a front finite
 
 
@@ -21,6 +22,13 @@ def take_pool(slug: Record, u: Record) -> None:
     if u.pool > 0:
         slug.from_inlet = False
         slug.pool, slug.pool_end, u.pool = slug.pool + u.pool, max(slug.pool_end, u.pool_end), 0.0
+
+
+@inline
+def _runs_ahead(cells: Cells, u: Record, i: int) -> bool:
+    """Whether a cell is in a mean slug flow, which moves as fast as a slug and is not overtaken."""
+    over = cells.phases[i].film - u.film_holdup
+    return cells.state[i].slugging and over > _IN_SLUGS * (u.slug_holdup - u.film_holdup)
 
 
 @inline
@@ -35,11 +43,13 @@ def sweep_film(cells: Cells, units: Records, slug: Record, travel: float, unit: 
         if m.start >= slug.front:
             break
         ahead, part = m.start + m.length - slug.front, 1.0
-        cells.state[i].slugging = rows.SLUGGING
         if i > slug.cell:
             take_pool(slug, u)
         if ahead > 0:
             part = min(min(travel, unit) / max(ahead, m.length - unit), 1.0)
+            part *= not _runs_ahead(cells, u, i)
+        if part > 0:
+            cells.state[i].slugging = rows.SLUGGING
         if i > slug.cell or ahead > 0:
             taken = max(part * (cells.phases[i].film - u.film_holdup) * m.volume, -slug.volume)
             take_film(cells, i, taken)

@@ -29,8 +29,9 @@ _LEAST_FRACTION = 0.002  # of slug in the flow that starts a pool
 _FLOODED = (
     0.03  # of a slug's holdup, by which a full cell may exceed its steady flow and have a pool
 )
-# The most of it. Past that, bubbles are too short to keep slugs apart where the flow changes.
-_MOST_AT_INLET, _MOST = 0.95, 0.8
+# The most of it, past which bubbles are too short to keep slugs apart. Within the line a pool needs
+# less to start, so that it stays in one place while the flow swings.
+_MOST, _MOST_AT_FIRST = 0.95, 0.75
 _MOSTLY_NEW = 2.0  # times the slug flow that comes from upstream, which does not start a pool
 _SLUMPING = 0.3  # of √(gD): the least speed at which a pool that is no longer fed runs away
 
@@ -95,7 +96,10 @@ def _spare(cells: Cells, state: State, t: rows.Slip, i: int, flow: float) -> flo
     fullest = BRIDGED * u.slug_holdup
     flooded = cells.phases[i].film > max(fullest, mean + _FLOODED * u.slug_holdup)
     bridged = flooded or u.film_holdup > fullest
-    bridged = bridged or mean - u.film_holdup > (_MOST_AT_INLET if i == 0 else _MOST) * height
+    bridged = (
+        bridged
+        or mean - u.film_holdup > (_MOST if i == 0 or u.pool > 0 else _MOST_AT_FIRST) * height
+    )
     if bridged or flow <= rows.note(t, r, rows.ONSET) * m.area or _mean_length(t, r, mean) == 0:
         return 0.0
     return spare
