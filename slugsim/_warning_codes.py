@@ -107,7 +107,8 @@ _GROUPS = {
     "auto_extrapolates": Advice(
         "note", _LINE, "This is usual in field lines; calibrate if you have measurements."
     ),
-    "inlet_closure_governs run_too_short no_slugs no_slugs_arrive": Advice("note", "Tracked slugs"),
+    "no_slugs_arrive sensor_sees_no_slugs": Advice("note", "Tracked slugs"),
+    "inlet_closure_governs run_too_short no_slugs": Advice("note", "Tracked slugs"),
     (
         "mixed_liquid z_factor_estimated dead_oil_viscosity reference_temperature "
         "composition_scaled trace_phase"

@@ -218,6 +218,12 @@ def compare(traces: list[Trace]) -> tuple[Named[tracking.Sensor], list[Notice]]:
             pair = examine_pair(channel, channels[gaps.index(gap)], gap, either_order=True)
             speed, length = abs(pair.velocity.velocity), pair.slugs.mean
             notices += pair.notices
+        if trace.regime in ("slug", "plug", "churn") and not trace.probe_record.slugs().time.size:
+            message = (
+                f"{device.name}: the steady line has slugs here, but the run tracks none, so this "
+                "sensor shows only the mean flow."
+            )
+            notices.append(Notice("sensor_sees_no_slugs", message))
         figures = channel_figures(channel, "")
         measured = build(
             tracking.Measured, figures, translational_velocity=speed, slug_length=length

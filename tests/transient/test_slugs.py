@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import slugsim
 from validation import slugs
-from validation.conditions import dead_oil, example, water_line
+from validation.conditions import dead_oil, example, oil_line, water_line
 
 RISER = (0, 0), (1500, 5), (1620, 125)
 
@@ -177,3 +177,50 @@ def test_any_route_keeps_its_liquid_and_its_slugs_in_order(slopes, liquid, gas, 
     own = run.slugs.sensor == "downstream"
     time, duration = run.slugs.time.m[own], run.slugs.duration.m[own]
     assert np.all(time[1:] >= (time + duration)[:-1] - 1e-9) and np.all(run.slugs.slug_length.m > 0)
+
+
+@pytest.mark.parametrize(("liquid", "gas"), [(2.2, 1.5), (2.5, 3)])
+def test_slugs_with_short_bubbles_keep_the_steady_frequency(liquid, gas):
+    rates = {"flow__liquid": f"{liquid} m/s", "flow__gas": f"{gas} m/s"}
+    route = [["0 m", "0 m"], ["1000 m", "5 m"], ["2000 m", "5 m"]]
+    pipe = {"diameter": "0.25 m", "profile": route}
+    run = slugsim.run(dead_oil(pipe=pipe, **rates, tracking__duration="1 h"))
+    truth, steady = run.sensors["downstream"].truth, run.profile
+    assert steady.mean_holdup[0] > 0.9 * steady.slug_holdup[0]
+    assert truth.frequency.m == pytest.approx(steady.frequency.m[0], rel=0.2)
+    assert run.slugs.slug_length.max() < 6 * steady.slug_length[-1]
+
+
+def test_a_well_that_starts_in_bubbly_flow_has_short_slugs_and_says_where_it_has_none():
+    well = {"diameter": "4 in", "length": "2500 m", "inclination": "90 deg"}
+    flow = {"oil": "3000 STB/d", "outlet_pressure": "15 bara", "temperature": "70 degC"}
+    case = oil_line(
+        pipe=well, flow=flow, fluid__gas_oil_ratio="500 scf/STB", fluid__gas_gravity=0.7,
+        tracking__duration="20 min", sensors=at(1200, 1700, 2400),
+    )  # fmt: skip
+    run = slugsim.run(case)
+    assert 500 < run.sensors["ideal 2400"].truth.slug_count and run.slugs.slug_length.m.max() < 20
+    assert np.nanmin(run.slugs.duration.m) > 1e-5
+    said = [own.message for own in run.warnings if own.code == "sensor_sees_no_slugs"]
+    assert "ideal 1200" in said[0] and "ideal 2400" not in "".join(said)
+
+
+def test_the_first_slug_does_not_sweep_up_the_mean_slug_flow_ahead_of_it():
+    tracking = {"warm_up": "0 s", "duration": "30 min", "inlet_spread": 0}
+    corners = (0, 0), (1000, 15), (4000, 50)
+    run = slugsim.run(slugs.oil_route(corners, 50, tracking=tracking))
+    assert run.slugs.slug_length.m.max() < 100
+
+
+def test_the_waves_of_a_falling_film_leave_the_steady_drop():
+    pipe = {"diameter": "50 mm", "length": "30 m", "inclination": "-90 deg"}
+    rates = {"flow__gas": "0.7 m/s", "flow__outlet_pressure": "3 bara"}
+    run = slugsim.run(water_line(pipe=pipe, **rates, tracking__duration="1 min"))
+    assert run.tracking.mean_pressure_drop.m == pytest.approx(run.steady.pressure_drop.m, rel=0.03)
+    assert {"large_waves", "no_slugs_arrive"} <= codes(run)
+
+
+def test_long_inlet_slugs_lengthen_a_default_run_and_are_no_cycle():
+    tracking = {"inlet_slug_length": "2 m", "section_length": "1 m"}
+    run = slugsim.run(water_line(tracking=tracking))
+    assert run.sensors["downstream"].truth.slug_count > 350 and not run.tracking.cycles
