@@ -24,10 +24,8 @@ _OWN_RISE = 0.3  # of the swing: a smaller rise and fall is part of a cycle, and
 _ALIKE, _LONGEST_PATTERN = 0.05, 4  # share of the swing within which peaks are alike; blow-outs
 _FEWEST_ROWS = 32
 _MOSTLY = 0.75  # of a spell of swings; cycles that cover less of it do not stand for it
-_EVEN, _FEWEST_GAPS = (
-    0.25,
-    3,
-)  # large swings have a period if so many gaps scatter by less than this
+# Large swings have a period if the times between them scatter by under this share, over so many.
+_EVEN, _FEWEST_GAPS = 0.25, 3
 # Among slugs, a cycle lasts at least two units of up to five slugs' length, and half the time that
 # liquid spends in the risers.
 _SLUG_TIMES, _LONGEST_UNIT, _RESIDENCE = 2, 5, 0.5
@@ -139,9 +137,8 @@ class _Search:
         if not lag * self.time[1] > self.shortest:
             return None
         swing = float(np.ptp(signal[signal.size // 2 :]))
-        turns = turning_points(
-            self.slow[rows], _OWN_RISE * np.ptp(self.slow[rows][signal.size // 2 :])
-        )
+        slow = self.slow[rows]
+        turns = turning_points(slow, _OWN_RISE * np.ptp(slow[slow.size // 2 :]))
         count = max(round(lag / np.diff(turns[::2]).mean()), 1) if turns.size > 2 else 1
         period, pattern = lag * self.time[1] / count, _pattern_length(signal[turns], swing)
         return self._cycle(span, swing, period, pattern * period if pattern > 1 else math.nan)

@@ -187,7 +187,7 @@ def test_slugs_with_short_bubbles_keep_the_steady_frequency(liquid, gas):
     run = slugsim.run(dead_oil(pipe=pipe, **rates, tracking__duration="1 h"))
     truth, steady = run.sensors["downstream"].truth, run.profile
     assert steady.mean_holdup[0] > 0.9 * steady.slug_holdup[0]
-    assert truth.frequency.m == pytest.approx(steady.frequency.m[0], rel=0.2)
+    assert truth.frequency.m == pytest.approx(steady.frequency.m[-1], rel=0.2)
     assert run.slugs.slug_length.max() < 6 * steady.slug_length[-1]
 
 
@@ -199,7 +199,7 @@ def test_a_well_that_starts_in_bubbly_flow_has_short_slugs_and_says_where_it_has
         tracking__duration="20 min", sensors=at(1200, 1700, 2400),
     )  # fmt: skip
     run = slugsim.run(case)
-    assert 500 < run.sensors["ideal 2400"].truth.slug_count and run.slugs.slug_length.m.max() < 20
+    assert run.sensors["ideal 2400"].truth.slug_count > 500 and run.slugs.slug_length.m.max() < 20
     assert np.nanmin(run.slugs.duration.m) > 1e-5
     said = [own.message for own in run.warnings if own.code == "sensor_sees_no_slugs"]
     assert "ideal 1200" in said[0] and "ideal 2400" not in "".join(said)

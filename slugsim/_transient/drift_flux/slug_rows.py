@@ -105,8 +105,5 @@ def describe_slugs(
         friction = (unit[s.FRICTION] - in_film) / fraction
         friction -= (notes[rows.MIXING_LOSS] + force) / unit[s.LENGTH]
     notes[rows.NOSE_VELOCITY], notes[rows.SLUG_HOLDUP] = nose, body
-    notes[rows.FILM_HOLDUP], notes[rows.FILM_FLUX], notes[rows.SLUG_FRICTION] = (
-        level,
-        flux,
-        friction,
-    )
+    notes[rows.FILM_HOLDUP], notes[rows.FILM_FLUX] = level, flux
+    notes[rows.SLUG_FRICTION] = friction

@@ -13,6 +13,7 @@ from slugsim._transient.drift_flux.state import Cells
 from slugsim._transient.records import Record, Records
 
 _IN_SLUGS = 0.25  # of the way from the film's holdup to a slug's; less than that is swept up
+_SWEPT = 0.02  # of that way, within which a film is the one that slugs leave
 _DEEPEST_POOL = 0.9  # of the way to a slug's holdup, which keeps the speed of a front finite
 
 
@@ -48,12 +49,12 @@ def sweep_film(cells: Cells, units: Records, slug: Record, travel: float, unit: 
         if ahead > 0:
             part = min(min(travel, unit) / max(ahead, m.length - unit), 1.0)
             part *= not _runs_ahead(cells, u, i)
-        if part > 0:
-            cells.state[i].slugging = rows.SLUGGING
         if i > slug.cell or ahead > 0:
             taken = max(part * (cells.phases[i].film - u.film_holdup) * m.volume, -slug.volume)
             take_film(cells, i, taken)
             slug.volume += taken
+        if cells.phases[i].film - u.film_holdup < _SWEPT * (u.slug_holdup - u.film_holdup):
+            cells.state[i].slugging = rows.SLUGGING  # a level film between slugs moves with them
 
 
 @inline

@@ -25,13 +25,10 @@ from slugsim._transient.wakes import lognormal
 _POOL_DEPTH = 0.5  # of the way from the film's holdup to a slug's
 # Bores of height, past which the gas lifts a pool. Slugs in a vertical pipe are 8 to 25 bores long.
 _TALLEST_POOL = 20.0
-_LEAST_FRACTION = 0.002  # of slug in the flow that starts a pool
-_FLOODED = (
-    0.03  # of a slug's holdup, by which a full cell may exceed its steady flow and have a pool
-)
-# The most of it, past which bubbles are too short to keep slugs apart. Within the line a pool needs
-# less to start, so that it stays in one place while the flow swings.
-_MOST, _MOST_AT_FIRST = 0.95, 0.75
+# The least and the most slug in a flow that feeds a pool. Past the most, bubbles are too short to
+# keep slugs apart. Within the line a pool needs less to start, so that it stays in one place.
+_LEAST_FRACTION, _MOST_FRACTION, _MOST_AT_FIRST = 0.002, 0.95, 0.75
+_FLOODED = 0.03  # of a slug's holdup, by which a full cell with a pool may exceed its steady flow
 _MOSTLY_NEW = 2.0  # times the slug flow that comes from upstream, which does not start a pool
 _SLUMPING = 0.3  # of √(gD): the least speed at which a pool that is no longer fed runs away
 
@@ -93,14 +90,12 @@ def _spare(cells: Cells, state: State, t: rows.Slip, i: int, flow: float) -> flo
     if spare <= _LEAST_FRACTION * height * m.area * u.nose_velocity:
         return 0.0
     mean = u.film_holdup + spare * m.per_area / u.nose_velocity
+    most = _MOST_FRACTION if i == 0 or u.pool > 0 else _MOST_AT_FIRST
     fullest = BRIDGED * u.slug_holdup
     flooded = cells.phases[i].film > max(fullest, mean + _FLOODED * u.slug_holdup)
-    bridged = flooded or u.film_holdup > fullest
-    bridged = (
-        bridged
-        or mean - u.film_holdup > (_MOST if i == 0 or u.pool > 0 else _MOST_AT_FIRST) * height
-    )
-    if bridged or flow <= rows.note(t, r, rows.ONSET) * m.area or _mean_length(t, r, mean) == 0:
+    if flooded or u.film_holdup > fullest or mean - u.film_holdup > most * height:
+        return 0.0
+    if flow <= rows.note(t, r, rows.ONSET) * m.area or _mean_length(t, r, mean) == 0:
         return 0.0
     return spare
 
@@ -134,9 +129,8 @@ def _release(
     if i == 0 and fixed.inlet_slug > 0:
         length = fixed.inlet_slug
     elif i == 0 and fixed.inlet_frequency > 0:
-        length = max(
-            slug_of_unit(t, r, u, mean, u.nose_velocity / fixed.inlet_frequency), m.diameter
-        )
+        unit = u.nose_velocity / fixed.inlet_frequency
+        length = max(slug_of_unit(t, r, u, mean, unit), m.diameter)
     elif i > 0 and length * m.sine > _TALLEST_POOL * m.diameter:
         length = _TALLEST_POOL * m.diameter / m.sine
     k = first_behind(state.slugs, clock.slugs, m.start - 1e-9)
