@@ -122,17 +122,26 @@ def straight_pipes() -> dict[str, tuple[slugsim.Case, float]]:
     }
 
 
+def _off(value: float, reference: float) -> Any:
+    return f"{round(100 * (value / reference - 1)):+d}"
+
+
 def two_engines() -> str:
     """The straight-pipe tracker, and the percent by which the drift-flux model differs from it."""
     rows = []
     for name, (case, cell) in straight_pipes().items():
         case = case.with_values({"tracking.duration": slugsim.run(case).tracking.duration})
         own = _over_seeds(case)
-        grid = _over_seeds(case.with_values({"tracking.section_length": f"{cell} m"}))
-        off = Figures(*(f"{100 * (a / b - 1):+.0f}" for a, b in zip(grid, own, strict=True)))
-        rows.append((name, *(x for k in (4, 5, 2) for x in (own[k], off[k])), off.drop))
+        case = case.with_values({"tracking.section_length": f"{cell} m"})
+        off = Figures(*(_off(*pair) for pair in zip(_over_seeds(case), own, strict=True)))
+        # A gas with so great a heat capacity is isothermal, as the tracker's is.
+        isothermal = _over_seeds(case.with_values({"gas.heat_capacity": "1e5 J/kg/K"}))
+        pairs = (
+            x for k in ("surge", "frequency", "spread") for x in (getattr(own, k), getattr(off, k))
+        )
+        rows.append((name, *pairs, _off(isothermal.spread, own.spread), off.drop))
     header = "Pipe", "Surge [m³]", "Off [%]", "Frequency [Hz]", "Off [%]", "Spread", "Off [%]"
-    return table((*header, "Drop, off [%]"), rows)
+    return table((*header, "Off if isothermal [%]", "Drop, off [%]"), rows)
 
 
 def _pronto_swing(case: slugsim.Case) -> tuple[float, float]:
