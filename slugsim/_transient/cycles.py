@@ -29,6 +29,9 @@ _EVEN, _FEWEST_GAPS = 0.25, 3
 # Among slugs, a cycle lasts at least two units of up to five slugs' length, and half the time that
 # liquid spends in the risers.
 _SLUG_TIMES, _LONGEST_UNIT, _RESIDENCE = 2, 5, 0.5
+# Slugs make a calm riser ring at its own period, with a height that comes and goes. The range of
+# that is over this many standard deviations, and the range of a true cycle is 3 or 4.
+_RINGING = 5.0
 _SMOOTHING = 0.5  # of that shortest cycle, over which slugs are averaged out of large swings
 
 
@@ -138,6 +141,8 @@ class _Search:
             return None
         swing = float(np.ptp(signal[signal.size // 2 :]))
         slow = self.slow[rows]
+        if self.shortest and np.ptp(slow) > _RINGING * slow.std():
+            return None
         turns = turning_points(slow, _OWN_RISE * np.ptp(slow[slow.size // 2 :]))
         count = max(round(lag / np.diff(turns[::2]).mean()), 1) if turns.size > 2 else 1
         period, pattern = lag * self.time[1] / count, _pattern_length(signal[turns], swing)

@@ -183,6 +183,8 @@ def test_a_run_that_settles_is_the_steady_line(changes):
         case = example(changes, tracking__duration="3 h", tracking__mean_flow=True)
     else:
         case = water_line(tracking__duration="3 min", **changes)
+    if "pipe__sections" in changes:  # a contraction makes slugs twice as long as the steady line's
+        case = case.with_values({"tracking.mean_flow": True})
     run = slugsim.run(case)
     assert run.tracking.mean_pressure_drop.m == pytest.approx(run.steady.pressure_drop.m, rel=0.05)
     assert run.tracking.mean_holdup == pytest.approx(run.steady.mean_holdup, rel=0.05)
