@@ -141,7 +141,7 @@ class _Search:
             return None
         swing = float(np.ptp(signal[signal.size // 2 :]))
         slow = self.slow[rows]
-        if self.shortest and np.ptp(slow) > _RINGING * slow.std():
+        if self.shortest and _RINGING * slow.std() < np.ptp(slow) < self._least(rows, _IRREGULAR):
             return None
         turns = turning_points(slow, _OWN_RISE * np.ptp(slow[slow.size // 2 :]))
         count = max(round(lag / np.diff(turns[::2]).mean()), 1) if turns.size > 2 else 1
