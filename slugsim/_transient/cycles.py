@@ -32,6 +32,7 @@ _SLUG_TIMES, _LONGEST_UNIT, _RESIDENCE = 2, 5, 0.5
 # Slugs make a calm riser ring at its own period, with a height that comes and goes. The range of
 # that is over this many standard deviations, and the range of a true cycle is 3 or 4.
 _RINGING = 5.0
+_FAINT = 0.06  # of the mean drop: the largest standard deviation that is taken for ringing
 _SMOOTHING = 0.5  # of that shortest cycle, over which slugs are averaged out of large swings
 
 
@@ -141,7 +142,8 @@ class _Search:
             return None
         swing = float(np.ptp(signal[signal.size // 2 :]))
         slow = self.slow[rows]
-        if self.shortest and _RINGING * slow.std() < np.ptp(slow) < self._least(rows, _IRREGULAR):
+        faint = slow.std() < self._least(rows, _FAINT)
+        if self.shortest and faint and np.ptp(slow) > _RINGING * slow.std():
             return None
         turns = turning_points(slow, _OWN_RISE * np.ptp(slow[slow.size // 2 :]))
         count = max(round(lag / np.diff(turns[::2]).mean()), 1) if turns.size > 2 else 1
