@@ -30,9 +30,9 @@ _STILL_DURATION = 60.0  # s, of a run in which only the sensors' noise changes
 _WARM_UP, _RISER_WARM_UP, _TRANSITS, _RISER_TRANSITS = 2, 6, 4, 16
 # The straight-pipe tracker's step moves the mixture by a share of a slug, within a range in bores.
 _SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
-# A step of the drift-flux model moves a slug by this share of its length, but it is never under
-# this share of the step that the cells allow.
-_SLUG_STEP, _LEAST_STEP = 1.0, 0.25
+# A step of the drift-flux model moves a slug by at most its length, but it is never under this
+# share of the step that the cells allow.
+_LEAST_STEP = 0.25
 _SLUG_SAMPLE = 0.05  # of the time that a slug takes to pass: the finest interval of the record
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
 _LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which drift flux is used
@@ -173,7 +173,7 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     settings = replace(settings, period=longer * settings.period)
     slug, step = longer * settings.slug_length, _step(slowest, edges)
     if settings.has_slugs:
-        step *= np.clip(_SLUG_STEP * slug / (settings.nose_speed * step), _LEAST_STEP, 1).item()
+        step *= np.clip(slug / (settings.nose_speed * step), _LEAST_STEP, 1).item()
     step = options.time_step or step
     # A riser that holds liquid may cycle, and needs longer to show it.
     riser = (

@@ -93,6 +93,13 @@ def feed_volume(c: Cell, fluid: float, gas: float) -> float:
 
 
 @inline
+def fed_liquid(cells: Cells, i: int) -> float:
+    """The flow of liquid that the inlet or a source adds to a cell."""
+    p = cells.phases[i]
+    return cells.work[i].source_fluid * (1 - p.gas_share) / p.compressed_density
+
+
+@inline
 def _read(table: Array, j: int, b: float, i: int, a: float, column: int) -> tuple[float, float]:
     """A value, and its rise with ln(pressure)."""
     cold, warm, lower, upper = index(j), index(j + 1), index(i), index(i + 1)

@@ -2,10 +2,10 @@
 
 from slugsim._jit import inline
 from slugsim._transient.drift_flux import rows
+from slugsim._transient.drift_flux.phases import fed_liquid
 from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
     cell_of,
-    fed_liquid,
     overlap,
     take_film,
 )

@@ -5,6 +5,7 @@ error in their logic can make or lose liquid.
 """
 
 from slugsim._jit import inline, step
+from slugsim._transient.drift_flux.phases import fed_liquid
 from slugsim._transient.drift_flux.state import Cells, State
 from slugsim._transient.records import Record, Records
 
@@ -16,13 +17,6 @@ def take_film(cells: Cells, i: int, volume: float) -> None:
     """Count a volume of a cell's film as the slugs', or the other way. No liquid moves."""
     cells.work[i].taken += volume
     cells.phases[i].film -= volume * cells.mesh[i].per_length * cells.mesh[i].per_area
-
-
-@inline
-def fed_liquid(cells: Cells, i: int) -> float:
-    """The flow of liquid that the inlet or a source adds to a cell."""
-    p = cells.phases[i]
-    return cells.work[i].source_fluid * (1 - p.gas_share) / p.compressed_density
 
 
 @inline
