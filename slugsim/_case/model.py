@@ -9,10 +9,10 @@ from slugsim._case import fields as f
 from slugsim._case.fields import Section, closure, si
 from slugsim._flow.layers import INTERFACES
 from slugsim._flow.point import Constants, Provenance
+from slugsim._model.valves import Valve
 from slugsim._sensors.instruments import KIND_DEFAULTS, PRESETS
 from slugsim._sensors.texture import Texture
 from slugsim._sizing.catcher import Fingers
-from slugsim._sizing.fittings import Valve
 from slugsim._sizing.options import Options as Design
 from slugsim._sizing.rules import INLET_MOMENTA, Rules
 from slugsim._units import SPELLED, Measure
@@ -240,6 +240,7 @@ class Vessel(Section):
     proportional_band: f.Length | None = None
     integral_time: f.Duration | None = None
     valve_cv: f.Positive | None = None
+    stroke_time: f.Duration | None = None
 
 
 class SeparatorRules(Section):

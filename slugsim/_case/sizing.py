@@ -16,12 +16,12 @@ from slugsim._fluids.water import Watered
 from slugsim._many import number
 from slugsim._model.line import Line, Stream
 from slugsim._model.schedule import SHUT, SchedulePoint
+from slugsim._model.valves import Valve
+from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Fingers
-from slugsim._sizing.fittings import Valve
 from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_down
 from slugsim._sizing.rating import Control
 from slugsim._sizing.rules import WATER_RETENTION, Liquids, Rules, oil_retention
-from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import check_drain
 from slugsim._units import Measure
 
@@ -58,7 +58,7 @@ def vessel_of(given: model.Vessel) -> tuple[Vessel, Control]:
             f"and below the vessel's height of {height:.3g} m."
         )
     shape = given.orientation, given.diameter, given.length, low, normal, high, given.count
-    control = Control(given.proportional_band, given.integral_time, given.valve_cv)
+    control = Control(*(getattr(given, name) for name in Control._fields))
     return Vessel(*shape, floor, ceiling, given.heads), control
 
 

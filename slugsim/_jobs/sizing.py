@@ -7,6 +7,7 @@ import numpy as np
 
 from slugsim._errors import Notice
 from slugsim._jit import Array
+from slugsim._model.valves import Valve
 from slugsim._record import build
 from slugsim._results import sizing, vessels
 from slugsim._sizing import design, fittings
@@ -73,7 +74,7 @@ def arrivals_of(tracked: TransientRun, finer: TransientRun | None = None) -> Arr
     )
 
 
-def separator_record(separator: Separator, valve: fittings.Valve) -> vessels.Separator:
+def separator_record(separator: Separator, valve: Valve) -> vessels.Separator:
     """The separator's record, with its fittings and its workings."""
     shape, duty = separator.shape, separator.duty
     tuning = fittings.safe_tuning(shape, duty.surge_volume, duty.drain_rate)

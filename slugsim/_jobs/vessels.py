@@ -15,10 +15,10 @@ from slugsim._case.keys import about
 from slugsim._case.sizing import DRAIN_MARGIN, rules_of, typed_constant, vessel_of
 from slugsim._errors import InputError, Notice, announce
 from slugsim._jobs.sizing import rating_fields, separator_record
+from slugsim._model.valves import Valve
 from slugsim._record import Record, build
 from slugsim._results import sizing, vessels
 from slugsim._sizing import rating, screens, separator
-from slugsim._sizing.fittings import Valve
 from slugsim._sizing.rules import Duty
 from slugsim._sizing.surge import History, check_drain
 from slugsim._units import QuantityLike, measure, positive_si, to_si

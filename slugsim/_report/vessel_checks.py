@@ -3,11 +3,12 @@
 import math
 
 from slugsim import _dimensions as k
+from slugsim._model.vessel import HEADS
 from slugsim._report.answer import LEVELS
 from slugsim._report.blocks import Block, words
 from slugsim._report.formulas import Row, worked
 from slugsim._report.vessel_figures import Figures
-from slugsim._sizing.rules import HEADS, INLET_MOMENTA, PAD_CLEARANCE
+from slugsim._sizing.rules import INLET_MOMENTA, PAD_CLEARANCE
 
 
 class Checks(Figures):

@@ -1,11 +1,11 @@
 """The numbers that a separator's tables share."""
 
 from slugsim import _dimensions as k
+from slugsim._model.vessel import volume_below
 from slugsim._report.formulas import Numbers, si
 from slugsim._results.case import Sizing as Basis
 from slugsim._results.vessels import Separator
 from slugsim._sizing.rules import Rules
-from slugsim._sizing.shell import volume_below
 
 
 class Figures:

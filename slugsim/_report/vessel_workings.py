@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from slugsim import _dimensions as k
 from slugsim._flow.point import GRAVITY
+from slugsim._model.vessel import HEADS
 from slugsim._report.blocks import Block, words
 from slugsim._report.formulas import Row, plain, si, worked
 from slugsim._report.vessel_figures import Figures
-from slugsim._sizing.rules import HEADS, PAD_CONSTANT
+from slugsim._sizing.rules import PAD_CONSTANT
 
 _SEGMENT = (
     "The area below a level h is A(h) = D² (θ − sin θ)/8, with θ = 2 acos(1 − 2h/D) in radians."

@@ -287,6 +287,7 @@ class Vessel(Record):
     proportional_band: t.Length | None
     integral_time: t.Time | None
     valve_cv: t.Number | None
+    stroke_time: t.Time | None
 
 
 class Sizing(Record):

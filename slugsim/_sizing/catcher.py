@@ -10,7 +10,7 @@ from slugsim._flow.layers import bore_at, equilibrium, flattened, is_stable, sta
 from slugsim._fluids.fluid import Phases
 from slugsim._jit import Array, kernel, step
 from slugsim._many import by_rows, each, largest, least
-from slugsim._sizing.shell import level_of
+from slugsim._model.vessel import level_of
 
 _BORES = 0.0254 * np.array([4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56])
 _COUNTS = np.array([1, 2, 4, 6, 8, 12, 16, 24, 32])

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from slugsim._errors import Notice
+from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Catcher, size_catcher
 from slugsim._sizing.loads import OWN, TRACKED, Loads
 from slugsim._sizing.options import Options
 from slugsim._sizing.rating import Control, Rating, rate_vessel
 from slugsim._sizing.rules import Duty
 from slugsim._sizing.separator import Separator, size_separator
-from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import History, Pulse
 
 _FEW = 3  # More vessels in parallel than this raise a warning.

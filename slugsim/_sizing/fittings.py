@@ -1,16 +1,15 @@
-"""A separator's nozzles, its drain valve and its controller's tuning."""
+"""A separator's nozzles, and its controller's tuning."""
 
 import math
 from bisect import bisect
 from functools import cache
 from typing import NamedTuple
 
+from slugsim._model.vessel import Vessel
 from slugsim._sizing.rules import INCH, INLET_MOMENTA
 from slugsim._sizing.separator import Separator
-from slugsim._sizing.shell import Vessel
 
 _SIZES = (2, 3, 4, *range(6, 21, 2), *range(24, 601, 6))  # The nominal nozzle sizes, in inches.
-_CV_PER_AREA = 1.156 * 3600 * math.sqrt(1e5 / 999.1)  # Cv over Q √(ρ/Δp), in SI
 _SPARE = 0.8  # The share of the available level range that the tuning may use.
 
 
@@ -88,30 +87,6 @@ def nozzles_of(separator: Separator) -> list[Nozzle]:
             for name, share, density in outlets
         ),
     ]
-
-
-class Valve(NamedTuple):
-    """What the drain valve works against. Without a vapour pressure, the liquid is saturated."""
-
-    downstream_pressure: float | None = None
-    pressure_recovery: float = 0.9
-    vapour_pressure: float | None = None
-    critical_pressure: float = 45e5
-
-    def drop(self, pressure: float) -> float:
-        """Return the pressure drop that counts in IEC 60534, where flashing may choke the flow."""
-        vapour = min(pressure, pressure if self.vapour_pressure is None else self.vapour_pressure)
-        factor = 0.96 - 0.28 * math.sqrt(min(vapour / self.critical_pressure, 1.0))
-        choked = self.pressure_recovery**2 * (pressure - factor * vapour)
-        return (
-            min(pressure - self.downstream_pressure, choked)
-            if self.downstream_pressure
-            else math.nan
-        )
-
-    def flow_per_cv(self, pressure: float, density: float) -> float:
-        """Return the volume rate per unit of Cv, or NaN without a downstream pressure."""
-        return math.sqrt(self.drop(pressure) / density) / _CV_PER_AREA
 
 
 class Tuning(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from slugsim._jit import Array, inline, kernel, step
+from slugsim._model.vessel import level_of, volume_below
 from slugsim._sizing.rules import INCH
-from slugsim._sizing.shell import level_of, volume_below
 
 DIAMETERS = INCH * np.array([12, 16, 20, 24, *range(30, 481, 6)], float)
 LENGTH_STEP = 0.1

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from slugsim._model.line import Feed, Line
+from slugsim._model.valves import Valve
+from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Fingers
-from slugsim._sizing.fittings import Valve
 from slugsim._sizing.rating import Control
 from slugsim._sizing.rules import Liquids, Rules
-from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import History
 
 START, SCHEDULED, TURNED_DOWN = "start", "scheduled", "turned down"

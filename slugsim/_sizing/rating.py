@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from slugsim._jit import Array, kernel
+from slugsim._model.controller import pi_step, watch_trips
+from slugsim._model.vessel import Vessel
 from slugsim._sizing.fittings import Tuning, damped
-from slugsim._sizing.shell import Vessel
 from slugsim._sizing.surge import History
 
 _FEWEST_STEPS, _MOST_SUBSTEPS, _ROWS = 2000, 50, 513
@@ -22,6 +23,7 @@ class Control(NamedTuple):
     proportional_band: float | None = None
     integral_time: float | None = None
     valve_cv: float | None = None
+    stroke_time: float | None = None
 
     def is_pi(self, vessel: Vessel) -> bool:
         """Return whether the vessel has a PI controller, as any setting or trip level implies.
@@ -29,6 +31,14 @@ class Control(NamedTuple):
         Otherwise the valve is shut at the low level and wide open at the normal level.
         """
         return any(self) or vessel.low_trip_level >= 0 or vessel.high_trip_level > 0
+
+    def tuning(self, vessel: Vessel, drain_rate: float) -> Tuning:
+        """The PI controller's tuning, with its defaults.
+
+        The band runs from the low alarm to the normal level, and the loop is critically damped.
+        """
+        band = self.proportional_band or vessel.normal_level - vessel.low_level
+        return Tuning(band, self.integral_time or damped(vessel, band, drain_rate).integral_time)
 
 
 class Response(NamedTuple):
@@ -53,13 +63,14 @@ def _control(
     height: float,
     gain: float,
     reset: float,
+    stroke: float,
 ) -> Response:
     """Integrate the liquid volume of a vessel under level control.
 
     `marks` are the volumes at the low trip, the low and normal levels, and the high trip.
 
     `volumes` are those at even heights. Without a `gain`, the valve opens in proportion to volume.
-    The integral starts at the early inflow, and stops while the valve is at a limit.
+    The controller starts at the early inflow. `stroke` is the valve's time from shut to open.
     """
     floor, low, normal, ceiling = marks
     rise, held, drained = (
@@ -68,7 +79,7 @@ def _control(
         np.zeros(time.size),
     )
     early = max(np.searchsorted(time, 0.1 * time[-1], "right") - 1, 1)
-    integral = min(inflow[early] / max(time[early], 1e-300), drain)
+    flow = integral = min(inflow[early] / max(time[early], 1e-300), drain)
     row = min(max(np.searchsorted(volumes, normal) - 1, 0), volumes.size - 2)
     wanted = rise * (row + (normal - volumes[row]) / (volumes[row + 1] - volumes[row]))
     pace = gain * rise / (volumes[row + 1] - volumes[row]) + 1 / reset
@@ -86,17 +97,16 @@ def _control(
                     row += 1
                 surface = (volumes[row + 1] - volumes[row]) / rise
                 error = rise * row + (volume - volumes[row]) / surface - wanted
-                asked = (integral + gain * error) / (1 + gain * dt / surface)
-                flow = min(max(asked, 0.0), drain)
-                if flow == asked:
-                    integral += (flow - integral) * min(dt / reset, 1.0)
+                damping, travel = gain * dt / surface, drain * dt / stroke if stroke else drain
+                flow, integral = pi_step(
+                    flow, integral, gain * error, damping, (0.0, drain), travel, dt / reset
+                )
             else:
                 flow = min(drain * (volume - low) / (max(normal - low, 1e-300) + drain * dt), drain)
             taken = min(flow * dt, volume - volumes[0])
             volume, drained[k] = volume - taken, drained[k] + taken
-            if armed and not floor <= volume <= ceiling * (1 + 1e-12):
-                highs, lows, armed = highs + (volume > normal), lows + (volume < normal), False
-            armed = armed or 0.5 * (normal + floor) <= volume <= 0.5 * (normal + ceiling)
+            trip, armed = watch_trips(volume, floor, normal, ceiling, armed)
+            highs, lows = highs + (trip > 0), lows + (trip < 0)
             # Liquid that overfills the vessel is carried over with the gas.
             volume = min(volume, volumes[-1])
             most, least, peak = max(most, volume), min(least, volume), max(peak, flow)
@@ -124,6 +134,7 @@ class Rating:
     history: History
     drain_rate: float  # the lesser of the plant's limit and the valve's
     tuning: Tuning | None  # the PI controller's tuning; None for proportional control
+    stroke_time: float = 0.0
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
@@ -142,9 +153,8 @@ class Rating:
             [v.volume_at(h) for h in (floor, v.low_level, v.normal_level, v.top_level)]
         )
         gain, reset = (self.drain_rate / tuning[0], tuning[1]) if tuning else (0.0, math.inf)
-        return _control(
-            steps.time, steps.volume, drain, marks, self._table[1], v.height, gain, reset
-        )
+        shape = marks, self._table[1], v.height
+        return _control(steps.time, steps.volume, drain, *shape, gain, reset, self.stroke_time)
 
     @cached_property
     def _response(self) -> Response:
@@ -241,12 +251,8 @@ class Rating:
 
 
 def rate_vessel(vessel: Vessel, control: Control, history: History, drain_rate: float) -> Rating:
-    """Rate a vessel on an inflow history.
-
-    If no proportional band is given, a PI controller's runs from the low alarm to the normal level.
-    """
+    """Rate a vessel on an inflow history."""
     if not control.is_pi(vessel):
         return Rating(vessel, history, drain_rate, None)
-    band = control.proportional_band or vessel.normal_level - vessel.low_level
-    reset = control.integral_time or damped(vessel, band, drain_rate).integral_time
-    return Rating(vessel, history, drain_rate, Tuning(band, reset))
+    tuning = control.tuning(vessel, drain_rate)
+    return Rating(vessel, history, drain_rate, tuning, control.stroke_time or 0.0)

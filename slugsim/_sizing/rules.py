@@ -11,7 +11,6 @@ from slugsim._many import number
 
 INCH, _FOOT, _PSI = 0.0254, 0.3048, 6894.757293168
 # Each kind of head has this depth divided by its radius.
-HEADS = {"none": 0.0, "elliptical": 0.5, "hemispherical": 1.0}
 INLET_MOMENTA = {"none": 1400.0, "half_pipe": 2100.0, "vane": 8000.0, "cyclone": 8000.0}
 PAD_CLEARANCE, _PAD_THICKNESS = 0.3, 0.15
 PAD_CONSTANT = 0.107  # m/s: GPSA's K for a mesh pad at 1 atm

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from slugsim._errors import InputError
 from slugsim._many import by_rows, each, number
+from slugsim._model.vessel import HEADS, Vessel
 from slugsim._sizing import layout
 from slugsim._sizing.layout import Needs
-from slugsim._sizing.rules import HEADS, Duty, Rules, fall_in_gas, settling_speed
-from slugsim._sizing.shell import Vessel
+from slugsim._sizing.rules import Duty, Rules, fall_in_gas, settling_speed
 
 _SETTLING_SHARE = 0.75  # The share of K √(Δρ/ρG) that Svrcek and Monnery (1993) allow.
 

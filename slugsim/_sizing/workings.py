@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slugsim._model.vessel import volume_below
 from slugsim._sizing import layout
 from slugsim._sizing.rules import PAD_CLEARANCE
 from slugsim._sizing.separator import Separator, Shape
-from slugsim._sizing.shell import volume_below
 
 
 class Check(NamedTuple):

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from slugsim._jit import kernel, step
-from slugsim._sizing.rules import HEADS
+
+HEADS = {"none": 0.0, "elliptical": 0.5, "hemispherical": 1.0}  # their depth over the radius
 
 
 @step
