@@ -72,6 +72,13 @@ STANDARD_LIQUID_RATE = Kind("m^3/s", Scale("Sm³/d", 1 / _DAY), Scale("STB/d", _
 GAS_OIL_RATIO = Kind("mol/m^3", Scale("Sm³/Sm³", 42.2925), Scale("scf/STB", 1.19529 / _BARREL))
 HEAT_CAPACITY = Kind("J/kg/K", Scale("kJ/kg/K", 1e3), Scale("Btu/lb/°F", 4186.8))
 HEAT_TRANSFER = Kind("W/m^2/K", Scale("W/m²/K"), Scale("Btu/h/ft²/°F", 5.678263))
+STANDARD_LIQUID = Kind("m^3", Scale("Sm³"), Scale("STB", _BARREL))
+STANDARD_GAS = Kind("mol", Scale("Sm³", 42.2925), Scale("MMscf", 1.19529e6))
+PRODUCTIVITY_INDEX = Kind(
+    "m^3/s/Pa", Scale("Sm³/d/bar", 1e-5 / _DAY), Scale("STB/d/psi", _BARREL / (_DAY * _PSI))
+)
+GAIN_ON_PRESSURE = Kind("1/Pa", Scale("1/bar", 1e-5), Scale("1/psi", 1 / _PSI))
+GAIN_ON_LEVEL = Kind("1/m", field=Scale("1/ft", 1 / _FOOT))
 # For formulas, whose units must agree with each other.
 CUBIC = Kind("m^3", Scale("m³"), Scale("ft³", _FOOT**3))
 FLOW = Kind("m^3/s", Scale("m³/s"), Scale("ft³/s", _FOOT**3))

@@ -49,6 +49,9 @@ KINDS = {
     "heat transfer coefficient": ("W/m^2/K", "5 W/m^2/K"),
     "enthalpy": ("J/kg", "100 kJ/kg"),
     "gas-oil ratio": ("mol/m^3", "600 scf/STB"),
+    "productivity index": ("m^3/s/Pa", "15 Sm3/d/bar"),
+    "gain on pressure": ("1/Pa", "0.04 1/bar"),
+    "gain on level": ("1/m", "2 1/m"),
     # Volume rates whose spelling says more. Only a reader that lists them tells them apart.
     "stock-tank rate": ("m^3/s", "30000 STB/d"),
     "oil rate": ("m^3/s", "30000 BOPD"),
@@ -242,7 +245,12 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
         unit = re.sub(r"(?i)/ ?(k?)sm\^?3", r"/\1m3", re.sub(r"(?i)^m\^?3", "Sm3", unit))
         unit = re.sub(r"(?i)^(ft\^?3|cf|cuft)", "scf", unit)
     size = 1.0
-    if "volume rate" in kinds and "standard volume rate" not in kinds:
+    if kinds == ("productivity index",):  # its rate may be one word, such as bpd
+        rate, slash, rest = unit.partition("/")
+        unit = _spelt_out(rate.strip()) + slash + rest
+    if kinds[0].startswith("gain"):
+        unit = re.sub(r"^(/|per )", "1/", unit)
+    if {"volume rate", "productivity index"} & set(kinds) and "standard volume rate" not in kinds:
         size = 1e3 if unit.startswith("kSm") else 1.0
         unit = re.sub(r"^(kS|[sS])m\^?3", "m3", unit)  # a liquid's standard volume is a volume
     try:

@@ -24,6 +24,18 @@ _GROUPS = {
         "The whole answer",
         "Raise the inlet pressure, add gas lift, or lower the outlet's.",
     ),
+    "well_dies well_dead": Advice(
+        "action", "Production", "Add lift gas, or lower the line's pressure where the well joins."
+    ),
+    "well_restart_assumed": Advice("caution", "Production"),
+    "dead_leg": Advice("caution", _LINE),
+    "tubing_insulated": Advice("caution", "Temperatures", "Give the tubing a heat_transfer."),
+    "gas_valve_limits": Advice("action", "The existing vessel", "Give a larger gas_valve_cv."),
+    "vessel_floods water_over_weir": Advice("action", "The existing vessel", "Drain faster."),
+    "controller_saturated": Advice(
+        "caution", "Control", "Check the sign of its gain, and that its setpoint is within reach."
+    ),
+    "controllers_ignored": Advice("caution", "Rates and pressures"),
     "left_steady_state": Advice("action", "The steady line, and the surges from it"),
     "balance_error": Advice("action", "The whole run"),
     "phase_change": Advice("action", _LINE, "Keep the line on one side of the vapour pressure."),

@@ -32,6 +32,7 @@ from slugsim._report.study_plots import (
     study_map,
     study_sensitivity,
 )
+from slugsim._report.system_plots import choke_opening, production, valve_openings, vessel_pressure
 from slugsim._report.trace_plots import (
     beta_against_froude,
     correlation,
@@ -51,5 +52,6 @@ __all__ = [
     "pressure_history", "pressure_profile", "relative_diffusion", "rescaled_range", "route",
     "signal", "spectrum", "study_distribution", "study_lines", "study_map", "study_sensitivity",
     "surge_curve", "temperature_profile", "threshold_sensitivity", "traces", "vessel_level",
-    "vessel_sketch", "inventory_history", "pigging_curve", "vessel_outflow",
+    "vessel_sketch", "inventory_history", "pigging_curve", "vessel_outflow", "choke_opening",
+    "production", "valve_openings", "vessel_pressure",
 ]  # fmt: skip

@@ -38,6 +38,16 @@ from slugsim._results.sizing import (
     VesselSizing,
 )
 from slugsim._results.study import Outputs, Percentiles, Runs, Sensitivity, Spread, Summary
+from slugsim._results.system import (
+    ControllerRun,
+    ControllerTrends,
+    Production,
+    SteadyWell,
+    VesselRun,
+    WellReadings,
+    WellRun,
+    WellTrends,
+)
 from slugsim._results.traces import Channel, Confusion, CountedSlugs, MethodScores, Pair
 from slugsim._results.tracking import (
     Cycle,
@@ -87,6 +97,8 @@ __all__ = [
     "Comparison",
     "Conditions",
     "Confusion",
+    "ControllerRun",
+    "ControllerTrends",
     "CountedSlugs",
     "Cycle",
     "DesignSlug",
@@ -113,6 +125,7 @@ __all__ = [
     "Percentiles",
     "PigRun",
     "PiggingCurve",
+    "Production",
     "Profile",
     "Rating",
     "Readings",
@@ -135,6 +148,7 @@ __all__ = [
     "StandardRates",
     "Steady",
     "SteadyFlow",
+    "SteadyWell",
     "Summary",
     "Surge",
     "SurgeCase",
@@ -147,5 +161,9 @@ __all__ = [
     "Vessel",
     "VesselInputs",
     "VesselRating",
+    "VesselRun",
     "VesselSizing",
+    "WellReadings",
+    "WellRun",
+    "WellTrends",
 ]

@@ -19,6 +19,7 @@ from validation import (
     risers,
     slugs,
     stability,
+    systems,
     textbooks,
     tracker,
     wells,
@@ -41,6 +42,10 @@ SHIPPED = {
     "vessels": textbooks.vessels,
     "random": field_lines.random_lines,
     "stability": stability.holds_still,
+    "systems": systems.second_methods,
+    "field": systems.holds_still,
+    "control": systems.riser_control,
+    "random_systems": systems.random_systems,
     "regimes": regimes.regimes,
     "recovery": calibration.recovery,
 }
@@ -85,6 +90,7 @@ def main() -> None:
         manual.overview()
         diagrams.staggered_grid()
         diagrams.slugs_on_a_route()
+        diagrams.field()
 
 
 if __name__ == "__main__":

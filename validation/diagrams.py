@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 import slugsim
-from validation.page import DOCS
+from slugsim import plots
+from validation.page import CASES, DOCS
 from validation.slugs import oil_route
 
 _CELLS = {0: "1", 1: "i − 1", 2: "i", 3: "i + 1", 4: "N"}
@@ -58,3 +59,13 @@ def slugs_on_a_route() -> None:
     velocity.set(xlabel="Time [s]", ylabel="At the outlet [m/s]", xlim=(0, time[-1]), ylim=0)
     velocity.tick_params(labelleft=True)
     figure.savefig(DOCS / "figures" / "slugs_on_a_route.png", dpi=100)
+
+
+def field() -> None:
+    """The run of the `field` template."""
+    result = slugsim.run(CASES / "field.toml")
+    figure = Figure((8, 7.5), layout="constrained")
+    shown = plots.production, plots.choke_opening, plots.vessel_level, plots.vessel_pressure
+    for plot, ax in zip(shown, figure.subplots(4, sharex=True), strict=True):
+        plot(result, ax).label_outer()
+    figure.savefig(DOCS / "figures" / "field.png", dpi=90)

@@ -9,7 +9,17 @@ from typing import Any, get_args, get_origin
 
 import slugsim
 from slugsim._record import INHERITED, Named, Record, fields_of
-from slugsim._results import calibration, dataset, line, sizing, study, traces, tracking, vessels
+from slugsim._results import (
+    calibration,
+    dataset,
+    line,
+    sizing,
+    study,
+    system,
+    traces,
+    tracking,
+    vessels,
+)
 from validation.page import CASES, DOCS, table
 
 
@@ -46,6 +56,7 @@ def documented_records() -> Iterator[tuple[str, list[type[Record]]]]:
     parts = {
         "Steady flow": line,
         "Tracking": tracking,
+        "Wells, the solved vessel and controllers": system,
         "Sizing": sizing,
         "Vessels": vessels,
         "Studies": study,

@@ -72,6 +72,17 @@ def any_of(*kinds: str, low: float = 0.0, high: float = 1e7) -> Reads:
     return Reads(lambda value, info: _read(value, info, kinds, low, high), kinds=kinds)
 
 
+def number_or(*kinds: str) -> Reads:
+    """A validator for a quantity of either sign, or for a plain number, whose kind is empty."""
+
+    def read(value: Any, info: ValidationInfo) -> Measure:
+        if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+            return Measure(float(value), "")
+        return _read(value, info, kinds, -math.inf, math.inf)
+
+    return Reads(read, kinds=kinds)
+
+
 def closure(kind: str, measured_as: str = "") -> PlainValidator:
     """A validator for a closure's name or a Python function.
 
@@ -163,6 +174,7 @@ Salinity = Annotated[float, Field(strict=True, ge=0, le=0.27)]
 Profile = Annotated[Route, _file(Route, read_route)]
 OutletHistory = Annotated[History, _file(History, read_history)]
 Label = Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)]
+Name = Annotated[str, Field(min_length=1, max_length=80)]
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=1e9)]
 Fraction = Annotated[float, Field(strict=True, ge=0, le=1)]
@@ -176,4 +188,7 @@ PressureDifference = Annotated[float, Reads(_difference, kinds=("pressure",))]
 Density = Annotated[float, si("density", 1e-3, 2e4)]
 LiquidRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate", *SPELLED)]
 GasRate = Annotated[Measure, any_of("velocity", "volume rate", "mass rate", "standard volume rate")]
+GasOilRatio = Annotated[float, si("gas-oil ratio", 0.0, 1e9)]
+WaterCut = Annotated[float, Field(strict=True, ge=0, lt=1)]
+Setpoint = Annotated[Measure, number_or("pressure", "length")]
 Viscosity = Annotated[Measure, any_of("viscosity", "kinematic viscosity", low=1e-9, high=1e3)]

@@ -242,4 +242,5 @@ def fixed_fluid(
         _liquid(case.liquid, pressure, temperatures, notices),
         _gas(case.gas, pressure, temperatures[0], notices),
         _curve(case.liquid, pressure, temperatures) if temperatures[1:] else None,
+        case.liquid.water_cut,
     )

@@ -11,6 +11,7 @@ from slugsim._case.keys import about, at_most_one, ignored
 from slugsim._errors import InputError, Notice, SolveError
 from slugsim._fluids import named
 from slugsim._fluids.black_oil import SCF_PER_STB, BlackOil
+from slugsim._fluids.blend import Blend
 from slugsim._fluids.flash import Components, flashed
 from slugsim._fluids.fluid import Fluid
 from slugsim._fluids.table import Table
@@ -117,10 +118,11 @@ def _table(given: model.Fluid, heated: bool, notices: list[Notice]) -> Table:
     return table
 
 
-def _with_water(dry: Fluid, given: model.Fluid, notices: list[Notice]) -> Fluid:
+def _with_water(dry: Fluid, given: model.Fluid, wet: bool, notices: list[Notice]) -> Fluid:
+    """`wet` says whether a well or a source brings water of its own."""
     table = dry if isinstance(dry, Table) else None
     stated = table.water_share if table and given.water_cut is None else 0.0
-    if not (given.water_cut or stated):
+    if not (given.water_cut or stated or wet):
         notices += ignored(given, "fluid", "salinity inversion_point", "there is no water_cut")
         return dry
     inversion = INVERSION_POINT if given.inversion_point is None else given.inversion_point
@@ -147,13 +149,12 @@ def _with_water(dry: Fluid, given: model.Fluid, notices: list[Notice]) -> Fluid:
     return Watered.of_cut(dry, given.water_cut, *water)
 
 
-def live_fluid(given: model.Fluid, heated: bool, notices: list[Notice]) -> Fluid:
-    """Build the fluid of `[fluid]`. `heated` says whether the energy balance is on."""
+def _dry_fluid(given: model.Fluid, heated: bool, notices: list[Notice]) -> Fluid:
     kind = at_most_one(given, "fluid", "table", "composition")
     if kind != "table":
         notices += ignored(given, "fluid", "label", "there is no table")
     if kind is None:
-        return _with_water(_black_oil(given, notices), given, notices)
+        return _black_oil(given, notices)
     notices += ignored(given, "fluid", _TUNING, f"it tunes a black oil, not a {kind}")
     if given.composition is None:
         dry = _table(given, heated, notices)
@@ -170,4 +171,42 @@ def live_fluid(given: model.Fluid, heated: bool, notices: list[Notice]) -> Fluid
             "estimates. A liquid's viscosity can be out by a factor of two."
         )
         notices += [Notice("estimated_property", message)] * (len(components) > 1)
-    return _with_water(dry, given, notices)
+    return dry
+
+
+def _blend(fluid: Fluid, ratios: list[float], cuts: list[float], notices: list[Notice]) -> Fluid:
+    """The fluid of a line whose wells and sources have these gas-oil ratios and water cuts."""
+    own = fluid if isinstance(fluid, Watered) else Watered(fluid, 0.0, Brine())
+    if np.isnan(oil := fluid.standard.oil):
+        raise InputError(
+            f"fluid: wells, and sources with their own gas or water, need its oil: {NO_STANDARD}."
+        )
+    if not oil:
+        raise InputError(
+            "fluid: it has no liquid at standard conditions, which a well's productivity index and "
+            "a gas-oil ratio refer to. Give rates of gas in [flow] and [[sources]]."
+        )
+    if own.vapour and (ratios or cuts):
+        raise InputError(
+            "fluid.table: its gas holds its own water, so a well or a source cannot have another "
+            "gas_oil_ratio or water_cut. Give fluid.water_cut, which is all liquid."
+        )
+    if isinstance(own.dry, BlackOil):
+        return Blend(own, max([own.dry.gas_oil_ratio, *(ratio / SCF_PER_STB for ratio in ratios)]))
+    message = (
+        "The fluid has one composition. A well or a source with another gas-oil ratio only has "
+        "more or less free gas, and both phases keep the fluid's properties."
+    )
+    notices += [Notice("estimated_property", message)] * bool(ratios)
+    return fluid if own.vapour else Blend(own)
+
+
+def live_fluid(case: model.CaseModel, heated: bool, notices: list[Notice]) -> Fluid:
+    """Build the fluid of `[fluid]`. `heated` says whether the energy balance is on."""
+    assert case.fluid
+    streams: list[model.GasAndWater] = [*case.sources, *case.wells]
+    streams += [change for own in (case.sources, case.wells) for s in own for change in s.schedule]
+    ratios = [s.gas_oil_ratio for s in streams if s.gas_oil_ratio is not None]
+    cuts = [s.water_cut for s in streams if s.water_cut is not None]
+    fluid = _with_water(_dry_fluid(case.fluid, heated, notices), case.fluid, any(cuts), notices)
+    return _blend(fluid, ratios, cuts, notices) if case.wells or ratios or cuts else fluid

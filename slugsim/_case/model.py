@@ -92,7 +92,7 @@ class BubblePoint(Section):
 class Fluid(Section):
     api_gravity: ApiGravity | None = None
     gas_gravity: Annotated[f.Number, Field(ge=0.55, le=1.7)] | None = None
-    gas_oil_ratio: Annotated[float, si("gas-oil ratio", 0.0, 1e9)] | None = None
+    gas_oil_ratio: f.GasOilRatio | None = None
     bubble_point: BubblePoint | None = None
     dead_oil_viscosity: list[tuple[f.Temperature, f.Viscosity]] | None = None
     correlation: Literal["standing", "vasquez_beggs"] | None = None
@@ -100,7 +100,7 @@ class Fluid(Section):
     table: f.Pvt | None = None
     label: str | None = None
     composition: dict[str, Annotated[f.Number, Field(ge=0, le=1e9)]] | None = None
-    water_cut: Annotated[f.Number, Field(ge=0, lt=1)] | None = None
+    water_cut: f.WaterCut | None = None
     salinity: f.Salinity | None = None
     inversion_point: Annotated[f.Number, Field(ge=0.05, le=0.95)] | None = None
 
@@ -119,14 +119,73 @@ class Flow(Rates):
     inlet_temperature: f.Temperature | None = None
 
 
-class SourceChange(Rates):
+class GasAndWater(Section):
+    """The keys by which a source or a well differs from the case's fluid."""
+
+    gas_oil_ratio: f.GasOilRatio | None = None
+    water_cut: f.WaterCut | None = None
+
+
+class SourceChange(GasAndWater, Rates):
     time: f.Time
 
 
-class Source(Rates):
+class Source(GasAndWater, Rates):
     position: f.Distance
     temperature: f.Temperature | None = None
     schedule: list[SourceChange] = []
+    name: f.Name | None = None
+
+
+class Tubing(Wall):
+    depth: Annotated[float, si("length", 1.0, 2e4)] | None = None
+    profile: f.Profile | None = None
+
+
+class WellSettings(GasAndWater):
+    """The keys of a well that can change in time."""
+
+    reservoir_pressure: f.Pressure | None = None
+    lift_gas: f.GasRate | None = None
+    choke_opening: f.Fraction | None = None
+
+
+class WellChange(WellSettings):
+    time: f.Time
+
+
+class Well(WellSettings):
+    name: f.Name
+    position: f.Distance = 0.0
+    reservoir_pressure: f.Pressure
+    productivity_index: Annotated[float, si("productivity index", 1e-14, 1e-3)]
+    temperature: f.Temperature | None = None
+    tubing: Tubing | None = None
+    choke_cv: f.Positive | None = None
+    restart_pressure: f.Pressure | None = None
+    schedule: list[WellChange] = []
+
+
+class SetpointChange(Section):
+    time: f.Time
+    setpoint: f.Setpoint | None = None
+
+
+class Controller(Section):
+    name: f.Name | None = None
+    measure: f.Name
+    acts_on: f.Name
+    setpoint: f.Setpoint
+    gain: Annotated[Measure, f.number_or("gain on pressure", "gain on level")]
+    integral_time: f.Duration | None = None
+    stroke_time: f.Time = 0.0
+    filter_time: f.Time = 0.0
+    lowest_opening: f.Fraction = 0.0
+    highest_opening: f.Fraction = 1.0
+    largest_rate: f.GasRate | None = None
+    start: f.Time = 0.0
+    end: f.Duration | None = None
+    schedule: list[SetpointChange] = []
 
 
 class Pig(Section):
@@ -189,7 +248,15 @@ class Tracking(Section):
     load_peak_time: f.Duration | None = None
 
 
-class Change(Rates):
+class Valves(Section):
+    """The openings of a vessel's valves, where they are set by hand."""
+
+    gas_valve_opening: f.Fraction | None = None
+    liquid_valve_opening: f.Fraction | None = None
+    water_valve_opening: f.Fraction | None = None
+
+
+class Change(Valves, Rates):
     time: f.Time
     outlet_pressure: f.Pressure | None = None
     inlet_pressure: f.Pressure | None = None
@@ -197,7 +264,7 @@ class Change(Rates):
 
 
 class Sensor(Section):
-    name: Annotated[str, Field(min_length=1, max_length=80)]
+    name: f.Name
     position: f.Distance
     kind: Literal[(*KIND_DEFAULTS,)] | None = None  # type: ignore[valid-type]
     preset: Literal[(*PRESETS,)] | None = None  # type: ignore[valid-type]
@@ -226,7 +293,7 @@ class Signal(Section):
     slug_scatter: Annotated[f.Number, Field(ge=0, le=0.3)] = Texture.slug_scatter
 
 
-class Vessel(Section):
+class Vessel(Valves):
     orientation: Literal["horizontal", "vertical"] = "horizontal"
     diameter: f.Length
     length: f.Length
@@ -241,6 +308,14 @@ class Vessel(Section):
     integral_time: f.Duration | None = None
     valve_cv: f.Positive | None = None
     stroke_time: f.Duration | None = None
+    gas_valve_cv: Annotated[f.Number, Field(ge=0, le=1e9)] | None = None
+    gas_valve_xt: Annotated[f.Number, Field(ge=0.1, le=1)] | None = None
+    gas_downstream_pressure: f.Pressure | None = None
+    high_trip_pressure: f.Pressure | None = None
+    interface_level: f.Length | None = None
+    weir_level: f.Length | None = None
+    water_valve_cv: f.Positive | None = None
+    water_drain_rate: Annotated[float, si("volume rate", 1e-9, 1e3)] | None = None
 
 
 class SeparatorRules(Section):
@@ -324,8 +399,10 @@ class CaseModel(Section):
     liquid: Liquid | None = None
     gas: Gas | None = None
     fluid: Fluid | None = None
-    flow: Flow
+    flow: Flow = Flow()
     sources: Annotated[list[Source], Field(max_length=1000)] = []
+    wells: Annotated[list[Well], Field(max_length=100)] = []
+    controllers: Annotated[list[Controller], Field(max_length=100)] = []
     closures: Closures = Closures()
     tracking: Tracking = Tracking()
     schedule: list[Change] = []

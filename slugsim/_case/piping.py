@@ -134,7 +134,7 @@ def _standard_bore(nominal: float | None, outer: float | None, wall: float | str
     return bores[k] / 1e3 if isinstance(wall, str) else outers[k] / 1e3 - 2 * wall
 
 
-def _stated(given: model.Wall, table: str) -> dict[str, float]:
+def stated(given: model.Wall, table: str) -> dict[str, float]:
     """The fields of `Section` that a table sets."""
     size = at_most_one(given, table, "diameter", "nominal_size", "outer_diameter")
     found = {n: getattr(given, n) for n in Section._fields[1:] if getattr(given, n) is not None}
@@ -173,19 +173,19 @@ def sections_of(pipe: model.Pipe, route: Route, notices: list[Notice]) -> tuple[
 
     `[pipe]` holds from the inlet until the route file or `[[pipe.sections]]` changes it.
     """
-    own, changes = _stated(pipe, "pipe"), list(route.changes if isinstance(route, Survey) else ())
+    own, changes = stated(pipe, "pipe"), list(route.changes if isinstance(route, Survey) else ())
     columns = {name for _, values in changes for name in values}
     for name in sorted(changes[0][1] if changes and changes[0][0] == 0 else ()):
         if own.get(name):
             message = f"pipe.{name} is not used: the route file's column holds from the inlet."
             notices.append(Notice("input_ignored", message))
     for k, given in enumerate(pipe.sections):
-        key, stated = f"pipe.sections.{k}", _stated(given, f"pipe.sections.{k}")
+        key, values = f"pipe.sections.{k}", stated(given, f"pipe.sections.{k}")
         if not given.position < route.length:
             raise InputError(f"{key}.position: it is not inside the {route.length:g} m pipe.")
-        if both := sorted(columns & set(stated)):
+        if both := sorted(columns & set(values)):
             raise InputError(f"{key}: the route file has a column for {both[0]}. Give it once.")
-        changes.append((given.position, stated))
+        changes.append((given.position, values))
     sections = [Section(0.0, math.nan)._replace(**own)]
     for start, values in sorted(changes, key=lambda change: change[0]):
         section = sections[-1]._replace(start=start, **values)

@@ -9,6 +9,7 @@ from slugsim._case import model
 from slugsim._case.keys import about, at_most_one
 from slugsim._case.live_fluid import NO_STANDARD
 from slugsim._errors import InputError, Notice
+from slugsim._fluids.blend import StockTank
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid
 from slugsim._many import number
@@ -111,31 +112,56 @@ class Meter:
                 raise InputError("it needs [fluid]. With [liquid] and [gas], give a rate of each.")
             return self._fixed_liquid(self.fluid, rate, name == "oil")
 
-    def added_gas(self, given: model.Rates, key: str, pressure: float) -> float | None:
+    def added_gas(self, rate: Measure | None, key: str, pressure: float) -> float | None:
         """The mass rate of added gas, or None if none is given.
 
         An actual volume is at this pressure.
         """
         if not isinstance(fluid := self.fluid, Fixed):
-            with about(f"{key}.gas"):
-                return None if given.gas is None else self._gas_mass(given.gas)
+            with about(key):
+                return None if rate is None else self._gas_mass(rate)
         density = number(fluid.gas.density(pressure, fluid.gas.temperature))
         if not density < fluid.liquid.density:
             raise InputError(
                 f"gas: at the outlet its density, {density:.4g} kg/m^3, is not below the liquid's, "
                 f"{fluid.liquid.density:.4g} kg/m^3. Check both densities and "
-                f"{key}.outlet_pressure."
+                f"{key.rpartition('.')[0]}.outlet_pressure."
             )
-        if given.gas is None:
+        if rate is None:
             return None
-        with about(f"{key}.gas"):
-            return self._actual(given.gas, density, fluid.gas.molar_mass)
+        with about(key):
+            return self._actual(rate, density, fluid.gas.molar_mass)
+
+    def gas_and_water(self, given: model.GasAndWater, key: str) -> tuple[float, float]:
+        """The gas-oil ratio and the water cut of a well or a source: its own, or the fluid's."""
+        tank = StockTank.of(self.fluid)
+        if not tank.per_mass.oil + tank.per_mass.water > 0:
+            raise InputError(f"{key}: {NO_STANDARD}.")
+        ratio = tank.gas_oil_ratio if given.gas_oil_ratio is None else given.gas_oil_ratio
+        cut = tank.water_cut if given.water_cut is None else given.water_cut
+        if isinstance(self.fluid, Fixed):
+            if not math.isclose(cut, tank.water_cut):
+                raise InputError(
+                    f"{key}.water_cut: [liquid] is one liquid, with the cut of liquid.water_cut. "
+                    "For streams that differ in water, give [fluid]; a dead oil has a "
+                    'gas_oil_ratio of "0 Sm3/Sm3".'
+                )
+            if ratio and np.isnan(tank.per_mass.gas_molar_mass):
+                raise InputError(
+                    f"{key}.gas_oil_ratio: with gas.density it needs flow.temperature."
+                )
+        elif not tank.water_density and (ratio, cut) != (tank.gas_oil_ratio, tank.water_cut):
+            raise InputError(
+                f"{key}: its gas-oil ratio and water cut can only be set if the case gives one of "
+                "them for a source."
+            )
+        return ratio, cut
 
     def feed(self, before: Feed, given: model.Rates, key: str, pressure: float | None) -> Feed:
         """The feed `before`, with the values that are given in place of its own."""
         pressure = pressure or before.outlet_pressure
         if isinstance(self.fluid, Fixed):
-            gas = self.added_gas(given, key, pressure)
+            gas = self.added_gas(given.gas, f"{key}.gas", pressure)
             fluid = self.fluid_rate(given, key, "liquid", "oil", "mass")
         else:
             fluid, gas = self.fluid_rate(given, key, "oil", "liquid", "gas", "mass"), None
@@ -148,11 +174,23 @@ class Meter:
 
         Its `gas` is gas alone, and any other rate brings the whole fluid.
         """
-        gas = self.added_gas(given, key, pressure)
+        gas = self.added_gas(given.gas, f"{key}.gas", pressure)
         fluid = self.fluid_rate(given, key, "liquid", "oil", "mass")
         if fluid is None and gas is None:
             raise InputError(f'{key}: it has no rate. Give one, such as gas = "2 MMscf/d".')
-        return Source(given.position, fluid or 0.0, gas or 0.0, given.temperature or math.nan)
+        source = Source(given.position, fluid or 0.0, gas or 0.0, given.temperature or math.nan)
+        if given.gas_oil_ratio is None and given.water_cut is None:
+            return source
+        tank = StockTank.of(self.fluid)
+        unit, per = tank.rates(1.0, *self.gas_and_water(given, key)), tank.per_mass
+        if given.mass is not None:
+            liquid = source.fluid / sum(unit)
+        elif given.liquid and given.liquid.kind != "oil rate":
+            liquid = source.fluid * (per.oil + per.water)
+        else:  # the rate is that of the oil
+            liquid = source.fluid / unit.fluid
+        fluid, gas, water = (liquid * rate for rate in unit)
+        return source._replace(fluid=fluid, own_gas=gas, own_water=water)
 
     def drain(self, rate: Measure, unit: Stream) -> float:
         """A vessel's drain as an actual volume. `unit` is 1 kg/s of the fluid there."""

@@ -5,11 +5,14 @@ from dataclasses import replace
 from functools import lru_cache
 
 from slugsim._case import model, piping
+from slugsim._case.controllers import RESERVED, controllers_of
 from slugsim._case.fixed_fluid import fixed_fluid, needs_temperature
 from slugsim._case.keys import about, at_most_one, ignored
 from slugsim._case.live_fluid import live_fluid
+from slugsim._case.outlet_vessel import first_pressure, is_solved, outlet_vessel_of
 from slugsim._case.rates import Meter
 from slugsim._case.timeline import schedule_points_of
+from slugsim._case.wells import wells_of
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice
 from slugsim._flow.pipe import Section
@@ -29,10 +32,18 @@ def _selection(closures: model.Closures) -> tuple[Selection, float, Constants]:
     return selection, given, Constants(**dict(c.constants), interface=c.interface)
 
 
-def _temperatures(flow: model.Flow, sections: tuple[Section, ...]) -> Temperatures:
+def _has_rate(given: model.Rates) -> bool:
+    return any(getattr(given, name) is not None for name in model.Rates.model_fields)
+
+
+def _temperatures(case: model.CaseModel, sections: tuple[Section, ...]) -> Temperatures:
+    """Wells that are the only feed give the inlet's temperature, if they agree or it is solved."""
+    flow, balance = case.flow, sections[0].heat_transfer >= 0
     inlet = flow.inlet_temperature or flow.temperature or math.nan
-    balance = sections[0].heat_transfer >= 0
-    if balance and flow.inlet_temperature is None:
+    wells = [w.temperature for w in sorted(case.wells, key=lambda w: w.position) if w.temperature]
+    if wells and not _has_rate(flow) and (balance or (math.isnan(inlet) and len({*wells}) == 1)):
+        inlet = wells[0]
+    elif balance and flow.inlet_temperature is None and not (case.wells and not _has_rate(flow)):
         raise InputError(
             "flow.inlet_temperature is missing, and pipe.heat_transfer needs it. Add one, such as "
             '"60 degC".'
@@ -50,11 +61,13 @@ def _fluid(
     if case.fluid is not None:
         at_most_one(case, "the case", "fluid", "liquid")
         at_most_one(case, "the case", "fluid", "gas")
-        needs_temperature(temperatures.inlet, "[fluid]")
+        if not (case.wells and temperatures.balance):
+            needs_temperature(temperatures.inlet, "[fluid]")
         if temperatures.balance:
             notices += ignored(case.flow, "flow", "temperature", "the energy balance gives it")
-        return live_fluid(case.fluid, temperatures.balance, notices)
+        return live_fluid(case, temperatures.balance, notices)
     reached = [temperatures.outlet, *[temperatures.inlet] * temperatures.vary]
+    reached += [well.temperature for well in case.wells if well.temperature and reached[0] > 0]
     if temperatures.balance:
         reached += [s.ambient_temperature for s in sections if s.heat_transfer > 0]
         reached += [s.temperature for s in case.sources if s.temperature]
@@ -74,8 +87,21 @@ def unknown_of(case: model.CaseModel) -> str | None:
     missing = [name for name, rate in rates.items() if not rate]
     if case.fluid is not None:
         missing = ["fluid"] * (len(missing) == 2)
-    if flow.inlet_pressure is None and flow.outlet_pressure is None:
-        raise InputError("flow.outlet_pressure is missing. Add it, or inlet_pressure.")
+    if case.wells and flow.inlet_pressure:
+        raise InputError(
+            "flow.inlet_pressure: with wells it is solved. Give outlet_pressure alone."
+        )
+    if is_solved(case) and flow.inlet_pressure and not both:
+        raise InputError(
+            "flow.inlet_pressure: with a gas valve on the vessel, the outlet's pressure cannot be "
+            "solved for it. Give outlet_pressure too, and no rate."
+        )
+    if flow.inlet_pressure is None and flow.outlet_pressure is None and not is_solved(case):
+        raise InputError(
+            f"flow.outlet_pressure is missing. Add it{', or inlet_pressure' * (not case.wells)}."
+        )
+    if case.wells:
+        return None
     if missing and not both:
         name = "gas" if missing[0] == "gas" else "oil" if case.fluid else "liquid"
         raise InputError(f"flow.{name} is missing. Add it; `slugsim new` writes an example.")
@@ -94,7 +120,9 @@ def meter_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> Meter:
 
 def _check_heat_capacities(line: Line, unknown: str | None) -> None:
     if line.temperatures.balance and isinstance(fluid := line.fluid, Fixed):
-        liquid, gas = line.outflow
+        liquid, gas, _ = line.outflow
+        liquid = liquid or line.wells
+        gas = gas or any(well.gas_oil_ratio or well.lift_gas for well in line.wells)
         lacking = math.isnan(fluid.gas.heat_capacity) and not (fluid.gas.name or fluid.gas.natural)
         for name, needed in (
             ("liquid", math.isnan(fluid.liquid.heat_capacity) and (liquid or unknown == "fluid")),
@@ -119,12 +147,17 @@ def _check_places(case: model.CaseModel, length: float) -> None:
             raise InputError(f"sensors.{k}.name: '{sensor.name}' is taken. Choose another.")
     if (case.tracking.measured_at or 0) > length * (1 + 1e-9):
         raise InputError("tracking.measured_at: it is past the end of the pipe. Move it.")
-    for k, source in enumerate(case.sources):
-        if not source.position < length:
-            raise InputError(
-                f"sources.{k}.position: {source.position:g} m is not ahead of the end of the "
-                f"{length:g} m pipe. Move it."
-            )
+    taken = list(RESERVED)
+    for table in ("sources", "wells"):
+        for k, own in enumerate(getattr(case, table)):
+            if not own.position < length:
+                raise InputError(
+                    f"{table}.{k}.position: {own.position:g} m is not ahead of the end of the "
+                    f"{length:g} m pipe. Move it."
+                )
+            if own.name in taken:
+                raise InputError(f"{table}.{k}.name: '{own.name}' is taken. Choose another.")
+            taken += [own.name] * bool(own.name)
 
 
 def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None = None) -> Line:
@@ -133,10 +166,10 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
     An unknown rate is zero. An unknown outlet pressure is `outlet`, or else the inlet's.
     """
     pipe, flow, unknown = case.pipe, case.flow, unknown_of(case)
-    pressure = outlet or flow.outlet_pressure or flow.inlet_pressure or math.nan
+    pressure = outlet or flow.outlet_pressure or flow.inlet_pressure or first_pressure(case)
     route = piping.route_of(pipe)
     sections = piping.sections_of(pipe, route, notices)
-    temperatures = _temperatures(flow, sections)
+    temperatures = _temperatures(case, sections)
     _check_places(case, route.length)
     line = Line(
         route,
@@ -155,8 +188,19 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
         sources.append(meter.source(source, f"sources.{k}", pressure))
         if not temperatures.balance:
             notices += ignored(source, f"sources.{k}", "temperature", "there is no energy balance")
+        entries: list[model.Rates] = [source, *source.schedule]
+        if not any(own.liquid or own.oil or own.mass for own in entries):
+            notices += ignored(
+                source, f"sources.{k}", "gas_oil_ratio water_cut", "it has gas alone"
+            )
     line = replace(line, feed=meter.feed(line.feed, flow, "flow", None), sources=tuple(sources))
-    if not sum(line.feed[:2]) > 0 and unknown not in ("fluid", "gas"):
+    if case.wells or case.controllers or case.sizing.vessel:
+        line = replace(
+            line, wells=wells_of(case, line, meter), vessel=outlet_vessel_of(case, notices)
+        )
+        line = replace(line, controllers=controllers_of(case, line, meter))
+    rate_solved = bool(case.wells) or unknown in ("fluid", "gas")
+    if not sum(line.feed[:2]) > 0 and not rate_solved:
         raise InputError("flow: both rates are zero. Give a liquid rate, a gas rate or both.")
     _check_heat_capacities(line, unknown)
     if (
@@ -168,7 +212,7 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
             "published form."
         )
         notices.append(Notice("input_ignored", message))
-    return line if unknown in ("fluid", "gas") else piping.without_noise(pipe, line, notices)
+    return line if rate_solved else piping.without_noise(pipe, line, notices)
 
 
 def schedule_of(case: model.CaseModel, line: Line, notices: list[Notice]) -> list[SchedulePoint]:

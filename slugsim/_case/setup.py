@@ -1,7 +1,9 @@
 """A case, opened: its checked tables, and the plain things that they describe."""
 
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,8 @@ from slugsim._results.case import Inputs
 from slugsim._sizing.options import Options
 from slugsim._steady.boundary import driven_by, solve_outlet_pressure, solve_rate
 from slugsim._steady.march import SteadySolution
+from slugsim._steady.system import all_settled, settled
+from slugsim._steady.wells import why_dead
 
 
 def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
@@ -40,6 +44,17 @@ def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
         raise InputError(f"{key}: '{name}' is inside a value, not a table.")
     changed = {**tree, name: _with_value(tree.get(name, {}), path[1:], value, key)}
     return {own: item for own, item in changed.items() if item is not None}
+
+
+def _files(model: CaseModel) -> list[tuple[tuple[Any, ...], Any]]:
+    """The place in the case of each key that may name a file, with what was read for it."""
+    found: list[tuple[tuple[Any, ...], Any]] = [
+        ((table, key), getattr(getattr(model, table), key, None))
+        for table, key in (("pipe", "profile"), ("sizing", "history"), ("fluid", "table"))
+    ]
+    for k, well in enumerate(model.wells):
+        found.append((("wells", k, "tubing", "profile"), well.tubing and well.tubing.profile))
+    return [(path, read) for path, read in found if read is not None]
 
 
 @dataclass(frozen=True)
@@ -85,18 +100,18 @@ class Setup:
             schedule = resolve.schedule_of(model, line, notices)
             known = isinstance(line.fluid, Fixed) and not line.fluid.curve
             sizing = None
-            if known and model.flow.inlet_pressure is None:
+            if known and model.flow.inlet_pressure is None and not (line.wells or line.vessel):
                 sizing = sizing_of(model, line, schedule, line.temperatures.outlet, notices)
         files = {}
-        for table, key in (("pipe", "profile"), ("sizing", "history"), ("fluid", "table")):
-            if (read := getattr(getattr(model, table), key, None)) is not None:
-                name = tables[table][key]
-                name = name.get("file") if isinstance(name, Mapping) else name
-                files[f"{table}.{key}"] = (
-                    Path(name).name if isinstance(name, str | Path) else "listed"
-                )
-                # Keep what was read, so that a copy of the case needs no file.
-                tables = _with_value(tables, [table, key], read, key)
+        for path, read in _files(model):
+            name: Any = reduce(operator.getitem, path, tables)
+            name, key = (
+                name.get("file") if isinstance(name, Mapping) else name,
+                list(map(str, path)),
+            )
+            files[".".join(key)] = Path(name).name if isinstance(name, str | Path) else "listed"
+            # Keep what was read, so that a copy of the case needs no file.
+            tables = _with_value(tables, key, read, "")
         return cls(
             source, folder, tables, model, line, schedule, sizing, [*notices, *file_notices], files
         )
@@ -114,6 +129,35 @@ class Setup:
         )
 
     def with_boundaries(self) -> "Setup":
+        """The setup with each rate and pressure solved that its boundaries leave open."""
+        setup = self._with_inlet_pressure()
+        if not (self.line.wells or self.line.vessel):
+            return setup
+        with about(self.source):
+            return Setup._with_equipment(setup)
+
+    def _with_equipment(self) -> "Setup":
+        """The setup with the steady flow of its wells and the pressure of its vessel."""
+        line, notices = self.line, list[Notice]()
+        first = settled(self.schedule[0]).line
+        if (
+            line.wells
+            and not any(well.flow.liquid_rate for well in first.wells)
+            and not sum(line.feed.rates)
+        ):
+            raise InputError(" ".join(why_dead(w, first.feed.outlet_pressure) for w in first.wells))
+        if line.wells:  # smoothing the route needs the rates
+            line = replace(line, route=without_noise(self.model.pipe, first, notices).route)
+        if line.vessel and not line.vessel.set_pressure > 0:
+            vessel = line.vessel._replace(set_pressure=first.feed.outlet_pressure)
+            line = replace(line, vessel=vessel)
+        points = resolve.schedule_of(self.model, line, [])
+        schedule = all_settled(points, first if line.route is first.route else None)
+        return replace(
+            self, line=schedule[0].line, schedule=schedule, notices=[*self.notices, *notices]
+        )
+
+    def _with_inlet_pressure(self) -> "Setup":
         """The setup with its outlet pressure or its rate solved to match a given inlet pressure."""
         model, inlet = self.model, self.model.flow.inlet_pressure
         if inlet is None:

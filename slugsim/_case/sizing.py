@@ -9,15 +9,17 @@ import numpy as np
 from slugsim._case import model
 from slugsim._case.fixed_fluid import oil_and_water
 from slugsim._case.keys import about, ignored
+from slugsim._case.outlet_vessel import vessel_of
 from slugsim._case.resolve import meter_of
 from slugsim._errors import InputError, Notice
+from slugsim._fluids.blend import Rates
 from slugsim._fluids.oil import WATER_DENSITY
 from slugsim._fluids.water import Watered
 from slugsim._many import number
 from slugsim._model.line import Line, Stream
-from slugsim._model.schedule import SHUT, SchedulePoint
+from slugsim._model.outlet_vessel import Drain, Drains
+from slugsim._model.schedule import SchedulePoint
 from slugsim._model.valves import Valve
-from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Fingers
 from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_down
 from slugsim._sizing.rating import Control
@@ -33,33 +35,6 @@ _PLAIN = (
     "phases surge_volume design_slug slug_spread pigging pigging_interval turndown "
     "bend_angle erosion_constant"
 )
-
-
-def vessel_of(given: model.Vessel) -> tuple[Vessel, Control]:
-    """An existing vessel. Levels that are not given are at 15%, 40% and 75%, within any trips."""
-    height = given.diameter if given.orientation == "horizontal" else given.length
-    floor = math.nan if given.low_trip_level is None else given.low_trip_level
-    ceiling = given.high_trip_level or math.nan
-    low = (
-        max(0.15 * height, floor + Rules.level_gap) if given.low_level is None else given.low_level
-    )
-    high = given.high_level or min(0.75 * height, ceiling - Rules.level_gap)
-    inside = low < 0.4 * height < high or not (floor >= 0 or ceiling > 0)
-    normal = given.normal_level or (0.4 * height if inside else 0.5 * (low + high))
-    if not low < normal < high < height:
-        raise InputError(
-            f"the low, normal and high levels ({low:.3g}, {normal:.3g} and {high:.3g} m) must rise "
-            f"in that order and stay below the vessel's height of {height:.3g} m."
-        )
-    if floor > low + 1e-9 or ceiling < high - 1e-9 or ceiling >= height:
-        raise InputError(
-            f"the trip levels must lie outside the low and high levels ({low:.3g} and "
-            f"{high:.3g} m), "
-            f"and below the vessel's height of {height:.3g} m."
-        )
-    shape = given.orientation, given.diameter, given.length, low, normal, high, given.count
-    control = Control(*(getattr(given, name) for name in Control._fields))
-    return Vessel(*shape, floor, ceiling, given.heads), control
 
 
 def rules_of(given: model.SeparatorRules, api_gravity: float = math.nan) -> Rules:
@@ -86,7 +61,7 @@ def _api_gravity(case: model.CaseModel, line: Line, liquids: Liquids) -> float:
     given = case.fluid or case.liquid
     if given and given.api_gravity is not None:
         return given.api_gravity
-    density, fluid = liquids.oil_density, line.fluid
+    density, fluid = liquids.oil_density, line.delivered_fluid
     if isinstance(fluid, Watered) and (tank := fluid.dry.standard).oil > 0:
         density = (1 - tank.gas * tank.gas_molar_mass) / tank.oil
     return 141.5 * WATER_DENSITY / density - 131.5
@@ -130,10 +105,10 @@ def _unused(given: model.Sizing) -> list[Notice]:
 
 
 def _liquids(case: model.CaseModel, line: Line, temperature: float) -> Liquids | None:
-    pressure, fluid = line.feed.outlet_pressure, line.fluid
+    pressure, fluid = line.feed.outlet_pressure, line.delivered_fluid
     if isinstance(fluid, Watered):
         dry = fluid.dry.state(pressure, temperature)
-        density, viscosity, _ = (fluid.tabulated or fluid.brine).state(pressure, temperature)
+        density, viscosity, _ = fluid.water.state(pressure, temperature)
         water = fluid.free_water(pressure, temperature, dry)
         oil = (1 - water) * (1 - dry.gas_fraction) / dry.liquid_density
         cut = water / (water + oil * density + 1e-300)
@@ -160,8 +135,9 @@ def checked(liquids: Liquids | None) -> Liquids:
     return liquids
 
 
-def _flows(line: Line) -> bool:
-    return line.mass_rate > 0 and line.choke.throat_area != SHUT
+def _inflow(line: Line, temperature: float) -> float:
+    """The rate of liquid into the vessel, at the vessel's own conditions."""
+    return line.leaving(line.feed.outlet_pressure, temperature).liquid_rate
 
 
 def _scheduled(schedule: list[SchedulePoint]) -> list[Other]:
@@ -173,7 +149,7 @@ def _scheduled(schedule: list[SchedulePoint]) -> list[Other]:
     schedule_points = [
         b
         for a, b in pairs
-        if _flows(b.line)
+        if b.line.flows
         and (a.line.outflow, a.line.feed, a.line.choke)
         != (b.line.outflow, b.line.feed, b.line.choke)
     ]
@@ -199,23 +175,17 @@ def sizing_of(
     """
     given, meter = case.sizing, meter_of(case, line, notices)
     lines = [moment.line for moment in schedule]
-    unit = Stream.of(line.fluid, 1.0, 0.0, line.feed.outlet_pressure, temperature)
-
-    def inflow(own: Line) -> float:
-        pressure = own.feed.outlet_pressure
-        same = pressure == unit.pressure
-        there = unit if same else Stream.of(line.fluid, 1.0, 0.0, pressure, temperature)
-        return own.outflow[0] * there.liquid_rate
-
-    scheduled = max(map(inflow, lines))
+    at_vessel = replace(meter, fluid=line.delivered_fluid)
+    unit = Stream.of(at_vessel.fluid, Rates(1.0, 0.0), line.feed.outlet_pressure, temperature)
+    scheduled = max(_inflow(own, temperature) for own in lines)
     if (history := given.history) and history.stock_tank:
-        swell = meter.drain(Measure(1.0, "stock-tank rate"), unit)
+        swell = at_vessel.drain(Measure(1.0, "stock-tank rate"), unit)
         history = history.scaled(swell)
     mean = max(scheduled, history.mean_rate if history else 0.0)
     drain = DRAIN_MARGIN * mean
     if given.drain_rate is not None:
         with about("sizing.drain_rate"):
-            drain = meter.drain(given.drain_rate, unit)
+            drain = at_vessel.drain(given.drain_rate, unit)
         check_drain(drain, mean, "sizing.drain_rate")
     with about("sizing.vessel"):
         vessel, control = vessel_of(given.vessel) if given.vessel else (None, Control())
@@ -242,11 +212,49 @@ def sizing_of(
     if not (given.pigging or case.pigs):
         notices += ignored(given, "sizing", "pigging_interval", "pigging is false")
     return Options(
-        drain, scheduled, tuple(others), not all(map(_flows, lines)), bool(case.pigs),
+        drain, scheduled, tuple(others), not all(own.flows for own in lines), bool(case.pigs),
         case.pipe.choke_opening or 1.0, liquids, rules,
         Fingers(given.finger_slope, given.finger_length_limit, given.finger_imbalance),
         Valve(*(getattr(given, name) for name in Valve._fields)),
         vessel, control, history=history,
+        has_water_valve=bool(line.vessel and line.vessel.three_phase),
         wants_fingers=any(key.startswith("finger_") for key in given.model_fields_set),
         **{name: getattr(given, name) for name in _PLAIN.split()},
     )  # fmt: skip
+
+
+def drains_of(
+    case: model.CaseModel, schedule: list[SchedulePoint], options: Options, temperature: float
+) -> Drains | None:
+    """The liquid outlets of a vessel that is solved with the line.
+
+    With three phases, each outlet has the drain's margin over the highest rate of its own liquid.
+    """
+    line, given = schedule[0].line, case.sizing.vessel
+    if not (line.vessel and given):
+        return None
+    shell, control, drain = line.vessel.shell, options.control, options.drain_rate
+    stream = line.leaving(line.feed.outlet_pressure, temperature)
+    oil_cv, water_cv = (
+        shell.count * (cv or math.nan) for cv in (given.valve_cv, given.water_valve_cv)
+    )
+
+    def most(rate: float, cv: float, density: float) -> float:
+        return float(np.fmin(rate, cv * options.valve.flow_per_cv(stream.pressure, density)))
+
+    rate, density, water = stream.liquid_rate, stream.phases.liquid_density, None
+    if line.vessel.three_phase and (both := options.liquids):
+        lines = [point.line for point in schedule if point.line.flows]
+        rates = np.array([_inflow(own, temperature) for own in lines])
+        cuts = np.array([(_liquids(case, own, temperature) or [0.0])[0] for own in lines])
+        spare, interface = drain / rates.max(), line.vessel.interface_level
+        largest = given.water_drain_rate or spare * float(np.max(rates * cuts))
+        band = min(interface, line.vessel.weir_level - interface)
+        surface = line.vessel.settling_share * shell.surface_at(interface)
+        reset = 4 * surface * band / most(largest, water_cv, both.water_density)
+        water = Drain(largest, water_cv, both.water_density, rate * both.water_cut, band, reset)
+        drain, rate = spare * float(np.max(rates * (1 - cuts))), rate * (1 - both.water_cut)
+        density = both.oil_density
+    tuning = control.tuning(shell, most(drain, oil_cv, density))
+    liquid = Drain(drain, oil_cv, density, rate, *tuning)
+    return Drains(liquid, water, options.valve, control.stroke_time or 0.0)

@@ -1,52 +1,59 @@
-"""Turn `[[schedule]]`, the schedules of sources and `[[pigs]]` into what changes in time."""
+"""Turn the case's schedules and `[[pigs]]` into what changes in time."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from slugsim._case import model
-from slugsim._case.checking import read_section
-from slugsim._case.keys import about
+from slugsim._case import model, wells
+from slugsim._case.controllers import setpoint_of
 from slugsim._case.rates import Meter
-from slugsim._errors import InputError, suggest
-from slugsim._fluids.fixed import Fixed
+from slugsim._errors import InputError
 from slugsim._jit import Array
-from slugsim._model.choke import AREA_PER_CV
+from slugsim._model.choke import AREA_PER_CV, SHUT
+from slugsim._model.controller import GAS_VALVE
 from slugsim._model.line import Line
-from slugsim._model.schedule import (
-    FLUID,
-    GAS,
-    INLET,
-    OUTLET,
-    SHUT,
-    SOURCES,
-    THROAT_AREA,
-    Pig,
-    SchedulePoint,
-    row_of,
-    with_sources,
-)
+from slugsim._model.schedule import OF_SOURCE, Pig, SchedulePoint, merged
+from slugsim._model.well import SCHEDULED
 
-# The column of the schedule's table that each key sets. Any rate of a live fluid sets the whole.
-_COLUMNS = dict.fromkeys(model.Rates.model_fields, FLUID) | {
-    "outlet_pressure": OUTLET,
-    "inlet_pressure": INLET,
-    "choke_opening": THROAT_AREA,
-}
+_FLUID_RATES = ("liquid", "oil", "mass")
+# A well's curve is worked out at this many times along a ramp of its reservoir or of its fluid.
+_RAMP_PIECES = 4
 
 
-def _check_order(entries: Sequence[model.Change | model.SourceChange], key: str) -> None:
+def _check_order(entries: Sequence[Any], key: str) -> None:
     for k, (before, entry) in enumerate(zip(entries, entries[1:], strict=False), 1):
         if entry.time < before.time:
             raise InputError(f"{key}.{k}.time: it is before the one above. Put them in order.")
 
 
-def _changed(
+def _with_valves(line: Line, change: model.Change, key: str) -> Line:
+    """With a gas valve, the outlet's pressure is what that valve's controller is set to hold."""
+    openings = {n: v for n in model.Valves.model_fields if (v := getattr(change, n)) is not None}
+    vessel = line.vessel
+    for name in openings:
+        if not vessel or (name == "water_valve_opening" and not vessel.three_phase):
+            needs = "three phases" if vessel else "a gas_valve_cv"
+            raise InputError(f"{key}.{name} needs a [sizing.vessel] with {needs}.")
+    if not vessel:
+        return line
+    vessel = vessel._replace(**openings)
+    if change.outlet_pressure:
+        if vessel.gas_valve_opening >= 0 or any(c.acts_on == GAS_VALVE for c in line.controllers):
+            raise InputError(
+                f"{key}.outlet_pressure: the gas valve's opening or its controller sets the "
+                "vessel's pressure. Change gas_valve_opening, or that controller's setpoint."
+            )
+        vessel = vessel._replace(set_pressure=change.outlet_pressure)
+    return replace(line, vessel=vessel)
+
+
+def changed_point(
     case: model.CaseModel, meter: Meter, before: SchedulePoint, change: model.Change, key: str
 ) -> SchedulePoint:
+    """The point of the schedule that one entry leads to."""
     line = before.line
     rates = [name for name in model.Rates.model_fields if getattr(change, name) is not None]
     if before.inlet_pressure > 0 and rates:
@@ -60,6 +67,7 @@ def _changed(
             "schedule the rate."
         )
     line = line.fed(meter.feed(line.feed, change, key, change.outlet_pressure))
+    line = _with_valves(line, change, key)
     if change.choke_opening is not None:
         if case.pipe.choke_cv is None:
             raise InputError(
@@ -70,75 +78,58 @@ def _changed(
     return SchedulePoint(change.time, line, change.inlet_pressure or before.inlet_pressure)
 
 
-def _source_table(case: model.CaseModel, meter: Meter, line: Line, k: int) -> Array:
-    """The schedule of one source, as rows of time, fluid and gas."""
-    rows, entries = [(0.0, line.sources[k].fluid, line.sources[k].gas)], case.sources[k].schedule
-    _check_order(entries, f"sources.{k}.schedule")
-    for n, entry in enumerate(entries):
-        key, (_, fluid, gas) = f"sources.{k}.schedule.{n}", rows[-1]
-        new_fluid = meter.fluid_rate(entry, key, "liquid", "oil", "mass")
-        new_gas = meter.added_gas(entry, key, line.feed.outlet_pressure)
-        rows.append(
-            (
-                entry.time,
-                fluid if new_fluid is None else new_fluid,
-                gas if new_gas is None else new_gas,
-            )
-        )
-    return np.array(rows)
+def changed_source(before: model.Source, change: model.SourceChange) -> model.Source:
+    """A source with the keys of an entry in place of its own. A rate replaces any other."""
+    given = {name: value for name, value in change if value is not None and name != "time"}
+    rates = dict.fromkeys(_FLUID_RATES) if given.keys() & _FLUID_RATES else {}
+    return before.model_copy(update=rates | given)
+
+
+def _source_rows(case: model.CaseModel, meter: Meter, line: Line, k: int) -> Iterator[list[float]]:
+    given = case.sources[k]
+    yield [0.0, *(getattr(line.sources[k], name) for name in OF_SOURCE)]
+    for n, entry in enumerate(given.schedule):
+        given = changed_source(given, entry)
+        source = meter.source(given, f"sources.{k}.schedule.{n}", line.feed.outlet_pressure)
+        yield [entry.time, *(getattr(source, name) for name in OF_SOURCE)]
+
+
+def _well_rows(case: model.CaseModel, meter: Meter, line: Line, k: int) -> Iterator[list[float]]:
+    well = line.wells[k]
+    yield (row := [0.0, *(getattr(well, name) for name in SCHEDULED)])
+    for n, entry in enumerate(case.wells[k].schedule):
+        well, before = wells.changed(well, entry, f"wells.{k}.schedule.{n}", meter, line), row
+        row = [entry.time, *(getattr(well, name) for name in SCHEDULED)]
+        if row[0] > before[0] and row[3:] != before[3:]:
+            yield from np.linspace(before, row, _RAMP_PIECES + 1)[1:-1].tolist()
+        yield row
+
+
+def _setpoint_rows(case: model.CaseModel, _: Meter, line: Line, k: int) -> Iterator[list[float]]:
+    own = line.controllers[k]
+    yield [0.0, value := own.setpoint]
+    for n, entry in enumerate(case.controllers[k].schedule):
+        if entry.setpoint is not None:
+            value = setpoint_of(own.measure, entry.setpoint, f"controllers.{k}.schedule.{n}")
+        yield [entry.time, value]
 
 
 def schedule_points_of(case: model.CaseModel, line: Line, meter: Meter) -> list[SchedulePoint]:
     """The boundaries at each time of the schedule, starting with the case's own at time 0."""
     driven = case.flow.outlet_pressure and case.flow.inlet_pressure
-    schedule_points = [SchedulePoint(0.0, line, driven or math.nan)]
+    points = [SchedulePoint(0.0, line, driven or math.nan)]
     _check_order(case.schedule, "schedule")
-    for k in range(len(case.schedule)):
-        schedule_points.append(
-            _changed(case, meter, schedule_points[-1], case.schedule[k], f"schedule.{k}")
-        )
-    own = [_source_table(case, meter, line, k) for k in range(len(case.sources))]
-    return with_sources(schedule_points, own)
+    for k, change in enumerate(case.schedule):
+        points.append(changed_point(case, meter, points[-1], change, f"schedule.{k}"))
+    own: list[Array] = []
+    kinds = {"sources": _source_rows, "wells": _well_rows, "controllers": _setpoint_rows}
+    for table, rows in kinds.items():
+        for k, entry in enumerate(getattr(case, table)):
+            _check_order(entry.schedule, f"{table}.{k}.schedule")
+            own.append(np.array(list(rows(case, meter, line, k))))
+    return merged(points, own)
 
 
 def pigs_of(case: model.CaseModel) -> list[Pig]:
     """The case's pigs, in the order of their launch."""
     return sorted(Pig(pig.time, pig.bypass, pig.friction) for pig in case.pigs)
-
-
-def _by_table(case: model.CaseModel, values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Dotted keys, grouped as the entries of the schedules that could change them."""
-    known = {f"flow.{name}": "flow" for name in model.Change.model_fields if name != "time"}
-    known["pipe.choke_opening"] = known.pop("flow.choke_opening")
-    for k in range(len(case.sources)):
-        known |= {f"sources.{k}.{name}": f"sources.{k}" for name in model.Rates.model_fields}
-    tables: dict[str, dict[str, Any]] = {}
-    for key, value in values.items():
-        if key not in known:
-            raise InputError(
-                f"'{key}' is not a key that can change in time. {suggest(str(key), known)}"
-            )
-        if value is None:
-            raise InputError(f"{key}: give a value.")
-        tables.setdefault(known[key], {"time": "0 s"})[key.rpartition(".")[2]] = value
-    return tables
-
-
-def columns_set_by(
-    case: model.CaseModel, meter: Meter, now: SchedulePoint, values: Mapping[str, Any]
-) -> dict[int, float]:
-    """The columns of the schedule's table that these dotted keys set, with their values in SI."""
-    found: dict[int, float] = {}
-    for key, table in _by_table(case, values).items():
-        with about(key if key != "flow" or "choke_opening" not in table else "set"):
-            change = read_section(model.Change, table)
-        if key == "flow":
-            row = row_of(_changed(case, meter, now, change, key))
-            columns = _COLUMNS | ({"gas": GAS} if isinstance(now.line.fluid, Fixed) else {})
-            found |= {columns[name]: row[columns[name]] for name in table if name != "time"}
-        else:
-            first = SOURCES + 2 * int(key.partition(".")[2])
-            fluid = meter.fluid_rate(change, key, "liquid", "oil", "mass")
-            gas = meter.added_gas(change, key, now.line.feed.outlet_pressure)
-            found |= {first + k: rate for k, rate in enumerate((fluid, gas)) if rate is not None}
-    return found

@@ -27,7 +27,7 @@ def _resolved(value: Any) -> Any:
     if isinstance(value, BaseModel):
         return {name: _resolved(item) for name, item in vars(value).items()}
     if isinstance(value, Measure):
-        return {"value": value.value, "unit": KINDS[value.kind][0]}
+        return {"value": value.value, "unit": KINDS[value.kind][0] if value.kind else ""}
     if isinstance(value, Route):
         return {"distance": value.distance, "elevation": value.elevation}
     if isinstance(value, History):
@@ -69,7 +69,7 @@ def understood(
         "viscosity": s.liquid_viscosity,
         "surface_tension": s.surface_tension,
     }
-    per = line.fluid.standard
+    per = (line.delivered_fluid if line.mass_rate > 0 else line.fluid).standard
     tables["gas"] = gas | {
         "molar_mass": per.gas_molar_mass,
         "density": s.gas_density,

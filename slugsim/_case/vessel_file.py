@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from slugsim._case.keys import about, ignored
+from slugsim._case.outlet_vessel import WITH_A_LINE
 from slugsim._case.setup import Setup
 from slugsim._errors import InputError, Notice, suggest
 
@@ -62,4 +63,6 @@ def open_vessel(
     unused = " ".join(name for name in _OF_A_LINE if name in given.model_fields_set)
     own = {name: table for name, table in setup.tables.items() if name != "pipe"} | {"flow": flow}
     notices = [*setup.notices, *ignored(given, "sizing", unused, "there is no pipeline")]
-    return replace(setup, tables=own, notices=notices)
+    if setup.line.vessel:
+        notices += ignored(given.vessel, "sizing.vessel", WITH_A_LINE, "there is no pipeline")
+    return replace(setup, line=replace(setup.line, vessel=None), tables=own, notices=notices)

@@ -61,6 +61,16 @@ class Selection:
         return cls(find("velocity", velocity), find("holdup", holdup), closing, find("wake", wake))
 
     @property
+    def key(self) -> tuple[Any, ...]:
+        """What two choices share if they give the same steady flow. It can be hashed."""
+        return (
+            self.velocity.function,
+            self.holdup.function,
+            self.closing.function,
+            self.closing.kind,
+        )
+
+    @property
     def grows(self) -> bool:
         """Whether slugs lengthen along a field line."""
         return self.closing is CATALOGUE["length"]["auto"]

@@ -81,6 +81,7 @@ class Fixed(NamedTuple):
     liquid: Liquid  # at the case's reference temperature
     gas: Gas
     curve: Curve | None = None
+    water_cut: float = 0.0  # of the liquid, whose properties include it
 
     @property
     def standard(self) -> Standard:

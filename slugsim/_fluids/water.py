@@ -100,9 +100,14 @@ class Watered(NamedTuple):
         return wet._replace(share=mass / (1 + mass))
 
     @property
+    def water(self) -> Water:
+        """The aqueous phase."""
+        return self.tabulated or self.brine
+
+    @property
     def tank_density(self) -> float:
         """The density of the water at standard conditions."""
-        return float((self.tabulated or self.brine).state(ATMOSPHERE, STANDARD_TEMPERATURE)[0])
+        return float(self.water.state(ATMOSPHERE, STANDARD_TEMPERATURE)[0])
 
     @property
     def standard(self) -> Standard:
@@ -127,15 +132,19 @@ class Watered(NamedTuple):
     def state(self, pressure: Any, temperature: Any) -> Phases:
         """The gas fraction and the properties of both phases, with oil and water as one liquid."""
         dry = self.dry.state(pressure, temperature)
-        density, viscosity, tension = (self.tabulated or self.brine).state(pressure, temperature)
+        own = self.water.state(pressure, temperature)
         free = self.free_water(pressure, temperature, dry)
-        gas, water = dry.gas_fraction * (1 - free), free / density
+        gas, water = dry.gas_fraction * (1 - free), free / own[0]
         liquid = np.maximum(1 - gas, _TRACE)  # a gas with no liquid still needs a liquid's density
         volume = water + (liquid - free) / dry.liquid_density
-        cut = np.minimum(water / volume, 1)
+        mixed = self.emulsion(dry, own, np.minimum(water / volume, 1))
+        return mixed._replace(gas_fraction=gas, liquid_density=liquid / volume)
+
+    def emulsion(self, dry: Phases, water: tuple[Any, Any, Any], cut: Any) -> Phases:
+        """The phases with this share by volume of water, in its given state, in their liquid."""
+        density, viscosity, tension = water
         return dry._replace(
-            gas_fraction=gas,
-            liquid_density=liquid / volume,
+            liquid_density=dry.liquid_density + cut * (density - dry.liquid_density),
             liquid_viscosity=emulsion_viscosity(
                 dry.liquid_viscosity, viscosity, cut, self.inversion_point
             ),
@@ -149,7 +158,7 @@ class Watered(NamedTuple):
             dry = self.dry.state(pressure, temperature)
             whole, gas = self.dry.heat(pressure, temperature, dry)
             return whole.mixed(water, self.free_water(pressure, temperature, dry)), gas
-        density = (self.tabulated or self.brine).state(pressure, temperature)[0]
+        density = self.water.state(pressure, temperature)[0]
         oil = 1 - self.share - phases.gas_fraction
         volume = (1 - phases.gas_fraction) / phases.liquid_density - self.share / density
         dry = phases._replace(

@@ -26,6 +26,7 @@ _ABOVE = 1.05  # times the steady gas or force: a run that only repeats those do
 _CONVERGED, _WITHIN_SCATTER = 0.15, 0.4
 _TRAIN = 5  # times the largest slug; a larger surge owes little to the seed
 _MOST_WORK = 5e8  # cell steps of the first run; the check takes four times as many
+_BLOW_OUT = 0.75  # of the mean drop; swings above this are a cycle's, even if too few to time
 _LABELS = {
     "surge_volume": "the surge",
     "peak_gas_rate": "the peak gas rate",
@@ -74,7 +75,10 @@ def _governing(
 def _from_random_slugs(run: TransientRun, surge: float) -> set[str]:
     """The figures that a train of random slugs sets, and not a cycle, a pig or a ramp."""
     slugs, area = run.probe_records[-1].slugs(), run.settings.line.sections[-1].area
-    if slugs.time.size < FEWEST_IN_TRAIN or any(cycle.period > 0 for cycle in run.cycles):
+    large = _BLOW_OUT * abs(run.mean_pressure_drop)
+    if slugs.time.size < FEWEST_IN_TRAIN or any(
+        c.period > 0 or c.swing > large for c in run.cycles
+    ):
         return set()
     largest = area * np.max(slugs.slug_length * slugs.slug_holdup)
     from_event = run.settings.pigs or surge > _TRAIN * largest

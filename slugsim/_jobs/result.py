@@ -19,6 +19,7 @@ from slugsim._results.case import Inputs
 from slugsim._results.contents import RunContents
 from slugsim._results.line import Closures, Profile, Steady
 from slugsim._results.sizing import Sizing
+from slugsim._results.system import ControllerTrends, WellTrends
 from slugsim._results.tracking import Frames, Outlet, Sensor, Slugs, Traces, Tracking
 from slugsim._results.vessels import Level
 
@@ -36,6 +37,8 @@ _TABLES: dict[str, type[Record]] = {
     "slugs": Slugs,
     "outlet": Outlet,
     "level": Level,
+    "wells": WellTrends,
+    "controllers": ControllerTrends,
 }
 
 

@@ -4,6 +4,7 @@ import math
 
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
+from slugsim._case.sizing import drains_of
 from slugsim._case.timeline import pigs_of
 from slugsim._errors import InputError, Notice, SolveError
 from slugsim._steady.profile import Profile, solve_line
@@ -18,8 +19,12 @@ _FARTHEST = 2.0  # the most by which the inlet's value may differ from it
 
 def _settings(setup: Setup, profile: Profile, sensed: bool = False) -> RunSettings | None:
     options = Options(**dict(setup.model.tracking))
+    drains, pigs, march = None, pigs_of(setup.model), profile.march
+    if setup.line.vessel:
+        sizing = setup.sizing_for(march)[0]
+        drains = drains_of(setup.model, setup.schedule, sizing, march.outlet_temperature)
     with about(setup.source):
-        return make_settings(profile, setup.schedule, pigs_of(setup.model), options, sensed)
+        return make_settings(profile, setup.schedule, pigs, options, sensed, drains)
 
 
 def _measured(setup: Setup, settings: RunSettings) -> tuple[bool, float]:

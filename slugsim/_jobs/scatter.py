@@ -49,7 +49,8 @@ class Scatter:
         gases = [tracked_gas(arrivals_of(first), self._state)[1]]
         steady = first.settings.reference.march.delivered
         bursts = gases[0] > _GAS_GOVERNS * (steady.liquid_rate + steady.gas_rate)
-        matters = bursts or own.m > _NEAR * governing
+        trips = [vessel.trips] if (vessel := first.system.vessel) else []
+        matters = bursts or own.m > _NEAR * governing or bool(trips)
         matters = matters and self._slugging and first.cell_steps <= _LONG
         if matters and not (self._repeats or first.settings.options.seeds):
             self._start(SEEDS)
@@ -62,6 +63,7 @@ class Scatter:
                 arrivals = arrivals_of(run)
                 surges[seed] = arrivals.history.surge(sizing.drain_rate.m)
                 gases.append(tracked_gas(arrivals, self._state)[1])
+                trips += [vessel.trips for vessel in arrivals.vessels]
         if (first.settings.options.seeds or 1) > 1 and not self._random:
             message = "tracking.seeds is not used: no random slug has a part in this surge."
             notices.append(Notice("input_ignored", message))
@@ -77,10 +79,14 @@ class Scatter:
                 f"{more_gas - 1:.0%} above the one that the vessel is sized for."
             )
             notices.append(Notice("seed_gas_exceeds", message))
+        if any(trips) and not trips[0]:
+            seed = list(surges)[np.argmax(trips)]
+            message = f"The existing vessel holds with this seed, but trips with seed {seed}."
+            notices.append(Notice("vessel_trips", message))
         values = np.array(list(surges.values()))
         half = scipy.special.stdtrit(values.size - 1, 0.975) * values.std(ddof=1)
         half, mean = half / math.sqrt(values.size), values.mean()
         interval = [max(mean - half, 0.0), mean + half]
         fields = {"mean": mean, "mean_interval": interval, "seeds": list(surges)}
-        fields["peak_gas_rate"] = gases
+        fields |= {"peak_gas_rate": gases, "trips": trips or None}
         return build(SeedScatter, **fields, surge_volume=values.tolist()), notices

@@ -6,9 +6,10 @@ import numpy as np
 
 from slugsim._jit import Array
 from slugsim._model import schedule
+from slugsim._model.choke import SHUT
 from slugsim._model.line import Line
 from slugsim._model.schedule import SchedulePoint
-from slugsim._steady.boundary import driven_by
+from slugsim._steady.system import settled
 
 _CONTROLLED = 10  # a boundary that is set more often than this is taken to be a controller's
 _BLOCKS = 10  # of time, over each of which a controller's moves are averaged for the steady lines
@@ -66,20 +67,28 @@ class SetInputs(NamedTuple):
 
 
 def point_at(line: Line, row: list[float]) -> SchedulePoint:
-    """The line at a row of its table. A driven feed is solved for the row's two pressures."""
+    """The line at a row of its table, with the rates and the pressure that it settles at."""
     point = schedule.point_of(line, row)
-    if not point.inlet_pressure > 0:
-        return point
-    feed = line.feed._replace(outlet_pressure=row[schedule.OUTLET])
-    return point._replace(line=driven_by(point.line.fed(feed), point.inlet_pressure))
+    if point.inlet_pressure > 0:  # the search for a driven feed starts from the case's own
+        feed = line.feed._replace(outlet_pressure=row[schedule.OUTLET])
+        point = point._replace(line=point.line.fed(feed))
+    return settled(point)
 
 
-def rounded(table: Array) -> Array:
+def rounded(line: Line, table: Array) -> Array:
     """The boundaries of each row, rounded as far as the line's temperatures allow."""
     steps = np.full(table.shape[1], _RATE_STEP)
     steps[schedule.THROAT_AREA] = _OPENING_STEP
-    steps[[schedule.INLET, schedule.OUTLET]] /= 10  # a driven feed follows their small difference
+    steps[[schedule.INLET, schedule.OUTLET, schedule.VESSEL]] /= (
+        10  # a driven feed follows their small difference
+    )
     with np.errstate(divide="ignore"):
-        found = np.exp(steps * np.round(np.log(table) / steps))
+        found = np.sign(table) * np.exp(steps * np.round(np.log(np.abs(table)) / steps))
+    for k in range(len(line.wells)):  # each other reservoir or fluid would need its own curve
+        first = schedule.column_of(line, "wells", k, "gas_oil_ratio")
+        found[:, first : first + 3] = table[:, first : first + 3]
+    for k in range(len(line.sources)):  # these differences only make sense beside the whole rate
+        if table[:, (first := schedule.column_of(line, "sources", k)) + 2 : first + 4].any():
+            found[:, first : first + 4] = table[:, first : first + 4]
     found[:, schedule.TIME] = 0.0
-    return np.where(table == schedule.SHUT, table, found)
+    return np.where(table == SHUT, table, found)

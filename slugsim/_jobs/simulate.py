@@ -14,7 +14,7 @@ from slugsim._jobs.grid_check import check_grid
 from slugsim._jobs.result import Result
 from slugsim._jobs.run_settings import settings_of
 from slugsim._jobs.scatter import Scatter
-from slugsim._jobs.solved_case import SolvedCase
+from slugsim._jobs.solved_case import SolvedCase, without_controllers
 from slugsim._record import stored
 from slugsim._results.sizing import Sizing
 from slugsim._steady.models import solve_points
@@ -39,7 +39,7 @@ def steady(case: CaseLike) -> Result:
             "estimated."
         )
         notices.append(Notice("schedule_ignored", message))
-    result = SolvedCase.of(setup).result(notices)
+    result = SolvedCase.of(setup).result([*notices, *without_controllers(setup.line)])
     announce(result.warnings)
     return result
 

@@ -7,11 +7,11 @@ from typing import Any, cast
 
 from slugsim._case.case import CaseLike, open_case
 from slugsim._case.resolve import meter_of
-from slugsim._case.timeline import columns_set_by
+from slugsim._case.set_keys import columns_set_by
 from slugsim._dimensions import HOLDUP, PRESSURE, PRESSURE_DIFFERENCE
 from slugsim._errors import InputError, Notice, SolveError, announce, distinct
 from slugsim._jit import Array
-from slugsim._jobs import sensing, set_inputs
+from slugsim._jobs import sensing, set_inputs, system
 from slugsim._jobs.grid_check import check_grid
 from slugsim._jobs.result import Result
 from slugsim._jobs.run_settings import settings_of
@@ -19,6 +19,7 @@ from slugsim._jobs.set_inputs import SetInputs
 from slugsim._jobs.solved_case import SolvedCase
 from slugsim._model import schedule
 from slugsim._model.choke import AREA_PER_CV
+from slugsim._model.controller import CHOKE
 from slugsim._record import Named
 from slugsim._results.tracking import Readings
 from slugsim._steady.march import SteadySolution
@@ -111,6 +112,11 @@ class Simulation:
         time, now, start = self._checked_time(), self._now.sample(), self._start
         row, cv = self._inputs.row_at(time), self._solved.setup.model.pipe.choke_cv
         opening = row[schedule.THROAT_AREA] / (AREA_PER_CV * cv) if cv else None
+        line = self._settings.line
+        outlet = now.vessel["pressure"] if now.vessel else row[schedule.OUTLET]
+        for own, loop in zip(line.controllers, now.loops, strict=False):
+            if own.acts_on == CHOKE and own.start < time < own.end:
+                opening = loop["opening"]
         taps, values = iter(now.pressures[len(self._devices) :]), {}
         for device, pressure, holdup in zip(
             self._devices, now.pressures, now.holdups, strict=False
@@ -122,7 +128,7 @@ class Simulation:
             {
                 "time": time,
                 "inlet_pressure": now.inlet_pressure,
-                "outlet_pressure": row[schedule.OUTLET],
+                "outlet_pressure": outlet,
                 "choke_opening": opening and round(opening, 12),
                 "liquid_inventory": now.liquid_inventory,
                 "mixture_velocity": now.mixture_velocity,
@@ -130,6 +136,8 @@ class Simulation:
                 "cumulative_gas": now.cumulative_gas - start.cumulative_gas,
                 "cumulative_feed": now.cumulative_feed - start.cumulative_feed,
                 "sensors": Named(values, kinds),
+                "vessel_pressure": outlet,
+                **system.readings_of(line, now),
             }
         )
 
@@ -147,7 +155,7 @@ class Simulation:
     def _steady_lines(self, table: Array) -> list[SteadySolution | None]:
         """The steady line whose temperatures each row tends to. None are needed without heat."""
         line, found = self._settings.line, []
-        for row in set_inputs.rounded(table) if line.temperatures.balance else ():
+        for row in set_inputs.rounded(line, table) if line.temperatures.balance else ():
             if (key := row.tobytes()) not in self._marches:
                 points = self._settings.schedule_points[0], set_inputs.point_at(line, row.tolist())
                 self._marches[key] = marches_of(self._solved.profile, points)[1]
@@ -157,9 +165,10 @@ class Simulation:
     def set(self, values: Mapping[str, Any]) -> None:
         """Change inputs from now on, such as `{"pipe.choke_opening": 0.2}`.
 
-        A key is any that a schedule can change: a rate or a pressure of `flow`, the choke's
-        opening, or a rate of a source, as in "sources.0.gas". A value holds until it is set again,
-        in place of the schedule's. If one is refused, none is changed.
+        A key is any that a schedule can change: a rate or a pressure of `flow`, the opening
+        of the choke or of a vessel's valve, a setting of a source or a well, as in
+        "wells.A1.lift_gas", or a controller's setpoint. A value holds until it is set again, in
+        place of the schedule's. If one is refused, none is changed.
         """
         if not isinstance(values, Mapping):
             raise InputError('set takes a dictionary, such as {"pipe.choke_opening": 0.2}.')
@@ -168,6 +177,13 @@ class Simulation:
         meter = meter_of(setup.model, setup.line, caveats)
         if not (columns := columns_set_by(setup.model, meter, now, values)):
             return
+        for own in setup.line.controllers:
+            moves = own.acts_on >= CHOKE and own.start <= time < own.end
+            if moves and schedule.actuator_column(setup.line, own) in columns:
+                raise InputError(
+                    f"The controller '{own.name}' moves that now. Set its setpoint, or give it "
+                    "an end."
+                )
         if not isinstance(self._engine, DriftFluxModel):
             caveats.append(_ENGINE_CHANGED)
             self._open(True)
@@ -179,8 +195,8 @@ class Simulation:
             announce(new)
         inputs = self._inputs.changed(time, columns)
         marches = self._steady_lines(inputs.future)
+        cast(DriftFluxModel, self._now).follow(inputs.future, marches)
         self._inputs, self._engine = inputs, self._now  # the step that was cut short now stands
-        cast(DriftFluxModel, self._engine).follow(inputs.future, marches)
 
     def snapshot(self) -> Snapshot:
         """Save the run as it is now, with all that it has recorded."""

@@ -71,6 +71,8 @@ def arrivals_of(tracked: TransientRun, finer: TransientRun | None = None) -> Arr
         stop_time(tracked) >= 0,
         missed,
         _delivered(finer, finer.history.cumulative_liquid) if finer else None,
+        tuple(run.system.vessel for run in (tracked, finer) if run and run.system.vessel),
+        tracked.final if settings.line.controllers else None,
     )
 
 

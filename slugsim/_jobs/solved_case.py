@@ -6,19 +6,40 @@ from typing import Any, NamedTuple
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import Notice, ranked
-from slugsim._jobs import sensing
+from slugsim._jobs import sensing, system
 from slugsim._jobs.grid_check import Checked
 from slugsim._jobs.result import Result
 from slugsim._jobs.sizing import line_states, size_line
+from slugsim._model.line import Line
 from slugsim._record import build
 from slugsim._results import line as lines
 from slugsim._results import tracking
 from slugsim._sensors.instruments import Instrument
 from slugsim._sizing.options import Options
 from slugsim._steady.profile import Profile, solve_line
+from slugsim._steady.system import holds_pressure, vessel_notices
+from slugsim._steady.wells import well_notices
 from slugsim._transient.checks import notices_of
 from slugsim._transient.result import TransientRun
 from slugsim._transient.settings import RunSettings
+
+
+def steady_notices(profile: Profile) -> list[Notice]:
+    """The warnings of a steady line, of its wells and of a vessel that is solved with it."""
+    own = [*profile.notices, *profile.margins.notices()]
+    if profile.line.has_equipment:
+        own += [*well_notices(profile.march), *vessel_notices(profile.march)]
+    return own
+
+
+def without_controllers(line: Line) -> list[Notice]:
+    """A warning for the controllers whose work a steady result leaves out."""
+    names = [f"'{own.name}'" for own in line.controllers if not holds_pressure(own)]
+    message = (
+        f"The steady line has the case's own openings and lift gas. What {' and '.join(names)} "
+        "would make of them needs `slugsim run`."
+    )
+    return [Notice("controllers_ignored", message)] * bool(names)
 
 
 class SolvedCase(NamedTuple):
@@ -35,7 +56,7 @@ class SolvedCase(NamedTuple):
         """Solve a case whose boundaries are known."""
         profile = solve_line(setup.line)
         options, of_sizing = setup.sizing_for(profile.march)
-        notices = [*setup.notices, *of_sizing, *profile.notices, *profile.margins.notices()]
+        notices = [*setup.notices, *of_sizing, *steady_notices(profile)]
         return cls(setup, profile, options, line_states(profile, options), notices)
 
     def instruments(self, settings: RunSettings) -> list[Instrument]:
@@ -62,7 +83,13 @@ class SolvedCase(NamedTuple):
             closures=build(lines.Closures, **line.selection.describe(point)),
             warnings=ranked([*known, *notices, *caveats]),
             steady=build(
-                lines.Steady, march, profile, line, profile.margins, outlet=columns.at(-1)
+                lines.Steady,
+                march,
+                profile,
+                line,
+                profile.margins,
+                outlet=columns.at(-1),
+                **system.steady_fields(march),
             ),
             sizing=sizing,
             profile=build(lines.Profile, columns, units.point, march, elevation=elevation),
@@ -80,10 +107,13 @@ class SolvedCase(NamedTuple):
         own = {"section_length": settings.spacing or None, "grid_check": check.record}
         return replace(
             self.result([*notices_of(run), *check.notices, *notices], run, check.finer),
-            tracking=build(tracking.Tracking, run, settings, **own),
+            tracking=build(
+                tracking.Tracking, run, settings, **own, **system.tracking_fields(model, run)
+            ),
             sensors=sensors,
             traces=sensing.trace_table(traces),
             slugs=sensing.slug_table(traces),
-            outlet=build(tracking.Outlet, run.history),
+            outlet=build(tracking.Outlet, run.history, **system.outlet_columns(model, run)),
             frames=build(tracking.Frames, run.frames) if run.frames else None,
+            **system.trend_tables(model, run),
         )

@@ -11,8 +11,9 @@ import numpy as np
 from slugsim._case import model
 from slugsim._case.checking import read_section
 from slugsim._case.files import read_history
-from slugsim._case.keys import about
-from slugsim._case.sizing import DRAIN_MARGIN, rules_of, typed_constant, vessel_of
+from slugsim._case.keys import about, ignored
+from slugsim._case.outlet_vessel import WITH_A_LINE, vessel_of
+from slugsim._case.sizing import DRAIN_MARGIN, rules_of, typed_constant
 from slugsim._errors import InputError, Notice, announce
 from slugsim._jobs.sizing import rating_fields, separator_record
 from slugsim._model.valves import Valve
@@ -93,10 +94,11 @@ def rate_vessel(
     """
     inflow, notices = _history(history)
     if isinstance(vessel, Record):
-        names = (name for name in model.Vessel.model_fields if name != "valve_cv")
+        names = set(model.Vessel.model_fields) - {"valve_cv", *WITH_A_LINE.split()}
         vessel = {name: vessel[name] for name in names if vessel.get(name) is not None}
     with about("vessel"):
-        shell, control = vessel_of(read_section(model.Vessel, vessel))
+        shell, control = vessel_of(given := read_section(model.Vessel, vessel))
+        notices += ignored(given, "vessel", WITH_A_LINE, "there is no pipeline")
         if control.valve_cv:
             raise InputError(
                 "valve_cv needs the pressures. Give drain_rate, or use slugsim.vessel."

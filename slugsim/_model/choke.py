@@ -11,7 +11,8 @@ from slugsim._jit import Array, inline
 
 # The jet's area for a Cv of 1: Kv is m³/h of cold water over 1 bar, and Cv is 1.156 Kv.
 AREA_PER_CV = 1 / (1.156 * 3600 * (2e5 / 999.1) ** 0.5)
-_HIGHEST = 1e9
+SHUT = 1e-30  # the jet of a shut choke; 0 would be no choke
+_HIGHEST, _SECANT_STEPS = 1e9, 5
 
 
 def _jet_flux(pressure: Any, ratio: Any, gas: Any, liquid: Any, exponent: float) -> Any:
@@ -68,9 +69,17 @@ class Choke(NamedTuple):
         return self.coefficient > 0 or self.throat_area > 0
 
     def upstream(
-        self, outlet: float, mass: float, area: float, state: Callable[[float], Phases]
+        self,
+        outlet: float,
+        mass: float,
+        area: float,
+        state: Callable[[float], Phases],
+        near: float = 0.0,
     ) -> float:
-        """The pressure ahead of it. `state` gives the whole stream there, at a pressure."""
+        """The pressure ahead of it. `state` gives the whole stream there, at a pressure.
+
+        `near` is a pressure that is known to be close, if there is one.
+        """
         from scipy.optimize import brentq
 
         def surplus(pressure: float) -> float:
@@ -87,6 +96,16 @@ class Choke(NamedTuple):
 
         if not mass:
             return outlet
+        if near > outlet:  # the secant method takes a third of the evaluations
+            before, pressure = near, near * (1 + 1e-6)
+            last = surplus(before)
+            for _ in range(_SECANT_STEPS):
+                if not pressure > outlet or (now := surplus(pressure)) == last:
+                    break
+                before, pressure = pressure, pressure - now * (pressure - before) / (now - last)
+                if abs(pressure / before - 1) < 1e-10:
+                    return float(pressure)
+                last = now
         high = 2 * outlet
         while not surplus(high) > 0:
             high *= 2

@@ -50,6 +50,7 @@ def pi_step(
 
     The integral follows the real opening, and stops at a limit. So it never winds up.
     """
+    integral = min(max(integral, limits[0]), limits[1])  # it may take over from outside them
     asked = (integral + push) / (1 + damping)
     allowed = min(max(asked, limits[0]), limits[1])
     opening = min(max(allowed, opening - travel), opening + travel)

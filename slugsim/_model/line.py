@@ -10,10 +10,17 @@ from slugsim._closures.selection import Selection
 from slugsim._flow.pipe import Section, sections_at
 from slugsim._flow.point import Constants
 from slugsim._flow.route import Route
+from slugsim._fluids.blend import Rates, StockTank, fluid_of
 from slugsim._fluids.fluid import Fluid, Heat, Phases
 from slugsim._jit import Array
 from slugsim._many import number
-from slugsim._model.choke import Choke
+from slugsim._model.choke import SHUT, Choke
+from slugsim._model.controller import Controller
+from slugsim._model.outlet_vessel import OutletVessel
+from slugsim._model.well import Well
+
+_STAGNANT = 1e-6  # of the outflow, at which the steady flow of a dead leg is worked out
+_STAGES = 12  # of pressure, in which a stream is taken through a choke
 
 
 class Feed(NamedTuple):
@@ -23,6 +30,11 @@ class Feed(NamedTuple):
     gas: float  # added to the fluid, and never dissolved in it
     outlet_pressure: float
 
+    @property
+    def rates(self) -> Rates:
+        """The stream that enters at the inlet."""
+        return Rates(self.fluid, self.gas)
+
 
 class Source(NamedTuple):
     """A tie-in or gas lift. Without a temperature of its own, it joins at the line's."""
@@ -31,6 +43,21 @@ class Source(NamedTuple):
     fluid: float
     gas: float
     temperature: float = math.nan
+    # The mass rates by which its own gas-oil ratio and water cut differ from those of the fluid.
+    own_gas: float = 0.0
+    own_water: float = 0.0
+
+    @classmethod
+    def of_well(cls, well: Well) -> "Source":
+        """What a well brings in the steady state. Its lift gas flows unless its choke is shut."""
+        fluid, gas, water = well.flow.rates
+        lift = well.lift_gas * (well.throat_area != SHUT)
+        return cls(well.position, fluid, lift, well.flow.temperature, gas, water)
+
+    @property
+    def rates(self) -> Rates:
+        """The stream that it brings."""
+        return Rates(self.fluid, self.gas + self.own_gas, self.own_water)
 
 
 class Temperatures(NamedTuple):
@@ -60,10 +87,10 @@ class Stream(NamedTuple):
     phases: Phases
 
     @classmethod
-    def of(
-        cls, fluid: Fluid, mass: float, added: float, pressure: float, temperature: float
-    ) -> "Stream":
-        """The stream of a mass rate of the fluid, and one of added gas, at this state."""
+    def of(cls, fluid: Fluid, rates: Rates, pressure: float, temperature: float) -> "Stream":
+        """The stream of these mass rates at this state."""
+        fluid, *masses = fluid_of(fluid, rates)
+        mass, added = map(number, masses)
         phases = Phases(*map(number, fluid.state(pressure, temperature)))
         released = mass * phases.gas_fraction
         liquid, gas = (mass - released) / phases.liquid_density, released + added
@@ -79,8 +106,9 @@ class StandardRates(NamedTuple):
     gas_rate: float  # mol/s
 
 
-def heat_of(fluid: Fluid, mass: Any, added: Any, pressure: Any, temperature: Any) -> Heat:
-    """The thermal properties per kilogram of a stream of the fluid and added gas."""
+def heat_of(fluid: Fluid, rates: Rates, pressure: Any, temperature: Any) -> Heat:
+    """The thermal properties per kilogram of a stream."""
+    fluid, mass, added = fluid_of(fluid, rates)
     whole, gas = fluid.heat(pressure, temperature, fluid.state(pressure, temperature))
     # A phase that never flows need not have a heat capacity.
     whole = Heat(
@@ -90,9 +118,21 @@ def heat_of(fluid: Fluid, mass: Any, added: Any, pressure: Any, temperature: Any
     return whole.mixed(gas, added / (mass + added + 1e-300))
 
 
+def throttled(fluid: Fluid, rates: Rates, high: Any, low: Any, kelvin: Any) -> Any:
+    """The temperature of a stream after a choke, across which its enthalpy is conserved."""
+    stages = np.geomspace(high, low, _STAGES + 1)
+    for before, after in zip(stages, stages[1:], strict=False):
+        change = 0.0
+        for _ in range(2):
+            heat = heat_of(fluid, rates, 0.5 * (before + after), kelvin + 0.5 * change)
+            change = (after - before) * heat.throttling / heat.capacity
+        kelvin = kelvin + change
+    return kelvin
+
+
 # These are the rows of `Line.places`: all that the steady flow depends on but pressure and
 # temperature.
-INCLINATION, DIAMETER, ROUGHNESS, FLUID, GAS = range(5)
+INCLINATION, DIAMETER, ROUGHNESS, FLUID, GAS, WATER = range(6)
 
 
 @dataclass(frozen=True)
@@ -111,6 +151,19 @@ class Line:
     sources: tuple[Source, ...] = ()
     upstream_volume: float = 0.0
     slugs_seen: bool = False  # true if the case states what slugs enter
+    wells: tuple[Well, ...] = ()
+    vessel: OutletVessel | None = None  # only if it is solved with the line
+    controllers: tuple[Controller, ...] = ()
+
+    @property
+    def inflows(self) -> tuple[Source, ...]:
+        """All that joins the line: its sources, and then its wells."""
+        return (*self.sources, *map(Source.of_well, self.wells)) if self.wells else self.sources
+
+    @property
+    def has_equipment(self) -> bool:
+        """Whether wells, a vessel or controllers respond to the flow."""
+        return bool(self.wells or self.vessel or self.controllers)
 
     @property
     def diameter(self) -> float:
@@ -131,15 +184,32 @@ class Line:
     @property
     def uniform(self) -> bool:
         """Whether the whole line has one slope, one pipe section and no sources."""
-        return self.route.distance.size == 2 and len(self.sections) == 1 and not self.sources
+        return self.route.distance.size == 2 and len(self.sections) == 1 and not self.inflows
 
     @property
-    def outflow(self) -> tuple[float, float]:
-        """The mass rates of fluid and of added gas that reach the outlet."""
-        fluid, gas, _ = self.feed
-        for source in self.sources:
-            fluid, gas = fluid + source.fluid, gas + source.gas
-        return fluid, gas
+    def outflow(self) -> Rates:
+        """The mass rates that reach the outlet."""
+        fluid, gas, water = self.feed.rates
+        for more in (source.rates for source in self.inflows):
+            fluid, gas, water = fluid + more.fluid, gas + more.gas, water + more.water
+        return Rates(fluid, gas, water)
+
+    @property
+    def delivered_fluid(self) -> Fluid:
+        """The fluid that reaches the outlet, without the gas that stays apart from it."""
+        return fluid_of(self.fluid, self.outflow)[0]
+
+    @property
+    def flows(self) -> bool:
+        """Whether there is a feed and a way out for it, so that the line has a steady state."""
+        return self.mass_rate > 0 and self.choke.throat_area != SHUT
+
+    @property
+    def dead_leg(self) -> float:
+        """The length from the inlet in which nothing flows, ahead of the first well or source."""
+        if not self.wells or sum(self.feed.rates) > 0:
+            return 0.0
+        return min((s.position for s in self.inflows if sum(s.rates) > 0), default=0.0)
 
     @property
     def mass_rate(self) -> float:
@@ -149,7 +219,10 @@ class Line:
     @property
     def standard_rates(self) -> StandardRates:
         """The rates at standard conditions of all that reaches the outlet."""
-        (mass, added), per = self.outflow, self.fluid.standard
+        if self.wells:
+            return StandardRates(*map(float, StockTank.of(self.fluid).standard(self.outflow)))
+        fluid, mass, added = fluid_of(self.fluid, self.outflow)
+        per = fluid.standard
         gas = mass * per.gas + (added and added / per.gas_molar_mass)
         return StandardRates(mass * per.oil, mass * per.water, gas)
 
@@ -159,10 +232,10 @@ class Line:
 
     def leaving(self, pressure: float, temperature: float) -> Stream:
         """The stream that leaves the line, brought to this pressure and temperature."""
-        return Stream.of(self.fluid, *self.outflow, pressure, temperature)
+        return Stream.of(self.fluid, self.outflow, pressure, temperature)
 
-    def end_pressure(self, temperature: float) -> float:
-        """The pressure inside the end of the pipe, upstream of the choke."""
+    def end_pressure(self, temperature: float, near: float = 0.0) -> float:
+        """The pressure inside the end of the pipe, upstream of the choke. `near` is a guess."""
         if not self.choke.fitted:
             return self.feed.outlet_pressure
         return self.choke.upstream(
@@ -170,18 +243,31 @@ class Line:
             self.mass_rate,
             self.sections[-1].area,
             lambda pressure: self.leaving(pressure, temperature).phases,
+            near,
         )
 
     def places(self, distance: Array) -> Array:
         """The slope, bore, roughness and mass rates of the pipe that ends at each distance."""
-        places = np.empty((5, distance.size))
+        places = np.zeros((6, distance.size))
         pipe = sections_at(self.sections, distance) if self.sections[1:] else self.sections[0]
         slopes = self.route.inclination
         places[INCLINATION] = slopes[self.route.segment_at(distance)] if slopes.size > 1 else slopes
         places[DIAMETER], places[ROUGHNESS] = pipe.diameter, pipe.roughness
         places[FLUID], places[GAS] = self.feed[:2]
-        for source in self.sources:
+        for source in self.inflows:
             joined = (distance > source.position) | (source.position == 0)
-            places[FLUID] += joined * source.fluid
-            places[GAS] += joined * source.gas
+            places[FLUID:] += np.outer(source.rates, joined)
+        if end := self.dead_leg:
+            places[FLUID:, distance <= end] = self._stagnant(distance[distance <= end], end)
         return places
+
+    def _stagnant(self, distance: Array, end: float) -> Array:
+        """A trace of flow for a dead leg: liquid where it is under its end, and gas elsewhere."""
+        tank, outflow = StockTank.of(self.fluid), self.outflow
+        oil, water, _ = tank.standard(outflow)
+        liquid = tank.rates(oil + water, 0.0, water / (oil + water or 1.0))
+        wet = (self.route.elevation_at(distance) < self.route.elevation_at(np.array(end))) & (
+            oil > 0
+        )
+        gas = Rates(0.0, sum(outflow))
+        return _STAGNANT * np.where(wet, np.array(liquid)[:, None], np.array(gas)[:, None])

@@ -3,16 +3,21 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slugsim._jit import Array
+from slugsim._model import controller, outlet_vessel, well
+from slugsim._model.choke import SHUT
 from slugsim._model.line import Feed, Line
 
-# Columns of a table of moments. Each source then adds its fluid and its gas.
-TIME, FLUID, GAS, OUTLET, THROAT_AREA, INLET, SOURCES = range(7)
-SHUT = 1e-30  # the jet of a shut choke; 0 would be no choke
+# The first columns of a schedule's table. `VESSEL` is the first of those of the outlet's vessel.
+# Each source, each well and each controller then adds its own. NaN stands for what the line lacks.
+TIME, FLUID, GAS, OUTLET, THROAT_AREA, INLET, VESSEL = range(7)
+SOURCES = VESSEL + len(outlet_vessel.SCHEDULED)
+OF_SOURCE = ("fluid", "gas", "own_gas", "own_water")
+_OWN = {"sources": OF_SOURCE, "wells": well.SCHEDULED, "controllers": ("setpoint",)}
 
 
 class SchedulePoint(NamedTuple):
@@ -31,11 +36,49 @@ class Pig(NamedTuple):
     friction: float  # the pressure difference that moves it
 
 
+def column_of(line: Line, kind: str, number: int, name: str = "") -> int:
+    """The column of a field of one of the "sources", "wells" or "controllers", or of its first."""
+    column = SOURCES
+    for own, names in _OWN.items():
+        if own == kind:
+            return column + number * len(names) + names.index(name or names[0])
+        column += len(getattr(line, own)) * len(names)
+    raise KeyError(kind)
+
+
+def actuator_column(line: Line, own: controller.Controller) -> int:
+    """The column of what a controller moves."""
+    if own.acts_on == controller.SOURCE_GAS:
+        return column_of(line, "sources", own.number, "gas")
+    if own.acts_on in (controller.WELL_CHOKE, controller.WELL_LIFT):
+        name = "throat_area" if own.acts_on == controller.WELL_CHOKE else "lift_gas"
+        return column_of(line, "wells", own.number, name)
+    return THROAT_AREA if own.acts_on == controller.CHOKE else VESSEL + 1 + own.acts_on
+
+
+def source_rates(line: Line, table: Array) -> Array:
+    """The three mass rates that all the sources bring together, in each row of a table."""
+    columns = table[:, SOURCES : column_of(line, "wells", 0)]
+    fluid, gas, own_gas, water = columns.reshape(len(table), -1, len(OF_SOURCE)).sum(axis=1).T
+    return np.array([fluid, gas + own_gas, water])
+
+
+def is_open(line: Line, table: Array) -> Array:
+    """Whether each row has the outlet's choke open, and a well's too if wells are all the feed."""
+    shut = (table > 0) & (table <= SHUT)
+    chokes = [column_of(line, "wells", k) for k in range(len(line.wells))]
+    only_wells = bool(chokes) & (table[:, FLUID] + table[:, GAS] == 0)
+    return ~shut[:, THROAT_AREA] & ~(only_wells & shut[:, chokes].all(axis=1))
+
+
 def row_of(moment: SchedulePoint) -> list[float]:
     """The time and the boundaries of a point of the schedule, as a row of its table."""
     line = moment.line
-    rates = [rate for source in line.sources for rate in (source.fluid, source.gas)]
-    return [moment.time, *line.feed, line.choke.throat_area, moment.inlet_pressure, *rates]
+    row = [moment.time, *line.feed, line.choke.throat_area, moment.inlet_pressure]
+    row += [getattr(line.vessel, name, math.nan) for name in outlet_vessel.SCHEDULED]
+    for kind, names in _OWN.items():
+        row += [getattr(own, name) for own in getattr(line, kind) for name in names]
+    return row
 
 
 def table_of(schedule_points: Sequence[SchedulePoint]) -> Array:
@@ -44,20 +87,29 @@ def table_of(schedule_points: Sequence[SchedulePoint]) -> Array:
 
 
 def point_of(line: Line, row: list[float]) -> SchedulePoint:
-    """The line with the boundaries of one row of a table."""
-    rates = zip(line.sources, row[SOURCES::2], row[SOURCES + 1 :: 2], strict=True)
+    """The line with the boundaries of one row of a table. Its wells are not solved again."""
+    values = iter(row[VESSEL:])
+    of_vessel = dict(zip(outlet_vessel.SCHEDULED, values, strict=False))
+    lists: dict[str, Any] = {
+        kind: tuple(
+            own._replace(**dict(zip(names, values, strict=False))) for own in getattr(line, kind)
+        )
+        for kind, names in _OWN.items()
+    }
     changed = replace(
         line,
         feed=Feed(*row[FLUID:THROAT_AREA]),
         choke=line.choke._replace(throat_area=row[THROAT_AREA]),
-        sources=tuple(source._replace(fluid=fluid, gas=gas) for source, fluid, gas in rates),
+        vessel=line.vessel and line.vessel._replace(**of_vessel),  # type: ignore[arg-type]
+        **lists,
     )
     return SchedulePoint(row[TIME], changed, row[INLET])
 
 
 def moves(columns: Array) -> Array:
-    """Whether any column changes from each row to the next. One that is NaN never does."""
-    return np.asarray((np.abs(np.diff(columns, axis=0)) > 0).any(axis=1))
+    """Whether any column changes from each row to the next, or stops being NaN."""
+    changes = (np.abs(np.diff(columns, axis=0)) > 0) | np.diff(np.isnan(columns), axis=0)
+    return np.asarray(changes.any(axis=1))
 
 
 def values_at(table: Array, times: Array, after: bool = True) -> Array:
@@ -79,8 +131,8 @@ def totals_at(table: Array, times: Array) -> Array:
     return np.vstack([np.zeros(table.shape[1]), areas.cumsum(axis=0)])[k] + last
 
 
-def with_sources(schedule_points: list[SchedulePoint], own: Sequence[Array]) -> list[SchedulePoint]:
-    """Add the schedule of each source, as rows of time, fluid and gas."""
+def merged(schedule_points: list[SchedulePoint], own: Sequence[Array]) -> list[SchedulePoint]:
+    """Add the schedule of each source, well and controller, as rows of a time and its columns."""
     if all(len(table) == 1 for table in own):
         return schedule_points
     main = table_of(schedule_points)
@@ -92,11 +144,11 @@ def with_sources(schedule_points: list[SchedulePoint], own: Sequence[Array]) -> 
         ).tolist()
         for after in (False, True)
     ]
-    line, merged = schedule_points[0].line, []
+    line, points = schedule_points[0].line, []
     for before, after in zip(*sides, strict=True):
         step = not np.array_equal(before, after, equal_nan=True)
-        merged += [point_of(line, row) for row in (before, after)[: 1 + step]]
-    return merged
+        points += [point_of(line, row) for row in (before, after)[: 1 + step]]
+    return points
 
 
 def overridden(table: Array, time: float, values: Mapping[int, float]) -> tuple[Array, Array]:

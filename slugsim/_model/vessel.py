@@ -87,6 +87,11 @@ class Vessel:
         return self.high_trip_level if self.high_trip_level > 0 else self.high_level
 
     @property
+    def bottom_level(self) -> float:
+        """The level under which a controlled vessel trips: the low trip, or else next to none."""
+        return self.low_trip_level if self.low_trip_level > 0 else 1e-3 * self.height
+
+    @property
     def surge_capacity(self) -> float:
         """The volume between the normal and high levels."""
         return self.volume_at(self.high_level) - self.volume_at(self.normal_level)
@@ -95,6 +100,11 @@ class Vessel:
     def vessel_volume(self) -> float:
         """The volume of all the vessels together, without their heads."""
         return self.count * math.pi / 4 * self.diameter**2 * self.length
+
+    @property
+    def whole_volume(self) -> float:
+        """The volume of all the vessels together, with the heads that are counted."""
+        return self.vessel_volume + self.count * HEADS[self.heads] * math.pi / 6 * self.diameter**3
 
     @property
     def gas_area(self) -> float:

@@ -9,6 +9,7 @@ from slugsim._record import kind_of, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display
 from slugsim._report.messages import in_units
+from slugsim._report.system_tables import answer_rows
 from slugsim._results.contents import RunContents, VesselContents
 from slugsim._results.sizing import Remedies, Sizing, VesselSizing
 from slugsim._results.tracking import Cycle, GridCheck
@@ -25,7 +26,14 @@ LEVELS = {
     "high_trip_level": "high trip",
 }
 # The labels of warnings that stand in the answer itself: above the vessel, and beside the surge.
-_VERDICTS = {"flow_stopped": "The flow stops", "left_steady_state": "Not the steady line"}
+_VERDICTS = {
+    "flow_stopped": "The flow stops",
+    "well_dead": "A dead well",
+    "well_dies": "A well dies",
+    "left_steady_state": "Not the steady line",
+    "gas_valve_limits": "The gas valve is too small",
+    "controllers_ignored": "Without control",
+}
 _OF_SURGE = {"pig_formula_governs": "Why not the case's pig", "history_backflow": "Backflow"}
 _MOST_CYCLES = 4
 _NOTABLE_DROP = 0.03  # of the steady drop, by which the mean of a run must differ to be shown
@@ -232,6 +240,7 @@ def answer(result: RunContents | VesselContents, show: Display) -> Block:
     rows = [
         *_said(result.warnings, _VERDICTS, show),
         *_existing(sizing, show),
+        *(answer_rows(result, show) if isinstance(result, RunContents) else ()),
         *_vessels(result, show),
     ]
     if isinstance(sizing, Sizing):

@@ -6,9 +6,10 @@ from slugsim._dimensions import LENGTH, kind_in
 from slugsim._record import Record, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
-from slugsim._results.case import Fluid, Inputs, Pipe, Rates, Typed, VesselInputs
+from slugsim._results.case import Fluid, Inputs, Pipe, Typed, VesselInputs
 
 _MOST_ROWS, _MOST_KEYS = 30, 150
+_OWN = "gas_oil_ratio water_cut"
 
 
 def _typed(show: Display, value: Typed) -> str:
@@ -46,19 +47,27 @@ def _fluid(fluid: Fluid, show: Display) -> Block:
     return Block("Fluid", rows)
 
 
-def _values(entry: Rates, show: Display, names: str) -> str:
-    given = [(name, stored(entry).get(name)) for name in ("oil", "liquid", "gas")]
-    parts = [f"{name} {_typed(show, rate)}" for name, rate in given if rate]
+def _values(entry: Record, show: Display, names: str) -> str:
+    given = [
+        (name, stored(entry).get(name)) for name in ("oil", "liquid", "gas", "lift_gas", "setpoint")
+    ]
+    parts = [f"{name.replace('_', ' ')} {_typed(show, rate)}" for name, rate in given if rate]
     parts += [f"{name.lower()} {value}" for name, value in listed(show, entry, f"mass {names}", 4)]
     return ", ".join(parts) or "no change until then"
 
 
 def _events(case: Inputs, show: Display) -> Block:
     """Return the table of scheduled changes and pigs, in order of time."""
-    others = "outlet_pressure inlet_pressure choke_opening"
+    others = "outlet_pressure inlet_pressure choke_opening gas_valve_opening liquid_valve_opening"
+    others += " water_valve_opening"
     events: list[tuple[Any, str]] = [(c, _values(c, show, others)) for c in case.schedule]
     for k, source in enumerate(case.sources or (), 1):
-        events += [(c, f"source {k}: {_values(c, show, '')}") for c in source.schedule or ()]
+        events += [(c, f"source {k}: {_values(c, show, _OWN)}") for c in source.schedule or ()]
+    for well in case.wells or ():
+        names = f"{_OWN} reservoir_pressure choke_opening"
+        events += [(c, f"{well.name}: {_values(c, show, names)}") for c in well.schedule]
+    for k, loop in enumerate(case.controllers or (), 1):
+        events += [(c, f"controller {k}: {_values(c, show, '')}") for c in loop.schedule]
     for pig in case.pigs or ():
         events.append(
             (pig, f"a pig; bypass {show(pig, 'bypass')}, friction {show(pig, 'friction')}")
@@ -75,7 +84,7 @@ def inputs(case: Inputs, show: Display) -> list[Block]:
     flow = listed(show, case.flow, "liquid_rate gas_mass_rate superficial_liquid_velocity", 4)
     flow += listed(show, case.flow, "superficial_gas_velocity outlet_pressure temperature", 4)
     sources: list[tuple[str, ...]] = [
-        (f"At {show(s, 'position', 4)}", _values(s, show, "temperature"))
+        (f"At {show(s, 'position', 4)}", _values(s, show, f"temperature {_OWN}"))
         for s in case.sources or ()
     ]
     blocks = [
@@ -103,7 +112,7 @@ def _understood(case: Record, key: str, show: Display) -> str:
         table = table.get(part) if isinstance(table, Record) and not part.isdecimal() else table
     name = "outlet_pressure" if key == "flow.pressure" else name
     value = stored(table).get(name) if isinstance(table, Record) else None
-    if key == "pipe.profile" and value:
+    if name == "profile" and value:
         distance = table.profile.distance.m
         return f"{len(distance)} points over {show.text(LENGTH, distance[-1], 4)}"
     if key == "sizing.history" and value:

@@ -9,7 +9,15 @@ from matplotlib.figure import Figure
 
 from slugsim import analysis
 from slugsim._fork import in_fork
-from slugsim._report import line_plots, run_plots, sizing_plots, summary, trace_plots
+from slugsim._report import (
+    line_plots,
+    run_plots,
+    sizing_plots,
+    summary,
+    system_plots,
+    system_tables,
+    trace_plots,
+)
 from slugsim._report.answer import answer, levels, warnings_of
 from slugsim._report.blocks import Block, listed
 from slugsim._report.datasheet import title_block, write_datasheet
@@ -29,6 +37,10 @@ _LINE_LIMITS = (
     "Field slug lengths come from correlations fitted to a few oil lines, and can be out by a "
     "factor of two or more.",
     "Oil and water move as one liquid, in equilibrium with the gas. Hydrates and wax are left out.",
+)
+_WELL_LIMITS = (
+    "A well follows the line's pressure at once, along its steady curve. Its tubing stores "
+    "nothing, so the well's own heading and its slow loading with liquid are left out.",
 )
 _VESSEL_LIMITS = (
     "The vessel's rules follow Arnold and Stewart (2008), Svrcek and Monnery (1993) and common "
@@ -118,9 +130,16 @@ def _steady_part(result: RunContents, show: Display) -> Part:
     ]
     if "temperature" in result.profile and np.ptp(result.profile.temperature.m) > 0:
         plots.append(line_plots.temperature_profile)
-    if result.case.fluid or result.case.sources or result.case.pipe.sections or plots[4:]:
+    if (
+        result.case.fluid
+        or result.case.sources
+        or result.case.wells
+        or result.case.pipe.sections
+        or plots[4:]
+    ):
         plots.append(line_plots.rate_profile)
     blocks = [summary.steady_line(result, show), *summary.rates(result, show)]
+    blocks += system_tables.steady_wells(result, show)
     return Part(
         "Steady line", blocks, [picture(partial(plot, result, units=show.units)) for plot in plots]
     )
@@ -147,6 +166,22 @@ def _run_parts(result: RunContents, show: Display, folder: Path) -> list[Part]:
     pictures += [picture(plot, True, 2.2) for plot in [flow, pressure, *[held] * events]]
     blocks = summary.tracking(needs(result.tracking, "tracked slugs"), show)
     return [Part("Flow in time", blocks, pictures)]
+
+
+def _system_parts(result: RunContents, show: Display) -> list[Part]:
+    """Return the note's part on the wells, the solved vessel and the controllers in time."""
+    if not (blocks := system_tables.in_time(result, show)):
+        return []
+    plots: list[Plot] = [system_plots.production] * bool(result.case.wells)
+    plots += [system_plots.choke_opening] * bool(system_plots.openings_of(result))
+    if result.tracking and result.tracking.vessel:
+        plots += (
+            system_plots.solved_level,
+            system_plots.vessel_pressure,
+            system_plots.valve_openings,
+        )
+    pictures = [picture(partial(plot, result, units=show.units), True, 2.2) for plot in plots]
+    return [Part("Production and control", blocks, pictures)]
 
 
 def _sensor_parts(result: RunContents, show: Display) -> list[Part]:
@@ -183,14 +218,14 @@ def write_run(result: RunContents, folder: Path, units: str) -> None:
     slugs = [block for block in [summary.design_slugs(result, show)] if block.rows]
     # Each core draws about half of the pictures.
     with in_fork(partial(_run_parts, result, show, folder) if result.tracking else steady) as drawn:
-        parts = [Part("Inputs", inputs(result.case, show)), *_sizing_parts(result, show, slugs)]
+        parts = [Part("Inputs", inputs(result.case, show)), *_system_parts(result, show)]
+        parts += _sizing_parts(result, show, slugs)
         parts.append(Part("Screens", [summary.screens(result, show)]))
         parts += steady() if result.tracking else []
         sensors = _sensor_parts(result, show)
     parts += drawn[0]
-    limits = Part(
-        "Basis and limits", [summary.closures(result, True)], remarks=_LINE_LIMITS + _VESSEL_LIMITS
-    )
+    remarks = _LINE_LIMITS + _WELL_LIMITS * bool(result.case.wells) + _VESSEL_LIMITS
+    limits = Part("Basis and limits", [summary.closures(result, True)], remarks=remarks)
     kind = (
         "a line followed in time, and its vessel"
         if result.tracking

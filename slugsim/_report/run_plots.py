@@ -29,9 +29,12 @@ if TYPE_CHECKING:
 
 
 def has_events(result: RunContents) -> bool:
-    """Whether the case has a schedule or a pig, so that all of its run is worth showing."""
+    """Whether the case has a schedule, a pig or equipment, so all of its run is worth showing."""
     case = result.case
-    return bool(case.schedule or case.pigs or any(s.schedule for s in case.sources or ()))
+    equipped = case.wells or case.controllers or (result.tracking and result.tracking.vessel)
+    return bool(
+        equipped or case.schedule or case.pigs or any(s.schedule for s in case.sources or ())
+    )
 
 
 def holdup_scale(frames: Frames) -> Normalize:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from slugsim._closures.catalogue import BASES
+from slugsim._report import system_tables
 from slugsim._report.answer import cures, grid_error, levels, offers_catcher, shape
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
@@ -231,6 +232,7 @@ def full(result: RunContents, show: Display) -> list[Block]:
     if rated := result.sizing.rating:
         blocks.append(rating(rated, show))
     blocks += [steady_line(result, show), *rates(result, show), closures(result, False)]
+    blocks += [*system_tables.steady_wells(result, show), *system_tables.in_time(result, show)]
     if result.tracking:
         blocks += [*tracking(result.tracking, show), *sensors(result, show)]
     return [block for block in blocks if block.rows]

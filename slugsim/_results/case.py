@@ -133,6 +133,8 @@ class SourceChange(Rates):
     """An entry of `[[sources.schedule]]`."""
 
     time: t.Time
+    gas_oil_ratio: t.GasOilRatio | None
+    water_cut: t.Number | None
 
 
 class Source(Rates):
@@ -141,6 +143,76 @@ class Source(Rates):
     position: t.Length
     temperature: t.Temperature | None
     schedule: list[SourceChange]
+    name: str | None
+    gas_oil_ratio: t.GasOilRatio | None
+    water_cut: t.Number | None
+
+
+class Tubing(Record):
+    """The `tubing` of a well, as given."""
+
+    diameter: t.Bore | None
+    nominal_size: t.Bore | None
+    outer_diameter: t.Bore | None
+    wall: t.Roughness | str | None
+    roughness: t.Roughness | None
+    heat_transfer: t.HeatTransfer | None
+    ambient_temperature: t.Temperature | None
+    depth: t.Length | None
+    profile: Route | None
+
+
+class _WellSettings(Record):
+    gas_oil_ratio: t.GasOilRatio | None
+    water_cut: t.Number | None
+    reservoir_pressure: t.Pressure | None
+    lift_gas: Typed | None
+    choke_opening: t.Number | None
+
+
+class WellChange(_WellSettings):
+    """An entry of `[[wells.schedule]]`."""
+
+    time: t.Time
+
+
+class Well(_WellSettings):
+    """An entry of `[[wells]]`, as given."""
+
+    name: str
+    position: t.Length
+    productivity_index: t.ProductivityIndex
+    temperature: t.Temperature | None
+    tubing: Tubing | None
+    choke_cv: t.Number | None
+    restart_pressure: t.Pressure | None
+    schedule: list[WellChange]
+
+
+class SetpointChange(Record):
+    """An entry of `[[controllers.schedule]]`."""
+
+    time: t.Time
+    setpoint: Typed | None
+
+
+class Controller(Record):
+    """An entry of `[[controllers]]`, as given."""
+
+    name: str | None
+    measure: str
+    acts_on: str
+    setpoint: Typed
+    gain: Typed
+    integral_time: t.Time | None
+    stroke_time: t.Time
+    filter_time: t.Time
+    lowest_opening: t.Number
+    highest_opening: t.Number
+    largest_rate: Typed | None
+    start: t.Time
+    end: t.Time | None
+    schedule: list[SetpointChange]
 
 
 class Flow(Rates):
@@ -220,6 +292,9 @@ class Change(Rates):
     outlet_pressure: t.Pressure | None
     inlet_pressure: t.Pressure | None
     choke_opening: t.Number | None
+    gas_valve_opening: t.Number | None
+    liquid_valve_opening: t.Number | None
+    water_valve_opening: t.Number | None
 
 
 class Pig(Record):
@@ -288,6 +363,17 @@ class Vessel(Record):
     integral_time: t.Time | None
     valve_cv: t.Number | None
     stroke_time: t.Time | None
+    gas_valve_cv: t.Number | None
+    gas_valve_xt: t.Number | None
+    gas_downstream_pressure: t.Pressure | None
+    high_trip_pressure: t.Pressure | None
+    gas_valve_opening: t.Number | None
+    liquid_valve_opening: t.Number | None
+    water_valve_opening: t.Number | None
+    interface_level: t.Length | None
+    weir_level: t.Length | None
+    water_valve_cv: t.Number | None
+    water_drain_rate: t.LiquidRate | None
 
 
 class Sizing(Record):
@@ -381,6 +467,8 @@ class Inputs(Record):
     study: Study | None
     pigs: list[Pig]
     report: Report
+    wells: list[Well]
+    controllers: list[Controller]
     typed: Named[str]
     """Each key's text, as it was given"""
     digest: str

@@ -9,6 +9,7 @@ from slugsim._results.case import Inputs, VesselInputs
 from slugsim._results.line import Closures, Profile, Steady
 from slugsim._results.sizing import Sizing, VesselSizing
 from slugsim._results.study import Runs, Summary
+from slugsim._results.system import ControllerTrends, WellTrends
 from slugsim._results.traces import Channel, CountedSlugs, Pair
 from slugsim._results.tracking import Frames, Outlet, Sensor, Slugs, Traces, Tracking
 from slugsim._results.vessels import Level
@@ -31,6 +32,8 @@ class RunContents:
     outlet: Outlet | None = None
     level: Level | None = None
     frames: Frames | None = None
+    wells: WellTrends | None = None
+    controllers: ControllerTrends | None = None
     _selection: Selection = field(default_factory=Selection.of)  # a user's functions are not saved
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from slugsim._dimensions import HOLDUP
 from slugsim._record import Named, Record, Sometimes
 from slugsim._results import types as t
+from slugsim._results.system import SteadyWell
 
 
 class SteadyFlow(Record):
@@ -137,7 +138,7 @@ class Steady(Record):
     standard_rates: StandardRates
     """The volume rates at standard conditions"""
     inlet_rates: ActualRates
-    """The actual volume rates at the inlet, upstream of any source"""
+    """The actual volume rates at the inlet, with any wells there and upstream of any source"""
     outlet_rates: ActualRates
     """The actual volume rates downstream of the choke"""
     slug_boundary: Boundary | None
@@ -147,6 +148,10 @@ class Steady(Record):
     highest_inventory: t.Volume | None
     """The liquid inventory where climbs can also be in slug flow at these rates, as after a
     turndown"""
+    wells: list[SteadyWell]
+    """The flow of each well"""
+    gas_valve_opening: t.Number | None
+    """The opening at which the vessel's gas valve passes the gas. Over 1, it cannot"""
 
 
 class Choice(Record):

@@ -172,6 +172,8 @@ class SeedScatter(Record):
     """The 95% interval of the mean surge volume, by Student's t"""
     peak_gas_rate: t.GasRate
     """The tracked peak gas rate with each seed, at the vessel's pressure"""
+    trips: list[t.Count] | None
+    """The trips of a vessel that is solved with the line, with each seed"""
 
 
 class Remedies(Record):

@@ -15,7 +15,7 @@ _Own = Annotated[Quantity, INHERITED]
 class Runs(Named[Any]):
     """`study.csv`: a row for each run, with a column for each varied key after `run`.
 
-    The fields from `seed` to `gas_balance_error` are those of a tracked study.
+    The fields from `seed` to `mean_oil_rate` are those of a tracked study.
     """
 
     run: t.Counts
@@ -80,6 +80,8 @@ class Runs(Named[Any]):
     """The error in the liquid balance of the transient run, as in `tracking`"""
     gas_balance_error: Sometimes[t.Numbers]
     """The error in the gas balance of the transient run, as in `tracking`"""
+    mean_oil_rate: Sometimes[t.StandardLiquidRate]
+    """The stock-tank oil of the transient run, over its duration"""
     warnings: t.Texts
     """The codes of the run's warnings"""
     reason: t.Texts

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from slugsim._dimensions import PLAIN
 from slugsim._record import Named, Record, Sometimes
 from slugsim._results import types as t
+from slugsim._results.system import ControllerRun, Production, VesselRun, WellReadings, WellRun
 
 
 class PigRun(Record):
@@ -117,6 +118,14 @@ class Tracking(Record):
     """The time over which the gas is averaged for its peak"""
     load_peak_time: t.Time
     """The time over which velocity, force and pressure are averaged for their peaks"""
+    production: Production | None
+    """The oil, water and gas that were produced. None unless the case has wells or `[fluid]`"""
+    wells: list[WellRun]
+    """What each well gave"""
+    vessel: VesselRun | None
+    """The existing vessel, if it has a gas valve"""
+    controllers: list[ControllerRun]
+    """The case's controllers, and then the vessel's own"""
 
 
 class SlugFigures(Record):
@@ -195,7 +204,11 @@ class Slugs(Record):
 
 
 class Outlet(Record):
-    """The ends of the line against time: `outlet.csv`, in at most 400,000 rows."""
+    """The ends of the line against time: `outlet.csv`, in at most 400,000 rows.
+
+    The amounts at standard conditions need wells or `[fluid]`, but not a gas whose oil condenses.
+    The vessel's columns need a gas valve.
+    """
 
     time: t.Time
     """The times, which are evenly spaced"""
@@ -216,7 +229,41 @@ class Outlet(Record):
     cumulative_liquid_mass: t.Mass
     """The mass of liquid that has left the pipe"""
     cumulative_feed: t.Mass
-    """All that has entered at the inlet and at sources"""
+    """All that has entered at the inlet, at sources and from wells"""
+    choke_opening: Sometimes[t.Numbers]
+    """The opening of the choke, if it has a `choke_cv`"""
+    cumulative_oil: Sometimes[t.StandardLiquid]
+    """The stock-tank oil that has left the pipe"""
+    cumulative_water: Sometimes[t.StandardLiquid]
+    """The water that has left the pipe, at standard conditions"""
+    cumulative_standard_gas: Sometimes[t.StandardGas]
+    """All the gas that has left the pipe, free or dissolved"""
+    oil_inventory: Sometimes[t.StandardLiquid]
+    """The stock-tank oil in the pipe"""
+    water_inventory: Sometimes[t.StandardLiquid]
+    """The water in the pipe, at standard conditions"""
+    standard_gas_inventory: Sometimes[t.StandardGas]
+    """All the gas in the pipe, free or dissolved"""
+    vessel_pressure: Sometimes[t.Pressure]
+    """The absolute pressure in the vessel"""
+    vessel_level: Sometimes[t.Length]
+    """The level of the liquid, from the bottom of the vessel"""
+    interface_level: Sometimes[t.Length]
+    """The level of the water, with three phases"""
+    gas_valve_opening: Sometimes[t.Numbers]
+    """The opening of the vessel's gas valve"""
+    liquid_valve_opening: Sometimes[t.Numbers]
+    """The opening of its liquid valve, which with three phases takes the oil"""
+    water_valve_opening: Sometimes[t.Numbers]
+    """The opening of its water valve, with three phases"""
+    vessel_gas_mass: Sometimes[t.Mass]
+    """The gas in the vessel"""
+    vessel_liquid_mass: Sometimes[t.Mass]
+    """The liquid in the vessel"""
+    cumulative_vessel_gas: Sometimes[t.Mass]
+    """The gas that has left the vessel"""
+    cumulative_vessel_liquid: Sometimes[t.Mass]
+    """The liquid that has left the vessel, with any that was carried over"""
 
 
 class Frames(Record):
@@ -258,6 +305,16 @@ class Readings(Record):
     cumulative_gas: t.Mass
     """The gas that has left the pipe since time 0"""
     cumulative_feed: t.Mass
-    """All that has entered at the inlet and at sources since time 0"""
+    """All that has entered at the inlet, at sources and from wells since time 0"""
     sensors: Named[Any]
     """The true pressure or holdup at each sensor, without the instrument's noise or filter"""
+    vessel_pressure: t.Pressure
+    """The same as `outlet_pressure`"""
+    vessel_level: t.Length | None
+    """The level in the vessel. None unless that is solved with the line"""
+    interface_level: t.Length | None
+    """The level of the water, in a three-phase vessel that is solved with the line"""
+    wells: Named[WellReadings]
+    """Each well, by its name"""
+    openings: Named[t.Number]
+    """The opening that each of the case's controllers gives, by its name"""

@@ -240,7 +240,8 @@ class _Rated(Vessel):
     surge_capacity: t.Volume
     """The volume between the normal and high levels"""
     trips: t.Count
-    """The number of passes through a trip level, or through the high level if there is none"""
+    """The number of passes through a trip level, or through the high level if there is none.
+    In a vessel that is solved with the line, those of pressure count too"""
     trips_per_day: t.Number
     """The mean number of trips per day over the history"""
     peak_level: t.Length

@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from slugsim._flow.probe_record import ProbeRecord
+from slugsim._model.outlet_vessel import VesselRun
 from slugsim._sizing.surge import History
+from slugsim._steady.march import SteadySolution
 
 
 class Arrivals(NamedTuple):
@@ -25,6 +27,8 @@ class Arrivals(NamedTuple):
     stopped: bool  # whether the flow died
     missed: dict[str, str]  # events that the run did not finish, and why
     finer: History | None = None  # the history of the same run on finer cells
+    vessels: tuple[VesselRun, ...] = ()  # one that was solved with the line, on each grid
+    controlled: SteadySolution | None = None  # the steady line at the controllers' last openings
 
     @property
     def cycles(self) -> bool:

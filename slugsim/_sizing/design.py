@@ -7,9 +7,10 @@ from typing import NamedTuple
 from slugsim._errors import Notice
 from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Catcher, size_catcher
+from slugsim._sizing.fittings import Tuning
 from slugsim._sizing.loads import OWN, TRACKED, Loads
 from slugsim._sizing.options import Options
-from slugsim._sizing.rating import Control, Rating, rate_vessel
+from slugsim._sizing.rating import Control, Rating, SolvedRating, rate_vessel
 from slugsim._sizing.rules import Duty
 from slugsim._sizing.separator import Separator, size_separator
 from slugsim._sizing.surge import History, Pulse
@@ -96,7 +97,9 @@ class Existing(NamedTuple):
     rating: Rating | None
 
 
-def _overloads(vessel: Vessel, separator: Separator, notices: list[Notice]) -> tuple[float, float]:
+def _overloads(
+    vessel: Vessel, separator: Separator, solved: bool, notices: list[Notice]
+) -> tuple[float, float]:
     """Return the shares of the vessel's gas limit and retention volume that the duty uses."""
     duty, rules = (
         separator.duty,
@@ -117,7 +120,10 @@ def _overloads(vessel: Vessel, separator: Separator, notices: list[Notice]) -> t
         )
         notices.append(Notice("vessel_retention_short", message))
     if duty.liquids:
-        message = "The existing vessel's interface, weir and settling of drops were not checked."
+        unchecked = (
+            "settling of drops was" if solved else "interface, weir and settling of drops were"
+        )
+        message = f"The existing vessel's {unchecked} not checked."
         notices.append(Notice("vessel_not_rated", message))
     return gas, retention
 
@@ -136,13 +142,24 @@ def _worst_rating(
     event = loads.worst(governing, drain) if governing in loads.cases else None
     if isinstance(event, Pulse) and event.surge(drain) > 0 and control.is_pi(vessel):
         histories[governing] = event.history(drain)
-    rated = [
-        (name, rate_vessel(vessel, control, own, drain)) for name, own in histories.items() if own
+    tracked = [own for own in loads.cases.get(TRACKED, []) if isinstance(own, History)]
+    solved: list[Rating] = [
+        SolvedRating(
+            vessel, own, run.drain_rate, Tuning(*run.tuning), control.stroke_time or 0, run=run
+        )
+        for own, run in zip(tracked, loads.vessels, strict=False)
     ]
-    for finer in loads.cases.get(TRACKED, [])[1:]:
-        if isinstance(finer, History) and not any(rating.trips for _, rating in rated):
-            rating = rate_vessel(vessel, control, finer, drain)
-            rated += [(f"{TRACKED} on finer cells", rating)] * (rating.trips > 0)
+    rated = [
+        (name, rate_vessel(vessel, control, own, drain))
+        for name, own in histories.items()
+        if own and not (solved and name == TRACKED)
+    ]
+    if solved:  # it stands unless it holds and another inflow trips the vessel
+        tripped = [pair for pair in rated if pair[1].trips and not solved[0].trips]
+        rated = [(TRACKED, solved[0]), *tripped]
+    if tracked[1:] and not any(rating.trips for _, rating in rated):
+        rating = solved[1] if solved else rate_vessel(vessel, control, tracked[1], drain)
+        rated += [(f"{TRACKED} on finer cells", rating)] * (rating.trips > 0)
     rated = [pair for pair in rated if pair[1].trips or not loads.stopped]
     return max(rated, key=lambda pair: (pair[1].trips > 0, pair[1].peak_level), default=("", None))
 
@@ -156,7 +173,10 @@ def check_existing(loads: Loads, design: Design, options: Options) -> Existing |
         return None
     duty, notices, cv = design.separator.duty, loads.notices, options.control.valve_cv or math.nan
     capacity = vessel.count * cv * options.valve.flow_per_cv(duty.pressure, duty.liquid_density)
-    shares, drain = _overloads(vessel, design.separator, notices), min(duty.drain_rate, capacity)
+    shares = _overloads(vessel, design.separator, bool(loads.vessels), notices)
+    if options.has_water_valve:  # so `valve_cv` is for the oil alone
+        capacity = math.nan
+    drain = min(duty.drain_rate, capacity)
     if capacity < duty.drain_rate:
         message = (
             f"The drain valve passes only {capacity / duty.drain_rate:.0%} of the drain rate, "
@@ -166,12 +186,16 @@ def check_existing(loads: Loads, design: Design, options: Options) -> Existing |
             capacity < duty.liquid_rate
         )
         notices.append(Notice("valve_limits_drain", message + floods))
-        if floods:
+        if floods and not loads.vessels:
             return Existing(math.inf, *shares, capacity, "", None)
     surges = loads.surges(drain)
     name = max(surges, key=surges.__getitem__, default="none")
-    held = surges.get(name, 0.0) / vessel.surge_capacity
-    if held > 1:
+    held = (
+        surges.get(name, 0.0) / vessel.surge_capacity
+        if drain >= min(duty.drain_rate, duty.liquid_rate)
+        else math.inf
+    )
+    if 1 < held < math.inf:
         message = (
             f"Between its normal and high levels, the existing vessel holds {1 / held:.0%} of the "
             f"governing surge ({name})."
@@ -185,7 +209,7 @@ def check_existing(loads: Loads, design: Design, options: Options) -> Existing |
         notices.append(Notice("vessel_not_rated", message))
     elif rating.trips:
         times = f"{rating.trips} time{'s' * (rating.trips > 1)}"
-        notices.append(
-            Notice("vessel_trips", f"The existing vessel trips {times} on the {source}.")
-        )
+        causes = rating.causes if isinstance(rating, SolvedRating) else ""
+        message = f"The existing vessel trips {times} on the {source}{causes}."
+        notices.append(Notice("vessel_trips", message))
     return Existing(held, *shares, capacity, source, rating)

@@ -11,6 +11,7 @@ from slugsim._errors import Notice, SolveError
 from slugsim._flow.point import Point
 from slugsim._many import largest, least, number
 from slugsim._model.line import Line, Stream
+from slugsim._model.outlet_vessel import VesselRun
 from slugsim._sizing.arrivals import Arrivals
 from slugsim._sizing.options import SCHEDULED, START, TURNED_DOWN, Options
 from slugsim._sizing.slugs import length_made, lognormal_length
@@ -106,6 +107,7 @@ class Loads:
     not_evaluated: dict[str, str] = field(default_factory=dict)
     design_length: float = math.nan
     stopped: bool = False  # the tracked flow died, so the steady rates are not held
+    vessels: tuple[VesselRun, ...] = ()  # the existing one, if runs solved it with the line
     notices: list[Notice] = field(default_factory=list)
 
     def add(self, name: str, event: Event) -> None:
@@ -220,7 +222,9 @@ def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged:
 
 def tracked_gas(tracked: Arrivals, state: State) -> tuple[Stream, float]:
     """The vessel's fluid when the run's gas load is highest, and the volume rate of that gas."""
-    stream = state.march.line.leaving(tracked.gas_pressure, state.march.outlet_temperature)
+    march = state.march  # a run that delivers no gas has no pressure for its peak
+    pressure = tracked.gas_pressure if tracked.gas_mass_rate else march.outlet_pressure
+    stream = march.line.leaving(pressure, march.outlet_temperature)
     return stream, tracked.gas_mass_rate / stream.phases.gas_density
 
 
@@ -242,7 +246,9 @@ def _pig_notices(loads: Loads, tracked: Arrivals, drain_rate: float) -> Iterator
 def _add_tracked(loads: Loads, tracked: Arrivals, state: State, drain_rate: float) -> None:
     for history in filter(None, (tracked.history, tracked.finer)):
         loads.add(TRACKED, history)
-    loads.stopped = tracked.stopped
+    loads.stopped, loads.vessels = tracked.stopped, tracked.vessels
+    if tracked.controlled:  # a controller may have raised the wells' rates
+        loads.liquid_rate = max(loads.liquid_rate, tracked.controlled.delivered.liquid_rate)
     loads.take_gas(*tracked_gas(tracked, state))
     loads.not_evaluated |= tracked.missed
     loads.notices += _pig_notices(loads, tracked, drain_rate)

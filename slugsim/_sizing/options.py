@@ -1,7 +1,7 @@
 """The `[sizing]` table."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from slugsim._model.line import Feed, Line
@@ -24,8 +24,13 @@ class Other(NamedTuple):
 
 
 def turned_down(line: Line, share: float) -> Other:
-    """Return the line with its inlet rates scaled by `share`. Sources keep their rates."""
+    """Return the line with the rates of its inlet and its wells scaled by `share`.
+
+    Sources and lift gas keep their rates.
+    """
     fluid, gas, pressure = line.feed
+    if line.wells:
+        line = replace(line, wells=tuple(w._replace(flow=w.flow.scaled(share)) for w in line.wells))
     return Other(
         TURNED_DOWN,
         f"{share:.0%} of the rates",
@@ -60,3 +65,4 @@ class Options:
     bend_angle: float = math.pi / 2
     erosion_constant: float = 100.0
     wants_fingers: bool = False  # whether the case sets a key of the finger catcher
+    has_water_valve: bool = False  # whether the existing vessel drains its water apart

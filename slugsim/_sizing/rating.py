@@ -10,6 +10,7 @@ import numpy as np
 
 from slugsim._jit import Array, kernel
 from slugsim._model.controller import pi_step, watch_trips
+from slugsim._model.outlet_vessel import VesselRun
 from slugsim._model.vessel import Vessel
 from slugsim._sizing.fittings import Tuning, damped
 from slugsim._sizing.surge import History
@@ -24,6 +25,7 @@ class Control(NamedTuple):
     integral_time: float | None = None
     valve_cv: float | None = None
     stroke_time: float | None = None
+    gas_valve_cv: float | None = None
 
     def is_pi(self, vessel: Vessel) -> bool:
         """Return whether the vessel has a PI controller, as any setting or trip level implies.
@@ -148,7 +150,7 @@ class Rating:
 
     def _respond(self, drain: float, tuning: Tuning | None, steps: History) -> Response:
         v = self.vessel
-        floor = v.low_trip_level if v.low_trip_level > 0 else 1e-3 * v.height * bool(tuning)
+        floor = v.bottom_level if tuning else 0.0
         marks = np.array(
             [v.volume_at(h) for h in (floor, v.low_level, v.normal_level, v.top_level)]
         )
@@ -248,6 +250,40 @@ class Rating:
                 break
             good = band
         return damped(self.vessel, good, self.drain_rate)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolvedRating(Rating):
+    """A vessel that was solved with the line, whose level and trips are those of that run.
+
+    The smallest drain and the widest band are still searched for on the run's inflow.
+    """
+
+    run: VesselRun
+
+    @property
+    def time(self) -> Array:
+        """The times of the run's record."""
+        return self.run.time
+
+    @cached_property
+    def _response(self) -> Response:
+        run, (heights, volumes) = self.run, self._table
+        held, (most, least) = (
+            np.interp(x, heights, volumes)
+            for x in (run.vessel_level, (run.peak_level, run.lowest_level))
+        )
+        others = run.trips - run.low_level_trips
+        return Response(
+            held, run.drained, others, run.low_level_trips, most, least, run.peak_outflow
+        )
+
+    @property
+    def causes(self) -> str:
+        """The kinds of trip, as words that follow their count."""
+        counts = self.run.high_level_trips, self.run.low_level_trips, self.run.high_pressure_trips
+        kinds = zip(counts, ("high level", "low level", "high pressure"), strict=True)
+        return f" ({', '.join(f'{count} on {kind}' for count, kind in kinds if count)})"
 
 
 def rate_vessel(vessel: Vessel, control: Control, history: History, drain_rate: float) -> Rating:

@@ -11,7 +11,7 @@ from slugsim._arrays import spans
 from slugsim._flow.point import GRAVITY
 from slugsim._flow.route import RISER_SLOPE
 from slugsim._jit import Array
-from slugsim._model.line import Line, Source
+from slugsim._model.line import Line, Source, Temperatures
 from slugsim._steady import pattern
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import Profile
@@ -170,6 +170,8 @@ def remedies(profile: Profile, riser: SevereSlugging, opening: float) -> Remedie
     `opening` is the opening of the case's choke, if it is a valve.
     """
     line, march, p = profile.line, profile.march, profile.units.point
+    if line.temperatures.balance:  # the trials keep the ends' temperatures, which is far quicker
+        line = replace(line, temperatures=Temperatures(*march.temperature[[0, -1]].tolist()))
     k = int(np.searchsorted(march.distance, riser.foot))
     gas = float(p.superficial_gas_velocity[k] * p.gas_density[k] * np.pi / 4 * p.diameter[k] ** 2)
     weight = float(p.liquid_density[k]) * GRAVITY

@@ -13,17 +13,18 @@ import numpy as np
 
 from slugsim._errors import SolveError
 from slugsim._flow.pipe import sections_at
+from slugsim._fluids.blend import Rates
 from slugsim._fluids.fluid import UNLIMITED, Span
 from slugsim._jit import Array
 from slugsim._many import number
 from slugsim._model.line import (
     DIAMETER,
     FLUID,
-    GAS,
     INCLINATION,
     Line,
     Stream,
     heat_of,
+    throttled,
 )
 from slugsim._steady import lattice, models
 from slugsim._steady.points import Lines, only_places
@@ -74,6 +75,11 @@ class SteadySolution:
         return float(self.pressure[-1]) - self.outlet_pressure
 
     @property
+    def junction_pressures(self) -> Array:
+        """The line's pressure where each of its wells joins it."""
+        return np.interp([well.position for well in self.line.wells], self.distance, self.pressure)
+
+    @property
     def mean_holdup(self) -> float:
         """The liquid holdup averaged over the volume of the whole pipe."""
         return self.liquid_inventory / self.line.volume
@@ -81,20 +87,13 @@ class SteadySolution:
     @property
     def outlet_temperature(self) -> float:
         """The temperature downstream of the choke, across which enthalpy is conserved."""
-        throttled = self.line.temperatures.balance and self.line.choke.fitted
-        return self._throttled if throttled else number(self.temperature[-1])
+        choked = self.line.temperatures.balance and self.line.choke.fitted
+        return self._throttled if choked else number(self.temperature[-1])
 
     @cached_property
     def _throttled(self) -> float:
-        line, kelvin = self.line, float(self.temperature[-1])
-        stages = np.geomspace(self.pressure[-1], self.outlet_pressure, 13)
-        for high, low in zip(stages, stages[1:], strict=False):
-            change = 0.0
-            for _ in range(2):
-                heat = heat_of(line.fluid, *line.outflow, 0.5 * (high + low), kelvin + 0.5 * change)
-                change = float((low - high) * heat.throttling / heat.capacity)
-            kelvin += change
-        return kelvin
+        ends = self.pressure[-1], self.outlet_pressure
+        return float(throttled(self.line.fluid, self.line.outflow, *ends, self.temperature[-1]))
 
     @cached_property
     def delivered(self) -> Stream:
@@ -117,7 +116,7 @@ def _distances(line: Line) -> Array:
     even = _EVEN * line.route.length
     if line.uniform:
         return even
-    starts = [s.start for s in line.sections] + [s.position for s in line.sources]
+    starts = [s.start for s in line.sections] + [s.position for s in line.inflows]
     marks = np.union1d(line.route.distance, starts)
     after = np.searchsorted(marks, even).clip(1, marks.size - 1)
     gap = np.minimum(even - marks[after - 1], marks[after] - even)
@@ -125,7 +124,7 @@ def _distances(line: Line) -> Array:
 
 
 def _add_heat(line: Line, nodes: Array, places: Array) -> None:
-    x, mass = nodes["distance"], places[FLUID] + places[GAS]
+    x, mass = nodes["distance"], places[FLUID:].sum(axis=0)
     pipe = sections_at(line.sections, x)
     nodes["rise"][1:] = np.diff(line.route.elevation_at(x))
     transfer = line.constants.heat_transfer_scale * pipe.heat_transfer
@@ -134,12 +133,12 @@ def _add_heat(line: Line, nodes: Array, places: Array) -> None:
     nodes["ambient"] = np.nan_to_num(pipe.ambient_temperature)
     pressure = line.feed.outlet_pressure
     # A source's temperature is weighted by heat capacities taken at the outlet pressure.
-    for source in line.sources:
-        if source.temperature > 0:
+    for source in line.inflows:
+        if source.temperature > 0 and (brought := sum(source.rates)) > 0:
             n, state = np.searchsorted(x, source.position) + 1, (pressure, source.temperature)
-            own = heat_of(line.fluid, source.fluid, source.gas, *state).capacity
-            whole = heat_of(line.fluid, places[FLUID, n], places[GAS, n], *state).capacity
-            share, earlier = (source.fluid + source.gas) * own / (mass[n] * whole), nodes[n]
+            own = heat_of(line.fluid, source.rates, *state).capacity
+            whole = heat_of(line.fluid, Rates(*places[FLUID:, n]), *state).capacity
+            share, earlier = brought * own / (mass[n] * whole), nodes[n]
             heat = earlier["joining"] * earlier["joining_temperature"] + share * source.temperature
             nodes["joining"][n] += share
             nodes["joining_temperature"][n] = heat / max(nodes["joining"][n], 1e-300)
@@ -237,7 +236,7 @@ class _Batch:
         moved = False
         for k in np.flatnonzero(self.lines["balance"] * (self.lines["outcome"] == lattice.DONE)):
             line, end = self.solver.lines[int(k)], self.nodes[self.lines["last"][k]]
-            pressure = line.end_pressure(float(end["temperature"]))
+            pressure = line.end_pressure(float(end["temperature"]), float(end["pressure"]))
             if abs(pressure / end["pressure"] - 1) > 1e-8:
                 end["pressure"], self.lines["outcome"][k], moved = pressure, lattice.ASKING, True
         return moved

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from slugsim._flow.point import Point
+from slugsim._fluids.blend import Rates, fluid_of
 from slugsim._fluids.fluid import Phases
 from slugsim._fluids.stack import Stack
 from slugsim._jit import Array
-from slugsim._model.line import DIAMETER, FLUID, GAS, INCLINATION, ROUGHNESS, Line, heat_of
+from slugsim._model.line import DIAMETER, FLUID, INCLINATION, ROUGHNESS, Line, heat_of
 from slugsim._steady.unit import UnitCells, solve_units
 
 
 def only_places(lines: Sequence[Line]) -> Array:
     """The slope, bore, roughness and rates of each uniform line, as columns like `Line.places`."""
-    rows = [(x.route.inclination[0], *x.sections[0][1:3], *x.feed[:2]) for x in lines]
+    rows = [(x.route.inclination[0], *x.sections[0][1:3], *x.feed.rates) for x in lines]
     return np.array(rows).T
 
 
@@ -35,14 +36,15 @@ class Lines:
         rows = np.empty((2, index.size))
         for part, fluid in self._fluids.split(index):
             rows[0, part], rows[1, part] = heat_of(
-                fluid, places[FLUID, part], places[GAS, part], pressure[part], temperature[part]
+                fluid, Rates(*places[FLUID:, part]), pressure[part], temperature[part]
             )
         return rows
 
     def units(self, index: Array, places: Array, pressure: Array, temperature: Array) -> UnitCells:
         """Solve the steady flow at each point."""
-        rows = np.empty((len(Phases._fields), index.size))
-        for part, fluid in self._fluids.split(index):
+        rows, (mass, added) = np.empty((len(Phases._fields), index.size)), np.empty((2, index.size))
+        for part, own in self._fluids.split(index):
+            fluid, mass[part], added[part] = fluid_of(own, Rates(*places[FLUID:, part]))
             with np.errstate(all="ignore"):  # a state with no value is marked below
                 found = fluid.state(pressure[part], temperature[part])
             for row, value in zip(rows, found, strict=True):
@@ -50,12 +52,12 @@ class Lines:
         s, (length, given, seen) = Phases(*rows), self._table[:, index]
         possible = s.gas_density < s.liquid_density
         density = np.where(possible, s.gas_density, 0.5 * s.liquid_density)
-        released, area = places[FLUID] * s.gas_fraction, np.pi / 4 * places[DIAMETER] ** 2
-        gas, first = released + places[GAS], self.lines[0]
+        released, area = mass * s.gas_fraction, np.pi / 4 * places[DIAMETER] ** 2
+        gas, first = released + added, self.lines[0]
         point = Point(
             diameter=places[DIAMETER],
             inclination=places[INCLINATION],
-            superficial_liquid_velocity=(places[FLUID] - released) / (area * s.liquid_density),
+            superficial_liquid_velocity=(mass - released) / (area * s.liquid_density),
             superficial_gas_velocity=gas / (area * density),
             liquid_density=s.liquid_density,
             gas_density=density,

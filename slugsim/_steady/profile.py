@@ -25,8 +25,9 @@ _FREEZING = 273.15
 def line_caveats(march: SteadySolution) -> Iterator[Notice]:
     """The warnings about the fluid and the choke of a solved line."""
     line, span = march.line, march.span
-    yield from line.fluid.caveats(span)
-    if line.temperatures.vary and span.coldest < _FREEZING and line.fluid.standard.water > 0:
+    fluid = line.delivered_fluid
+    yield from fluid.caveats(span)
+    if line.temperatures.vary and span.coldest < _FREEZING and fluid.standard.water > 0:
         message = f"The water cools to {span.coldest - _FREEZING:.3g} °C. Ice is not modelled."
         yield Notice("below_freezing", message)
     if line.choke.fitted and march.choke_pressure_drop > 0:
@@ -65,10 +66,11 @@ class Profile:
 
     @property
     def inlet_rates(self) -> Stream:
-        """The stream at the inlet, upstream of any source."""
+        """The stream at the inlet, with any wells there and upstream of any source."""
         march, line = self.march, self.line
         state = march.inlet_pressure, float(march.temperature[0])
-        return Stream.of(line.fluid, line.feed.fluid, line.feed.gas, *state)
+        wells = tuple(well for well in line.wells if not well.position)
+        return replace(line, sources=(), wells=wells).leaving(*state)
 
     @property
     def outlet_rates(self) -> Stream:

@@ -37,7 +37,7 @@ HYDRAULICS = (
     *("translational_velocity", "slug_length", "frequency", "outlet_pressure", "mass_rate"),
     *("outlet_temperature", "standard_oil_rate", "standard_gas_rate", "tracked_frequency"),
     *("tracked_slug_length", "mean_pressure_drop", "pressure_swing", "liquid_balance_error"),
-    "gas_balance_error",
+    *("gas_balance_error", "mean_oil_rate"),
 )
 Row = dict[str, Any]  # by the columns of `Runs`; one that is left out is empty
 Batch = tuple[Setup, list[Settings]]
@@ -174,6 +174,7 @@ def _tracked_row(case: Setup) -> Row:
             "pressure_swing": tracked.pressure_swing,
             "liquid_balance_error": tracked.liquid_balance_error,
             "gas_balance_error": tracked.gas_balance_error,
+            "mean_oil_rate": getattr(tracked.system.production, "mean_oil_rate", None),
         }
     return row
 

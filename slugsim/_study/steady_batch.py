@@ -12,6 +12,7 @@ from slugsim._case.setup import Setup
 from slugsim._errors import Notice, SolveError
 from slugsim._jit import Array
 from slugsim._jobs.sizing import screened
+from slugsim._jobs.solved_case import steady_notices, without_controllers
 from slugsim._many import Runs, apart, gathered, together
 from slugsim._model.line import Line
 from slugsim._sizing.loads import State, loads_of, solve_states, states_of
@@ -52,12 +53,6 @@ class _Solved(NamedTuple):
     outlet: Columns
     others: tuple[State | SolveError, ...]
     codes: frozenset[str]  # the codes of the warnings at the line's ends
-
-
-def _closures(line: Line) -> Any:
-    chosen = line.selection
-    functions = chosen.velocity.function, chosen.holdup.function, chosen.closing.function
-    return *functions, chosen.closing.kind, line.constants
 
 
 def _solved(
@@ -183,6 +178,7 @@ class _Work:
         ends_speak = (
             case.line.uniform and not (options.liquids and slope > 0) and not case.schedule[1:]
         )
+        ends_speak = ends_speak and not case.line.has_equipment
         ends_speak = ends_speak and not (slope < 0 and self.march(runs).mean_holdup > 1 - 1e-9)
         if runs[1:] and not ends_speak:
             raise NotImplementedError  # `together` then takes them one at a time
@@ -191,7 +187,7 @@ class _Work:
         loads = loads_of(State(march, *flow), others, options)
         if not ends_speak:
             profile = profile_of(march)
-            notices += [*profile.notices, *profile.margins.notices()]
+            notices += [*steady_notices(profile), *without_controllers(case.line)]
             screened(profile, list(others), loads, options, None)
         return sized_row(case, march, outlet, loads, options, notices, codes)
 
@@ -213,7 +209,7 @@ class _Work:
         alike: dict[Any, list[int]] = defaultdict(list)
         for runs, case in opened.items():
             lines |= zip(runs, apart(case.line, len(runs)), strict=True)
-            alike[_closures(case.line)] += runs
+            alike[case.line.selection.key, case.line.constants] += runs
 
         self.marches = self.compiled(
             lambda runs: march_lines([lines[k] for k in runs]), alike.values()

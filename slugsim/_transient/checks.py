@@ -14,6 +14,7 @@ from slugsim._steady.profile import profile_of
 from slugsim._transient.cycles import Cycle
 from slugsim._transient.mesh import risers
 from slugsim._transient.result import TransientRun
+from slugsim._transient.system import system_notices
 
 _STOPPED = 0.01  # of the steady feed
 _LONG_STOP = 5.0  # transits; a shorter stop that ends by itself is part of a transient
@@ -28,13 +29,14 @@ _SPIKE, _FLOODED = 0.1, 1.5
 
 
 def stop_time(run: TransientRun) -> float:
-    """When the feed of a line that its pressures drive stopped with the choke open, or NaN."""
+    """When the feed that pressures or wells drive stopped with its chokes open, or NaN."""
     settings, time = run.settings, run.history.time
-    if not settings.driven:
+    if not (settings.driven or settings.line.wells):
         return math.nan
     rows = schedule.values_at(settings.schedule, time)
-    shut = (rows[:, schedule.THROAT_AREA] > 0) & (rows[:, schedule.THROAT_AREA] <= schedule.SHUT)
-    asked = ~shut & (rows[:, schedule.INLET] != rows[:, schedule.OUTLET])
+    asked = schedule.is_open(settings.line, rows) & (
+        rows[:, schedule.INLET] != rows[:, schedule.OUTLET]
+    )
     still = time[spans(asked & (run.inlet_rate < _STOPPED * settings.line.mass_rate)) - (0, 1)]
     for k, (start, end) in enumerate(still.tolist()):
         cycling = any(cycle.start <= start <= cycle.end for cycle in run.cycles)
@@ -50,8 +52,9 @@ def _stopped(run: TransientRun) -> Iterator[Notice]:
         when = f"at {time:.0f} s" if time else "during the warm-up"
         again = run.inlet_rate[-1] >= _STOPPED * run.settings.line.mass_rate
         then = ", and starts again later" if again else " and stays stopped"
+        driver = "the wells" if run.settings.line.wells else "the inlet pressure"
         message = (
-            f"The flow stops {when}{then}: the inlet pressure cannot lift the liquid that gathers. "
+            f"The flow stops {when}{then}: {driver} cannot lift the liquid that gathers. "
             f"The vessel is sized for the steady rate of {run.settings.line.mass_rate:.4g} kg/s, "
             "which is not held."
         )
@@ -62,15 +65,16 @@ def _stopped(run: TransientRun) -> Iterator[Notice]:
 
 def _left_steady_state(run: TransientRun) -> Iterator[Notice]:
     """The end of a run that neither cycles nor stops, against the steady line of that time."""
-    settings, ends, steady = run.settings, run.history, run.settings.marches[-1]
+    settings, ends, steady = run.settings, run.history, run.final
     busy = settings.last_event > settings.duration or any(pig.distance >= 0 for pig in run.pig_runs)
     if steady is None or busy or run.last_cycle or stop_time(run) >= 0:
         return
     quiet = settings.duration - settings.last_event
     late = ends.time >= settings.duration - min(max(0.1 * quiet, 50 * settings.period), 0.5 * quiet)
-    drop = (ends.inlet_pressure - settings.outlet_pressure_at(ends.time))[late].mean()
+    drop = (ends.inlet_pressure - run.outlet_pressure)[late].mean()
     held, fed, found = ends.liquid_inventory[late].mean(), run.inlet_rate[late].mean(), []
-    if settings.driven and abs(fed - (rate := sum(steady.line.feed[:2]))) > _FAR_RATE * rate:
+    rate = sum(steady.line.feed.rates) + sum(sum(well.flow.rates) for well in steady.line.wells)
+    if (settings.driven or settings.line.wells) and abs(fed - rate) > _FAR_RATE * rate:
         found.append(f"a feed of {fed:.3g} kg/s against {rate:.3g} kg/s")
     scale = max(abs(steady.pressure_drop), _LEAST_DROP * steady.inlet_pressure)
     if abs(drop - steady.pressure_drop) > _FAR_LINE * scale:
@@ -163,6 +167,7 @@ def notices_of(run: TransientRun) -> list[Notice]:
     settings, units = run.settings, run.settings.reference.units
     notices = [*_stopped(run), *_left_steady_state(run), *settings.notices, *run.caveats]
     notices += [*_pigs(run), *_cycles(run), *_peaks(run), *_mean_flow(run)]
+    notices += system_notices(settings, run.system)
     flags = outside_range(settings.line.selection.wake, units.point)
     notices += [notice for notice, mask in flags if (mask & units.slugging).any()]
     if (error := max(run.liquid_balance_error, run.gas_balance_error)) > _BALANCE:

@@ -51,8 +51,8 @@ class Cycle(NamedTuple):
 def _boundaries(settings: RunSettings) -> Iterator[Array]:
     """Each scheduled boundary that changes, over its largest value."""
     for column in settings.schedule[:, settings.scheduled_columns].T:
-        if np.ptp(column) > 0:
-            yield column / column.max()
+        if np.ptp(column := np.nan_to_num(column, nan=-1.0)) > 0:
+            yield column / np.abs(column).max()
 
 
 def _between(marks: Sequence[float], duration: float) -> list[Span]:
@@ -63,6 +63,7 @@ def _between(marks: Sequence[float], duration: float) -> list[Span]:
 def stretches(settings: RunSettings, pigged: Sequence[Span]) -> list[Span]:
     """Spans in which each boundary holds still or moves at one pace, with no pig in the line."""
     times, marks = settings.schedule[:, schedule.TIME], [end for span in pigged for end in span]
+    marks += settings.switch_times
     apart = times + 1e-9 * max(times[-1], 1) * np.arange(times.size)  # a step has two times
     for values in _boundaries(settings):
         held = np.r_[apart, 2 * apart[-1] + settings.duration], np.r_[values, values[-1]]
@@ -83,7 +84,7 @@ def _shortest_period(settings: RunSettings, gap: float) -> float:
     """Anything quicker comes from single slugs, and cannot fill and empty a riser."""
     unit = min(settings.period, _LONGEST_UNIT * settings.slug_length / settings.nose_speed)
     units, distance = settings.reference.units, settings.reference.march.distance
-    steep = units.point.inclination[1:] > RISER_SLOPE
+    steep = (units.point.inclination[1:] > RISER_SLOPE) & (distance[1:] > settings.line.dead_leg)
     slowness = units.mean_holdup / np.maximum(units.point.superficial_liquid_velocity, 1e-9)
     residence = float(np.sum((np.diff(distance) * slowness[1:])[steep]))
     unit = max(unit, min(gap, _RESIDENCE * residence))
@@ -113,12 +114,12 @@ class _Search:
 
     def flows(self, start: float, end: float) -> bool:
         """Whether the schedule asks for any flow there."""
-        row = schedule.values_at(self.settings.schedule, np.array([0.5 * (start + end)]))[0]
-        fed = (
-            self.settings.driven
-            or row[[schedule.FLUID, schedule.GAS]].sum() + row[schedule.SOURCES :].sum() > 0
+        settings, line = self.settings, self.settings.line
+        row = schedule.values_at(settings.schedule, np.array([0.5 * (start + end)]))
+        given = (
+            row[:, [schedule.FLUID, schedule.GAS]].sum() + schedule.source_rates(line, row).sum()
         )
-        return bool(fed and not 0 < row[schedule.THROAT_AREA] <= schedule.SHUT)
+        return bool((settings.driven or line.wells or given > 0) and schedule.is_open(line, row)[0])
 
     def _cycle(self, span: Span, swing: float, period: float, repeat: float) -> Cycle:
         """It lasts for as much of the span as has its turns."""
@@ -174,7 +175,7 @@ class _Search:
             yield found
             return
         parts = []
-        if np.any(np.abs(ends[1] - ends[0]) > _SMALL_CHANGE * ends.max(axis=0)):
+        if np.any(np.abs(ends[1] - ends[0]) > _SMALL_CHANGE * np.abs(ends).max(axis=0)):
             marks = np.linspace(*span, 4).tolist()
             parts = [self.regular(part, 0.0) for part in zip(marks, marks[1:], strict=False)]
         yield from filter(None, parts if any(parts) else [self.irregular(span, 3 + changed)])
@@ -183,6 +184,7 @@ class _Search:
 def _one_way_spans(settings: RunSettings, pigged: Sequence[Span]) -> list[Span]:
     """Spans in which no boundary turns back, such as a turndown in steps."""
     times, marks = settings.schedule[:, schedule.TIME], [end for span in pigged for end in span]
+    marks += settings.switch_times
     for values in _boundaries(settings):
         marks += times[turning_points(values, _SMALL_CHANGE)].tolist()
     return _between(marks, settings.duration)

@@ -13,7 +13,8 @@ from slugsim._flow.route import RISER_SLOPE
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
 from slugsim._model.line import Line
-from slugsim._model.schedule import SHUT, Pig, SchedulePoint
+from slugsim._model.outlet_vessel import Drains
+from slugsim._model.schedule import Pig, SchedulePoint
 from slugsim._steady import models
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import Profile, profile_of
@@ -33,6 +34,10 @@ _SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
 # A step of the drift-flux model moves a slug by at most its length, but it is never under this
 # share of the step that the cells allow.
 _LEAST_STEP = 0.25
+# A step is at most this share of a controller's stroke and integral times, and of the time that gas
+# spends in the vessel. That never shortens it below the second of these, in seconds.
+_EQUIPMENT_STEP, _LEAST_EQUIPMENT_STEP = 0.1, 0.5
+_INTEGRAL_TIMES = 3  # in which a controller is taken to settle
 _SLUG_SAMPLE = 0.05  # of the time that a slug takes to pass: the finest interval of the record
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
 _LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which drift flux is used
@@ -41,7 +46,7 @@ _EXTENSION, _LEAST_GAIN = 4, 1.3  # of an unsettled run's time, and the least wo
 
 
 def _boundaries(line: Line) -> tuple[object, ...]:
-    return line.feed, line.choke, tuple(source[:3] for source in line.sources)
+    return line.feed, line.choke, tuple(source.rates for source in line.inflows)
 
 
 def marches_of(
@@ -49,7 +54,7 @@ def marches_of(
 ) -> list[SteadySolution | None]:
     """The steady line at each point of a schedule. One with no feed or a shut choke has none."""
     lines = {_boundaries(m.line): m.line for m in schedule_points[1:]}
-    flowing = [x for x in lines.values() if x.mass_rate > 0 and x.choke.throat_area != SHUT]
+    flowing = [x for x in lines.values() if x.flows]
     solved = dict(zip(map(_boundaries, flowing), march_lines(flowing), strict=True))
     found = [solved.get(_boundaries(moment.line)) for moment in schedule_points[1:]]
     return [
@@ -82,6 +87,8 @@ def _transit(profile: Profile) -> float:
     units, p = profile.units, profile.units.point
     speed = np.where(units.slugging, units.translational_velocity, 0)
     speed = np.maximum(np.maximum(speed, p.mixture_velocity), 1e-3)
+    if dead_leg := profile.line.dead_leg:
+        speed[profile.march.distance <= dead_leg] = math.inf
     tank = profile.line.upstream_volume / (profile.line.area * speed[0])
     return float(np.trapezoid(1 / speed, profile.march.distance) + tank)
 
@@ -148,6 +155,14 @@ def _step(profile: Profile, edges: Array) -> float:
     return COURANT * float(np.min(np.diff(edges) / speed))
 
 
+def _equipment_step(settings: RunSettings) -> float:
+    """The longest step that follows the vessel's pressure and the controllers' valves."""
+    line, gas = settings.line, settings.reference.march.delivered.gas_rate
+    times = [t for own in line.controllers for t in (own.stroke_time, own.integral_time) if t]
+    times += [line.vessel.gas_space / gas] if line.vessel and gas else []
+    return max(_EQUIPMENT_STEP * min(times, default=math.inf), _LEAST_EQUIPMENT_STEP)
+
+
 def _settling(settings: RunSettings, last: Profile | None) -> float:
     """The time that the line needs after its last event."""
     line = settings.line
@@ -156,7 +171,9 @@ def _settling(settings: RunSettings, last: Profile | None) -> float:
         return max(20 * crossing, 4 * settings.transit)
     rate = last.march.delivered.liquid_rate
     residence = last.march.liquid_inventory / rate if rate > 0 else 0.0
-    return 2 * residence + (4 if settings.pigs else 3) * _transit(last)
+    resets = [own.integral_time for own in line.controllers if own.integral_time < math.inf]
+    passing = 2 * residence + (4 if settings.pigs else 3) * _transit(last)
+    return max(passing, _INTEGRAL_TIMES * max(resets, default=0.0))
 
 
 def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | None) -> RunSettings:
@@ -174,7 +191,7 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     slug, step = longer * settings.slug_length, _step(slowest, edges)
     if settings.has_slugs:
         step *= np.clip(slug / (settings.nose_speed * step), _LEAST_STEP, 1).item()
-    step = options.time_step or step
+    step = options.time_step or min(step, _equipment_step(settings))
     # A riser that holds liquid may cycle, and needs longer to show it.
     riser = (
         np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > WET_RISER))
@@ -191,6 +208,8 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     )
     affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
     duration = longest = min(usual, affordable)
+    if line.controllers:
+        duration = longest = min(max(usual, _settling(settings, last)), affordable)
     if settings.changes:
         end = max(settings.schedule_points[-1].time, settings.last_event)
         duration, longest = end + min(_settling(settings, last), affordable), end + affordable
@@ -247,12 +266,13 @@ def make_settings(
     pigs: Sequence[Pig],
     options: Options,
     sensed: bool = False,
+    drains: Drains | None = None,
 ) -> RunSettings | None:
     """Work out a run. None means a straight line with no slugs, in which nothing changes.
 
     Such a line is run only if it is `sensed`.
     """
-    constant = len(schedule_points) == 1 and not pigs
+    constant = len(schedule_points) == 1 and not pigs and not steady.line.has_equipment
     if constant and steady.line.uniform and not steady.units.slugging.any():
         if not sensed:
             return None
@@ -272,6 +292,7 @@ def make_settings(
     settings = RunSettings(
         steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,
         unit / nose, _transit(steady), 0.0, 0.0, 0.0, 0.0, has_slugs, options, [],
+        drains=drains,
     )  # fmt: skip
     tracked = (
         _for_tracker(settings)

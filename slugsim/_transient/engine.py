@@ -4,7 +4,7 @@ import math
 import operator
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 from slugsim._transient.frames import Frame, FrameLog, bin_edges
@@ -28,6 +28,10 @@ class Sample(NamedTuple):
     cumulative_feed: float
     pressures: Sequence[float]  # at each probe
     holdups: Sequence[float]
+    # The recorder's values for a vessel that is solved, for each well and for each controller.
+    vessel: Mapping[str, float] | None = None
+    wells: Sequence[Mapping[str, float]] = ()
+    loops: Sequence[Mapping[str, float]] = ()
 
 
 class Engine(ABC):

@@ -38,7 +38,7 @@ def risers(line: Line) -> Array:
 def _marks(line: Line, least: float) -> Array:
     """Where a face must be: sources, changes of pipe and corners, unless they are too close."""
     route = line.route
-    first = [*risers(line).ravel(), *(s.position for s in line.sources)]
+    first = [*risers(line).ravel(), *(s.position for s in line.inflows)]
     marks = [0.0, route.length]
     for group in (first, [s.start for s in line.sections], route.distance):
         taken, last = np.array(sorted(marks)), -math.inf

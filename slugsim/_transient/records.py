@@ -20,3 +20,11 @@ index: Any = np.uint64  # in a kernel, it spares the test for an index that coun
 def copied(records: Records) -> Records:
     """A copy of an array. numpy copies records field by field, and plain bytes far more quickly."""
     return records.view(np.uint8).copy().view(records.dtype)
+
+
+def one_record(kind: np.dtype, **values: Any) -> Records:
+    """An array of one record with these values, and zero in its other fields."""
+    records = np.zeros(1, kind)
+    for name, value in values.items():
+        records[name] = value
+    return records

@@ -12,10 +12,12 @@ from slugsim._errors import Notice
 from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
 from slugsim._model import schedule
+from slugsim._steady.march import SteadySolution
 from slugsim._transient.cycles import Cycle, cycles_of
 from slugsim._transient.frames import Frames
 from slugsim._transient.peaks import Outflow, Peaks
 from slugsim._transient.settings import RunSettings
+from slugsim._transient.system import SystemRun, final_line
 
 Progress = Callable[[float], None]
 _DRIFT = 0.01  # of the inventory, between the last two tenths of a run that has settled
@@ -97,12 +99,23 @@ class TransientRun:
     caveats: list[Notice] = field(default_factory=list)
     tables: Any = None  # of its engine, which another seed can use again
     random: bool = True  # whether any slug was born, with a length that the seed sets
+    system: SystemRun = SystemRun()
+
+    @property
+    def outlet_pressure(self) -> Array:
+        """The vessel's pressure at each time of the record."""
+        solved = self.system.columns.get("vessel_pressure")
+        return self.settings.outlet_pressure_at(self.history.time) if solved is None else solved
+
+    @cached_property
+    def final(self) -> SteadySolution | None:
+        """The steady line that the run should end at, if there is one."""
+        return final_line(self.settings, self.system)
 
     @property
     def mean_pressure_drop(self) -> float:
         """The mean pressure drop from the inlet to past the choke."""
-        ends = self.history
-        return float(np.mean(ends.inlet_pressure - self.settings.outlet_pressure_at(ends.time)))
+        return float(np.mean(self.history.inlet_pressure - self.outlet_pressure))
 
     @property
     def peak_inlet_pressure(self) -> float:
@@ -121,12 +134,15 @@ class TransientRun:
 
     @cached_property
     def inlet_rate(self) -> Array:
-        """The mass rate through the inlet, without that of the sources."""
-        time = self.history.time
-        sources = schedule.totals_at(self.settings.schedule, time)[:, schedule.SOURCES :].sum(
-            axis=1
+        """The mass rate through the inlet and from the wells, without the sources and lift gas."""
+        time, line = self.history.time, self.settings.line
+        others = schedule.source_rates(line, schedule.totals_at(self.settings.schedule, time)).sum(
+            0
         )
-        return np.gradient(self.history.cumulative_feed - sources, time)
+        for lift in (w.trends for w in self.system.wells if w.trends["cumulative_lift_gas"].any()):
+            moles = np.interp(time, lift["time"], lift["cumulative_lift_gas"])
+            others += moles * line.fluid.standard.gas_molar_mass
+        return np.gradient(self.history.cumulative_feed - others, time)
 
     @property
     def mean_holdup(self) -> float:
@@ -190,12 +206,12 @@ class TransientRun:
             cycle = np.fmax(self.period, self.last_cycle.repeat_period) / ends.time[1]
             count = round(max(count // cycle, 1) * cycle)
         last, before, noise = self._last_means(ends.liquid_inventory, count)
-        scale, steady = max(last, 0.1 * ends.liquid_inventory.max(), 1e-12), settings.marches[-1]
+        scale, steady = max(last, 0.1 * ends.liquid_inventory.max(), 1e-12), self.final
         if abs(last - before) > noise + _DRIFT * scale * (3 if self.period > 0 else 1):
             return False
         if steady is None or self.period > 0:
             return True
-        if settings.driven:
+        if settings.driven or settings.line.wells:
             fed, earlier, scatter = self._last_means(self.inlet_rate, count)
             if abs(fed - earlier) > scatter + _DRIFT * settings.line.mass_rate:
                 return False

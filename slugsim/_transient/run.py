@@ -35,7 +35,7 @@ def track(
             engine.frame_log = FrameLog.of_run(settings)
         engine.finish(progress)
         found = engine.record(settings)
-        done = found.settled or any(pig.stalled for pig in found.pig_runs)
-        if done or (longer := extend_duration(settings)) is None:
+        longer = extend_duration(settings)
+        if longer is None or found.settled or any(pig.stalled for pig in found.pig_runs):
             return found
         settings = longer

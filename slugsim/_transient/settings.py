@@ -4,13 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from slugsim._errors import Notice
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
+from slugsim._model.controller import SOURCE_GAS
 from slugsim._model.line import Line
+from slugsim._model.outlet_vessel import Drains
 from slugsim._model.schedule import FLUID, OUTLET, TIME, Pig, SchedulePoint, moves, table_of
 from slugsim._steady.march import SteadySolution
 from slugsim._steady.profile import Profile
@@ -51,11 +54,16 @@ class RunSettings:
     notices: list[Notice]
     applied: Array | None = None  # the boundaries as a user set them, in place of the schedule's
     controlled: frozenset[int] = frozenset()  # the columns of those that a controller moved
+    drains: Drains | None = None  # of a vessel that is solved with the line
 
     @property
     def line(self) -> Line:
         """The line with its boundaries at the start of the run."""
         return self.start.line
+
+    def cells_at(self, places: Any) -> Array:
+        """The cell of the drift-flux model that holds each place, or that starts there."""
+        return np.clip(np.searchsorted(self.edges, places, "right") - 1, 0, self.edges.size - 2)
 
     @property
     def interval(self) -> float:
@@ -86,7 +94,7 @@ class RunSettings:
         return [column for column in given if column not in self.controlled]
 
     def outlet_pressure_at(self, time: Array) -> Array:
-        """The vessel's pressure, past any choke."""
+        """The vessel's pressure, past any choke. That of a solved vessel is its steady one."""
         return np.interp(time, self.schedule[:, TIME], self.schedule[:, OUTLET])
 
     @property
@@ -99,16 +107,29 @@ class RunSettings:
         """Whether the phases exchange mass."""
         return not isinstance(self.line.fluid, Fixed)
 
+    @property
+    def feed_responds(self) -> bool:
+        """Whether the feed is not the case's own, since pressures or controllers move it."""
+        lifted = any(own.acts_on == SOURCE_GAS for own in self.line.controllers)
+        return self.driven or lifted or bool(self.line.wells)
+
+    @property
+    def switch_times(self) -> list[float]:
+        """When the controllers start and end, apart from those that always run."""
+        return [
+            t for own in self.line.controllers for t in (own.start, own.end) if 0 < t < math.inf
+        ]
+
     @cached_property
     def last_event(self) -> float:
-        """The time of the last change of a boundary, or of the last launch."""
+        """The time of the last change of a boundary or a controller, or of the last launch."""
         changes = self.schedule[1:, TIME][moves(self.schedule[:, self.scheduled_columns])].tolist()
-        return max([*changes, *(pig.time for pig in self.pigs)], default=0.0)
+        return max([*changes, *self.switch_times, *(pig.time for pig in self.pigs)], default=0.0)
 
     @property
     def changes(self) -> bool:
         """Whether anything is scheduled."""
-        return len(self.schedule_points) > 1 or bool(self.pigs)
+        return len(self.schedule_points) > 1 or bool(self.pigs or self.switch_times)
 
     def share_done(self, time: float) -> float:
         """The share of the warm-up and the run that is done at this time."""

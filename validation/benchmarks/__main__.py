@@ -15,6 +15,7 @@ from validation.benchmarks import (
     steady,
     stepping,
     studies,
+    systems,
     traces,
     tracking,
 )
@@ -28,6 +29,7 @@ BENCHMARKS = {
     "release": releases.hilly,
     "ramp": tracking.wet_gas_ramp,
     "stepping": stepping.overhead,
+    "field": systems.field,
     "units": steady.units,
     "lines": steady.lines,
     "studies": studies.steady,

@@ -11,8 +11,9 @@ import numpy as np
 from slugsim._errors import Notice, SolveError
 from slugsim._jit import Array
 from slugsim._model import schedule
+from slugsim._model.choke import SHUT
 from slugsim._steady.march import SteadySolution
-from slugsim._transient.drift_flux import arrivals, phases, start, step, trends
+from slugsim._transient.drift_flux import arrivals, fit_out, phases, start, step, trends
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.recorder import (
     COLUMNS,
@@ -22,6 +23,7 @@ from slugsim._transient.drift_flux.recorder import (
     Recorder,
 )
 from slugsim._transient.drift_flux.slip import SavedRows, SlipTables
+from slugsim._transient.drift_flux.system_trends import Equipment, system_of
 from slugsim._transient.engine import BUDGET, EXACTLY, PAST, Engine, Sample
 from slugsim._transient.frames import Frame
 from slugsim._transient.peaks import PeakMeter
@@ -56,9 +58,10 @@ class DriftFluxModel(Engine):
             self.slip.load(slip.saved())
         datum = self.slip.first_temperature
         self.state, self.scratch = start.new_state(settings, self.model, datum)
-        outlet = self.model.fluid[round(self.state.cells["temperature"][-1]), :, phases.GAS_SHARE]
-        meter = PeakMeter(settings, (phases.PRESSURES, outlet))
-        self.recorder = Recorder(meter, probes.size, settings.duration)
+        kelvin = datum + phases.TEMPERATURE_STEP * round(self.state.cells["temperature"][-1])
+        outlet = phases.phases_at(settings.line.delivered_fluid, phases.PRESSURES, np.array(kelvin))
+        meter = PeakMeter(settings, (phases.PRESSURES, outlet.gas_fraction))
+        self.recorder = Recorder(meter, probes.size, self.state.sample.size, settings.duration)
         self._call(0.0, 0.0, PAST, 0)  # so that it is compiled before the clock starts
 
     @property
@@ -104,13 +107,16 @@ class DriftFluxModel(Engine):
         time, pressures = np.concatenate(rows)[:, [0, COLUMNS.index("highest_pressure")]].T
         now = time[np.logical_and.accumulate(pressures < highest)].max(initial=0)
         past = table[table[:, schedule.TIME] <= now][::-1]
-        if (
-            shut := np.logical_and.accumulate(past[:, schedule.THROAT_AREA] == schedule.SHUT)
-        ).any():
+        if (shut := np.logical_and.accumulate(past[:, schedule.THROAT_AREA] == SHUT)).any():
             raise SolveError(
                 f"The choke is shut from {past[shut][-1, schedule.TIME]:.0f} s while the feed goes "
                 f"on, so the line packs until its pressure passes 2000 bara at {now:.0f} s. Stop "
                 "the feed too, open the choke again, or give a shorter tracking.duration."
+            )
+        if self.state.vessel.size and self.state.vessel[0]["pressure"] > 0.5 * highest:
+            raise SolveError(
+                f"The vessel's pressure passes 1000 bara by {now:.0f} s, since its valves pass "
+                "less than it is fed. Open them, or give a shorter tracking.duration."
             )
         if not finite:
             when = f"at {now:.0f} s" if now else "during the warm-up"
@@ -145,11 +151,12 @@ class DriftFluxModel(Engine):
         `marches` has the steady line of each row, or is empty if the line has no energy balance.
         """
         steps, datum = self.inputs.temperatures[:0], self.slip.first_temperature
+        curves = fit_out.curves_for(self.settings.line, table, self.inputs.lifts)
         if marches:
             present = datum + phases.TEMPERATURE_STEP * self.state.cells["temperature"]
             kelvin = start.temperatures_of(marches, self.model.mesh, present)
             self._cover(steps := (kelvin - datum) / phases.TEMPERATURE_STEP)
-        self.inputs, self.state.clock[0]["schedule_row"] = s.Inputs(table, steps), 0
+        self.inputs, self.state.clock[0]["schedule_row"] = s.Inputs(table, steps, *curves), 0
 
     def saved(self) -> _Saved:
         """The state, the inputs, the slip tables and the record."""
@@ -236,16 +243,23 @@ class DriftFluxModel(Engine):
     def sample(self) -> Sample:
         """The line now, in a run that `at` returned."""
         row = self.state.sample.tolist()
-        now = dict(zip(COLUMNS, row, strict=False))
+        now, last = (
+            dict(zip(COLUMNS, row, strict=False)),
+            FIRST_PROBE + PER_PROBE * self.model.probes.size,
+        )
+        parts = Equipment.of(self.state, iter(row[last:]))
         return Sample(
             now["inlet_pressure"],
             now["liquid_volume"],
             now["outlet_velocity"],
             now["volume_out"],
             now["gas_out"],
-            now["fluid_in"] + now["gas_in"],
-            row[FIRST_PROBE::PER_PROBE],
-            list(map(self._holdup_at, self.model.probes, row[FIRST_PROBE + 1 :: PER_PROBE])),
+            now["fluid_in"] + now["gas_in"] + now["water_in"],
+            row[FIRST_PROBE:last:PER_PROBE],
+            list(map(self._holdup_at, self.model.probes, row[FIRST_PROBE + 1 : last : PER_PROBE])),
+            parts.vessel and parts.vessel | {"pressure": now["outlet_pressure"]},
+            parts.wells,
+            parts.loops,
         )
 
     def _limiter_notices(self) -> list[Notice]:
@@ -264,7 +278,8 @@ class DriftFluxModel(Engine):
         columns, events = np.concatenate(recorded.rows).T, np.concatenate(recorded.events)
         rows = dict(zip(COLUMNS, columns, strict=False))
         times = np.linspace(0, settings.duration, round(settings.duration / settings.interval) + 1)
-        local = np.array([np.interp(times, rows["time"], row) for row in columns[FIRST_PROBE:]])
+        of_probes = columns[FIRST_PROBE : FIRST_PROBE + PER_PROBE * self.model.probes.size]
+        local = np.array([np.interp(times, rows["time"], row) for row in of_probes])
         local, length = local.reshape(-1, PER_PROBE, times.size), settings.line.route.length
         probes = [
             arrivals.probe_record_at(events[events[:, 0] == k], times, local[k], cell, length)
@@ -294,6 +309,7 @@ class DriftFluxModel(Engine):
                 *trends.pressure_notices(settings, rows),
                 *self._limiter_notices(),
             ],
+            system=system_of(settings, self.model, self.state, columns, times),
             tables=self.slip,
             random=bool(clock["draws"]),
         )

@@ -6,7 +6,6 @@ from slugsim._flow.layers import flat_layer
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, step
 from slugsim._transient.drift_flux import rows
-from slugsim._transient.drift_flux.phases import fed_liquid
 from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
 from slugsim._transient.records import Record, Records
 
@@ -130,7 +129,7 @@ def level_pools(cells: Cells, dt: float) -> None:
         if i == 0:  # the first cell is taken to pass what it is fed
             inflow = c.state.liquid_flow
         pivot = 1 / (surface / dt + work.level_conductance + back * (1 - upper))
-        inflow += fed_liquid(cells, i) if i > 0 else 0.0
+        inflow += cells.work[i].fed_liquid if i > 0 else 0.0
         known, upper = (inflow - outflow + back * known) * pivot, work.level_conductance * pivot
         work.sweep, work.level_change, back, inflow = upper, known, work.level_conductance, outflow
     ahead = 0.0

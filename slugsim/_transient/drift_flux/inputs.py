@@ -2,7 +2,7 @@
 
 from slugsim._jit import Array, inline, step
 from slugsim._model import schedule as columns
-from slugsim._transient.drift_flux.state import PRESSURE, RATE, Inputs
+from slugsim._transient.drift_flux.state import PRESSURE, RATE, SOURCE, WELL, Inputs
 from slugsim._transient.records import Record, Records
 
 
@@ -49,9 +49,15 @@ def set_boundaries(nodes: Records, table: Array, clock: Record) -> None:
     row, time, dt = clock.schedule_row, clock.time, clock.dt
     for k in range(nodes.size):
         node = nodes[k]
-        if node.kind == RATE:
+        if node.kind == WELL:
+            node.throat_area = _mean(table, row, node.column, time, dt)
+            node.gas_rate = _mean(table, row, node.column + 1, time, dt)
+        elif node.kind in (RATE, SOURCE):
             node.fluid_rate = _mean(table, row, node.column, time, dt)
             node.gas_rate = _mean(table, row, node.column + 1, time, dt)
+            if node.kind == SOURCE:
+                node.own_gas = _mean(table, row, node.column + 2, time, dt)
+                node.own_water = _mean(table, row, node.column + 3, time, dt)
         else:
             node.pressure = _mean(table, row, node.column, time, dt)
             if node.kind != PRESSURE:
@@ -61,7 +67,7 @@ def set_boundaries(nodes: Records, table: Array, clock: Record) -> None:
 @step
 def follow_temperatures(cells: Records, inputs: Inputs, fixed: Record, clock: Record) -> None:
     """Each cell tends to the temperature of the steady line at the present rates."""
-    table, goals = inputs
+    table, goals = inputs.schedule, inputs.temperatures
     row, part = clock.schedule_row, clock.dt / (clock.dt + fixed.warming_time)
     after = min(row + 1, table.shape[0] - 1)
     start, end = table[row, columns.TIME], table[after, columns.TIME]

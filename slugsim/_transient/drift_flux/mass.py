@@ -2,7 +2,7 @@
 
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux import boundaries
-from slugsim._transient.drift_flux.phases import main_share
+from slugsim._transient.drift_flux.phases import liquid_volume, main_share, split_feed
 from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
 from slugsim._transient.records import Record, Records
 
@@ -12,24 +12,31 @@ _NOTABLE = 1e-6  # of a cell's volume; a smaller bound on its outflow is only ro
 
 
 @step
-def take_feeds(cells: Cells, nodes: Records, dt: float) -> None:
-    """Give each cell the mass rates of the inlet and the sources that join it."""
+def take_feeds(cells: Cells, nodes: Records, fixed: Record, clock: Record) -> None:
+    """Give each cell the rates of the inlet, the sources and the wells that join it."""
+    dt = clock.dt
     for k in range(nodes.size - 1):
         work = cells.work[nodes[k].cell]
-        work.source_fluid = work.source_gas = 0.0
+        work.fed_liquid = work.fed_oil = work.fed_gas = work.fed_water = work.fed_carrier = 0.0
     for k in range(nodes.size - 1):
         node, c = nodes[k], cell_at(cells, nodes[k].cell)
-        fluid, gas = boundaries.feed(node, c)
-        c.work.source_fluid += fluid
-        c.work.source_gas += gas
-        boundaries.accept(node, dt * fluid, dt * gas, dt)
+        fluid, gas, water = boundaries.feed(node, c)
+        boundaries.accept(node, dt * fluid, dt * gas, dt * water)
+        oil, free, water = split_feed(c, node, fluid, gas, water)
+        c.work.fed_liquid += liquid_volume(c, oil, water)
+        c.work.fed_oil += oil
+        c.work.fed_gas += free
+        c.work.fed_water += water
+        c.work.fed_carrier += fluid * node.to_carrier
+        if fixed.gas_carries:
+            c.work.fed_carrier += gas / main_share(fixed, c.phases.gas_share)
+        clock.released += dt * (free - gas)
 
 
 @inline
 def _gas_inflow(cells: Cells, i: int) -> float:
     """The gas that a cell gets from upstream and from a source, at its own density."""
-    p, work, before = cells.phases[i], cells.work[i], max(i - 1, 0)
-    mass = work.source_fluid * p.gas_share + work.source_gas
+    p, mass, before = cells.phases[i], cells.work[i].fed_gas, max(i - 1, 0)
     if i > 0 and cells.work[before].gas_flow > 0:
         mass += (
             cells.work[before].gas_flow * cells.state[before].gas / cells.phases[before].gas_volume
@@ -62,20 +69,24 @@ def limit_flows(cells: Cells, units: Records, clock: Record) -> None:
 
 
 @inline
-def _add_feed(c: Cell, fixed: Record, clock: Record) -> None:
-    x, share = c.state, c.phases.gas_share
-    fluid, gas = clock.dt * c.work.source_fluid, clock.dt * c.work.source_gas
-    x.liquid += fluid * (1 - share)
-    x.gas += fluid * share + gas
-    x.carrier += fluid + (gas / main_share(fixed, share) if fixed.gas_carries else 0.0)
-    clock.released += fluid * share
+def _add_feed(c: Cell, dt: float) -> None:
+    x, work = c.state, c.work
+    x.liquid += dt * (work.fed_oil + work.fed_water)
+    x.gas += dt * work.fed_gas
+    x.water += dt * work.fed_water
+    x.carrier += dt * work.fed_carrier
 
 
 @step
-def move_masses(cells: Cells, outlet: Record, fixed: Record, clock: Record) -> None:
-    """Each phase crosses a face at the density of the cell that gives it."""
+def move_masses(
+    cells: Cells, outlet: Record, fixed: Record, clock: Record
+) -> tuple[float, float, float, float]:
+    """Each phase crosses a face at the density of the cell that gives it.
+
+    Returns the masses of liquid, gas, carrier and water that leave the line.
+    """
     last, dt = cells.mesh.size - 1, clock.dt
-    liquid_in, gas_in, carrier_in = 0.0, 0.0, 0.0
+    liquid_in, gas_in, carrier_in, water_in = 0.0, 0.0, 0.0, 0.0
     for i in range(last + 1):
         c, after = cell_at(cells, i), min(i + 1, last)
         x, gas_flow = c.state, c.work.gas_flow
@@ -88,13 +99,18 @@ def move_masses(cells: Cells, outlet: Record, fixed: Record, clock: Record) -> N
             carrier = gas / main_share(fixed, c.phases.gas_share) if fixed.gas_carries else 0.0
         elif fixed.gas_carries:
             carrier = dry.state.carrier * gas / max(dry.state.gas, 1e-300)
-        elif fixed.exchanges:
+        if fixed.exchanges and not fixed.gas_carries:
             carrier = wet.state.carrier * liquid / max(wet.state.liquid, 1e-300)
+        if fixed.blended:
+            water = wet.state.water * liquid / max(wet.state.liquid, 1e-300)
+            x.water, water_in = x.water + water_in - water, water
         x.liquid += liquid_in - liquid
         x.gas += gas_in - gas
         x.carrier += carrier_in - carrier
-        if c.work.source_fluid + c.work.source_gas > 0:
-            _add_feed(c, fixed, clock)
+        if c.work.fed_liquid + c.work.fed_gas > 0:
+            _add_feed(c, dt)
         liquid_in, gas_in, carrier_in = liquid, gas, carrier
-    boundaries.accept(outlet, -liquid_in, -gas_in, dt)
+    boundaries.accept(outlet, -liquid_in, -gas_in, -water_in)
+    clock.carrier_out += carrier_in
     clock.volume_out += liquid_in / cells.phases[last].liquid_density
+    return liquid_in, gas_in, carrier_in, water_in

@@ -51,12 +51,20 @@ def _linearise_face(c: Cell, d: Cell, dt: float) -> None:
     )
 
 
+@inline
+def correction_of(clock: Record) -> float:
+    """The share of an error in volume that this step removes.
+
+    A step that is cut short makes its share of the correction, or its flows would jump.
+    """
+    return _CORRECTION if clock.dt == clock.step else _CORRECTION * clock.dt / clock.step
+
+
 @step
 def solve_pressure(cells: Cells, nodes: Records, clock: Record) -> float:
     """Set each cell's change of pressure and trial flow. Returns the largest relative change."""
     dt, last = clock.dt, cells.mesh.size - 1
-    # A step that is cut short makes its share of the correction, or its flows would jump.
-    rate, correction = 1 / dt, _CORRECTION if dt == clock.step else _CORRECTION * dt / clock.step
+    rate, correction = 1 / dt, correction_of(clock)
     _linearise_boundaries(cells, nodes, dt)
     upper = known = back = inflow = 0.0
     for i in range(last + 1):

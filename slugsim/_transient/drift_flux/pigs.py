@@ -7,7 +7,6 @@ that flows is taken to leak past it.
 import math
 
 from slugsim._jit import inline, step
-from slugsim._transient.drift_flux.phases import fed_liquid
 from slugsim._transient.drift_flux.state import ARRIVED, WAITING, Cell, Cells, cell_at
 from slugsim._transient.records import Record, Records
 
@@ -88,7 +87,7 @@ def move_pigs(pigs: Records, cells: Cells, time: float, dt: float) -> None:
         i, c = pig.cell, cell_at(cells, pig.cell)
         x, p, m, back = c.state, c.phases, c.mesh, cells.work[max(i - 1, 0)]
         inflow = cells.state[i - 1].liquid_flow if i > 0 else 0.0
-        inflow += fed_liquid(cells, i)
+        inflow += cells.work[i].fed_liquid
         leak = max(x.flow - pig.speed * m.area, 0.0)
         pig.liquid_behind = max(pig.liquid_behind + dt * (inflow - leak * p.holdup_behind), 0.0)
         pig.share += pig.speed * dt / m.length

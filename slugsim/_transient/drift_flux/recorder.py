@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slugsim._jit import Array, step
+from slugsim._jit import Array, inline, step
 from slugsim._model import schedule
+from slugsim._model.controller import CHOKE
 from slugsim._transient.drift_flux.inputs import value_at
 from slugsim._transient.drift_flux.rows import SLUG_HOLDUP, Slip, note
 from slugsim._transient.drift_flux.slugs.crossings import EVENT_COLUMNS, first_behind
@@ -14,22 +15,34 @@ from slugsim._transient.drift_flux.state import Cells, Inputs, Model, State, cel
 from slugsim._transient.peaks import Metered, Outflow, PeakMeter
 from slugsim._transient.records import Record
 
-# Masses and volumes that cross the ends are cumulative. Each probe adds `PROBE_COLUMNS`.
+# Masses and volumes that cross the ends are cumulative. Each probe adds `PROBE_COLUMNS`, and then
+# the vessel, each well and each controller add theirs.
 COLUMNS = (
     *("time", "liquid_out", "gas_out", "volume_out", "fluid_in", "gas_in", "released"),
     *("liquid", "gas", "liquid_volume", "inlet_pressure", "outlet_velocity"),
     *("outlet_liquid_density", "outlet_gas_density", "lowest_pressure", "highest_pressure"),
-    *("slug_holdup", "outlet_pressure"),
+    *("slug_holdup", "outlet_pressure", "throat_area"),
+    *("water_in", "water_out", "water", "carrier_out", "carrier"),
 )
 FIRST_PROBE = len(COLUMNS)
+_OUTLET_PRESSURE, _THROAT_AREA = map(COLUMNS.index, ("outlet_pressure", "throat_area"))
 PROBE_COLUMNS = ("pressure", "film", "liquid_flux", "slug_holdup")
 PER_PROBE = len(PROBE_COLUMNS)
+VESSEL_COLUMNS = (
+    *("level", "interface", "gas", "liquid", "gas_out", "liquid_out", "drained"),
+    *("gas_valve", "liquid_valve", "water_valve"),
+)
+WELL_COLUMNS = (
+    *("fluid", "gas", "water", "lift", "fluid_rate", "liquid_rate", "throat_area"),
+    *("bottom_hole_pressure", "wellhead_pressure", "line_pressure"),
+)
+LOOP_COLUMNS = ("measured", "setpoint", "opening")
 _BUFFER = 8192  # rows that the step writes between its returns
 _KEPT_ROWS = 200_000  # of the record, about
 
 
 @step
-def _pressure_at(cells: Cells, state: State, i: int, place: float) -> float:
+def pressure_at(cells: Cells, state: State, i: int, place: float) -> float:
     """The pressure within a cell. The slugs' part of its gradient lies along their bodies."""
     m, p = cells.mesh[i], cells.phases[i]
     along, before, whole = (place - m.start) * m.per_length, 0.0, 0.0
@@ -52,50 +65,76 @@ def _pressure_at(cells: Cells, state: State, i: int, place: float) -> float:
     return cells.state[i].pressure - fall * m.length
 
 
+@inline
+def inlet_pressure(cells: Cells) -> float:
+    """The first cell's pressure, carried out to the inlet along its gradient."""
+    return cells.state[0].pressure + 0.5 * cells.mesh[0].length * cells.phases[0].gradient
+
+
+@inline
+def _put(row: Array, first: int, values: tuple[float, ...]) -> int:
+    """Write values into a row from a column on. Returns the column after them."""
+    for k in range(len(values)):
+        row[first + k] = values[k]
+    return first + len(values)
+
+
+@step
+def _sample_equipment(state: State, column: int) -> None:
+    row = state.sample
+    if state.vessel.size:
+        v, gas, oil, water = state.vessel[0], state.valves[0], state.valves[1], state.valves[2]
+        row[_OUTLET_PRESSURE] = v.pressure
+        column = _put(row, column, (v.level, v.interface, v.gas, v.oil_mass + v.water_mass))
+        out = gas.total_mass, oil.total_mass + water.total_mass, oil.total + water.total
+        column = _put(row, column, (*out, gas.opening, oil.opening, water.opening))
+    for k in range(state.wells.size):
+        w, node = state.wells[k], state.nodes[state.wells[k].node]
+        totals = node.total_liquid, node.total_gas - w.total_lift, node.total_water, w.total_lift
+        column = _put(row, column, totals)
+        column = _put(row, column, (w.fluid_rate, w.fluid_rate * w.liquid_per_fluid, w.last_throat))
+        column = _put(row, column, (w.bottom_hole_pressure, w.wellhead_pressure, w.line_pressure))
+    for k in range(state.loops.size):
+        own = state.loops[k]
+        column = _put(row, column, (own.measured, own.setpoint, own.opening))
+        if own.acts_on == CHOKE and own.start < state.clock[0].time < own.end:
+            row[_THROAT_AREA] = own.opening * own.scale
+
+
 @step
 def take_sample(
     cells: Cells, model: Model, given: Inputs, state: State, slip: Slip, history: Array
 ) -> None:
     """Write the state's row, and add it to the history, which starts at the last step to time 0."""
     clock, row, nodes = state.clock[0], state.sample, state.nodes
-    first, last = cell_at(cells, 0), cell_at(cells, cells.mesh.size - 1)
-    liquid = gas = volume = highest = fluid_in = gas_in = 0.0
-    lowest, outlet = 1e30, nodes[nodes.size - 1]
+    last, outlet = cell_at(cells, cells.mesh.size - 1), nodes[nodes.size - 1]
+    liquid = gas = water = carrier = volume = highest = fluid_in = gas_in = water_in = 0.0
+    lowest = 1e30
     for i in range(cells.mesh.size):
         x = cells.state[i]
         liquid, gas = liquid + x.liquid, gas + x.gas
+        water, carrier = water + x.water, carrier + x.carrier
         volume += x.liquid / cells.phases[i].liquid_density
         lowest, highest = min(lowest, x.pressure), max(highest, x.pressure)
     for k in range(nodes.size - 1):
         fluid_in, gas_in = fluid_in + nodes[k].total_liquid, gas_in + nodes[k].total_gas
-    row[0], row[1], row[2], row[3] = (
-        clock.time,
-        -outlet.total_liquid,
-        -outlet.total_gas,
-        clock.volume_out,
-    )
-    row[4], row[5], row[6], row[7], row[8], row[9] = (
-        fluid_in,
-        gas_in,
-        clock.released,
-        liquid,
-        gas,
-        volume,
-    )
-    row[10] = first.state.pressure + 0.5 * first.mesh.length * first.phases.gradient
-    row[11] = last.state.flow / last.mesh.area
-    row[12], row[13], row[14], row[15] = (
-        last.phases.liquid_density,
-        last.phases.gas_density,
-        lowest,
-        highest,
-    )
-    row[16] = clock.leaving_holdup
-    row[17] = value_at(given.schedule, clock.schedule_row, schedule.OUTLET, clock.time)
+        water_in += nodes[k].total_water
+    pressure = value_at(given.schedule, clock.schedule_row, schedule.OUTLET, clock.time)
+    throat = value_at(given.schedule, clock.schedule_row, schedule.THROAT_AREA, clock.time)
+    values = (
+        clock.time, -outlet.total_liquid, -outlet.total_gas, clock.volume_out, fluid_in, gas_in,
+        clock.released, liquid, gas, volume, inlet_pressure(cells),
+        last.state.flow / last.mesh.area, last.phases.liquid_density, last.phases.gas_density,
+        lowest, highest, clock.leaving_holdup, pressure, throat,
+        water_in, -outlet.total_water, water, clock.carrier_out, carrier,
+    )  # fmt: skip
+    _put(row, 0, values)
+    if model.parameters[0].has_equipment:
+        _sample_equipment(state, FIRST_PROBE + PER_PROBE * model.probes.size)
     for probe in range(model.probes.size):
         i, first_column = model.probe_cells[probe], FIRST_PROBE + PER_PROBE * probe
         c = cell_at(cells, i)
-        row[first_column] = _pressure_at(cells, state, i, model.probes[probe])
+        row[first_column] = pressure_at(cells, state, i, model.probes[probe])
         pooled = state.units[i].in_pools / c.mesh.volume
         row[first_column + 1] = min(max(c.phases.film + pooled, 0.0), c.phases.holdup)
         row[first_column + 2] = c.state.liquid_flow * c.mesh.per_area
@@ -121,9 +160,10 @@ class Recorder:
     A shallow copy shares the buffers. It writes only past the rows that the original counts.
     """
 
-    def __init__(self, meter: PeakMeter, probes: int, duration: float) -> None:
+    def __init__(self, meter: PeakMeter, probes: int, width: int, duration: float) -> None:
         self.meter, self.recorded = meter, Recorded(duration / _KEPT_ROWS)
-        self.history = np.empty((_BUFFER, FIRST_PROBE + PER_PROBE * probes))
+        self.history = np.empty((_BUFFER, width))
+        self._at_outlet = FIRST_PROBE + PER_PROBE * (probes - 1)  # the last probe's pressure
         self.events = np.empty((4096 * (8 + probes), len(EVENT_COLUMNS)))
 
     def _with_rows(self, recorded: Recorded, count: int) -> Recorded:
@@ -134,10 +174,10 @@ class Recorder:
         names = "time gas_out liquid_out volume_out outlet_velocity slug_holdup inlet_pressure"
         columns = [
             *(named[name] for name in names.split()),
-            rows[:, -PER_PROBE],
+            rows[:, self._at_outlet],
             named["outlet_pressure"],
         ]
-        metered = self.meter.added(metered, Outflow(*columns))  # the last probe is at the outlet
+        metered = self.meter.added(metered, Outflow(*columns))
         kept = (*kept, _thinned(rows, spacing))
         if sum(map(len, kept)) > 2 * _KEPT_ROWS:  # a run that is stepped far past its duration
             spacing, kept = 2 * spacing, (_thinned(np.concatenate(kept), 2 * spacing),)

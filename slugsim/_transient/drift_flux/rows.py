@@ -21,8 +21,9 @@ NOTES = 12
 ONSET, WAVE_SPEED, MONOTONE, NOSE_VELOCITY, SLUG_HOLDUP, FILM_HOLDUP, FILM_FLUX = range(7)
 SLUG_FRICTION, MIXING_LOSS, BULGE_FRICTION, BULGE, BULGE_LENGTH = range(7, NOTES)
 _SIDE = 1024  # the range of each part of a key
+_CUTS = 64  # the range of the index of the water cut
 _FASTEST = 110  # the highest velocity index, which is some thousand times √(gD)
-_SAME_TEMPERATURE = 0.6  # steps from a row's temperature, within which a cell keeps that row
+_SAME_ROW = 0.6  # steps from a row's temperature or water cut, within which a cell keeps that row
 
 
 class Slip(NamedTuple):
@@ -37,10 +38,16 @@ class Slip(NamedTuple):
     missing: Any  # keys that the step could not find
 
 
-def split_keys(keys: Array) -> tuple[Array, Array, Array, Array]:
-    """The zone of each key, and its indexes of temperature, pressure and velocity."""
+def split_keys(keys: Array) -> tuple[Array, Array, Array, Array, Array]:
+    """The zone of each key, and its indexes of water cut, temperature, pressure and velocity."""
     zone, temperature, pressure = keys // _SIDE**3, keys // _SIDE**2 % _SIDE, keys // _SIDE % _SIDE
-    return zone, temperature - _SIDE // 2, pressure, keys % _SIDE - _SIDE // 2
+    return (
+        zone // _CUTS,
+        zone % _CUTS,
+        temperature - _SIDE // 2,
+        pressure,
+        keys % _SIDE - _SIDE // 2,
+    )
 
 
 @inline
@@ -71,13 +78,16 @@ def _row(t: Slip, clock: Record, key: int) -> int:
 
 
 @step
-def _find(r: Record, c: Cell, speed: float, t: Slip, clock: Record) -> bool:
+def _find(r: Record, c: Cell, speed: float, pressure: float, t: Slip, clock: Record) -> bool:
     unit = SLOW * c.mesh.gravity_velocity
     place = math.asinh(speed / unit) / VELOCITY_STEP
     velocity_index = math.floor(min(place, _FASTEST)) if place > -_FASTEST else -_FASTEST
-    pressure_index = math.floor(math.log(c.state.pressure) / PRESSURE_STEP)
+    pressure_index = math.floor(math.log(pressure) / PRESSURE_STEP)
     temperature_index = math.floor(c.state.temperature + 0.5)
-    key = (c.mesh.zone * _SIDE + temperature_index + _SIDE // 2) * _SIDE + pressure_index
+    cut_index = min(max(math.floor(c.phases.cut_index + 0.5), 0), _CUTS - 1)
+    key = (
+        (c.mesh.zone * _CUTS + cut_index) * _SIDE + temperature_index + _SIDE // 2
+    ) * _SIDE + pressure_index
     key = key * _SIDE + velocity_index + _SIDE // 2
     r.r0, r.r1 = _row(t, clock, key), _row(t, clock, key + 1)
     r.r2, r.r3 = _row(t, clock, key + _SIDE), _row(t, clock, key + _SIDE + 1)
@@ -87,6 +97,7 @@ def _find(r: Record, c: Cell, speed: float, t: Slip, clock: Record) -> bool:
     r.slowest = unit * math.sinh(VELOCITY_STEP * velocity_index)
     r.fastest = unit * math.sinh(VELOCITY_STEP * (velocity_index + 1))
     r.lowest, r.temperature = math.exp(PRESSURE_STEP * pressure_index), temperature_index
+    r.cut_index = cut_index
     r.highest, notes = r.lowest * math.exp(PRESSURE_STEP), t.notes[:, MONOTONE]
     r.per_speed, r.per_pressure = 1 / (r.fastest - r.slowest), 1 / (r.highest - r.lowest)
     r.monotone = min(notes[r.r0], notes[r.r1], notes[r.r2], notes[r.r3]) > 0
@@ -96,10 +107,11 @@ def _find(r: Record, c: Cell, speed: float, t: Slip, clock: Record) -> bool:
 @inline
 def locate(r: Record, c: Cell, flow: float, t: Slip, clock: Record) -> bool:
     """Set the rows and their weights. Returns False if a row has yet to be worked out."""
-    speed, pressure = flow * c.mesh.per_area, c.state.pressure
+    speed, pressure = flow * c.mesh.per_area, min(c.state.pressure, c.phases.bubble_point)
     inside = r.slowest <= speed <= r.fastest and r.lowest <= pressure <= r.highest
-    inside = inside and abs(c.state.temperature - r.temperature) < _SAME_TEMPERATURE
-    if not inside and not _find(r, c, speed, t, clock):
+    inside = inside and abs(c.state.temperature - r.temperature) < _SAME_ROW
+    inside = inside and abs(c.phases.cut_index - r.cut_index) < _SAME_ROW
+    if not inside and not _find(r, c, speed, pressure, t, clock):
         return False
     a = min(max((speed - r.slowest) * r.per_speed, 0.0), 1.0)
     b = r.by_pressure = (pressure - r.lowest) * r.per_pressure

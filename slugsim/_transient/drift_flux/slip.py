@@ -1,9 +1,9 @@
 """Rows of the slip tables: the liquid's flux and the friction against holdup.
 
-A row has one pipe, pressure, temperature and mixture velocity. The steady model is solved there
-over the liquid's share of the flow, and turned round. Holdups that no steady flow has are those of
-liquid that runs back, or ahead of the mixture: a layer in equilibrium, unless long bubbles slip
-less.
+A row has one pipe, water cut, pressure, temperature and mixture velocity. The steady model is
+solved there over the liquid's share of the flow, and turned round. Holdups that no steady flow has
+are those of liquid that runs back, or ahead of the mixture: a layer in equilibrium, unless long
+bubbles slip less.
 
 Where slugs hold less liquid than the layer that they start from, one holdup has two fluxes. So a
 row has two branches, and a cell changes branch when its flux passes the row's `ONSET`.
@@ -18,12 +18,13 @@ import numpy as np
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.layers import Bore, balance, bore_at, layer_flux, pack
 from slugsim._flow.point import DISTRIBUTION, GRAVITY, LEVEL_DRIFT, VERTICAL_DRIFT, Point
+from slugsim._fluids.blend import Rates
 from slugsim._jit import Array, kernel, step
 from slugsim._model.line import Line
 from slugsim._steady import film, models
 from slugsim._steady.unit import REASONS, UnitCells, solve_units
 from slugsim._transient.drift_flux import rows
-from slugsim._transient.drift_flux.phases import TEMPERATURE_STEP, phases_at
+from slugsim._transient.drift_flux.phases import TEMPERATURE_STEP, flows_at, phases_at_cut
 from slugsim._transient.drift_flux.samples import (
     FLUX,
     FRICTION,
@@ -182,7 +183,7 @@ class SlipTables:
     """Rows are worked out when the step first needs them, so closures stay Python functions."""
 
     def __init__(self, line: Line, zones: Point, feeds: Array, first_temperature: float) -> None:
-        """`feeds` has the mass rates of fluid and of added gas through each zone."""
+        """`feeds` has the three mass rates through each zone."""
         self.line, self.zones, self.feeds = line, zones, feeds
         self.first_temperature, self.count = first_temperature, 0
         self.known: dict[int, int] = {}
@@ -206,16 +207,14 @@ class SlipTables:
 
     def _point(self, keys: Array) -> tuple[Point, Array, Array]:
         """The pipe and the fluid of each row, its velocity, and the liquid's share of the feed."""
-        zone, temperature_index, pressure_index, velocity_index = rows.split_keys(keys)
+        zone, cut_index, temperature_index, pressure_index, velocity_index = rows.split_keys(keys)
         pipe, pressure = self.zones[zone], np.exp(rows.PRESSURE_STEP * pressure_index)
         speeds = rows.SLOW * pipe.gravity_velocity * np.sinh(rows.VELOCITY_STEP * velocity_index)
-        fluid = phases_at(
-            self.line.fluid, pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
-        )._asdict()
-        fed, added = self.feeds[:, zone]
-        released = fed * fluid.pop("gas_fraction")
-        liquid = (fed - released) / fluid["liquid_density"]
-        shares = liquid / np.maximum(liquid + (released + added) / fluid["gas_density"], 1e-300)
+        state = pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
+        fluid = phases_at_cut(self.line.fluid, *state, cut_index)._asdict()
+        del fluid["gas_fraction"]
+        liquid, gas = flows_at(self.line.fluid, Rates(*self.feeds[:, zone]), *state)
+        shares = liquid / np.maximum(liquid + gas, 1e-300)
         size = np.where(speeds == 0, 1.0, np.abs(speeds))
         point = Point(
             diameter=pipe.diameter,

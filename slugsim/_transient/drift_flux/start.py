@@ -2,39 +2,33 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from slugsim._flow.pipe import sections_at
 from slugsim._flow.point import GRAVITY, Point
 from slugsim._flow.route import RISER_SLOPE
+from slugsim._fluids.blend import Blend, Rates
 from slugsim._jit import Array
 from slugsim._model import schedule
-from slugsim._model.line import FLUID, GAS
+from slugsim._model.line import FLUID, Line
+from slugsim._model.well import COLUMNS, NODES
 from slugsim._steady.march import SteadySolution
-from slugsim._transient.drift_flux import phases, recorder
+from slugsim._transient.drift_flux import fit_out, phases, recorder
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.rows import HOLDUPS
 from slugsim._transient.drift_flux.slip import SlipTables
 from slugsim._transient.mesh import zones_of
-from slugsim._transient.records import Records
+from slugsim._transient.records import Records, one_record
 from slugsim._transient.settings import WET_RISER, RunSettings
 from slugsim._transient.wakes import wake_table
 
 # A riser starts with this times H (1 − H) more liquid, so that an unstable one cycles. Where the
-# pressures drive the feed, more weight in the riser cuts it, and the larger value would kill a line
-# that is stable to any small disturbance.
+# pressures drive the feed or a well has no tubing, more weight in the riser cuts the feed, and the
+# larger value would kill a line that is stable to any small disturbance.
 _DISTURBANCE, _DRIVEN_DISTURBANCE = 0.5, 0.005
 _SHORTEST_STEP = 200  # a step is not halved for its pressure once it is this many times shorter
 MAX_SLUGS = 1_000_000
-
-
-def _one_record(kind: np.dtype, **values: Any) -> Records:
-    records = np.zeros(1, kind)
-    for name, value in values.items():
-        records[name] = value
-    return records
 
 
 def _mesh(settings: RunSettings) -> tuple[Records, Array]:
@@ -93,10 +87,6 @@ def temperatures_of(
     return np.array(found)
 
 
-def _cells_at(settings: RunSettings, places: Any) -> Array:
-    return np.clip(np.searchsorted(settings.edges, places, "right") - 1, 0, settings.edges.size - 2)
-
-
 def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, SlipTables]:
     """What is fixed for a run with probes at these positions, its inputs, and its empty tables."""
     line, options, (mesh, roughness) = settings.line, settings.options, _mesh(settings)
@@ -104,7 +94,7 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
     coldest = float(kelvin.min())
     steps = np.nan_to_num((kelvin - coldest) / phases.TEMPERATURE_STEP)
     levels = np.arange(math.ceil(steps.max()) + 1 + bool(steps.any()))
-    parameters = _one_record(
+    parameters = one_record(
         s.PARAMETERS,
         length=line.route.length,
         time_step=settings.time_step,
@@ -118,33 +108,52 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         tracks_slugs=not options.mean_flow,
         exchanges=settings.live,
         gas_carries=settings.live and phases.gas_carries([m for m in settings.marches if m]),
+        blended=isinstance(line.fluid, Blend),
+        inversion_point=line.fluid.own.inversion_point if isinstance(line.fluid, Blend) else 1.0,
+        has_equipment=line.has_equipment,
     )
+    at_vessel = np.array([settings.start.march.outlet_temperature])
     model = s.Model(
         mesh,
         parameters,
         phases.fluid_table(line.fluid, coldest + phases.TEMPERATURE_STEP * levels),
+        phases.fluid_table(line.fluid, at_vessel) if line.vessel else np.empty((0, 0, 0)),
         wake_table(zones, line.selection),
         probes,
-        _cells_at(settings, probes),
+        settings.cells_at(probes),
         # The straight-pipe tracker has the same stream, so a seed gives both the same slugs.
         np.random.default_rng(options.seed).spawn(2)[1].standard_normal(2**18),
     )
-    inputs = s.Inputs(settings.schedule, steps if np.ptp(steps, axis=0).any() else steps[:0].copy())
+    steps = steps if np.ptp(steps, axis=0).any() else steps[:0].copy()
+    inputs = s.Inputs(settings.schedule, steps, *fit_out.curves_for(line, settings.schedule))
     places = line.places(middles_of(mesh)[np.unique(mesh["zone"], return_index=True)[1]])
-    return model, inputs, SlipTables(line, zones, np.array([places[FLUID], places[GAS]]), coldest)
+    return model, inputs, SlipTables(line, zones, places[FLUID:], coldest)
 
 
 def _nodes(settings: RunSettings, inflow: float) -> Records:
-    """The inlet, each source, and the outlet."""
+    """The inlet, each source, each well, and the outlet."""
     line = settings.line
-    nodes = np.zeros(len(line.sources) + 2, s.NODE)
-    inlet, sources, outlet = nodes[:1], nodes[1:-1], nodes[-1:]
+    nodes = np.zeros(len(line.inflows) + 2, s.NODE)
+    inlet, joining, outlet = nodes[:1], nodes[1:-1], nodes[-1:]
+    nodes["to_carrier"], nodes["to_gas"], nodes["to_water"] = phases.table_basis(line.fluid)
     inlet["kind"], inlet["column"] = s.RATE, schedule.FLUID
     if settings.driven:
         inlet["kind"], inlet["column"], inlet["flow"] = s.PRESSURE, schedule.INLET, inflow
         inlet["gas_ratio"] = line.feed.gas / (line.feed.fluid + line.feed.gas)
-    sources["kind"], sources["column"] = s.RATE, schedule.SOURCES + 2 * np.arange(sources.size)
-    sources["cell"] = _cells_at(settings, [source.position for source in line.sources])
+    joining["kind"] = [s.SOURCE] * len(line.sources) + [s.WELL] * len(line.wells)
+    joining["column"] = [
+        schedule.column_of(line, kind, k)
+        for kind in ("sources", "wells")
+        for k in range(len(getattr(line, kind)))
+    ]
+    joining["cell"] = settings.cells_at([source.position for source in line.inflows])
+    march = settings.start.march
+    for node, source in zip(joining, line.inflows, strict=True):
+        there = np.array([np.searchsorted(march.distance, source.position)])
+        flows = phases.flows_at(
+            line.fluid, source.rates, march.pressure[there], march.temperature[there]
+        )
+        node["flow"] = np.sum(flows)
     outlet["kind"], outlet["column"], outlet["cell"] = (
         s.OUTLET,
         schedule.OUTLET,
@@ -162,6 +171,26 @@ def _pigs(settings: RunSettings) -> Records:
     return pigs
 
 
+def _sample_streams(cells: Records, own: Records, line: Line, rates: Array, kelvin: Array) -> None:
+    """Put a kilogram of its steady stream in each cell of a blended line, to start it from.
+
+    A stream of gas alone gets a trace of the liquid that reaches the outlet.
+    """
+    fluid, gas, water = (
+        rates / rates.sum(axis=0) + 1e-6 * np.array(line.outflow)[:, None] / line.mass_rate
+    )
+    to_carrier, _, to_water = phases.table_basis(line.fluid)
+    cells["carrier"], cells["water"] = fluid * to_carrier, np.maximum(water + fluid * to_water, 0)
+    cells["liquid"] = fluid + gas + water
+    oil = phases.flows_at(
+        line.fluid, Rates(fluid, gas, -fluid * to_water), cells["pressure"], kelvin
+    )[0]
+    whole = phases.flows_at(line.fluid, Rates(fluid, gas, water), cells["pressure"], kelvin)[0]
+    assert isinstance(line.fluid, Blend)
+    cut = np.clip(1 - oil / np.maximum(whole, 1e-300), 0, 1)
+    own["cut_index"] = phases.cut_index_of(cut, line.fluid.own.inversion_point)
+
+
 def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.State, s.Scratch]:
     """The steady line's flows at the start of the warm-up. The first step fills in the masses.
 
@@ -173,31 +202,39 @@ def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.St
     kelvin, places = temperatures_of([profile.march], mesh)[0], line.places(middles_of(mesh))
     cells["pressure"] = mesh["reference_pressure"]
     cells["temperature"] = np.nan_to_num((kelvin - datum) / phases.TEMPERATURE_STEP)
-    fluid = phases.phases_at(line.fluid, cells["pressure"], kelvin)
-    released = places[FLUID] * fluid.gas_fraction
-    cells["liquid_flow"] = (places[FLUID] - released) / fluid.liquid_density
-    cells["flow"] = cells["liquid_flow"] + (released + places[GAS]) / fluid.gas_density
+    liquid, gas = phases.flows_at(line.fluid, Rates(*places[FLUID:]), cells["pressure"], kelvin)
+    cells["liquid_flow"], cells["flow"], own["bubble_point"] = liquid, liquid + gas, math.inf
+    if isinstance(line.fluid, Blend):
+        _sample_streams(cells, own, line, places[FLUID:], kelvin)
     work["trial_flow"], units["length_factor"], units["next_factor"] = cells["flow"], 1.0, 1.0
     own["holdup"] = profile.units.mean_holdup[
         np.searchsorted(profile.march.distance, middles_of(mesh))
     ]
     if settings.warm_up > 0:
         wet_riser = (mesh["sine"] > math.sin(RISER_SLOPE)) & (own["holdup"] > WET_RISER)
-        work["level_change"] = wet_riser * (
-            _DRIVEN_DISTURBANCE if settings.driven else _DISTURBANCE
-        )
+        driven = settings.driven or not all(well.tubing for well in line.wells)
+        work["level_change"] = wet_riser * (_DRIVEN_DISTURBANCE if driven else _DISTURBANCE)
     expected = line.route.length / (settings.period * settings.nose_speed)
     slugs = np.zeros(int(min(4096 + 4 * expected, MAX_SLUGS)), s.SLUG)
+    nodes = _nodes(settings, cells["flow"][0])
+    wells, vessel, valves, loops = fit_out.equipment_of(settings, model, nodes)
+    width = recorder.FIRST_PROBE + recorder.PER_PROBE * model.probes.size
+    width += vessel.size * len(recorder.VESSEL_COLUMNS) + wells.size * len(recorder.WELL_COLUMNS)
     state = s.State(
-        _one_record(s.CLOCK, time=-settings.warm_up, step=settings.time_step),
+        one_record(s.CLOCK, time=-settings.warm_up, step=settings.time_step),
         cells,
         own,
         np.zeros(2 * mesh.size, s.LOOKUP),
         units,
-        _nodes(settings, cells["flow"][0]),
+        nodes,
+        wells,
+        vessel,
+        valves,
+        loops,
         _pigs(settings),
         slugs,
         np.zeros(model.probes.size, bool),
-        np.zeros(recorder.FIRST_PROBE + recorder.PER_PROBE * model.probes.size),
+        np.zeros(width + loops.size * len(recorder.LOOP_COLUMNS)),
     )
-    return state, s.Scratch(work, np.empty((2, HOLDUPS)), slugs.copy(), slugs.copy())
+    curve = np.empty((NODES, COLUMNS))
+    return state, s.Scratch(work, np.empty((2, HOLDUPS)), curve, slugs.copy(), slugs.copy())

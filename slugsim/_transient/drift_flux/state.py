@@ -20,11 +20,12 @@ MESH = record_type(
 )
 
 # The unknowns of a cell, and the flows through its downstream face. `carrier` is the mass of fluid
-# that the main phase came from. `temperature` counts the steps of the fluid's table, and
+# that the main phase came from, and `water` the part of the liquid that is carried apart from it,
+# in a line whose streams differ. `temperature` counts the steps of the fluid's table, and
 # `compression_heat` is the gas's relative rise over it, which the wall takes in `cooling_time`.
 # `slugging` is the branch of the slip tables that the cell is on.
 CELL = record_type(
-    "liquid gas carrier pressure temperature compression_heat cooling_time flow liquid_flow",
+    "liquid gas carrier water pressure temperature compression_heat cooling_time flow liquid_flow",
     "slugging has_pig",
 )
 
@@ -32,17 +33,21 @@ CELL = record_type(
 # owns. A pig divides it into that ahead of it and that behind it. `compliance` is the volume that
 # the contents yield for each pascal. `slug_gradient` is the part of the gradient that slug bodies
 # make, `drag` the rise of the gradient with the velocity, and `inertia` the density that resists a
-# change of the flow.
+# change of the flow. `gas_share` and `oil_density` are those of the table's fluid, without the
+# water that is carried apart. The slip tables are read at `cut_index`, and at a pressure that is no
+# more than `bubble_point`.
 PHASES = record_type(
     "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
-    "holdup film holdup_ahead holdup_behind compliance gradient slug_gradient drag inertia"
+    "holdup film holdup_ahead holdup_behind compliance gradient slug_gradient drag inertia "
+    "oil_density water_density water_share cut_index bubble_point"
 )
 
 # The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
-# the cell's pressure. `sweep` belongs to whichever tridiagonal system is being solved. `taken` is
+# the cell's pressure. They feed the volume flow `fed_liquid`, and the other four mass rates.
+# `sweep` belongs to whichever tridiagonal system is being solved. `taken` is
 # the volume of film that slugs have made their own, and `excess` all that they own afterwards.
 WORK = record_type(
-    "source_fluid source_gas inflow inflow_slope pig_drop pig_drag sweep "
+    "fed_liquid fed_oil fed_gas fed_water fed_carrier inflow inflow_slope pig_drop pig_drag sweep "
     "conductance pressure_change trial_flow gas_flow "
     "depth width level_conductance level_flow level_change taken excess"
 )
@@ -60,20 +65,62 @@ UNIT = record_type(
 
 # The four rows of the slip tables around a cell's pressure and velocity, and the range they cover.
 LOOKUP = record_type(
-    "slowest fastest lowest highest per_speed per_pressure temperature w0 w1 w2 w3 by_pressure",
+    "slowest fastest lowest highest per_speed per_pressure temperature cut_index "
+    "w0 w1 w2 w3 by_pressure",
     "r0 r1 r2 r3 monotone",
 )
 
-# A boundary. `fluid_rate`, `gas_rate`, `pressure` and `throat_area` are its inputs over the step,
-# which come from the schedule's `column`. `flow` is the volume flow into the pipe. The totals are
-# the masses that have crossed into the pipe. `slug_flow` is the liquid that slugs took through the
-# outlet in the last step, and `slug_share` its share of the flow that the choke has mixed.
+# A boundary. Its first six fields are its inputs over the step, which come from the schedule's
+# `column` or from its equipment. A well's first three rates change by the share `response` for each
+# pascal. A vessel's pressure changes by `rise`, and by `stiffness` for each unit of flow into it.
+# A kilogram of the case's fluid is `to_carrier` of the table's, with `to_gas` and `to_water`.
+# `flow` is the volume flow into the pipe. The totals are the masses that have crossed into the
+# pipe. `slug_flow` is the liquid that slugs took through the outlet in the last step, and
+# `slug_share` its share of the flow that the choke has mixed.
 NODE = record_type(
-    "fluid_rate gas_rate pressure throat_area loss_coefficient exponent gas_ratio "
-    "flow trial_flow slope total_liquid total_gas slug_flow slug_share",
+    "fluid_rate own_gas own_water gas_rate pressure throat_area response rise stiffness "
+    "loss_coefficient exponent gas_ratio to_carrier to_gas to_water "
+    "flow trial_flow slope total_liquid total_gas total_water slug_flow slug_share",
     "kind cell column",
 )
-RATE, PRESSURE, OUTLET = range(3)
+RATE, SOURCE, WELL, PRESSURE, OUTLET = range(5)
+
+# A well, whose `node` is `offset` upstream of its cell's middle. `point` is where it is on its
+# curve. It is `dying` in the step under way, and `dead` after it. `kick_offs` counts its restarts
+# against a pressure that a tubing full of liquid would not overcome.
+WELL_STATE = record_type(
+    "offset restart_pressure line_pressure point bottom_hole_pressure wellhead_pressure "
+    "liquid_per_fluid fluid_rate last_throat total_lift first_death dead_time",
+    "node has_tubing dying dead deaths kick_offs is_kicked",
+)
+
+# The vessel at the outlet. `oil` and `water` are volumes, and with two phases all the liquid counts
+# as oil. Its gas comes at `gas_offset`, plus `expansion` times the pipe's flow. Where the line
+# does not carry its water apart, the liquid has the `fixed_cut`. The three marks of the level are
+# volumes too.
+VESSEL = record_type(
+    "diameter length heads count whole_volume settling_share weir_volume fixed_cut release "
+    "low_mark normal_mark high_mark normal_pressure high_trip_pressure "
+    "gas_downstream choked_ratio liquid_downstream recovery vapour_pressure critical_pressure "
+    "pressure gas oil water oil_mass water_mass level interface "
+    "gas_density gas_share compliance expansion gas_offset venting venting_slope "
+    "peak_level lowest_level peak_pressure lowest_pressure peak_outflow peak_interface "
+    "carried_over spilled",
+    "flat three_phase level_armed pressure_armed high_trips low_trips pressure_trips",
+)
+# Each of its three valves. Flows are by mass for the gas, and by volume for a liquid. `capacity` is
+# the flow when wide open, which lowers what the valve holds by `authority` in a second.
+VALVE = record_type(
+    "cv largest density opening trial_opening capacity authority inflow total total_mass"
+)
+
+# A controller; see `_model/controller.py`. It moves a `node` or a valve. Its setpoint is in the
+# schedule's `column`, unless that is 0. The trial values stand once the step is taken.
+LOOP = record_type(
+    "setpoint gain integral_time stroke_time filter_time lowest_opening highest_opening start end "
+    "position spacing scale measured opening integral trial_opening trial_integral",
+    "measure acts_on node cell second_cell column",
+)
 
 # A pig. `share` of its cell is behind it, and holds the volume `liquid_behind`. `film` is the
 # holdup that it found in the cell, and `stalled` the time for which it has stood in a flow.
@@ -93,11 +140,11 @@ SLUG = record_type(
 )
 
 # Numbers that hold for the whole run. `first_temperature` is the step of temperature at which
-# the fluid's table starts.
+# the fluid's table starts. A line is `blended` if its streams may differ in gas and water.
 PARAMETERS = record_type(
     "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
-    "choke_mixing load_time",
-    "gas_carries exchanges first_temperature tracks_slugs",
+    "choke_mixing load_time inversion_point",
+    "gas_carries exchanges first_temperature tracks_slugs blended has_equipment",
 )
 
 # Each limiter's name in results. The clock counts its uses under that name.
@@ -112,7 +159,7 @@ LIMITERS = (
 # `step` is the step that the flow allows, and `dt` the one being taken, which is shorter when it
 # must stop at a given time. `courant_rate` is the most cells that a wave crosses in a second.
 CLOCK = record_type(
-    "time step dt courant_rate largest_courant leaving_holdup released volume_out",
+    "time step dt courant_rate largest_courant leaving_holdup released volume_out carrier_out",
     "stage tries forced schedule_row slugs draws events samples missing_rows "
     f"steps cell_steps {' '.join(LIMITERS)}",
 )
@@ -125,6 +172,7 @@ class Model(NamedTuple):
     mesh: Records
     parameters: Records
     fluid: Array  # [temperature, pressure, column]
+    vessel_fluid: Array  # the same at the one temperature of the outlet's vessel
     wake: Array  # [zone, slug length]
     probes: Array  # positions
     probe_cells: Any
@@ -136,6 +184,9 @@ class Inputs(NamedTuple):
 
     schedule: Array  # see `_model/schedule.py`
     temperatures: Array  # [row of the schedule, cell]; empty if they never change
+    curves: Array  # [curve, node, column]; see `_model/well.py`
+    first_curves: Any  # [row of the schedule, well]: its curve at the first of its `lifts`
+    lifts: Array  # [well, curve]: the rates of lift gas of its curves, padded with infinity
 
 
 class State(NamedTuple):
@@ -147,6 +198,10 @@ class State(NamedTuple):
     lookups: Records  # two for each cell: its own, and that of the next cell at the face between
     units: Records
     nodes: Records  # the outlet is the last
+    wells: Records
+    vessel: Records  # one, or none where the outlet's pressure is given
+    valves: Records
+    loops: Records  # the case's own controllers come first
     pigs: Records
     slugs: Records  # from the outlet back
     covered: Any  # whether a slug is at each probe
@@ -158,6 +213,7 @@ class Scratch(NamedTuple):
 
     cells: Records
     joint: Array  # the fluxes on the two sides of a joint
+    curve: Array  # a well's curve at the present time and lift
     born: Records
     joined: Records
 

@@ -1,7 +1,17 @@
 """The time step, which only orders the parts."""
 
 from slugsim._jit import Array, inline, kernel, step
-from slugsim._transient.drift_flux import flux, inputs, mass, momentum, phases, pigs, rows
+from slugsim._transient.drift_flux import (
+    controllers,
+    equipment,
+    flux,
+    inputs,
+    mass,
+    momentum,
+    phases,
+    pigs,
+    rows,
+)
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.boundaries.outlet import has_choke
 from slugsim._transient.drift_flux.forces import read_forces
@@ -37,12 +47,13 @@ def _locate_rows(cells: s.Cells, lookups: Records, t: rows.Slip, clock: Record) 
 
 
 @step
-def _fill_cells(cells: s.Cells, lookups: Records, slip: rows.Slip, model: s.Model) -> None:
+def _fill_cells(cells: s.Cells, state: s.State, slip: rows.Slip, model: s.Model) -> None:
     """Start each cell at the holdup that passes its liquid, nearest to the steady line's.
 
-    At this stage `level_change` holds the start-up disturbance of that holdup.
+    At this stage `level_change` holds the start-up disturbance of that holdup. In a blended line,
+    the masses are those of a sample of the cell's steady stream.
     """
-    fixed = model.parameters[0]
+    fixed, lookups = model.parameters[0], state.lookups
     for i in range(cells.mesh.size):
         c, r = s.cell_at(cells, i), lookups[2 * i]
         x, p = c.state, c.phases
@@ -57,22 +68,38 @@ def _fill_cells(cells: s.Cells, lookups: Records, slip: rows.Slip, model: s.Mode
                 if abs(holdup - steady) < off:
                     p.holdup, off = holdup, abs(holdup - steady)
         p.holdup += c.work.level_change * p.holdup * (1 - p.holdup)
-        phases.read_properties(c, model.fluid, fixed)
+        if fixed.blended:
+            phases.equilibrate(c, model.fluid, fixed, state.clock[0])
+        else:
+            phases.read_properties(c, model.fluid, fixed)
+        per_liquid = x.carrier / max(x.liquid, 1e-300)
         capacity = c.mesh.capacity - phases.vapour_volume(c)
         liquid = min(p.holdup * c.mesh.volume, capacity)
         x.liquid, x.gas = liquid * p.compressed_density, (capacity - liquid) * p.gas_density
         x.carrier = (x.gas if fixed.gas_carries else x.liquid) / phases.main_share(
             fixed, p.gas_share
         )
+        x.water = x.liquid * p.water_share
+        if fixed.blended and not fixed.gas_carries:
+            x.carrier = x.liquid * per_liquid
 
 
 @inline
-def _solve(cells: s.Cells, state: s.State, table: Array, fixed: Record, longest: float) -> None:
+def _solve(
+    cells: s.Cells,
+    model: s.Model,
+    given: s.Inputs,
+    state: s.State,
+    scratch: s.Scratch,
+    longest: float,
+) -> None:
     """Solve for the flows, with a shorter step if a pressure would change too much."""
-    clock = state.clock[0]
+    clock, fixed = state.clock[0], model.parameters[0]
     while True:
         clock.dt = min(clock.step, longest)
-        inputs.set_boundaries(state.nodes, table, clock)
+        inputs.set_boundaries(state.nodes, given.schedule, clock)
+        if fixed.has_equipment:
+            equipment.prepare(cells, model, given, state, scratch)
         clock.forced = momentum.solve_pressure(cells, state.nodes, clock) >= _LARGEST_CHANGE
         if not clock.forced or clock.tries >= _RETRIES or clock.step < fixed.shortest_step:
             return
@@ -93,14 +120,16 @@ def _move(
     """Take the solved flows, and move the slugs, the masses, the pigs and the temperatures."""
     clock, fixed, outlet = state.clock[0], model.parameters[0], state.nodes[state.nodes.size - 1]
     momentum.take_pressures(cells, state.nodes, clock)
-    mass.take_feeds(cells, state.nodes, clock.dt)
+    mass.take_feeds(cells, state.nodes, fixed, clock)
     flux.liquid_flows(cells, state.lookups, slip, has_choke(outlet), scratch.joint)
     flux.level_pools(cells, clock.dt)
     if fixed.tracks_slugs:
         move_slugs(cells, model, state, scratch, slip, events)
     pigs.push_liquid(state.pigs, cells, clock.dt)
     mass.limit_flows(cells, state.units, clock)
-    mass.move_masses(cells, outlet, fixed, clock)
+    outflow = mass.move_masses(cells, outlet, fixed, clock)
+    if fixed.has_equipment:
+        equipment.accept(cells, model, state, outflow)
     pigs.move_pigs(state.pigs, cells, clock.time, clock.dt)
     if given.temperatures.size:
         inputs.follow_temperatures(cells.state, given, fixed, clock)
@@ -148,6 +177,8 @@ def advance(
             phases.settle_phases(cells, state.units, model.fluid, fixed, clock)
             read_forces(cells, state.lookups, state.units, slip)
             inputs.find_row(given.schedule, clock)
+            if fixed.has_equipment:
+                controllers.measure(cells, state)
             if clock.time + fixed.time_step >= 0:
                 take_sample(cells, model, given, state, slip, history)
             clock.stage = s.SAMPLED
@@ -157,17 +188,17 @@ def advance(
                 return True
             pigs.place_pigs(state.pigs, cells, clock.time)
             clock.step, clock.tries, clock.stage = allowed, 0, s.SOLVED
-            _solve(cells, state, given.schedule, fixed, longest)
+            _solve(cells, model, given, state, scratch, longest)
         clock.courant_rate = _locate_rows(cells, state.lookups, slip, clock)
         if clock.courant_rate < 0:
             return False
         if clock.stage == s.STARTING:
-            _fill_cells(cells, state.lookups, slip, model)
+            _fill_cells(cells, state, slip, model)
             clock.stage = s.MOVED
         elif clock.courant_rate * clock.dt > _LARGEST_COURANT and clock.tries < _RETRIES:
             clock.step = max(COURANT / clock.courant_rate, _SHRINKAGE * clock.dt)
             clock.tries, clock.courant_retries = clock.tries + 1, clock.courant_retries + 1
-            _solve(cells, state, given.schedule, fixed, longest)
+            _solve(cells, model, given, state, scratch, longest)
         else:
             _move(cells, model, given, state, scratch, slip, events)
             arrives = stop == EXACTLY and clock.dt == longest

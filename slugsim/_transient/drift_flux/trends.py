@@ -14,25 +14,32 @@ _BOILING = 0.1  # of the outlet's pressure, under which a liquid would boil
 
 
 def _scheduled_feed(settings: RunSettings, times: Array) -> Array:
-    """The masses of fluid and of added gas that the case feeds by each time, if it gives them."""
+    """The masses of fluid, gas and water that the case feeds by each time, if it gives them."""
     totals = schedule.totals_at(settings.schedule, times)
-    inlet = totals[:, [schedule.FLUID, schedule.GAS]] * (not settings.driven)
-    return (inlet + totals[:, schedule.SOURCES :].reshape(times.size, -1, 2).sum(axis=1)).T
+    fed = schedule.source_rates(settings.line, totals)
+    fed[:2] += totals[:, [schedule.FLUID, schedule.GAS]].T * (not settings.driven)
+    return fed
+
+
+def between_steps(settings: RunSettings, times: Array, clock: Array) -> Array:
+    """What the schedule feeds by each time of the clock, over the chords between recorded steps.
+
+    That is zero at every step, so it cannot make up for a feed that the solver did not take.
+    """
+    chords = [np.interp(clock, times, total) for total in _scheduled_feed(settings, times)]
+    return np.asarray(_scheduled_feed(settings, clock) - chords)
 
 
 def trends_of(settings: RunSettings, rows: dict[str, Array], clock: Array) -> BoundaryTrends:
-    """The solver's own masses, at even times.
-
-    Between two recorded steps, the feed curves as the schedule does. That is zero at every step,
-    so it cannot make up for a feed that the solver did not take.
-    """
-    times = rows["time"]
-    even = {name: np.interp(clock, times, column) for name, column in rows.items()}
-    chords = [np.interp(clock, times, total) for total in _scheduled_feed(settings, times)]
-    fluid, gas = _scheduled_feed(settings, clock) - chords
+    """The solver's own masses, at even times. Between two steps, the feed curves as planned."""
+    even = {name: np.interp(clock, rows["time"], column) for name, column in rows.items()}
+    fluid, gas, water = between_steps(settings, rows["time"], clock)
     released = settings.start.inlet_rates.phases.gas_fraction * settings.live
-    liquid, gas_held = even["liquid"] + (1 - released) * fluid, even["gas"] + released * fluid + gas
-    fed = even["fluid_in"] + fluid + even["gas_in"] + gas
+    liquid, gas_held = (
+        even["liquid"] + (1 - released) * fluid + water,
+        even["gas"] + released * fluid + gas,
+    )
+    fed = even["fluid_in"] + fluid + even["gas_in"] + gas + even["water_in"] + water
     volume, liquid_out, gas_out = even["volume_out"], even["liquid_out"], even["gas_out"]
     held = (
         even["liquid_volume"]
@@ -58,11 +65,12 @@ def balance_errors(settings: RunSettings, rows: dict[str, Array]) -> Array:
     The feed is the case's, and not the solver's, wherever the case gives it.
     """
     change = {name: column[-1] - column[0] for name, column in rows.items()}
-    if not settings.driven:
-        change["fluid_in"], change["gas_in"] = np.diff(
+    if not settings.feed_responds:
+        change["fluid_in"], change["gas_in"], change["water_in"] = np.diff(
             _scheduled_feed(settings, rows["time"][[0, -1]])
         )[:, 0]
-    fed = np.array([change["fluid_in"] - change["released"], change["gas_in"] + change["released"]])
+    liquid, released = change["fluid_in"] + change["water_in"], change["released"]
+    fed = np.array([liquid - released, change["gas_in"] + released])
     lost = fed - [change["liquid_out"] + change["liquid"], change["gas_out"] + change["gas"]]
     scale = np.maximum(np.abs(fed), [rows["liquid"].max(), rows["gas"].max()])
     return np.abs(lost) / np.maximum(scale, 1e-6 * scale.max())

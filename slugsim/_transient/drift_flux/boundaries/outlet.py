@@ -1,4 +1,4 @@
-"""The outlet, into a vessel at a given pressure, with or without a choke."""
+"""The outlet, into a vessel, with or without a choke."""
 
 import math
 
@@ -46,11 +46,12 @@ def _choke_loss(node: Record, c: Cell) -> float:
 def linearise(node: Record, c: Cell, dt: float) -> tuple[float, float]:
     """The momentum balance of the last half cell, and the choke's loss.
 
-    The choke's quadratic is solved exactly, so that it may shut in one step.
+    The choke's quadratic is solved exactly, so that it may shut in one step. A vessel whose
+    pressure rises with the flow acts as one more resistance.
     """
-    own = resistance(c, dt) + c.work.pig_drag
+    own = resistance(c, dt) + c.work.pig_drag + node.stiffness
     loss = 0.5 * c.mesh.length * c.phases.gradient + c.work.pig_drop
-    push = c.state.pressure - node.pressure - loss
+    push = c.state.pressure - (node.pressure + node.rise + node.stiffness * c.state.flow) - loss
     if not has_choke(node):
         return -(c.state.flow + push / own), -(1 / own)
     loss, push = _choke_loss(node, c), push + own * c.state.flow

@@ -17,7 +17,7 @@ def linearise(node: Record, c: Cell, dt: float) -> tuple[float, float]:
 
 
 @inline
-def feed(node: Record, c: Cell) -> tuple[float, float]:
+def feed(node: Record, c: Cell) -> tuple[float, float, float]:
     """The masses of the solved flow, in the case's own ratio of added gas."""
-    mass = node.flow / feed_volume(c, 1 - node.gas_ratio, node.gas_ratio)
-    return mass * (1 - node.gas_ratio), mass * node.gas_ratio
+    mass = node.flow / feed_volume(c, node, 1 - node.gas_ratio, node.gas_ratio, 0.0)
+    return mass * (1 - node.gas_ratio), mass * node.gas_ratio, 0.0

@@ -2,7 +2,6 @@
 
 from slugsim._jit import inline
 from slugsim._transient.drift_flux import rows
-from slugsim._transient.drift_flux.phases import fed_liquid
 from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
     cell_of,
@@ -75,7 +74,7 @@ def swell_body(cells: Cells, slug: Record, dt: float) -> None:
         if m.start >= slug.front:
             break
         part = overlap(m, slug.tail, slug.front) * m.per_length
-        gas = cells.state[i].flow - cells.state[i - 1].flow - fed_liquid(cells, i)
+        gas = cells.state[i].flow - cells.state[i - 1].flow - cells.work[i].fed_liquid
         gained += gas * dt * min(part * (1 - slug.holdup) / max(1 - p.holdup, 1e-9), 1.0)
         size += part * m.volume
     if size > 0:

@@ -5,7 +5,6 @@ error in their logic can make or lose liquid.
 """
 
 from slugsim._jit import inline, step
-from slugsim._transient.drift_flux.phases import fed_liquid
 from slugsim._transient.drift_flux.state import Cells, State
 from slugsim._transient.records import Record, Records
 
@@ -22,7 +21,7 @@ def take_film(cells: Cells, i: int, volume: float) -> None:
 @inline
 def film_inflow(cells: Cells, i: int) -> float:
     """The liquid that a cell is fed, apart from that which slugs bring."""
-    return fed_liquid(cells, i) + (cells.state[i - 1].liquid_flow if i > 0 else 0.0)
+    return cells.work[i].fed_liquid + (cells.state[i - 1].liquid_flow if i > 0 else 0.0)
 
 
 @inline

@@ -1,0 +1,168 @@
+"""A run's production and its equipment against time, from the recorder's rows."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from slugsim._fluids.blend import Rates, StockTank
+from slugsim._jit import Array
+from slugsim._model import schedule
+from slugsim._model.controller import LIQUID_VALVE, VESSEL_LEVEL
+from slugsim._model.outlet_vessel import VesselRun
+from slugsim._transient.drift_flux import recorder
+from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.fit_out import vessel_loops
+from slugsim._transient.drift_flux.phases import table_basis
+from slugsim._transient.drift_flux.trends import between_steps
+from slugsim._transient.records import Record
+from slugsim._transient.settings import RunSettings
+from slugsim._transient.system import LoopRun, Production, SystemRun, WellRun
+
+_MOST_ROWS = 4000  # of each well in `wells.csv`, about
+Named = dict[str, Any]
+
+
+class Equipment(NamedTuple):
+    """The recorder's columns after those of the probes, by name."""
+
+    vessel: Named | None
+    wells: list[Named]
+    loops: list[Named]
+
+    @classmethod
+    def of(cls, state: s.State, columns: Iterator[Any]) -> "Equipment":
+        """Deal the columns, or the values of one row, out to the equipment of a run."""
+
+        def take(names: Sequence[str], count: int) -> list[Named]:
+            return [dict(zip(names, columns, strict=False)) for _ in range(count)]
+
+        vessel = take(recorder.VESSEL_COLUMNS, state.vessel.size)
+        wells = take(recorder.WELL_COLUMNS, state.wells.size)
+        return cls(next(iter(vessel), None), wells, take(recorder.LOOP_COLUMNS, state.loops.size))
+
+
+def _since_start(column: Array) -> Array:
+    return np.asarray(column - column[0])
+
+
+def _standard_columns(settings: RunSettings, even: Named, fed: Array, gas_carries: bool) -> Named:
+    """The oil, the water and the gas that the line holds and has delivered, as in the tank.
+
+    `fed` is the feed that is still to be counted between two steps.
+    """
+    tank, (to_carrier, _, to_water) = (
+        StockTank.of(settings.line.fluid),
+        table_basis(settings.line.fluid),
+    )
+
+    def amounts(suffix: str, more: Any) -> tuple[Array, Array, Array]:
+        liquid, gas, carrier, water = (
+            even[name + suffix] for name in ("liquid", "gas", "carrier", "water")
+        )
+        fluid = carrier / to_carrier if settings.live else liquid
+        water = water - fluid * to_water
+        return tank.standard(
+            Rates(*(np.array([fluid, liquid + gas - fluid - water, water]) + more))
+        )
+
+    names = "oil", "water", "standard_gas"
+    found = {
+        f"cumulative_{n}": _since_start(x) for n, x in zip(names, amounts("_out", 0), strict=True)
+    }
+    found |= {f"{n}_inventory": x for n, x in zip(names, amounts("", fed), strict=True)}
+    # Oil that condenses from a gas is not followed apart from it.
+    return {name: x for name, x in found.items() if np.isfinite(x).all() and not gas_carries}
+
+
+def _well(settings: RunSettings, k: int, own: Named, time: Array, state: Record) -> WellRun:
+    well, tank = settings.line.wells[k], StockTank.of(settings.line.fluid)
+    kept = np.unique(np.r_[np.arange(0, time.size, -(-time.size // _MOST_ROWS)), time.size - 1])
+    own, time = {name: column[kept] for name, column in own.items()}, time[kept]
+    totals = tank.standard(Rates(*(_since_start(own[name]) for name in ("fluid", "gas", "water"))))
+    lift = tank.standard(Rates(0.0, _since_start(own["lift"])))[2]
+    trends = {"time": time}
+    for name, total in zip(("oil", "water", "gas", "lift_gas"), (*totals, lift), strict=True):
+        rate = np.diff(total) / np.diff(time)
+        trends |= {f"{name}_rate": np.r_[rate[0], rate], f"cumulative_{name}": total}
+    flowing = own["fluid_rate"] > 0
+    trends |= {
+        "liquid_rate": trends["oil_rate"] + trends["water_rate"],
+        "bottom_hole_pressure": own["bottom_hole_pressure"],
+        "wellhead_pressure": np.where(flowing, own["wellhead_pressure"], math.nan),
+        "line_pressure": own["line_pressure"],
+        "choke_opening": (own["throat_area"] / (well.choke_area or math.nan)).round(12),
+    }
+    counts = int(state["deaths"]), float(state["first_death"]), float(state["dead_time"])
+    return WellRun(well.name, trends, *counts, bool(state["dead"]), int(state["kick_offs"]))
+
+
+def _vessel(settings: RunSettings, own: Named, time: Array, v: Record) -> VesselRun:
+    drains, pressure = settings.drains, settings.line.feed.outlet_pressure
+    assert drains
+    most = sum(drains.capacity(drain, pressure) for drain in (drains.liquid, drains.water) if drain)
+    every = [*settings.line.controllers, *vessel_loops(settings)]
+    level = next(c for c in every if (c.measure, c.acts_on) == (VESSEL_LEVEL, LIQUID_VALVE))
+    tuning = 1 / level.gain, level.integral_time
+    trips = (int(v[name]) for name in ("high_trips", "low_trips", "pressure_trips"))
+    names = ["peak_level", "lowest_level", "peak_pressure", "lowest_pressure", "peak_outflow"]
+    names += ["carried_over", *["peak_interface", "spilled"] * bool(v["three_phase"])]
+    figures: list[Any] = [*trips, *(float(v[name]) for name in names)]
+    return VesselRun(time, own["level"], _since_start(own["drained"]), most, tuning, *figures)
+
+
+def _vessel_columns(own: Named, pressure: Array, three_phase: bool) -> Named:
+    columns = {
+        "vessel_pressure": pressure,
+        "vessel_level": own["level"],
+        "gas_valve_opening": own["gas_valve"],
+        "liquid_valve_opening": own["liquid_valve"],
+        "vessel_gas_mass": own["gas"],
+        "vessel_liquid_mass": own["liquid"],
+        "cumulative_vessel_gas": _since_start(own["gas_out"]),
+        "cumulative_vessel_liquid": _since_start(own["liquid_out"]),
+    }
+    of_water = {"interface_level": own["interface"], "water_valve_opening": own["water_valve"]}
+    return columns | (of_water if three_phase else {})
+
+
+def _loops(settings: RunSettings, columns: list[Named], time: Array) -> list[LoopRun]:
+    """A vessel's own controller is left out if it is not in charge of its valve at the end."""
+    line, last = settings.line, schedule.values_at(settings.schedule, time[-1:])[0]
+    every = [*line.controllers, *vessel_loops(settings)]
+    runs = [LoopRun(own, time, **named) for own, named in zip(every, columns, strict=True)]
+    own, of_vessel = runs[: len(line.controllers)], runs[len(line.controllers) :]
+    moved = {run.controller.acts_on for run in own if run.is_on}
+    return own + [
+        run
+        for run in of_vessel
+        if run.controller.acts_on not in moved
+        and math.isnan(last[schedule.actuator_column(line, run.controller)])
+    ]
+
+
+def system_of(
+    settings: RunSettings, model: s.Model, state: s.State, columns: Array, time: Array
+) -> SystemRun:
+    """`columns` are the recorder's, and `time` has the even times of the record."""
+    line, first = settings.line, recorder.FIRST_PROBE + recorder.PER_PROBE * model.probes.size
+    even = {
+        n: np.interp(time, columns[0], x) for n, x in zip(recorder.COLUMNS, columns, strict=False)
+    }
+    parts = Equipment.of(state, (np.interp(time, columns[0], x) for x in columns[first:]))
+    wells = [_well(settings, k, own, time, state.wells[k]) for k, own in enumerate(parts.wells)]
+    found, production, vessel = {"throat_area": even["throat_area"]}, None, None
+    if settings.live or line.wells:
+        more = between_steps(settings, columns[0], time)
+        found |= _standard_columns(settings, even, more, bool(model.parameters[0]["gas_carries"]))
+        fed = np.array([even[f"{name}_in"] for name in ("fluid", "gas", "water")]) + more
+        oil, water, gas = map(
+            float, StockTank.of(line.fluid).standard(Rates(*(fed[:, -1] - fed[:, 0])))
+        )
+        gas -= sum(well.trends["cumulative_lift_gas"][-1] for well in wells)
+        production = Production(oil, water, gas, settings.duration) if oil >= 0 else None
+    if parts.vessel and line.vessel:
+        found |= _vessel_columns(parts.vessel, even["outlet_pressure"], line.vessel.three_phase)
+        vessel = _vessel(settings, parts.vessel, time, state.vessel[0])
+    return SystemRun(found, production, wells, _loops(settings, parts.loops, time), vessel)
