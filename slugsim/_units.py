@@ -246,6 +246,11 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
         unit = re.sub(r"(?i)^(ft\^?3|cf|cuft)", "scf", unit)
     size = 1.0
     if kinds == ("productivity index",):  # its rate may be one word, such as bpd
+        if re.search(r"(?i)b[ow]p[dh]|rb|am\^?3|acf", unit):
+            raise InputError(
+                f"'{text}': the index is of oil and water together, at standard conditions. "
+                "Give it in STB/d/psi or Sm3/d/bar."
+            )
         rate, slash, rest = unit.partition("/")
         unit = _spelt_out(rate.strip()) + slash + rest
     if kinds[0].startswith("gain"):

@@ -105,9 +105,10 @@ def columns_set_by(
             own = _of_entry(case, meter, now, table, k, change)
             found |= {column_of(now.line, table, k, name): value for name, value in own}
             continue
-        with about("set" if any(name.endswith("opening") for name in entry) else "flow"):
+        table = "set" if any(name.endswith("opening") for name in entry) else "flow"
+        with about(table):
             change = read_section(model.Change, entry)
-        row = schedule.row_of(changed_point(case, meter, now, change, "flow"))
+        row = schedule.row_of(changed_point(case, meter, now, change, table))
         columns = _COLUMNS | ({"gas": schedule.GAS} if isinstance(now.line.fluid, Fixed) else {})
         names = [*entry, *["set_pressure"] * bool(now.line.vessel and change.outlet_pressure)]
         found |= {columns[name]: row[columns[name]] for name in names if name != "time"}

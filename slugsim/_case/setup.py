@@ -38,7 +38,9 @@ def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
         names = [str(item.get("name")) if isinstance(item, Mapping) else "" for item in tree]
         index = int(name) if name.isdecimal() else names.index(name) if name in names else len(tree)
         if index >= len(tree):
-            raise InputError(f"{key}: there is no entry '{name}'. Entries count from 0.")
+            known = [own for own in names if own not in ("", "None")]
+            named = f", or go by name: {', '.join(known)}" * bool(known)
+            raise InputError(f"{key}: there is no entry '{name}'. Entries count from 0{named}.")
         return [*tree[:index], _with_value(tree[index], path[1:], value, key), *tree[index + 1 :]]
     if not isinstance(tree, dict | Mapping):  # a dictionary is quicker to recognise
         raise InputError(f"{key}: '{name}' is inside a value, not a table.")

@@ -33,13 +33,12 @@ def open_vessel(
     `flow.pressure` is the vessel's pressure. The setup's tables are those that were given.
     """
     with about(source):
-        for name in set(tables) - set(_TABLES):
-            hint = (
-                "A vessel has no pipeline; use `slugsim steady`."
-                if name == "pipe"
-                else suggest(name, _TABLES)
+        if "pipe" in tables:
+            raise InputError(
+                "pipe is not a known key. A vessel has no pipeline; use `slugsim steady`."
             )
-            raise InputError(f"{name} is not a known key. {hint}")
+        for name in set(tables) - set(_TABLES):
+            raise InputError(f"{name} is not a known key. {suggest(name, _TABLES)}")
         flow = tables.get("flow")
         if not isinstance(flow, Mapping) or len({"pressure", "outlet_pressure"} & set(flow)) != 1:
             raise InputError(

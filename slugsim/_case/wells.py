@@ -43,6 +43,12 @@ def _tubing(given: model.Tubing, key: str, line: Line, well: Well, notices: list
     if isinstance(given.profile, Survey) and given.profile.changes:
         message = f"{key}.profile: only its path is used. The tubing has one bore and one wall."
         notices.append(Notice("input_ignored", message))
+    if given.profile and 0 <= given.profile.elevation[0] < given.profile.elevation[-1]:
+        message = (
+            f"{key}.profile: its first point is taken as the bottom of the well, since the second "
+            "column is an elevation. If that column is a depth, give it a minus sign."
+        )
+        notices.append(Notice("route_direction", message))
     transfer, top = own.get("heat_transfer", math.nan), own.get("ambient_temperature", math.nan)
     if not line.temperatures.balance:
         reason = "the line has no energy balance"

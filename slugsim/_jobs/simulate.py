@@ -35,8 +35,8 @@ def steady(case: CaseLike) -> Result:
     setup, notices = open_case(case).with_boundaries(), []
     if len(setup.schedule) > 1 or setup.model.pigs:
         message = (
-            "The steady line is for [flow]. The surges of the schedule and of [[pigs]] are only "
-            "estimated."
+            "The steady line is for [flow], before any schedule acts. The surges of a schedule "
+            "and of [[pigs]] are only estimated."
         )
         notices.append(Notice("schedule_ignored", message))
     result = SolvedCase.of(setup).result([*notices, *without_controllers(setup.line)])

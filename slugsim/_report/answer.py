@@ -128,7 +128,8 @@ def _vessels(result: RunContents | VesselContents, show: Display) -> Iterator[Ro
         yield "Margin", ", ".join([*spare, f"gas at {gas:.0%} of its limit"])
 
 
-def _existing(sizing: VesselSizing, show: Display) -> Iterator[Row]:
+def _existing(result: RunContents | VesselContents, show: Display) -> Iterator[Row]:
+    sizing = result.sizing
     if not (own := sizing.existing):
         return
     share = own.surge_share
@@ -137,6 +138,9 @@ def _existing(sizing: VesselSizing, show: Display) -> Iterator[Row]:
     elif rated := sizing.rating:
         count = f"trips {rated.trips} time{'s' * (rated.trips != 1)}" if rated.trips else "no trips"
         verdict = f"{count} on the {rated.history}, peaking at {show(rated, 'peak_level')}"
+        solved = isinstance(result, RunContents) and result.tracking and result.tracking.vessel
+        if solved and solved.high_pressure_trips:
+            verdict += f" and {show(solved, 'peak_pressure')}"
         left = [case.name for case in sizing.not_evaluated or () if case.name != "ramp-up"]
         verdict += f", but {' and '.join(left)} could trip it" * bool(left and not rated.trips)
     else:
@@ -239,7 +243,7 @@ def answer(result: RunContents | VesselContents, show: Display) -> Block:
     sizing, note = result.sizing, ""
     rows = [
         *_said(result.warnings, _VERDICTS, show),
-        *_existing(sizing, show),
+        *_existing(result, show),
         *(answer_rows(result, show) if isinstance(result, RunContents) else ()),
         *_vessels(result, show),
     ]

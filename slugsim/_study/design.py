@@ -125,6 +125,19 @@ def _specs(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
         yield key, spec if isinstance(spec, Mapping) else list(spec)
 
 
+def _key_of(header: str, case: Setup) -> str:
+    """The key that a column's header names. The name of a well keeps the case's spelling."""
+    key = header.lower().replace(" ", "_")
+    table, *rest = key.split(".")
+    entries = case.tables.get(table)
+    if rest and isinstance(entries, list):
+        names = [str(own["name"]) for own in entries if isinstance(own, Mapping) and "name" in own]
+        typed = header.split(".")[1]
+        alike = (name for name in names if name.lower().replace(" ", "_") == rest[0])
+        rest[0] = typed if typed in names else next(alike, typed)
+    return ".".join([table, *rest])
+
+
 def _table_axes(case: Setup, name: Any, notices: list[Notice]) -> list[Axis]:
     """Read an axis from each column that is headed by a key of the case.
 
@@ -136,7 +149,7 @@ def _table_axes(case: Setup, name: Any, notices: list[Notice]) -> list[Axis]:
     if len(set(table.names)) < len(table.names):
         raise InputError(f"{table.source}: two columns have one name. Rename one.")
     for k, header in enumerate(table.names):
-        key, cells = header.lower().replace(" ", "_"), table.text(k).tolist()
+        key, cells = _key_of(header, case), table.text(k).tolist()
         numbers = table.numbers(k, strict=False)
         numeric = np.array_equal(np.isnan(numbers), table.missing(k))
         with about("study.table"):

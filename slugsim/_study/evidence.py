@@ -15,8 +15,11 @@ from slugsim._io.table_files import read_table
 from slugsim._io.tables import Table, key
 from slugsim._jit import Array
 from slugsim._jobs.points import points_in, solve_rows
+from slugsim._model.line import Line
+from slugsim._model.schedule import SchedulePoint
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import profile_of
+from slugsim._steady.system import settled
 from slugsim._study.design import design_of
 
 # The kind of each quantity's unit; none for a holdup.
@@ -110,6 +113,18 @@ def of_points(path: Path) -> Evidence:
     return Evidence(measured, predict, Constants(), conditions, table.notices, _runs(table))
 
 
+def _fed(point: SchedulePoint, constants: Constants) -> Line | SolveError:
+    """A test's line with these constants, and the rates that its wells then give."""
+    line = replace(point.line, constants=constants)
+    if not (line.wells or line.vessel):
+        return line
+    try:
+        line = settled(point._replace(line=line)).line
+    except SolveError as error:
+        return error
+    return line if line.flows else SolveError("No well flows.")
+
+
 def of_lines(path: Path, case: Setup) -> Evidence:
     """Read tests of a line from a table. Each row changes the case, as in a study's table."""
     measured = _measured(table := read_table(path, keep_text=True), OF_LINES)
@@ -123,20 +138,22 @@ def of_lines(path: Path, case: Setup) -> Evidence:
     lines = [own.line for own in cases]
     if any((x.selection, x.constants) != (lines[0].selection, lines[0].constants) for x in lines):
         raise InputError(f"{path}: the tests of a calibration share their closures.")
+    outlets = np.array([line.feed.outlet_pressure for line in lines])
     if "inlet_pressure" in measured:
-        outlets = np.array([line.feed.outlet_pressure for line in lines])
         measured["inlet_pressure"] = measured["inlet_pressure"] - outlets
 
     def solved(constants: Mapping[str, float]) -> list[SteadySolution | SolveError]:
         chosen = replace(lines[0].constants, **constants)  # type: ignore[arg-type]
-        return list(march_lines([replace(line, constants=chosen) for line in lines]))
+        trials = [_fed(own.schedule[0], chosen) for own in cases]
+        marches = iter(march_lines([line for line in trials if isinstance(line, Line)]))
+        return [next(marches) if isinstance(line, Line) else line for line in trials]
 
     def predict(constants: Mapping[str, float]) -> dict[str, Array]:
         rows = [
-            (m.inlet_pressure - m.outlet_pressure, m.outlet_temperature, m.liquid_inventory)
+            (m.inlet_pressure - outlet, m.outlet_temperature, m.liquid_inventory)
             if isinstance(m, SteadySolution)
             else (np.nan,) * 3
-            for m in solved(constants)
+            for m, outlet in zip(solved(constants), outlets, strict=True)
         ]
         return dict(zip(OF_LINES, np.array(rows).T, strict=True))
 

@@ -119,7 +119,7 @@ def final_line(settings: RunSettings, system: SystemRun) -> SteadySolution | Non
     return march if isinstance(march, SteadySolution) else None
 
 
-def _deaths(well: WellRun, duration: float) -> Iterator[Notice]:
+def _deaths(well: WellRun, duration: float, restart_given: bool) -> Iterator[Notice]:
     name, times = f"Well '{well.name}'", f", {well.deaths} times in all," * (well.deaths > 1)
     when = f"dies at {well.first_death:.0f} s" if well.first_death else "is dead at the start"
     if well.is_dead and well.deaths == 1:
@@ -134,7 +134,10 @@ def _deaths(well: WellRun, duration: float) -> Iterator[Notice]:
         message = (
             f"{name} starts again against more pressure than it could overcome with its tubing "
             "full of liquid. It may need a kick-off, so its oil after it dies may be too high. "
-            "Its restart_pressure can say when it flows again."
+        ) + (
+            "Its restart_pressure allows that."
+            if restart_given
+            else "A restart_pressure can say when it flows again."
         )
         yield Notice("well_restart_assumed", message)
 
@@ -143,7 +146,7 @@ def system_notices(settings: RunSettings, system: SystemRun) -> Iterator[Notice]
     """The warnings about a run's wells, its controllers and its vessel."""
     for well, steady in zip(system.wells, settings.line.wells, strict=True):
         if steady.flow.liquid_rate or well.production.oil + well.production.water > 0:
-            yield from _deaths(well, settings.duration)
+            yield from _deaths(well, settings.duration, steady.restart_pressure > 0)
     for loop in system.loops:
         name = loop.controller.name
         if loop.controller.start >= settings.duration:

@@ -1,6 +1,8 @@
 """Wells, the vessel and controllers in a transient run."""
 
 import pickle
+import tomllib
+from pathlib import Path
 
 import fluids
 import numpy as np
@@ -287,3 +289,11 @@ def test_a_tracked_study_gives_the_trips_and_the_oil_of_a_run(example):
 def test_a_random_system_runs_and_balances(seed):
     found = systems.exercise(seed)
     assert found["balance"] < 1e-8 and not found["codes"] & {"step_forced", "balance_error"}
+
+
+def test_the_vessel_s_own_loop_is_listed_for_the_time_before_its_valve_is_set():
+    tables = tomllib.loads((Path(__file__).parents[2] / "cases/field.toml").read_text())
+    tables |= {"controllers": [], "schedule": [{"time": "5 min", "liquid_valve_opening": 0.4}]}
+    tables["tracking"] = {"duration": "8 min", "seeds": 1, "grid_check": False}
+    names = [loop.name for loop in slugsim.run(tables).tracking.controllers]
+    assert sorted(names) == ["gas_valve", "liquid_valve"]

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import slugsim
 from slugsim._fluids.blend import Rates, StockTank, fluid_of
+from slugsim._study.evidence import of_lines
 from validation import systems
 from validation.conditions import changed
 
@@ -171,3 +172,28 @@ def test_a_study_varies_a_well_and_has_the_rows_of_single_runs():
     table = slugsim.sweep(systems.liquid_well(study=study), workers=1).table
     assert list(table.status) == ["failed"] * 2 + ["ok"] * 11 and "cannot flow" in table.reason[0]
     assert table.standard_oil_rate.m[7] == pytest.approx(systems.hand_rate(), rel=5e-3)
+
+
+def test_a_table_of_tests_names_a_well_and_a_calibration_solves_it(tmp_path):
+    pressures = 230, 250, 270
+    cases = [systems.liquid_well(wells__A__reservoir_pressure=f"{p} bara") for p in pressures]
+    inlets = [slugsim.steady(case).steady.inlet_pressure.m for case in cases]
+    rows = "".join(f"{p},{inlet}\n" for p, inlet in zip(pressures, inlets, strict=True))
+    path = tmp_path / "tests.csv"
+    path.write_text("Wells.a.reservoir_pressure [bara],measured_inlet_pressure [Pa]\n" + rows)
+    evidence = of_lines(path, cases[0]._setup)
+    assert evidence.predict({})["inlet_pressure"] == pytest.approx(
+        evidence.measured["inlet_pressure"], rel=1e-4
+    )
+
+
+@pytest.mark.parametrize("unit", ["BOPD/psi", "rb/d/psi"])
+def test_a_productivity_index_of_oil_alone_or_of_reservoir_volume_is_refused(unit):
+    with pytest.raises(slugsim.InputError, match="oil and water together"):
+        systems.liquid_well(wells__A__productivity_index=f"1 {unit}")
+
+
+def test_a_tubing_typed_with_positive_depths_is_said_to_be_read_from_the_bottom():
+    tubing = {"diameter": "0.1 m", "profile": [["0 m", "0 m"], ["2000 m", "2000 m"]]}
+    warnings = slugsim.steady(systems.liquid_well(wells__A__tubing=tubing)).warnings
+    assert "route_direction" in [warning.code for warning in warnings]

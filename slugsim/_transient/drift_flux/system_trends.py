@@ -128,18 +128,22 @@ def _vessel_columns(own: Named, pressure: Array, three_phase: bool) -> Named:
 
 
 def _loops(settings: RunSettings, columns: list[Named], time: Array) -> list[LoopRun]:
-    """A vessel's own controller is left out if it is not in charge of its valve at the end."""
-    line, last = settings.line, schedule.values_at(settings.schedule, time[-1:])[0]
+    """A vessel's own controller ends when it is last in charge, and is left out if it never is."""
+    line = settings.line
     every = [*line.controllers, *vessel_loops(settings)]
     runs = [LoopRun(own, time, **named) for own, named in zip(every, columns, strict=True)]
-    own, of_vessel = runs[: len(line.controllers)], runs[len(line.controllers) :]
-    moved = {run.controller.acts_on for run in own if run.is_on}
-    return own + [
-        run
-        for run in of_vessel
-        if run.controller.acts_on not in moved
-        and math.isnan(last[schedule.actuator_column(line, run.controller)])
-    ]
+    found = runs[: len(line.controllers)]
+    times = np.linspace(0, time[-1], _MOST_ROWS)[1:]
+    for run in runs[len(line.controllers) :]:
+        column = schedule.actuator_column(line, run.controller)
+        in_charge = np.isnan(schedule.values_at(settings.schedule, times)[:, column])
+        for own in line.controllers:
+            if own.acts_on == run.controller.acts_on:
+                in_charge &= (times <= own.start) | (times > own.end)
+        if in_charge.any():
+            end = math.inf if in_charge[-1] else float(times[in_charge][-1])
+            found.append(run._replace(controller=run.controller._replace(end=end)))
+    return found
 
 
 def system_of(
