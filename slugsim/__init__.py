@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from slugsim._jobs.vessels import bend_force, rate_vessel, size_separator, surge
     from slugsim._record import Record
     from slugsim._study.calibrate import calibrate
+    from slugsim._study.envelope import Envelope, envelope
+    from slugsim._study.find import Finding, find
     from slugsim._study.scoring import score
     from slugsim._study.signal_fit import calibrate_signal
     from slugsim._study.study import Study, load_study, sweep
@@ -38,7 +40,7 @@ __all__ = [
     "compare_closures", "load_case", "load_results", "load_study", "new", "quantity",
     "rate_vessel", "run", "score", "size_separator", "steady", "surge", "sweep", "synth", "unit",
     "unit_table", "VesselResult", "load_vessel", "vessel", "calibrate", "calibrate_signal",
-    "QuantityLike", "Simulation", "Snapshot",
+    "QuantityLike", "Simulation", "Snapshot", "Envelope", "Finding", "envelope", "find",
 ]  # fmt: skip
 
 _HOMES = {
@@ -56,6 +58,8 @@ _HOMES = {
     "_jobs.vessels": "bend_force rate_vessel size_separator surge",
     "_record": "Record",
     "_study.calibrate": "calibrate",
+    "_study.envelope": "Envelope envelope",
+    "_study.find": "Finding find",
     "_study.signal_fit": "calibrate_signal",
     "_study.scoring": "score",
     "_study.study": "Study load_study sweep",

@@ -114,6 +114,16 @@ _GROUPS = {
     "step_forced velocity_limited coarse_time_step pressure_spikes pattern_not_tracked": Advice(
         "caution", "Tracked peaks"
     ),
+    "condition_never_met": Advice("action", "The search", "Widen the range, or vary another key."),
+    "condition_not_monotonic condition_depends_on_seed": Advice("caution", "The search"),
+    "condition_met_at_start limit_in_si": Advice("caution", "The search"),
+    "no_cure_found": Advice("action", "The cures", "Combine two of them, or change the route."),
+    "cure_not_written": Advice("caution", "The cures"),
+    "catcher_too_small": Advice(
+        "action", "The finger catcher", "Raise the drain rate, or add fingers."
+    ),
+    "few_load_cycles": Advice("caution", "Loads on bends", "Lengthen tracking.duration."),
+    "loads_not_evaluated": Advice("caution", "Loads on bends"),
     "no_finger_catcher": Advice("caution", "The finger catcher"),
     "vessel_not_rated": Advice("caution", "The existing vessel"),
     "auto_extrapolates": Advice(

@@ -3,6 +3,7 @@
 Get the records themselves from the functions of `slugsim`; their constructors are private.
 """
 
+from slugsim._results.bends import BendLoad, Densities, Forces, Rainflow
 from slugsim._results.calibration import Calibration, FitError, Fitted, Roughness, SignalFit
 from slugsim._results.case import Inputs, VesselInputs
 from slugsim._results.dataset import AtSensors, Conditions, Extent, SlugRows
@@ -19,6 +20,7 @@ from slugsim._results.line import (
     Unit,
     UnitTable,
 )
+from slugsim._results.searches import Cure, EnvelopeSummary, MapAxis, Threshold
 from slugsim._results.sizing import (
     BendForce,
     DesignSlug,
@@ -89,7 +91,15 @@ __all__ = [
     "BendForce",
     "Boundary",
     "Calibration",
+    "BendLoad",
     "Catcher",
+    "Densities",
+    "Forces",
+    "Rainflow",
+    "Cure",
+    "EnvelopeSummary",
+    "MapAxis",
+    "Threshold",
     "Channel",
     "Check",
     "Choice",

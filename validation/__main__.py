@@ -17,6 +17,7 @@ from validation import (
     papers,
     regimes,
     risers,
+    searches,
     slugs,
     stability,
     systems,
@@ -46,6 +47,8 @@ SHIPPED = {
     "field": systems.holds_still,
     "control": systems.riser_control,
     "random_systems": systems.random_systems,
+    "find": searches.either_side,
+    "envelope": searches.field_envelope,
     "regimes": regimes.regimes,
     "recovery": calibration.recovery,
 }

@@ -10,9 +10,11 @@ from typing import Any, get_args, get_origin
 import slugsim
 from slugsim._record import INHERITED, Named, Record, fields_of
 from slugsim._results import (
+    bends,
     calibration,
     dataset,
     line,
+    searches,
     sizing,
     study,
     system,
@@ -57,9 +59,11 @@ def documented_records() -> Iterator[tuple[str, list[type[Record]]]]:
         "Steady flow": line,
         "Tracking": tracking,
         "Wells, the solved vessel and controllers": system,
+        "Loads on bends": bends,
         "Sizing": sizing,
         "Vessels": vessels,
         "Studies": study,
+        "Searches and envelopes": searches,
         "Traces and scores": traces,
         "Data sets": dataset,
         "Calibration": calibration,

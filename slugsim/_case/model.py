@@ -188,6 +188,13 @@ class Controller(Section):
     schedule: list[SetpointChange] = []
 
 
+class Bend(Section):
+    name: f.Name
+    position: f.Distance
+    angle: Annotated[float, si("angle", 1e-6, 2 * _RIGHT_ANGLE)] = _RIGHT_ANGLE
+    fatigue_exponent: Annotated[f.Number, Field(ge=1, le=20)] = 3.0
+
+
 class Pig(Section):
     time: f.Time
     bypass: Annotated[f.Number, Field(ge=0, le=0.5)] = 0.0
@@ -246,6 +253,7 @@ class Tracking(Section):
     mean_flow: StrictBool = False
     gas_peak_time: f.Duration | None = None
     load_peak_time: f.Duration | None = None
+    density_at: Annotated[list[f.Distance], Field(max_length=64)] = []
 
 
 class Valves(Section):
@@ -365,6 +373,9 @@ class Sizing(SeparatorRules):
     finger_slope: Annotated[float, si("angle", 0.0, math.pi / 12)] = Fingers().finger_slope
     finger_length_limit: f.Length = Fingers().finger_length_limit
     finger_imbalance: f.Fraction = Fingers().finger_imbalance
+    finger_diameter: Annotated[float, si("length", 0.05, 5.0)] | None = None
+    finger_count: Annotated[int, Field(strict=True, ge=1, le=200)] | None = None
+    finger_length: f.Length | None = None
     downstream_pressure: f.Pressure | None = None
     pressure_recovery: Annotated[f.Number, Field(ge=0.3, le=1)] = Valve().pressure_recovery
     vapour_pressure: Annotated[float, si("pressure", 0.0, 2e8)] | None = None
@@ -408,6 +419,7 @@ class CaseModel(Section):
     schedule: list[Change] = []
     pigs: Annotated[list[Pig], Field(max_length=1000)] = []
     sensors: Annotated[list[Sensor], Field(max_length=64)] = []
+    bends: Annotated[list[Bend], Field(max_length=64)] = []
     signal: Signal = Signal()
     sizing: Sizing = Sizing()
     study: Study | None = None

@@ -136,15 +136,18 @@ def _check_heat_capacities(line: Line, unknown: str | None) -> None:
 
 
 def _check_places(case: model.CaseModel, length: float) -> None:
-    names = [sensor.name for sensor in case.sensors]
-    for k, sensor in enumerate(case.sensors):
-        if sensor.position > length * (1 + 1e-9):
+    places = {f"tracking.density_at.{k}": x for k, x in enumerate(case.tracking.density_at)}
+    for table in ("sensors", "bends"):
+        names = [own.name for own in getattr(case, table)]
+        for k, own in enumerate(getattr(case, table)):
+            places[f"{table}.{k}.position"] = own.position
+            if names.count(own.name) > 1 or own.name == "time":
+                raise InputError(f"{table}.{k}.name: '{own.name}' is taken. Choose another.")
+    for key, place in places.items():
+        if place > length * (1 + 1e-9):
             raise InputError(
-                f"sensors.{k}.position: {sensor.position:g} m is past the end of the "
-                f"{length:g} m pipe. Move it."
+                f"{key}: {place:g} m is past the end of the {length:g} m pipe. Move it."
             )
-        if names.count(sensor.name) > 1 or sensor.name == "time":
-            raise InputError(f"sensors.{k}.name: '{sensor.name}' is taken. Choose another.")
     if (case.tracking.measured_at or 0) > length * (1 + 1e-9):
         raise InputError("tracking.measured_at: it is past the end of the pipe. Move it.")
     taken = list(RESERVED)

@@ -29,7 +29,7 @@ from slugsim._steady.system import all_settled, settled
 from slugsim._steady.wells import why_dead
 
 
-def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
+def with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
     """A copy of the nested tables with one value set, or removed if it is None."""
     if not path:
         return value
@@ -41,10 +41,10 @@ def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
             known = [own for own in names if own not in ("", "None")]
             named = f", or go by name: {', '.join(known)}" * bool(known)
             raise InputError(f"{key}: there is no entry '{name}'. Entries count from 0{named}.")
-        return [*tree[:index], _with_value(tree[index], path[1:], value, key), *tree[index + 1 :]]
+        return [*tree[:index], with_value(tree[index], path[1:], value, key), *tree[index + 1 :]]
     if not isinstance(tree, dict | Mapping):  # a dictionary is quicker to recognise
         raise InputError(f"{key}: '{name}' is inside a value, not a table.")
-    changed = {**tree, name: _with_value(tree.get(name, {}), path[1:], value, key)}
+    changed = {**tree, name: with_value(tree.get(name, {}), path[1:], value, key)}
     return {own: item for own, item in changed.items() if item is not None}
 
 
@@ -72,6 +72,7 @@ class Setup:
     sizing: Options | None  # None until a solved line gives the state of the vessel's fluid.
     notices: list[Notice]
     files: Mapping[str, str]  # the names of those files, by key
+    as_given: Mapping[str, Any]  # what the case has under those keys, before it is read
 
     @classmethod
     def of(
@@ -104,31 +105,30 @@ class Setup:
             sizing = None
             if known and model.flow.inlet_pressure is None and not (line.wells or line.vessel):
                 sizing = sizing_of(model, line, schedule, line.temperatures.outlet, notices)
-        files = {}
+        files, as_given = {}, {}
         for path, read in _files(model):
             name: Any = reduce(operator.getitem, path, tables)
-            name, key = (
-                name.get("file") if isinstance(name, Mapping) else name,
-                list(map(str, path)),
-            )
+            as_given[".".join(key := list(map(str, path)))] = name
+            name = name.get("file") if isinstance(name, Mapping) else name
             files[".".join(key)] = Path(name).name if isinstance(name, str | Path) else "listed"
             # Keep what was read, so that a copy of the case needs no file.
-            tables = _with_value(tables, key, read, "")
-        return cls(
-            source, folder, tables, model, line, schedule, sizing, [*notices, *file_notices], files
-        )
+            tables = with_value(tables, key, read, "")
+        notices += file_notices
+        return cls(source, folder, tables, model, line, schedule, sizing, notices, files, as_given)
 
     def with_values(self, values: Mapping[str, Any]) -> "Setup":
         """A copy with other values under dotted keys. None removes a key."""
         tables = self.tables
         for key, value in values.items():
-            tables = _with_value(tables, key.split("."), value, key)
+            tables = with_value(tables, key.split("."), value, key)
         new = Setup.of(tables, self.folder, self.source)
         if not self.files:
             return new
-        return replace(
-            new, files={k: v if k in values else self.files.get(k, v) for k, v in new.files.items()}
+        files, as_given = (
+            {key: own if key in values else old.get(key, own) for key, own in now.items()}
+            for old, now in ((self.files, new.files), (self.as_given, new.as_given))
         )
+        return replace(new, files=files, as_given=as_given)
 
     def with_boundaries(self) -> "Setup":
         """The setup with each rate and pressure solved that its boundaries leave open."""

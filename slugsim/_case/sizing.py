@@ -37,6 +37,24 @@ _PLAIN = (
 )
 
 
+def _fingers(given: model.Sizing) -> Fingers:
+    if given.finger_length and not (given.finger_diameter and given.finger_count):
+        raise InputError(
+            "sizing.finger_length rates an existing catcher, so it needs finger_diameter and "
+            "finger_count too. To limit the length of new fingers, give finger_length_limit."
+        )
+    limit, limited = given.finger_length_limit, "finger_length_limit" in given.model_fields_set
+    return Fingers(
+        given.finger_slope,
+        limit,
+        given.finger_imbalance,
+        limit if limited else Fingers().longest,
+        given.finger_diameter or 0.0,
+        given.finger_count or 0,
+        given.finger_length or 0.0,
+    )
+
+
 def rules_of(given: model.SeparatorRules, api_gravity: float = math.nan) -> Rules:
     """The separator rules with their defaults.
 
@@ -214,7 +232,7 @@ def sizing_of(
     return Options(
         drain, scheduled, tuple(others), not all(own.flows for own in lines), bool(case.pigs),
         case.pipe.choke_opening or 1.0, liquids, rules,
-        Fingers(given.finger_slope, given.finger_length_limit, given.finger_imbalance),
+        _fingers(given),
         Valve(*(getattr(given, name) for name in Valve._fields)),
         vessel, control, history=history,
         has_water_valve=bool(line.vessel and line.vessel.three_phase),

@@ -6,14 +6,14 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import slugsim
-from slugsim._cli import console
+from slugsim._cli import console, studies
+from slugsim._cli.options import CasePath, Ends, Folder, Full, Json, Name, System, Units, present
 from slugsim._fork import allow_forks
 
 app = typer.Typer(
@@ -24,34 +24,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-
-class System(StrEnum):
-    si = "si"
-    field = "field"
-
-
-CasePath = Annotated[Path, typer.Argument(help="A case file (TOML).", show_default=False)]
-Folder = Annotated[Path | None, typer.Option("-o", "--output", help="Folder for the result files.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the result alone, as JSON in SI.")]
-Units = Annotated[
-    System,
-    typer.Option(
-        callback=console.use_units, help="Units of the summary, the messages and the report."
-    ),
-]
-Full = Annotated[bool, typer.Option("--full", help="Print every table, and not only the answer.")]
-Name = Annotated[str | None, typer.Option(help="A name from `slugsim closures`.")]
-Workers = Annotated[
-    int | None, typer.Option(min=1, help="Local processes; default one for each core.")
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run on.")
-]
-Restart = Annotated[
-    bool, typer.Option("--restart", help="Start afresh, in place of the folder's study.")
-]
-Ends = tuple[float, float] | None
 
 
 def _version(wanted: bool) -> None:
@@ -67,22 +39,6 @@ def _options(
     ] = False,
 ) -> None:
     return None
-
-
-def _present(
-    title: str,
-    as_json: bool,
-    units: System,
-    content: Callable[[], Any],
-    blocks: Callable[[Any], Any],
-) -> None:
-    from slugsim._io.output import to_json
-    from slugsim._report.display import Display
-
-    if as_json:
-        sys.stdout.write(to_json(content()))
-    else:
-        console.print_blocks(title, blocks(Display(units.value)))
 
 
 def _rows(table: Any) -> list[dict[str, Any]]:
@@ -107,7 +63,7 @@ def _size(work: Callable[[], Any], folder: Path, as_json: bool, units: System, f
     def blocks(show: Any) -> list[Any]:
         return [answer(result, show), *(summary.full(result, show) if full else ())]
 
-    _present(result.case.name, as_json, units, result.to_dict, blocks)
+    present(result.case.name, as_json, units, result.to_dict, blocks)
     console.tell_warnings(
         merged(result.warnings if full or as_json else warnings_of(result), Display(units.value)),
         brief=sys.stderr.isatty() and not full,
@@ -207,7 +163,7 @@ def unit(
             files.write_table(partial, table)
         console.tell(f"Wrote {output}")
     if json or sys.stdout.isatty():
-        _present(
+        present(
             points.name, json, units, lambda: _rows(table), lambda show: [points_table(table, show)]
         )
     elif not output:
@@ -259,72 +215,12 @@ def analyze(
         signal=signal, gamma=gamma, calibration=calibration, position=position or (), branch=branch,
     )  # fmt: skip
     folder = found.save(output or Path(f"{file.stem}-analysis"), units=units.value)
-    _present(found.name, json, units, found.to_dict, lambda show: trace_analysis(found, show))
+    present(found.name, json, units, found.to_dict, lambda show: trace_analysis(found, show))
     console.tell_where(folder)
 
 
-@app.command()
-def sweep(
-    case: CasePath,
-    output: Folder = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    restart: Restart = False,
-    json: Json = False,
-    units: Units = System.si,
-) -> None:
-    """A parametric or uncertainty study. Run it again to resume."""
-    console.announce_compiling()
-    folder = output or Path(f"{case.stem}-study")
-    with console.resumable(folder, restart), console.progress("Runs") as update:
-        study = slugsim.sweep(
-            case,
-            folder,
-            workers=workers,
-            scheduler=scheduler,
-            restart=restart,
-            units=units.value,
-            progress=update,
-        )
-    from slugsim._report.study_page import blocks
-
-    _present(study.case.name, json, units, study.to_dict, lambda show: blocks(study, show))
-    console.tell_where(folder)
-    if study.summary.failed == study.summary.runs:
-        raise slugsim.SolveError(f"Every run failed. The first: {study.table['reason'][0]}")
-
-
-@app.command()
-def synth(
-    case: CasePath,
-    output: Folder = None,
-    csv: Annotated[bool, typer.Option("--csv", help="Also write each run as CSV.")] = False,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    restart: Restart = False,
-    json: Json = False,
-    units: Units = System.si,
-) -> None:
-    """A labelled synthetic sensor data set. Run it again to resume."""
-    from slugsim._report.listings import dataset_block, dataset_figures
-
-    console.announce_compiling()
-    folder = output or Path(f"{case.stem}-dataset")
-    with console.resumable(folder, restart), console.progress("Runs") as update:
-        data = slugsim.synth(
-            case,
-            folder,
-            csv=csv,
-            workers=workers,
-            scheduler=scheduler,
-            restart=restart,
-            progress=update,
-        )
-    with data:
-        found = dataset_figures(folder / "dataset.nc", data)
-    _present(
-        data.attrs["name"], json, units, found.to_dict, lambda show: [dataset_block(found, show)]
-    )
+for _command in (studies.sweep, studies.find, studies.envelope, studies.synth):
+    app.command()(_command)
 
 
 @app.command()
@@ -353,7 +249,7 @@ def calibrate(
         raise slugsim.InputError("To fit a trace, give both --trace and --case.")
     else:
         found = slugsim.calibrate(data, folder, case=case)
-    _present(data.name, json, System.si, found.to_dict, lambda _: blocks(found))
+    present(data.name, json, System.si, found.to_dict, lambda _: blocks(found))
     console.tell_where(folder)
 
 
@@ -376,7 +272,7 @@ def closures(
 
     if case is None:
         found = slugsim.closures(kind)
-        _present(
+        present(
             "Closures",
             json,
             units,
@@ -393,7 +289,7 @@ def closures(
     with files.result_folder(folder) as stage:
         files.write_table(stage / "closures.csv", table)
         write_comparison(table, loaded.name, stage / "closures.png", units.value)
-    _present(
+    present(
         loaded.name,
         json,
         units,

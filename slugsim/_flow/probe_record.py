@@ -19,6 +19,15 @@ class Slugs(NamedTuple):
     slug_holdup: Array
 
 
+class Motion(NamedTuple):
+    """The flow of the cell that holds a probe, at each time of its record."""
+
+    liquid_flux: Array  # the superficial velocity
+    velocity: Array  # of the mixture
+    liquid_density: Array
+    gas_density: Array
+
+
 @dataclass(frozen=True)
 class ProbeRecord:
     """The slugs that pass a place, in order, and the film and pressure there.
@@ -37,6 +46,7 @@ class ProbeRecord:
     film: Array
     pressure: Array
     resolved: Any = None  # marks the slugs whose holdup is in `film`, since they fill whole cells
+    motion: Motion | None = None  # only the drift-flux model records it
 
     @property
     def duration(self) -> float:

@@ -29,6 +29,8 @@ _MAIN_FILES = (
     "dataset.nc",
     "closures.csv",
     "calibration.json",
+    "find.json",
+    "envelope.json",
 )
 _ROWS_AT_ONCE = 10_000
 

@@ -15,6 +15,7 @@ from slugsim._io.saved import notices_of, read_document, read_saved_table
 from slugsim._record import Named, Record, plain, restore, stored
 from slugsim._report.datasheet import write_datasheet
 from slugsim._report.display import Display
+from slugsim._results.bends import BendLoad, Densities, Forces, Rainflow
 from slugsim._results.case import Inputs
 from slugsim._results.contents import RunContents
 from slugsim._results.line import Closures, Profile, Steady
@@ -39,6 +40,9 @@ _TABLES: dict[str, type[Record]] = {
     "level": Level,
     "wells": WellTrends,
     "controllers": ControllerTrends,
+    "forces": Forces,
+    "rainflow": Rainflow,
+    "density": Densities,
 }
 
 
@@ -53,6 +57,7 @@ class Result(RunContents):
     def to_dict(self) -> dict[str, Any]:
         """The content of `results.json`."""
         sections = {name: plain(getattr(self, name)) for name in _SECTIONS}
+        sections |= {"bends": plain(self.bends)} if self.bends else {}
         return output.document(self.warnings, sections | {"sensors": sections["sensors"] or {}})
 
     def save(self, folder: str | os.PathLike[str], *, units: str = "si") -> Path:
@@ -100,6 +105,7 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
             for name, record in _TABLES.items()
             if name == "profile" or (folder / f"{name}.csv").exists()
         }
+        parts["bends"] = [restore(BendLoad, own) for own in document.get("bends", ())] or None
         if (folder / "frames.npz").exists():
             with np.load(folder / "frames.npz", allow_pickle=False) as frames:
                 parts["frames"] = Frames(dict(frames))

@@ -18,7 +18,9 @@ _FARTHEST = 2.0  # the most by which the inlet's value may differ from it
 
 
 def _settings(setup: Setup, profile: Profile, sensed: bool = False) -> RunSettings | None:
-    options = Options(**dict(setup.model.tracking))
+    options = Options(
+        **dict(setup.model.tracking), bends_at=[b.position for b in setup.model.bends]
+    )
     drains, pigs, march = None, pigs_of(setup.model), profile.march
     if setup.line.vessel:
         sizing = setup.sizing_for(march)[0]

@@ -1,6 +1,7 @@
 """Put sensors on a tracked line, read them, and set what they measure beside the truth."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -108,10 +109,12 @@ def place_sensors(
     return devices
 
 
-def probe_positions(devices: list[Instrument], length: float) -> list[float]:
-    """One probe for each sensor, then each second pressure tap, then the outlet."""
+def probe_positions(
+    devices: list[Instrument], length: float, loads: Sequence[float] = ()
+) -> list[float]:
+    """A probe for each sensor, each second pressure tap and each load, and then the outlet."""
     taps = [d.position + d.spacing for d in devices if d.kind == "differential_pressure"]
-    return [*(device.position for device in devices), *taps, length]
+    return [*(device.position for device in devices), *taps, *loads, length]
 
 
 def sample_times(device: Instrument, duration: float) -> Array:

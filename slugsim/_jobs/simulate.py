@@ -9,7 +9,7 @@ import numpy as np
 from slugsim._case.case import CaseLike, open_case
 from slugsim._errors import Notice, announce, ranked
 from slugsim._fork import in_fork, may_fork
-from slugsim._jobs import sensing
+from slugsim._jobs import bends, sensing
 from slugsim._jobs.grid_check import check_grid
 from slugsim._jobs.result import Result
 from slugsim._jobs.run_settings import settings_of
@@ -39,7 +39,8 @@ def steady(case: CaseLike) -> Result:
             "and of [[pigs]] are only estimated."
         )
         notices.append(Notice("schedule_ignored", message))
-    result = SolvedCase.of(setup).result([*notices, *without_controllers(setup.line)])
+    notices += [*without_controllers(setup.line), *bends.without_a_run(setup.model)]
+    result = SolvedCase.of(setup).result(notices)
     announce(result.warnings)
     return result
 
@@ -64,7 +65,9 @@ def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | Non
     checks = not settings.inlet and (not settings.has_slugs if asked is None else asked)
     waits = np.cumsum([1, 4 * checks, 2 * ((settings.options.seeds or 1 + settings.has_slugs) > 1)])
     first, second = waits[:2] / waits[2]
-    positions = sensing.probe_positions(devices, settings.line.route.length)
+    positions = sensing.probe_positions(
+        devices, settings.line.route.length, bends.load_positions(solved.setup.model)
+    )
     with _compiling_sizing(solved):
         tracked = track(settings, positions, True, part(0.0, first))
     with ExitStack() as stack:
@@ -84,7 +87,9 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
     """
     setup = open_case(case).with_boundaries()
     solved = SolvedCase.of(setup)
-    settings = settings_of(setup, solved.profile, bool(setup.model.sensors))
+    settings = settings_of(
+        setup, solved.profile, bool(setup.model.sensors or bends.load_positions(setup.model))
+    )
     result = _tracked(solved, settings, progress) if settings else solved.result([NO_SLUGS])
     announce(result.warnings)
     return result

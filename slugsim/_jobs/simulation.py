@@ -11,7 +11,7 @@ from slugsim._case.set_keys import columns_set_by
 from slugsim._dimensions import HOLDUP, PRESSURE, PRESSURE_DIFFERENCE
 from slugsim._errors import InputError, Notice, SolveError, announce, distinct
 from slugsim._jit import Array
-from slugsim._jobs import sensing, set_inputs, system
+from slugsim._jobs import bends, sensing, set_inputs, system
 from slugsim._jobs.grid_check import check_grid
 from slugsim._jobs.result import Result
 from slugsim._jobs.run_settings import settings_of
@@ -90,7 +90,10 @@ class Simulation:
         self._longest_step = longest_duration(settings)
         self._devices = solved.instruments(settings)
         self._engine = engine_for(
-            settings, sensing.probe_positions(self._devices, case.line.route.length)
+            settings,
+            sensing.probe_positions(
+                self._devices, case.line.route.length, bends.load_positions(case.model)
+            ),
         )
         self._engine.frame_log = FrameLog.of_steps(settings)
         self._engine_changed, self._inputs = engine_changed, SetInputs(settings.schedule)

@@ -187,7 +187,7 @@ def size_line(
     fields, level = vessel_fields(loads, sized, options)
     if riser := screens.severe_slugging:
         cycles = tracked and tracked.cycles
-        unstable = riser.boe_possible or cycles
+        unstable = cycles if tracked and not tracked.stopped else riser.boe_possible or cycles
         cures = remedies(screens.riser_profile, riser, options.choke_opening) if unstable else None
         fields["severe_slugging"] = build(
             sizing.SevereSlugging, riser, remedies=cures, run_cycles=cycles

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import Notice, ranked
-from slugsim._jobs import sensing, system
+from slugsim._jobs import bends, sensing, system
 from slugsim._jobs.grid_check import Checked
 from slugsim._jobs.result import Result
 from slugsim._jobs.sizing import line_states, size_line
@@ -104,6 +104,8 @@ class SolvedCase(NamedTuple):
         sensors, notices = sensing.compare(traces)
         if not model.sensors and (settings.changes or not run.probe_records[0].slugs().time.size):
             notices = []  # nobody asked these sensors to find slugs
+        loads, of_loads = bends.load_parts(model, run)
+        notices += of_loads
         own = {"section_length": settings.spacing or None, "grid_check": check.record}
         return replace(
             self.result([*notices_of(run), *check.notices, *notices], run, check.finer),
@@ -116,4 +118,5 @@ class SolvedCase(NamedTuple):
             outlet=build(tracking.Outlet, run.history, **system.outlet_columns(model, run)),
             frames=build(tracking.Frames, run.frames) if run.frames else None,
             **system.trend_tables(model, run),
+            **loads,
         )

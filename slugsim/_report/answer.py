@@ -7,7 +7,7 @@ from slugsim._dimensions import GAS_RATE, VOLUME
 from slugsim._errors import Notice
 from slugsim._record import kind_of, stored
 from slugsim._report.blocks import Block, listed, words
-from slugsim._report.display import Display
+from slugsim._report.display import Display, figures
 from slugsim._report.messages import in_units
 from slugsim._report.system_tables import answer_rows
 from slugsim._results.contents import RunContents, VesselContents
@@ -70,7 +70,7 @@ def _catcher(show: Display, c: Catcher | None) -> str:
 
 
 def cures(show: Display, r: Remedies) -> str:
-    """List the remedies for severe slugging, any one of which should be enough."""
+    """List the screens' remedies for severe slugging, and say that no run has confirmed them."""
     found = []
     if r.choke_pressure_drop is not None:
         setting = (
@@ -84,7 +84,8 @@ def cures(show: Display, r: Remedies) -> str:
     if r.gas_lift_mass_rate is not None:
         rate = show(r, "gas_lift_rate" if r.gas_lift_rate else "gas_lift_mass_rate", 2)
         found.append(f"{rate} of gas lift at the riser's foot")
-    return "; or ".join(found) or "no choke, back pressure or gas lift within reach"
+    listing = "; or ".join(found) or "no choke, back pressure or gas lift within reach"
+    return f"{listing}. This is a screen's estimate at fixed rates; `slugsim envelope` runs cures"
 
 
 def _said(notices: Iterable[Notice], labels: dict[str, str], show: Display) -> Iterator[Row]:
@@ -106,7 +107,11 @@ def _vessels(result: RunContents | VesselContents, show: Display) -> Iterator[Ro
     yield "Levels", levels(show, separator)
     if offers_catcher(sizing):
         wet = "; two-phase: water is not separated" * (separator.phases == 3)
-        yield "Or a finger catcher", _catcher(show, sizing.slug_catcher) + wet
+        label, fingers = "Or a finger catcher", _catcher(show, sizing.slug_catcher)
+        if sizing.slug_catcher and sizing.catcher_share is not None:
+            label = "Existing finger catcher"
+            fingers += f"; it holds {show(sizing.slug_catcher, 'surge_capacity')} of surge"
+        yield label, fingers + wet
     basis = next(
         (c.get("basis") for c in sizing.surge_cases if c.name == sizing.governing_case), ""
     )
@@ -234,8 +239,15 @@ def _line(result: RunContents, show: Display) -> Iterator[Row]:
         yield _cycle(cycle, show, bool(run and cycle.end - cycle.start >= run.duration))
     if run and run.grid_check:
         yield "On cells half as long", grid_error(run.grid_check, show)
+    for bend in result.bends or ():
+        load = f"{show(bend, 'peak_force')} at the peak"
+        if bend.cycles:
+            load += (
+                f"; {figures(bend.cycles)} cycles of {show(bend, 'equivalent_range')} for fatigue"
+            )
+        yield f"Bend {bend.name}", load
     if riser and riser.remedies:
-        yield "To stop severe slugging", cures(show, riser.remedies)
+        yield "Estimated remedies", cures(show, riser.remedies)
 
 
 def answer(result: RunContents | VesselContents, show: Display) -> Block:

@@ -59,7 +59,9 @@ def _sheet(result: RunContents | VesselContents, show: Display) -> Iterator[Row]
     yield ("Rules: the share of each limit that is used",)
     yield from ((words(check.name), check.share) for check in s.checks or ())
     if offers_catcher(sizing):
-        yield ("Or a finger catcher",)
+        yield (
+            "Or a finger catcher" if sizing.catcher_share is None else "Existing finger catcher",
+        )
         yield from _rows(show, sizing.slug_catcher, "count diameter length slope")
     yield ("Warnings",)
     for w in merged(result.warnings, show):

@@ -19,6 +19,7 @@ from slugsim._report import (
     trace_plots,
 )
 from slugsim._report.answer import answer, levels, warnings_of
+from slugsim._report.bend_part import bend_parts
 from slugsim._report.blocks import Block, listed
 from slugsim._report.datasheet import title_block, write_datasheet
 from slugsim._report.display import Display
@@ -221,6 +222,7 @@ def write_run(result: RunContents, folder: Path, units: str) -> None:
         parts = [Part("Inputs", inputs(result.case, show)), *_system_parts(result, show)]
         parts += _sizing_parts(result, show, slugs)
         parts.append(Part("Screens", [summary.screens(result, show)]))
+        parts += bend_parts(result, show)
         parts += steady() if result.tracking else []
         sensors = _sensor_parts(result, show)
     parts += drawn[0]

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from slugsim._record import Record, kind_of, stored
 from slugsim._report import study_plots
 from slugsim._report.answer import levels, shape
-from slugsim._report.blocks import Block, listed, words
+from slugsim._report.blocks import Block, columns_block, listed, row_of, with_values, words
 from slugsim._report.display import Display
 from slugsim._report.inputs import inputs
 from slugsim._report.pages import Part, picture, write_page
@@ -16,14 +15,24 @@ from slugsim._results.contents import StudyContents
 
 _LEVELS = ("p10", "p50", "p90")
 _SHOWN = ("surge_volume", "vessel_volume", "pressure_drop")
+_OF_RUNS = "surge_volume tracked_surge_volume vessel_volume peak_inlet_pressure swing trips oil"
+_FEW = 30  # runs
 
 
-def blocks(study: StudyContents, show: Display) -> list[Block]:
-    """Percentiles, the effect of closure choice, and the run that governs."""
+def _is_listed(study: StudyContents) -> bool:
+    """Whether it is a few chosen runs in time, which percentiles and indices would not describe."""
     found = study.summary
-    counts = f"{found.runs} {found.model} runs by {found.method}, {found.failed} failed."
-    if found.governing_run is None:
-        return [Block("Runs", [("Runs", counts)])]
+    in_time = found.model == "tracking" or any("schedule" in key for key in found.inputs)
+    return in_time and found.method in ("grid", "table") and found.runs <= _FEW
+
+
+def _in_time(study: StudyContents) -> list[str]:
+    """The columns that tell what happened in the runs."""
+    return with_values(study.table, _OF_RUNS)
+
+
+def _spread(study: StudyContents, show: Display, counts: str) -> list[Block]:
+    found = study.summary
     outputs = found.outputs
     shared = outputs.surge_volume.closure_share is not None
     rows = [
@@ -44,16 +53,27 @@ def blocks(study: StudyContents, show: Display) -> list[Block]:
     if groups := outputs.surge_volume.by_closure:
         rows = [(name, *(show(g, level) for level in _LEVELS)) for name, g in groups.items()]
         tables.append(Block("Surge volume by closure", rows, ("Closures", "P10", "P50", "P90")))
-    table = study.table
-    run = Record(
-        {name: column[found.governing_run] for name, column in stored(table).items()},
-        {name: kind_of(table, name) for name in table},
-    )
-    rows = [(key, show(run, key, 4)) for key in found.inputs]
+    return tables
+
+
+def blocks(study: StudyContents, show: Display) -> list[Block]:
+    """Each run or their percentiles, and the run that governs."""
+    found, table = study.summary, study.table
+    counts = f"{found.runs} {found.model} runs by {found.method}, {found.failed} failed."
+    if found.governing_run is None:
+        return [Block("Runs", [("Runs", counts)])]
+    if _is_listed(study):
+        names = ["run", *found.inputs, "governing_case", *_in_time(study)]
+        tables = [columns_block("The runs", table, names, show, counts)]
+    else:
+        tables = _spread(study, show, counts)
+    run = row_of(table, found.governing_run)
+    pressure = "peak_inlet_pressure" if "peak_inlet_pressure" in table else "pressure_drop"
+    rows: list[tuple[str, ...]] = [(key, show(run, key, 4)) for key in found.inputs]
     rows += listed(
         show,
         run,
-        "surge_volume governing_case separator_diameter separator_length governed_by pressure_drop",
+        f"surge_volume governing_case separator_diameter separator_length governed_by {pressure}",
     )
     tables.append(Block(f"Run {found.governing_run} needs the largest vessel", rows))
     if common := found.common_vessel:
@@ -87,7 +107,10 @@ def blocks(study: StudyContents, show: Display) -> list[Block]:
 def write_study(study: StudyContents, folder: Path, units: str) -> None:
     """Write the study's `report.html`."""
     show, outputs, parts = Display(units), study.summary.outputs, []
-    if outputs:
+    if outputs and _is_listed(study):
+        drawn = [partial(study_plots.study_lines, study, n, units=units) for n in _in_time(study)]
+        parts.append(Part("Trends", pictures=[picture(plot) for plot in drawn]))
+    elif outputs:
         drawn = [
             partial(study_plots.study_lines, study, name, units=units)
             for name in (*_SHOWN, "liquid_inventory")

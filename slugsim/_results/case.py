@@ -283,6 +283,7 @@ class Tracking(Record):
     mean_flow: bool
     gas_peak_time: t.Time | None
     load_peak_time: t.Time | None
+    density_at: t.Length
 
 
 class Change(Rates):
@@ -295,6 +296,15 @@ class Change(Rates):
     gas_valve_opening: t.Number | None
     liquid_valve_opening: t.Number | None
     water_valve_opening: t.Number | None
+
+
+class Bend(Record):
+    """An entry of `[[bends]]`."""
+
+    name: str
+    position: t.Length
+    angle: t.Angle
+    fatigue_exponent: t.Number
 
 
 class Pig(Record):
@@ -418,6 +428,9 @@ class Sizing(Record):
     gas_outlet_momentum: t.Momentum
     liquid_outlet_velocity: t.Velocity
     finger_imbalance: t.Number
+    finger_diameter: t.Bore | None
+    finger_count: t.Count | None
+    finger_length: t.Length | None
     downstream_pressure: t.Pressure | None
     pressure_recovery: t.Number
     vapour_pressure: t.Pressure | None
@@ -469,6 +482,7 @@ class Inputs(Record):
     report: Report
     wells: list[Well]
     controllers: list[Controller]
+    bends: list[Bend]
     typed: Named[str]
     """Each key's text, as it was given"""
     digest: str

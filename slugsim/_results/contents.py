@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from slugsim._closures.selection import Selection
 from slugsim._errors import Notice
 from slugsim._record import Named
+from slugsim._results.bends import BendLoad, Densities, Forces, Rainflow
 from slugsim._results.case import Inputs, VesselInputs
 from slugsim._results.line import Closures, Profile, Steady
+from slugsim._results.searches import EnvelopeSummary, Threshold
 from slugsim._results.sizing import Sizing, VesselSizing
 from slugsim._results.study import Runs, Summary
 from slugsim._results.system import ControllerTrends, WellTrends
@@ -34,6 +36,10 @@ class RunContents:
     frames: Frames | None = None
     wells: WellTrends | None = None
     controllers: ControllerTrends | None = None
+    bends: list[BendLoad] | None = None
+    forces: Forces | None = None
+    rainflow: Rainflow | None = None
+    density: Densities | None = None
     _selection: Selection = field(default_factory=Selection.of)  # a user's functions are not saved
 
 
@@ -65,4 +71,24 @@ class StudyContents:
     case: Inputs
     table: Runs
     summary: Summary
+    warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FindingContents:
+    """The runs and the answer of a search along one key."""
+
+    case: Inputs
+    table: Runs
+    summary: Threshold
+    warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class EnvelopeContents:
+    """The runs of an envelope's map, and its cures."""
+
+    case: Inputs
+    table: Runs
+    summary: EnvelopeSummary
     warnings: tuple[Notice, ...]

@@ -177,7 +177,7 @@ class SeedScatter(Record):
 
 
 class Remedies(Record):
-    """Remedies for severe slugging. Each alone should stop it, at the same mass rates.
+    """The screens' estimates of what would each stop severe slugging, at the same mass rates.
 
     A remedy that is out of reach is None.
     """
@@ -220,7 +220,7 @@ class SevereSlugging(Record):
     run_cycles: bool | None
     """Whether the transient run cycles, which outranks both criteria; None without a run"""
     remedies: Remedies | None
-    """The remedies for severe slugging; None unless a cycle is possible or was tracked"""
+    """The remedies for severe slugging; None unless a run cycles, or a steady line could"""
 
 
 class VesselSizing(Record):
@@ -242,6 +242,8 @@ class VesselSizing(Record):
     """The separator in the orientation that the case asks for"""
     slug_catcher: Catcher | None
     """The finger slug catcher; None if no layout fits"""
+    catcher_share: t.Number | None
+    """The surge divided by the capacity of an existing finger catcher"""
     catcher_suits: bool
     """Whether fingers are plausible: a gas line has a large surge, or the case sets their keys"""
     other_separator: Separator

@@ -15,7 +15,7 @@ _Own = Annotated[Quantity, INHERITED]
 class Runs(Named[Any]):
     """`study.csv`: a row for each run, with a column for each varied key after `run`.
 
-    The fields from `seed` to `mean_oil_rate` are those of a tracked study.
+    The fields from `seed` to `final_inlet_pressure` are those of a tracked study.
     """
 
     run: t.Counts
@@ -82,6 +82,23 @@ class Runs(Named[Any]):
     """The error in the gas balance of the transient run, as in `tracking`"""
     mean_oil_rate: Sometimes[t.StandardLiquidRate]
     """The stock-tank oil of the transient run, over its duration"""
+    stable: Sometimes[t.Numbers]
+    """A flag that is 1 if no cycle is going at the end of the run, and the flow has not stopped"""
+    period: Sometimes[t.Time]
+    """The period of the cycle that is going at the end of the run, if it has one"""
+    swing: Sometimes[t.PressureDifference]
+    """The swing of the inlet pressure in that cycle, and 0 with no cycle"""
+    trips: Sometimes[t.Numbers]
+    """The number of trips of the existing vessel, as in `existing_trips`"""
+    oil: Sometimes[t.StandardLiquid]
+    """The stock-tank oil of the whole run"""
+    peak_inlet_pressure: Sometimes[t.Pressure]
+    """The highest inlet pressure of the run"""
+    final_oil_rate: Sometimes[t.StandardLiquidRate]
+    """The wells' mean oil rate in the second half of the time after the last change. With a cycle,
+    it is over whole periods"""
+    final_inlet_pressure: Sometimes[t.Pressure]
+    """The mean inlet pressure over the same time"""
     warnings: t.Texts
     """The codes of the run's warnings"""
     reason: t.Texts
@@ -106,6 +123,8 @@ class Runs(Named[Any]):
     """The number of trips of the existing vessel, if it was rated in time"""
     existing_peak_level: Sometimes[t.Length]
     """The highest level in the existing vessel, if it was rated in time"""
+    catcher_share: t.Numbers
+    """The surge divided by the capacity of an existing finger catcher"""
 
 
 class Percentiles(Record):

@@ -33,6 +33,22 @@ class Design(NamedTuple):
     separator: Separator
     slug_catcher: Catcher | None
     catcher_suits: bool
+    catcher_share: float | None  # of an existing catcher's capacity, which the surge takes
+
+
+def _share_of(catcher: Catcher, surge: float, notices: list[Notice]) -> float:
+    """The share of an existing catcher that the surge takes, with a warning if it overflows."""
+    if not (capacity := catcher.surge_capacity) > 0:
+        message = (
+            "The existing fingers hold no surge. They are too short for the flow to settle, or the "
+            "gas is too fast for it to stay stratified."
+        )
+        notices.append(Notice("catcher_too_small", message))
+        return math.inf
+    if surge > capacity:
+        message = f"The existing finger catcher holds {capacity / surge:.0%} of the surge."
+        notices.append(Notice("catcher_too_small", message))
+    return surge / capacity
 
 
 def size(loads: Loads, options: Options, inlet: float) -> Design:
@@ -57,11 +73,18 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
                 "water_drop_size."
             )
         loads.notices.append(Notice("many_vessels", message))
-    catcher = size_catcher(inlet, fluid, *separator.basis[:2], surge, options.fingers)
+    exists = options.fingers.finger_length > 0  # and is then rated without the margin
+    rates = (loads.liquid_rate, loads.peak_gas_rate) if exists else separator.basis[:2]
+    catcher = size_catcher(inlet, fluid, *rates, surge, options.fingers)
     liquid, gas = loads.stream.liquid_rate, loads.stream.gas_rate
     suits = options.wants_fingers or (liquid < _GAS_LINE * (liquid + gas)) * (surge >= _LARGE_SURGE)
     if catcher is None and suits:
         message = "No finger catcher of up to 32 fingers of 56 in fits; raise finger_length_limit."
+        if options.fingers.finger_diameter or options.fingers.finger_count:
+            message = (
+                "The given fingers cannot keep the flow stratified and hold the surge. Raise "
+                "finger_diameter, finger_count or finger_length_limit."
+            )
         loads.notices.append(Notice("no_finger_catcher", message))
     return Design(
         loads.design_length,
@@ -73,6 +96,7 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
         separator,
         catcher,
         suits > 0,
+        _share_of(catcher, surge, loads.notices) if catcher and exists else None,
     )
 
 

@@ -19,6 +19,7 @@ from slugsim._steady.unit import solve_units
 
 _BUBBLE_VOID = 0.89  # The void fraction of a long bubble that enters a full riser (Taitel, 1986).
 _PRESSURE_MARGIN = 1.5  # Taitel's pressure alone leaves small tracked risers cycling
+_HIGHEST_PRESSURE = 10.0  # times the outlet's own; no plant could be run at more
 _LADDER = np.geomspace(1.2, 1.2**36, 36).tolist()
 
 
@@ -130,7 +131,7 @@ def severe_slugging(profile: Profile) -> SevereSlugging | None:
 
 
 class Remedies(NamedTuple):
-    """Remedies for severe slugging, each of which alone should stop the cycle.
+    """The screens' estimates of what would each stop severe slugging.
 
     A remedy is NaN if no value within reach does.
     """
@@ -204,7 +205,7 @@ def remedies(profile: Profile, riser: SevereSlugging, opening: float) -> Remedie
         math.nan if choke.throat_area else found.coefficient,
         opening * found.throat_area / choke.throat_area if choke.throat_area else math.nan,
         choked.choke_pressure_drop if choked else math.nan,
-        pressure if pressure > march.outlet_pressure else math.nan,
+        pressure if 1 < pressure / march.outlet_pressure < _HIGHEST_PRESSURE else math.nan,
         lift,
         lift / line.fluid.standard.gas_molar_mass,
     )

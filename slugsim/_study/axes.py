@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from slugsim._case.checking import kinds_of
+from slugsim._case.keys import about
 from slugsim._errors import InputError, suggest
 from slugsim._jit import Array
 from slugsim._many import gathered
@@ -187,3 +188,56 @@ def sampled(key: str, spec: Any, shares: Array) -> Axis:
         return of_list(key, spec).at(np.minimum((shares * len(spec)).astype(int), len(spec) - 1))
     function, kind = _quantile_function(key, spec)
     return Axis(key, function(np.clip(shares, 1e-12, 1 - 1e-12)), kind)
+
+
+class Span(NamedTuple):
+    """A range of one key. A place in it is a share of the way from its start to its end."""
+
+    key: str
+    start: float
+    end: float
+    kind: str = ""
+    logarithmic: bool = False
+
+    @classmethod
+    def of(cls, key: str, between: Any) -> "Span":
+        """Read the two ends as a user gives them. A plain number may be text."""
+        with about("vary"):
+            if not isinstance(key, str) or key.startswith("study"):
+                raise InputError('give a key of the case, such as "pipe.choke_opening".')
+            kinds_of(key)
+        with about("between"):
+            if isinstance(between, str) or not np.iterable(between) or len([*between]) != 2:
+                raise InputError("give two values, to search from the first to the second.")
+            axis = of_list(key, [_as_number(value) for value in between])
+            if axis.choices is not None or np.isnan(axis.numbers).any():
+                raise InputError(f"give two numbers of one kind for {key}.")
+            if axis.numbers[0] == axis.numbers[1]:
+                raise InputError("the two values are the same.")
+        return cls(key, float(axis.numbers[0]), float(axis.numbers[1]), axis.kind)
+
+    @property
+    def unit(self) -> str:
+        """The SI unit of the values, or an empty string if they have none."""
+        return self._axis([]).unit
+
+    def _axis(self, places: Sequence[float]) -> Axis:
+        shares = np.array(places, float)
+        if self.logarithmic:
+            return Axis(self.key, self.start ** (1 - shares) * self.end**shares, self.kind)
+        return Axis(self.key, self.start * (1 - shares) + self.end * shares, self.kind)
+
+    def numbers(self, places: Sequence[float]) -> Array:
+        """The values at these places, in SI."""
+        return self._axis(places).column()
+
+    def settings(self, place: float) -> dict[str, Any]:
+        """What a run at this place puts in the case."""
+        return {self.key: self._axis([place]).setting(0)}
+
+
+def _as_number(value: Any) -> Any:
+    try:
+        return float(value) if isinstance(value, str) else value
+    except ValueError:
+        return value

@@ -27,7 +27,8 @@ from slugsim._steady.profile import solve_line
 from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
-from slugsim._transient.checks import notices_of
+from slugsim._transient.checks import notices_of, stop_time
+from slugsim._transient.result import TransientRun
 from slugsim._transient.run import engine_for, track
 
 NEEDS = "needs"  # a column that is not shown: what each run asks of a vessel
@@ -37,7 +38,8 @@ HYDRAULICS = (
     *("translational_velocity", "slug_length", "frequency", "outlet_pressure", "mass_rate"),
     *("outlet_temperature", "standard_oil_rate", "standard_gas_rate", "tracked_frequency"),
     *("tracked_slug_length", "mean_pressure_drop", "pressure_swing", "liquid_balance_error"),
-    *("gas_balance_error", "mean_oil_rate"),
+    *("gas_balance_error", "mean_oil_rate", "stable", "period", "swing", "oil"),
+    *("peak_inlet_pressure", "final_oil_rate", "final_inlet_pressure"),
 )
 Row = dict[str, Any]  # by the columns of `Runs`; one that is left out is empty
 Batch = tuple[Setup, list[Settings]]
@@ -115,6 +117,7 @@ def sized_row(
         "finger_count": catcher.count if catcher else None,
         "finger_diameter": catcher.diameter if catcher else None,
         "finger_length": catcher.length if catcher else None,
+        "catcher_share": sized.catcher_share,
         "warnings": codes([*notices, *loads.all_notices()], more_codes),
         "outlet_pressure": march.outlet_pressure,
         "outlet_temperature": march.outlet_temperature,
@@ -151,6 +154,36 @@ def rates_a_vessel(base: Setup, keys: Iterable[str]) -> bool:
     return bool(base.model.sizing.vessel) or any(key.startswith("sizing.vessel") for key in keys)
 
 
+def _late_means(run: TransientRun) -> Row:
+    """The means over the second half of the time after the last change, in whole periods."""
+    end, ends = run.settings.duration, run.history
+    span = 0.5 * (end - run.settings.last_event)
+    if not span > 0:
+        return {}
+    if run.period > 0:
+        span = min(max(span // run.period, 1) * run.period, end)
+    trends = [well.trends for well in run.system.wells]
+    oil = [np.diff(np.interp([end - span, end], w["time"], w["cumulative_oil"])) for w in trends]
+    return {
+        "final_oil_rate": float(np.sum(oil)) / span if oil else None,
+        "final_inlet_pressure": ends.inlet_pressure[ends.time >= end - span].mean(),
+    }
+
+
+def _behaviour(run: TransientRun) -> Row:
+    """Whether the line cycles at the end of the run, and what it produces."""
+    cycle, production = run.last_cycle, run.system.production
+    return {
+        "stable": not (cycle or stop_time(run) >= 0),
+        "period": run.period,
+        "swing": cycle.swing if cycle else 0.0,
+        "oil": production and production.oil,
+        "mean_oil_rate": production and production.mean_oil_rate,
+        "peak_inlet_pressure": run.peak_inlet_pressure,
+        **_late_means(run),
+    }
+
+
 def _tracked_row(case: Setup) -> Row:
     case = case.with_boundaries()
     _, profile, options, states, notices = SolvedCase.of(case)
@@ -174,9 +207,9 @@ def _tracked_row(case: Setup) -> Row:
             "pressure_swing": tracked.pressure_swing,
             "liquid_balance_error": tracked.liquid_balance_error,
             "gas_balance_error": tracked.gas_balance_error,
-            "mean_oil_rate": getattr(tracked.system.production, "mean_oil_rate", None),
+            **_behaviour(tracked),
         }
-    return row
+    return {"stable": True, "swing": 0.0, "trips": row.get("existing_trips")} | row
 
 
 def tracked_rows(batch: Batch) -> Part:

@@ -204,6 +204,35 @@ def connected(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
+def results_of(
+    work: Work,
+    tasks: Tasks,
+    workers: int,
+    client: Any,
+    prepare: Callable[[], Any],
+    short: bool = False,
+) -> Iterator[tuple[int, Part]]:
+    """Do the tasks, and yield each result as it arrives. `tasks` is asked again after each result.
+
+    `prepare` comes before local workers start, to compile for them. If tasks are `short`, it runs
+    while they start, and this process then takes its share of the tasks.
+    """
+    if client is not None:
+        return _on_dask(work, tasks, client)
+    if workers <= 1:
+        return ((index, work(item)) for index, item in tasks)
+    if not short:
+        prepare()
+    return _on_processes(work, tasks, workers, prepare if short else None)
+
+
+def worker_count(workers: int | None) -> int:
+    """The local processes that were asked for, by default one for each core."""
+    if workers is not None and workers < 1:
+        raise InputError("workers: give 1 or more.")
+    return workers or core_count()
+
+
 def complete(
     journal: Journal,
     count: int,
@@ -215,24 +244,11 @@ def complete(
     prepare: Callable[[], Any],
     short: bool = False,
 ) -> None:
-    """Do each of `count` tasks that the journal lacks.
-
-    `prepare` comes before local workers start, to compile for them. If tasks are `short`, it runs
-    while they start, and this process then takes its share of the tasks.
-    """
-    if workers is not None and workers < 1:
-        raise InputError("workers: give 1 or more.")
+    """Do each of `count` tasks that the journal lacks, as `results_of` does."""
     missing = [index for index in range(count) if index not in journal]
     tasks = ((index, task(index)) for index in missing)
-    workers = min(workers or core_count(), len(missing))
-    if client is not None and missing:
-        results = _on_dask(work, tasks, client)
-    elif workers > 1:
-        if not short:
-            prepare()
-        results = _on_processes(work, tasks, workers, prepare if short else None)
-    else:
-        results = ((index, work(item)) for index, item in tasks)
+    workers = min(worker_count(workers), len(missing))
+    results = results_of(work, tasks, workers, client if missing else None, prepare, short)
     for done, (index, part) in enumerate(results, count - len(missing) + 1):
         journal[index] = part
         if progress:

@@ -100,7 +100,7 @@ def _suits_tracker(steady: Profile, options: Options) -> bool:
     """
     line, units = steady.line, steady.units
     plain = isinstance(line.fluid, Fixed) and not (line.temperatures.vary or line.sources)
-    plain = plain and not options.mean_flow
+    plain = plain and not (options.mean_flow or options.bends_at or options.density_at)
     plain = plain and not (line.choke.throat_area or line.upstream_volume or options.section_length)
     straight = (
         len({s[1:3] for s in line.sections}) == 1 and np.ptp(line.route.inclination) < _STRAIGHT

@@ -1,5 +1,6 @@
 """The `[tracking]` table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -21,3 +22,5 @@ class Options:
     mean_flow: bool = False
     gas_peak_time: float | None = None
     load_peak_time: float | None = None
+    density_at: Sequence[float] = ()
+    bends_at: Sequence[float] = ()  # the positions of `[[bends]]`

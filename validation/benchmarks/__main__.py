@@ -30,6 +30,7 @@ BENCHMARKS = {
     "ramp": tracking.wet_gas_ramp,
     "stepping": stepping.overhead,
     "field": systems.field,
+    "envelope": systems.envelope,
     "units": steady.units,
     "lines": steady.lines,
     "studies": studies.steady,

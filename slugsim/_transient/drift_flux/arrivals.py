@@ -3,7 +3,7 @@
 import numpy as np
 
 from slugsim._arrays import spans
-from slugsim._flow.probe_record import ProbeRecord
+from slugsim._flow.probe_record import Motion, ProbeRecord
 from slugsim._jit import Array
 from slugsim._transient.drift_flux.slugs.crossings import EVENT_COLUMNS
 from slugsim._transient.records import Record
@@ -39,7 +39,7 @@ def _resolved(clock: Array, local: Array, longest: float) -> Array:
 
     The length is that of the liquid that passed. Past `longest`, it is a spell of bubbly flow.
     """
-    (_, film, flux, closure), found = local, []
+    (_, film, flux, closure), found = local[:4], []
     filled = film / np.maximum(closure, _LEANEST)
     for start, end in spans(filled > _HALF_FULL).tolist():
         if start > 0 and end < film.size and filled[start:end].max() > _FULL:
@@ -69,5 +69,5 @@ def probe_record_at(
     front, tail, speed, length, body = slugs[:, : _BODY + 1].T.copy()
     return ProbeRecord(
         front, tail, speed, length, body, behind, heights.astype(np.float32), clock, film, pressure,
-        resolved=order >= apart.sum(),
+        resolved=order >= apart.sum(), motion=Motion(local[2], *local[4:]),
     )  # fmt: skip

@@ -26,7 +26,8 @@ COLUMNS = (
 )
 FIRST_PROBE = len(COLUMNS)
 _OUTLET_PRESSURE, _THROAT_AREA = map(COLUMNS.index, ("outlet_pressure", "throat_area"))
-PROBE_COLUMNS = ("pressure", "film", "liquid_flux", "slug_holdup")
+# The last three are the mixture's velocity and the two densities.
+PROBE_COLUMNS = ("pressure", "film", "liquid_flux", "slug_holdup", "velocity", "liquid", "gas")
 PER_PROBE = len(PROBE_COLUMNS)
 VESSEL_COLUMNS = (
     *("level", "interface", "gas", "liquid", "gas_out", "liquid_out", "drained"),
@@ -139,6 +140,8 @@ def take_sample(
         row[first_column + 1] = min(max(c.phases.film + pooled, 0.0), c.phases.holdup)
         row[first_column + 2] = c.state.liquid_flow * c.mesh.per_area
         row[first_column + 3] = note(slip, state.lookups[2 * i], SLUG_HOLDUP)
+        densities = c.phases.liquid_density, c.phases.gas_density
+        _put(row, first_column + 4, (c.state.flow * c.mesh.per_area, *densities))
     clock.samples *= clock.time > 0
     for column in range(row.size):
         history[clock.samples, column] = row[column]
