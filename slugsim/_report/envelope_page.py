@@ -42,7 +42,9 @@ def _cures(found: EnvelopeContents, show: Display) -> list[Block]:
     own, cures = found.summary, _listed(found)
     names = ["stable", *["trips"] * (own.uncured.trips is not None), "inlet_pressure"]
     names += ["oil_rate", "oil_deferred"] * (own.steady_oil_rate is not None)
-    rows = [(words(cure.name), *(show(cure, name, 4) for name in names)) for cure in cures]
+    rows = [
+        (envelope_plots.label_of(cure), *(show(cure, name, 4) for name in names)) for cure in cures
+    ]
     cost = "the inlet pressure that the fixed rates need"
     if own.steady_oil_rate is not None:
         cost = f"the oil deferred from the steady {show(own, 'steady_oil_rate', 4)}"

@@ -82,14 +82,17 @@ def envelope_map(found: EnvelopeContents, show: Display, ax: "Axes") -> None:
     ax.legend(fontsize=8, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=6)
 
 
+def label_of(cure: Cure) -> str:
+    """A cure's name in words."""
+    return "No cure" if cure.name == "none" else words(cure.name)
+
+
 def cost_of_cures(found: EnvelopeContents, cures: list[Cure], show: Display, ax: "Axes") -> None:
     """A bar for each cure: the oil that it defers, or else the inlet pressure that it needs."""
     name = "inlet_pressure" if found.summary.steady_oil_rate is None else "oil_deferred"
     values = [float(show.numbers(cure, name)) for cure in cures]
     colours = [RED if cure.trips else BLUE if cure.stable else ORANGE for cure in cures]
-    bars = ax.barh(
-        [words(cure.name).replace("None", "No cure") for cure in cures], values, color=colours
-    )
+    bars = ax.barh(list(map(label_of, cures)), values, color=colours)
     notes = [
         f"{show(c, name)}, {'calm' if c.stable else 'cycles'}" + ", trips" * bool(c.trips)
         for c in cures

@@ -1,5 +1,6 @@
 """One varied key of a study: its levels, range or distribution, read once into SI."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -230,6 +231,13 @@ class Span(NamedTuple):
     def numbers(self, places: Sequence[float]) -> Array:
         """The values at these places, in SI."""
         return self._axis(places).column()
+
+    def place_of(self, value: float) -> float:
+        """The place of a value in SI, which is NaN for one that a range of ratios cannot have."""
+        if not self.logarithmic:
+            return round((value - self.start) / (self.end - self.start), 12)
+        ratio = value / self.start
+        return round(math.log(ratio, self.end / self.start), 12) if ratio > 0 else math.nan
 
     def settings(self, place: float) -> dict[str, Any]:
         """What a run at this place puts in the case."""

@@ -136,6 +136,9 @@ def _refined(case: Setup, label: str, rate: Span, span: Span) -> Search[Mapped]:
     fixed = {"tracking.seed": case.model.tracking.seed} | NO_GRID_CHECK
     levels = np.linspace(0, 1, _GRID).tolist()
     new, places, rows = [(x, y) for x in levels for y in levels], list[Any](), list[Row]()
+    own = _own_value(case, span)
+    if own is not None and all(0 <= x <= 1 for x in (rate.place_of(1.0), span.place_of(own))):
+        new = list(dict.fromkeys([*new, (rate.place_of(1.0), span.place_of(own))]))
     for _ in range(1 + _ROUNDS):
         rows += yield [
             fixed | scaled_rates(case, float(rate.numbers([x])[0]))[1] | span.settings(y)
@@ -146,7 +149,7 @@ def _refined(case: Setup, label: str, rate: Span, span: Span) -> Search[Mapped]:
     kind, (xs, ys) = kind_of_key(span.key, span.unit), zip(*places, strict=True)
     axes = [
         _axis(rate, f"{label}, as a share of the case's own", 1.0, PLAIN),
-        _axis(span, span.key, _own_value(case, span), kind),
+        _axis(span, span.key, own, kind),
     ]
     columns = {RATE: rate.numbers(xs), span.key: span.numbers(ys)}
     return Mapped(rows, columns, {span.key: kind}, axes)

@@ -28,7 +28,7 @@ def test_a_map_spends_its_later_runs_near_the_boundary():
         search, lambda v: gap(v["flow.liquid"].value / 8.64, v["pipe.choke_opening"]) > 0
     )
     gaps = np.abs(gap(*found.columns.values()))
-    assert gaps.size > 45 and gaps[25:].max() < 0.55 < gaps[:25].mean()
+    assert gaps.size > 45 and gaps[26:].max() < 0.55 < gaps[:25].mean()
 
 
 def test_a_field_life_is_refined_between_the_years_that_differ(tmp_path):
@@ -59,7 +59,7 @@ def test_a_written_case_finds_its_files_from_another_folder(tmp_path):
         "pipe__profile": str(tmp_path / "route.csv"),
         "flow__gas": slugsim.quantity(1, "kg/s"),
     }
-    case = example("riser_control", **values, sensors=None)
+    case = example("riser_control", **values, sensors=None, pipe__sections=None)
     (folder := tmp_path / "cures").mkdir()
     (folder / "cure.toml").write_text(text := case_text(case._setup, folder), "utf-8")
     assert '"../route.csv"' in text
