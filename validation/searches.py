@@ -33,7 +33,7 @@ def _questions() -> list[tuple[str, slugsim.Case, str, tuple[Any, Any], str, Any
          "stable", _is_calm),
         ("Its least drain with no trips", _field(), "sizing.drain_rate", ("140 m^3/h", "340 m^3/h"),
          "trips == 0", lambda r: r.sizing.rating.trips == 0),
-        ("The lowest stable gas rate of `tengesdal`", riser, "flow.gas", ("0.3 m/s", "4 m/s"),
+        ("The lowest stable gas rate of `tengesdal`", riser, "flow.gas", ("1 m/s", "6 m/s"),
          "stable", _is_calm),
         ("The fastest ramp of `ramp_up`", example("ramp_up", sizing__ramp_from=None),
          "schedule.1.time", ("61 min", "180 min"), "tracked_surge_volume < 25 m^3",

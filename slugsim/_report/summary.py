@@ -207,7 +207,7 @@ def screens(result: RunContents, show: Display) -> Block:
         ))  # fmt: skip
     rows += _riser_rows(severe, show) if severe else ()
     if severe and severe.remedies:
-        rows.append(("To stop it", cures(show, severe.remedies)))
+        rows.append(("Estimated remedies", cures(show, severe.remedies)))
     return Block("Screens", rows, wide=True)
 
 

@@ -85,3 +85,10 @@ def test_the_field_is_held_still_and_says_what_that_leaves_out():
 def test_bad_axes_are_refused_before_any_run(given, words):
     with pytest.raises(slugsim.InputError, match=words):
         slugsim.envelope(example("riser_control"), **given)
+
+
+def test_a_screen_s_remedy_is_called_an_estimate_and_a_calm_run_asks_for_none():
+    quick = {"duration": "2 h", "mean_flow": True}
+    case = example("riser_control", tracking=quick, pipe__choke_opening=0.05)
+    assert "screen's estimate" in repr(slugsim.steady(case))
+    assert slugsim.run(case).sizing.severe_slugging.remedies is None

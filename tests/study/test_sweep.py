@@ -88,6 +88,12 @@ def test_a_cluster_that_loses_a_worker_gives_what_one_core_does(reference, pigge
         Client(cluster) as client,
     ):
         same(slugsim.sweep(pigged_live_oil(3), scheduler=cluster.scheduler_address), pigged)
+        question = {"vary": "pipe.diameter", "between": ["30 mm", "80 mm"], "steady": True}
+        here, there = (
+            slugsim.find(water_line(), **question, until="pressure_drop < 0.2 bar", scheduler=own)
+            for own in (None, client)
+        )
+        assert here.value == there.value and here.summary.runs == 9
         victims = list(client.run(os.getpid).values())[:1]
 
         def kill(_):

@@ -40,10 +40,11 @@ def test_rainflow_counts_are_those_of_astm_e1049():
 
 
 @pytest.mark.parametrize("degrees", [45, 90, 180])
-def test_a_liquid_alone_pushes_with_its_momentum(degrees):
+def test_a_liquid_alone_pushes_with_its_momentum(degrees, tmp_path):
     bends = [{"name": "elbow", "position": "20 m", "angle": f"{degrees} deg"}]
     case = water_line(flow__gas="0 m/s", flow__liquid="3 m/s", bends=bends)
-    (bend,) = slugsim.run(case).bends
+    result = slugsim.run(case)
+    (bend,) = (slugsim.load_results(result.save(tmp_path)) if degrees == 90 else result).bends
     exact = 997 * math.pi / 4 * 0.05**2 * 3**2 * math.sqrt(2 - 2 * math.cos(math.radians(degrees)))
     assert [bend.peak_force.m, bend.mean_force.m] == pytest.approx([exact] * 2, rel=2e-3)
     assert bend.cycles == bend.frequency.m == bend.equivalent_range.m == 0
