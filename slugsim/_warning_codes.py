@@ -117,11 +117,12 @@ _GROUPS = {
     "condition_never_met": Advice("action", "The search", "Widen the range, or vary another key."),
     "condition_not_monotonic condition_depends_on_seed": Advice("caution", "The search"),
     "condition_met_at_start limit_in_si": Advice("caution", "The search"),
+    "stability_undecided schedule_cut_short": Advice(
+        "action", "The verdicts of the runs", "Lengthen tracking.duration."
+    ),
     "no_cure_found": Advice("action", "The cures", "Combine two of them, or change the route."),
     "cure_not_written": Advice("caution", "The cures"),
-    "catcher_too_small": Advice(
-        "action", "The finger catcher", "Raise the drain rate, or add fingers."
-    ),
+    "catcher_too_small": Advice("action", "The finger catcher"),
     "few_load_cycles": Advice("caution", "Loads on bends", "Lengthen tracking.duration."),
     "loads_not_evaluated": Advice("caution", "Loads on bends"),
     "no_finger_catcher": Advice("caution", "The finger catcher"),

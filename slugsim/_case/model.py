@@ -191,7 +191,7 @@ class Controller(Section):
 class Bend(Section):
     name: f.Name
     position: f.Distance
-    angle: Annotated[float, si("angle", 1e-6, 2 * _RIGHT_ANGLE)] = _RIGHT_ANGLE
+    angle: Annotated[float, si("angle", 0.0, 2 * _RIGHT_ANGLE)] = _RIGHT_ANGLE
     fatigue_exponent: Annotated[f.Number, Field(ge=1, le=20)] = 3.0
 
 

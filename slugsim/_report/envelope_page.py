@@ -71,7 +71,7 @@ def blocks(found: EnvelopeContents, show: Display) -> list[Block]:
     if calming and calming is not confirmed[0]:
         rows.append(("Cheapest that calms it", _setting(calming, show)))
     counts = [f"{verdicts.count(name)} {name}" for name in VERDICTS if name in verdicts]
-    rows.append((f"The map's {len(verdicts)} runs", ", ".join(counts)))
+    rows.append(("Points of the map", ", ".join(counts)))
     tables = [Block("Answer", rows, wide=True), *_cures(found, show)]
     return tables + [_runs(found, show)] * (len(own.axes) == 1)
 

@@ -22,6 +22,7 @@ VERDICTS = {
     "cycles": ("The line cycles", ORANGE, "s"),
     "trips": ("The vessel trips", RED, "^"),
     "stops": ("The flow stops", PURPLE, "v"),
+    "undecided": ("The run is too short to tell", BLUE, "d"),
     "failed": ("The run failed", GREY, "x"),
 }
 _PIXELS, _TINT = 240, 0.25
@@ -79,7 +80,7 @@ def envelope_map(found: EnvelopeContents, show: Display, ax: "Axes") -> None:
             logarithmic(ax, which)
     label = words(name.rpartition(".")[2]) if name.count(".") < 2 else name
     finish(ax, "", first.label, show.label(label, kind_of(table, name)))
-    ax.legend(fontsize=8, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=6)
+    ax.legend(fontsize=8, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=7)
 
 
 def label_of(cure: Cure) -> str:

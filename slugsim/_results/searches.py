@@ -85,7 +85,7 @@ class EnvelopeSummary(Record):
     axes: list[MapAxis]
     """The rate and the second key, or the one axis of a table"""
     verdict: str
-    """That of the case's own run: `calm`, `cycles`, `trips`, `stops` or `failed`"""
+    """That of the case's own run: `calm`, `cycles`, `trips`, `stops`, `undecided` or `failed`"""
     steady_oil_rate: t.StandardLiquidRate | None
     """The wells' steady oil rate with no cure, from which deferred oil is counted"""
     uncured: Cure

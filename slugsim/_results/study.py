@@ -82,8 +82,11 @@ class Runs(Named[Any]):
     """The error in the gas balance of the transient run, as in `tracking`"""
     mean_oil_rate: Sometimes[t.StandardLiquidRate]
     """The stock-tank oil of the transient run, over its duration"""
+    duration: Sometimes[t.Time]
+    """The duration of the transient run"""
     stable: Sometimes[t.Numbers]
-    """A flag that is 1 if no cycle is going at the end of the run, and the flow has not stopped"""
+    """A flag that is 1 if no cycle is going at the end of the run, and the flow has not stopped.
+    It is empty if the run has not settled and is too short to tell"""
     period: Sometimes[t.Time]
     """The period of the cycle that is going at the end of the run, if it has one"""
     swing: Sometimes[t.PressureDifference]

@@ -39,14 +39,17 @@ class Design(NamedTuple):
 def _share_of(catcher: Catcher, surge: float, notices: list[Notice]) -> float:
     """The share of an existing catcher that the surge takes, with a warning if it overflows."""
     if not (capacity := catcher.surge_capacity) > 0:
-        message = (
-            "The existing fingers hold no surge. They are too short for the flow to settle, or the "
-            "gas is too fast for it to stay stratified."
-        )
+        cause = "They are too short for the flow to settle."
+        if catcher.transition_holdup <= catcher.operating_holdup:
+            cause = "The gas is too fast for the flow to stay stratified in them."
+        message = f"The existing fingers hold no surge. {cause}"
         notices.append(Notice("catcher_too_small", message))
         return math.inf
     if surge > capacity:
-        message = f"The existing finger catcher holds {capacity / surge:.0%} of the surge."
+        message = (
+            f"The existing finger catcher holds {capacity / surge:.0%} of the surge. Raise the "
+            "drain rate, or add fingers."
+        )
         notices.append(Notice("catcher_too_small", message))
     return surge / capacity
 

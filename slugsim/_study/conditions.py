@@ -9,6 +9,7 @@ from slugsim._dimensions import PRESSURE_DIFFERENCE
 from slugsim._errors import InputError, suggest
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
+from slugsim._steady.pattern import PATTERNS
 from slugsim._study.rows import Row
 from slugsim._units import KINDS, difference, measure
 
@@ -71,6 +72,8 @@ def _term(text: str) -> Term:
         return Term(column, comparison, number, negated, bare)
     if comparison not in ("==", "=", "!="):
         raise InputError(f"{column} is text. Compare it with == or !=.")
+    if column == "pattern" and limit not in PATTERNS:
+        raise InputError(f"'{limit}' is not a flow pattern. Give one of {', '.join(PATTERNS)}.")
     return Term(column, comparison, limit, negated, False)
 
 
@@ -93,6 +96,6 @@ class Condition(NamedTuple):
         return [term for group in self.groups for term in group]
 
     def holds(self, row: Row) -> bool:
-        """A run that failed meets no condition."""
+        """A run that failed, or that ended before its schedule did, meets no condition."""
         met = any(all(term.holds(row) for term in group) for group in self.groups)
-        return met and row["status"] == "ok"
+        return met and row["status"] == "ok" and "schedule_cut_short" not in row.get("warnings", "")

@@ -150,7 +150,7 @@ class Cures:
 
     def _choked(self, opening: float) -> Change:
         (cv, fitted), opening = self._valve, _rounded(min(opening, 1.0))
-        choke = f"a new choke of Cv {cv:g}" if fitted else "the choke"
+        choke = f"a new choke of Cv {cv:g}," if fitted else "the choke"
         words = f"{choke} {100 * opening:.3g}% open"
         return Change(fitted | {"pipe.choke_opening": opening}, words)
 

@@ -123,7 +123,8 @@ def held_still(case: Setup) -> tuple[Setup, list[Notice]]:
         values["sizing.drain_rate"] = f"{3600 * drain:.6g} m^3/h"
     left = {
         "the schedules": len(case.schedule) > 1,
-        "the pigs": bool(given.pigs or (given.sizing.vessel and given.sizing.pigging)),
+        "the pigs": bool(given.pigs),
+        "the estimated surge of pigging": bool(given.sizing.vessel and given.sizing.pigging),
         "the controllers of the line": len(kept) < len(given.controllers),
     } | {f"sizing.{name}": getattr(given.sizing, name) is not None for name in _OTHER_SURGES}
     names = " and ".join(name for name, had in left.items() if had)

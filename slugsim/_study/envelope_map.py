@@ -29,6 +29,8 @@ from slugsim._units import KINDS, Measure
 
 RATE = "rate_share"
 _GRID, _ROUNDS, _IN_ROUND = 5, 3, 8  # the levels on each axis, and the runs that refine the map
+_RETRIES, _LONGER = 2, 4.0  # times the duration, for a run that is too short to tell
+_ATMOSPHERE = 101325.0
 _WIDE = 4.0  # the ratio of a range's ends from which its runs are spaced by ratio
 
 
@@ -38,7 +40,23 @@ def verdict_of(row: Row) -> str:
         return "stops"
     if row["status"] != "ok":  # a vessel whose drain is under the mean inflow floods
         return "trips" if "below the mean inflow" in row["reason"] else "failed"
-    return "trips" if row["trips"] > 0 else "calm" if row["stable"] > 0 else "cycles"
+    if row["trips"] > 0:
+        return "trips"
+    return {1.0: "calm", 0.0: "cycles"}.get(row["stable"], "undecided")
+
+
+def _decided(asked: list[Settings]) -> Search[list[Row]]:
+    """The rows of these runs. One that is too short for a verdict is run again for longer."""
+    rows = yield asked
+    for _ in range(_RETRIES):
+        short = [k for k, row in enumerate(rows) if verdict_of(row) == "undecided"]
+        longer = (Measure(_LONGER * rows[k]["duration"], "time") for k in short)
+        again = yield [
+            asked[k] | {"tracking.duration": t} for k, t in zip(short, longer, strict=True)
+        ]
+        for k, row in zip(short, again, strict=True):
+            rows[k] = row
+    return rows
 
 
 class Mapped(NamedTuple):
@@ -56,11 +74,15 @@ def _axis(span: Span, label: str, own: float | None, kind: Kind) -> MapAxis:
     return MapAxis(named, dict.fromkeys(values, kind))
 
 
-def scaled_rates(case: Setup, share: float) -> tuple[str, Settings]:
-    """What the map's first axis is for this case, and the values at a share of the case's own."""
+def _scaled_rates(case: Setup, share: float, others: Settings) -> tuple[str, Settings]:
+    """What the map's first axis is for this case, and the values at a share of the case's own.
+
+    `others` are the values of the second axis.
+    """
     flow, values = case.model.flow, Settings()
     if flow.inlet_pressure and flow.outlet_pressure:
-        inlet = flow.outlet_pressure + share * (flow.inlet_pressure - flow.outlet_pressure)
+        outlet = getattr(others.get("flow.outlet_pressure"), "value", flow.outlet_pressure)
+        inlet = outlet + share * (flow.inlet_pressure - flow.outlet_pressure)
         return "Driving pressure difference", {"flow.inlet_pressure": Measure(inlet, "pressure")}
     for name in model.Rates.model_fields:
         if (rate := getattr(flow, name)) is not None:
@@ -82,7 +104,7 @@ def _default_span(case: Setup) -> Span:
     if not (own := case.model.flow.outlet_pressure):
         raise InputError("the case has no choke and no outlet pressure. Give vary and between.")
     highest = min(3 * own, (vessel and vessel.high_trip_pressure) or math.inf)
-    return Span("flow.outlet_pressure", 0.7 * own, highest, "pressure")
+    return Span("flow.outlet_pressure", max(0.7 * own, min(own, _ATMOSPHERE)), highest, "pressure")
 
 
 def _own_value(case: Setup, span: Span) -> float | None:
@@ -122,7 +144,7 @@ def over_rate(case: Setup, rates: Any, vary: str | None, between: Any) -> Search
             raise InputError("give two shares of the case's own rate, such as 0.25 and 2.")
         if not 0 < ends[0] < ends[1] < math.inf:
             raise InputError("the two shares must be above zero, with the lower one first.")
-        label, scaled = scaled_rates(case, 1.0)
+        label, scaled = _scaled_rates(case, 1.0, {})
     span = Span.of(vary, between) if vary else _default_span(case)
     if span.key in scaled:
         raise InputError(f"vary: {span.key} is already the map's first axis. Choose another key.")
@@ -140,10 +162,8 @@ def _refined(case: Setup, label: str, rate: Span, span: Span) -> Search[Mapped]:
     if own is not None and all(0 <= x <= 1 for x in (rate.place_of(1.0), span.place_of(own))):
         new = list(dict.fromkeys([*new, (rate.place_of(1.0), span.place_of(own))]))
     for _ in range(1 + _ROUNDS):
-        rows += yield [
-            fixed | scaled_rates(case, float(rate.numbers([x])[0]))[1] | span.settings(y)
-            for x, y in new
-        ]
+        pairs = ((float(rate.numbers([x])[0]), span.settings(y)) for x, y in new)
+        rows += yield from _decided([fixed | _scaled_rates(case, x, y)[1] | y for x, y in pairs])
         places += new
         new = _differing(np.array(places), list(map(verdict_of, rows)))
     kind, (xs, ys) = kind_of_key(span.key, span.unit), zip(*places, strict=True)
@@ -178,7 +198,8 @@ def _between_rows(case: Setup, axes: list[Axis]) -> Search[Mapped]:
     new, found = [float(row) for row in range(axes[0].numbers.size)], dict[float, Row]()
     for _ in range(1 + _ROUNDS * smooth):
         values = [{a.key: _at(a, [place]).setting(0) for a in keys} for place in new]
-        rows = yield [fixed | {k: v for k, v in own.items() if v is not None} for own in values]
+        given = [{k: v for k, v in own.items() if v is not None} for own in values]
+        rows = yield from _decided([fixed | own for own in given])
         found = dict(
             sorted([*found.items(), *zip(new, rows, strict=True)], key=operator.itemgetter(0))
         )

@@ -34,6 +34,7 @@ _NEEDS = {
     "catcher_share": "sizing.finger_length",
     "oil": "a [fluid] or wells",
     "final_oil_rate": "wells",
+    "stable": "a longer tracking.duration",
     "period": "a cycle. Use stable or swing",
 }
 

@@ -39,8 +39,9 @@ HYDRAULICS = (
     *("outlet_temperature", "standard_oil_rate", "standard_gas_rate", "tracked_frequency"),
     *("tracked_slug_length", "mean_pressure_drop", "pressure_swing", "liquid_balance_error"),
     *("gas_balance_error", "mean_oil_rate", "stable", "period", "swing", "oil"),
-    *("peak_inlet_pressure", "final_oil_rate", "final_inlet_pressure"),
+    *("peak_inlet_pressure", "final_oil_rate", "final_inlet_pressure", "duration"),
 )
+_MOVING = 0.1  # of the mean drop, or of the feed between two given pressures
 Row = dict[str, Any]  # by the columns of `Runs`; one that is left out is empty
 Batch = tuple[Setup, list[Settings]]
 
@@ -170,13 +171,38 @@ def _late_means(run: TransientRun) -> Row:
     }
 
 
+def _is_undecided(run: TransientRun) -> bool:
+    """Whether the run ends with no cycle found, but with its pressure still moving a long way.
+
+    A cycle that is long beside the run looks like this.
+    """
+    if run.last_cycle or run.settled or stop_time(run) >= 0:
+        return False
+    if run.settings.last_event >= run.settings.duration:
+        return True
+    start = 0.5 * (run.settings.last_event + run.settings.duration)
+    late = run.history.time >= start
+    if run.settings.driven:
+        return bool(np.ptp(run.inlet_rate[late]) > _MOVING * run.settings.line.mass_rate)
+    return bool(np.ptp(run.history.inlet_pressure[late]) > _MOVING * abs(run.mean_pressure_drop))
+
+
+def _caveats(run: TransientRun) -> list[Notice]:
+    """Warnings that only a study's row needs, where no summary of the run can be read."""
+    is_cut = run.settings.last_event > run.settings.duration
+    cut = Notice("schedule_cut_short", "The run ends before its schedule does.")
+    undecided = Notice("stability_undecided", "The run is too short to tell whether it cycles.")
+    return [cut] if is_cut else [undecided] * _is_undecided(run)
+
+
 def _behaviour(run: TransientRun) -> Row:
     """Whether the line cycles at the end of the run, and what it produces."""
-    cycle, production = run.last_cycle, run.system.production
+    cycle, production, undecided = run.last_cycle, run.system.production, _is_undecided(run)
     return {
-        "stable": not (cycle or stop_time(run) >= 0),
+        "duration": run.settings.duration,
+        "stable": math.nan if undecided else not (cycle or stop_time(run) >= 0),
         "period": run.period,
-        "swing": cycle.swing if cycle else 0.0,
+        "swing": cycle.swing if cycle else math.nan if undecided else 0.0,
         "oil": production and production.oil,
         "mean_oil_rate": production and production.mean_oil_rate,
         "peak_inlet_pressure": run.peak_inlet_pressure,
@@ -192,7 +218,7 @@ def _tracked_row(case: Setup) -> Row:
     if tracked:
         check = check_grid(tracked, states, options)
         arrivals = arrivals_of(tracked, check.finer)
-        notices += [*notices_of(tracked), *check.notices]
+        notices += [*notices_of(tracked), *check.notices, *_caveats(tracked)]
     else:
         notices.append(NO_SLUGS)
     loads = loads_of(states[0], states[1:], options, arrivals)

@@ -3,7 +3,7 @@ import pytest
 
 import slugsim
 from slugsim._case.writing import case_text
-from slugsim._study import envelope_map
+from slugsim._study import envelope_map, searches
 from slugsim._study.envelope import held_still
 from validation.conditions import example
 
@@ -92,3 +92,14 @@ def test_a_screen_s_remedy_is_called_an_estimate_and_a_calm_run_asks_for_none():
     case = example("riser_control", tracking=quick, pipe__choke_opening=0.05)
     assert "screen's estimate" in repr(slugsim.steady(case))
     assert slugsim.run(case).sizing.severe_slugging.remedies is None
+
+
+def test_a_cycle_that_is_long_beside_the_run_is_not_called_calm():
+    """At these rates the riser cycles every 380 s."""
+    rates = {"flow__liquid": "0.125 m/s", "flow__gas": "0.25 m/s", "tracking__mean_flow": True}
+    case = example("tengesdal", **rates, study={"model": "tracking"})
+    assert np.isnan(slugsim.sweep(case, workers=1).table.stable[0])
+    with searches.pool_for("envelope", case._setup, True, None, 1, None, False, None) as pool:
+        search = envelope_map._decided([{"tracking.seed": 1, "study": None}])
+        ((row,),), _ = pool.run(case._setup, [search], True, 1)
+    assert envelope_map.verdict_of(row) == "cycles" and row["period"] == pytest.approx(380, rel=0.1)

@@ -104,8 +104,9 @@ def test_the_command_finds_the_choke_that_calms_a_riser(cli, tmp_path):
         ("swing < 1 barg", {"swing": 1.5e5}, False),
         ("inlet_pressure < 1 barg", {"inlet_pressure": 1.5e5}, True),
         ("not stable or trips > 0 and oil > 1 STB", {"stable": 0, "trips": 0, "oil": 0}, True),
-        ("stable == true and pattern != slug", {"stable": 1, "pattern": "slug"}, False),
+        ("stable == true and pattern != annular", {"stable": 1, "pattern": "annular"}, False),
         ("not period > 5 s", {"period": math.nan}, False),
+        ("trips == 0", {"trips": 0, "warnings": "schedule_cut_short"}, False),
         ("trips == 0", {"trips": 0, "status": "failed"}, False),
     ],
 )
@@ -147,6 +148,7 @@ def test_any_text_is_a_condition_or_a_clear_error(words):
     ("changes", "words"),
     [
         ({"until": "trps == 0"}, "trips"),
+        ({"until": "pattern == anular"}, "annular"),
         ({"until": "stable"}, "cannot be steady"),
         ({"until": "catcher_share < 1"}, "finger_length"),
         ({"until": "surge_volume < 3 bar"}, "volume"),
