@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,10 +26,11 @@ _CHOKE_STEP, _LIFT_STEP, _PRESSURE_STEP, _DRAIN_STEP = 0.6, 2.0, 1.3, 1.35
 _FIRST_LOSS = 0.2  # of the cycle's swing, which the first choke loses
 _FIRST_LIFT = 0.5  # of the line's own gas
 _NEW_CHOKE = 0.5  # of the pipe's area, which a choke that the case lacks has when wide open
-# The controller aims for these times the calm fixed opening, with these times the gain at which
-# the choke's own loss of pressure would move it through that opening. The second set is a fallback.
-_TUNINGS = (((1.25, 2.5), (1.25, 6.0), (1.6, 2.5), (1.6, 6.0)), ((1.12, 1.2), (1.12, 3.0)))
-_HEADROOM = 1.4  # times the opening that it aims for, past which the controller does not open
+# The controller aims for a multiple of the calm fixed opening, which is bisected between 1 and
+# `_WIDEST`. As a margin it then takes a share of that increase, and less until two seeds agree.
+_WIDEST, _SHARES = 2.0, (0.8, 0.55, 0.3)
+_STRENGTHS = (4.0, 9.0)  # its gains, as multiples of the opening over the choke's loss of pressure
+_HEADROOM = 1.2  # times the opening that it aims for, past which the controller does not open
 _WALK = (0.1, 0.4)  # of the run, between which the setpoint falls
 _STROKE, _STROKES_IN_PERIOD = 120.0, 20  # s; a short cycle gets a quicker valve
 _PERIODS_IN_RUN = 8
@@ -214,16 +215,26 @@ class Cures:
         # An irregular cycle has no period, so the time that liquid spends in the line stands in.
         residence = march.liquid_inventory / max(march.delivered.liquid_rate, 1e-9)
         period = uncured["period"] if uncured["period"] > 0 else residence
-        for tunings in _TUNINGS:
-            try:
-                changes = [self._controlled(choke, period, *tuning) for tuning in tunings]
-            except (InputError, SolveError) as error:
-                return Tried("controller", Change({}, f"Its steady line has no solution. {error}"))
-            found = zip(changes, (yield from self._runs(*changes)), strict=True)
-            held = [(row["final_inlet_pressure"], own) for own, row in found if goal(row)]
-            for _, change in sorted(held, key=lambda pair: pair[0]):
-                if row := (yield from self._confirmed(change, goal)):
-                    return Tried("controller", change, row)
+        try:
+            return (yield from self._tuned(partial(self._controlled, choke, period), goal))
+        except (InputError, SolveError) as error:
+            return Tried("controller", Change({}, f"Its steady line has no solution. {error}"))
+
+    def _tuned(self, controlled: Callable[[float, float], Change], goal: Goal) -> Search[Tried]:
+        """`controlled` takes a multiple of the calm opening, and one of `_STRENGTHS`."""
+        low, high, best = 1.0, _WIDEST, 0.0
+        for _ in range(_HALVINGS):
+            wider = 0.5 * (low + high)
+            rows = yield from self._runs(*(controlled(wider, own) for own in _STRENGTHS))
+            swings = zip(rows, _STRENGTHS, strict=True)
+            if held := [(row["pressure_swing"], own) for row, own in swings if goal(row)]:
+                low, best = wider, min(held)[1]
+            else:
+                high = wider
+        for share in _SHARES if best else ():
+            change = controlled(1 + share * (low - 1), best)
+            if row := (yield from self._confirmed(change, goal)):
+                return Tried("controller", change, row)
         return Tried("controller", Change({}, "No tuning that was tried kept the line calm."))
 
     def _gas_lift(self) -> Search[Tried | None]:
