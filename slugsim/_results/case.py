@@ -508,6 +508,8 @@ def kind_of_key(key: str, unit: str) -> k.Kind:
     """How to show a study's input: a dotted key of the case, whose values have this SI unit."""
     table: type[Record] = Inputs
     kind = None
+    if key.endswith(".setpoint") and unit == k.PRESSURE.unit:
+        return k.PRESSURE
     for name in key.split("."):  # The index of an entry in a list is skipped.
         if field := fields_of(table).get(name):
             table, kind = field.record or Record, field.kind

@@ -28,7 +28,7 @@ class Threshold(Record):
     last_miss: _OfKey | None
     """The value just before that, at which it did not hold; None if it held at `start`"""
     safe_value: _OfKey | None
-    """The nearest value at which it also held with another seed; None if no such value was run.
+    """The nearest value from which it also held with another seed; None if no such value was run.
     Where seeds were not tried apart, it is `value`"""
     runs: t.Count
     """The number of runs"""

@@ -28,7 +28,7 @@ from slugsim._study.searches import NO_GRID_CHECK, Search, pool_for, table_of
 
 _MOST_RUNS = 12  # for each seed of the case
 _CLOSE = 0.02  # of the range, to which the answer is bracketed
-_FURTHER = (0.0, 0.04, 0.12)  # of the range past the answer, where another seed is tried in turn
+_FURTHER = (0.0, 0.04, 0.12)  # of the range past the answer, where another seed is tried
 _NEEDS = {
     "trips": "a [sizing.vessel]",
     "catcher_share": "sizing.finger_length",
@@ -87,6 +87,7 @@ class _Bisection:
         self.hit: float | None = None
         self.miss: float | None = None
         self.safe: float | None = None
+        self.failed = -1.0  # the furthest place at which another seed did not meet the condition
 
     def _holds(self, places: Sequence[float], seeds: Sequence[int]) -> Search[list[bool]]:
         """Whether the condition holds at each place with all of the seeds."""
@@ -117,13 +118,11 @@ class _Bisection:
         self.safe = self.hit
         if self.hit is None or not self.checks_seed or len(self.runs) >= _MOST_RUNS:
             return
-        self.safe = None
-        for place in dict.fromkeys(min(self.hit + step, 1.0) for step in _FURTHER):
-            if len(self.runs) >= _MOST_RUNS:
-                break
-            if (yield from self._holds([place], [self.seeds[0] + 1]))[0]:
-                self.safe = place
-                break
+        places = list(dict.fromkeys(min(self.hit + step, 1.0) for step in _FURTHER))
+        places = places[: _MOST_RUNS - len(self.runs)]
+        held = yield from self._holds(places, [self.seeds[0] + 1])
+        self.failed = max((p for p, own in zip(places, held, strict=True) if not own), default=-1.0)
+        self.safe = min((place for place in places if place > self.failed), default=None)
 
     def notices(self, text: Callable[[float], str]) -> Iterator[Notice]:
         """What the user must know of the answer. `text` words the key's value at a place."""
@@ -144,9 +143,9 @@ class _Bisection:
             )
             yield Notice("condition_not_monotonic", message)
         if self.safe != self.hit:
-            then = "as far as that seed was tried" if self.safe is None else f"to {text(self.safe)}"
+            then = "" if self.safe is None else f", and holds at {text(self.safe)}"
             message = (
-                f"With another seed the condition fails at {text(self.hit)}, up {then}. Set "
+                f"With another seed the condition fails at {text(self.failed)}{then}. Set "
                 "tracking.seeds to search for a value at which it holds for several seeds."
             )
             yield Notice("condition_depends_on_seed", message)
