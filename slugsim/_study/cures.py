@@ -16,7 +16,7 @@ from slugsim._steady.march import SteadySolution
 from slugsim._steady.profile import solve_line
 from slugsim._study.design import Settings
 from slugsim._study.rows import Row
-from slugsim._study.searches import NO_GRID_CHECK, Search
+from slugsim._study.searches import NO_GRID_CHECK, Search, quick_settings
 
 # A cure is tried in whole steps. The step that first works is halved three times, and margins
 # are then added in turn until two seeds agree.
@@ -91,11 +91,10 @@ class Cures:
     def __init__(self, case: Setup) -> None:
         self.case, self.model = case, case.model
         self.profile = solve_line(case.with_boundaries().line)
-        self._seed: Settings = {"tracking.seed": case.model.tracking.seed}
 
     def uncured(self) -> Search[Row]:
         """The run of the case as it stands."""
-        return (yield [self._seed | NO_GRID_CHECK])[0]
+        return (yield [quick_settings(self.case)])[0]
 
     def searches(self) -> list[Search[Tried | None]]:
         """A search for each cure. Its answer is None if the case has no need of that cure."""
@@ -108,12 +107,13 @@ class Cures:
         ]
 
     def _runs(self, *changes: Change) -> Search[list[Row]]:
-        return (yield [change.values | self._seed | NO_GRID_CHECK for change in changes])
+        return (yield [change.values | quick_settings(self.case) for change in changes])
 
     def _confirmed(self, change: Change, goal: Goal) -> Search[Row | None]:
         """The run that the cure's case gives, if that and another seed both meet the goal."""
-        other = {"tracking.seed": self.model.tracking.seed + 1} | NO_GRID_CHECK
-        found = yield [change.values | self._seed, change.values | other]
+        seed = self.model.tracking.seed
+        other = {"tracking.seed": seed + 1} | NO_GRID_CHECK
+        found = yield [change.values | {"tracking.seed": seed}, change.values | other]
         return found[0] if all(map(goal, found)) else None
 
     def _least(self, name: str, lever: Lever, *goals: Goal) -> Search[Tried]:

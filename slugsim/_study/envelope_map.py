@@ -1,7 +1,6 @@
 """The runs of an envelope's map: a coarse grid or a table, and more where the verdict changes."""
 
 import math
-import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
@@ -16,6 +15,7 @@ from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._dimensions import PLAIN, Kind
 from slugsim._errors import InputError, Notice
+from slugsim._flow.point import ATMOSPHERE
 from slugsim._jit import Array
 from slugsim._report.blocks import words
 from slugsim._results.case import kind_of_key
@@ -24,13 +24,12 @@ from slugsim._study.axes import Axis, Span
 from slugsim._study.cures import has_stopped
 from slugsim._study.design import Settings, design_of
 from slugsim._study.rows import Row
-from slugsim._study.searches import NO_GRID_CHECK, Search
+from slugsim._study.searches import Search, quick_settings
 from slugsim._units import KINDS, Measure
 
 RATE = "rate_share"
 _GRID, _ROUNDS, _IN_ROUND = 5, 3, 8  # the levels on each axis, and the runs that refine the map
 _RETRIES, _LONGER = 2, 4.0  # times the duration, for a run that is too short to tell
-_ATMOSPHERE = 101325.0
 _WIDE = 4.0  # the ratio of a range's ends from which its runs are spaced by ratio
 
 
@@ -104,7 +103,7 @@ def _default_span(case: Setup) -> Span:
     if not (own := case.model.flow.outlet_pressure):
         raise InputError("the case has no choke and no outlet pressure. Give vary and between.")
     highest = min(3 * own, (vessel and vessel.high_trip_pressure) or math.inf)
-    return Span("flow.outlet_pressure", max(0.7 * own, min(own, _ATMOSPHERE)), highest, "pressure")
+    return Span("flow.outlet_pressure", max(0.7 * own, min(own, ATMOSPHERE)), highest, "pressure")
 
 
 def _own_value(case: Setup, span: Span) -> float | None:
@@ -155,7 +154,7 @@ def over_rate(case: Setup, rates: Any, vary: str | None, between: Any) -> Search
 
 
 def _refined(case: Setup, label: str, rate: Span, span: Span) -> Search[Mapped]:
-    fixed = {"tracking.seed": case.model.tracking.seed} | NO_GRID_CHECK
+    fixed = quick_settings(case)
     levels = np.linspace(0, 1, _GRID).tolist()
     new, places, rows = [(x, y) for x in levels for y in levels], list[Any](), list[Row]()
     own = _own_value(case, span)
@@ -192,7 +191,7 @@ def _at(axis: Axis, places: Sequence[float]) -> Axis:
 
 
 def _between_rows(case: Setup, axes: list[Axis]) -> Search[Mapped]:
-    fixed = {"tracking.seed": case.model.tracking.seed} | NO_GRID_CHECK
+    fixed = quick_settings(case)
     keys = [axis for axis in axes if not axis.is_label]
     smooth = all(a.choices is None and np.isfinite(a.numbers).all() for a in keys)
     new, found = [float(row) for row in range(axes[0].numbers.size)], dict[float, Row]()
@@ -200,9 +199,7 @@ def _between_rows(case: Setup, axes: list[Axis]) -> Search[Mapped]:
         values = [{a.key: _at(a, [place]).setting(0) for a in keys} for place in new]
         given = [{k: v for k, v in own.items() if v is not None} for own in values]
         rows = yield from _decided([fixed | own for own in given])
-        found = dict(
-            sorted([*found.items(), *zip(new, rows, strict=True)], key=operator.itemgetter(0))
-        )
+        found = dict(sorted((found | dict(zip(new, rows, strict=True))).items()))
         new = [
             (a + b) / 2 for a, b in pairwise(found) if verdict_of(found[a]) != verdict_of(found[b])
         ]

@@ -29,6 +29,11 @@ Search = Generator[list[Settings], list[Row], _T]
 NO_GRID_CHECK: Settings = {"tracking.grid_check": False}
 
 
+def quick_settings(case: Setup) -> Settings:
+    """The settings of a run with the case's own seed, and no check of its grid."""
+    return {"tracking.seed": case.model.tracking.seed} | NO_GRID_CHECK
+
+
 def _steady_row(task: tuple[Setup, list[Settings]]) -> runner.Part:
     base, (values,) = task
     try:
