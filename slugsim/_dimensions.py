@@ -72,6 +72,10 @@ STANDARD_LIQUID_RATE = Kind("m^3/s", Scale("Sm³/d", 1 / _DAY), Scale("STB/d", _
 GAS_OIL_RATIO = Kind("mol/m^3", Scale("Sm³/Sm³", 42.2925), Scale("scf/STB", 1.19529 / _BARREL))
 HEAT_CAPACITY = Kind("J/kg/K", Scale("kJ/kg/K", 1e3), Scale("Btu/lb/°F", 4186.8))
 HEAT_TRANSFER = Kind("W/m^2/K", Scale("W/m²/K"), Scale("Btu/h/ft²/°F", 5.678263))
+CONDUCTIVITY = Kind("W/m/K", field=Scale("Btu/h/ft/°F", 1.730735))
+TEMPERATURE_DIFFERENCE = Kind("K", field=Scale("°F", 1 / 1.8))
+ENERGY = Kind("J", Scale("MJ", 1e6), Scale("MMBtu", 1.055056e9))
+HOURS = Kind("s", Scale("h", _HOUR))
 STANDARD_LIQUID = Kind("m^3", Scale("Sm³"), Scale("STB", _BARREL))
 STANDARD_GAS = Kind("mol", Scale("Sm³", 42.2925), Scale("MMscf", 1.19529e6))
 PRODUCTIVITY_INDEX = Kind(

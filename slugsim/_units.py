@@ -47,6 +47,7 @@ KINDS = {
     "molar mass": ("kg/mol", "19 g/mol"),
     "heat capacity": ("J/kg/K", "2 kJ/kg/K"),
     "heat transfer coefficient": ("W/m^2/K", "5 W/m^2/K"),
+    "thermal conductivity": ("W/m/K", "0.17 W/m/K"),
     "enthalpy": ("J/kg", "100 kJ/kg"),
     "gas-oil ratio": ("mol/m^3", "600 scf/STB"),
     "productivity index": ("m^3/s/Pa", "15 Sm3/d/bar"),
@@ -56,6 +57,7 @@ KINDS = {
     "stock-tank rate": ("m^3/s", "30000 STB/d"),
     "oil rate": ("m^3/s", "30000 BOPD"),
 }
+_PER_DEGREE = ("heat capacity", "heat transfer coefficient", "thermal conductivity")
 SPELLED = ("stock-tank rate", "oil rate")
 # Here M may mean mega, milli or a thousand.
 _PREFIX_IN_DOUBT = ("MM3", "ML", "MG", "MF", "Mm", "Ml", "Mg", "Mf")
@@ -239,7 +241,7 @@ def _read_unit(text: str, kinds: tuple[str, ...]) -> tuple[float, float, str, st
     unit = spelt.POWER_OF_TEN.sub(lambda m: "kSm3" if m[1] == "3" else "MSm3", unit)
     spelled = "oil rate" if re.search("(?i)bopd", unit) else None
     spelled = spelled or ("stock-tank rate" if re.search(r"(?i)stb|sm\^?3", unit) else None)
-    if kinds in (("heat capacity",), ("heat transfer coefficient",)):  # a degree is a difference
+    if kinds[0] in _PER_DEGREE and not kinds[1:]:  # a degree is a difference
         unit = _DEGREE.sub(lambda m: " K" if (m[1] or m[2]) in "cCkK" else " rankine", unit)
     if kinds == ("gas-oil ratio",):  # both volumes are standard, however they are spelled
         unit = re.sub(r"(?i)/ ?(k?)sm\^?3", r"/\1m3", re.sub(r"(?i)^m\^?3", "Sm3", unit))
@@ -367,7 +369,7 @@ def quantity(value: Any, unit: str | None = None) -> Any:
         try:
             scale, offset, kind, _ = read_unit(unit, others)
         except InputError:
-            for kind in ("heat capacity", "heat transfer coefficient", "gas-oil ratio"):
+            for kind in (*_PER_DEGREE, "gas-oil ratio"):
                 with suppress(InputError):
                     scale = read_unit(unit, (kind,))[0]
                     return registry().Quantity(np.asarray(value, float)[()] * scale, KINDS[kind][0])

@@ -89,6 +89,13 @@ _GROUPS = {
     "calibration_range": Advice("caution", _LINE, "Compare with the constants' defaults."),
     "calibration_no_gain rows_left_out measurement_unmet": Advice("caution", "The fit to data"),
     "summary_row inputs_set engine_changed": Advice("note", "Inputs"),
+    "hydrate_region": Advice(
+        "caution", "Hydrates", "Add inhibitor or insulation, or lower the pressure."
+    ),
+    "hydrate_range": Advice("caution", "Hydrates", "Check the margin with a full calculation."),
+    "wax_region": Advice("caution", "Wax", "Allow for deposits, and for a gel after a shut-in."),
+    "cooldown_not_modelled wall_assumed": Advice("caution", "Temperatures"),
+    "water_slip": Advice("note", "Water handling"),
     "water_pools": Advice(
         "caution", "Water handling", "Check the water outlet against the whole surge."
     ),

@@ -10,7 +10,6 @@ from slugsim._report.line_plots import (
     pattern_map,
     pressure_profile,
     route,
-    temperature_profile,
 )
 from slugsim._report.run_plots import (
     distance_time,
@@ -33,6 +32,7 @@ from slugsim._report.study_plots import (
     study_sensitivity,
 )
 from slugsim._report.system_plots import choke_opening, production, valve_openings, vessel_pressure
+from slugsim._report.thermal_plots import phase_envelope, temperature_history, temperature_profile
 from slugsim._report.trace_plots import (
     beta_against_froude,
     correlation,
@@ -53,5 +53,5 @@ __all__ = [
     "signal", "spectrum", "study_distribution", "study_lines", "study_map", "study_sensitivity",
     "surge_curve", "temperature_profile", "threshold_sensitivity", "traces", "vessel_level",
     "vessel_sketch", "inventory_history", "pigging_curve", "vessel_outflow", "choke_opening",
-    "production", "valve_openings", "vessel_pressure",
+    "production", "valve_openings", "vessel_pressure", "phase_envelope", "temperature_history",
 ]  # fmt: skip

@@ -16,7 +16,7 @@ from slugsim._errors import InputError, suggest
 from slugsim._flow.point import Constants
 
 _S = TypeVar("_S", bound=BaseModel)
-_LISTS = ("sensors", "schedule", "sources", "wells", "controllers", "pigs", "sections")
+_LISTS = ("sensors", "schedule", "sources", "wells", "controllers", "pigs", "sections", "layers")
 
 
 def _inside(section: Any, name: str) -> Iterator[Any]:
@@ -46,9 +46,9 @@ def kinds_of(key: str) -> tuple[str, ...]:
     *place, name = key.split(".")
     section = CaseModel
     for k, part in enumerate([*place, name]):
-        if place[:k] == ["fluid", "composition"]:  # any component
+        if place[:k] in (["fluid", "composition"], ["fluid", "interactions"]):  # any component
             return ()
-        entry = 0 < k < len(place) and place[k - 1] in _LISTS
+        entry = 0 < k < len(place) and place[k - 1] in (*_LISTS, "fractions")
         if not entry and part not in section.model_fields:
             raise InputError(f"{key} is not a known key. {suggest(part, section.model_fields)}")
         section = _section_at(CaseModel, place[: k + 1])

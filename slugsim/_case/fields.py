@@ -2,17 +2,27 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, WrapValidator
 
-from slugsim._case.files import ALONG, beside, read_history, read_route
+from slugsim._case.files import (
+    ALONG,
+    CompositionFile,
+    beside,
+    read_composition,
+    read_history,
+    read_hydrate_curve,
+    read_route,
+)
 from slugsim._closures.catalogue import find
-from slugsim._errors import InputError, Notice
+from slugsim._errors import InputError, Notice, suggest
 from slugsim._flow.route import Route
+from slugsim._fluids.inhibitors import INHIBITORS, SPELLINGS
+from slugsim._fluids.solids import HydrateCurve
 from slugsim._fluids.table import Table
 from slugsim._sizing.surge import History
 from slugsim._units import KINDS, SPELLED, Measure, measure
@@ -140,6 +150,23 @@ def _pvt_file(value: Any, info: ValidationInfo) -> PvtFile:
     return PvtFile(path.name, path)
 
 
+def _composition(value: Any, typed: Callable[[Any], Any], info: ValidationInfo) -> Any:
+    """Read moles by name, a file's name, or a table with a `file` and its `column`."""
+    if isinstance(value, CompositionFile):
+        return value
+    if not (isinstance(value, str | Path) or (isinstance(value, Mapping) and "file" in value)):
+        return typed(value)
+    found, notices = read_composition(value, (info.context or {}).get("folder", Path()))
+    _note(info, *notices)
+    return found
+
+
+def _inhibitor(value: Any) -> str:
+    if (name := SPELLINGS.get(re.sub(r"[\s_-]", "", str(value)).lower())) is None:
+        raise InputError(f"'{value!s:.60}' is not a choice. {suggest(str(value), INHIBITORS)}")
+    return name
+
+
 def _wall(value: Any, info: ValidationInfo) -> float | str:
     """Read a pipe wall as a thickness, or a schedule's name in capitals."""
     pattern = r"(?i)\s*(?:sch(?:edule|ed)?[\s.-]*(\w+)|(std|x{1,2}s|\d+s?))\s*"
@@ -165,6 +192,14 @@ def along(name: str) -> Reads:
     return si(*ALONG[name][:3])
 
 
+# This holds a `CompositionFile` where the case names a file.
+Composition = Annotated[
+    dict[str, Annotated[float, Field(strict=True, ge=0, le=1e9)]], WrapValidator(_composition)
+]
+Hydrates = Annotated[HydrateCurve, _file(HydrateCurve, read_hydrate_curve)]
+Inhibitor = Annotated[str, PlainValidator(_inhibitor)]
+Conductivity = Annotated[float, si("thermal conductivity", 1e-4, 1e3)]
+Film = Annotated[float, si("heat transfer coefficient", 0.1, 1e12)]
 Pvt = Annotated[PvtFile, PlainValidator(_pvt_file)]
 WallSize = Annotated[float | str, Reads(_wall, kinds=("length",))]
 NominalSize = Annotated[float, Reads(_nominal_size, kinds=("length",))]

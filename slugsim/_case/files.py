@@ -1,4 +1,4 @@
-"""The files that a case names: its route and its history."""
+"""The files that a case names: its route, its history, its composition and its hydrate curve."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,10 +9,12 @@ import numpy as np
 
 from slugsim._errors import InputError, Notice, suggest
 from slugsim._flow.route import Route
+from slugsim._fluids.solids import HydrateCurve
 from slugsim._sizing.surge import History
 from slugsim._units import KINDS, measure
 
 if TYPE_CHECKING:
+    from slugsim._io.compositions import Analysis
     from slugsim._io.routes import Course
     from slugsim._io.tables import Table
 
@@ -30,6 +32,13 @@ class Survey(Route):
     """A route whose file also says what the pipe is, from each distance on."""
 
     changes: tuple[tuple[float, dict[str, float]], ...] = ()
+
+
+@dataclass(frozen=True)
+class CompositionFile:
+    """A composition that was read from a file."""
+
+    analysis: "Analysis"
 
 
 def beside(folder: Path, name: Any) -> Path:
@@ -73,6 +82,36 @@ def read_history(value: Any, folder: Path) -> tuple[History, list[Notice]]:
     time, liquid, notices = history.read_history(beside(folder, given.get("file")), choice)
     found = History.of_kind(time, liquid.value, liquid.kind)
     return replace(found, stock_tank=liquid.note == history.STOCK_TANK), notices
+
+
+def read_composition(value: Any, folder: Path) -> tuple[CompositionFile, list[Notice]]:
+    """Read a composition's file. The value is its name, or a table with that and a `column`."""
+    from slugsim._io import compositions
+
+    given = _options(value, column=str)
+    found = compositions.read_composition(beside(folder, given["file"]), given.get("column"))
+    return CompositionFile(found[0]), found[1]
+
+
+def read_hydrate_curve(value: Any, folder: Path) -> tuple[HydrateCurve, list[Notice]]:
+    """Read a hydrate curve from a file, or from pairs of a temperature and a pressure."""
+    if isinstance(value, list | tuple):
+        if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in value):
+            raise InputError('Give a file name, or pairs such as [["5 degC", "17 bara"], ...].')
+        kelvin, pascals = (
+            np.array([measure(pair[k], kind).value for pair in value])
+            for k, kind in enumerate(("temperature", "pressure"))
+        )
+        return HydrateCurve.through(kelvin, pascals), []
+    from slugsim._io.table_files import read_table
+
+    table, columns = read_table(beside(folder, value)), []
+    for kind in ("temperature", "pressure"):
+        names = kind, f"hydrate_{kind}", kind[0], kind[:4], kind[:5], f"{kind[0]}_hyd"
+        columns.append(table.measure(table.require(*names), kind).value)
+    for line in table.frame.index[np.isnan(columns).any(axis=0)]:
+        raise InputError(f"{table.source}, line {line}: a value is missing. Remove the row.")
+    return HydrateCurve.through(*columns), table.notices
 
 
 def _pipe_columns(table: "Table") -> dict[str, int]:

@@ -1,7 +1,8 @@
 """From `[liquid]` and `[gas]` to a fluid of fixed properties."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -58,14 +59,6 @@ def _water(given: model.Liquid, pressure: float, temperature: float) -> Liquid:
         dynamic(given.water_viscosity, density) if given.water_viscosity else water.viscosity
     )
     return water._replace(density=density, viscosity=viscosity)
-
-
-def oil_and_water(
-    given: model.Liquid, pressure: float, temperature: float
-) -> tuple[Liquid, Liquid]:
-    """The oil and the water of a liquid with a water cut, as separate liquids."""
-    dry = given.model_copy(update={"water_cut": 0.0})
-    return _liquid_at(dry, pressure, temperature), _water(given, pressure, temperature)
 
 
 def _liquid_at(given: model.Liquid, pressure: float, temperature: float) -> Liquid:
@@ -135,10 +128,10 @@ def _liquid(
         if not given.salinity:
             with about("liquid.water_cut"):
                 named.check_liquid("Water", pressure, temperature)
-        message = "Oil and water are one mixed liquid with properties averaged by volume. " + (
-            "They do not slip. Give inversion_point for an emulsion's higher viscosity."
+        message = "Where oil and water mix, their liquid has " + (
+            "their mean properties by volume. Give inversion_point for an emulsion's viscosity."
             if given.inversion_point is None
-            else "They do not slip, and the viscosity is that of an emulsion."
+            else "the viscosity of an emulsion."
         )
         notices.append(Notice("mixed_liquid", message))
     else:
@@ -160,18 +153,15 @@ def _liquid(
     return liquid
 
 
-def _curve(given: model.Liquid, pressure: float, temperatures: Sequence[float]) -> Curve | None:
-    """The liquid's properties against temperature, or None if they are constant.
-
-    They vary for a liquid with a property that comes from a name, a gravity or water.
-    """
-    if given.fluid is None and given.api_gravity is None and not given.water_cut:
+def _curve(at: Callable[[float], Liquid], temperatures: Sequence[float]) -> Curve | None:
+    """A liquid's properties against temperature, or None if the line has one temperature."""
+    if not temperatures[1:]:
         return None
     ends = np.array([min(temperatures) - _MARGIN, max(temperatures) + _MARGIN])
     # The steps count from water's triple point.
     steps = np.arange(*np.round((ends - 273.16) / _STEP))
     kelvins = sorted({*(273.16 + _STEP * steps).tolist(), *temperatures})
-    found = {t: _liquid_at(given, pressure, t) for t in kelvins if t > 0}
+    found = {t: at(t) for t in kelvins if t > 0}
     known = {t: liquid for t, liquid in found.items() if all(value > 0 for value in liquid[:3])}
     return Curve(tuple(known), tuple(known.values()))
 
@@ -238,9 +228,16 @@ def fixed_fluid(
     if case.liquid is None or case.gas is None:
         name = "liquid" if case.liquid is None else "gas"
         raise InputError(f"{name} is missing. Add it; `slugsim new` writes an example.")
+    given, parts = case.liquid, list[Fixed]()
+    liquid = _liquid(given, pressure, temperatures, notices)
+    gas = _gas(case.gas, pressure, temperatures[0], notices)
+    if given.water_cut:
+        dry = given.model_copy(update={"water_cut": 0.0})
+        for at in (partial(_liquid_at, dry, pressure), partial(_water, given, pressure)):
+            parts.append(Fixed(at(temperatures[0]), gas, _curve(at, temperatures)))
+    # Properties that come from a name, a gravity or water vary with the temperature.
+    varies = given.fluid is not None or given.api_gravity is not None or given.water_cut
+    curve = _curve(partial(_liquid_at, given, pressure), temperatures) if varies else None
     return Fixed(
-        _liquid(case.liquid, pressure, temperatures, notices),
-        _gas(case.gas, pressure, temperatures[0], notices),
-        _curve(case.liquid, pressure, temperatures) if temperatures[1:] else None,
-        case.liquid.water_cut,
+        liquid, gas, curve, given.water_cut, tuple(parts), given.inversion_point or math.nan
     )

@@ -41,11 +41,30 @@ class Wall(Section):
     ambient_temperature: f.Temperature | None = None
 
 
-class PipeSection(Wall):
+class Layer(Section):
+    thickness: Annotated[float, si("length", 1e-5, 2.0)]
+    conductivity: f.Conductivity
+    density: f.Density
+    heat_capacity: f.HeatCapacity
+
+
+class BuiltWall(Wall):
+    """The keys of a wall that is described by what it is made of, and by what is around it."""
+
+    layers: Annotated[list[Layer], Field(min_length=1, max_length=12)] | None = None
+    burial_depth: Annotated[float, si("length", 0.0, 100.0)] | None = None
+    soil_conductivity: f.Conductivity | None = None
+    soil_density: f.Density | None = None
+    soil_heat_capacity: f.HeatCapacity | None = None
+    inner_film: f.Film | None = None
+    outer_film: f.Film | None = None
+
+
+class PipeSection(BuiltWall):
     position: f.Distance
 
 
-class Pipe(Wall):
+class Pipe(BuiltWall):
     length: f.Length | None = None
     inclination: Annotated[float, si("angle", -_RIGHT_ANGLE, _RIGHT_ANGLE)] | None = None
     profile: f.Profile | None = None
@@ -89,6 +108,17 @@ class BubblePoint(Section):
     temperature: Annotated[float, si("temperature", 250.0, 550.0)]
 
 
+class Fraction(Section):
+    molar_mass: Annotated[float, si("molar mass", 1e-3, 10.0)]
+    density: f.Density
+
+
+class Aqueous(Section):
+    inhibitor: f.Inhibitor
+    mass_fraction: Annotated[f.Number, Field(gt=0, le=1)]
+    injection: Annotated[Measure, f.any_of("volume rate", "mass rate")] | None = None
+
+
 class Fluid(Section):
     api_gravity: ApiGravity | None = None
     gas_gravity: Annotated[f.Number, Field(ge=0.55, le=1.7)] | None = None
@@ -99,10 +129,16 @@ class Fluid(Section):
     viscosity_correlation: DeadOil | None = None
     table: f.Pvt | None = None
     label: str | None = None
-    composition: dict[str, Annotated[f.Number, Field(ge=0, le=1e9)]] | None = None
+    composition: f.Composition | None = None
+    fractions: dict[str, Fraction] | None = None
+    interactions: dict[str, dict[str, Annotated[f.Number, Field(ge=-0.5, le=0.7)]]] | None = None
     water_cut: f.WaterCut | None = None
+    water_saturated_at: BubblePoint | None = None
     salinity: f.Salinity | None = None
     inversion_point: Annotated[f.Number, Field(ge=0.05, le=0.95)] | None = None
+    aqueous: Aqueous | None = None
+    hydrate_curve: f.Hydrates | None = None
+    wax_temperature: f.Temperature | None = None
 
 
 class Rates(Section):
@@ -219,6 +255,7 @@ class ClosureConstants(Section):
     growth_distance: f.Length = Constants.growth_distance
     falling_holdup: Annotated[f.Number, Field(ge=0.02, le=0.24)] = Constants.falling_holdup
     sinking_void: Annotated[f.Number, Field(ge=0.01, le=0.5)] = Constants.sinking_void
+    mixing_froude: Annotated[f.Number, Field(ge=0.01, le=100)] = Constants.mixing_froude
     friction_scale: _Scale = 1.0
     velocity_scale: _Scale = 1.0
     slug_holdup_scale: _Scale = 1.0
@@ -235,6 +272,7 @@ class Closures(Section):
     frequency: Annotated[Any, closure("frequency", "frequency")] = None
     wake: Annotated[Any, closure("wake")] = "auto"
     interface: Literal[(*INTERFACES,)] = "auto"  # type: ignore[valid-type]
+    water_slip: StrictBool = True
     constants: ClosureConstants = ClosureConstants()
 
 
@@ -268,6 +306,7 @@ class Change(Valves, Rates):
     time: f.Time
     outlet_pressure: f.Pressure | None = None
     inlet_pressure: f.Pressure | None = None
+    inlet_temperature: f.Temperature | None = None
     choke_opening: f.Fraction | None = None
 
 
@@ -362,6 +401,7 @@ class SeparatorRules(Section):
 
 class Sizing(SeparatorRules):
     drain_rate: Annotated[Measure, f.any_of("volume rate", "mass rate", *SPELLED)] | None = None
+    water_drain_rate: Annotated[float, si("volume rate", 1e-9, 1e3)] | None = None
     design_slug: Literal["mean", "1_in_100", "1_in_1000"] = "1_in_1000"
     slug_spread: Annotated[f.Number, Field(ge=0, le=2)] = Design.slug_spread
     pigging: StrictBool = Design.pigging

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from slugsim._flow.layers import stratified
 from slugsim._flow.pipe import Section
 from slugsim._flow.route import Route
 from slugsim._flow.survey import rounding_step, smoothed, unrounded
+from slugsim._flow.wall import Construction, Layer
 from slugsim._many import each
 from slugsim._model.choke import AREA_PER_CV, Choke
 from slugsim._model.line import Line
@@ -25,6 +27,8 @@ _FINEST_ROUNDING = 0.01  # m; a file that is this fine is left to the smoothing 
 # much. Further apart, the points' round numbers may be meant.
 _COARSE_ROUNDING, _STAIR_SLOPE = 0.1, 0.005
 _DISCHARGE = 0.61  # the discharge coefficient of a sharp orifice
+# A film that the case does not give gets a warning if it has more of the resistance than this.
+_FILM_SHARE = 0.15
 _SCHEDULES = (*map(str, (5, 10, 20, 30, *range(40, 161, 20))), "STD", "XS", "XXS")
 _SCHEDULES += ("5S", "10S", "40S", "80S")
 # From DN 100 on, a nominal size is 25 mm to the inch.
@@ -137,7 +141,7 @@ def _standard_bore(nominal: float | None, outer: float | None, wall: float | str
 def stated(given: model.Wall, table: str) -> dict[str, float]:
     """The fields of `Section` that a table sets."""
     size = at_most_one(given, table, "diameter", "nominal_size", "outer_diameter")
-    found = {n: getattr(given, n) for n in Section._fields[1:] if getattr(given, n) is not None}
+    found = {n: getattr(given, n) for n in Section._fields[1:-1] if getattr(given, n) is not None}
     if (size in (None, "diameter")) != (given.wall is None):
         raise InputError(
             f'{table}: wall, such as "schedule 80" or "12.7 mm", goes with nominal_size or '
@@ -151,19 +155,80 @@ def stated(given: model.Wall, table: str) -> dict[str, float]:
     return found
 
 
+def _built(given: model.BuiltWall) -> dict[str, Any]:
+    """The fields of `Construction` that a table sets."""
+    found = {n: getattr(given, n) for n in Construction._fields if getattr(given, n) is not None}
+    if given.layers:
+        found["layers"] = tuple(Layer(**dict(layer)) for layer in given.layers)
+    return found
+
+
+def _with_construction(section: Section, given: dict[str, Any], notices: list[Notice]) -> Section:
+    """The section with its layers, and with their coefficient unless it has one of its own."""
+    where = f" from {section.start:g} m" if section.start else ""
+    wall, bore = Construction(**given), section.diameter
+    if not wall.layers:
+        for name in (name for name, value in given.items() if value):
+            raise InputError(
+                f"pipe.{name}{where} needs [[pipe.layers]]. Add them, with the steel first."
+            )
+        return section
+    if wall.burial_depth and math.isnan(wall.soil_conductivity):
+        raise InputError(
+            f"pipe.soil_conductivity is missing{where}, and burial_depth needs it. Add one, such "
+            'as "1.5 W/m/K".'
+        )
+    if 0 < wall.burial_depth <= wall.outer_radius(bore):
+        raise InputError(
+            f"pipe.burial_depth{where}: it is the depth of the pipe's centre, so it must be over "
+            f"the outer radius of {wall.outer_radius(bore):.3g} m. A pipe that is partly buried "
+            "needs its own heat_transfer."
+        )
+    own = wall.heat_transfer(bore)
+    if section.heat_transfer >= 0:
+        if section.heat_transfer > 1.2 * own:
+            message = (
+                f"pipe.heat_transfer{where} holds, though it is {section.heat_transfer / own:.2g} "
+                "times what the layers would pass."
+            )
+            notices.append(Notice("wall_assumed", message))
+        return section._replace(construction=wall)
+    for name, resistance in zip(("inner_film", "outer_film"), wall.films(bore), strict=True):
+        if name not in given and resistance * own > _FILM_SHARE:
+            message = (
+                f"The default pipe.{name} of {getattr(wall, name):g} W/m²/K is "
+                f"{resistance * own:.0%} of the wall's resistance{where}. Give its true value."
+            )
+            notices.append(Notice("wall_assumed", message))
+    return section._replace(heat_transfer=own, construction=wall)
+
+
+def _idle_wall_keys(pipe: model.Pipe, sections: list[Section]) -> list[Notice]:
+    """Notices for soil that no section lies in, and for a stretch with no layers among others."""
+    found = []
+    if not any(section.burial_depth for section in sections):
+        keys = "soil_conductivity soil_density soil_heat_capacity"
+        found += ignored(pipe, "pipe", keys, "there is no burial_depth")
+    if sections[-1].construction and not sections[0].construction:
+        start = next(section.start for section in sections if section.construction)
+        message = f"The wall has no layers before {start:g} m, so it stores no heat there."
+        found.append(Notice("wall_assumed", message))
+    return found
+
+
 def _check(section: Section, heated: bool) -> None:
     where = f" from {section.start:g} m" if section.start else ""
-    if np.isnan(section.diameter):
-        raise InputError("pipe.diameter is missing. Add it; `slugsim new` writes an example.")
     if section.roughness > 0.1 * section.diameter:
         raise InputError(
             f"pipe.roughness{where}: it is over a tenth of the diameter. Check the unit."
         )
     if heated and np.isnan(section.heat_transfer):
-        raise InputError("pipe.heat_transfer is given for only part of the line. Add the inlet's.")
+        raise InputError(
+            "pipe.heat_transfer or layers are given for only part of the line. Add the inlet's."
+        )
     if section.heat_transfer > 0 and np.isnan(section.ambient_temperature):
         raise InputError(
-            f"pipe.ambient_temperature is missing{where}, and heat_transfer needs it. Add one, "
+            f"pipe.ambient_temperature is missing{where}, and the loss of heat needs it. Add one, "
             'such as "4 degC".'
         )
 
@@ -185,14 +250,28 @@ def sections_of(pipe: model.Pipe, route: Route, notices: list[Notice]) -> tuple[
             raise InputError(f"{key}.position: it is not inside the {route.length:g} m pipe.")
         if both := sorted(columns & set(values)):
             raise InputError(f"{key}: the route file has a column for {both[0]}. Give it once.")
-        changes.append((given.position, values))
-    sections = [Section(0.0, math.nan)._replace(**own)]
+        changes.append((given.position, values | _built(given)))
+    present: dict[str, Any] = own | _built(pipe)
+    stretches = {0.0: present}
     for start, values in sorted(changes, key=lambda change: change[0]):
-        section = sections[-1]._replace(start=start, **values)
-        if start == sections[-1].start:
-            sections[-1] = section
-        elif section[1:] != sections[-1][1:]:
+        if "layers" in values and "heat_transfer" in present.keys() - values.keys() - columns:
+            message = (
+                f"The layers from {start:g} m only store heat, since the heat_transfer from "
+                "upstream still holds there."
+            )
+            notices.append(Notice("wall_assumed", message))
+        stretches[start] = present = present | values
+    sections: list[Section] = []
+    for start, values in stretches.items():
+        if "diameter" not in values:
+            raise InputError("pipe.diameter is missing. Add it; `slugsim new` writes an example.")
+        plain: dict[str, Any] = {n: v for n, v in values.items() if n in Section._fields}
+        section = Section(start, **plain)
+        if wall := {n: v for n, v in values.items() if n in Construction._fields}:
+            section = _with_construction(section, wall, notices)
+        if not sections or section[1:] != sections[-1][1:]:
             sections.append(section)
+    notices += _idle_wall_keys(pipe, sections)
     heated = any(section.heat_transfer >= 0 for section in sections)
     for section in sections:
         _check(section, heated)

@@ -11,15 +11,17 @@ from slugsim._case.keys import about, at_most_one, ignored
 from slugsim._case.live_fluid import live_fluid
 from slugsim._case.outlet_vessel import first_pressure, is_solved, outlet_vessel_of
 from slugsim._case.rates import Meter
+from slugsim._case.solids import solids_of
 from slugsim._case.timeline import schedule_points_of
 from slugsim._case.wells import wells_of
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice
 from slugsim._flow.pipe import Section
 from slugsim._flow.point import Constants
+from slugsim._fluids.blend import Blend
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid
-from slugsim._model.line import Feed, Line, Temperatures
+from slugsim._model.line import Feed, Line, Source, Temperatures
 from slugsim._model.schedule import SchedulePoint
 
 
@@ -29,7 +31,11 @@ def _selection(closures: model.Closures) -> tuple[Selection, float, Constants]:
     with about("closures"):
         selection = Selection.of(c.velocity, c.holdup, c.length, c.frequency, c.wake)
     given = next((v for v in (c.length, c.frequency) if isinstance(v, float)), math.nan)
-    return selection, given, Constants(**dict(c.constants), interface=c.interface)
+    return (
+        selection,
+        given,
+        Constants(**dict(c.constants), interface=c.interface, water_slip=c.water_slip),
+    )
 
 
 def _has_rate(given: model.Rates) -> bool:
@@ -45,7 +51,7 @@ def _temperatures(case: model.CaseModel, sections: tuple[Section, ...]) -> Tempe
         inlet = wells[0]
     elif balance and flow.inlet_temperature is None and not (case.wells and not _has_rate(flow)):
         raise InputError(
-            "flow.inlet_temperature is missing, and pipe.heat_transfer needs it. Add one, such as "
+            "flow.inlet_temperature is missing, and the energy balance needs it. Add one, such as "
             '"60 degC".'
         )
     return Temperatures(inlet, flow.temperature or inlet, balance)
@@ -71,6 +77,7 @@ def _fluid(
     if temperatures.balance:
         reached += [s.ambient_temperature for s in sections if s.heat_transfer > 0]
         reached += [s.temperature for s in case.sources if s.temperature]
+        reached += [c.inlet_temperature for c in case.schedule if c.inlet_temperature]
         message = (
             f"The energy balance gives the outlet's temperature. Given densities and actual volume "
             f"rates are taken at {'flow.temperature' if case.flow.temperature else 'the inlet'}, "
@@ -130,7 +137,7 @@ def _check_heat_capacities(line: Line, unknown: str | None) -> None:
         ):
             if needed:
                 raise InputError(
-                    f"{name}.heat_capacity is missing, and pipe.heat_transfer needs it. Add one, "
+                    f"{name}.heat_capacity is missing, and the energy balance needs it. Add one, "
                     'such as "2 kJ/kg/K".'
                 )
 
@@ -177,7 +184,7 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
     line = Line(
         route,
         sections,
-        _fluid(case, sections, temperatures, pressure, notices),
+        fluid := _fluid(case, sections, temperatures, pressure, notices),
         Feed(0.0, 0.0, pressure),
         temperatures,
         *_selection(case.closures),
@@ -185,6 +192,7 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
         (),
         pipe.upstream_volume,
         at_most_one(case.tracking, "tracking", "inlet_slug_length", "inlet_frequency") is not None,
+        solids=solids_of(case, fluid, notices),
     )
     meter, sources = meter_of(case, line, notices), []
     for k, source in enumerate(case.sources):
@@ -196,6 +204,12 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
             notices += ignored(
                 source, f"sources.{k}", "gas_oil_ratio water_cut", "it has gas alone"
             )
+    if isinstance(fluid, Blend) and fluid.injection:
+        fed = _has_rate(flow) or not case.wells
+        place = (
+            0.0 if fed else min([w.position for w in case.wells] + [s.position for s in sources])
+        )
+        sources.append(Source(place, 0.0, 0.0, own_water=fluid.injection, is_injection=True))
     line = replace(line, feed=meter.feed(line.feed, flow, "flow", None), sources=tuple(sources))
     if case.wells or case.controllers or case.sizing.vessel:
         line = replace(

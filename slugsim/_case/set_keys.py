@@ -22,6 +22,7 @@ _COLUMNS = dict.fromkeys(model.Rates.model_fields, schedule.FLUID) | {
     "outlet_pressure": schedule.OUTLET,
     "inlet_pressure": schedule.INLET,
     "choke_opening": schedule.THROAT_AREA,
+    "inlet_temperature": schedule.TEMPERATURE,
 }
 _COLUMNS |= {name: schedule.VESSEL + k for k, name in enumerate(outlet_vessel.SCHEDULED)}
 _ENTRIES: dict[str, Any] = {

@@ -10,7 +10,7 @@ from typing import Any
 from slugsim._case import resolve
 from slugsim._case.checking import read_section
 from slugsim._case.constants_file import read_constants_file
-from slugsim._case.files import beside
+from slugsim._case.files import CompositionFile, beside
 from slugsim._case.keys import about
 from slugsim._case.model import CaseModel
 from slugsim._case.piping import without_noise
@@ -50,10 +50,13 @@ def with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
 
 def _files(model: CaseModel) -> list[tuple[tuple[Any, ...], Any]]:
     """The place in the case of each key that may name a file, with what was read for it."""
+    keys = ("pipe", "profile"), ("sizing", "history"), ("fluid", "table")
     found: list[tuple[tuple[Any, ...], Any]] = [
         ((table, key), getattr(getattr(model, table), key, None))
-        for table, key in (("pipe", "profile"), ("sizing", "history"), ("fluid", "table"))
+        for table, key in (*keys, ("fluid", "hydrate_curve"))
     ]
+    if model.fluid and isinstance(model.fluid.composition, CompositionFile):
+        found.append((("fluid", "composition"), model.fluid.composition))
     for k, well in enumerate(model.wells):
         found.append((("wells", k, "tubing", "profile"), well.tubing and well.tubing.profile))
     return [(path, read) for path, read in found if read is not None]

@@ -7,23 +7,24 @@ from typing import Any
 import numpy as np
 
 from slugsim._case import model
-from slugsim._case.fixed_fluid import oil_and_water
 from slugsim._case.keys import about, ignored
 from slugsim._case.outlet_vessel import vessel_of
 from slugsim._case.resolve import meter_of
 from slugsim._errors import InputError, Notice
-from slugsim._fluids.blend import Rates
+from slugsim._flow.water_layer import Liquids
+from slugsim._fluids.blend import Rates, apart, liquids_of
 from slugsim._fluids.oil import WATER_DENSITY
 from slugsim._fluids.water import Watered
-from slugsim._many import number
+from slugsim._many import largest, number
 from slugsim._model.line import Line, Stream
 from slugsim._model.outlet_vessel import Drain, Drains
 from slugsim._model.schedule import SchedulePoint
 from slugsim._model.valves import Valve
 from slugsim._sizing.catcher import Fingers
+from slugsim._sizing.liquids import Parts
 from slugsim._sizing.options import SCHEDULED, START, Options, Other, turned_down
 from slugsim._sizing.rating import Control
-from slugsim._sizing.rules import WATER_RETENTION, Liquids, Rules, oil_retention
+from slugsim._sizing.rules import WATER_RETENTION, Rules, oil_retention
 from slugsim._sizing.surge import check_drain
 from slugsim._units import Measure
 
@@ -122,23 +123,9 @@ def _unused(given: model.Sizing) -> list[Notice]:
     return found
 
 
-def _liquids(case: model.CaseModel, line: Line, temperature: float) -> Liquids | None:
-    pressure, fluid = line.feed.outlet_pressure, line.delivered_fluid
-    if isinstance(fluid, Watered):
-        dry = fluid.dry.state(pressure, temperature)
-        density, viscosity, _ = fluid.water.state(pressure, temperature)
-        water = fluid.free_water(pressure, temperature, dry)
-        oil = (1 - water) * (1 - dry.gas_fraction) / dry.liquid_density
-        cut = water / (water + oil * density + 1e-300)
-        return Liquids(
-            *map(number, (cut, dry.liquid_density, density, dry.liquid_viscosity, viscosity))
-        )
-    if case.liquid and case.liquid.water_cut:
-        oily, water = oil_and_water(case.liquid, pressure, temperature)
-        return Liquids(
-            case.liquid.water_cut, oily.density, water.density, oily.viscosity, water.viscosity
-        )
-    return None
+def _liquids(line: Line, temperature: float) -> Liquids | None:
+    found = liquids_of(line.delivered_fluid, line.feed.outlet_pressure, temperature)
+    return Liquids(*map(number, found)) if found else None
 
 
 def checked(liquids: Liquids | None) -> Liquids:
@@ -156,6 +143,26 @@ def checked(liquids: Liquids | None) -> Liquids:
 def _inflow(line: Line, temperature: float) -> float:
     """The rate of liquid into the vessel, at the vessel's own conditions."""
     return line.leaving(line.feed.outlet_pressure, temperature).liquid_rate
+
+
+def _highest_rates(lines: list[Line], temperature: float) -> Parts:
+    """The highest rates of oil and of water into the vessel, among these lines."""
+    pairs = [(_inflow(x, temperature), (_liquids(x, temperature) or [0.0])[0]) for x in lines]
+    return Parts(
+        largest(0.0, *(rate * (1 - cut) for rate, cut in pairs)),
+        largest(0.0, *(rate * cut for rate, cut in pairs)),
+    )
+
+
+def _both_drains(given: model.Sizing, rates: Parts, drain: float, spare: float) -> Parts:
+    """The drains of oil and of water. By default each is `spare` times its highest rate."""
+    if not (water := given.water_drain_rate):
+        return Parts(spare * rates.oil, spare * rates.water)
+    check_drain(water, rates.water, "sizing.water_drain_rate")
+    if given.drain_rate is None:
+        return Parts(spare * rates.oil, water)
+    check_drain(drain - water, rates.oil, "sizing.drain_rate less water_drain_rate")
+    return Parts(drain - water, water)
 
 
 def _scheduled(schedule: list[SchedulePoint]) -> list[Other]:
@@ -205,6 +212,12 @@ def sizing_of(
         with about("sizing.drain_rate"):
             drain = at_vessel.drain(given.drain_rate, unit)
         check_drain(drain, mean, "sizing.drain_rate")
+    drains, rates = None, _highest_rates(lines, temperature) if apart(line.fluid) else Parts(0, 0)
+    if rates.water > 0:
+        drains = _both_drains(given, rates, drain, drain / scheduled)
+        drain = drains.oil + drains.water if given.water_drain_rate else drain
+    else:
+        notices += ignored(given, "sizing", "water_drain_rate", "no water reaches the vessel")
     with about("sizing.vessel"):
         vessel, control = vessel_of(given.vessel) if given.vessel else (None, Control())
     if control.valve_cv and not given.downstream_pressure:
@@ -213,7 +226,7 @@ def sizing_of(
         raise InputError(
             "sizing.downstream_pressure is not below the vessel's, so nothing would drain."
         )
-    others, liquids = _scheduled(schedule), _liquids(case, line, temperature)
+    others, liquids = _scheduled(schedule), _liquids(line, temperature)
     if given.ramp_from is not None:
         start = line.fed(meter.feed(line.feed, given.ramp_from, "sizing.ramp_from", None))
         others.append(Other(START, "sizing.ramp_from", start))
@@ -234,7 +247,7 @@ def sizing_of(
         case.pipe.choke_opening or 1.0, liquids, rules,
         _fingers(given),
         Valve(*(getattr(given, name) for name in Valve._fields)),
-        vessel, control, history=history,
+        vessel, control, history=history, drains=drains,
         has_water_valve=bool(line.vessel and line.vessel.three_phase),
         wants_fingers=any(key.startswith("finger_") for key in given.model_fields_set),
         **{name: getattr(given, name) for name in _PLAIN.split()},
@@ -244,10 +257,7 @@ def sizing_of(
 def drains_of(
     case: model.CaseModel, schedule: list[SchedulePoint], options: Options, temperature: float
 ) -> Drains | None:
-    """The liquid outlets of a vessel that is solved with the line.
-
-    With three phases, each outlet has the drain's margin over the highest rate of its own liquid.
-    """
+    """The liquid outlets of a vessel that is solved with the line."""
     line, given = schedule[0].line, case.sizing.vessel
     if not (line.vessel and given):
         return None
@@ -261,17 +271,14 @@ def drains_of(
         return float(np.fmin(rate, cv * options.valve.flow_per_cv(stream.pressure, density)))
 
     rate, density, water = stream.liquid_rate, stream.phases.liquid_density, None
-    if line.vessel.three_phase and (both := options.liquids):
-        lines = [point.line for point in schedule if point.line.flows]
-        rates = np.array([_inflow(own, temperature) for own in lines])
-        cuts = np.array([(_liquids(case, own, temperature) or [0.0])[0] for own in lines])
-        spare, interface = drain / rates.max(), line.vessel.interface_level
-        largest = given.water_drain_rate or spare * float(np.max(rates * cuts))
+    if line.vessel.three_phase and (both := options.liquids) and options.drains:
+        limit = given.water_drain_rate or options.drains.water
+        interface = line.vessel.interface_level
         band = min(interface, line.vessel.weir_level - interface)
         surface = line.vessel.settling_share * shell.surface_at(interface)
-        reset = 4 * surface * band / most(largest, water_cv, both.water_density)
-        water = Drain(largest, water_cv, both.water_density, rate * both.water_cut, band, reset)
-        drain, rate = spare * float(np.max(rates * (1 - cuts))), rate * (1 - both.water_cut)
+        reset = 4 * surface * band / most(limit, water_cv, both.water_density)
+        water = Drain(limit, water_cv, both.water_density, rate * both.water_cut, band, reset)
+        drain, rate = options.drains.oil, rate * (1 - both.water_cut)
         density = both.oil_density
     tuning = control.tuning(shell, most(drain, oil_cv, density))
     liquid = Drain(drain, oil_cv, density, rate, *tuning)

@@ -15,7 +15,15 @@ from slugsim._jit import Array
 from slugsim._model.choke import AREA_PER_CV, SHUT
 from slugsim._model.controller import GAS_VALVE
 from slugsim._model.line import Line
-from slugsim._model.schedule import OF_SOURCE, Pig, SchedulePoint, merged
+from slugsim._model.schedule import (
+    OF_SOURCE,
+    Pig,
+    SchedulePoint,
+    merged,
+    point_of,
+    table_of,
+    with_injection,
+)
 from slugsim._model.well import SCHEDULED
 
 _FLUID_RATES = ("liquid", "oil", "mass")
@@ -68,6 +76,15 @@ def changed_point(
         )
     line = line.fed(meter.feed(line.feed, change, key, change.outlet_pressure))
     line = _with_valves(line, change, key)
+    if change.inlet_temperature:
+        if not line.temperatures.balance or case.flow.inlet_temperature is None:
+            raise InputError(
+                f"{key}.inlet_temperature needs flow.inlet_temperature, and the energy balance of "
+                "pipe.heat_transfer or [[pipe.layers]]."
+            )
+        line = replace(
+            line, temperatures=line.temperatures._replace(inlet=change.inlet_temperature)
+        )
     if change.choke_opening is not None:
         if case.pipe.choke_cv is None:
             raise InputError(
@@ -127,7 +144,11 @@ def schedule_points_of(case: model.CaseModel, line: Line, meter: Meter) -> list[
         for k, entry in enumerate(getattr(case, table)):
             _check_order(entry.schedule, f"{table}.{k}.schedule")
             own.append(np.array(list(rows(case, meter, line, k))))
-    return merged(points, own)
+    if not line.injection:
+        return merged(points, own)
+    own.insert(len(case.sources), np.array([[0.0, 0.0, 0.0, 0.0, line.injection]]))
+    pumped = with_injection(line, table_of(points := merged(points, own)))
+    return [points[0], *(point_of(line, row) for row in pumped[1:].tolist())]
 
 
 def pigs_of(case: model.CaseModel) -> list[Pig]:

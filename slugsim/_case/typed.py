@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from slugsim._case.fields import PvtFile
-from slugsim._case.files import Survey
+from slugsim._case.files import CompositionFile, Survey
 from slugsim._flow.route import Route
+from slugsim._fluids.solids import HydrateCurve
 from slugsim._sizing.surge import History
 
 
@@ -39,6 +40,8 @@ def _content(value: Any) -> bytes:
         return value.time.tobytes() + value.volume.tobytes()
     if isinstance(value, PvtFile):
         return "".join(table.grid.digest() for table, _ in value.fluids.values()).encode()
+    if isinstance(value, CompositionFile | HydrateCurve):
+        return repr(value).encode("utf-8", "replace")
     return _text(value).encode("utf-8", "replace")
 
 
@@ -53,6 +56,6 @@ def typed_inputs(tables: Mapping[str, Any], files: Mapping[str, str]) -> tuple[d
     digest = hashlib.sha256()
     for key in sorted(set(leaves) - {"name"}):
         digest.update(f"\n{key}=".encode() + _content(leaves[key]))
-    read = (Route, History)
+    read = (Route, History, CompositionFile, HydrateCurve)
     texts = {k: files.get(k, "") if isinstance(v, read) else _text(v) for k, v in leaves.items()}
     return texts, digest.hexdigest()[:12]

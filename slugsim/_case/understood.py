@@ -7,10 +7,12 @@ from pydantic import BaseModel
 
 from slugsim._case import model
 from slugsim._case.fields import PvtFile
+from slugsim._case.files import CompositionFile
 from slugsim._case.sizing import rules_of
 from slugsim._flow.route import Route
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Phases
+from slugsim._fluids.solids import HydrateCurve
 from slugsim._model.line import Line, Stream
 from slugsim._record import build
 from slugsim._results.case import Inputs
@@ -30,6 +32,10 @@ def _resolved(value: Any) -> Any:
         return {"value": value.value, "unit": KINDS[value.kind][0] if value.kind else ""}
     if isinstance(value, Route):
         return {"distance": value.distance, "elevation": value.elevation}
+    if isinstance(value, HydrateCurve):
+        return {"temperature": list(value.temperatures), "pressure": list(value.pressures)}
+    if isinstance(value, CompositionFile):
+        return dict(zip(*value.analysis[:2], strict=True))
     if isinstance(value, History):
         return {"duration": value.time[-1], "mean_liquid_rate": value.mean_rate}
     if isinstance(value, dict):
@@ -59,7 +65,7 @@ def understood(
         "length": line.route.length,
         "choke_coefficient": line.choke.coefficient,
     }
-    del pipe["start"]
+    del pipe["start"], pipe["construction"]
     tables["pipe"] |= pipe | {"sections": list(line.sections) if line.sections[1:] else []}
     if case.pipe.profile is None:
         tables["pipe"]["inclination"] = case.pipe.inclination or 0.0
@@ -75,6 +81,14 @@ def understood(
         "density": s.gas_density,
         "viscosity": s.gas_viscosity,
     }
+    if case.fluid and isinstance(read := case.fluid.composition, CompositionFile):
+        own = read.analysis
+        tables["fluid"]["composition_by_mass"] = own.by_mass
+        tables["fluid"]["fractions"] = {
+            name: {"molar_mass": mass, "density": density}
+            for name, mass, density in zip(own.names, own.molar_masses, own.densities, strict=True)
+            if mass > 0 and density > 0
+        } | (tables["fluid"]["fractions"] or {})
     if case.fluid and case.fluid.dead_oil_viscosity:
         tables["fluid"]["dead_oil_viscosity"] = [
             {"temperature": kelvin, "viscosity": _resolved(value)}

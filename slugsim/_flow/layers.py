@@ -13,7 +13,7 @@ from slugsim._flow.point import GRAVITY, Point
 from slugsim._jit import Array, inline, kernel, step
 
 # The film lies flat up to the first angle and is an annulus from the second.
-_FLAT, _ANNULUS = math.sin(math.radians(50)), math.sin(math.radians(85))
+FLAT, _ANNULUS = math.sin(math.radians(50)), math.sin(math.radians(85))
 # The gas densities between which the waves of air at 1 atm give way to those of a dense gas.
 _LIGHT, _DENSE = 3.0, 12.0
 FULL = 1 - 1e-12
@@ -95,7 +95,7 @@ def bore_at(rows: Array, i: int) -> Bore:
         rows[5, i],
         rows[6, i],
         roughness_term(rows[7, i], bore),
-        smooth_step(abs(sine), _FLAT, _ANNULUS),
+        smooth_step(abs(sine), FLAT, _ANNULUS),
         5 * math.sqrt(1.2 / gas),
         15 * (1 - dense),
         29.7 * dense * rows[8, i],
@@ -110,6 +110,16 @@ def flattened(b: Bore) -> Bore:
     return Bore(
         b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7], b[8], 0.0,
         b[10], b[11], b[12], b[13], b[14]
+    )  # fmt: skip
+
+
+@inline
+def with_liquid(b: Bore, density: float, viscosity: float) -> Bore:
+    """The same cross-section with another liquid."""
+    waves = b.wave_scale * (b.liquid_density - b.gas_density) / (density - b.gas_density)
+    return Bore(
+        b[0], b[1], b[2], density, b[4], viscosity, b[6], b[7], b[8], b[9],
+        b[10], b[11], b[12], waves, b[14]
     )  # fmt: skip
 
 
@@ -150,13 +160,13 @@ def _waves(b: Bore, depth: float, gap: float, slip: float, gas_flux: float) -> f
     return ratio
 
 
-@step
-def balance(b: Bore, holdup: float, flux: float, mixture: float) -> tuple[float, float]:
-    """Forces per volume on a layer that carries the superficial velocity `flux`.
+@inline
+def friction_forces(
+    b: Bore, holdup: float, flux: float, mixture: float
+) -> tuple[float, float, float]:
+    """The wall's friction on a layer and on the gas, and the gas's on the layer, per volume.
 
-    Returns the net force that slows the layer, zero in equilibrium, and the weight and wall
-    friction of both phases, which is the pressure gradient in equilibrium. An annulus
-    has the interface friction of Wallis (1969).
+    An annulus has the interface friction of Wallis (1969).
     """
     void = 1 - holdup
     per_liquid, per_gas = 1 / holdup, 1 / void
@@ -180,6 +190,18 @@ def balance(b: Bore, holdup: float, flux: float, mixture: float) -> tuple[float,
         rough += (1 - b.annulus) * _waves(b, depth, void / width, slip, mixture - flux)
     on_gas = scale * smooth * b.gas_density * gas * abs(gas) * (1 - wetted)
     between = scale * smooth * rough * b.gas_density * slip * abs(slip) * interface
+    return on_liquid, on_gas, between
+
+
+@step
+def balance(b: Bore, holdup: float, flux: float, mixture: float) -> tuple[float, float]:
+    """Forces per volume on a layer that carries the superficial velocity `flux`.
+
+    Returns the net force that slows the layer, zero in equilibrium, and the weight and wall
+    friction of both phases, which is the pressure gradient in equilibrium.
+    """
+    on_liquid, on_gas, between = friction_forces(b, holdup, flux, mixture)
+    per_liquid, per_gas = 1 / holdup, 1 / (1 - holdup)
     buoyancy = (b.liquid_density - b.gas_density) * GRAVITY * b.sine
     net = (on_liquid - between) * per_liquid - (on_gas + between) * per_gas + buoyancy
     return net, on_liquid + on_gas + buoyancy * holdup + b.gas_density * GRAVITY * b.sine

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from slugsim._flow.wall import Construction, Layer
 from slugsim._jit import Array
 
 
@@ -16,6 +17,23 @@ class Section(NamedTuple):
     roughness: float = 0.0
     heat_transfer: float = math.nan  # the overall coefficient, based on the bore's surface
     ambient_temperature: float = math.nan
+    construction: Construction | None = None  # only where the case gives layers
+
+    @property
+    def layers(self) -> list[Layer] | None:
+        """The layers of the wall, if the case gives them."""
+        return list(self.construction.layers) if self.construction else None
+
+    @property
+    def burial_depth(self) -> float | None:
+        """The depth of the pipe's centre in the soil, if it is buried."""
+        return (self.construction.burial_depth or None) if self.construction else None
+
+    def rings(self, scale: float) -> tuple[Array, Array]:
+        """The wall's `Construction.rings`, with this factor on its overall coefficient."""
+        return (self.construction or Construction()).rings(
+            self.diameter, scale * self.heat_transfer
+        )
 
     @property
     def area(self) -> float:
@@ -24,6 +42,6 @@ class Section(NamedTuple):
 
 
 def sections_at(sections: tuple[Section, ...], distance: Array) -> Any:
-    """A `Section` of arrays: the pipe that ends at each distance."""
-    table = np.array(sections)
+    """A `Section` of arrays, with no construction: the pipe that ends at each distance."""
+    table = np.array([section[:-1] for section in sections])
     return Section(*table[np.maximum(np.searchsorted(table[:, 0], distance) - 1, 0)].T)

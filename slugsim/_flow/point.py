@@ -45,7 +45,9 @@ class Constants:
     growth_distance: float = 4000.0
     falling_holdup: float = 0.12
     sinking_void: float = 0.18
+    mixing_froude: float = 0.67
     interface: str = "auto"  # the closure for the friction between two layers
+    water_slip: bool = True  # whether water may slip against the oil
     friction_scale: float = 1.0
     velocity_scale: float = 1.0
     slug_holdup_scale: float = 1.0

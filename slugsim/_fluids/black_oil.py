@@ -121,8 +121,11 @@ class BlackOil(NamedTuple):
         The heat of solution is left out.
         """
         gas = natural_gas.heat(self.molar_mass, pressure, temperature)
-        liquid = oil.heat(oil.specific_gravity(self.api), phases.liquid_density, temperature)
-        return liquid.mixed(gas, phases.gas_fraction), gas
+        return self.liquid_heat(pressure, temperature, phases).mixed(gas, phases.gas_fraction), gas
+
+    def liquid_heat(self, pressure: Any, temperature: Any, phases: Phases) -> Heat:
+        """The thermal properties of the oil."""
+        return oil.heat(oil.specific_gravity(self.api), phases.liquid_density, temperature)
 
     def caveats(self, span: Span) -> Iterator[Notice]:
         """A warning for each correlation that this span takes outside the range of its data."""

@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slugsim._errors import Notice
+from slugsim._flow.water_layer import Liquids
 from slugsim._fluids.black_oil import SCF_PER_STB, BlackOil
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid, Heat, Phases, Span, Standard
-from slugsim._fluids.water import Watered
+from slugsim._fluids.water import GivenWater, Watered
 
 _TINY = 1e-300
 _ROUNDING = 1e-10  # of a stream's mass; less gas or water than this is left over from subtracting
@@ -72,6 +73,8 @@ class Blend(NamedTuple):
 
     own: Watered
     richest: float = math.nan  # scf/STB
+    injection: float = 0.0  # the mass rate of inhibitor solution that every stream's water holds
+    lean_strength: float = 0.0  # the inhibitor's share of that solution
 
     @property
     def standard(self) -> Standard:
@@ -125,6 +128,10 @@ def fluid_of(fluid: Fluid, rates: Rates) -> tuple[Fluid, Any, Any]:
     added = np.where(rates.gas - joined > _ROUNDING * rates.fluid, rates.gas - joined, 0.0)[()]
     water = np.maximum(_net(rates.fluid * own.share, rates.water), 0.0)
     mass = mass + joined + water
+    if fluid.injection:
+        injected = np.minimum(fluid.injection / (water + _TINY), 1.0)
+        brine = own.brine._replace(salinity=own.brine.salinity * (1 - injected))
+        own = own._replace(brine=brine, strength=injected * fluid.lean_strength)
     return (
         (own._replace(dry=dry, share=water / (mass + _TINY)) if water.any() else dry),
         mass,
@@ -132,11 +139,47 @@ def fluid_of(fluid: Fluid, rates: Rates) -> tuple[Fluid, Any, Any]:
     )
 
 
+def apart(fluid: Fluid) -> Blend | None:
+    """The fluid as a blend, whose oil and water can be told apart. None if it needs no blend."""
+    if isinstance(fluid, Fixed):
+        if not fluid.parts or fluid.water_cut == 1:
+            return None
+        oil, water = fluid.parts
+        share = fluid.water_cut * water.liquid.density / fluid.liquid.density
+        return Blend(Watered(oil, share, GivenWater(water), fluid.inversion_point))
+    if isinstance(fluid, Watered):
+        return Blend(fluid, getattr(fluid.dry, "gas_oil_ratio", math.nan))
+    return fluid if isinstance(fluid, Blend) else None
+
+
+def with_liquids(fluid: Fluid, pressure: Any, temperature: Any) -> tuple[Phases, tuple[Any, ...]]:
+    """The phases of one stream's fluid, and its `Liquids` with their inversion point.
+
+    The second is empty for a fluid with no water.
+    """
+    if isinstance(fluid, Watered):
+        phases, both = fluid.parts(pressure, temperature)
+        return phases, (*both, fluid.inversion_point)
+    phases = fluid.state(pressure, temperature)
+    if not (isinstance(fluid, Fixed) and fluid.parts):
+        return phases, ()
+    oil, water = (part.liquid_at(temperature) for part in fluid.parts)
+    own = oil.density, water.density, oil.viscosity, water.viscosity
+    return phases, (fluid.water_cut, *own, fluid.inversion_point)
+
+
+def liquids_of(fluid: Fluid, pressure: Any, temperature: Any) -> Liquids | None:
+    """The oil and the water of one stream's fluid, or None if it has no water."""
+    found = with_liquids(fluid, pressure, temperature)[1]
+    return Liquids(*found[:-1]) if found else None
+
+
 class StockTank(NamedTuple):
     """Converts between the rates of a stream and those at standard conditions."""
 
     per_mass: Standard  # of the case's fluid
     water_density: float = 0.0  # 0 if the streams cannot differ in water
+    lean_density: float = math.inf  # that of any inhibitor solution that is injected
 
     @classmethod
     def of(cls, fluid: Fluid) -> "StockTank":
@@ -144,7 +187,10 @@ class StockTank(NamedTuple):
         if isinstance(fluid, Fixed):
             volume, cut = 1 / fluid.liquid.density, fluid.water_cut
             return cls(fluid.standard._replace(oil=(1 - cut) * volume, water=cut * volume))
-        return cls(fluid.standard, fluid.own.tank_density if isinstance(fluid, Blend) else 0.0)
+        if not isinstance(fluid, Blend):
+            return cls(fluid.standard)
+        lean = fluid.own.tank_density_of(fluid.lean_strength)
+        return cls(fluid.standard, float(fluid.own.tank_density), float(lean))
 
     @property
     def gas_oil_ratio(self) -> float:
@@ -167,9 +213,13 @@ class StockTank(NamedTuple):
         more = gas_oil_ratio - self.gas_oil_ratio
         return Rates(fluid, fluid * per.oil * (more and more * per.gas_molar_mass), water)
 
-    def standard(self, rates: Rates) -> tuple[Any, Any, Any]:
-        """The volumes of oil and of water, and the moles of gas, in these masses."""
+    def standard(self, rates: Rates, injected: Any = 0.0) -> tuple[Any, Any, Any]:
+        """The volumes of oil and of water, and the moles of gas, in these masses.
+
+        The part of their water that was `injected` keeps the volume that it was injected with.
+        """
         per, (fluid, gas, water) = self.per_mass, rates
-        water = water / self.water_density if self.water_density else 0.0
+        water = (water - injected) / self.water_density if self.water_density else 0.0
+        water = water + injected / self.lean_density
         gas = np.where(gas == 0, 0.0, gas / per.gas_molar_mass)[()]
         return fluid * per.oil, _net(fluid * per.water, water), _net(fluid * per.gas, gas)

@@ -82,6 +82,8 @@ class Fixed(NamedTuple):
     gas: Gas
     curve: Curve | None = None
     water_cut: float = 0.0  # of the liquid, whose properties include it
+    parts: tuple[Any, ...] = ()  # its oil and its water, each as a `Fixed`, if it has water
+    inversion_point: float = math.nan
 
     @property
     def standard(self) -> Standard:
@@ -95,21 +97,25 @@ class Fixed(NamedTuple):
             return UNLIMITED
         return Span(coldest=self.curve.temperatures[0], hottest=self.curve.temperatures[-1])
 
-    def _liquid_at(self, temperature: Any) -> Liquid:
+    def liquid_at(self, temperature: Any) -> Liquid:
+        """The liquid at a temperature."""
         return self.curve.at(temperature) if self.curve else self.liquid
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
         """The properties of both phases at a pressure and temperature. The gas fraction is zero."""
         gas = self.gas.density(pressure, temperature)
-        return Phases(0.0, gas, self.gas.viscosity, *self._liquid_at(temperature)[:3])
+        return Phases(0.0, gas, self.gas.viscosity, *self.liquid_at(temperature)[:3])
 
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
         """The thermal properties of the liquid and of the gas.
 
         All the work of a fall in pressure heats an incompressible liquid.
         """
-        liquid = Heat(self._liquid_at(temperature).heat_capacity, -1 / phases.liquid_density)
-        return liquid, self.gas.heat(pressure, temperature)
+        return self.liquid_heat(pressure, temperature, phases), self.gas.heat(pressure, temperature)
+
+    def liquid_heat(self, pressure: Any, temperature: Any, phases: Phases) -> Heat:
+        """The thermal properties of the liquid."""
+        return Heat(self.liquid_at(temperature).heat_capacity, -1 / phases.liquid_density)
 
     def caveats(self, span: Span) -> Iterator[Notice]:
         """Warnings for where a natural gas leaves the range of the z-factor's data."""

@@ -35,6 +35,7 @@ _PRESSURE_SLACK, _TEMPERATURE_SLACK = 1.06, 5.0
 # sums finite will do.
 _NO_LIQUID_DENSITY, _NO_LIQUID_VISCOSITY, _NO_TENSION = 700.0, 1e-3, 0.02
 _ABSENT_CONTRAST = 1.25  # the least ratio of the two densities, where one phase is absent
+_MOST_VAPOUR = 0.99  # of the gas's mass
 _LIGHT_CRUDE = 0.8  # the specific gravity for a liquid's heat, where the table gives neither
 
 
@@ -124,9 +125,14 @@ class TableVapour(NamedTuple):
 
     grid: Grid
 
-    def share(self, pressure: Any, temperature: Any) -> Any:
-        """The vapour's share of the gas's mass."""
-        return np.clip(np.nan_to_num(self.grid.at(pressure, temperature)[_VAPOUR]), 0, 1)
+    def ratio(self, pressure: Any, temperature: Any) -> Any:
+        """The mass of vapour with each kilogram of dry gas."""
+        share = _vapour_share(self.grid.at(pressure, temperature))
+        return share / (1 - share)
+
+
+def _vapour_share(columns: Array) -> Any:
+    return np.clip(np.nan_to_num(columns[_VAPOUR]), 0, _MOST_VAPOUR)
 
 
 def _or(value: Any, default: Any) -> Any:
@@ -140,6 +146,7 @@ class Table(NamedTuple):
     standard: Standard
     gas_molar_mass: float  # for the estimates that stand in for what the table leaves out
     water_share: float = 0.0  # the water's share of the whole mass, as the file states it
+    is_dried: bool = False  # whether the vapour is taken out of its gas, to be counted as water
 
     @property
     def limits(self) -> Span:
@@ -167,8 +174,10 @@ class Table(NamedTuple):
 
         An absent gas is kept lighter than the liquid, and an absent liquid denser than the gas.
         """
-        found = Phases(*self.grid.at(pressure, temperature)[:_GAS_CAPACITY])
+        found = Phases(*(columns := self.grid.at(pressure, temperature))[:_GAS_CAPACITY])
         share, density, viscosity, liquid = found[:4]
+        if self.is_dried:
+            share = 1 - (1 - share) / (1 - share * _vapour_share(columns))
         if not np.all((density > 0) & (viscosity > 0)):
             # Added gas needs these properties even where the table has no gas.
             own = natural_gas.density(self.gas_molar_mass, pressure, temperature)
@@ -191,6 +200,12 @@ class Table(NamedTuple):
         density = (1 - moles * molar_mass) / np.where(volume > 0, volume, np.nan)
         return _or(density / oil.WATER_DENSITY, _LIGHT_CRUDE)
 
+    def liquid_heat(self, pressure: Any, temperature: Any, phases: Phases) -> Heat:
+        """The thermal properties of the oil."""
+        liquid = oil.heat(self._oil_gravity, phases.liquid_density, temperature)
+        given = self.grid.at(pressure, temperature)[_LIQUID_CAPACITY]
+        return liquid._replace(capacity=_or(given, liquid.capacity))
+
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
         """The thermal properties of the whole fluid, and of its gas alone.
 
@@ -199,11 +214,9 @@ class Table(NamedTuple):
         here = self.grid.at(pressure, temperature)
         gas = natural_gas.heat(self.gas_molar_mass, pressure, temperature)
         gas = gas._replace(capacity=_or(here[_GAS_CAPACITY], gas.capacity))
-        liquid = oil.heat(self._oil_gravity, phases.liquid_density, temperature)
-        liquid = liquid._replace(capacity=_or(here[_LIQUID_CAPACITY], liquid.capacity))
-        whole = liquid.mixed(gas, phases.gas_fraction)
         if np.isnan(here[_ENTHALPY]).all():
-            return whole, gas
+            liquid = self.liquid_heat(pressure, temperature, phases)
+            return liquid.mixed(gas, phases.gas_fraction), gas
         low, high, cold, hot = self.limits
         p, t = np.clip(pressure, low, high), np.clip(temperature, cold, hot)
         p, t = np.broadcast_arrays(p, t)

@@ -1,4 +1,4 @@
-"""Produced water, and the one liquid that it makes with oil."""
+"""Water as a liquid and as vapour in the gas, and the mixed liquid that it makes with oil."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
@@ -7,13 +7,19 @@ import numpy as np
 
 from slugsim._errors import Notice
 from slugsim._flow.point import ATMOSPHERE
+from slugsim._flow.water_layer import Liquids
+from slugsim._fluids import inhibitors
+from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import STANDARD_TEMPERATURE, Fluid, Heat, Phases, Span, Standard, beyond
+from slugsim._fluids.inhibitors import INHIBITORS
 from slugsim._fluids.natural_gas import PSI
 from slugsim._fluids.oil import fahrenheit
-from slugsim._fluids.table import TableVapour
 
 INVERSION_POINT = 0.5  # the low end of what crudes usually show
 _COMPRESSIBILITY = 4.4e-10  # 1/Pa
+LATENT_HEAT = 2.43e6  # J/kg, of water at 30 °C
+_SATURATED_STEAM = 47484.0  # the pounds in a million standard cubic feet of water vapour
+_MOST_VAPOUR = 0.9  # the largest mole fraction of water in a gas, where the water would boil
 _TRACE = 1e-12  # the least share of the mass that counts as liquid
 # As a share of the water: a table's figures cannot tell less free water from none.
 _ROUNDING = 1e-4
@@ -73,41 +79,101 @@ class Brine(NamedTuple):
         return Heat(capacity, (temperature * (colder - warmer) / colder - 1) / colder)
 
 
+class GivenWater(NamedTuple):
+    """The water of a liquid with fixed properties."""
+
+    own: Fixed
+    salinity: float = 0.0
+
+    def state(self, pressure: Any, temperature: Any) -> tuple[Any, Any, Any]:
+        """The water's density, viscosity, and surface tension against gas."""
+        return self.own.liquid_at(temperature)[:3]
+
+    def heat(self, pressure: Any, temperature: Any) -> Heat:
+        """The thermal properties of the water, which is incompressible."""
+        liquid = self.own.liquid_at(temperature)
+        return Heat(liquid.heat_capacity, -1 / liquid.density)
+
+
+class Vapour(Protocol):
+    """The water that a gas holds when it is saturated over fresh water."""
+
+    def ratio(self, pressure: Any, temperature: Any) -> Any:
+        """The mass of vapour with each kilogram of dry gas."""
+
+
+class Bukacek(NamedTuple):
+    """The water content of a sweet natural gas, by Bukacek (1955)."""
+
+    gas_molar_mass: float
+
+    def ratio(self, pressure: Any, temperature: Any) -> Any:
+        """The mass of vapour with each kilogram of dry gas.
+
+        The vapour pressure is Buck's (1981), which is within 2% up to 150 °C.
+        """
+        t = np.clip(temperature - 273.15, -80.0, _HOTTEST)
+        boiling = 611.21 * np.exp((18.678 - t / 234.5) * t / (257.14 + t))
+        real = 10 ** (6.69449 - 3083.87 / (1.8 * (t + 273.15))) / _SATURATED_STEAM
+        moles = np.minimum(boiling / pressure + real, _MOST_VAPOUR)
+        return moles / (1 - moles) * inhibitors.WATER_MOLAR_MASS / self.gas_molar_mass
+
+
 def emulsion_viscosity(oil: Any, water: Any, cut: Any, inversion_point: Any) -> Any:
     """The viscosity of an emulsion of oil and water (Brinkman, 1952).
 
-    Oil is the continuous phase up to the inversion point, and water above it.
+    Oil is the continuous phase up to the inversion point, and water above it. An inversion point
+    of NaN gives the mean by volume.
     """
-    oily = cut <= inversion_point
-    return np.where(oily, oil, water) * np.where(oily, 1 - cut, cut) ** -2.5
+    oily, watery = cut <= inversion_point, cut > inversion_point
+    continuous = 1 - oily * cut - watery * (1 - cut)
+    mean = (1 - oily) * (1 - watery) * (oil + cut * (water - oil))
+    return (oily * oil + watery * water) * continuous**-2.5 + mean
 
 
 class Watered(NamedTuple):
-    """A fluid with water. The liquids do not slip, and only a table's gas takes up water."""
+    """A fluid with water, some of which its gas may hold. Its liquid is both of them, mixed."""
 
     dry: Fluid
-    share: float  # the water's share of the whole mass
-    brine: Brine
+    share: float  # the share of the whole mass that is water and inhibitor
+    brine: Brine | GivenWater
     inversion_point: float = INVERSION_POINT
     tabulated: Water | None = None  # This replaces the brine, except for its thermal properties.
-    vapour: TableVapour | None = None
+    vapour: Vapour | None = None
+    inhibitor: str = ""
+    strength: float = 0.0  # the inhibitor's share by mass, with all the water liquid
 
-    @classmethod
-    def of_cut(cls, dry: Fluid, cut: float, brine: Brine, *others: Any) -> "Watered":
-        """Add water to a fluid, from its cut: its share of the liquid at standard conditions."""
-        wet = cls(dry, 0.0, brine, *others)
-        mass = dry.standard.oil * cut / (1 - cut) * wet.tank_density
-        return wet._replace(share=mass / (1 + mass))
+    def with_cut(self, cut: float) -> "Watered":
+        """The fluid with more water: this share of its liquid at standard conditions."""
+        mass = self.dry.standard.oil * cut / (1 - cut) * self.tank_density
+        mass += self.share / (1 - self.share)
+        return self._replace(share=mass / (1 + mass))
+
+    def aqueous(self, pressure: Any, temperature: Any, strength: Any) -> tuple[Any, Any, Any]:
+        """The density, viscosity and surface tension of the water with this share of inhibitor."""
+        density, viscosity, tension = (self.tabulated or self.brine).state(pressure, temperature)
+        if not self.inhibitor:
+            return density, viscosity, tension
+        denser, thicker, _ = inhibitors.ratios(self.inhibitor, strength, temperature)
+        weaker = INHIBITORS[self.inhibitor].tension ** strength
+        return density * denser, viscosity * thicker, tension * weaker
+
+    def aqueous_heat(self, pressure: Any, temperature: Any, strength: Any) -> Heat:
+        """The thermal properties of the water with this share of inhibitor."""
+        own = self.brine.heat(pressure, temperature)
+        if not self.inhibitor:
+            return own
+        denser, _, capacity = inhibitors.ratios(self.inhibitor, strength, temperature)
+        return Heat(own.capacity * capacity, own.throttling / denser)
+
+    def tank_density_of(self, strength: Any) -> Any:
+        """The density at standard conditions of the water with this share of inhibitor."""
+        return self.aqueous(ATMOSPHERE, STANDARD_TEMPERATURE, strength)[0]
 
     @property
-    def water(self) -> Water:
-        """The aqueous phase."""
-        return self.tabulated or self.brine
-
-    @property
-    def tank_density(self) -> float:
-        """The density of the water at standard conditions."""
-        return float(self.water.state(ATMOSPHERE, STANDARD_TEMPERATURE)[0])
+    def tank_density(self) -> Any:
+        """The density of the fluid's own water at standard conditions."""
+        return self.tank_density_of(self.strength)
 
     @property
     def standard(self) -> Standard:
@@ -121,24 +187,41 @@ class Watered(NamedTuple):
         """The pressures and temperatures that the dry fluid has data for."""
         return self.dry.limits
 
-    def free_water(self, pressure: Any, temperature: Any, dry: Phases) -> Any:
-        """The share of the whole mass that is liquid water. The rest of the water is in the gas."""
+    def free_water(self, pressure: Any, temperature: Any, dry: Phases) -> tuple[Any, Any]:
+        """The aqueous liquid's share of the whole mass, and the inhibitor's share of that liquid.
+
+        The rest of the water is in the gas. No inhibitor evaporates.
+        """
         if self.vapour is None:
-            return self.share
-        held = np.minimum(dry.gas_fraction * self.vapour.share(pressure, temperature), self.share)
-        free = (self.share - held) / (1 - held)
-        return np.where(free > _ROUNDING * self.share, free, 0.0)
+            return self.share, self.strength
+        room = (1 - self.share) * dry.gas_fraction * self.vapour.ratio(pressure, temperature)
+        solute = self.share * self.strength
+        free = liquid_water(self.share - solute, solute * self.moles_as_water, room) + solute
+        return np.where(free > _ROUNDING * self.share, free, 0.0), solute / (free + 1e-300)
+
+    @property
+    def moles_as_water(self) -> float:
+        """The mass of water that has as many moles as a kilogram of the inhibitor."""
+        own = INHIBITORS.get(self.inhibitor)
+        return inhibitors.WATER_MOLAR_MASS / own.molar_mass if own else 0.0
+
+    def parts(self, pressure: Any, temperature: Any) -> tuple[Phases, Liquids]:
+        """The two phases with oil and water as one liquid, and the two liquids apart."""
+        dry = self.dry.state(pressure, temperature)
+        free, strength = self.free_water(pressure, temperature, dry)
+        own = self.aqueous(pressure, temperature, strength)
+        gas, water = dry.gas_fraction * (1 - self.share) + (self.share - free), free / own[0]
+        liquid = np.maximum(1 - gas, _TRACE)  # a gas with no liquid still needs a liquid's density
+        volume = water + np.maximum(liquid - free, 0.0) / dry.liquid_density
+        cut = np.minimum(water / volume, 1)
+        mixed = self.emulsion(dry, own, cut)._replace(
+            gas_fraction=gas, liquid_density=liquid / volume
+        )
+        return mixed, Liquids(cut, dry.liquid_density, own[0], dry.liquid_viscosity, own[1])
 
     def state(self, pressure: Any, temperature: Any) -> Phases:
         """The gas fraction and the properties of both phases, with oil and water as one liquid."""
-        dry = self.dry.state(pressure, temperature)
-        own = self.water.state(pressure, temperature)
-        free = self.free_water(pressure, temperature, dry)
-        gas, water = dry.gas_fraction * (1 - free), free / own[0]
-        liquid = np.maximum(1 - gas, _TRACE)  # a gas with no liquid still needs a liquid's density
-        volume = water + (liquid - free) / dry.liquid_density
-        mixed = self.emulsion(dry, own, np.minimum(water / volume, 1))
-        return mixed._replace(gas_fraction=gas, liquid_density=liquid / volume)
+        return self.parts(pressure, temperature)[0]
 
     def emulsion(self, dry: Phases, water: tuple[Any, Any, Any], cut: Any) -> Phases:
         """The phases with this share by volume of water, in its given state, in their liquid."""
@@ -152,17 +235,26 @@ class Watered(NamedTuple):
         )
 
     def heat(self, pressure: Any, temperature: Any, phases: Phases) -> tuple[Heat, Heat]:
-        """The thermal properties of the whole fluid with its water, and of its gas alone."""
-        water = self.brine.heat(pressure, temperature)
-        if self.vapour:  # the latent heat of the water that condenses is left out
+        """The thermal properties of the whole fluid with its water, and of its gas alone.
+
+        Water that condenses gives up its latent heat.
+        """
+        water = self.aqueous_heat(pressure, temperature, self.strength)
+        if self.vapour:
             dry = self.dry.state(pressure, temperature)
             whole, gas = self.dry.heat(pressure, temperature, dry)
-            return whole.mixed(water, self.free_water(pressure, temperature, dry)), gas
-        density = self.water.state(pressure, temperature)[0]
+            whole = whole.mixed(water, self.share)
+            here, warmer, higher = (
+                LATENT_HEAT * self.free_water(pressure * factor, temperature + step, dry)[0]
+                for factor, step in ((1.0, 0.0), (1.0, 0.5), (1.01, 0.0))
+            )
+            latent = (here - warmer) / 0.5, (higher - here) / (0.01 * pressure)
+            return Heat(whole.capacity + latent[0], whole.throttling + latent[1]), gas
+        density = self.aqueous(pressure, temperature, self.strength)[0]
         oil = 1 - self.share - phases.gas_fraction
         volume = (1 - phases.gas_fraction) / phases.liquid_density - self.share / density
         dry = phases._replace(
-            gas_fraction=phases.gas_fraction / (1 - self.share),
+            gas_fraction=phases.gas_fraction / np.maximum(1 - self.share, 1e-300),
             liquid_density=np.where(oil > 1e-9, oil / np.maximum(volume, 1e-300), density),
         )
         whole, gas = self.dry.heat(pressure, temperature, dry)
@@ -175,3 +267,13 @@ class Watered(NamedTuple):
             what, salt = "The fit for water", 100 * self.brine.salinity
             yield from beyond(what, span.coldest - 273.15, span.hottest - 273.15, (0, 180), "°C")
             yield from beyond(what, salt, salt, (0, 15), "% salt")
+
+
+def liquid_water(water: Any, solute: Any, room: Any) -> Any:
+    """The part of a mass of water that is liquid, beside a gas that has `room` for some vapour.
+
+    `solute` is the inhibitor, as the mass of as many moles of water. By Raoult's law the gas takes
+    `room` times the water's mole fraction in the liquid, which makes this a quadratic.
+    """
+    half = 0.5 * (water - solute - room)
+    return np.minimum(half + np.sqrt(half * half + water * solute), water)

@@ -18,7 +18,7 @@ from slugsim._report.display import Display
 from slugsim._results.bends import BendLoad, Densities, Forces, Rainflow
 from slugsim._results.case import Inputs
 from slugsim._results.contents import RunContents
-from slugsim._results.line import Closures, Profile, Steady
+from slugsim._results.line import Closures, PhaseBoundaries, Profile, Steady
 from slugsim._results.sizing import Sizing
 from slugsim._results.system import ControllerTrends, WellTrends
 from slugsim._results.tracking import Frames, Outlet, Sensor, Slugs, Traces, Tracking
@@ -43,6 +43,7 @@ _TABLES: dict[str, type[Record]] = {
     "forces": Forces,
     "rainflow": Rainflow,
     "density": Densities,
+    "phase_boundaries": PhaseBoundaries,
 }
 
 

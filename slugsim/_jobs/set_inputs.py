@@ -25,9 +25,10 @@ class SetInputs(NamedTuple):
     past: tuple[Array, ...] = ()
     counts: tuple[int, ...] = ()  # how often each column has been set
 
-    def changed(self, time: float, values: dict[int, float]) -> "SetInputs":
+    def changed(self, line: Line, time: float, values: dict[int, float]) -> "SetInputs":
         """The inputs with these columns held at new values from this time on."""
         before, future = schedule.overridden(self.future, time, values)
+        future = schedule.with_injection(line, future) if line.injection else future
         counts = self.counts or (0,) * future.shape[1]
         counts = tuple(count + (column in values) for column, count in enumerate(counts))
         # Joining the pieces now and then keeps this quick however long the run is.
@@ -79,9 +80,9 @@ def rounded(line: Line, table: Array) -> Array:
     """The boundaries of each row, rounded as far as the line's temperatures allow."""
     steps = np.full(table.shape[1], _RATE_STEP)
     steps[schedule.THROAT_AREA] = _OPENING_STEP
-    steps[[schedule.INLET, schedule.OUTLET, schedule.VESSEL]] /= (
-        10  # a driven feed follows their small difference
-    )
+    # A driven feed follows the small difference between the pressures.
+    steps[[schedule.INLET, schedule.OUTLET, schedule.VESSEL]] /= 10
+    steps[schedule.TEMPERATURE] /= 100
     with np.errstate(divide="ignore"):
         found = np.sign(table) * np.exp(steps * np.round(np.log(np.abs(table)) / steps))
     for k in range(len(line.wells)):  # each other reservoir or fluid would need its own curve

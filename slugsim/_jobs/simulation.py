@@ -156,9 +156,13 @@ class Simulation:
         return self.readings
 
     def _steady_lines(self, table: Array) -> list[SteadySolution | None]:
-        """The steady line whose temperatures each row tends to. None are needed without heat."""
+        """The steady line whose temperatures each row tends to.
+
+        None are needed without heat, or where the run solves the energy equation.
+        """
         line, found = self._settings.line, []
-        for row in set_inputs.rounded(line, table) if line.temperatures.balance else ():
+        follows = line.temperatures.balance and not line.stores_heat
+        for row in set_inputs.rounded(line, table) if follows else ():
             if (key := row.tobytes()) not in self._marches:
                 points = self._settings.schedule_points[0], set_inputs.point_at(line, row.tolist())
                 self._marches[key] = marches_of(self._solved.profile, points)[1]
@@ -196,7 +200,7 @@ class Simulation:
         if new := [notice for notice in distinct(caveats) if notice not in self._notices]:
             self._notices = (*self._notices, *new)
             announce(new)
-        inputs = self._inputs.changed(time, columns)
+        inputs = self._inputs.changed(setup.line, time, columns)
         marches = self._steady_lines(inputs.future)
         cast(DriftFluxModel, self._now).follow(inputs.future, marches)
         self._inputs, self._engine = inputs, self._now  # the step that was cut short now stands

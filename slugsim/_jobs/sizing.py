@@ -12,6 +12,7 @@ from slugsim._record import build
 from slugsim._results import sizing, vessels
 from slugsim._sizing import design, fittings
 from slugsim._sizing.arrivals import Arrivals
+from slugsim._sizing.liquids import Parts
 from slugsim._sizing.loads import (
     OWN_RATES,
     TRACKED,
@@ -40,6 +41,11 @@ def _delivered(tracked: TransientRun, cumulative: Array) -> History:
     piped = march.line.leaving(float(march.pressure[-1]), float(march.temperature[-1]))
     kept = min(march.delivered.liquid_rate / piped.liquid_rate, 1.0) if piped.liquid_rate else 1.0
     return History.of(tracked.history.time, (kept or 1.0) * cumulative)
+
+
+def _water(run: TransientRun | None) -> History | None:
+    volume = run.system.columns.get("cumulative_aqueous") if run else None
+    return History.of(run.history.time, volume) if run and volume is not None else None
 
 
 def arrivals_of(tracked: TransientRun, finer: TransientRun | None = None) -> Arrivals:
@@ -73,6 +79,7 @@ def arrivals_of(tracked: TransientRun, finer: TransientRun | None = None) -> Arr
         _delivered(finer, finer.history.cumulative_liquid) if finer else None,
         tuple(run.system.vessel for run in (tracked, finer) if run and run.system.vessel),
         tracked.final if settings.line.controllers else None,
+        (_water(tracked), _water(finer)),
     )
 
 
@@ -96,7 +103,9 @@ def rating_fields(rating: Rating) -> dict[str, Any]:
     }
 
 
-def _surge_case(name: str, loads: Loads, drain_rate: float) -> sizing.SurgeCase:
+def _surge_case(
+    name: str, loads: Loads, drain_rate: float, parts: Parts | None
+) -> sizing.SurgeCase:
     event = loads.worst(name, drain_rate)
     pulse = event.worst_spell(drain_rate) if isinstance(event, History) else event
     if not isinstance(pulse, Pulse):
@@ -108,6 +117,8 @@ def _surge_case(name: str, loads: Loads, drain_rate: float) -> sizing.SurgeCase:
         name=name,
         surge_volume=event.surge(drain_rate),
         inflow=pulse.rate,
+        oil_surge_volume=parts and parts.oil,
+        water_surge_volume=parts and parts.water,
         **pulse.facts,
     )
 
@@ -133,9 +144,9 @@ def vessel_fields(
     drains = np.linspace(loads.liquid_rate, max(3 * loads.liquid_rate, 1.2 * drain), 41).tolist()
     surges = [loads.surges(rate) for rate in drains]
     curves = [NamedSurge(name, [own[name] for own in surges]) for name in loads.cases]
-    kind = "existing" if existing else "sized"
+    kind, parts = "existing" if existing else "sized", loads.liquid_surges(options.drains)
     return {
-        "surge_cases": [_surge_case(name, loads, drain) for name in loads.cases],
+        "surge_cases": [_surge_case(name, loads, drain, parts.get(name)) for name in loads.cases],
         "not_evaluated": [{"name": n, "reason": why} for n, why in loads.not_evaluated.items()],
         "separator": own,
         "other_separator": separator_record(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._errors import Notice, ranked
-from slugsim._jobs import bends, sensing, system
+from slugsim._jobs import bends, fluid_tables, sensing, system
 from slugsim._jobs.grid_check import Checked
 from slugsim._jobs.result import Result
 from slugsim._jobs.sizing import line_states, size_line
@@ -17,9 +17,11 @@ from slugsim._results import tracking
 from slugsim._sensors.instruments import Instrument
 from slugsim._sizing.options import Options
 from slugsim._steady.profile import Profile, solve_line
+from slugsim._steady.solids import solid_margins
 from slugsim._steady.system import holds_pressure, vessel_notices
 from slugsim._steady.wells import well_notices
 from slugsim._transient.checks import notices_of
+from slugsim._transient.frames import Frames
 from slugsim._transient.result import TransientRun
 from slugsim._transient.settings import RunSettings
 
@@ -40,6 +42,11 @@ def without_controllers(line: Line) -> list[Notice]:
         "would make of them needs `slugsim run`."
     )
     return [Notice("controllers_ignored", message)] * bool(names)
+
+
+def _frames(frames: Frames) -> tracking.Frames:
+    water = frames.water_holdup
+    return build(tracking.Frames, frames, water_holdup=water if water.size else None)
 
 
 class SolvedCase(NamedTuple):
@@ -75,9 +82,10 @@ class SolvedCase(NamedTuple):
         line, march, units = profile.line, profile.march, profile.units
         with about(setup.source):
             sizing, level, caveats = size_line(profile, options, states, run, finer)
-        columns = profile.columns()
+        columns, solids = profile.columns(), solid_margins(march)
         point = units.point[units.slugging] if units.slugging.any() else units.point
         elevation = line.route.elevation_at(march.distance)
+        more = fluid_tables.water_and_solids(profile, solids)
         return Result(
             case=setup.understood(march),
             closures=build(lines.Closures, **line.selection.describe(point)),
@@ -88,12 +96,14 @@ class SolvedCase(NamedTuple):
                 profile,
                 line,
                 profile.margins,
+                solids,
                 outlet=columns.at(-1),
                 **system.steady_fields(march),
             ),
             sizing=sizing,
-            profile=build(lines.Profile, columns, units.point, march, elevation=elevation),
+            profile=build(lines.Profile, columns, units.point, march, elevation=elevation, **more),
             level=level,
+            phase_boundaries=fluid_tables.phase_boundaries(march),
             _selection=line.selection,
         )
 
@@ -116,7 +126,7 @@ class SolvedCase(NamedTuple):
             traces=sensing.trace_table(traces),
             slugs=sensing.slug_table(traces),
             outlet=build(tracking.Outlet, run.history, **system.outlet_columns(model, run)),
-            frames=build(tracking.Frames, run.frames) if run.frames else None,
+            frames=_frames(run.frames) if run.frames else None,
             **system.trend_tables(model, run),
             **loads,
         )

@@ -20,6 +20,7 @@ from slugsim._results.contents import VesselContents
 from slugsim._results.sizing import VesselSizing
 from slugsim._results.vessels import Level
 from slugsim._sizing import design
+from slugsim._sizing.liquids import cut_of
 from slugsim._sizing.loads import Loads
 from slugsim._steady.profile import solve_line
 
@@ -61,7 +62,7 @@ def vessel(case: Mapping[str, Any] | str | os.PathLike[str]) -> VesselResult:
     setup = open_vessel(*read_tables(case))
     march = solve_line(setup.line).march
     (options, said), stream = setup.sizing_for(march), march.delivered
-    loads = Loads(stream, stream.liquid_rate, stream.gas_rate)
+    loads = Loads(stream, stream.liquid_rate, stream.gas_rate, cut=cut_of(march))
     loads.take_given(options)
     if not loads.cases:
         loads.not_evaluated["slugs and surges"] = "Give sizing.surge_volume or sizing.history."

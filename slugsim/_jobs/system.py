@@ -26,6 +26,7 @@ _KINDS = {
     controller.INTERFACE_LEVEL: LENGTH,
 }
 _OF_VESSEL = "vessel_pressure", "vessel_level", "interface_level"
+_OF_COOLING = "time_to_hydrate hydrate_distance hydrate_margin time_to_wax longest_shut_in"
 _MOST_ROWS = 20_000  # of `controllers.csv`
 
 
@@ -90,12 +91,20 @@ def tracking_fields(case: model.CaseModel, run: TransientRun) -> dict[str, Any]:
         "wells": own.wells,
         "vessel": own.vessel,
         "controllers": loops,
+        **{name: getattr(run.thermal, name) for name in _OF_COOLING.split()},
     }
 
 
 def outlet_columns(case: model.CaseModel, run: TransientRun) -> dict[str, Any]:
     """The columns of `outlet.csv` that only some runs have."""
-    columns = dict(run.system.columns)
+    columns, ends, line = run.system.columns | run.thermal.columns, run.history, run.settings.line
+    if run.settings.inlet:  # the straight-pipe tracker has one temperature, and no slip of water
+        if line.temperatures.inlet > 0:
+            kelvin = np.full(ends.time.size, line.temperatures.inlet)
+            columns |= {"outlet_temperature": kelvin, "lowest_temperature": kelvin}
+        for name in ("water", "aqueous") if (cut := getattr(line.fluid, "water_cut", 0)) else ():
+            columns[f"cumulative_{name}"] = cut * ends.cumulative_liquid
+            columns[f"{name}_inventory"] = cut * ends.liquid_inventory
     throat = columns.pop("throat_area", None)
     if throat is not None and case.pipe.choke_cv:
         columns["choke_opening"] = (throat / (AREA_PER_CV * case.pipe.choke_cv)).round(12)

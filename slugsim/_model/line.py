@@ -12,6 +12,7 @@ from slugsim._flow.point import Constants
 from slugsim._flow.route import Route
 from slugsim._fluids.blend import Rates, StockTank, fluid_of
 from slugsim._fluids.fluid import Fluid, Heat, Phases
+from slugsim._fluids.solids import Solids
 from slugsim._jit import Array
 from slugsim._many import number
 from slugsim._model.choke import SHUT, Choke
@@ -46,6 +47,7 @@ class Source(NamedTuple):
     # The mass rates by which its own gas-oil ratio and water cut differ from those of the fluid.
     own_gas: float = 0.0
     own_water: float = 0.0
+    is_injection: bool = False  # whether its water is the inhibitor solution of `[fluid]`
 
     @classmethod
     def of_well(cls, well: Well) -> "Source":
@@ -154,6 +156,17 @@ class Line:
     wells: tuple[Well, ...] = ()
     vessel: OutletVessel | None = None  # only if it is solved with the line
     controllers: tuple[Controller, ...] = ()
+    solids: Solids = Solids()
+
+    @property
+    def injection(self) -> float:
+        """The mass rate of the inhibitor solution that is injected."""
+        return sum(source.own_water for source in self.sources if source.is_injection)
+
+    @property
+    def stores_heat(self) -> bool:
+        """Whether the wall has layers, so that a run solves the energy equation in time."""
+        return any(section.construction for section in self.sections)
 
     @property
     def inflows(self) -> tuple[Source, ...]:
@@ -219,8 +232,9 @@ class Line:
     @property
     def standard_rates(self) -> StandardRates:
         """The rates at standard conditions of all that reaches the outlet."""
-        if self.wells:
-            return StandardRates(*map(float, StockTank.of(self.fluid).standard(self.outflow)))
+        if self.wells or self.injection:
+            tank = StockTank.of(self.fluid)
+            return StandardRates(*map(float, tank.standard(self.outflow, self.injection)))
         fluid, mass, added = fluid_of(self.fluid, self.outflow)
         per = fluid.standard
         gas = mass * per.gas + (added and added / per.gas_molar_mass)

@@ -14,7 +14,7 @@ from slugsim._model.line import Feed, Line
 
 # The first columns of a schedule's table. `VESSEL` is the first of those of the outlet's vessel.
 # Each source, each well and each controller then adds its own. NaN stands for what the line lacks.
-TIME, FLUID, GAS, OUTLET, THROAT_AREA, INLET, VESSEL = range(7)
+TIME, FLUID, GAS, OUTLET, THROAT_AREA, INLET, TEMPERATURE, VESSEL = range(8)
 SOURCES = VESSEL + len(outlet_vessel.SCHEDULED)
 OF_SOURCE = ("fluid", "gas", "own_gas", "own_water")
 _OWN = {"sources": OF_SOURCE, "wells": well.SCHEDULED, "controllers": ("setpoint",)}
@@ -71,10 +71,28 @@ def is_open(line: Line, table: Array) -> Array:
     return ~shut[:, THROAT_AREA] & ~(only_wells & shut[:, chokes].all(axis=1))
 
 
+def is_shut_in(line: Line, table: Array) -> Array:
+    """Whether each row has no feed, or a choke that stops it."""
+    fed = (table[:, FLUID] + table[:, GAS] > 0) & np.isnan(table[:, INLET])
+    fed |= (table[:, INLET] > 0) & (table[:, INLET] != table[:, OUTLET])
+    return ~((fed | (source_rates(line, table)[0] > 0) | bool(line.wells)) & is_open(line, table))
+
+
+def with_injection(line: Line, table: Array) -> Array:
+    """The table with the inhibitor's pump stopped while the line is shut in, and on otherwise."""
+    table = table.copy()
+    for k in (k for k, source in enumerate(line.sources) if source.is_injection):
+        table[:, column_of(line, "sources", k, "own_water")] = line.injection * ~is_shut_in(
+            line, table
+        )
+    return table
+
+
 def row_of(moment: SchedulePoint) -> list[float]:
     """The time and the boundaries of a point of the schedule, as a row of its table."""
     line = moment.line
     row = [moment.time, *line.feed, line.choke.throat_area, moment.inlet_pressure]
+    row.append(line.temperatures.inlet)
     row += [getattr(line.vessel, name, math.nan) for name in outlet_vessel.SCHEDULED]
     for kind, names in _OWN.items():
         row += [getattr(own, name) for own in getattr(line, kind) for name in names]
@@ -100,6 +118,7 @@ def point_of(line: Line, row: list[float]) -> SchedulePoint:
         line,
         feed=Feed(*row[FLUID:THROAT_AREA]),
         choke=line.choke._replace(throat_area=row[THROAT_AREA]),
+        temperatures=line.temperatures._replace(inlet=row[TEMPERATURE]),
         vessel=line.vessel and line.vessel._replace(**of_vessel),  # type: ignore[arg-type]
         **lists,
     )

@@ -9,6 +9,7 @@ from slugsim._record import kind_of, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
 from slugsim._report.messages import in_units
+from slugsim._report.solid_rows import solid_rows
 from slugsim._report.system_tables import answer_rows
 from slugsim._results.contents import RunContents, VesselContents
 from slugsim._results.sizing import Remedies, Sizing, VesselSizing
@@ -33,6 +34,7 @@ _VERDICTS = {
     "left_steady_state": "Not the steady line",
     "gas_valve_limits": "The gas valve is too small",
     "controllers_ignored": "Without control",
+    "cooldown_not_modelled": "No cooldown",
 }
 _OF_SURGE = {"pig_formula_governs": "Why not the case's pig", "history_backflow": "Backflow"}
 _MOST_CYCLES = 4
@@ -120,6 +122,10 @@ def _vessels(result: RunContents | VesselContents, show: Display) -> Iterator[Ro
         "Surge volume",
         f"{show(sizing, 'surge_volume')} at a drain of {show(sizing, 'drain_rate')} ({case})",
     )
+    if sizing.water_surge_volume is not None:
+        for name in ("oil", "water"):
+            volume, drain = show(sizing, f"{name}_surge_volume"), show(sizing, f"{name}_drain_rate")
+            yield f"Surge of {name} alone", f"{volume} at a drain of {drain}"
     others = [c for c in sizing.surge_cases if c.name != sizing.governing_case]
     if others:
         yield "Other surge cases", ", ".join(f"{c.name} {show(c, 'surge_volume')}" for c in others)
@@ -237,6 +243,7 @@ def _line(result: RunContents, show: Display) -> Iterator[Row]:
         yield "Pressure cycles", f"by {show(run, 'cycle_swing')} every {show(run, 'period')}"
     for cycle in (run and run.cycles or [])[:_MOST_CYCLES]:
         yield _cycle(cycle, show, bool(run and cycle.end - cycle.start >= run.duration))
+    yield from solid_rows(result, show)
     if run and run.grid_check:
         yield "On cells half as long", grid_error(run.grid_check, show)
     for bend in result.bends or ():

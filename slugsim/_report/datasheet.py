@@ -39,6 +39,8 @@ def _sheet(result: RunContents | VesselContents, show: Display) -> Iterator[Row]
     yield from _rows(show, result.case.sizing, "margin retention_time water_retention_time")
     yield ("Surge",)
     yield from _rows(show, sizing, "surge_volume governing_case drain_rate")
+    yield from _rows(show, sizing, "oil_surge_volume oil_drain_rate")
+    yield from _rows(show, sizing, "water_surge_volume water_drain_rate")
     for case in sizing.surge_cases:
         yield from _rows(show, case, "surge_volume", words(case.name))
     for left in sizing.not_evaluated or ():

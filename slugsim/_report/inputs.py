@@ -22,9 +22,11 @@ def _pipe(pipe: Pipe, show: Display) -> list[Block]:
     rows += listed(show, pipe, "heat_transfer ambient_temperature choke_cv choke_opening")
     extras = listed(show, pipe, "upstream_volume choke_coefficient")
     rows += [row for row in extras if row[1].split()[0] != "0"]
+    rows += listed(show, pipe, "burial_depth soil_conductivity")
     if not pipe.sections:
         return [Block("Pipe", rows)]
-    names = [name for name in pipe.sections[0] if pipe.sections[0][name] is not None]
+    names = [n for n in pipe.sections[0] if any(s[n] is not None for s in pipe.sections)]
+    names = [name for name in names if name != "layers"]  # those are in the table of given keys
     table = [tuple(show(s, name, 4) for name in names) for s in pipe.sections[:_MOST_ROWS]]
     note = "The rest are in results.json." * (len(pipe.sections) > _MOST_ROWS)
     return [
@@ -59,7 +61,7 @@ def _values(entry: Record, show: Display, names: str) -> str:
 def _events(case: Inputs, show: Display) -> Block:
     """Return the table of scheduled changes and pigs, in order of time."""
     others = "outlet_pressure inlet_pressure choke_opening gas_valve_opening liquid_valve_opening"
-    others += " water_valve_opening"
+    others += " water_valve_opening inlet_temperature"
     events: list[tuple[Any, str]] = [(c, _values(c, show, others)) for c in case.schedule]
     for k, source in enumerate(case.sources or (), 1):
         events += [(c, f"source {k}: {_values(c, show, _OWN)}") for c in source.schedule or ()]
@@ -160,7 +162,7 @@ def _properties(case: Inputs | VesselInputs, show: Display, place: str) -> list[
 def _basis(case: Inputs | VesselInputs, show: Display) -> Block:
     names = (
         "phases drain_rate margin retention_time water_retention_time level_time level_gap "
-        "lowest_level"
+        "lowest_level water_drain_rate"
     )
     names += " heads mist_pad gas_rule inlet_device"
     if isinstance(case, Inputs):

@@ -13,13 +13,13 @@ from slugsim._record import kind_of, stored
 from slugsim._report.display import Display
 from slugsim._report.style import (
     BLUE,
+    GREEN,
     ORANGE,
     PATTERN_COLOURS,
     RED,
     axes_or_new,
     finish,
     logarithmic,
-    needs,
     thinned,
 )
 from slugsim._results.contents import RunContents
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_NEARLY_DRY = 0.2  # the highest holdup of a line whose plot does not go up to 1
 _NAMES = {"edb": "EDB", "dispersed_bubble": "dispersed bubble"}
 
 
@@ -76,14 +77,6 @@ def pressure_profile(result: RunContents, ax: "Axes | None" = None, *, units: st
     return _along(result, ax, units, "pressure", "Pressure")
 
 
-def temperature_profile(
-    result: RunContents, ax: "Axes | None" = None, *, units: str = "si"
-) -> "Axes":
-    """Steady temperature along the pipe."""
-    needs(result.steady.outlet_temperature, "temperature")
-    return _along(result, ax, units, "temperature", "Temperature")
-
-
 def rate_profile(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
     """Superficial velocities along the pipe."""
     ax, show, p = axes_or_new(ax), Display(units), result.profile
@@ -96,9 +89,14 @@ def rate_profile(result: RunContents, ax: "Axes | None" = None, *, units: str = 
 
 
 def holdup_profile(result: RunContents, ax: "Axes | None" = None, *, units: str = "si") -> "Axes":
-    """Steady mean holdup along the pipe."""
-    ax = _along(result, ax, units, "mean_holdup", "Holdup")
-    ax.set_ylim(0, 1)
+    """Steady mean holdup along the pipe, and the part of it that is water."""
+    ax, p = _along(result, ax, units, "mean_holdup", "Holdup"), result.profile
+    if "water_holdup" in p:
+        x = Display(units).numbers(p, "distance")
+        ax.lines[-1].set_label("liquid")
+        ax.plot(*thinned(x, p.water_holdup), color=GREEN, label="water")
+        ax.legend(fontsize=8, loc="best", ncols=2, edgecolor="none")
+    ax.set_ylim(0, 1 if p.mean_holdup.max() > _NEARLY_DRY else 1.4 * p.mean_holdup.max() or 1)
     return ax
 
 

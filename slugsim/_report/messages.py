@@ -16,6 +16,7 @@ _KINDS = {
     for kind in (
         *(k.LENGTH, _MILLIMETRES, k.VOLUME, k.VELOCITY, k.LIQUID_RATE, k.MASS_RATE, k.DENSITY),
         *(k.PRESSURE, k.PRESSURE_DIFFERENCE, k.TEMPERATURE, k.FORCE, k.TIME),
+        k.TEMPERATURE_DIFFERENCE,
     )
 } | {"kg/m^3": k.DENSITY}
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"

@@ -16,6 +16,7 @@ from slugsim._report import (
     summary,
     system_plots,
     system_tables,
+    thermal_plots,
     trace_plots,
 )
 from slugsim._report.answer import answer, levels, warnings_of
@@ -37,7 +38,16 @@ _LINE_LIMITS = (
     "the validation page of the manual.",
     "Field slug lengths come from correlations fitted to a few oil lines, and can be out by a "
     "factor of two or more.",
-    "Oil and water move as one liquid, in equilibrium with the gas. Hydrates and wax are left out.",
+    "The phases are in equilibrium. Hydrates and wax are margins only: neither forms, plugs or "
+    "gels in the model.",
+)
+_WATER_LIMITS = (
+    "Water slips against the oil only in slow stratified flow and at rest. No three-phase "
+    "measurement is behind that slip, nor behind the water's inventory and surge.",
+)
+_HEAT_LIMITS = (
+    "The energy equation is checked against exact solutions, and against no measured cooldown. It "
+    "leaves out natural convection along a shut line, and cold spots such as valves and flanges.",
 )
 _WELL_LIMITS = (
     "A well follows the line's pressure at once, along its steady curve. Its tubing stores "
@@ -94,7 +104,7 @@ def _sizing_parts(
     curves = [sizing_plots.surge_curve] * bool(sizing.surge_cases) + [
         sizing_plots.pigging_curve
     ] * bool(sizing.get("pigging_curve"))
-    surge = [*surge_workings(sizing, basis, n), *slugs]
+    surge = [*surge_workings(sizing, basis, n), *summary.liquid_surges(sizing, show), *slugs]
     if others := sizing.get("interface_surges"):
         rows: list[tuple[str, ...]] = [(c.name, show(c, "surge_volume")) for c in others]
         surge.append(Block("Pigging or ramp-up under other interface closures", rows))
@@ -130,7 +140,7 @@ def _steady_part(result: RunContents, show: Display) -> Part:
         line_plots.holdup_profile,
     ]
     if "temperature" in result.profile and np.ptp(result.profile.temperature.m) > 0:
-        plots.append(line_plots.temperature_profile)
+        plots.append(thermal_plots.temperature_profile)
     if (
         result.case.fluid
         or result.case.sources
@@ -139,6 +149,7 @@ def _steady_part(result: RunContents, show: Display) -> Part:
         or plots[4:]
     ):
         plots.append(line_plots.rate_profile)
+    plots += [thermal_plots.phase_envelope] * bool(result.phase_boundaries)
     blocks = [summary.steady_line(result, show), *summary.rates(result, show)]
     blocks += system_tables.steady_wells(result, show)
     return Part(
@@ -165,6 +176,9 @@ def _run_parts(result: RunContents, show: Display, folder: Path) -> list[Part]:
             picture(partial(run_plots.route_below, result, units=show.units), True, 2.0)
         )
     pictures += [picture(plot, True, 2.2) for plot in [flow, pressure, *[held] * events]]
+    if result.outlet and "wall_heat" in result.outlet:
+        cooling = partial(thermal_plots.temperature_history, result, units=show.units)
+        pictures.append(picture(cooling, True, 2.2))
     blocks = summary.tracking(needs(result.tracking, "tracked slugs"), show)
     return [Part("Flow in time", blocks, pictures)]
 
@@ -226,7 +240,9 @@ def write_run(result: RunContents, folder: Path, units: str) -> None:
         parts += steady() if result.tracking else []
         sensors = _sensor_parts(result, show)
     parts += drawn[0]
-    remarks = _LINE_LIMITS + _WELL_LIMITS * bool(result.case.wells) + _VESSEL_LIMITS
+    remarks = _LINE_LIMITS + _WATER_LIMITS * ("water_holdup" in result.profile)
+    remarks += _HEAT_LIMITS * bool(result.outlet and "wall_heat" in result.outlet)
+    remarks += _WELL_LIMITS * bool(result.case.wells) + _VESSEL_LIMITS
     limits = Part("Basis and limits", [summary.closures(result, True)], remarks=remarks)
     kind = (
         "a line followed in time, and its vessel"

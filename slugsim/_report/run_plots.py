@@ -11,6 +11,7 @@ from slugsim._report.display import Display, timescale
 from slugsim._report.line_plots import route
 from slugsim._report.style import (
     BLUE,
+    GREEN,
     GREY,
     ORANGE,
     RED,
@@ -109,6 +110,9 @@ def outlet_flow(result: RunContents, ax: "Axes | None" = None, *, units: str = "
     time = outlet.time.m[1:]
     keep = time <= max(end, time[0])
     ax.plot(*thinned(time[keep] / size, rate[keep]), color=BLUE, lw=0.7, label="outlet")
+    if "cumulative_aqueous" in outlet:
+        water = show.convert(LIQUID_RATE, np.diff(outlet.cumulative_aqueous.m) / time[0])
+        ax.plot(*thinned(time[keep] / size, water[keep]), color=GREEN, lw=0.7, label="its water")
     ax.axhline(
         show.numbers(result.sizing, "drain_rate"),
         color=ORANGE,
@@ -116,7 +120,7 @@ def outlet_flow(result: RunContents, ax: "Axes | None" = None, *, units: str = "
         label="drain",
     )
     ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
-    ax.legend(fontsize=8, loc="upper right", ncols=2, edgecolor="none")
+    ax.legend(fontsize=8, loc="upper right", ncols=3, edgecolor="none")
     return finish(ax, "Outlet liquid flow", f"Time [{unit}]", show.label("Rate", LIQUID_RATE))
 
 
@@ -129,6 +133,9 @@ def _history(result: RunContents, ax: "Axes", show: Display, name: str) -> str:
     keep, (unit, size) = outlet.time.m <= end, timescale(end)
     series = thinned(outlet.time.m[keep] / size, show.numbers(outlet, name)[keep])
     ax.plot(*series, color=BLUE, lw=0.9, label="tracked")
+    if name == "liquid_inventory" and "aqueous_inventory" in outlet:
+        water = show.numbers(outlet, "aqueous_inventory")[keep]
+        ax.plot(*thinned(outlet.time.m[keep] / size, water), color=GREEN, lw=0.9, label="its water")
     start = "steady at the start" if has_events(result) else "steady"
     ax.axhline(show.numbers(result.steady, name), color=GREY, ls="--", lw=0.9, label=start)
     pigs = needs(result.tracking, "outlet history").pigs or []
@@ -144,7 +151,7 @@ def _history(result: RunContents, ax: "Axes", show: Display, name: str) -> str:
             )
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.2 * (high - low))
-    ax.legend(fontsize=8, loc="upper right", ncols=3, edgecolor="none")
+    ax.legend(fontsize=8, loc="upper right", ncols=4, edgecolor="none")
     return f"Time [{unit}]"
 
 

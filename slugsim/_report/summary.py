@@ -7,6 +7,7 @@ from slugsim._report import system_tables
 from slugsim._report.answer import cures, grid_error, levels, offers_catcher, shape
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
+from slugsim._report.solid_rows import minds_hydrates
 from slugsim._results.contents import RunContents
 from slugsim._results.sizing import DesignSlug, SevereSlugging, VesselSizing
 from slugsim._results.tracking import Tracking
@@ -23,6 +24,9 @@ def steady_line(result: RunContents, show: Display) -> Block:
         f"{name.replace('_', ' ')} {share:.0%}" for name, share in steady.pattern_shares.items()
     )
     rows = [("Patterns by length", shares), *listed(show, steady, "liquid_inventory mean_holdup")]
+    rows += listed(show, steady, "water_inventory") if steady.water_inventory else []
+    rows += listed(show, steady, "inhibitor_share wax_margin")
+    rows += listed(show, steady, "hydrate_margin") if minds_hydrates(result) else []
     if steady.choke_pressure_drop.m > 0:
         rows += listed(show, steady, "choke_pressure_drop")
     if result.case.flow.inlet_temperature is not None:
@@ -63,6 +67,7 @@ def tracking(t: Tracking, show: Display) -> list[Block]:
     rows += listed(
         show, t, "peak_outlet_velocity gas_peak_time load_peak_time largest_courant settled"
     )
+    rows += listed(show, t, "time_to_hydrate hydrate_distance hydrate_margin time_to_wax")
     rows += [("On cells half as long", grid_error(t.grid_check, show))] if t.grid_check else []
     errors = f"liquid {t.liquid_balance_error:.0e}, gas {t.gas_balance_error:.0e}"
     rows.append(("Balance error", errors))
@@ -103,6 +108,23 @@ def sensors(result: RunContents, show: Display) -> list[Block]:
             Block("Sensors", rows, ("", *(f"{name} {side}" for _, name, side in sides)), note)
         )
     return blocks
+
+
+def liquid_surges(sizing: VesselSizing, show: Display) -> list[Block]:
+    """The oil and the water of each surge case, if there is water."""
+    names = "oil_surge_volume", "water_surge_volume"
+    rows = [
+        (words(c.name), *(show(c, n) for n in names)) for c in sizing.surge_cases if names[0] in c
+    ]
+    header = (
+        "",
+        *(f"{n.capitalize()} at {show(sizing, f'{n}_drain_rate')}" for n in ("oil", "water")),
+    )
+    note = (
+        "A pig's slug has the cut of the liquid that it sweeps up, and a design slug that of the "
+        "flow. Each liquid of a ramp-up has its own inventories. The water includes any inhibitor."
+    )
+    return [Block("The surge of each liquid, at its own drain", rows, header, note)] * bool(rows)
 
 
 def design_slugs(result: RunContents, show: Display) -> Block:
@@ -228,7 +250,8 @@ def closures(result: RunContents, cited: bool) -> Block:
 
 def full(result: RunContents, show: Display) -> list[Block]:
     """The tables that follow the answer on a terminal, when they are asked for."""
-    blocks = [*vessels(result.sizing, show), design_slugs(result, show), screens(result, show)]
+    blocks = [*vessels(result.sizing, show), *liquid_surges(result.sizing, show)]
+    blocks += [design_slugs(result, show), screens(result, show)]
     if rated := result.sizing.rating:
         blocks.append(rating(rated, show))
     blocks += [steady_line(result, show), *rates(result, show), closures(result, False)]

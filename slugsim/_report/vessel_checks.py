@@ -85,9 +85,7 @@ class Checks(Figures):
                 )
             case "water surge":
                 brim = (v.weir_level if self.flat else v.low_trip_level) - self.rules.level_gap
-                water = self._volume(
-                    self.duty.surge_volume * self.rates.water_rate / self.rates.liquid_rate
-                )
+                water = self._volume(self.water_surge)
                 return (
                     f"{water} in {room(v.interface_level, brim)}, from the interface to one gap "
                     f"under the {'weir' if self.flat else 'low trip'}"

@@ -34,6 +34,12 @@ class Figures:
     def _volume(self, value: float) -> str:
         return self.n.of(k.VOLUME, value)
 
+    @property
+    def water_surge(self) -> float:
+        """The water's surge. In a result of version 0.2.0, that is its cut of the whole."""
+        cut = self.rates.water_rate / self.rates.liquid_rate
+        return float(getattr(self.duty, "water_surge", cut * self.duty.surge_volume))
+
     def _flow(self, value: float) -> str:
         return self.n.of(k.FLOW, value)
 

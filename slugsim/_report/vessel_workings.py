@@ -121,11 +121,7 @@ class Workings(Figures):
                 ),
                 ("Water retention", f"Qw × time = {water} × {time}", self._volume(self.water)),
                 ("Oil retention", f"Qo × time = {held}", self._volume(self.retention)),
-                (
-                    "Water in the surge",
-                    f"{cut} × {n(s.duty, 'surge_volume')}",
-                    self._volume(both.water_cut * self.duty.surge_volume),
-                ),
+                ("Water surge", "The largest, at its own drain", self._volume(self.water_surge)),
             ]
         else:
             rows.append(("Retention", f"QL × time = {held}", self._volume(self.retention)))

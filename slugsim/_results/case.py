@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from slugsim import _dimensions as k
-from slugsim._record import Named, Record, fields_of
+from slugsim._record import Named, Record, Sometimes, fields_of
 from slugsim._results import types as t
 
 
@@ -23,6 +23,15 @@ class Route(Record):
     elevation: t.Length
 
 
+class Layer(Record):
+    """One of `[[pipe.layers]]`."""
+
+    thickness: t.Roughness
+    conductivity: t.Conductivity
+    density: t.Density
+    heat_capacity: t.HeatCapacity
+
+
 class Section(Record):
     """The pipe from `start` to the next section."""
 
@@ -31,6 +40,8 @@ class Section(Record):
     roughness: t.Roughness
     heat_transfer: t.HeatTransfer | None
     ambient_temperature: t.Temperature | None
+    layers: list[Layer] | None
+    burial_depth: t.Length | None
 
 
 class Pipe(Record):
@@ -57,6 +68,13 @@ class Pipe(Record):
     choke_opening: t.Number | None
     choke_exponent: t.Number | None
     smoothing: t.Length | None
+    layers: list[Layer] | None
+    burial_depth: t.Length | None
+    soil_conductivity: t.Conductivity | None
+    soil_density: t.Density | None
+    soil_heat_capacity: t.HeatCapacity | None
+    inner_film: t.HeatTransfer | None
+    outer_film: t.HeatTransfer | None
 
 
 class Liquid(Record):
@@ -89,7 +107,7 @@ class Gas(Record):
 
 
 class BubblePoint(Record):
-    """The measured bubble point of the oil."""
+    """A state, such as the measured bubble point of the oil."""
 
     pressure: t.Pressure
     temperature: t.Temperature
@@ -100,6 +118,28 @@ class DeadOil(Record):
 
     temperature: t.Temperature
     viscosity: Typed
+
+
+class Fraction(Record):
+    """A cut or the plus fraction of a composition."""
+
+    molar_mass: t.MolarMass
+    density: t.Density
+
+
+class Aqueous(Record):
+    """The inhibitor of `[fluid]`."""
+
+    inhibitor: str
+    mass_fraction: t.Number
+    injection: Typed | None
+
+
+class HydrateCurve(Record):
+    """The points of a given hydrate curve."""
+
+    temperature: t.Temperature
+    pressure: t.Pressure
 
 
 class Fluid(Record):
@@ -118,6 +158,13 @@ class Fluid(Record):
     water_cut: t.Number | None
     salinity: t.Number | None
     inversion_point: t.Number | None
+    composition_by_mass: Sometimes[bool]
+    fractions: Named[Fraction] | None
+    interactions: Annotated[Any, k.PLAIN]
+    water_saturated_at: BubblePoint | None
+    aqueous: Aqueous | None
+    hydrate_curve: HydrateCurve | None
+    wax_temperature: t.Temperature | None
 
 
 class Rates(Record):
@@ -252,6 +299,7 @@ class Constants(Record):
     heat_transfer_scale: t.Number
     wake_scale: t.Number
     calibration: str | None
+    mixing_froude: t.Number
 
 
 class Closures(Record):
@@ -264,6 +312,7 @@ class Closures(Record):
     wake: str
     constants: Constants
     interface: str
+    water_slip: bool
 
 
 class Tracking(Record):
@@ -296,6 +345,7 @@ class Change(Rates):
     gas_valve_opening: t.Number | None
     liquid_valve_opening: t.Number | None
     water_valve_opening: t.Number | None
+    inlet_temperature: t.Temperature | None
 
 
 class Bend(Record):
@@ -436,6 +486,7 @@ class Sizing(Record):
     vapour_pressure: t.Pressure | None
     critical_pressure: t.Pressure
     nozzle_schedule: str
+    water_drain_rate: t.LiquidRate | None
 
 
 class Report(Record):

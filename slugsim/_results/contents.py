@@ -7,7 +7,7 @@ from slugsim._errors import Notice
 from slugsim._record import Named
 from slugsim._results.bends import BendLoad, Densities, Forces, Rainflow
 from slugsim._results.case import Inputs, VesselInputs
-from slugsim._results.line import Closures, Profile, Steady
+from slugsim._results.line import Closures, PhaseBoundaries, Profile, Steady
 from slugsim._results.searches import EnvelopeSummary, Threshold
 from slugsim._results.sizing import Sizing, VesselSizing
 from slugsim._results.study import Runs, Summary
@@ -40,6 +40,7 @@ class RunContents:
     forces: Forces | None = None
     rainflow: Rainflow | None = None
     density: Densities | None = None
+    phase_boundaries: PhaseBoundaries | None = None
     _selection: Selection = field(default_factory=Selection.of)  # a user's functions are not saved
 
 

@@ -77,6 +77,16 @@ class Profile(SteadyFlow, _Place):
     """The dynamic viscosity of the gas"""
     surface_tension: t.Tension
     """The surface tension between liquid and gas"""
+    water_cut: Sometimes[t.Holdups]
+    """The water's share of the liquid that flows, by volume, with any inhibitor"""
+    water_holdup: Sometimes[t.Holdups]
+    """The part of the mean holdup that is water"""
+    inhibitor_share: Sometimes[t.Numbers]
+    """The inhibitor's share of the mass of the liquid water"""
+    hydrate_margin: Sometimes[t.TemperatureDifference]
+    """The temperature less that of hydrates, with the inhibitor. Under zero they can form"""
+    wax_margin: Sometimes[t.TemperatureDifference]
+    """The temperature less the wax appearance temperature"""
 
 
 class StandardRates(Record):
@@ -152,6 +162,14 @@ class Steady(Record):
     """The flow of each well"""
     gas_valve_opening: t.Number | None
     """The opening at which the vessel's gas valve passes the gas. Over 1, it cannot"""
+    water_inventory: t.Volume
+    """The part of the liquid inventory that is water, with any inhibitor"""
+    inhibitor_share: t.Number | None
+    """The inhibitor's share of the mass of the liquid water that reaches the vessel"""
+    hydrate_margin: t.TemperatureDifference | None
+    """The least margin to hydrates in the pipe and past its choke. Under zero they can form"""
+    wax_margin: t.TemperatureDifference | None
+    """The least margin to the wax appearance temperature, likewise"""
 
 
 class Choice(Record):
@@ -205,3 +223,17 @@ class Comparison(Record):
     """The pressure gradient, positive for a loss"""
     warnings: t.Texts
     """The codes of the warnings with this closure"""
+
+
+class PhaseBoundaries(Record):
+    """The lines of a plot of pressure against temperature: `phase_boundaries.csv`.
+
+    A composition has its dew and bubble points, in order round its envelope.
+    """
+
+    line: t.Texts
+    """What the point is on: `dew`, `bubble` or `hydrate`, which is with no inhibitor"""
+    temperature: t.Temperature
+    """The temperature of the point"""
+    pressure: t.Pressure
+    """The absolute pressure of the point"""

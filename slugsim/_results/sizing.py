@@ -62,6 +62,10 @@ class SurgeCase(NamedSurge):
     """The time at which the worst period of a history starts"""
     volume: Sometimes[t.Volume]
     """The liquid volume that arrives in the worst period of a history"""
+    oil_surge_volume: Sometimes[t.Volume]
+    """The surge of the oil alone, at its own drain rate"""
+    water_surge_volume: Sometimes[t.Volume]
+    """The surge of the water and its inhibitor, at their own drain rate"""
 
 
 class NotEvaluated(Record):
@@ -254,6 +258,14 @@ class VesselSizing(Record):
     """The check of the existing vessel; None without `[sizing.vessel]`"""
     rating: Rating | None
     """The rating of a vessel under level control; None without a history"""
+    oil_surge_volume: t.Volume | None
+    """The largest surge of the oil alone, at its own drain rate. None without water"""
+    water_surge_volume: t.Volume | None
+    """The largest surge of the water and its inhibitor, at their own drain rate"""
+    oil_drain_rate: t.LiquidRate | None
+    """The part of the drain rate that is for oil"""
+    water_drain_rate: t.LiquidRate | None
+    """The part of the drain rate that is for water"""
 
 
 class Sizing(VesselSizing):

@@ -100,8 +100,12 @@ class Runs(Named[Any]):
     final_oil_rate: Sometimes[t.StandardLiquidRate]
     """The wells' mean oil rate in the second half of the time after the last change. With a cycle,
     it is over whole periods"""
+    time_to_hydrate: Sometimes[t.Hours]
+    """The time from a shut-in to hydrates, as in `tracking`. It is empty if they are not reached"""
+    lowest_hydrate_margin: Sometimes[t.TemperatureDifference]
+    """The least margin to hydrates in the whole run, for a wall with layers"""
     final_inlet_pressure: Sometimes[t.Pressure]
-    """The mean inlet pressure over the same time"""
+    """The mean inlet pressure over the same time as `final_oil_rate`"""
     warnings: t.Texts
     """The codes of the run's warnings"""
     reason: t.Texts
@@ -128,6 +132,14 @@ class Runs(Named[Any]):
     """The highest level in the existing vessel, if it was rated in time"""
     catcher_share: t.Numbers
     """The surge divided by the capacity of an existing finger catcher"""
+    water_inventory: t.Volume
+    """The part of the steady liquid inventory that is water, with any inhibitor"""
+    water_surge_volume: t.Volume
+    """The largest surge of the water alone, at its own drain rate"""
+    hydrate_margin: t.TemperatureDifference
+    """The least margin to hydrates in the steady line"""
+    wax_margin: t.TemperatureDifference
+    """The least margin to wax in the steady line"""
 
 
 class Percentiles(Record):

@@ -103,7 +103,7 @@ class Tracking(Record):
     peak_outlet_velocity: t.Velocity
     """The mixture's largest mean over `load_peak_time`, within what the pressure could drive"""
     settled: bool
-    """Whether the inventory had stopped drifting when the run ended"""
+    """Whether the inventory and the temperature had stopped drifting when the run ended"""
     pigs: list[PigRun]
     """What each pig brought, in the order of their launch"""
     cycles: list[Cycle]
@@ -126,6 +126,17 @@ class Tracking(Record):
     """The existing vessel, if it has a gas valve"""
     controllers: list[ControllerRun]
     """The case's controllers, and then the vessel's own"""
+    time_to_hydrate: t.Hours | None
+    """The time from a shut-in until any place is in the hydrate region. None if that did not happen
+    within `longest_shut_in`"""
+    hydrate_distance: t.Length | None
+    """The distance from the inlet of the place that is first in that region"""
+    hydrate_margin: t.TemperatureDifference | None
+    """The least margin to hydrates at any place and time. It needs `[[pipe.layers]]`"""
+    time_to_wax: t.Hours | None
+    """The time from a shut-in until any place is at `fluid.wax_temperature`"""
+    longest_shut_in: t.Hours | None
+    """The longest time for which the line was shut in and cooled. It needs `[[pipe.layers]]`"""
 
 
 class SlugFigures(Record):
@@ -206,8 +217,8 @@ class Slugs(Record):
 class Outlet(Record):
     """The ends of the line against time: `outlet.csv`, in at most 400,000 rows.
 
-    The amounts at standard conditions need wells or `[fluid]`, but not a gas whose oil condenses.
-    The vessel's columns need a gas valve.
+    The amounts at standard conditions need water, wells or `[fluid]`. A gas whose oil condenses has
+    only those of its water. The vessel's columns need a gas valve, and those of heat need layers.
     """
 
     time: t.Time
@@ -235,15 +246,29 @@ class Outlet(Record):
     cumulative_oil: Sometimes[t.StandardLiquid]
     """The stock-tank oil that has left the pipe"""
     cumulative_water: Sometimes[t.StandardLiquid]
-    """The water that has left the pipe, at standard conditions"""
+    """The water that has left the pipe, with its inhibitor and vapour, at standard conditions"""
     cumulative_standard_gas: Sometimes[t.StandardGas]
     """All the gas that has left the pipe, free or dissolved"""
     oil_inventory: Sometimes[t.StandardLiquid]
     """The stock-tank oil in the pipe"""
     water_inventory: Sometimes[t.StandardLiquid]
-    """The water in the pipe, at standard conditions"""
+    """The water in the pipe, with its inhibitor and vapour, at standard conditions"""
     standard_gas_inventory: Sometimes[t.StandardGas]
     """All the gas in the pipe, free or dissolved"""
+    cumulative_aqueous: Sometimes[t.Volume]
+    """The part of `cumulative_liquid` that is water with its inhibitor"""
+    aqueous_inventory: Sometimes[t.Volume]
+    """The part of `liquid_inventory` that is water with its inhibitor"""
+    outlet_temperature: Sometimes[t.Temperature]
+    """The temperature past the choke, or at the end of the pipe while the choke is shut"""
+    lowest_temperature: Sometimes[t.Temperature]
+    """The lowest temperature of the fluid anywhere in the pipe"""
+    hydrate_margin: Sometimes[t.TemperatureDifference]
+    """The least margin to hydrates anywhere in the pipe"""
+    cumulative_heat_loss: Sometimes[t.Energy]
+    """The heat that has gone from the wall and its soil to the surroundings"""
+    wall_heat: Sometimes[t.Energy]
+    """The heat in the wall and its soil, over that at the ambient temperature"""
     vessel_pressure: Sometimes[t.Pressure]
     """The absolute pressure in the vessel"""
     vessel_level: Sometimes[t.Length]
@@ -281,6 +306,8 @@ class Frames(Record):
     """The temperature, by time and then by distance. NaN if the case has none"""
     density: t.Density
     """The density of the pipe's contents, by time and then by distance"""
+    water_holdup: Sometimes[t.Holdups]
+    """The part of the holdup that is water, by time and then by distance"""
     pig_distance: Sometimes[t.Length]
     """Each pig's place, by time and then by pig. It is NaN while the pig is not in the line"""
 

@@ -92,7 +92,7 @@ class Duty(Record):
     peak_gas_rate: t.GasRate
     """The gas volume rate when the gas load is highest"""
     surge_volume: t.Volume
-    """The governing surge volume"""
+    """The governing surge volume. With three phases it is at least that of oil and water added"""
     drain_rate: t.LiquidRate
     """The highest liquid rate that the downstream plant takes"""
     pressure: t.Pressure
@@ -105,6 +105,8 @@ class Duty(Record):
     """The gas viscosity at the vessel's pressure"""
     liquids: Liquids | None
     """The separate properties of oil and water, for a three-phase vessel"""
+    water_surge: t.Volume
+    """The largest surge of the water alone, for a three-phase vessel"""
 
 
 class Basis(Record):

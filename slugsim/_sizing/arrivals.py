@@ -29,6 +29,7 @@ class Arrivals(NamedTuple):
     finer: History | None = None  # the history of the same run on finer cells
     vessels: tuple[VesselRun, ...] = ()  # one that was solved with the line, on each grid
     controlled: SteadySolution | None = None  # the steady line at the controllers' last openings
+    water: tuple[History | None, ...] = (None, None)  # the water of the two histories
 
     @property
     def cycles(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from slugsim._errors import Notice
+from slugsim._many import largest
 from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Catcher, size_catcher
 from slugsim._sizing.fittings import Tuning
@@ -34,6 +35,10 @@ class Design(NamedTuple):
     slug_catcher: Catcher | None
     catcher_suits: bool
     catcher_share: float | None  # of an existing catcher's capacity, which the surge takes
+    oil_surge_volume: float | None = None
+    water_surge_volume: float | None = None
+    oil_drain_rate: float | None = None
+    water_drain_rate: float | None = None
 
 
 def _share_of(catcher: Catcher, surge: float, notices: list[Notice]) -> float:
@@ -61,11 +66,15 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
     """
     surges, fluid = loads.surges(options.drain_rate), loads.stream.phases
     surge = max(surges.values(), default=0.0)
+    parts = loads.liquid_surges(options.drains).values()
+    oil, water = largest(0.0, *(p.oil for p in parts)), largest(0.0, *(p.water for p in parts))
     duty = Duty(
         loads.liquid_rate, surge, loads.peak_gas_rate, options.drain_rate, fluid.liquid_density,
         fluid.gas_density, fluid.gas_viscosity, loads.stream.pressure,
-        options.liquids if options.phases == 3 else None,
     )  # fmt: skip
+    if options.phases == 3:  # neither drain can take the other's liquid
+        both = largest(surge, *(p.oil + p.water for p in parts))
+        duty = duty._replace(surge_volume=both, liquids=options.liquids, water_surge=water)
     separator = size_separator(duty, options.rules)
     if (count := separator.shape.count) > _FEW:
         cause = separator.shape.governed_by
@@ -100,6 +109,7 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
         catcher,
         suits > 0,
         _share_of(catcher, surge, loads.notices) if catcher and exists else None,
+        *((oil, water, *options.drains) if options.drains else ()),
     )
 
 

@@ -1,8 +1,9 @@
 """What arrives at the vessel: every surge case over the range of rates, or why it was left out."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,17 +13,18 @@ from slugsim._flow.point import Point
 from slugsim._many import largest, least, number
 from slugsim._model.line import Line, Stream
 from slugsim._model.outlet_vessel import VesselRun
+from slugsim._sizing import liquids
 from slugsim._sizing.arrivals import Arrivals
+from slugsim._sizing.liquids import Event, Parts
 from slugsim._sizing.options import SCHEDULED, START, TURNED_DOWN, Options
 from slugsim._sizing.slugs import length_made, lognormal_length
-from slugsim._sizing.surge import History, Pulse, Volume
+from slugsim._sizing.surge import Pulse, Volume
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import ends_of
 
 DESIGN_SLUG, PIGGING, RAMP = "design slug", "pigging", "ramp-up"
 TRACKED, OWN, GIVEN = "tracked history", "given history", "given volume"
 OWN_RATES = "the rates of [flow]"
-Event = Pulse | History | Volume
 
 
 class State(NamedTuple):
@@ -109,10 +111,22 @@ class Loads:
     stopped: bool = False  # the tracked flow died, so the steady rates are not held
     vessels: tuple[VesselRun, ...] = ()  # the existing one, if runs solved it with the line
     notices: list[Notice] = field(default_factory=list)
+    cut: float = 0.0  # of the steady liquid. With water, `parts` has each event's two liquids
+    parts: dict[str, list[Parts]] = field(default_factory=dict)
 
-    def add(self, name: str, event: Event) -> None:
-        """Add an event to a surge case. The worst of a case's events counts."""
+    def add(self, name: str, event: Event, divided: Callable[[], Parts] | None = None) -> None:
+        """Add an event to a surge case. The worst of a case's events counts.
+
+        `divided` gives its oil and its water, if they are not in the steady proportion.
+        """
         self.cases.setdefault(name, []).append(event)
+        if self.cut:
+            parts = divided() if divided else liquids.by_cut(event, self.cut)
+            self.parts.setdefault(name, []).append(parts)
+
+    def liquid_surges(self, drains: Parts | None) -> dict[str, Parts]:
+        """Return the surges of oil and of water in each case, or nothing without water."""
+        return {name: liquids.surges_of(own, drains) for name, own in self.parts.items() if drains}
 
     def worst(self, name: str, drain_rate: float) -> Event:
         """Return the event of a surge case that gives the largest surge at this drain rate."""
@@ -186,16 +200,16 @@ def pig(state: State, interval: float | None, basis: str) -> Pulse:
 
 
 def _ramp(before: State, after: State, basis: str) -> Pulse:
-    """Return the inflow of a ramp-up, by Cunliffe (1978).
-
-    The fall in inventory arrives over the new residence time.
-    """
+    """Return the inflow of a ramp-up, by Cunliffe (1978)."""
     rate, kept = after.march.delivered.liquid_rate, after.kept
     full, left = kept * before.march.liquid_inventory, kept * after.march.liquid_inventory
     facts = {"liquid_inventory": full, "final_inventory": left}
-    if rate <= 0 or left <= 0:
-        return Pulse(0.0, 0.0, rate, basis, facts)
-    return Pulse(rate * largest(full / left, 1.0), left / rate, rate, basis, facts)
+    return liquids.cunliffe(full, left, rate)._replace(basis=basis, facts=facts)
+
+
+def _add_ramp(loads: Loads, before: State, after: State, basis: str) -> None:
+    divided = partial(liquids.of_ramp, before.march, after.march, after.kept)
+    loads.add(RAMP, _ramp(before, after, basis), divided)
 
 
 def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged: bool) -> None:
@@ -211,13 +225,15 @@ def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged:
             )
             loads.notices.append(Notice("design_slug_cut", message))
         loads.design_length = largest(length, loads.design_length)
-        loads.add(DESIGN_SLUG, _slug(state, length, basis))
+        slug = _slug(state, length, basis)
+        loads.add(DESIGN_SLUG, slug, lambda: liquids.by_cut(slug, liquids.cut_of(march)))
     if (
         pigged
         and 1e-12 < march.mean_holdup < 1 - 1e-12
         and 0 < state.liquid_velocity < state.mixture_velocity
     ):
-        loads.add(PIGGING, pig(state, options.pigging_interval, basis))
+        swept = pig(state, options.pigging_interval, basis)
+        loads.add(PIGGING, swept, lambda: liquids.of_pig(swept, march, state.kept))
 
 
 def tracked_gas(tracked: Arrivals, state: State) -> tuple[Stream, float]:
@@ -244,8 +260,9 @@ def _pig_notices(loads: Loads, tracked: Arrivals, drain_rate: float) -> Iterator
 
 
 def _add_tracked(loads: Loads, tracked: Arrivals, state: State, drain_rate: float) -> None:
-    for history in filter(None, (tracked.history, tracked.finer)):
-        loads.add(TRACKED, history)
+    for whole, water in zip((tracked.history, tracked.finer), tracked.water, strict=True):
+        if whole:
+            loads.add(TRACKED, whole, partial(liquids.of_history, whole, water, loads.cut))
     loads.stopped, loads.vessels = tracked.stopped, tracked.vessels
     if tracked.controlled:  # a controller may have raised the wells' rates
         loads.liquid_rate = max(loads.liquid_rate, tracked.controlled.delivered.liquid_rate)
@@ -267,6 +284,7 @@ def loads_of(
 ) -> Loads:
     """Collect the loads from the line at the rates of `[flow]` and at each of `options.others`."""
     loads = Loads(state.march.delivered, options.scheduled_rate, 0.0)
+    loads.cut = largest(liquids.cut_of(state.march), 1e-300) if options.drains else 0.0
     pigged = options.pigging or (options.has_pigs and not tracked)
     _add_state(loads, state, OWN_RATES, options, pigged)
     fullest, fastest = (OWN_RATES, state), state
@@ -279,14 +297,14 @@ def loads_of(
         if kind != START:
             _add_state(loads, other, basis, options, pigged)
         if kind in (START, TURNED_DOWN):
-            loads.add(RAMP, _ramp(other, fastest, f"from {basis}"))
+            _add_ramp(loads, other, fastest, f"from {basis}")
             continue
         if other.march.delivered.gas_rate > fastest.march.delivered.gas_rate:
             fastest = other
         if other.march.liquid_inventory > fullest[1].march.liquid_inventory:
             fullest = basis, other
         elif not tracked:
-            loads.add(RAMP, _ramp(fullest[1], other, f"from {fullest[0]} to {basis}"))
+            _add_ramp(loads, fullest[1], other, f"from {fullest[0]} to {basis}")
     loads.take_given(options)
     if tracked:
         _add_tracked(loads, tracked, fastest, options.drain_rate)

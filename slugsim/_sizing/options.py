@@ -8,6 +8,7 @@ from slugsim._model.line import Feed, Line
 from slugsim._model.valves import Valve
 from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Fingers
+from slugsim._sizing.liquids import Parts
 from slugsim._sizing.rating import Control
 from slugsim._sizing.rules import Liquids, Rules
 from slugsim._sizing.surge import History
@@ -66,3 +67,4 @@ class Options:
     erosion_constant: float = 100.0
     wants_fingers: bool = False  # whether the case sets a key of the finger catcher
     has_water_valve: bool = False  # whether the existing vessel drains its water apart
+    drains: Parts | None = None  # the drain rates of the oil and of the water, if there is water

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slugsim._flow.point import ATMOSPHERE, GRAVITY
+from slugsim._flow.water_layer import Liquids
 from slugsim._many import number
 
 INCH, _FOOT, _PSI = 0.0254, 0.3048, 6894.757293168
@@ -25,16 +26,6 @@ _DERATING = (
 _FASTEST_DROP = 10 * INCH / 60
 
 
-class Liquids(NamedTuple):
-    """The separate properties of the oil and the water, at the vessel."""
-
-    water_cut: float  # by volume
-    oil_density: float
-    water_density: float
-    oil_viscosity: float
-    water_viscosity: float
-
-
 class Duty(NamedTuple):
     """What a separator must take, at the vessel's conditions and without the margin."""
 
@@ -47,6 +38,7 @@ class Duty(NamedTuple):
     gas_viscosity: float
     pressure: float
     liquids: Liquids | None = None  # given only for a three-phase vessel
+    water_surge: float = 0.0  # the water of that vessel's worst surge
 
     @property
     def buoyancy(self) -> float:

@@ -144,7 +144,8 @@ def _water_pools(profile: Profile, options: Options) -> Iterator[Notice]:
         message = (
             "Water can pool at the foot of the climb at "
             f"{profile.march.distance[max(slow[0] - 1, 0)]:.4g} m. "
-            "A surge then holds more water than the cut gives it, and may be all water."
+            "The water surge counts that only in stratified flow, and takes the water as mixed "
+            "into the surge. For a while the inflow may be all water."
         )
         yield Notice("water_pools", message)
 

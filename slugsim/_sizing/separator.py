@@ -54,8 +54,8 @@ def basis_of(duty: Duty, rules: Rules) -> Basis:
 
 
 def needs_of(duty: Duty, rules: Rules, b: Basis) -> Needs:
-    """Return the volumes and areas that a duty needs. Water takes its cut of the surge."""
-    oil, cut = b.liquid_rate - b.water_rate, duty.liquids.water_cut if duty.liquids else 0.0
+    """Return the volumes and areas that a duty needs."""
+    oil = b.liquid_rate - b.water_rate
     flows = b.gas_rate, b.gas_rate, oil, b.water_rate
     speeds = b.gas_velocity_limit, b.drop_velocity, b.water_drop_velocity, b.oil_drop_velocity
     values = (
@@ -64,7 +64,7 @@ def needs_of(duty: Duty, rules: Rules, b: Basis) -> Needs:
         rules.level_gap, rules.lowest_level, *rules.clearance,
         b.liquid_rate * rules.level_time, oil * rules.retention_time, duty.surge_volume,
         b.water_rate * (rules.water_retention_time or rules.retention_time),
-        cut * duty.surge_volume,
+        duty.water_surge,
         *(flow / speed if speed > 0 else 0 for flow, speed in zip(flows, speeds, strict=True)),
     )  # fmt: skip
     return Needs(*map(number, values))

@@ -23,7 +23,9 @@ _SIDE = 1024  # the number of indexes that a key has room for on each axis of th
 _PASSES, _SETTLED = 100, 1e-7
 DONE, HIGHER, LOWER, SONIC, UNDEFINED, UNSETTLED, ASKING = range(7)
 # Columns of the lattice.
-GRADIENT, EXPANSION, HOLDUP, NO_SLIP, SLUG, FAULT, CAPACITY, THROTTLING = range(8)
+GRADIENT, EXPANSION, HOLDUP, NO_SLIP, SLUG, FAULT, WATER, NO_SLIP_WATER, CAPACITY, THROTTLING = (
+    range(COLUMNS := 10)
+)
 # A node of a line holds the pipe that ends at it.
 NODE = np.dtype(
     [("zone", np.int64)]
@@ -49,6 +51,7 @@ LINE = np.dtype(
     # The lattice is centred on this pressure and this temperature.
     + [(name, float) for name in ("origin", "datum")]
     + [(name, float) for name in ("where", "fault", "liquid", "no_slip", "longest", "largest")]
+    + [("water", float), ("no_slip_water", float)]
     + [("slug_zone", np.int64)]  # where the largest slug is
 )
 # These index the march's state: the cell that was last read, the rows of its corners, how many
@@ -162,6 +165,7 @@ def _pressures(
     pressure, outcome = nodes[line["last"]]["pressure"], DONE
     level = math.log(pressure / line["origin"]) / PRESSURE_STEP
     line["liquid"] = line["no_slip"] = line["longest"] = line["largest"] = 0.0
+    line["water"] = line["no_slip_water"] = 0.0
     for n in range(line["last"], line["first"], -1):
         node, start = nodes[n], nodes[n - 1]["distance"]
         left = length = node["distance"] - start
@@ -201,6 +205,9 @@ def _pressures(
                 left -= span
                 line["liquid"] += span * node["area"] * _read(rows, state, HOLDUP, a, b)
                 line["no_slip"] += span * node["area"] * _read(rows, state, NO_SLIP, a, b)
+                line["water"] += span * node["area"] * _read(rows, state, WATER, a, b)
+                fed = _read(rows, state, NO_SLIP_WATER, a, b)
+                line["no_slip_water"] += span * node["area"] * fed
                 slug = _slug_length(rows, state, a, b)
                 line["longest"], node["slug"] = max(line["longest"], slug), max(node["slug"], slug)
                 if slug * node["area"] > line["largest"]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from slugsim._errors import SolveError
 from slugsim._flow.pipe import sections_at
-from slugsim._fluids.blend import Rates
+from slugsim._fluids.blend import Rates, liquids_of
 from slugsim._fluids.fluid import UNLIMITED, Span
 from slugsim._jit import Array
 from slugsim._many import number
@@ -53,6 +53,8 @@ class SteadySolution:
     longest_slug: float  # 0 if no part of the line has slugs
     largest_slug: float  # the volume of pipe that the largest slug fills
     slug_slope: float  # the inclination of the pipe at the largest slug
+    water_inventory: float  # the part of the liquid that is water, with any inhibitor
+    no_slip_water: float
 
     @property
     def inlet_pressure(self) -> float:
@@ -99,6 +101,13 @@ class SteadySolution:
     def delivered(self) -> Stream:
         """The stream that reaches the vessel, at the outlet's pressure and temperature."""
         return self.line.leaving(self.outlet_pressure, self.outlet_temperature)
+
+    @cached_property
+    def delivered_water(self) -> float:
+        """The volume rate of the water that reaches the vessel, with any inhibitor."""
+        state = self.outlet_pressure, self.outlet_temperature
+        both = liquids_of(self.line.delivered_fluid, *state)
+        return number(both.water_cut * self.delivered.liquid_rate) if both else 0.0
 
     @property
     def span(self) -> Span:
@@ -193,7 +202,7 @@ class _Batch:
         own["origin"], own["datum"] = ends, [x.temperatures.inlet for x in lines]
         own["varies"] = [x.temperatures.vary for x in lines]
         own["balance"] = [x.temperatures.balance for x in lines]
-        self.keys, self.rows = np.empty(0, np.int64), np.empty((0, 8))
+        self.keys, self.rows = np.empty(0, np.int64), np.empty((0, lattice.COLUMNS))
         # A call costs as much as a hundred points, so a batch with few zones starts with many
         # pressure steps.
         # Only a descent makes the pressure fall upstream.
@@ -209,11 +218,14 @@ class _Batch:
         index, places = self.owner[zone], self.zones[:, zone]
         pressure = self.lines["origin"][index] * np.exp(lattice.PRESSURE_STEP * pressure_index)
         kelvin = np.maximum(self.lines["datum"][index] + lattice.DEGREES * steps, _COLDEST)
-        units, rows = self.solver.units(index, places, pressure, kelvin), np.zeros((keys.size, 8))
+        units = self.solver.units(index, places, pressure, kelvin)
+        rows = np.zeros((keys.size, lattice.COLUMNS))
         p, heated = units.point, self.lines["balance"][index] > 0
         rows[:, lattice.GRADIENT] = np.where(units.condensed, np.nan, units.static_gradient)
         rows[:, lattice.EXPANSION], rows[:, lattice.HOLDUP] = units.expansion, units.mean_holdup
         rows[:, lattice.NO_SLIP] = p.superficial_liquid_velocity / (p.mixture_velocity + 1e-300)
+        rows[:, lattice.WATER] = units.water_share * units.mean_holdup
+        rows[:, lattice.NO_SLIP_WATER] = units.water_cut * rows[:, lattice.NO_SLIP]
         rows[:, lattice.SLUG] = units.design_length
         rows[:, lattice.FAULT] = np.where(units.condensed, -1, units.status)
         if heated.any():
@@ -260,6 +272,7 @@ class _Batch:
         columns += [extreme.reduceat(p, own["first"]) for extreme in (np.minimum, np.maximum)]
         columns += [own[name] for name in ("liquid", "no_slip", "longest", "largest")]
         columns.append(self.zones[INCLINATION, own["slug_zone"]])
+        columns += [own["water"], own["no_slip_water"]]
         for line, first, last, outcome, where, fault, *totals in zip(
             self.solver.lines, *(column.tolist() for column in columns), strict=True
         ):

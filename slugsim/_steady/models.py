@@ -154,7 +154,7 @@ def _bubbles(b: Bore, pattern: int, holdup: float, near: float, mixture: float, 
 
 
 @step
-def _two_phases(
+def two_phases(
     b: Bore,
     liquid: float,
     gas: float,
@@ -164,6 +164,7 @@ def _two_phases(
     profile: Array,
     out: Array,
 ) -> None:
+    """Write the `OUTPUTS` of a flow that has both phases into `out`."""
     mixture, dispersed = liquid + gas, patterns.coalescence(b, liquid, gas)
     if dispersed > _APART:
         _without_bubbles(b, liquid, gas, slug, by_length, profile, out)
@@ -202,7 +203,7 @@ def solve_points(
             out[PATTERN] = patterns.LIQUID if pure else patterns.GAS
             out[HOLDUP], out[GRADIENT] = pure, mixed_gradient(b, pure, mixture)
             continue
-        _two_phases(b, liquid[i], gas[i], slugs[i], by_length, modes[i], profile, out)
+        two_phases(b, liquid[i], gas[i], slugs[i], by_length, modes[i], profile, out)
         if lesser < _TRACE and not math.isnan(out[HOLDUP]):
             fade = math.log(_TRACE / lesser) / math.log(_TRACE / _NONE)
             fade = fade * fade * (3 - 2 * fade)

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from slugsim._flow.point import Point
-from slugsim._fluids.blend import Rates, fluid_of
+from slugsim._fluids.blend import Rates, fluid_of, with_liquids
 from slugsim._fluids.fluid import Phases
 from slugsim._fluids.stack import Stack
 from slugsim._jit import Array
 from slugsim._model.line import DIAMETER, FLUID, INCLINATION, ROUGHNESS, Line, heat_of
 from slugsim._steady.unit import UnitCells, solve_units
+from slugsim._steady.water_slip import Water
 
 
 def only_places(lines: Sequence[Line]) -> Array:
@@ -43,11 +44,12 @@ class Lines:
     def units(self, index: Array, places: Array, pressure: Array, temperature: Array) -> UnitCells:
         """Solve the steady flow at each point."""
         rows, (mass, added) = np.empty((len(Phases._fields), index.size)), np.empty((2, index.size))
+        water = np.zeros((6, index.size))
         for part, own in self._fluids.split(index):
             fluid, mass[part], added[part] = fluid_of(own, Rates(*places[FLUID:, part]))
             with np.errstate(all="ignore"):  # a state with no value is marked below
-                found = fluid.state(pressure[part], temperature[part])
-            for row, value in zip(rows, found, strict=True):
+                found, both = with_liquids(fluid, pressure[part], temperature[part])
+            for row, value in zip([*rows, *water], [*found, *both], strict=False):
                 row[part] = value
         s, (length, given, seen) = Phases(*rows), self._table[:, index]
         possible = s.gas_density < s.liquid_density
@@ -69,7 +71,8 @@ class Lines:
             pressure=pressure,
             constants=first.constants,
         )
-        units = solve_units(point, first.selection, given, seen=seen > 0)
+        wet = Water(water) if water[0].any() else None
+        units = solve_units(point, first.selection, given, seen=seen > 0, water=wet)
         return replace(units, condensed=~possible & (gas > 0))
 
 

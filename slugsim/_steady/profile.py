@@ -17,9 +17,11 @@ from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.margins import Margins, margins_of
 from slugsim._steady.points import Lines, only_places
 from slugsim._steady.slack import slack_flow
+from slugsim._steady.solids import solid_margins
 from slugsim._steady.unit import Columns, UnitCells, solve_units
 
 _FREEZING = 273.15
+_NOTABLE_SLIP = 0.1  # of the cut, by which that in the pipe must differ for a warning
 
 
 def line_caveats(march: SteadySolution) -> Iterator[Notice]:
@@ -27,7 +29,9 @@ def line_caveats(march: SteadySolution) -> Iterator[Notice]:
     line, span = march.line, march.span
     fluid = line.delivered_fluid
     yield from fluid.caveats(span)
-    if line.temperatures.vary and span.coldest < _FREEZING and fluid.standard.water > 0:
+    yield from solid_margins(march).notices()
+    freezes = fluid.standard.water > 0 and not getattr(fluid, "inhibitor", "")
+    if line.temperatures.vary and span.coldest < _FREEZING and freezes:
         message = f"The water cools to {span.coldest - _FREEZING:.3g} °C. Ice is not modelled."
         yield Notice("below_freezing", message)
     if line.choke.fitted and march.choke_pressure_drop > 0:
@@ -66,11 +70,12 @@ class Profile:
 
     @property
     def inlet_rates(self) -> Stream:
-        """The stream at the inlet, with any wells there and upstream of any source."""
+        """The stream at the inlet, with any wells and inhibitor there, and without any source."""
         march, line = self.march, self.line
         state = march.inlet_pressure, float(march.temperature[0])
         wells = tuple(well for well in line.wells if not well.position)
-        return replace(line, sources=(), wells=wells).leaving(*state)
+        injected = tuple(own for own in line.sources if own.is_injection and not own.position)
+        return replace(line, sources=injected, wells=wells).leaving(*state)
 
     @property
     def outlet_rates(self) -> Stream:
@@ -103,7 +108,13 @@ class Profile:
         """The caveats of the closures and the fluid along the line."""
         march, units = self.march, self.units
         flags = (notice for notice, _ in units.flags())
-        return [*flags, *line_caveats(march), *slack_flow(march, units), *self._phase_changes()]
+        found = [*flags, *line_caveats(march), *slack_flow(march, units), *self._phase_changes()]
+        message = (
+            "Water slips against the oil where the flow is stratified. No three-phase measurement "
+            "is behind the water's inventory and surge."
+        )
+        slips = not np.allclose(units.water_share, units.water_cut, rtol=_NOTABLE_SLIP, atol=0)
+        return found + [Notice("water_slip", message)] * slips
 
     def _phase_changes(self) -> Iterator[Notice]:
         """A warning for where all of a fluid turns from liquid to gas, or back, between nodes."""

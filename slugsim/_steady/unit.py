@@ -18,6 +18,7 @@ from slugsim._flow.point import Point
 from slugsim._jit import Array, core_count
 from slugsim._steady import models
 from slugsim._steady.pattern import PATTERNS
+from slugsim._steady.water_slip import Water, separate
 
 _CHUNK = 16384  # the number of points whose arrays stay in the processor's cache
 _PLUG = 0.95  # a slug with more holdup than this is a plug
@@ -98,6 +99,8 @@ class UnitCells:
     slug_holdup: Array
     limited: Array  # true where the feed has too little gas for the holdup closure's void
     expansion: Array  # the squared Mach number of the mixture
+    water_cut: Array  # the water's share of the liquid that flows, by volume
+    water_share: Array  # and of the liquid that the pipe holds
     condensed: Any = False  # true where the gas cannot exist at this pressure
 
     @property
@@ -168,7 +171,9 @@ class UnitCells:
         return [(notice, mask) for notice, mask in found if mask.any()]
 
 
-def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]:
+def _solve(
+    p: Point, chosen: Selection, given: Array, modes: Any, water: Water | None
+) -> list[Array]:
     """The arrays of `UnitCells`, in order."""
     liquid, gas = p.superficial_liquid_velocity, p.superficial_gas_velocity
     slug = chosen.slug(p)
@@ -177,13 +182,15 @@ def _solve(p: Point, chosen: Selection, given: Array, modes: Any) -> list[Array]
     slugs[:, : models.MIXING] = np.transpose([slug.nose, slug.holdup, slug.bubbles, closing])
     slugs[:, models.MIXING :] = c.mixing_share, c.falling_holdup, c.sinking_void
     by_length = chosen.closing.kind == "length"
-    out = models.solve_points(pack(p), liquid, gas, slugs, by_length, modes)
+    flow = pack(p), liquid, gas, slugs, by_length, modes
+    out, cut = models.solve_points(*flow), water.rows[0] if water else np.zeros(len(p))
+    held = separate(*flow, water, float(c.mixing_froude), out) if water and c.water_slip else cut
     holdup = out[:, models.HOLDUP]
     # Momentum flux times void over pressure: both phases speed up as the gas expands.
     with np.errstate(all="ignore"):
         momentum = p.liquid_density * liquid**2 * (1 - holdup) / np.maximum(holdup, 1e-30)
         expansion = np.fmax((momentum + p.gas_density * gas**2) / p.pressure, 0.0)
-    return [*out.T, slug.nose, slug.holdup, slug.limited, expansion]
+    return [*out.T, slug.nose, slug.holdup, slug.limited, expansion, cut, held]
 
 
 def solve_units(
@@ -192,22 +199,25 @@ def solve_units(
     given: Any = np.nan,
     assume_slug: bool = False,
     seen: Any = False,
+    water: Water | None = None,
 ) -> UnitCells:
     """Solve every point.
 
     `given` holds measured values that replace the closing closure. A measured value, or `seen`,
-    says that slugs were observed, which outweighs a map that predicts bubbles.
+    says that slugs were observed, which outweighs a map that predicts bubbles. With `water`, the
+    points have the properties of oil and water together, which may then lie in layers.
     """
     given = np.broadcast_to(given, len(point))
     modes = np.where(np.isfinite(given) | seen, models.SEEN, models.BY_MAP)
     if assume_slug:
         modes[:] = models.ALWAYS
     if len(point) <= 2 * _CHUNK:
-        return UnitCells(point, chosen, *_solve(point, chosen, given, modes))
+        return UnitCells(point, chosen, *_solve(point, chosen, given, modes, water))
 
     def solve_chunk(start: int) -> list[Array]:
         part = slice(start, start + _CHUNK)
-        return _solve(point[part], chosen, given[part], modes[part])
+        own = water._replace(rows=water.rows[:, part].copy()) if water else None
+        return _solve(point[part], chosen, given[part], modes[part], own)
 
     with ThreadPoolExecutor(core_count()) as pool:
         parts = list(pool.map(solve_chunk, range(0, len(point), _CHUNK)))

@@ -51,7 +51,7 @@ class Producer(NamedTuple):
         """The well in a line of this fluid."""
         rates = StockTank.of(fluid).rates(1.0, well.gas_oil_ratio, well.water_cut)
         if isinstance(fluid, Blend):
-            fluid = fluid._replace(richest=well.gas_oil_ratio / SCF_PER_STB)
+            fluid = fluid._replace(richest=well.gas_oil_ratio / SCF_PER_STB, injection=0.0)
         own = well.productivity_index, well.reservoir_pressure, well.temperature, well.tubing
         fluid, mass, gas = fluid_of(fluid, rates)
         return cls(fluid, rates, float(mass), float(gas), *own)

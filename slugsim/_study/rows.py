@@ -24,6 +24,7 @@ from slugsim._sizing.loads import Loads, loads_of
 from slugsim._sizing.options import Options
 from slugsim._steady.march import SteadySolution
 from slugsim._steady.profile import solve_line
+from slugsim._steady.solids import solid_margins
 from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
@@ -40,6 +41,13 @@ HYDRAULICS = (
     *("tracked_slug_length", "mean_pressure_drop", "pressure_swing", "liquid_balance_error"),
     *("gas_balance_error", "mean_oil_rate", "stable", "period", "swing", "oil"),
     *("peak_inlet_pressure", "final_oil_rate", "final_inlet_pressure", "duration"),
+    *(
+        "water_inventory",
+        "hydrate_margin",
+        "wax_margin",
+        "time_to_hydrate",
+        "lowest_hydrate_margin",
+    ),
 )
 _MOVING = 0.1  # of the mean drop, or of the feed between two given pressures
 Row = dict[str, Any]  # by the columns of `Runs`; one that is left out is empty
@@ -93,7 +101,8 @@ def sized_row(
     """The outputs of one run, or of many together."""
     sized = design.size(loads, options, case.line.sections[-1].diameter)
     vessel, catcher, standard = sized.separator.shape, sized.slug_catcher, case.line.standard_rates
-    rated = _rated(loads, sized, options)
+    rated, own = _rated(loads, sized, options), case.line.solids
+    solids = solid_margins(march) if own.is_wet or own.wax_temperature > 0 else None
     return {
         "name": case.model.name,
         "status": "ok",
@@ -126,6 +135,10 @@ def sized_row(
         "standard_oil_rate": standard.oil_rate,
         "standard_gas_rate": standard.gas_rate,
         "not_evaluated": ", ".join(loads.not_evaluated),
+        "water_inventory": march.water_inventory,
+        "water_surge_volume": sized.water_surge_volume,
+        "hydrate_margin": solids and solids.hydrate_margin,
+        "wax_margin": solids and solids.wax_margin,
         NEEDS: vessel.needs,
         **rated,
     }
@@ -206,6 +219,8 @@ def _behaviour(run: TransientRun) -> Row:
         "oil": production and production.oil,
         "mean_oil_rate": production and production.mean_oil_rate,
         "peak_inlet_pressure": run.peak_inlet_pressure,
+        "time_to_hydrate": run.thermal.time_to_hydrate,
+        "lowest_hydrate_margin": run.thermal.hydrate_margin,
         **_late_means(run),
     }
 

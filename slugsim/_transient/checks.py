@@ -168,6 +168,7 @@ def notices_of(run: TransientRun) -> list[Notice]:
     notices = [*_stopped(run), *_left_steady_state(run), *settings.notices, *run.caveats]
     notices += [*_pigs(run), *_cycles(run), *_peaks(run), *_mean_flow(run)]
     notices += system_notices(settings, run.system)
+    notices += run.thermal.notices(run.history.inlet_pressure)
     flags = outside_range(settings.line.selection.wake, units.point)
     notices += [notice for notice, mask in flags if (mask & units.slugging).any()]
     if (error := max(run.liquid_balance_error, run.gas_balance_error)) > _BALANCE:

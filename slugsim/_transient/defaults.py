@@ -22,6 +22,7 @@ from slugsim._transient import mesh
 from slugsim._transient.inlet_slugs import inlet_of
 from slugsim._transient.options import Options
 from slugsim._transient.settings import COURANT, MAX_SLUGS, WET_RISER, RunSettings, rounded_up
+from slugsim._transient.thermal import thermal_times
 
 MAX_CELL_STEPS = 2e11
 _DEFAULT_SLUGS = 500  # in a default run, which gives their mean length to a few percent
@@ -38,6 +39,8 @@ _LEAST_STEP = 0.25
 # spends in the vessel. That never shortens it below the second of these, in seconds.
 _EQUIPMENT_STEP, _LEAST_EQUIPMENT_STEP = 0.1, 0.5
 _INTEGRAL_TIMES = 3  # in which a controller is taken to settle
+# A line that stays shut cools for this many of its time constants, but for at most three days.
+_COOLING_TIMES, _LONGEST_COOLING = 3, 72 * 3600.0
 _SLUG_SAMPLE = 0.05  # of the time that a slug takes to pass: the finest interval of the record
 _DEFAULT_WORK = 1e8  # cell steps that a default duration may spend on settling
 _LONG_TRACKING = 2000, 1e9  # cells and cell steps, past both of which drift flux is used
@@ -46,7 +49,8 @@ _EXTENSION, _LEAST_GAIN = 4, 1.3  # of an unsettled run's time, and the least wo
 
 
 def _boundaries(line: Line) -> tuple[object, ...]:
-    return line.feed, line.choke, tuple(source.rates for source in line.inflows)
+    rates = tuple(source.rates for source in line.inflows)
+    return line.feed, line.choke, rates, line.temperatures.balance and line.temperatures.inlet
 
 
 def marches_of(
@@ -168,12 +172,14 @@ def _settling(settings: RunSettings, last: Profile | None) -> float:
     line = settings.line
     if last is None:  # at rest, gravity waves level it
         crossing = line.route.length / math.sqrt(GRAVITY * line.diameter)
-        return max(20 * crossing, 4 * settings.transit)
+        cooling = _COOLING_TIMES * thermal_times(settings.start)[1] if line.stores_heat else 0.0
+        return max(20 * crossing, 4 * settings.transit, min(cooling, _LONGEST_COOLING))
     rate = last.march.delivered.liquid_rate
     residence = last.march.liquid_inventory / rate if rate > 0 else 0.0
     resets = [own.integral_time for own in line.controllers if own.integral_time < math.inf]
     passing = 2 * residence + (4 if settings.pigs else 3) * _transit(last)
-    return max(passing, _INTEGRAL_TIMES * max(resets, default=0.0))
+    warming = 2 * min(*thermal_times(last), _LONGEST_COOLING) if line.stores_heat else 0.0
+    return max(passing, warming, _INTEGRAL_TIMES * max(resets, default=0.0))
 
 
 def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | None) -> RunSettings:

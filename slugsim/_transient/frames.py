@@ -19,6 +19,7 @@ class Frame(NamedTuple):
     pressure: Array
     temperature: Array
     density: Array  # of the pipe's contents
+    water_holdup: Array  # empty if the line has no water
     pig_distance: Array
 
 
@@ -32,6 +33,7 @@ class Frames:
     pressure: Array
     temperature: Array
     density: Array
+    water_holdup: Array
     pig_distance: Array
 
 

@@ -18,9 +18,11 @@ from slugsim._transient.frames import Frames
 from slugsim._transient.peaks import Outflow, Peaks
 from slugsim._transient.settings import RunSettings
 from slugsim._transient.system import SystemRun, final_line
+from slugsim._transient.thermal import ThermalRun
 
 Progress = Callable[[float], None]
 _DRIFT = 0.01  # of the inventory, between the last two tenths of a run that has settled
+_WARMING = 0.1  # K, likewise of the outlet's temperature where the wall stores heat
 _NOISE = 2.0  # standard deviations about the trend, by which slugs may set those tenths apart
 _LATEST_EVENT = 0.8  # of the duration; after a later event the last two tenths cannot show rest
 _FAR, _CREEP = 0.03, 0.05  # of the inventory, and of `_DRIFT`: a slow approach that is not over
@@ -100,6 +102,7 @@ class TransientRun:
     tables: Any = None  # of its engine, which another seed can use again
     random: bool = True  # whether any slug was born, with a length that the seed sets
     system: SystemRun = SystemRun()
+    thermal: ThermalRun = ThermalRun()
 
     @property
     def outlet_pressure(self) -> Array:
@@ -193,7 +196,7 @@ class TransientRun:
 
     @cached_property
     def settled(self) -> bool:
-        """The inventory has stopped drifting, or cycles about one value."""
+        """The inventory and the temperature have stopped drifting, or cycle about one value."""
         settings, ends = self.settings, self.history
         if settings.inlet:
             return True
@@ -211,6 +214,12 @@ class TransientRun:
             return False
         if steady is None or self.period > 0:
             return True
+        if settings.line.stores_heat:
+            now, earlier, scatter = self._last_means(
+                self.thermal.columns["outlet_temperature"], count
+            )
+            if abs(now - earlier) > scatter + _WARMING:
+                return False
         if settings.driven or settings.line.wells:
             fed, earlier, scatter = self._last_means(self.inlet_rate, count)
             if abs(fed - earlier) > scatter + _DRIFT * settings.line.mass_rate:

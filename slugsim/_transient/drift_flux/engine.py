@@ -13,8 +13,9 @@ from slugsim._jit import Array
 from slugsim._model import schedule
 from slugsim._model.choke import SHUT
 from slugsim._steady.march import SteadySolution
-from slugsim._transient.drift_flux import arrivals, fit_out, phases, start, step, trends
+from slugsim._transient.drift_flux import arrivals, fit_out, start, step, trends
 from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.properties import PRESSURES, TEMPERATURE_STEP, phases_at
 from slugsim._transient.drift_flux.recorder import (
     COLUMNS,
     FIRST_PROBE,
@@ -24,12 +25,15 @@ from slugsim._transient.drift_flux.recorder import (
 )
 from slugsim._transient.drift_flux.slip import SavedRows, SlipTables
 from slugsim._transient.drift_flux.system_trends import Equipment, system_of
+from slugsim._transient.drift_flux.thermal_trends import thermal_of
 from slugsim._transient.engine import BUDGET, EXACTLY, PAST, Engine, Sample
 from slugsim._transient.frames import Frame
 from slugsim._transient.peaks import PeakMeter
 from slugsim._transient.records import copied
 from slugsim._transient.result import PigRun, TransientRun
 from slugsim._transient.settings import RunSettings
+
+_SPARE_STEPS = 2  # of temperature, by which the fluid's table grows past what a run has reached
 
 
 class _Saved(NamedTuple):
@@ -58,9 +62,9 @@ class DriftFluxModel(Engine):
             self.slip.load(slip.saved())
         datum = self.slip.first_temperature
         self.state, self.scratch = start.new_state(settings, self.model, datum)
-        kelvin = datum + phases.TEMPERATURE_STEP * round(self.state.cells["temperature"][-1])
-        outlet = phases.phases_at(settings.line.delivered_fluid, phases.PRESSURES, np.array(kelvin))
-        meter = PeakMeter(settings, (phases.PRESSURES, outlet.gas_fraction))
+        kelvin = datum + TEMPERATURE_STEP * round(self.state.cells["temperature"][-1])
+        outlet = phases_at(settings.line.delivered_fluid, PRESSURES, np.array(kelvin))
+        meter = PeakMeter(settings, (PRESSURES, outlet.gas_fraction))
         self.recorder = Recorder(meter, probes.size, self.state.sample.size, settings.duration)
         self._call(0.0, 0.0, PAST, 0)  # so that it is compiled before the clock starts
 
@@ -82,6 +86,12 @@ class DriftFluxModel(Engine):
         if missing := clock["missing_rows"]:
             self.in_caller(partial(self.slip.fill_rows, self.slip.tables.missing[:missing]))
             clock["missing_rows"] = 0
+        if clock["past_table"]:
+            kelvin = self.state.cells["temperature"]
+            self.in_caller(
+                partial(self._cover, np.r_[kelvin - _SPARE_STEPS, kelvin + _SPARE_STEPS])
+            )
+            clock["past_table"] = 0
         if 2 * clock["slugs"] >= self.state.slugs.size:
             if clock["slugs"] > start.MAX_SLUGS:
                 raise SolveError(f"Tracking stopped at {self.time:.6g} s: too many slugs formed.")
@@ -95,9 +105,11 @@ class DriftFluxModel(Engine):
 
     def _check_pressures(self) -> None:
         """Stop a run whose pressure has run away, with the cause and the time."""
-        cells, table, highest = self.state.cells, self.inputs.schedule, phases.PRESSURES[-1]
+        cells, table, highest = self.state.cells, self.inputs.schedule, PRESSURES[-1]
         pressure = cells["pressure"].max()
-        finite = math.isfinite(pressure + cells["flow"].sum() + self.time)
+        finite = math.isfinite(
+            pressure + cells["flow"].sum() + cells["temperature"].sum() + self.time
+        )
         if finite and pressure < highest:
             return
         rows = [
@@ -136,13 +148,11 @@ class DriftFluxModel(Engine):
         first = int(parameters["first_temperature"][0])
         last = first + len(self.model.fluid) - 1
         if steps.any() and not first <= steps.min() <= steps.max() < last:
-            first, last = (
-                min(first, math.floor(steps.min())),
-                max(last, math.floor(steps.max()) + 1),
-            )
-            kelvin = datum + phases.TEMPERATURE_STEP * np.arange(first, last + 1)
-            parameters["first_temperature"] = first
-            fluid = phases.fluid_table(self.settings.line.fluid, kelvin)
+            colder = np.arange(math.floor(steps.min()), first)
+            warmer = np.arange(last, math.floor(steps.max()) + 1) + 1
+            more = self.slip.fluid.table(datum + TEMPERATURE_STEP * np.r_[colder, warmer])
+            fluid = np.concatenate([more[: colder.size], self.model.fluid, more[colder.size :]])
+            parameters["first_temperature"] = first - colder.size
             self.model = self.model._replace(parameters=parameters, fluid=fluid)
 
     def follow(self, table: Array, marches: Sequence[SteadySolution | None]) -> None:
@@ -153,9 +163,9 @@ class DriftFluxModel(Engine):
         steps, datum = self.inputs.temperatures[:0], self.slip.first_temperature
         curves = fit_out.curves_for(self.settings.line, table, self.inputs.lifts)
         if marches:
-            present = datum + phases.TEMPERATURE_STEP * self.state.cells["temperature"]
+            present = datum + TEMPERATURE_STEP * self.state.cells["temperature"]
             kelvin = start.temperatures_of(marches, self.model.mesh, present)
-            self._cover(steps := (kelvin - datum) / phases.TEMPERATURE_STEP)
+            self._cover(steps := (kelvin - datum) / TEMPERATURE_STEP)
         self.inputs, self.state.clock[0]["schedule_row"] = s.Inputs(table, steps, *curves), 0
 
     def saved(self) -> _Saved:
@@ -215,15 +225,17 @@ class DriftFluxModel(Engine):
         reach = 0.5 * self.model.mesh["length"][[0, -1]] * state.phases["gradient"][[0, -1]]
         pressure = state.cells["pressure"]
         pressures = np.concatenate([[pressure[0] + reach[0]], pressure, [pressure[-1] - reach[1]]])
-        kelvin = self.slip.first_temperature + phases.TEMPERATURE_STEP * state.cells["temperature"]
-        gas, liquid = (
-            np.interp(middles, own, state.phases[f"{n}_density"]) for n in ("gas", "liquid")
-        )
+        kelvin = self.slip.first_temperature + TEMPERATURE_STEP * state.cells["temperature"]
+        ends = kelvin[[0, -1]] + state.cells["half_rise"][[0, -1]] * (-1, 1)
+        places = np.concatenate([[0], own, self.edges[-1:]])
+        names = "gas_density", "liquid_density", "water_cut"
+        gas, liquid, cut = (np.interp(middles, own, state.phases[name]) for name in names)
         return Frame(
             holdup,
-            np.interp(middles, np.concatenate([[0], own, self.edges[-1:]]), pressures),
-            np.interp(middles, own, kelvin),
+            np.interp(middles, places, pressures),
+            np.interp(middles, places, np.r_[ends[0], kelvin, ends[1]]),
             gas + holdup * (liquid - gas),
+            holdup * cut if self.slip.fluid.wet else np.empty(0),
             self._pig_places(),
         )
 
@@ -306,9 +318,10 @@ class DriftFluxModel(Engine):
             ],
             caveats=[
                 *self.slip.notices(),
-                *trends.pressure_notices(settings, rows),
+                *trends.range_notices(settings, rows),
                 *self._limiter_notices(),
             ],
+            thermal=thermal_of(settings, rows, of_probes[-PER_PROBE], times),
             system=system_of(settings, self.model, self.state, columns, times),
             tables=self.slip,
             random=bool(clock["draws"]),

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from slugsim._fluids.blend import Blend
+from slugsim._fluids.blend import StockTank
 from slugsim._jit import Array
 from slugsim._model import controller as loop
 from slugsim._model import schedule
 from slugsim._model.controller import Controller
-from slugsim._model.line import Line
+from slugsim._model.line import Line, throttled
 from slugsim._model.outlet_vessel import Drain, Drains
 from slugsim._model.vessel import HEADS
-from slugsim._model.well import COLUMNS, NODES
+from slugsim._model.well import COLUMNS, NODES, Well
 from slugsim._steady.system import gas_valve_share
 from slugsim._steady.well_curve import curves_of
-from slugsim._transient.drift_flux import phases
+from slugsim._transient.drift_flux import properties
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.records import Records, one_record
 from slugsim._transient.settings import RunSettings
@@ -68,6 +68,16 @@ def curves_for(
     return np.concatenate(curves), firsts, padded
 
 
+def _joule_thomson(line: Line, well: Well, pressure: float) -> float:
+    """The fall in temperature for each pascal across a well's choke, at its steady pressures."""
+    rates = StockTank.of(line.fluid).rates(1.0, well.gas_oil_ratio, well.water_cut)
+    high = np.fmax(well.flow.wellhead_pressure, 1.05 * pressure)
+    kelvin = well.flow.temperature if well.flow.temperature > 0 else well.temperature
+    return float(
+        (kelvin - throttled(line.fluid, rates, high, pressure, kelvin)) / (high - pressure)
+    )
+
+
 def _wells(line: Line, mesh: Records, nodes: Records) -> Records:
     wells = np.zeros(len(line.wells), s.WELL_STATE)
     wells["node"] = np.flatnonzero(nodes["kind"] == s.WELL)
@@ -79,6 +89,8 @@ def _wells(line: Line, mesh: Records, nodes: Records) -> Records:
         own["dead"], own["bottom_hole_pressure"] = not flow.liquid_rate, flow.bottom_hole_pressure
         own["fluid_rate"], own["wellhead_pressure"] = flow.rates.fluid, flow.wellhead_pressure
         own["liquid_per_fluid"] = flow.liquid_rate / (flow.rates.fluid or 1.0)
+        if line.stores_heat and well.throat_area:
+            own["joule_thomson"] = _joule_thomson(line, well, cell["reference_pressure"])
     return wells
 
 
@@ -105,7 +117,7 @@ def _vessel(settings: RunSettings, table: Array, drains: Drains) -> Records:
     normal = shell.volume_at(shell.normal_level)
     held = own.settling_share * shell.volume_at(own.interface_level) if water else 0.0
     gas = pressure * np.interp(
-        math.log(pressure), np.log(phases.PRESSURES), table[0, :, phases.GAS_DENSITY]
+        math.log(pressure), np.log(properties.PRESSURES), table[0, :, properties.GAS_DENSITY]
     )
     return one_record(
         s.VESSEL,
@@ -116,9 +128,6 @@ def _vessel(settings: RunSettings, table: Array, drains: Drains) -> Records:
         three_phase=own.three_phase,
         settling_share=own.settling_share,
         weir_volume=own.settling_share * shell.volume_at(own.weir_level) if water else 0.0,
-        fixed_cut=water.steady_rate / (water.steady_rate + drains.liquid.steady_rate)
-        if water
-        else 0,
         low_mark=shell.volume_at(shell.bottom_level),
         normal_mark=normal,
         high_mark=shell.volume_at(shell.top_level),
@@ -148,9 +157,8 @@ def _valves(settings: RunSettings, drains: Drains) -> Records:
     assert line.vessel
     state = np.array(march.outlet_pressure), np.array(march.outlet_temperature)
     valves["cv"][0], valves["opening"][0] = line.vessel.gas_valve.cv, gas_valve_share(march)
-    valves["density"] = (
-        phases.water_at(line.fluid, *state)[0] if isinstance(line.fluid, Blend) else 1
-    )
+    fluid = properties.RunFluid.of(line)
+    valves["density"] = fluid.water(*state)[0][0] if fluid.wet else 1
     for valve, drain in zip(valves[1:], drains[:2], strict=True):
         if isinstance(drain, Drain):
             valve["cv"], valve["largest"], valve["density"] = (

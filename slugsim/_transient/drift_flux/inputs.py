@@ -62,6 +62,7 @@ def set_boundaries(nodes: Records, table: Array, clock: Record) -> None:
             node.pressure = _mean(table, row, node.column, time, dt)
             if node.kind != PRESSURE:
                 node.throat_area = _mean(table, row, columns.THROAT_AREA, time, dt)
+    nodes[0].temperature = _mean(table, row, columns.TEMPERATURE, time, dt)
 
 
 @step

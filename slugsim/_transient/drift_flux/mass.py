@@ -1,4 +1,4 @@
-"""Move the two masses. What one cell loses the next gains, so both are conserved to rounding."""
+"""Move the masses. What one cell loses the next gains, so each is conserved to rounding."""
 
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux import boundaries
@@ -17,7 +17,8 @@ def take_feeds(cells: Cells, nodes: Records, fixed: Record, clock: Record) -> No
     dt = clock.dt
     for k in range(nodes.size - 1):
         work = cells.work[nodes[k].cell]
-        work.fed_liquid = work.fed_oil = work.fed_gas = work.fed_water = work.fed_carrier = 0.0
+        work.fed_liquid = work.fed_oil = work.fed_gas = work.fed_carrier = 0.0
+        work.fed_water = work.fed_inhibitor = 0.0
     for k in range(nodes.size - 1):
         node, c = nodes[k], cell_at(cells, nodes[k].cell)
         fluid, gas, water = boundaries.feed(node, c)
@@ -27,6 +28,7 @@ def take_feeds(cells: Cells, nodes: Records, fixed: Record, clock: Record) -> No
         c.work.fed_oil += oil
         c.work.fed_gas += free
         c.work.fed_water += water
+        c.work.fed_inhibitor += water * node.strength
         c.work.fed_carrier += fluid * node.to_carrier
         if fixed.gas_carries:
             c.work.fed_carrier += gas / main_share(fixed, c.phases.gas_share)
@@ -74,7 +76,25 @@ def _add_feed(c: Cell, dt: float) -> None:
     x.liquid += dt * (work.fed_oil + work.fed_water)
     x.gas += dt * work.fed_gas
     x.water += dt * work.fed_water
+    x.inhibitor += dt * work.fed_inhibitor
     x.carrier += dt * work.fed_carrier
+
+
+@inline
+def _share(part: float, whole: float) -> float:
+    """The share of a cell's mass that crosses a face. A trace is all rounding, so it is bounded."""
+    return min(max(part / max(whole, 1e-300), -1.0), 1.0)
+
+
+@step
+def _liquids_through(cells: Cells, i: int, dt: float) -> tuple[float, float, float, float]:
+    """The masses of oil and of water that cross a face, with their carrier and their inhibitor."""
+    after, water = min(i + 1, cells.mesh.size - 1), cells.work[i].water_flow
+    oil = cells.state[i].liquid_flow - water
+    oily, wet = cell_at(cells, i if oil > 0 else after), cell_at(cells, i if water > 0 else after)
+    oil, water = dt * oil * oily.phases.oil_density, dt * water * wet.phases.water_density
+    carrier = oily.state.carrier * _share(oil, oily.state.liquid - oily.state.water)
+    return oil, water, carrier, wet.state.inhibitor * _share(water, wet.state.water)
 
 
 @step
@@ -86,24 +106,30 @@ def move_masses(
     Returns the masses of liquid, gas, carrier and water that leave the line.
     """
     last, dt = cells.mesh.size - 1, clock.dt
-    liquid_in, gas_in, carrier_in, water_in = 0.0, 0.0, 0.0, 0.0
+    liquid_in = gas_in = carrier_in = water_in = vapour_in = inhibitor_in = 0.0
     for i in range(last + 1):
         c, after = cell_at(cells, i), min(i + 1, last)
         x, gas_flow = c.state, c.work.gas_flow
         wet = cell_at(cells, i if x.liquid_flow > 0 else after)
         dry = cell_at(cells, i if gas_flow > 0 else after)
         liquid = dt * x.liquid_flow * wet.phases.compressed_density
-        gas, carrier = dt * gas_flow * dry.state.gas / dry.phases.gas_volume, 0.0
+        gas, backflow = dt * gas_flow * dry.state.gas / dry.phases.gas_volume, False
         if i == last and gas_flow < 0:  # the vessel's gas flows back
-            gas = dt * gas_flow * c.phases.gas_density
-            carrier = gas / main_share(fixed, c.phases.gas_share) if fixed.gas_carries else 0.0
+            gas, backflow = dt * gas_flow * c.phases.gas_density, True
+        carrier = vapour = water = inhibitor = 0.0
+        if fixed.blended:
+            oil, water, carrier, inhibitor = _liquids_through(cells, i, dt)
+            liquid, vapour = oil + water, gas * _share(dry.state.vapour, dry.state.gas)
+        elif fixed.exchanges and not fixed.gas_carries:
+            carrier = wet.state.carrier * liquid / max(wet.state.liquid, 1e-300)
+        if fixed.gas_carries and backflow:
+            carrier = (gas - vapour) / main_share(fixed, c.phases.gas_share)
         elif fixed.gas_carries:
             carrier = dry.state.carrier * gas / max(dry.state.gas, 1e-300)
-        if fixed.exchanges and not fixed.gas_carries:
-            carrier = wet.state.carrier * liquid / max(wet.state.liquid, 1e-300)
         if fixed.blended:
-            water = wet.state.water * liquid / max(wet.state.liquid, 1e-300)
             x.water, water_in = x.water + water_in - water, water
+            x.vapour, vapour_in = x.vapour + vapour_in - vapour, vapour
+            x.inhibitor, inhibitor_in = x.inhibitor + inhibitor_in - inhibitor, inhibitor
         x.liquid += liquid_in - liquid
         x.gas += gas_in - gas
         x.carrier += carrier_in - carrier
@@ -111,6 +137,12 @@ def move_masses(
             _add_feed(c, dt)
         liquid_in, gas_in, carrier_in = liquid, gas, carrier
     boundaries.accept(outlet, -liquid_in, -gas_in, -water_in)
+    p = cells.phases[last]
     clock.carrier_out += carrier_in
-    clock.volume_out += liquid_in / cells.phases[last].liquid_density
+    clock.vapour_out += vapour_in
+    clock.inhibitor_out += inhibitor_in
+    # Volumes are reported at the tabulated densities, which leave out the strain of the pipe.
+    swell = dt * p.compressed_density / p.liquid_density
+    clock.volume_out += swell * cells.state[last].liquid_flow
+    clock.aqueous_out += swell * cells.work[last].water_flow
     return liquid_in, gas_in, carrier_in, water_in

@@ -7,7 +7,7 @@ from slugsim._flow.point import GRAVITY
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux import boundaries
 from slugsim._transient.drift_flux.forces import resistance
-from slugsim._transient.drift_flux.phases import LOWEST_PRESSURE
+from slugsim._transient.drift_flux.properties import LOWEST_PRESSURE
 from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
 from slugsim._transient.records import Record, Records
 

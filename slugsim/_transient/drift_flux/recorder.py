@@ -7,6 +7,7 @@ import numpy as np
 from slugsim._jit import Array, inline, step
 from slugsim._model import schedule
 from slugsim._model.controller import CHOKE
+from slugsim._transient.drift_flux import thermal_sample
 from slugsim._transient.drift_flux.inputs import value_at
 from slugsim._transient.drift_flux.rows import SLUG_HOLDUP, Slip, note
 from slugsim._transient.drift_flux.slugs.crossings import EVENT_COLUMNS, first_behind
@@ -23,6 +24,8 @@ COLUMNS = (
     *("outlet_liquid_density", "outlet_gas_density", "lowest_pressure", "highest_pressure"),
     *("slug_holdup", "outlet_pressure", "throat_area"),
     *("water_in", "water_out", "water", "carrier_out", "carrier"),
+    *("vapour_out", "vapour", "inhibitor_out", "inhibitor", "aqueous_out", "aqueous", "heat_lost"),
+    *thermal_sample.COLUMNS,
 )
 FIRST_PROBE = len(COLUMNS)
 _OUTLET_PRESSURE, _THROAT_AREA = map(COLUMNS.index, ("outlet_pressure", "throat_area"))
@@ -110,12 +113,14 @@ def take_sample(
     clock, row, nodes = state.clock[0], state.sample, state.nodes
     last, outlet = cell_at(cells, cells.mesh.size - 1), nodes[nodes.size - 1]
     liquid = gas = water = carrier = volume = highest = fluid_in = gas_in = water_in = 0.0
-    lowest = 1e30
+    lowest, vapour, inhibitor, aqueous = 1e30, 0.0, 0.0, 0.0
     for i in range(cells.mesh.size):
         x = cells.state[i]
         liquid, gas = liquid + x.liquid, gas + x.gas
         water, carrier = water + x.water, carrier + x.carrier
-        volume += x.liquid / cells.phases[i].liquid_density
+        held = x.liquid / cells.phases[i].liquid_density
+        volume, aqueous = volume + held, aqueous + held * cells.phases[i].water_cut
+        vapour, inhibitor = vapour + x.vapour, inhibitor + x.inhibitor
         lowest, highest = min(lowest, x.pressure), max(highest, x.pressure)
     for k in range(nodes.size - 1):
         fluid_in, gas_in = fluid_in + nodes[k].total_liquid, gas_in + nodes[k].total_gas
@@ -128,8 +133,10 @@ def take_sample(
         last.state.flow / last.mesh.area, last.phases.liquid_density, last.phases.gas_density,
         lowest, highest, clock.leaving_holdup, pressure, throat,
         water_in, -outlet.total_water, water, clock.carrier_out, carrier,
+        clock.vapour_out, vapour, clock.inhibitor_out, inhibitor, clock.aqueous_out, aqueous,
+        clock.heat_lost,
     )  # fmt: skip
-    _put(row, 0, values)
+    _put(row, _put(row, 0, values), thermal_sample.sample_heat(model, state))
     if model.parameters[0].has_equipment:
         _sample_equipment(state, FIRST_PROBE + PER_PROBE * model.probes.size)
     for probe in range(model.probes.size):

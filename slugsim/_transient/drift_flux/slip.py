@@ -20,11 +20,11 @@ from slugsim._flow.layers import Bore, balance, bore_at, layer_flux, pack
 from slugsim._flow.point import DISTRIBUTION, GRAVITY, LEVEL_DRIFT, VERTICAL_DRIFT, Point
 from slugsim._fluids.blend import Rates
 from slugsim._jit import Array, kernel, step
-from slugsim._model.line import Line
 from slugsim._steady import film, models
 from slugsim._steady.unit import REASONS, UnitCells, solve_units
+from slugsim._steady.water_slip import Water
 from slugsim._transient.drift_flux import rows
-from slugsim._transient.drift_flux.phases import TEMPERATURE_STEP, flows_at, phases_at_cut
+from slugsim._transient.drift_flux.properties import TEMPERATURE_STEP, RunFluid, flows_at
 from slugsim._transient.drift_flux.samples import (
     FLUX,
     FRICTION,
@@ -182,9 +182,11 @@ class SavedRows(NamedTuple):
 class SlipTables:
     """Rows are worked out when the step first needs them, so closures stay Python functions."""
 
-    def __init__(self, line: Line, zones: Point, feeds: Array, first_temperature: float) -> None:
+    def __init__(
+        self, fluid: RunFluid, zones: Point, feeds: Array, first_temperature: float
+    ) -> None:
         """`feeds` has the three mass rates through each zone."""
-        self.line, self.zones, self.feeds = line, zones, feeds
+        self.fluid, self.line, self.zones, self.feeds = fluid, fluid.line, zones, feeds
         self.first_temperature, self.count = first_temperature, 0
         self.known: dict[int, int] = {}
         self.undefined: set[int] = set()
@@ -205,13 +207,17 @@ class SlipTables:
                 after[: self.count] = before[: self.count]
             rows.enter(self.tables, np.array(list(self.known), np.int64), 0)
 
-    def _point(self, keys: Array) -> tuple[Point, Array, Array]:
-        """The pipe and the fluid of each row, its velocity, and the liquid's share of the feed."""
+    def _point(self, keys: Array) -> tuple[Point, Array, Array, Water | None]:
+        """Each row's pipe and fluid, its velocity, the feed's share of liquid, and its water."""
         zone, cut_index, temperature_index, pressure_index, velocity_index = rows.split_keys(keys)
         pipe, pressure = self.zones[zone], np.exp(rows.PRESSURE_STEP * pressure_index)
         speeds = rows.SLOW * pipe.gravity_velocity * np.sinh(rows.VELOCITY_STEP * velocity_index)
         state = pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
-        fluid = phases_at_cut(self.line.fluid, *state, cut_index)._asdict()
+        phases, both = self.fluid.of_row(*state, cut_index)
+        fluid, water = phases._asdict(), None
+        if both and self.fluid.wet:
+            columns = np.array(np.broadcast_arrays(*both, self.fluid.wet.inversion_point))
+            water = Water(columns.repeat(SHARES.size, axis=1), True)
         del fluid["gas_fraction"]
         liquid, gas = flows_at(self.line.fluid, Rates(*self.feeds[:, zone]), *state)
         shares = liquid / np.maximum(liquid + gas, 1e-300)
@@ -227,14 +233,14 @@ class SlipTables:
             constants=pipe.constants,
             **fluid,
         )
-        return point, speeds, shares
+        return point, speeds, shares, water
 
-    def _solved(self, pipes: Point) -> UnitCells:
+    def _solved(self, pipes: Point, water: Water | None) -> UnitCells:
         line, p = self.line, pipes[np.arange(len(pipes)).repeat(SHARES.size)]
         shares = np.tile(SHARES, len(pipes))
         p.superficial_liquid_velocity[:] *= shares
         p.superficial_gas_velocity[:] *= 1 - shares
-        units = solve_units(p, line.selection, line.given, seen=line.slugs_seen)
+        units = solve_units(p, line.selection, line.given, seen=line.slugs_seen, water=water)
         if (lost := np.isnan(units.mean_holdup)).any():
             self.undefined |= set(units.status[lost].astype(int).tolist())
             stand_in = solve_units(p[lost], line.selection.of())
@@ -247,9 +253,9 @@ class SlipTables:
         near = np.unique(np.unique(missing)[:, None] + np.arange(-_AHEAD, _AHEAD + 1))
         keys = np.array([key for key in near.tolist() if key not in self.known], np.int64)
         self._grow(keys.size)
-        pipes, speeds, shares = self._point(keys)
+        pipes, speeds, shares, water = self._point(keys)
         with np.errstate(all="ignore"):
-            samples = samples_of(units := self._solved(pipes), speeds)
+            samples = samples_of(units := self._solved(pipes, water), speeds)
         expanding = (units.expansion > MOST_EXPANSION).reshape(keys.size, -1).any(axis=1)
         self.capped["acceleration_capped_rows"] += int(expanding.sum())
         self.capped["wave_speed_capped_rows"] += _fill(

@@ -2,20 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from slugsim._flow.layers import pack
 from slugsim._flow.pipe import sections_at
 from slugsim._flow.point import GRAVITY, Point
 from slugsim._flow.route import RISER_SLOPE
-from slugsim._fluids.blend import Blend, Rates
+from slugsim._fluids.blend import Blend, Rates, apart
+from slugsim._fluids.inhibitors import INHIBITORS
 from slugsim._jit import Array
 from slugsim._model import schedule
-from slugsim._model.line import FLUID, Line
+from slugsim._model.line import FLUID
 from slugsim._model.well import COLUMNS, NODES
 from slugsim._steady.march import SteadySolution
-from slugsim._transient.drift_flux import fit_out, phases, recorder
+from slugsim._steady.profile import Profile
+from slugsim._transient.drift_flux import fit_out, properties, recorder, walls
 from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.properties import RunFluid
 from slugsim._transient.drift_flux.rows import HOLDUPS
 from slugsim._transient.drift_flux.slip import SlipTables
 from slugsim._transient.mesh import zones_of
@@ -28,6 +33,7 @@ from slugsim._transient.wakes import wake_table
 # larger value would kill a line that is stable to any small disturbance.
 _DISTURBANCE, _DRIVEN_DISTURBANCE = 0.5, 0.005
 _SHORTEST_STEP = 200  # a step is not halved for its pressure once it is this many times shorter
+_MIXING_PERIODS = 3  # from slug to slug, for which the liquids stay mixed after one has passed
 MAX_SLUGS = 1_000_000
 
 
@@ -52,7 +58,7 @@ def _mesh(settings: RunSettings) -> tuple[Records, Array]:
     steady = settings.start.march
     mesh["reference_pressure"] = np.interp(middles_of(mesh), steady.distance, steady.pressure)
     kelvin = np.interp(middles_of(mesh), steady.distance, steady.temperature)
-    mesh["heating"] = phases.heating(line.fluid, mesh["reference_pressure"], kelvin)
+    mesh["heating"] = properties.heating(line.fluid, mesh["reference_pressure"], kelvin)
     return mesh, pipe.roughness
 
 
@@ -92,8 +98,10 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
     line, options, (mesh, roughness) = settings.line, settings.options, _mesh(settings)
     zones, kelvin = _zones(settings, mesh, roughness), temperatures_of(settings.marches, mesh)
     coldest = float(kelvin.min())
-    steps = np.nan_to_num((kelvin - coldest) / phases.TEMPERATURE_STEP)
-    levels = np.arange(math.ceil(steps.max()) + 1 + bool(steps.any()))
+    steps = np.nan_to_num((kelvin - coldest) / properties.TEMPERATURE_STEP)
+    levels = np.arange(math.ceil(steps.max()) + 1 + (bool(steps.any()) or line.stores_heat))
+    fluid = RunFluid.of(line)
+    wet, inhibitor = fluid.wet, INHIBITORS.get(fluid.wet.inhibitor) if fluid.wet else None
     parameters = one_record(
         s.PARAMETERS,
         length=line.route.length,
@@ -107,27 +115,37 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         load_time=settings.load_peak_time,
         tracks_slugs=not options.mean_flow,
         exchanges=settings.live,
-        gas_carries=settings.live and phases.gas_carries([m for m in settings.marches if m]),
-        blended=isinstance(line.fluid, Blend),
-        inversion_point=line.fluid.own.inversion_point if isinstance(line.fluid, Blend) else 1.0,
+        gas_carries=settings.live and fluid.gas_carries([m for m in settings.marches if m]),
+        blended=wet is not None,
+        evaporates=bool(wet and wet.vapour),
+        water_slips=line.constants.water_slip,
+        mixing_froude=line.constants.mixing_froude,
+        mixing_time=_MIXING_PERIODS * settings.period,
+        moles_as_water=wet.moles_as_water if wet else 0.0,
+        inhibitor_molar_mass=inhibitor.molar_mass if inhibitor else 1.0,
+        strongest=inhibitor.strongest if inhibitor else 0.0,
+        datum=coldest,
+        stores_heat=line.stores_heat,
         has_equipment=line.has_equipment,
     )
     at_vessel = np.array([settings.start.march.outlet_temperature])
     model = s.Model(
         mesh,
         parameters,
-        phases.fluid_table(line.fluid, coldest + phases.TEMPERATURE_STEP * levels),
-        phases.fluid_table(line.fluid, at_vessel) if line.vessel else np.empty((0, 0, 0)),
+        fluid.table(coldest + properties.TEMPERATURE_STEP * levels),
+        fluid.table(at_vessel) if line.vessel else np.empty((0, 0, 0)),
         wake_table(zones, line.selection),
         probes,
         settings.cells_at(probes),
         # The straight-pipe tracker has the same stream, so a seed gives both the same slugs.
         np.random.default_rng(options.seed).spawn(2)[1].standard_normal(2**18),
+        pack(zones),
+        *walls.walls_of(line, mesh),
     )
-    steps = steps if np.ptp(steps, axis=0).any() else steps[:0].copy()
+    steps = steps if np.ptp(steps, axis=0).any() and not line.stores_heat else steps[:0].copy()
     inputs = s.Inputs(settings.schedule, steps, *fit_out.curves_for(line, settings.schedule))
     places = line.places(middles_of(mesh)[np.unique(mesh["zone"], return_index=True)[1]])
-    return model, inputs, SlipTables(line, zones, places[FLUID:], coldest)
+    return model, inputs, SlipTables(fluid, zones, places[FLUID:], coldest)
 
 
 def _nodes(settings: RunSettings, inflow: float) -> Records:
@@ -135,7 +153,8 @@ def _nodes(settings: RunSettings, inflow: float) -> Records:
     line = settings.line
     nodes = np.zeros(len(line.inflows) + 2, s.NODE)
     inlet, joining, outlet = nodes[:1], nodes[1:-1], nodes[-1:]
-    nodes["to_carrier"], nodes["to_gas"], nodes["to_water"] = phases.table_basis(line.fluid)
+    nodes["to_carrier"], nodes["to_gas"], nodes["to_water"] = RunFluid.of(line).basis
+    nodes["strength"] = blend.own.strength if (blend := apart(line.fluid)) else 0.0
     inlet["kind"], inlet["column"] = s.RATE, schedule.FLUID
     if settings.driven:
         inlet["kind"], inlet["column"], inlet["flow"] = s.PRESSURE, schedule.INLET, inflow
@@ -150,10 +169,12 @@ def _nodes(settings: RunSettings, inflow: float) -> Records:
     march = settings.start.march
     for node, source in zip(joining, line.inflows, strict=True):
         there = np.array([np.searchsorted(march.distance, source.position)])
-        flows = phases.flows_at(
+        flows = properties.flows_at(
             line.fluid, source.rates, march.pressure[there], march.temperature[there]
         )
-        node["flow"] = np.sum(flows)
+        node["flow"], node["temperature"] = np.sum(flows), source.temperature
+        if source.is_injection and isinstance(line.fluid, Blend):
+            node["strength"] = line.fluid.lean_strength
     outlet["kind"], outlet["column"], outlet["cell"] = (
         s.OUTLET,
         schedule.OUTLET,
@@ -171,24 +192,31 @@ def _pigs(settings: RunSettings) -> Records:
     return pigs
 
 
-def _sample_streams(cells: Records, own: Records, line: Line, rates: Array, kelvin: Array) -> None:
+def _sample_streams(cells: Records, own: RunFluid, rates: Array, kelvin: Array) -> None:
     """Put a kilogram of its steady stream in each cell of a blended line, to start it from.
 
     A stream of gas alone gets a trace of the liquid that reaches the outlet.
     """
-    fluid, gas, water = (
-        rates / rates.sum(axis=0) + 1e-6 * np.array(line.outflow)[:, None] / line.mass_rate
-    )
-    to_carrier, _, to_water = phases.table_basis(line.fluid)
+    line, blend, mass = own.line, apart(own.line.fluid), rates.sum(axis=0)
+    assert blend
+    fluid, gas, water = rates / mass + 1e-6 * np.array(line.outflow)[:, None] / line.mass_rate
+    to_carrier, _, to_water = own.basis
     cells["carrier"], cells["water"] = fluid * to_carrier, np.maximum(water + fluid * to_water, 0)
     cells["liquid"] = fluid + gas + water
-    oil = phases.flows_at(
-        line.fluid, Rates(fluid, gas, -fluid * to_water), cells["pressure"], kelvin
-    )[0]
-    whole = phases.flows_at(line.fluid, Rates(fluid, gas, water), cells["pressure"], kelvin)[0]
-    assert isinstance(line.fluid, Blend)
-    cut = np.clip(1 - oil / np.maximum(whole, 1e-300), 0, 1)
-    own["cut_index"] = phases.cut_index_of(cut, line.fluid.own.inversion_point)
+    injected = np.minimum(blend.injection / mass, cells["water"]) * blend.lean_strength
+    cells["inhibitor"] = injected + cells["water"] * blend.own.strength
+
+
+def _gathered(profile: Profile, fluid: RunFluid, mesh: Records, kelvin: Array) -> tuple[Any, Any]:
+    """The factor by which slip has raised each cell's water over its oil, and its `cut_index`."""
+    nodes = np.searchsorted(profile.march.distance, middles_of(mesh))
+    fed, held = profile.units.water_cut[nodes], profile.units.water_share[nodes]
+    with np.errstate(all="ignore"):
+        factor = np.where(fed == held, 1.0, held * (1 - fed) / (fed * (1 - held)))
+    state = mesh["reference_pressure"], kelvin
+    (density, _, _), _, steady = fluid.water(*state)
+    oil = (1 - held) * properties.phases_at(fluid.dry, *state).liquid_density
+    return factor, properties.CUT_STEPS * (1 + held * density / (held * density + oil) - steady)
 
 
 def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.State, s.Scratch]:
@@ -201,11 +229,15 @@ def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.St
     own, units = np.zeros(mesh.size, s.PHASES), np.zeros(mesh.size, s.UNIT)
     kelvin, places = temperatures_of([profile.march], mesh)[0], line.places(middles_of(mesh))
     cells["pressure"] = mesh["reference_pressure"]
-    cells["temperature"] = np.nan_to_num((kelvin - datum) / phases.TEMPERATURE_STEP)
-    liquid, gas = phases.flows_at(line.fluid, Rates(*places[FLUID:]), cells["pressure"], kelvin)
+    cells["temperature"] = np.nan_to_num((kelvin - datum) / properties.TEMPERATURE_STEP)
+    liquid, gas = properties.flows_at(line.fluid, Rates(*places[FLUID:]), cells["pressure"], kelvin)
     cells["liquid_flow"], cells["flow"], own["bubble_point"] = liquid, liquid + gas, math.inf
-    if isinstance(line.fluid, Blend):
-        _sample_streams(cells, own, line, places[FLUID:], kelvin)
+    cells["mixed_until"] = -math.inf
+    faces = np.interp(settings.edges, profile.march.distance, profile.march.temperature)
+    cells["half_rise"] = np.nan_to_num(faces[1:] - kelvin)
+    if (fluid := RunFluid.of(line)).wet:
+        _sample_streams(cells, fluid, places[FLUID:], kelvin)
+        work["spare"], own["cut_index"] = _gathered(profile, fluid, mesh, kelvin)
     work["trial_flow"], units["length_factor"], units["next_factor"] = cells["flow"], 1.0, 1.0
     own["holdup"] = profile.units.mean_holdup[
         np.searchsorted(profile.march.distance, middles_of(mesh))
@@ -235,6 +267,12 @@ def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.St
         slugs,
         np.zeros(model.probes.size, bool),
         np.zeros(width + loops.size * len(recorder.LOOP_COLUMNS)),
+        walls.steady_rings(model.walls, model.rings, kelvin),
     )
     curve = np.empty((NODES, COLUMNS))
-    return state, s.Scratch(work, np.empty((2, HOLDUPS)), curve, slugs.copy(), slugs.copy())
+    more = (
+        model.pipes[:, :1].copy(),
+        np.zeros(model.walls.size, s.HEAT),
+        np.empty(model.rings.shape[1]),
+    )
+    return state, s.Scratch(work, np.empty((2, HOLDUPS)), curve, slugs.copy(), slugs.copy(), *more)

@@ -20,12 +20,15 @@ MESH = record_type(
 )
 
 # The unknowns of a cell, and the flows through its downstream face. `carrier` is the mass of fluid
-# that the main phase came from, and `water` the part of the liquid that is carried apart from it,
-# in a line whose streams differ. `temperature` counts the steps of the fluid's table, and
-# `compression_heat` is the gas's relative rise over it, which the wall takes in `cooling_time`.
+# that the main phase came from. `water` is the aqueous part of the liquid, with its `inhibitor`,
+# and `vapour` is the water in the gas. `temperature` counts the steps of the fluid's table, and
+# rises by `half_rise` kelvin from the middle to the downstream face. `compression_heat` is the
+# gas's relative rise over it, which the wall takes in `cooling_time`. `slip` is the velocity of the
+# oil over that of the water if they lay in layers, which slugs prevent until `mixed_until`.
 # `slugging` is the branch of the slip tables that the cell is on.
 CELL = record_type(
-    "liquid gas carrier water pressure temperature compression_heat cooling_time flow liquid_flow",
+    "liquid gas carrier water pressure temperature compression_heat cooling_time flow liquid_flow "
+    "vapour inhibitor slip mixed_until half_rise",
     "slugging has_pig",
 )
 
@@ -34,23 +37,34 @@ CELL = record_type(
 # the contents yield for each pascal. `slug_gradient` is the part of the gradient that slug bodies
 # make, `drag` the rise of the gradient with the velocity, and `inertia` the density that resists a
 # change of the flow. `gas_share` and `oil_density` are those of the table's fluid, without the
-# water that is carried apart. The slip tables are read at `cut_index`, and at a pressure that is no
-# more than `bubble_point`.
+# water. `water_cut` is by volume, and `strength` is the inhibitor's share of the water's mass. The
+# slip tables are read at `cut_index`, and at a pressure that is no more than `bubble_point`.
 PHASES = record_type(
     "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
     "holdup film holdup_ahead holdup_behind compliance gradient slug_gradient drag inertia "
-    "oil_density water_density water_share cut_index bubble_point"
+    "oil_density water_density water_cut strength cut_index bubble_point"
 )
 
 # The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
-# the cell's pressure. They feed the volume flow `fed_liquid`, and the other four mass rates.
-# `sweep` belongs to whichever tridiagonal system is being solved. `taken` is
-# the volume of film that slugs have made their own, and `excess` all that they own afterwards.
+# the cell's pressure. They feed the volume flow `fed_liquid`, and the other five mass rates.
+# `sweep` belongs to whichever tridiagonal system is being solved. `taken` is the volume of film
+# that slugs have made their own, and `excess` all that they own afterwards. `sliding` is the slip
+# times the liquid's area, and `spare` the flow of liquid that the slip may take from the cell.
 WORK = record_type(
     "fed_liquid fed_oil fed_gas fed_water fed_carrier inflow inflow_slope pig_drop pig_drag sweep "
     "conductance pressure_change trial_flow gas_flow "
-    "depth width level_conductance level_flow level_change taken excess"
+    "depth width level_conductance level_flow level_change taken excess "
+    "fed_inhibitor sliding spare water_flow"
 )
+
+# The heat of a cell in the step under way. The first three are the heat capacities of a volume of
+# each phase, and `capacity` is that of all the contents. They gain the heat `squeezing` for each
+# pascal, and the power `work` from friction, throttling and gravity. `fed` is the heat capacity
+# that is fed in a second, and `fed_heat` is that times its temperature. Flows carry the heat
+# capacities `forward` and `backward` through the downstream face.
+HEAT = record_type("oil gas water capacity squeezing work kelvin fed fed_heat forward backward")
+# A cell's wall has this many `rings`. Its `conductance` is that from the fluid to the surroundings.
+WALL = record_type("ambient conductance", "rings")
 
 # The slugs in a cell. They own the volume `excess` above its film, in bodies, in pools and in
 # bulges. `weightless` of it belongs upstream of the inlet. `cover` is the share of the cell that
@@ -73,13 +87,14 @@ LOOKUP = record_type(
 # A boundary. Its first six fields are its inputs over the step, which come from the schedule's
 # `column` or from its equipment. A well's first three rates change by the share `response` for each
 # pascal. A vessel's pressure changes by `rise`, and by `stiffness` for each unit of flow into it.
-# A kilogram of the case's fluid is `to_carrier` of the table's, with `to_gas` and `to_water`.
+# A kilogram of the case's fluid is `to_carrier` of the table's, with `to_gas` and `to_water`. The
+# share `strength` of the water is inhibitor. A feed whose `temperature` is NaN has the line's.
 # `flow` is the volume flow into the pipe. The totals are the masses that have crossed into the
 # pipe. `slug_flow` is the liquid that slugs took through the outlet in the last step, and
 # `slug_share` its share of the flow that the choke has mixed.
 NODE = record_type(
     "fluid_rate own_gas own_water gas_rate pressure throat_area response rise stiffness "
-    "loss_coefficient exponent gas_ratio to_carrier to_gas to_water "
+    "loss_coefficient exponent gas_ratio to_carrier to_gas to_water strength temperature "
     "flow trial_flow slope total_liquid total_gas total_water slug_flow slug_share",
     "kind cell column",
 )
@@ -87,19 +102,19 @@ RATE, SOURCE, WELL, PRESSURE, OUTLET = range(5)
 
 # A well, whose `node` is `offset` upstream of its cell's middle. `point` is where it is on its
 # curve. It is `dying` in the step under way, and `dead` after it. `kick_offs` counts its restarts
-# against a pressure that a tubing full of liquid would not overcome.
+# against a pressure that a tubing full of liquid would not overcome. Its stream cools across its
+# choke by `joule_thomson` for each pascal.
 WELL_STATE = record_type(
     "offset restart_pressure line_pressure point bottom_hole_pressure wellhead_pressure "
-    "liquid_per_fluid fluid_rate last_throat total_lift first_death dead_time",
+    "liquid_per_fluid fluid_rate last_throat total_lift first_death dead_time joule_thomson",
     "node has_tubing dying dead deaths kick_offs is_kicked",
 )
 
 # The vessel at the outlet. `oil` and `water` are volumes, and with two phases all the liquid counts
-# as oil. Its gas comes at `gas_offset`, plus `expansion` times the pipe's flow. Where the line
-# does not carry its water apart, the liquid has the `fixed_cut`. The three marks of the level are
-# volumes too.
+# as oil. Its gas comes at `gas_offset`, plus `expansion` times the pipe's flow. The three marks of
+# the level are volumes too.
 VESSEL = record_type(
-    "diameter length heads count whole_volume settling_share weir_volume fixed_cut release "
+    "diameter length heads count whole_volume settling_share weir_volume release "
     "low_mark normal_mark high_mark normal_pressure high_trip_pressure "
     "gas_downstream choked_ratio liquid_downstream recovery vapour_pressure critical_pressure "
     "pressure gas oil water oil_mass water_mass level interface "
@@ -139,12 +154,15 @@ SLUG = record_type(
     "cell from_inlet",
 )
 
-# Numbers that hold for the whole run. `first_temperature` is the step of temperature at which
-# the fluid's table starts. A line is `blended` if its streams may differ in gas and water.
+# Numbers that hold for the whole run. Steps of temperature count from the `datum`, and the fluid's
+# table starts at `first_temperature`. A line is `blended` if it has water, or if its streams may
+# differ in gas. Water and oil stay mixed for the `mixing_time` after a slug.
 PARAMETERS = record_type(
     "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
-    "choke_mixing load_time inversion_point",
-    "gas_carries exchanges first_temperature tracks_slugs blended has_equipment",
+    "choke_mixing load_time datum mixing_froude mixing_time moles_as_water inhibitor_molar_mass "
+    "strongest",
+    "gas_carries exchanges first_temperature tracks_slugs blended has_equipment evaporates "
+    "water_slips stores_heat",
 )
 
 # Each limiter's name in results. The clock counts its uses under that name.
@@ -158,9 +176,11 @@ LIMITERS = (
 )
 # `step` is the step that the flow allows, and `dt` the one being taken, which is shorter when it
 # must stop at a given time. `courant_rate` is the most cells that a wave crosses in a second.
+# `past_table` says that a cell's temperature has left the fluid's table, which must then grow.
 CLOCK = record_type(
-    "time step dt courant_rate largest_courant leaving_holdup released volume_out carrier_out",
-    "stage tries forced schedule_row slugs draws events samples missing_rows "
+    "time step dt courant_rate largest_courant leaving_holdup released volume_out carrier_out "
+    "vapour_out inhibitor_out aqueous_out heat_lost",
+    "past_table stage tries forced schedule_row slugs draws events samples missing_rows "
     f"steps cell_steps {' '.join(LIMITERS)}",
 )
 STARTING, MOVED, SAMPLED, SOLVED = range(4)
@@ -177,6 +197,9 @@ class Model(NamedTuple):
     probes: Array  # positions
     probe_cells: Any
     normals: Array  # random numbers for the lengths of slugs
+    pipes: Array  # [row, zone]; see `pack` in `_flow/layers.py`
+    walls: Records  # one for each cell, or none if the wall has no layers
+    rings: Array  # [cell, ring]: its heat capacity, and the conductance from inside it
 
 
 class Inputs(NamedTuple):
@@ -206,6 +229,7 @@ class State(NamedTuple):
     slugs: Records  # from the outlet back
     covered: Any  # whether a slug is at each probe
     sample: Array  # the recorder's latest row
+    rings: Array  # [cell, ring]: the wall's temperatures
 
 
 class Scratch(NamedTuple):
@@ -216,6 +240,9 @@ class Scratch(NamedTuple):
     curve: Array  # a well's curve at the present time and lift
     born: Records
     joined: Records
+    pipe: Array  # one column of `Model.pipes`, with a cell's own densities
+    heat: Records
+    rings: Array  # for the wall of one cell
 
 
 class Cells(NamedTuple):

@@ -3,6 +3,7 @@
 from slugsim._jit import Array, inline, kernel, step
 from slugsim._transient.drift_flux import (
     controllers,
+    energy,
     equipment,
     flux,
     inputs,
@@ -10,7 +11,9 @@ from slugsim._transient.drift_flux import (
     momentum,
     phases,
     pigs,
+    properties,
     rows,
+    water,
 )
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.boundaries.outlet import has_choke
@@ -51,7 +54,8 @@ def _fill_cells(cells: s.Cells, state: s.State, slip: rows.Slip, model: s.Model)
     """Start each cell at the holdup that passes its liquid, nearest to the steady line's.
 
     At this stage `level_change` holds the start-up disturbance of that holdup. In a blended line,
-    the masses are those of a sample of the cell's steady stream.
+    the masses are those of a sample of the cell's steady stream, and `spare` is the factor by which
+    slip has gathered its water.
     """
     fixed, lookups = model.parameters[0], state.lookups
     for i in range(cells.mesh.size):
@@ -68,20 +72,26 @@ def _fill_cells(cells: s.Cells, state: s.State, slip: rows.Slip, model: s.Model)
                 if abs(holdup - steady) < off:
                     p.holdup, off = holdup, abs(holdup - steady)
         p.holdup += c.work.level_change * p.holdup * (1 - p.holdup)
+        phases.read_properties(c, model.fluid, properties.place_of(x, model.fluid, fixed))
         if fixed.blended:
+            if fixed.gas_carries:  # added gas counts as the fluid that would have given it
+                x.carrier += (x.liquid - x.water - x.carrier) / phases.main_share(
+                    fixed, p.gas_share
+                )
             phases.equilibrate(c, model.fluid, fixed, state.clock[0])
-        else:
-            phases.read_properties(c, model.fluid, fixed)
-        per_liquid = x.carrier / max(x.liquid, 1e-300)
+            x.liquid += (c.work.spare - 1) * x.water
+            x.water, x.inhibitor = c.work.spare * x.water, c.work.spare * x.inhibitor
+            phases.equilibrate(c, model.fluid, fixed, state.clock[0])
+        per_liquid, humidity = 1 / max(x.liquid, 1e-300), x.vapour / max(x.gas, 1e-300)
+        carried, wet, inhibited = x.carrier, min(x.water * per_liquid, 1.0), p.strength
         capacity = c.mesh.capacity - phases.vapour_volume(c)
         liquid = min(p.holdup * c.mesh.volume, capacity)
         x.liquid, x.gas = liquid * p.compressed_density, (capacity - liquid) * p.gas_density
-        x.carrier = (x.gas if fixed.gas_carries else x.liquid) / phases.main_share(
-            fixed, p.gas_share
-        )
-        x.water = x.liquid * p.water_share
+        x.water, x.vapour = x.liquid * wet, x.gas * humidity
+        x.inhibitor, main = x.water * inhibited, x.gas - x.vapour if fixed.gas_carries else x.liquid
+        x.carrier = main / phases.main_share(fixed, p.gas_share)
         if fixed.blended and not fixed.gas_carries:
-            x.carrier = x.liquid * per_liquid
+            x.carrier = x.liquid * per_liquid * carried
 
 
 @inline
@@ -127,6 +137,10 @@ def _move(
         move_slugs(cells, model, state, scratch, slip, events)
     pigs.push_liquid(state.pigs, cells, clock.dt)
     mass.limit_flows(cells, state.units, clock)
+    if fixed.blended:
+        water.divide_flows(cells, state.units, model, scratch.pipe, clock)
+    if fixed.stores_heat:
+        energy.move_heat(cells, model, state, scratch)
     outflow = mass.move_masses(cells, outlet, fixed, clock)
     if fixed.has_equipment:
         equipment.accept(cells, model, state, outflow)
@@ -165,14 +179,16 @@ def advance(
 ) -> bool:
     """Step towards the time `end`, and return whether the run stands there as `stop` asks.
 
-    It returns early at the time `pause`, after `budget` cell steps, for a missing row of the slip
-    tables, and when a buffer is filling up. None of those alters the steps that are taken.
+    It returns early at the time `pause`, after `budget` cell steps, for a missing row of either
+    table, and when a buffer is filling up. None of those alters the steps that are taken.
     """
     clock, fixed = state.clock[0], model.parameters[0]
     cells = s.Cells(model.mesh, state.cells, state.phases, scratch.cells)
     budget += clock.cell_steps
     while clock.cell_steps < budget and 2 * clock.slugs < state.slugs.size:
         longest = end - clock.time if stop == EXACTLY else fixed.time_step
+        if clock.past_table:
+            return False
         if clock.stage == s.MOVED:
             phases.settle_phases(cells, state.units, model.fluid, fixed, clock)
             read_forces(cells, state.lookups, state.units, slip)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from slugsim._fluids.blend import Rates, StockTank
+from slugsim._fluids.blend import Blend, Rates, StockTank
+from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
 from slugsim._model import schedule
 from slugsim._model.controller import LIQUID_VALVE, VESSEL_LEVEL
@@ -14,7 +16,7 @@ from slugsim._model.outlet_vessel import VesselRun
 from slugsim._transient.drift_flux import recorder
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.fit_out import vessel_loops
-from slugsim._transient.drift_flux.phases import table_basis
+from slugsim._transient.drift_flux.properties import RunFluid
 from slugsim._transient.drift_flux.trends import between_steps
 from slugsim._transient.records import Record
 from slugsim._transient.settings import RunSettings
@@ -52,28 +54,45 @@ def _standard_columns(settings: RunSettings, even: Named, fed: Array, gas_carrie
 
     `fed` is the feed that is still to be counted between two steps.
     """
-    tank, (to_carrier, _, to_water) = (
-        StockTank.of(settings.line.fluid),
-        table_basis(settings.line.fluid),
-    )
+    line, run_fluid = settings.line, RunFluid.of(settings.line)
+    tank, (to_carrier, _, to_water) = StockTank.of(line.fluid), run_fluid.basis
+    if isinstance(line.fluid, Fixed) and line.fluid.parts:
+        tank = tank._replace(water_density=line.fluid.parts[1].liquid.density)
+    lean = line.fluid.lean_strength if isinstance(line.fluid, Blend) and line.injection else np.inf
 
     def amounts(suffix: str, more: Any) -> tuple[Array, Array, Array]:
-        liquid, gas, carrier, water = (
-            even[name + suffix] for name in ("liquid", "gas", "carrier", "water")
-        )
-        fluid = carrier / to_carrier if settings.live else liquid
-        water = water - fluid * to_water
-        return tank.standard(
-            Rates(*(np.array([fluid, liquid + gas - fluid - water, water]) + more))
-        )
+        names = "liquid", "gas", "carrier", "water", "vapour", "inhibitor"
+        liquid, gas, carrier, water, vapour, inhibitor = (even[name + suffix] for name in names)
+        fluid = (carrier if settings.live else liquid - water) / to_carrier
+        water = water + vapour - fluid * to_water
+        masses = np.array([fluid, liquid + gas - fluid - water, water]) + more
+        return tank.standard(Rates(*masses), inhibitor / lean)
 
-    names = "oil", "water", "standard_gas"
-    found = {
-        f"cumulative_{n}": _since_start(x) for n, x in zip(names, amounts("_out", 0), strict=True)
-    }
-    found |= {f"{n}_inventory": x for n, x in zip(names, amounts("", fed), strict=True)}
     # Oil that condenses from a gas is not followed apart from it.
-    return {name: x for name, x in found.items() if np.isfinite(x).all() and not gas_carries}
+    known = [not gas_carries, bool(run_fluid.wet) or not gas_carries, not gas_carries]
+    found, names = dict[str, Any](), ("oil", "water", "standard_gas")
+    for name, out, held in compress(
+        zip(names, amounts("_out", 0), amounts("", fed), strict=True), known
+    ):
+        if np.isfinite(out + held).all():
+            found |= {f"cumulative_{name}": _since_start(out), f"{name}_inventory": held}
+    if run_fluid.wet:
+        found["cumulative_aqueous"] = _since_start(even["aqueous_out"])
+        found["aqueous_inventory"] = even["aqueous"]
+    return found
+
+
+def _production(settings: RunSettings, fed: Array, wells: list[WellRun]) -> Production | None:
+    """The amounts in the three masses that were `fed`, without the lift gas and the inhibitor."""
+    line, totals = (
+        settings.line,
+        schedule.totals_at(settings.schedule, np.array([settings.duration])),
+    )
+    for k in (k for k, source in enumerate(line.sources) if source.is_injection):
+        fed = fed - [0, 0, totals[0, schedule.column_of(line, "sources", k, "own_water")]]
+    oil, water, gas = map(float, StockTank.of(line.fluid).standard(Rates(*fed)))
+    gas -= sum(well.trends["cumulative_lift_gas"][-1] for well in wells)
+    return Production(oil, water, gas, settings.duration) if oil >= 0 else None
 
 
 def _well(settings: RunSettings, k: int, own: Named, time: Array, state: Record) -> WellRun:
@@ -157,15 +176,12 @@ def system_of(
     parts = Equipment.of(state, (np.interp(time, columns[0], x) for x in columns[first:]))
     wells = [_well(settings, k, own, time, state.wells[k]) for k, own in enumerate(parts.wells)]
     found, production, vessel = {"throat_area": even["throat_area"]}, None, None
-    if settings.live or line.wells:
-        more = between_steps(settings, columns[0], time)
+    more = between_steps(settings, columns[0], time)
+    if settings.live or line.wells or model.parameters[0]["blended"]:
         found |= _standard_columns(settings, even, more, bool(model.parameters[0]["gas_carries"]))
+    if settings.live or line.wells:
         fed = np.array([even[f"{name}_in"] for name in ("fluid", "gas", "water")]) + more
-        oil, water, gas = map(
-            float, StockTank.of(line.fluid).standard(Rates(*(fed[:, -1] - fed[:, 0])))
-        )
-        gas -= sum(well.trends["cumulative_lift_gas"][-1] for well in wells)
-        production = Production(oil, water, gas, settings.duration) if oil >= 0 else None
+        production = _production(settings, fed[:, -1] - fed[:, 0], wells)
     if parts.vessel and line.vessel:
         found |= _vessel_columns(parts.vessel, even["outlet_pressure"], line.vessel.three_phase)
         vessel = _vessel(settings, parts.vessel, time, state.vessel[0])

@@ -76,8 +76,8 @@ def balance_errors(settings: RunSettings, rows: dict[str, Array]) -> Array:
     return np.abs(lost) / np.maximum(scale, 1e-6 * scale.max())
 
 
-def pressure_notices(settings: RunSettings, rows: dict[str, Array]) -> Iterator[Notice]:
-    """Warnings for pressures outside the fluid's data, and for those at which a liquid boils."""
+def range_notices(settings: RunSettings, rows: dict[str, Array]) -> Iterator[Notice]:
+    """Warnings for states outside the fluid's data, and for pressures at which a liquid boils."""
     limits, low, high = (
         settings.line.fluid.limits,
         rows["lowest_pressure"].min(),
@@ -87,6 +87,12 @@ def pressure_notices(settings: RunSettings, rows: dict[str, Array]) -> Iterator[
         message = (
             f"The run reaches {low / 1e5:.3g} to {high / 1e5:.3g} bara, and the fluid's data cover "
             f"{limits}. Past them, the properties are those at their edge."
+        )
+        yield Notice("fluid_range", message)
+    if settings.line.stores_heat and (cold := rows["lowest_temperature"].min()) < limits.coldest:
+        message = (
+            f"The run cools to {cold - 273.15:.3g} °C, and the fluid's data cover {limits}. Past "
+            "them, the properties are those at their edge."
         )
         yield Notice("fluid_range", message)
     if low < _BOILING * settings.schedule[:, schedule.OUTLET].min():

@@ -165,9 +165,9 @@ class LagrangianTracker(Engine):
         pressure = np.interp(middles, places[1:], pressure.repeat(2))
         gas = pressure * (start.units.point.gas_density[-1] / start.march.pressure[-1])
         kelvin = np.full(middles.size, start.march.temperature[0])
-        return Frame(
-            holdup, pressure, kelvin, gas + holdup * (fluid.liquid.density - gas), np.empty(0)
-        )
+        density = gas + holdup * (fluid.liquid.density - gas)
+        water = holdup * fluid.water_cut if fluid.water_cut else np.empty(0)
+        return Frame(holdup, pressure, kelvin, density, water, np.empty(0))
 
     @property
     def _lead(self) -> float:

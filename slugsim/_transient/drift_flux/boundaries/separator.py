@@ -9,7 +9,7 @@ from slugsim._jit import Array, inline, step
 from slugsim._model.controller import GAS_VALVE, LIQUID_VALVE, WATER_VALVE, watch_trips
 from slugsim._model.valves import gas_flow, liquid_drop, liquid_flow
 from slugsim._model.vessel import level_of, volume_below
-from slugsim._transient.drift_flux import phases
+from slugsim._transient.drift_flux import properties
 from slugsim._transient.drift_flux.state import Cell
 from slugsim._transient.records import Record, Records
 
@@ -27,9 +27,9 @@ def _level(v: Record, volume: float) -> tuple[float, float]:
 @step
 def settle(v: Record, valves: Records, table: Array) -> None:
     """Find the vessel's levels, how its gas yields to pressure, and what its valves can pass."""
-    per_pressure, rise = phases.read_at(table, v.pressure, phases.GAS_DENSITY)
+    per_pressure, rise = properties.read_at(table, v.pressure, properties.GAS_DENSITY)
     v.gas_density = per_pressure * v.pressure
-    v.gas_share = phases.read_at(table, v.pressure, phases.GAS_SHARE)[0]
+    v.gas_share = properties.read_at(table, v.pressure, properties.GAS_SHARE)[0]
     space = max(v.gas / v.gas_density, v.whole_volume - v.oil - v.water)
     v.compliance = space * max(1 + rise / per_pressure, 0.2) / v.pressure
     gas, oil, water = valves[GAS_VALVE], valves[LIQUID_VALVE], valves[WATER_VALVE]
@@ -89,7 +89,7 @@ def _arriving(
         gas + oil - kept,
         kept,
         water,
-        phases.read_at(table, v.pressure, phases.LIQUID_DENSITY)[0],
+        properties.read_at(table, v.pressure, properties.LIQUID_DENSITY)[0],
     )
 
 
@@ -158,9 +158,6 @@ def accept(
     oil, water, dt = oil_mass / density, water_mass / water_drain.density, clock.dt
     if not v.three_phase:
         oil, oil_mass, water, water_mass = oil + water, oil_mass + water_mass, 0.0, 0.0
-    elif not fixed.blended:
-        water, water_mass = v.fixed_cut * oil, v.fixed_cut * oil * water_drain.density
-        oil, oil_mass = oil - water, oil_mass - water_mass
     vent.inflow, drain.inflow, water_drain.inflow = gas / dt, oil / dt, water / dt
     v.expansion = c.phases.gas_density / v.gas_density
     v.gas_offset = vent.inflow / v.gas_density - v.expansion * c.state.flow
@@ -169,7 +166,7 @@ def accept(
     change = node.rise + node.stiffness * c.state.flow
     change = min(max(change, -0.5 * v.pressure), 2 * v.pressure)
     vented = max(min(dt * (v.venting + v.venting_slope * change), v.gas + gas), 0.0)
-    v.pressure, v.gas = max(v.pressure + change, phases.LOWEST_PRESSURE), v.gas + gas - vented
+    v.pressure, v.gas = max(v.pressure + change, properties.LOWEST_PRESSURE), v.gas + gas - vented
     vent.total_mass += vented
     v.oil, v.oil_mass = v.oil + oil, v.oil_mass + oil_mass
     v.water, v.water_mass = v.water + water, v.water_mass + water_mass

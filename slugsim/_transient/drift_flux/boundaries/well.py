@@ -73,6 +73,8 @@ def prepare(
     well.liquid_per_fluid = curve[-1, columns.LIQUID_RATE] / curve[-1, columns.FLUID]
     well.bottom_hole_pressure = curve_at(curve, well.point, columns.BOTTOM_HOLE)
     well.wellhead_pressure = curve_at(curve, well.point, columns.WELLHEAD)
+    cooled = well.joule_thomson * max(well.wellhead_pressure - pressure, 0.0)
+    node.temperature = curve_at(curve, well.point, columns.TEMPERATURE) - cooled
 
 
 @inline
