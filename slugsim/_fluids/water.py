@@ -38,7 +38,7 @@ class Water(Protocol):
 
 
 class Brine(NamedTuple):
-    """Salt water, by sharqawy, Lienhard and Zubair's (2010) fits.
+    """Salt water, by Sharqawy, Lienhard and Zubair's (2010) fits.
 
     Salinity is a fraction by mass.
     """

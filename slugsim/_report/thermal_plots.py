@@ -43,7 +43,7 @@ def phase_envelope(result: RunContents, ax: "Axes | None" = None, *, units: str 
     """The steady line's pressure and temperature, on the fluid's envelope and its hydrate curve."""
     if (table := result.phase_boundaries) is None:
         raise InputError(
-            "This result has no phase envelope. That needs fluid.composition, or water for hydrates."
+            "This result has no phase envelope. Give fluid.composition, or water for hydrates."
         )
     ax, show = axes_or_new(ax), Display(units)
     kelvin, pressure = show.numbers(table, "temperature"), show.numbers(table, "pressure")

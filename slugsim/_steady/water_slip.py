@@ -15,12 +15,8 @@ from slugsim._fluids.water import emulsion_viscosity
 from slugsim._jit import Array, inline, kernel, step
 from slugsim._steady import film, models, pattern
 
-_FIRST_STEP, _GROWTH, _FURTHEST = (
-    0.3,
-    1.3,
-    30.0,
-)  # of the search, in the logarithm of the cut's odds
-_CLOSE = 1e-7  # likewise
+# The search steps in the logarithm of the cut's odds.
+_FIRST_STEP, _GROWTH, _FURTHEST, _CLOSE = 0.3, 1.3, 30.0, 1e-7
 _emulsion = inline(emulsion_viscosity)
 
 
@@ -55,7 +51,8 @@ def _layered(f: _Flow, cut: float, out: Array) -> tuple[float, float]:
     _, oil, water, thin, thick = f.feed
     density, viscosity = oil + cut * (water - oil), thin * (thick / thin) ** cut
     layer = equilibrium(with_liquid(f.b, density, viscosity), 0.0, -f.liquid, f.liquid + f.gas)
-    if not (share := separation(f.feed, f.b.diameter, f.liquid / layer, f.froude)):
+    share = separation(f.feed, f.b.diameter, f.liquid / layer, f.froude)
+    if not share:
         return 0.0, 0.0
     viscosity *= (_emulsion(thin, thick, cut, f.inversion) / viscosity) ** (1 - share)
     b = with_liquid(f.b, density, viscosity)
@@ -88,19 +85,25 @@ def _steady_cut(f: _Flow, out: Array) -> float:
     Water that gathers can start slugs, which carry it off. The cut then stays where they start.
     """
     inner = math.log(f.feed.water_cut / (1 - f.feed.water_cut))
-    if math.isnan(at_inner := _surplus(f, inner, out)):
+    at_inner = _surplus(f, inner, out)
+    if math.isnan(at_inner):
         return math.nan
     way, width = math.copysign(1.0, at_inner), _FIRST_STEP
-    while way * (at_outer := _surplus(f, outer := inner + way * width, out)) > 0:
-        inner, at_inner, width = outer, at_outer, width * _GROWTH
-        if abs(inner) > _FURTHEST:
+    while True:
+        outer = inner + way * width
+        at_outer = _surplus(f, outer, out)
+        if not way * at_outer > 0:
             break
+        if abs(outer) > _FURTHEST:
+            return 1 / (1 + math.exp(-outer))
+        inner, at_inner, width = outer, at_outer, width * _GROWTH
     side = 0
     for _ in range(60):  # the Illinois method, which bisects where there are no layers
         part = at_inner / (at_inner - at_outer) if at_outer == at_outer else 0.5
         if not (abs(outer - inner) > _CLOSE and _CLOSE < part <= 1):
             break
-        value = _surplus(f, middle := inner + part * (outer - inner), out)
+        middle = inner + part * (outer - inner)
+        value = _surplus(f, middle, out)
         if way * value >= 0:
             inner, at_inner, at_outer, side = middle, value, at_outer * (0.5 if side > 0 else 1), 1
         else:

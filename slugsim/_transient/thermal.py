@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slugsim._arrays import spans
 from slugsim._errors import Notice
 from slugsim._jit import Array
 from slugsim._model import schedule
@@ -19,8 +20,7 @@ _NOTABLE_SHUT_IN = 600.0  # s; a line hardly cools in less
 def shut_ins(line: Line, table: Array) -> list[tuple[float, float]]:
     """The start and the end of each time in which a schedule has the line shut in."""
     times, shut = np.r_[table[:, schedule.TIME], math.inf], schedule.is_shut_in(line, table)
-    edges = np.flatnonzero(np.diff(np.r_[False, shut, False])).reshape(-1, 2)
-    ends = [(times[a], times[b - (b < shut.size)]) for a, b in edges]
+    ends = [(times[a], times[b - (b < shut.size)]) for a, b in spans(shut)]
     return [(float(start), float(end)) for start, end in ends if end > start]
 
 
