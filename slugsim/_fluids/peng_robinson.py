@@ -20,6 +20,9 @@ _ROOT_TWO = math.sqrt(2.0)
 _ITERATIONS, _EXTRAPOLATE = 20_000, 5  # at most; and every how many a step is extrapolated
 _CONVERGED = 1e-18  # the sum of the squared changes of ln K
 _TRIVIAL = 1e-6  # the sum of the squares of ln K, under which two phases are the same one
+# A trial phase whose mole numbers add up to more than 1 by the first would form. If they do so
+# by the second, the state is far enough from the boundary that a flash must find two phases.
+_UNSTABLE, _CLEARLY_UNSTABLE = 1e-8, 1e-4
 _LONGEST_LEAP = 2.0  # of any ln K, in one extrapolation
 
 
@@ -147,11 +150,11 @@ def _substitute(w: _Work, iteration: int) -> tuple[float, float]:
 
 
 @step
-def _is_unstable(e: Equation, w: _Work, pressure: float, t: float) -> bool:
-    """Whether a lighter or a heavier phase would form. If so, `best` has ln K to start from."""
+def _instability(e: Equation, w: _Work, pressure: float, t: float) -> float:
+    """The most by which a trial phase's mole numbers exceed 1. `best` gets its ln K."""
     _set_state(e, w, pressure, t)
     _phase(w, e.feed, w.logs[0])
-    trial, most = w.phases[1], 1 + 1e-8
+    trial, most = w.phases[1], 1.0
     for way in (1.0, -1.0):
         for i in range(e.feed.size):  # Wilson's estimate
             warm = 5.373 * (1 + e.acentric_factor[i]) * (1 - e.critical_temperature[i] / t)
@@ -171,7 +174,7 @@ def _is_unstable(e: Equation, w: _Work, pressure: float, t: float) -> bool:
             most = total
             for i in range(trial.size):
                 w.best[i] = w.log_k[i]
-    return most > 1 + 1e-8
+    return most - 1
 
 
 @step
@@ -184,12 +187,13 @@ def _divide(feed: Array, w: _Work, share: float) -> float:
     low, high = (1 / (1 - most) if most > 1 else -1e9), (1 / (1 - least) if least < 1 else 1e9)
     share = share if low < share < high else 0.5
     for _ in range(200):
-        value = slope = 0.0
+        value = slope = size = 0.0
         for i in range(feed.size):
             term = (k[i] - 1) / (1 + share * (k[i] - 1))
             value, slope = value + feed[i] * term, slope + feed[i] * term * term
+            size += feed[i] * abs(term)
         low, high = (share, high) if value > 0 else (low, share)
-        if abs(value) <= 1e-15 * slope or high - low < 1e-15:
+        if abs(value) <= 1e-14 * size or high - low <= 1e-15 * abs(share):
             break
         share += value / slope
         share = share if low < share < high else 0.5 * (low + high)
@@ -206,8 +210,9 @@ def _divide(feed: Array, w: _Work, share: float) -> float:
 @step
 def _flash(e: Equation, w: _Work, pressure: float, t: float) -> float:
     """Set the two phases. Returns the second's share: 0 for one phase, and NaN for a failure."""
-    if _is_unstable(e, w, pressure, t):
-        share = 0.0
+    instability = _instability(e, w, pressure, t)
+    if instability > _UNSTABLE:
+        share = 0.5
         for i in range(e.feed.size):
             w.log_k[i] = w.best[i]
         for iteration in range(_ITERATIONS):
@@ -221,6 +226,8 @@ def _flash(e: Equation, w: _Work, pressure: float, t: float) -> float:
             return math.nan
         if 0 < share < 1 and apart >= _TRIVIAL:
             return share
+        if instability > _CLEARLY_UNSTABLE:
+            return math.nan
     for i in range(e.feed.size):
         w.phases[0, i] = w.phases[1, i] = e.feed[i]
     return 0.0
@@ -243,7 +250,7 @@ def flash(
     for n in range(pressures.size):
         pressure, t = pressures[n], kelvins[n]
         if not moles.size:
-            out[n, 1, SHARE] = _is_unstable(e, w, pressure, t)
+            out[n, 1, SHARE] = _instability(e, w, pressure, t) > _UNSTABLE
             continue
         out[n, 1, SHARE] = share = _flash(e, w, pressure, t)
         out[n, 0, SHARE] = 1 - share
