@@ -18,6 +18,7 @@ CAPACITY_TEMPERATURES = (250.0, 350.0, 450.0)  # K; an ideal heat capacity is a 
 SHARE, VOLUME, ENTHALPY, CAPACITY = range(4)
 _ROOT_TWO = math.sqrt(2.0)
 _ITERATIONS, _EXTRAPOLATE = 20_000, 5  # at most; and every how many a step is extrapolated
+_PLAIN = 200  # the iteration from which none is
 _CONVERGED = 1e-18  # the sum of the squared changes of ln K
 _TRIVIAL = 1e-6  # the sum of the squares of ln K, under which two phases are the same one
 # A trial phase whose mole numbers add up to more than 1 by the first would form. If they do so
@@ -141,7 +142,7 @@ def _substitute(w: _Work, iteration: int) -> tuple[float, float]:
         largest = max(largest, abs(w.change[0, i]))
     leap = 1.0
     # Extrapolation can go round in a cycle, so plain steps, which always descend, finish the work.
-    if iteration % _EXTRAPOLATE == _EXTRAPOLATE - 1 and 0 < now < across and iteration < 200:
+    if iteration % _EXTRAPOLATE == _EXTRAPOLATE - 1 and 0 < now < across and iteration < _PLAIN:
         leap = max(min(across / (across - now), _LONGEST_LEAP / largest), 1.0)
     for i in range(w.log_k.size):
         w.log_k[i] += leap * w.change[0, i]
@@ -208,24 +209,30 @@ def _divide(feed: Array, w: _Work, share: float) -> float:
 
 
 @step
+def _split(e: Equation, w: _Work, first: int) -> float:
+    """The second phase's share, from the trial phase on. NaN if no split is found."""
+    share = 0.5
+    for i in range(e.feed.size):
+        w.log_k[i] = w.best[i]
+    for iteration in range(first, _ITERATIONS):
+        share = _divide(e.feed, w, share)
+        _phase(w, w.phases[0], w.logs[0])
+        _phase(w, w.phases[1], w.logs[1])
+        change, apart = _substitute(w, iteration)
+        if change < _CONVERGED or apart < _TRIVIAL:
+            return share if 0 < share < 1 and apart >= _TRIVIAL else math.nan
+    return math.nan
+
+
+@step
 def _flash(e: Equation, w: _Work, pressure: float, t: float) -> float:
     """Set the two phases. Returns the second's share: 0 for one phase, and NaN for a failure."""
     instability = _instability(e, w, pressure, t)
     if instability > _UNSTABLE:
-        share = 0.5
-        for i in range(e.feed.size):
-            w.log_k[i] = w.best[i]
-        for iteration in range(_ITERATIONS):
-            share = _divide(e.feed, w, share)
-            _phase(w, w.phases[0], w.logs[0])
-            _phase(w, w.phases[1], w.logs[1])
-            change, apart = _substitute(w, iteration)
-            if change < _CONVERGED or apart < _TRIVIAL:
-                break
-        else:
-            return math.nan
-        if 0 < share < 1 and apart >= _TRIVIAL:
-            return share
+        for first in (0, _PLAIN):  # near the critical point, a leap can lose the split
+            share = _split(e, w, first)
+            if share == share:
+                return share
         if instability > _CLEARLY_UNSTABLE:
             return math.nan
     for i in range(e.feed.size):
