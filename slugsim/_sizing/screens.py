@@ -143,7 +143,7 @@ def _water_pools(profile: Profile, options: Options) -> Iterator[Notice]:
     if slow.size:
         message = (
             "Water can pool at the foot of the climb at "
-            f"{profile.march.distance[max(slow[0] - 1, 0)]:.4g} m. "
+            f"{profile.march.distance[max(slow[0] - 1, 0)]:.5g} m. "
             "The water surge counts that only in stratified flow, and takes the water as mixed "
             "into the surge. For a while the inflow may be all water."
         )
