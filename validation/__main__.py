@@ -9,8 +9,10 @@ import slugsim
 from validation import (
     calibration,
     compilations,
+    compositions,
     diagrams,
     field_lines,
+    heat,
     laboratory,
     left_out,
     manual,
@@ -23,6 +25,7 @@ from validation import (
     systems,
     textbooks,
     tracker,
+    water,
     wells,
 )
 from validation.page import publish
@@ -49,6 +52,10 @@ SHIPPED = {
     "random_systems": systems.random_systems,
     "find": searches.either_side,
     "envelope": searches.field_envelope,
+    "compositions": compositions.beside_neqsim,
+    "heat": heat.second_methods,
+    "cooldown": heat.holds_still,
+    "water": water.second_methods,
     "regimes": regimes.regimes,
     "recovery": calibration.recovery,
 }
@@ -65,6 +72,7 @@ NEED_DATA = {
     "cranfield": risers.cranfield,
     "pronto": slugs.pronto,
     "rigs": risers.small_rigs,
+    "hydrates": heat.hydrates,
     "halves": calibration.halves,
 }
 

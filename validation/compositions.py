@@ -113,7 +113,7 @@ class Peer:
 
 
 def beside_neqsim() -> str:
-    """Saturation pressures, and the liquid's share of the mass as a line reads it from its table."""
+    """Saturation pressures, and the liquid's share of the mass as read from the table."""
     if not find_spec("neqsim"):
         raise FileNotFoundError(2, "", "The package neqsim")
     rows = []

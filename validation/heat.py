@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 import slugsim
+from slugsim._fluids.inhibitors import INHIBITORS, depression
+from slugsim._fluids.solids import towler_mokhatab
 from validation.conditions import changed, example
 from validation.page import table
 
@@ -85,7 +87,8 @@ def gassy_line(**changes: Any) -> slugsim.Case:
         {"time": "4.2 h", "liquid": "0.6 m/s", "gas": "1.5 m/s"},
     ]
     own = {"pipe__length": None, "pipe__profile": _HILLS, "flow__gas": "2 m/s", "schedule": moves}
-    return oil_line(**own | {"tracking__duration": "5 h"} | changes)
+    own |= {"tracking__duration": "5 h", "tracking__section_length": None}
+    return oil_line(**own | changes)
 
 
 def energy_balance(**changes: Any) -> float:
@@ -146,13 +149,17 @@ def second_methods() -> str:
         [(name, f"{a:.4g}", f"{b:.4g}", f"{a / b - 1:+.1%}") for name, a, b in rows],
     )
     trunk = example("trunk_line", pipe__layers=[STEEL])
+    coarse = {"tracking__mean_flow": False, "tracking__section_length": "50 m"}
     others = [
         ("Energy from the files, mean flow", f"{energy_balance():.2%}"),
         ("Energy from the files, with slugs", f"{energy_balance(tracking__mean_flow=False):.2%}"),
+        ("The same, on cells of 50 m and not 13", f"{energy_balance(**coarse):.2%}"),
         ("`cooldown` at 24,000 STB/d", f"{settled(example('cooldown'), oil='24000 STB/d'):.2f} K"),
         ("`trunk_line` with a wall, at 15 MSm³/d", f"{settled(trunk, gas='15 MSm3/d'):.2f} K"),
     ]
-    return text + "\n" + table(("Balance, or settled run less steady line", "Largest error"), others)
+    return (
+        text + "\n" + table(("Balance, or settled run less steady line", "Largest error"), others)
+    )
 
 
 def overall(case: slugsim.Case) -> float:
@@ -180,3 +187,16 @@ def holds_still() -> str:
         hours = own.time_to_hydrate.m_as("h"), own.time_to_wax.m_as("h")
         rows.append((name, *hours, own.hydrate_distance.m, result.sizing.surge_volume.m))
     return table(("Run", "Hydrates, h", "Wax, h", "First at, m", "Surge, m³"), rows)
+
+
+def hydrates(data: Path) -> str:
+    """The correlation against measured equilibria, and the inhibitor against a hand value."""
+    kelvin, megapascals = pd.read_csv(data / "hydrate_natural_gas.csv").to_numpy().T
+    error, low = towler_mokhatab(0.597, 1e6 * megapascals) - kelvin, megapascals <= 10
+    rows = [
+        (f"{own.sum()} points {name}", f"{error[own].min():+.1f} to {error[own].max():+.1f} K")
+        for name, own in (("up to 100 bara", low), ("over 100 bara", ~low))
+    ]
+    fall = depression(0.3, INHIBITORS["MEG"].molar_mass, 1.0)
+    rows.append(("The fall with 30% MEG, against 8.96 K by hand", f"{fall - 8.96:+.2f} K"))
+    return table(("Hydrate temperature", "Error"), rows)

@@ -47,6 +47,11 @@ class Flashes(Grid):
     def __reduce__(self) -> Any:
         return _flashes, (self.flasher.mixture,)
 
+    @property
+    def count(self) -> int:
+        """The number of nodes that have been flashed."""
+        return len(self._rows)
+
     def _nodes(self, i: Array, j: Array) -> Array:
         """The columns at these indexes of the finest cells."""
         with self._lock:

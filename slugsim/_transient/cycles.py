@@ -128,7 +128,8 @@ class _Search:
         reach = 2 * np.diff(turns).max() if turns.size > 1 else math.inf
         start = max(span[0], turns.min(initial=math.inf) - 0.5 * reach) if turns.size else span[0]
         end = min(span[1], turns.max(initial=0) + reach)
-        whole = period * max((end - start) // period, 1) if period > 0 else math.nan
+        # The first half is left out, since the line's inventory may still be settling there.
+        whole = period * max(0.5 * (end - start) // period, 1) if period > 0 else math.nan
         volume = np.diff(np.interp([end - whole, end], self.time, self.liquid))[0] * period / whole
         swings = (math.nan, swing) if self.settings.driven else (swing, math.nan)
         return Cycle(start, end, period, swings[0], repeat, swings[1], float(volume))

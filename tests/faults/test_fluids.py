@@ -127,6 +127,6 @@ def test_a_study_of_a_composition_is_the_same_on_any_workers(case, model):
         for place in ({"scheduler": client}, {"workers": 2}, {"workers": 1}):
             flash.flashed.cache_clear(), flash._flashes.cache_clear()
             tables.append(slugsim.sweep(own, **place).table.to_frame())
-    assert set(tables[0].status) == {"ok"}
+    assert set(tables[0].status) == {"ok"}, tables[0].reason[0]
     for table in tables[1:]:
         pd.testing.assert_frame_equal(table, tables[0], rtol=1e-13, atol=0)

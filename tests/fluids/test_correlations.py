@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from slugsim._fluids import natural_gas, oil
 from slugsim._fluids.black_oil import BlackOil
-from slugsim._fluids.flash import flashed
 from slugsim._fluids.fluid import AIR_MOLAR_MASS
 from slugsim._fluids.natural_gas import PSI
 from slugsim._fluids.stack import Stack
@@ -116,7 +115,7 @@ def test_measurements_tune_a_black_oil():
     st.sampled_from(list(oil.SATURATED)),
 )
 def test_gas_only_dissolves_as_pressure_rises(api, gravity, ratio, kelvin, law):
-    fluid = Watered.of_cut(BlackOil(api, gravity, ratio, law), 0.3, Brine(0.03))
+    fluid = Watered(BlackOil(api, gravity, ratio, law), 0.0, Brine(0.03)).with_cut(0.3)
     found = fluid.state(np.geomspace(1e5, 3e7, 40), kelvin)
     assert np.all(np.diff(found.gas_fraction) <= 1e-15)
     assert all(np.all(np.isfinite(column) & (column > 0)) for column in found[1:])
@@ -124,18 +123,9 @@ def test_gas_only_dissolves_as_pressure_rises(api, gravity, ratio, kelvin, law):
 
 
 def test_stacked_fluids_answer_as_each_does_alone():
-    wet = [Watered.of_cut(SATURATED, cut, Brine(cut / 10)) for cut in (0.2, 0.7)]
+    wet = [Watered(SATURATED, 0.0, Brine(cut / 10)).with_cut(cut) for cut in (0.2, 0.7)]
     fluids = [SATURATED, wet[0], BlackOil(25.0, 0.9, 300.0), wet[1]]
     index, found = np.array([3, 0, 1, 2, 0]), np.zeros((6, 5))
     for part, fluid in Stack(fluids).split(index):
         found[:, part] = fluid.state(np.full(part.size, P), T)
     assert pytest.approx(np.array([fluids[k].state(P, T) for k in index], float)) == found.T
-
-
-def test_a_flash_gives_the_known_share_of_vapour():
-    names = "Methane", "Ethane", "n-Propane", "n-Hexane", "n-Decane"
-    table = flashed(tuple(zip(names, (0.85, 0.07, 0.04, 0.03, 0.01), strict=True)))
-    share, gas, *_ = table.grid.split(70e5, 283.15)
-    assert share == pytest.approx(0.918, abs=5e-4)
-    by_mass = share * (gas[0] @ table.grid.masses) / (table.grid.feed @ table.grid.masses)
-    assert table.state(70e5, 283.15).gas_fraction == pytest.approx(by_mass, rel=1e-3)

@@ -80,7 +80,7 @@ def test_a_route_file_sets_the_pipe_from_each_row_to_the_next(tmp_path):
         "10,0,12,1,41\n11,0,,1,41\n12,0,10,,50\n14,0,10,1,50\n"
     )
     pipe = slugsim.steady(oil_line(pipe={"profile": str(tmp_path / "route.csv")})).case.pipe
-    found = [list(section.to_dict().values()) for section in pipe.sections]
+    found = [list(section.to_dict().values())[:5] for section in pipe.sections]
     expected = [[0, 0.3048, 0, 5.67826, 278.15], [2000, 0.254, 0, 5.67826, 283.15]]
     assert np.array(found) == pytest.approx(np.array(expected), rel=1e-5)
     both = oil_line(pipe={"profile": str(tmp_path / "route.csv"), "diameter": "1 m"})

@@ -34,7 +34,7 @@ def test_expansion_and_a_climb_cool_it_further():
     """0.3 K/bar, 100 Pa/m and a slope of 0.01, put straight into the march."""
     rungs, steps = np.meshgrid(np.arange(-2, 40), np.arange(-30, 3), indexing="ij")
     keys = (lattice.key_of(0, rungs) + steps).ravel()
-    rows = np.zeros((keys.size, 8))
+    rows = np.zeros((keys.size, lattice.THROTTLING + 1))
     rows[:, [lattice.GRADIENT, lattice.CAPACITY, lattice.THROTTLING]] = 100, 2500, 0.3e-5 * 2500
     nodes, lines = np.zeros(101, lattice.NODE), np.zeros(1, lattice.LINE)
     nodes["distance"], nodes["pressure"], nodes["temperature"] = (

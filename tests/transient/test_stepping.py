@@ -7,7 +7,7 @@ import pytest
 
 import slugsim
 from slugsim._case.case import open_case
-from slugsim._transient.drift_flux import phases
+from slugsim._transient.drift_flux import properties
 
 HOUR = {"tracking__duration": "1 h"}
 
@@ -234,5 +234,5 @@ def test_a_step_that_is_forced_through_is_counted_and_warns(riser):
 )
 def test_the_heat_of_compression_is_the_gas_s_own(riser, gas, ratio):
     fluid = open_case(riser.with_values({"gas": gas})).line.fluid
-    found = phases.heating(fluid, np.array([1e5]), np.array([300.0]))
+    found = properties.heating(fluid, np.array([1e5]), np.array([300.0]))
     assert 1 / (1 - found[0]) == pytest.approx(ratio, rel=0.01)  # a named gas is real, not ideal

@@ -9,6 +9,7 @@ import warnings
 
 import slugsim
 from validation.benchmarks import (
+    compositions,
     readers,
     releases,
     startup,
@@ -33,6 +34,7 @@ BENCHMARKS = {
     "envelope": systems.envelope,
     "units": steady.units,
     "lines": steady.lines,
+    "compositions": compositions.tables,
     "studies": studies.steady,
     "workers": studies.tracked,
     "analysis": traces.scaling,
