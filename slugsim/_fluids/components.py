@@ -41,7 +41,7 @@ _GENERALISED = (
 FIRST_CUT = 6
 _HEAVIEST = 80  # the carbon number at which the split of a plus fraction ends
 # A plus fraction becomes this many pseudo-components. Twice as many move the dew point of a lean
-# gas, which its heaviest molecules set, by under 2%.
+# gas, which its heaviest molecules set, by under 3%.
 LUMPS = 12
 _BEFORE_PLUS = 0.86  # of a plus fraction's density: that of the cut before it, if none is given
 # The interaction terms of the Peng-Robinson equation between each of these gases and methane,

@@ -130,3 +130,8 @@ def test_a_study_of_a_composition_is_the_same_on_any_workers(case, model):
     assert set(tables[0].status) == {"ok"}, tables[0].reason[0]
     for table in tables[1:]:
         pd.testing.assert_frame_equal(table, tables[0], rtol=1e-13, atol=0)
+
+
+def test_a_plus_fraction_asks_for_its_molar_mass_and_density(case):
+    with pytest.raises(slugsim.InputError, match="needs its molar mass and density"):
+        slugsim.steady(case("plus_fraction"))

@@ -237,6 +237,8 @@ def new_state(settings: RunSettings, model: s.Model, datum: float) -> tuple[s.St
     cells["half_rise"] = np.nan_to_num(faces[1:] - kelvin)
     if (fluid := RunFluid.of(line)).wet:
         _sample_streams(cells, fluid, places[FLUID:], kelvin)
+        if not model.parameters[0]["exchanges"]:  # so no flash will take the sample's gas out
+            cells["liquid"] = cells["carrier"] + cells["water"]
         work["spare"], own["cut_index"] = _gathered(profile, fluid, mesh, kelvin)
     work["trial_flow"], units["length_factor"], units["next_factor"] = cells["flow"], 1.0, 1.0
     own["holdup"] = profile.units.mean_holdup[
