@@ -27,12 +27,26 @@ _SPELLINGS = {
     "IsoButane": "ic4 ibutane isobutane",
     "Isopentane": "ic5 ipentane isopentane",
     "Neopentane": "neoc5 neopentane 22dmc3",
+    "Isohexane": "ic6 isohexane 2methylpentane",
+    "Cyclopentane": "cyclopentane",
+    "CycloHexane": "cyclohexane",
+    "EthylBenzene": "ethylbenzene",
+    "m-Xylene": "m&pxylene m+pxylene m/pxylene mpxylene meta/paraxylene meta&paraxylene xylene",
     "Methane": "ch4",
     "Ethane": "c2h6",
     "n-Propane": "c3h8",
     WATER: "h2o water",
 }
 _NAMES = {short: name for name, spellings in _SPELLINGS.items() for short in spellings.split()}
+# The g/mol and kg/m³ of usual components that CoolProp lacks. Each counts as a cut.
+_AS_CUTS = {
+    "22dimethylbutane": (86.18, 654), "23dimethylbutane": (86.18, 666),
+    "3methylpentane": (86.18, 669), "methylcyclopentane": (84.16, 753),
+    "methylcyclohexane": (98.19, 774), "isooctane": (114.23, 696),
+    "224trimethylpentane": (114.23, 696), "124trimethylbenzene": (120.19, 880),
+    "trimethylbenzene": (120.19, 880),
+}  # fmt: skip
+_GLYCOLS, _ALCOHOLS = r"[mdt]?eg|.*glycol", ("Methanol", "Ethanol")
 _LIGHTEST_CUT, _HEAVIEST_CUT = 0.07, 1.0  # kg/mol
 _DENSITIES = (550.0, 1200.0)  # kg/m³
 
@@ -60,12 +74,30 @@ def _alkane(carbon: int) -> str:
     return "n-" * (carbon > 2) + _ALKANES[carbon - 1].capitalize()
 
 
+def _plain(typed: str) -> str:
+    """A name without case or punctuation. A bracket after it counts if it changes its meaning."""
+    text = re.sub(r"[\s_,.-]", "", typed.lower()).translate(
+        str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+    )
+    name, _, remark = text.rstrip(")").partition("(")
+    if "ppm" in remark:
+        raise InputError(
+            f"{typed}: give every amount in one unit, or write 'ppm' after the number."
+        )
+    if remark in ("i", "iso", "n", "normal", "neo"):
+        return remark + name
+    plus = remark.endswith(("+", "plus")) and not name.endswith(("+", "plus"))
+    return name + "+" * plus
+
+
 def _recognised(typed: str) -> tuple[str, int]:
     """A name in one spelling, and its carbon number if it may be a cut or is a plus fraction."""
-    plain = re.sub(r"[\s_,.-]", "", re.sub(r"\(.*\)\s*$", "", typed).lower())
-    plain = plain.translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
-    if plain in _NAMES:
+    if span := re.fullmatch(r"(?i)c(\d+) ?(?:-|–|to) ?c?(\d+)", typed.strip()):
+        return f"C{span[1]}-C{span[2]}", int(span[1])
+    if (plain := _plain(typed)) in _NAMES:
         return _NAMES[plain], 0
+    if plain in _AS_CUTS or re.fullmatch(_GLYCOLS, plain):
+        return plain, 0
     found = re.fullmatch(r"(n|normal)??(?:c(\d+)|([a-z]+?ane)(s)?)(\+|plus|p)?", plain)
     if not found or not (found[2] or found[3] in _ALKANES):
         if plain.startswith("n") and plain[1:] in _ALKANES[:_HEAVIEST_ALKANE]:
@@ -93,6 +125,10 @@ def _parts(given: model.Fluid, notices: list[Notice]) -> list[_Part]:
         name, carbon = _recognised(typed)
         if name in parts:
             raise InputError(f"{typed} is given twice.")
+        if amount and re.fullmatch(_GLYCOLS, name):
+            raise InputError(f"{typed} is not flashed with the fluid. Give it as fluid.aqueous.")
+        if name in _AS_CUTS:
+            carbon, properties = -1, [1e-3 * _AS_CUTS[name][0], _AS_CUTS[name][1]]
         parts[name] = _Part(typed, name, amount, carbon, *properties)
     for typed, fraction in (given.fractions or {}).items():
         if (name := _recognised(typed)[0]) not in parts:
@@ -124,12 +160,9 @@ def _library_name(part: _Part) -> str | None:
 def _described(part: _Part, has_cuts: bool, estimated: list[str]) -> _Part:
     """The part as a cut with both of its properties, or as a pure component with neither."""
     both = part.molar_mass > 0 and part.density > 0
-    usual = None if part.is_plus else components.generalised(part.carbon)
-    if (
-        part.carbon > 0
-        and not (part.is_plus or both or has_cuts)
-        and part.carbon <= _HEAVIEST_ALKANE
-    ):
+    single = part.name == f"C{part.carbon}"
+    usual = None if not single else components.generalised(part.carbon)
+    if single and not (both or has_cuts) and part.carbon <= _HEAVIEST_ALKANE:
         part = part._replace(name=_alkane(part.carbon), carbon=0)
     if not part.carbon and (name := _library_name(part)):
         return _Part(part.typed, name, part.amount)
@@ -148,7 +181,8 @@ def _described(part: _Part, has_cuts: bool, estimated: list[str]) -> _Part:
         if part.carbon:
             raise InputError(f"{part.typed} needs {need}")
         near = suggest(part.typed.lower(), [*_NAMES, *_ALKANES, "benzene", "toluene", "helium"])
-        near = f"{near} " if near.startswith("Did") else ""
+        close = near.startswith("Did") and abs(len(near.split("'")[1]) - len(part.typed)) < 2
+        near = f"{near} " * close
         raise InputError(f"'{part.typed}' is not known. {near}A cut needs {need}")
     inside = _LIGHTEST_CUT <= part.molar_mass <= _HEAVIEST_CUT
     if part.amount and not (inside and _DENSITIES[0] <= part.density <= _DENSITIES[1]):
@@ -214,7 +248,7 @@ def _interactions(
 def _resolved(given: model.Fluid, notices: list[Notice]) -> list[_Part]:
     """Every part, with its properties known and its amount as a mole fraction."""
     parts, estimated = _parts(given, notices), list[str]()
-    has_cuts = any(own.carbon and (own.is_plus or own.is_cut) for own in parts)
+    has_cuts = any(own.carbon and (own.is_plus or own.is_cut or own.density > 0) for own in parts)
     parts = [_described(own, has_cuts, estimated) for own in parts]
     for k, own in enumerate(parts):
         if any(own.name == other.name for other in parts[:k]):
@@ -229,6 +263,12 @@ def _resolved(given: model.Fluid, notices: list[Notice]) -> list[_Part]:
     if not math.isclose(total, 1, rel_tol=0.005) and not math.isclose(total, 100, rel_tol=0.005):
         message = f"The composition adds up to {total:.4g}, and was scaled to 100%."
         notices.append(Notice("composition_scaled", message))
+    if len(present) > 1 and (alcohols := [own.typed for own in present if own.name in _ALCOHOLS]):
+        message = (
+            f"{alcohols[0]} is flashed with the hydrocarbons, and inhibits no hydrates. Give an "
+            "inhibitor as fluid.aqueous."
+        )
+        notices.append(Notice("fluid_range", message))
     if estimated:
         message = (
             f"What is not given of the molar mass and density of {', '.join(estimated)} is taken "

@@ -28,6 +28,7 @@ _FINEST_ROUNDING = 0.01  # m; a file that is this fine is left to the smoothing 
 _COARSE_ROUNDING, _STAIR_SLOPE = 0.1, 0.005
 _DISCHARGE = 0.61  # the discharge coefficient of a sharp orifice
 # A film that the case does not give gets a warning if it has more of the resistance than this.
+_METAL = 8.0  # W/m/K; stainless steel has 15, and concrete 2
 _FILM_SHARE = 0.15
 _SCHEDULES = (*map(str, (5, 10, 20, 30, *range(40, 161, 20))), "STD", "XS", "XXS")
 _SCHEDULES += ("5S", "10S", "40S", "80S")
@@ -185,6 +186,14 @@ def _with_construction(section: Section, given: dict[str, Any], notices: list[No
             "needs its own heat_transfer."
         )
     own = wall.heat_transfer(bore)
+    if all(layer.conductivity < _METAL for layer in wall.layers):
+        message = (
+            f"No layer{where} is steel, so the line cools far sooner than a steel pipe would. List "
+            "the steel as the first layer; pipe.wall only sets the bore."
+        )
+        notices.append(Notice("wall_assumed", message))
+    if wall.burial_depth and "outer_film" in given:
+        notices.append(Notice("input_ignored", f"pipe.outer_film is not used{where} under soil."))
     if section.heat_transfer >= 0:
         if section.heat_transfer > 1.2 * own:
             message = (

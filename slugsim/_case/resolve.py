@@ -71,6 +71,8 @@ def _fluid(
             needs_temperature(temperatures.inlet, "[fluid]")
         if temperatures.balance:
             notices += ignored(case.flow, "flow", "temperature", "the energy balance gives it")
+            if case.wells and not _has_rate(case.flow) and all(w.temperature for w in case.wells):
+                notices += ignored(case.flow, "flow", "inlet_temperature", "each well has its own")
         return live_fluid(case, temperatures.balance, notices)
     reached = [temperatures.outlet, *[temperatures.inlet] * temperatures.vary]
     reached += [well.temperature for well in case.wells if well.temperature and reached[0] > 0]

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from slugsim._case import model
 from slugsim._errors import Notice
 from slugsim._fluids.black_oil import BlackOil
@@ -9,10 +11,12 @@ from slugsim._fluids.blend import apart
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.flash import mixture_of
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, Fluid
+from slugsim._fluids.mixture import GAS, Flasher
 from slugsim._fluids.solids import GRAVITIES, Solids
 
 _FORMERS = ("Methane", "Ethane", "n-Propane")
 _NATURAL_GAS = 0.5  # the least share of those in a composition's gas, for the correlation to apply
+_FORMING = (30e5, 283.15)  # Pa and K, near the hydrate curve: a composition's gas is taken there
 _SOUR_H2S, _SOUR_CO2 = 0.005, 0.1  # the mole fractions over which a gas is not sweet
 
 
@@ -30,10 +34,14 @@ def solids_of(case: model.CaseModel, fluid: Fluid, notices: list[Notice]) -> Sol
     if isinstance(dry, BlackOil) and not (dry.gas_oil_ratio or streams):
         molar_mass = math.nan
     if mixture := mixture_of(dry):
-        light = dry.standard.gas * sum(
-            own.molar_mass * z for own, z in zip(*mixture[:2], strict=True)
-        )
-        molar_mass = molar_mass if mixture.share(*_FORMERS) > _NATURAL_GAS * light > 0 else math.nan
+        flasher = Flasher(mixture)
+        split = flasher.split(*np.array(_FORMING)[:, None])
+        gas = mixture._replace(moles=tuple(split.moles[0, GAS]))
+        natural = split.share[0, GAS] > 0 and gas.share(*_FORMERS) > _NATURAL_GAS
+        if natural:
+            molar_mass = float(split.moles[0, GAS] @ flasher.masses)
+        elif not (dry.standard.gas and split.share[0, GAS] == 0 and mixture.share(*_FORMERS)):
+            molar_mass = math.nan  # and otherwise it is an oil whose gas is all dissolved there
         sour = mixture.share("HydrogenSulfide") > _SOUR_H2S
         sour = sour or mixture.share("CarbonDioxide") > _SOUR_CO2
     has_water = fluid.standard.water > 0 or any(own.water_cut for own in streams)

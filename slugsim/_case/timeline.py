@@ -82,6 +82,10 @@ def changed_point(
                 f"{key}.inlet_temperature needs flow.inlet_temperature, and the energy balance of "
                 "pipe.heat_transfer or [[pipe.layers]]."
             )
+        if case.wells and not line.feed.fluid + line.feed.gas:
+            raise InputError(
+                f"{key}.inlet_temperature: only the wells feed the line, at their own temperatures."
+            )
         line = replace(
             line, temperatures=line.temperatures._replace(inlet=change.inlet_temperature)
         )

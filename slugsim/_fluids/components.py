@@ -30,13 +30,14 @@ USUAL = {
     "n-Pentane": (72.1488, 469.70, 33.700, 0.2510, 311.5, 105.8, 136.57, 167.9),
     "n-Hexane": (86.1754, 507.82, 30.340, 0.2990, 369.6, 125.16, 163.39, 201.63),
 }
-# The molar mass in g/mol and the density in kg/m³ of each cut from C6 to C30, where a laboratory
+# The molar mass in g/mol and the density in kg/m³ of each cut from C6 to C45, where a laboratory
 # gives neither (Katz and Firoozabadi, 1978, with Whitson's molar masses from C22 on).
 _GENERALISED = (
     (84, 685), (96, 722), (107, 745), (121, 764), (134, 778), (147, 789), (161, 800), (175, 811),
     (190, 822), (206, 832), (222, 839), (237, 847), (251, 852), (263, 857), (275, 862), (291, 867),
     (300, 872), (312, 877), (324, 881), (337, 885), (349, 889), (360, 893), (372, 896), (382, 899),
-    (394, 902),
+    (394, 902), (404, 906), (415, 909), (426, 912), (437, 914), (445, 917), (456, 919), (464, 922),
+    (475, 924), (484, 926), (495, 928), (502, 930), (512, 931), (521, 933), (531, 935), (539, 937),
 )  # fmt: skip
 FIRST_CUT = 6
 _HEAVIEST = 80  # the carbon number at which the split of a plus fraction ends

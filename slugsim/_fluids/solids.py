@@ -14,6 +14,7 @@ from slugsim._jit import Array
 GRAVITIES = (0.555, 1.0)  # of the gases in Katz's chart, to which the correlation was fitted
 _HIGHEST = 100e5  # Pa; over this the correlation is known to be too warm
 _HYDRATE_TEMPERATURES = (180.0, 330.0)  # K; a curve outside these is in another unit
+_SCATTER = 1.0  # K, by which measured points may fall out of order
 _ICE = 273.15
 
 
@@ -33,7 +34,8 @@ class HydrateCurve:
         coldest, warmest = _HYDRATE_TEMPERATURES
         if points[:, 1].min() < coldest or points[:, 1].max() > warmest:
             raise InputError("Hydrates form between -90 and 55 °C. Check the unit.")
-        if points[-1, 1] <= points[0, 1]:
+        fall = np.maximum.accumulate(points[:, 1]) - points[:, 1]
+        if points[-1, 1] <= points[0, 1] or fall.max() > _SCATTER:
             raise InputError("The temperature of a hydrate curve must rise with its pressure.")
         return cls(tuple(points[:, 1].tolist()), tuple(points[:, 0].tolist()))
 

@@ -11,14 +11,16 @@ from slugsim._io.table_files import read_table
 from slugsim._io.tables import Table, key
 from slugsim._jit import Array
 
-_SHARE = r"(_?(percent|percentage|pct|fraction|frac|share))?"
+# What a column holds, by a word in its name or its unit. The first that fits counts.
 _HEADERS = {
-    "name": r"(components?|names?|compounds?|comp|constituents?|species|fractions?|cuts?)(_name)?",
-    "moles": rf"(.*_)?(mol|mole|moles|molar){_SHARE}|z|zi|z_i",
-    "mass": rf"(.*_)?(wt|weight|mass){_SHARE}",
-    "molar_mass": r"(mw|m|molar_(mass|weight)|mol(e|ecular)?_?(weight|wt|mass))(_(g|kg|lb)_\w+)?",
-    "density": r"(liquid_|liq_)?(density|dens|rho|sg|specific_gravity|relative_density)(_.*)?",
+    "molar_mass": r"^(mwt?|m|mol(ar|e|ecular)?_?(weight|wt|mass)|(g|kg|lb)_(k|lb_?)?mol)(_|$)",
+    "density": r"^(liq(uid)?_|specific_|relative_)?(density|dens|rho|sg|gravity)(_|$)",
+    "name": r"^(comp|species|(component|name|compound|constituent|fraction|cut)s?)(_name)?$",
+    "volume": r"(^|_)(vol|volume|v_v|lv)(_|$)",
+    "mass": r"(^|_)(wt|weight|mass|w_w|m_m)(_?(percent|pct|frac\w*))?(_|$)",
+    "moles": r"(^|_)(mol|mole|moles|molar)(_?(percent|pct|frac\w*))?(_|$)|^z_?i?$",
 }
+_SUMMARY = r"(?i)(total|sum)\b"
 _HEAVIEST_GRAVITY = 2.0  # a density with no unit is in g/cm³ under this, and in kg/m³ over it
 _WATER = 999.016  # kg/m³ at 60 °F, for a specific gravity
 
@@ -36,19 +38,31 @@ class Analysis(NamedTuple):
 def _kind(table: Table, column: int) -> str | None:
     """What a column holds, by its name or else by its unit, as in `Reservoir fluid [mol%]`."""
     for text in (table.names[column], table.units[column]):
-        for kind in ("molar_mass", "density", "name", "moles", "mass"):
-            if re.fullmatch(_HEADERS[kind], key(text)):
+        for kind, words in _HEADERS.items():
+            if re.search(words, key(text)):
                 return kind
     return None
 
 
 def _columns(table: Table, chosen: str | None) -> dict[str, int]:
-    kinds = [_kind(table, k) for k in range(len(table.names))]
+    kinds, name = [_kind(table, k) for k in range(len(table.names))], Path(table.source).name
+    unknown = [k for k, kind in enumerate(kinds) if k and not kind]
     if chosen is not None:
         own = table.require(chosen)
+        if kinds[own] == "volume":
+            raise InputError(f"{table.source}: '{chosen}' is by volume. Give moles or masses.")
+        if kinds[own] not in ("mass", "moles"):
+            message = (
+                f"The column '{chosen}' of {name} was read as moles. If it is by mass, put wt% in "
+                "its header."
+            )
+            table.notices.append(Notice("column_chosen", message))
         kind = "mass" if kinds[own] == "mass" else "moles"
         kinds = [None if other in ("moles", "mass") else other for other in kinds]
         kinds[own] = kind
+    for k in (k for k in unknown if not kinds[k] and np.isfinite(table.numbers(k, False)).any()):
+        message = f"The column '{table.names[k]}' of {name} is not used."
+        table.notices.append(Notice("input_ignored", message))
     if "moles" in kinds:
         kinds = [None if kind == "mass" else kind for kind in kinds]
     elif "mass" not in kinds:
@@ -80,17 +94,29 @@ def _property(table: Table, column: int | None, kind: str) -> Array:
     return np.where(values < _HEAVIEST_GRAVITY, values * (_WATER if gravity else 1e3), values)
 
 
+def _amounts(table: Table, column: int) -> Array:
+    """The amounts, with any that are in parts per million on the scale of the others."""
+    text = table.text(column)
+    ppm = text.str.contains(r"(?i)ppmv?$").to_numpy()
+    table.frame[table.frame.columns[column]] = text.str.replace(r"(?i) *ppmv?$", "", regex=True)
+    values = table.numbers(column)
+    return np.where(ppm, 1e-6 * values * np.nansum(values[~ppm]), values)
+
+
 def read_composition(path: Path, column: str | None = None) -> tuple[Analysis, list[Notice]]:
     """Read a composition. `column` names the amounts, where the file has several."""
     table = read_table(path)
     found = _columns(table, column)
     amounts = found.get("moles", found.get("mass", 0))
+    # What follows the totals, such as the mean molar mass, is about the whole fluid.
+    ends = [*table.frame.index[table.text(found["name"]).str.match(_SUMMARY)], *table.totals]
+    table.frame = table.frame[table.frame.index < min(ends, default=np.inf)]
     names, text = table.text(found["name"]), table.text(amounts)
     for line in text.index[trace := text.str.match(r"(?i)<|trace$|n\.?d\.?$")]:
         message = f"{path.name}, line {line}: '{text[line]}' counts as no {names[line]}."
         table.notices.append(Notice("empty_cells", message))
     table.frame = table.frame[~trace]
-    names, values = names[~trace], table.numbers(amounts)
+    names, values = names[~trace], _amounts(table, amounts)
     for bad, fault in (
         (np.isnan(values), "has no amount. Give 0, or remove the row"),
         (~np.isfinite(values) | (values < 0), "has an amount that cannot be. Correct it"),

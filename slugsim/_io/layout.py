@@ -20,7 +20,8 @@ _QUANTITY = re.compile(r"[-+]?[\d.,]+ ?[^\d\s.,].{0,14}")
 _UNIT_IN_HEADER = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))\s*")
 _MEASURES = re.compile(r"(?i)void|hold.?up|fraction|[\[(].+[\])]")
 _BARE_UNIT = re.compile(
-    r"(?i)[\[(].*[\])]|[-%1]|°.?|[a-zµ]{1,3}[23²³]?|psi[ga]|bar[ga]|volts?|counts?|\S{1,6}[/*·]\S{1,6}"
+    r"(?i)[\[(].*[\])]|[-%1]|°.?|[a-zµ]{1,3}[23²³]?|psi[ga]|bar[ga]|volts?|counts?"
+    r"|\S{1,6}[/*·]\S{1,6}|(mole?|wt|weight|mass|vol) ?%"
 )
 
 
@@ -111,7 +112,8 @@ def _joined(
         return None
     only = any(groups[c] and not names[c] for c in numeric)
     spans = any(not groups[c] and any(groups[1:c]) for c in numeric)
-    if not (merged or only or (spans and any(map(_MEASURES.search, groups[1:])))):
+    measured = any(map(_MEASURES.search, groups[1:])) or any(c.endswith("%") for c in names)
+    if not (merged or only or (spans and measured)):
         return None
     header, group = [], ("", "")
     for k, cell in enumerate(names):

@@ -42,6 +42,7 @@ class Table:
     notices: list[Notice] = field(default_factory=list)
     interval: float | None = None  # the time between samples, where the file states it
     start: float = 0.0  # the time of the first sample, where there is an interval
+    totals: tuple[int, ...] = ()  # the lines of the rows of totals or means that were left out
 
     def header(self, column: int) -> str:
         """The column's name and unit."""
@@ -187,7 +188,8 @@ def assemble(source: str, found: layout.Layout, frame: pd.DataFrame) -> Table:
         raise InputError(f"{source}: the table has no rows.")
     keep = [k for k in range(frame.shape[1]) if names[k] or used[k]]
     named = [names[k] or f"column {k + 1}" for k in keep]
-    return Table(source, named, [units[k] for k in keep], frame[keep], notices=notices)
+    totals, units = tuple(summary.index[summary]), [units[k] for k in keep]
+    return Table(source, named, units, frame[keep], notices=notices, totals=totals)
 
 
 def parse_table(

@@ -125,7 +125,8 @@ def _vessels(result: RunContents | VesselContents, show: Display) -> Iterator[Ro
     if sizing.water_surge_volume is not None:
         for name in ("oil", "water"):
             volume, drain = show(sizing, f"{name}_surge_volume"), show(sizing, f"{name}_drain_rate")
-            yield f"Surge of {name} alone", f"{volume} at a drain of {drain}"
+            worst = max(sizing.surge_cases, key=lambda own: own[f"{name}_surge_volume"])  # noqa: B023
+            yield f"Surge of {name} alone", f"{volume} at a drain of {drain} ({worst.name})"
     others = [c for c in sizing.surge_cases if c.name != sizing.governing_case]
     if others:
         yield "Other surge cases", ", ".join(f"{c.name} {show(c, 'surge_volume')}" for c in others)

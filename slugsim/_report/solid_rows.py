@@ -21,7 +21,10 @@ def solid_rows(result: RunContents, show: Display) -> Iterator[tuple[str, str]]:
             text = f"{show(steady, f'{name}_margin')} at the least, in steady flow"
             if name == "hydrate" and steady.inhibitor_share is not None:
                 text += f"; the water arrives with {steady.inhibitor_share:.0%} inhibitor"
-            yield f"{name.capitalize()} margin", text + ("; it can form" * bool(margin.m < 0))
+            text += "; it can form" * bool(margin.m < 0)
+            if name == "hydrate" and run and run.get("hydrate_margin") is not None:
+                text += f"; {show(run, 'hydrate_margin')} at the least in the run"
+            yield f"{name.capitalize()} margin", text
         if not (run and run.longest_shut_in):
             continue
         text = f"not reached in the shut-in of {show(run, 'longest_shut_in')}"

@@ -109,7 +109,10 @@ def test_an_interaction_term_raises_the_dew_point():
 def test_a_report_reads_as_it_is_typed_by_moles_or_by_mass(tmp_path):
     (path := tmp_path / "report.csv").write_text(REPORT)
     typed = slugsim.steady(line(TYPED)).steady.liquid_inventory.m
-    for composition, error in ((str(path), 1e-9), ({"file": str(path), "column": "Weight %"}, 0.01)):
+    for composition, error in (
+        (str(path), 1e-9),
+        ({"file": str(path), "column": "Weight %"}, 0.01),
+    ):
         found = slugsim.steady(line({"composition": composition}))
         assert found.steady.liquid_inventory.m == pytest.approx(typed, rel=error)
         assert "empty_cells" in {notice.code for notice in found.warnings}
@@ -121,6 +124,13 @@ def test_a_report_reads_as_it_is_typed_by_moles_or_by_mass(tmp_path):
         ({"fractions": {}}, "C7\\+ needs its molar mass and density"),
         ({"composition": TYPED["composition"] | {"C8": 1}}, "already holds C8"),
         ({"composition": TYPED["composition"] | {"methane": 1}}, "given twice"),
+        ({"composition": TYPED["composition"] | {"C10-C12": 1}}, "C10-C12 needs its molar"),
+        ({"composition": TYPED["composition"] | {"MEG": 1}}, "Give it as fluid.aqueous"),
+        ({"composition": TYPED["composition"] | {"H2S (ppm)": 1}}, "in one unit"),
+        (
+            {"hydrate_curve": [["5 C", "17 bar"], ["1 C", "40 bar"], ["20 C", "99 bar"]]},
+            "must rise",
+        ),
         ({"interactions": {"C1": {"C9": 0.1}}}, "not in the flash"),
     ],
 )
@@ -144,3 +154,41 @@ def test_water_condenses_as_the_gas_cools():
     case = line(fluid).with_values({"flow": flow | {"temperature": "40 degF"}})
     rates = slugsim.steady(case.with_values({"pipe.heat_transfer": None})).steady.outlet_rates
     assert rates.liquid_rate.m_as("m^3/d") * 2204.6 == pytest.approx(100 * (60 - 8.5), rel=0.05)
+
+
+def read(tmp_path, text, **column):
+    (path := tmp_path / "report.csv").write_text(text)
+    notices, fluid = [], {"composition": {"file": str(path)} | column}
+    own = mixture_and_water(model.Fluid.model_validate(fluid), notices)[0]
+    return own, sum(part.molar_mass * z for part, z in zip(*own[:2], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ("Component,Wt% well stream,MW,Density", "Wt% well stream"),
+        ("Component,Well stream [% w/w],MWT,Gravity", "Well stream"),
+        ("Component,Well stream,MW,Density\n,wt%,g/mol,g/cm3", "Well stream"),
+    ],
+)
+def test_amounts_by_mass_are_not_taken_as_moles(tmp_path, header, column):
+    rows = "\nC1,50,,\nC2,10,,\nC3,10,,\nHeptanes (C7+),30,140,0.78\nTotal,100,,\nMean MW,25.7,,\n"
+    own, mass = read(tmp_path, header + rows, column=column)
+    assert 0.1 / mass == pytest.approx(50 / 16.043 + 10 / 30.069 + 10 / 44.096 + 30 / 140, rel=1e-3)
+    assert sum(part.name == "C7+" for part in own.components) > 1
+
+
+def test_an_extended_analysis_is_read(tmp_path):
+    names = "Methane", "Butane (iso)", "Methylcyclopentane", "Cyclo-hexane", "m&p-Xylene", "C33"
+    rows = "".join(f"{name},10,,\n" for name in names) + "H2S,50 ppm,,\nC36+,40,580,0.93\n"
+    own, mass = read(tmp_path, "Component,mol%,MW,SG\n" + rows)
+    assert own.share("HydrogenSulfide") == pytest.approx(50e-6, rel=1e-3) and own.share("IsoButane")
+    assert 1e4 * mass == pytest.approx(16 + 58.1 + 84.2 + 84.2 + 106.2 + 426 + 4 * 580, rel=1e-3)
+
+
+def test_the_hydrates_of_an_oil_form_from_the_gas_in_the_line():
+    """NeqSim's CPA equation gives 16.4 °C at 59 bara for an oil like this one."""
+    composition = {"C1": 40, "C2": 8, "C3": 7, "nC4": 5, "nC5": 4, "C6": 4, "C7+": 32}
+    profile = slugsim.steady(line(TYPED | {"composition": composition, "water_cut": 0.1})).profile
+    hydrate = profile.temperature.m_as("degC") - profile.hydrate_margin.m
+    assert 16.4 < hydrate[-1] < 20  # at 70 bara

@@ -107,3 +107,13 @@ def test_a_snapshot_keeps_the_heat_of_the_wall():
         ends.append(line.result().outlet.wall_heat.m[-1])
         line.restore(saved)
     assert ends[0] == ends[1]
+
+
+def test_a_cold_feed_makes_nothing_colder_than_itself():
+    step = [{"time": "0 s", "inlet_temperature": "5 degC"}]
+    out = slugsim.run(heat.oil_line(schedule=step, tracking__duration="20 min")).outlet
+    assert out.lowest_temperature.m_as("degC").min() == pytest.approx(5, abs=0.05)
+
+
+def test_a_wall_with_no_steel_says_so():
+    assert "wall_assumed" in codes(slugsim.steady(heat.oil_line(pipe__layers=[FOAM])))

@@ -17,8 +17,7 @@ def sample_heat(model: Model, state: State) -> tuple[float, float, float, float,
     """The `COLUMNS`. `nearest` is the place of the least margin to hydrates."""
     fixed, cells, last = model.parameters[0], state.cells, state.cells.size - 1
     outlet = kelvin_of(cells[last], fixed) + cells[last].half_rise
-    lowest = min(outlet, kelvin_of(cells[0], fixed) - cells[0].half_rise)
-    stored, margin, nearest = 0.0, math.inf, math.nan
+    lowest, stored, margin, nearest = outlet, 0.0, math.inf, math.nan
     for i in range(last + 1 if fixed.datum > 0 else 0):
         kelvin = kelvin_of(cells[i], fixed)
         lowest = min(lowest, kelvin)
