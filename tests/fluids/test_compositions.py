@@ -187,8 +187,10 @@ def test_an_extended_analysis_is_read(tmp_path):
 
 
 def test_the_hydrates_of_an_oil_form_from_the_gas_in_the_line():
-    """NeqSim's CPA equation gives 16.4 °C at 59 bara for an oil like this one."""
-    composition = {"C1": 40, "C2": 8, "C3": 7, "nC4": 5, "nC5": 4, "C6": 4, "C7+": 32}
-    profile = slugsim.steady(line(TYPED | {"composition": composition, "water_cut": 0.1})).profile
+    """NeqSim's CPA equation gives 16.4 °C at 59.3 bara. The stock tank's gas would give 20.4."""
+    light = {"N2": 0.5, "CO2": 1.5, "C1": 40, "C2": 7, "C3": 7, "iC4": 1.5, "nC4": 4, "iC5": 1.5}
+    fluid = {"composition": light | {"nC5": 2, "nC6": 3, "C7+": 32}, "water_cut": 0.2}
+    fluid["fractions"] = {"C7+": {"molar_mass": "220 g/mol", "density": "850 kg/m^3"}}
+    profile = slugsim.steady(line(fluid).with_values({"flow.outlet_pressure": "59.3 bara"})).profile
     hydrate = profile.temperature.m_as("degC") - profile.hydrate_margin.m
-    assert 16.4 < hydrate[-1] < 20  # at 70 bara
+    assert hydrate[-1] == pytest.approx(16.4, abs=1)
