@@ -51,7 +51,7 @@ from slugsim._results.system import (
     WellRun,
     WellTrends,
 )
-from slugsim._results.traces import Channel, Confusion, CountedSlugs, MethodScores, Pair
+from slugsim._results.traces import Channel, Confusion, CountedSlugs, Episode, MethodScores, Pair
 from slugsim._results.tracking import (
     Cycle,
     Frames,
@@ -115,6 +115,7 @@ __all__ = [
     "DesignSlug",
     "DesignSlugs",
     "Duty",
+    "Episode",
     "Erosion",
     "Existing",
     "Extent",

@@ -1,6 +1,7 @@
 """The files that a case names: its route, its history, its composition and its hydrate curve."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ from slugsim._units import KINDS, measure
 if TYPE_CHECKING:
     from slugsim._io.compositions import Analysis
     from slugsim._io.routes import Course
+    from slugsim._io.survey_columns import Naming
     from slugsim._io.tables import Table
 
 # For each column that a route file may have: its kind, its limits and its other names.
@@ -62,23 +64,22 @@ def _options(value: Any, **kinds: Any) -> dict[str, Any]:
             given[name] = item = [item] if isinstance(item, str) else item
         texts = not isinstance(item, list) or all(isinstance(own, str) for own in item)
         if name != "file" and not (isinstance(item, kinds[name]) and texts):
-            raise InputError(
-                f"{name}: give {'true or false' if kinds[name] is bool else 'a name in quotes'}."
-            )
+            wanted = {bool: "true or false", dict: "a table"}.get(kinds[name], "a name in quotes")
+            raise InputError(f"{name}: give {wanted}.")
     return given
 
 
 def read_history(value: Any, folder: Path) -> tuple[History, list[Notice]]:
     """Read the outlet history that a case names.
 
-    The value is a file's name, or a table with it and its `column`, `variable`, `position` or
-    `branch`.
+    The value is a file's name, or a table with it and its `column`, `variable`, `position`,
+    `branch` or `unit`.
     """
     from slugsim._io import history
 
-    given = _options(value, column=list, variable=list, position=str, branch=str)
+    given = _options(value, column=list, variable=list, position=str, branch=str, unit=str)
     names = [*given.get("column", ()), *given.get("variable", ())]
-    choice = history.Choice(names, given.get("position"), given.get("branch"))
+    choice = history.Choice(names, *map(given.get, ("position", "branch", "unit")))
     time, liquid, notices = history.read_history(beside(folder, given.get("file")), choice)
     found = History.of_kind(time, liquid.value, liquid.kind)
     return replace(found, stock_tank=liquid.note == history.STOCK_TANK), notices
@@ -163,29 +164,51 @@ def _listed_route(pairs: Any) -> Route:
     return Route.through(points[:, 0], points[:, 1], [f"point {k + 1}" for k in range(len(points))])
 
 
+def _naming(given: Mapping[str, Any]) -> "Naming":
+    from slugsim._io.survey_columns import Naming
+
+    found = Naming(given.get("columns", {}), given.get("units", {}))
+    if not all(type(own) in (str, int) for own in found.columns.values()):
+        raise InputError("columns: give each column's name in quotes, or its number.")
+    return found
+
+
+def _route_of(table: "Table", given: Mapping[str, Any]) -> tuple[Route, list[Notice]]:
+    from slugsim._io import routes
+
+    routes.one_well(table, given.get("well"))
+    columns = _pipe_columns(table)
+    course = routes.read_course(table, given.get("reverse"), list(columns.values()), _naming(given))
+    route = Route.through(*course[:3])
+    changes = tuple(_changes(table, columns, course))
+    return Survey(route.distance, route.elevation, changes), table.notices
+
+
 def read_route(value: Any, folder: Path) -> tuple[Route, list[Notice]]:
     """Read the route of a case.
 
-    The value is pairs of points, a file's name, or a table with that and its `branches` or
-    `reverse`.
+    The value is pairs of points, a file's name, or a table with that and its options.
     """
     if not isinstance(value, str | Path | Mapping):
         return _listed_route(value), []
-    from slugsim._io import olga_plot, routes
+    from slugsim._io import olga_input, olga_plot, routes
+    from slugsim._io.survey_report import table_in_report
     from slugsim._io.table_files import read_table
     from slugsim._io.text import check_file
 
-    given = _options(value, branches=list, reverse=bool)
-    path, reverse = beside(folder, given.get("file")), given.get("reverse")
-    if olga_plot.is_plot(check_file(path)):
-        course, notices = routes.olga_course(path, given.get("branches", ()), reverse)
+    given = _options(value, branches=list, reverse=bool, columns=dict, units=dict | str, well=str)
+    start = check_file(path := beside(folder, given.get("file")))
+    if olga_plot.is_plot(start) or olga_input.is_input(path, start):
+        for name in given.keys() & {"columns", "units", "well"}:
+            raise InputError(f"{name} is for a table, and {path.name} is one of OLGA's files.")
+        course, notices = routes.olga_course(path, given.get("branches", ()), given.get("reverse"))
         return Route.through(*course[:3]), notices
     if "branches" in given:
         raise InputError(f"branches are for OLGA's files, and {path.name} is not one.")
-    table = read_table(path)
-    columns = _pipe_columns(table)
-    course = routes.read_course(table, reverse, list(columns.values()))
-    route = Route.through(*course[:3])
-    return Survey(
-        route.distance, route.elevation, tuple(_changes(table, columns, course))
-    ), table.notices
+    try:
+        return _route_of(read_table(path), given)
+    except InputError:
+        with suppress(InputError):
+            if table := table_in_report(path):
+                return _route_of(table, given)
+        raise

@@ -173,7 +173,7 @@ def unit(
 @app.command()
 def analyze(
     file: Annotated[
-        Path, typer.Argument(help="Text, spreadsheet, LVM, TDMS, MATLAB, NumPy or OLGA.")
+        Path, typer.Argument(help="Text, spreadsheet, Parquet, LVM, TDMS, MATLAB, NumPy or OLGA.")
     ],
     column: Annotated[
         list[str] | None, typer.Option(help="A channel to analyse; repeat it, upstream first.")

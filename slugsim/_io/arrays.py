@@ -238,7 +238,7 @@ def is_frame(data: Any) -> bool:
     return isinstance(data, pd.DataFrame | pd.Series) or hasattr(data, "coords")
 
 
-def frame_table(data: Any) -> Table:
+def frame_table(data: Any, source: str = "data") -> Table:
     """The table of a pandas or xarray object. An index that is not a count of rows is a column."""
     frame = _frame_of(data) if hasattr(data, "coords") else data
     frame = frame.to_frame(frame.name or "signal") if isinstance(frame, pd.Series) else frame
@@ -250,16 +250,16 @@ def frame_table(data: Any) -> Table:
         name, unit = split_header(
             " ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label)
         )
-        if column.dtype.kind in "Mm":
+        if column.dtype.kind == "m":
             name, unit, column = "time", "s", (column - column.min()).dt.total_seconds()
-        numeric = pd.api.types.is_numeric_dtype(column)
-        columns[k] = (
-            column.to_numpy(float, na_value=np.nan)
-            if numeric
-            else column.astype(str).mask(column.isna()).to_numpy()
-        )
+        if column.dtype.kind in "fiu":
+            columns[k] = column.to_numpy(float, na_value=np.nan)
+        elif column.dtype.kind == "M":
+            columns[k] = column.array
+        else:
+            columns[k] = column.astype(str).mask(column.isna()).array
         names.append(name)
         units.append(unit)
     if not names or frame.empty:
         raise InputError("The data have no rows.")
-    return Table("data", names, units, pd.DataFrame(columns, pd.RangeIndex(1, len(frame) + 1)))
+    return Table(source, names, units, pd.DataFrame(columns, pd.RangeIndex(1, len(frame) + 1)))

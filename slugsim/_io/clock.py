@@ -4,26 +4,30 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from slugsim._errors import InputError, Notice
+from slugsim._io.stamps import Stamps, of_dates, parse_stamps, written
 from slugsim._io.tables import Table, key
 from slugsim._jit import Array
 from slugsim._units import read_unit
 
 _NAMES = re.compile(
     r"(elapsed_|relative_)?(t|time|times|timestamp|time_stamp|date_?time|date|x_value|elapsed"
-    r"|tempo|temps|zeit|tiempo|hora|datum)(_(?P<unit>[a-zµμ]+))?"
+    r"|ts|epoch|unix_?time|tempo|temps|zeit|tiempo|hora|datum)(_(?P<unit>[a-zµμ]+))?"
 )
-_CLOCK = r"\d+:\d\d(:\d\d)?([.,]\d+)?( ?[AaPp][Mm])?"
-_LOCAL_DATE = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{2,4})(?=$|[ T,])"
+_UNIX = (6e8, 4.2e9)  # s from 1970, which are the years 1989 to 2103
+_DAY_OF_1970 = 25569  # in a spreadsheet
 
 
 def _is_stamp(table: Table, column: int) -> bool:
-    cells = table.frame.iloc[:, column].dropna()
-    return len(cells) > 0 and isinstance(cells.iloc[0], str) and bool(
-        re.search(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d[- ][A-Za-z]{3,9}[- ,]", cells.iloc[0])
-    )  # fmt: skip
+    cells = table.frame.iloc[:, column]
+    if cells.dtype.kind in "fiuM":
+        return bool(cells.dtype.kind == "M")
+    first = next((cell for cell in cells if isinstance(cell, str)), "")
+    # A tag's name, such as 13-PT-1001 or 20-LIC-2001, is no date.
+    month = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+    form = rf"(?i)\d:\d\d|^\d{{1,4}}[-/.]\d\d?[-/.]\d|\d[- ]({month})[a-z]*[- ,]"
+    return bool(re.search(form, first))
 
 
 def time_columns(table: Table) -> list[int]:
@@ -33,7 +37,12 @@ def time_columns(table: Table) -> list[int]:
     for k in columns:
         if k not in stamps and (match := _NAMES.fullmatch(key(table.names[k]))):
             unit = table.units[k] or match["unit"]
-            if not unit or seconds_in(unit) or key(table.names[k]).startswith("time"):
+            if (
+                not unit
+                or unit == "utc"
+                or seconds_in(unit)
+                or key(table.names[k]).startswith("time")
+            ):
                 return [k]
     if len(stamps) > 1 and ":" not in table.text(stamps[0]).iloc[0]:
         return stamps[:2]
@@ -49,95 +58,78 @@ def seconds_in(unit: str) -> float | None:
         return None
 
 
-def _parse_stamps(text: pd.Series) -> Array:
-    text = text.str.replace(r"(?<=:\d\d),(?=\d)", ".", regex=True)
-    stamps = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-    odd = stamps.isna() & (text != "")
-    if odd.any():
-        stamps = pd.to_datetime(text, format="mixed", errors="coerce", utc=True)
-    return np.array((stamps - stamps.min()).dt.total_seconds(), dtype=float)
+def _from_1970(values: Array, unit: str | None) -> Stamps | None:
+    """Numbers as Unix time in s, ms, µs or ns, or None if they are not that."""
+    first, last = np.fmin.reduce(values), np.fmax.reduce(values)
+    for size in (1.0, 1e-3, 1e-6, 1e-9):
+        fits = not unit or unit.lower() in ("utc", "unix", "epoch") or seconds_in(unit) == size
+        if _UNIX[0] < first * size <= last * size < _UNIX[1] and fits:
+            return Stamps((values - first) * size, first * size, True)
+    return None
 
 
-def _stamp_seconds(table: Table, text: pd.Series) -> Array:
-    filled = text[text != ""]
-    if filled.str.fullmatch(_CLOCK).all():
-        if filled.str.contains("[AaPp]").any():
-            seconds = _parse_stamps(("2000-01-01 " + text).where(text != "", ""))
-        else:
-            parts = text.str.replace(",", ".").str.split(":", expand=True).replace("", np.nan)
-            short = parts.shape[1] == 2 and filled.str.contains("[.,]").any()  # minutes and seconds
-            seconds = parts.astype(float).to_numpy() @ (
-                [60, 1] if short else [3600, 60, 1][: parts.shape[1]]
-            )
-        # Add a day each time the clock passes midnight.
-        return seconds + 86400 * np.r_[0, np.cumsum(np.diff(seconds) < -43200)]
-    if not filled.str.match(_LOCAL_DATE).all():
-        return _parse_stamps(text)
-    text = text.str.replace(r"^(\d\d?[-/.]\d\d?[-/.])(\d\d)(?=$|[ T,])", r"\g<1>20\2", regex=True)
-    orders = [
-        text.str.replace(_LOCAL_DATE + ",?", form, regex=True)
-        for form in (r"\3-\2-\1", r"\3-\1-\2")
-    ]
-    fields = filled.str.extract(_LOCAL_DATE).astype(int)
-    readings = [
-        _parse_stamps(order)
-        for order, month in zip(orders, (1, 0), strict=True)
-        if fields[month].max() <= 12
-    ]
-    if len(readings) == 2 and not np.allclose(readings[0], readings[1], equal_nan=True):
-        spans = [np.nanmax(np.abs(np.diff(reading))) for reading in readings]
-        if min(spans) >= 86400:
-            raise InputError(
-                f"{table.source}: the date '{filled.iloc[0]}' may put the day or the month first. "
-                "Save dates as year-month-day."
-            )
-        return readings[int(np.argmin(spans))]  # the other reading jumps a month at midnight
-    return readings[0] if readings else np.full(len(text), np.nan)
+def _numbers(table: Table, column: int, finest: float) -> Stamps:
+    name, values = table.names[column], table.numbers(column)
+    match = _NAMES.fullmatch(key(name))
+    unit = table.units[column] or (match["unit"] if match else None)
+    if found := _from_1970(values, unit):
+        if not unit:
+            message = f"The column '{name}' was read as Unix time, from {written(found.origin)}."
+            table.notices.append(Notice("time_unit_assumed", message))
+        return found
+    first, span = np.fmin.reduce(values), np.fmax.reduce(values) - np.fmin.reduce(values)
+    dated = re.search("dat|stamp", key(name)) or span < finest * (values.size - 1)
+    if not unit and not np.any((values < 25_000) | (values > 80_000)) and dated:
+        message = (
+            f"The column '{name}' was read as spreadsheet dates, in days. If it is not, put its "
+            "unit in its header."
+        )
+        table.notices.append(Notice("time_unit_assumed", message))
+        return Stamps((values - first) * 86400, round((first - _DAY_OF_1970) * 86400, 3))
+    if not unit and key(name) != "x_value":
+        message = f"The column '{name}' has no unit and was read as seconds."
+        table.notices.append(Notice("time_unit_assumed", message))
+    if (scale := seconds_in(unit or "s")) is None:
+        raise InputError(f"{table.source}: '{unit}' is not a unit of time. Write 'time [s]'.")
+    return Stamps(values * scale)
 
 
-def seconds(table: Table, columns: list[int], finest: float = 2e-5) -> Array:
+def stamps_of(table: Table, columns: list[int], finest: float = 2e-5) -> Stamps:
     """The time of each row, NaN where its cell is empty.
 
     Bare numbers near 45,000 are spreadsheet dates if they step by under `finest`.
     """
-    first = columns[0]
-    if not _is_stamp(table, first):
-        match = _NAMES.fullmatch(key(table.names[first]))
-        unit = table.units[first] or (match["unit"] if match else None)
-        values = table.numbers(first)
-        dated = re.search("dat|stamp", key(table.names[first]))
-        if (
-            not unit
-            and not np.any((values < 25_000) | (values > 80_000))
-            and (
-                dated
-                or np.fmax.reduce(values) - np.fmin.reduce(values) < finest * (values.size - 1)
-            )
-        ):
-            message = (
-                f"The column '{table.names[first]}' was read as spreadsheet dates, in days. "
-                "If it is not, put its unit in its header."
-            )
-            table.notices.append(Notice("time_unit_assumed", message))
-            return (values - np.fmin.reduce(values)) * 86400
-        if not unit and key(table.names[first]) != "x_value":
-            message = f"The column '{table.names[first]}' has no unit and was read as seconds."
-            table.notices.append(Notice("time_unit_assumed", message))
-        scale = seconds_in(unit or "s")
-        if scale is None:
-            raise InputError(f"{table.source}: '{unit}' is not a unit of time. Write 'time [s]'.")
-        return values * scale
-    text = table.text(first)
+    if (cells := table.frame.iloc[:, columns[0]]).dtype.kind == "M":
+        return of_dates(cells)
+    if not _is_stamp(table, columns[0]):
+        return _numbers(table, columns[0], finest)
+    text = table.text(columns[0])
     if len(columns) > 1:
         text = (text + " " + table.text(columns[1])).str.strip()
-    time = _stamp_seconds(table, text)
-    bad = np.isnan(time) & (text != "").to_numpy()
-    if bad.any():
+    found = parse_stamps(text, table.source)
+    if (bad := np.isnan(found.seconds) & (text != "").to_numpy()).any():
         raise InputError(
             f"{table.source}, line {text.index[np.argmax(bad)]}: '{text[bad].iloc[0][:40]}' is not "
             "a date and time. Save it as year-month-day hour:minute:second."
         )
-    return time
+    return found
+
+
+def seconds(table: Table, columns: list[int], finest: float = 2e-5) -> Array:
+    """The same times alone."""
+    return stamps_of(table, columns, finest).seconds
+
+
+def all_clocks(table: Table) -> list[list[int]]:
+    """The columns of each clock, for a table in which every tag may have dates of its own."""
+    found: list[list[int]] = []
+    for k in (k for k in range(len(table.names)) if _is_stamp(table, k)):
+        timed = ":" in str(table.frame.iloc[:, k - 1].dropna().iloc[:1].tolist())
+        if found and found[-1] == [k - 1] and not timed:
+            found[-1].append(k)
+        else:
+            found.append([k])
+    return found if found[1:] else [own] if (own := time_columns(table)) else []
 
 
 def own_clocks(table: Table) -> list[Table]:

@@ -1,4 +1,4 @@
-"""A user's own outlet history, such as an export from another simulator."""
+"""A user's own outlet history, from another simulator or from a plant's historian."""
 
 import re
 from collections.abc import Sequence
@@ -6,9 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from slugsim._errors import InputError, Notice
 from slugsim._io import clock, olga_plot
+from slugsim._io.compression import Tag
+from slugsim._io.historian import Export, export_of
+from slugsim._io.inflows import mended_total, unbroken
 from slugsim._io.table_files import read_table
 from slugsim._io.tables import Table, key
 from slugsim._io.text import check_file
@@ -38,17 +42,15 @@ class Choice(NamedTuple):
     column: Sequence[str] = ()
     position: str | None = None
     branch: str | None = None
+    unit: str | None = None  # of a column whose header has none
 
 
-def _kinds(table: Table) -> dict[int, str]:
-    """The kind of quantity of each column that is a volume or a volume rate, by column index."""
-    kinds = {}
-    for k, unit in enumerate(table.units):
-        try:
-            kinds[k] = read_unit(unit, _KINDS)[2]
-        except InputError:
-            continue
-    return kinds
+def _kind(unit: str) -> str | None:
+    """Whether a unit is of a volume or of a volume rate. None if it is neither."""
+    try:
+        return read_unit(unit, _KINDS)[2]
+    except InputError:
+        return None
 
 
 def _agree(table: Table, time: Array, total: int, rate: int) -> bool:
@@ -62,7 +64,8 @@ def _liquid_column(table: Table, time: Array) -> int:
 
     A rate and its own total count as one candidate.
     """
-    kinds, names = _kinds(table), [key(name) for name in table.names]
+    kinds = {k: kind for k, unit in enumerate(table.units) if (kind := _kind(unit))}
+    names = [key(name) for name in table.names]
     found = [k for k in kinds if not _OTHER.search(names[k])]
     found = [k for k in found if not _INLET.search(names[k])] or found
     whole = [k for k in found if _LIQUID.search(names[k]) or not _ONE_LIQUID.search(names[k])]
@@ -103,7 +106,7 @@ def _olga_table(path: Path, choice: Choice) -> Table:
     """
     plot, chosen = olga_plot.read_plot(path), []
     for names in [[name] for name in choice.column] or [["ACCLIQ", "QLT"]]:
-        found = [own for name in names for own in plot.find(name, *choice[1:])]
+        found = [own for name in names for own in plot.find(name, *choice[1:3])]
         outlets = [own for own in found if own.distances is None and _OUTLET.search(key(own.place))]
         found = outlets or found
         doubtful = found and not choice.position and _INLET.search(key(found[0].place))
@@ -116,27 +119,70 @@ def _olga_table(path: Path, choice: Choice) -> Table:
     return plot.table(chosen)
 
 
-def outlet_columns(table: Table, named: Sequence[str] = ()) -> tuple[Array, Measure]:
-    """Time in seconds, and cumulative volume or rate in SI. Caveats join the table's."""
-    columns = clock.time_columns(table)
-    if not columns:
+def _on_one_clock(source: str, tags: list[Tag]) -> Table:
+    """The tags as a table, over the time that they share."""
+    points = [tag.present() for tag in tags]
+    time = np.unique(np.concatenate([own for own, _ in points]))
+    time = time[(time >= max(t[0] for t, _ in points)) & (time <= min(t[-1] for t, _ in points))]
+    frame = pd.DataFrame(dict(enumerate([time, *(np.interp(time, *own) for own in points)])))
+    return Table(source, ["time", *(t.name for t in tags)], ["s", *(t.unit for t in tags)], frame)
+
+
+def _of_export(export: Export, choice: Choice) -> tuple[Array, list[Measure], list[Tag]]:
+    """The times, and the liquid of each chosen tag, with its gaps filled."""
+    chosen = [export.tag(name) for name in choice.column]
+    if not chosen:
+        tags = [tag._replace(unit=tag.unit or choice.unit or "") for tag in export.tags]
+        table = _on_one_clock(export.source, [own for own in tags if _kind(own.unit)] or tags)
+        chosen = [export.tag(table.names[_liquid_column(table, table.numbers(0))])]
+    found, kinds = [], []
+    for tag in chosen:
+        unit, frame = tag.unit or choice.unit or "", pd.DataFrame({0: tag.values})
+        own = Table(export.source, [tag.name], [unit], frame, notices=export.notices)
+        values, kind, *_ = own.measure(0, *_KINDS)
+        found.append(unbroken(export, tag._replace(unit=unit, values=values), kind == "volume"))
+        kinds.append(kind)
+        export.notices.extend(found[-1].notices)
+    table = _on_one_clock(export.source, found)
+    return table.numbers(0), [Measure(table.numbers(k + 1), x) for k, x in enumerate(kinds)], found
+
+
+def _of_table(table: Table, choice: Choice) -> tuple[Array, list[Measure], list[Tag]]:
+    """The same from a simulator's table, in which nothing may be missing."""
+    if not (columns := clock.time_columns(table)):
         raise InputError(f"{table.source}: there is no time column. Head one 'time [s]'.")
-    time = clock.seconds(table, columns, _FINEST)
-    chosen = [table.require(name) for name in named] or [_liquid_column(table, time)]
-    parts = [table.measure(k, *_KINDS) for k in chosen]
+    time, parts, tags = clock.seconds(table, columns, _FINEST), [], []
+    table.units = [u or (choice.unit or "") * (k not in columns) for k, u in enumerate(table.units)]
+    for k in [table.require(name) for name in choice.column] or [_liquid_column(table, time)]:
+        values, kind, *_ = table.measure(k, *_KINDS)
+        for bad, problem in (
+            (~np.isfinite(time + values), "a value is missing"),
+            (np.r_[False, np.diff(time) < 0], "time runs backwards"),
+        ):
+            if bad.any():
+                place = f"{table.source}, line {table.frame.index[np.argmax(bad)]}"
+                raise InputError(f"{place}: {problem}. Correct or remove the row.")
+        tags.append(tag := Tag(table.names[k], table.units[k], time, values))
+        if kind == "volume" and (tag := mended_total(tag)).notices:
+            values = np.interp(time, *tag.present())
+            table.notices += tag.notices
+        parts.append(Measure(values, kind))
+    return time, parts, tags
+
+
+def outlet_columns(table: Table, choice: Choice) -> tuple[Array, Measure]:
+    """Time in seconds, and cumulative volume or rate in SI. Caveats join the table's."""
+    if export := export_of(table):
+        (time, parts, tags), count = _of_export(export, choice), len(export.tags)
+        table.notices[:] = export.notices
+    else:
+        time, parts, tags = _of_table(table, choice)
+        count = len(table.names) - len(clock.time_columns(table))
     if len({part.kind for part in parts}) > 1:
         raise InputError(f"{table.source}: a rate and a volume cannot be added up.")
-    standard = re.search(r"(?i)stb|sm\^?3", table.units[chosen[0]])
+    standard, name = re.search(r"(?i)stb|sm\^?3", tags[0].unit), tags[0].name
     liquid = Measure(sum(part.value for part in parts), parts[0].kind, STOCK_TANK * bool(standard))
-    for bad, problem in (
-        (~np.isfinite(time + liquid.value), "a value is missing"),
-        (np.r_[False, np.diff(time) < 0], "time runs backwards"),
-    ):
-        if bad.any():
-            line = table.frame.index[np.argmax(bad)]
-            raise InputError(f"{table.source}, line {line}: {problem}. Correct or remove the row.")
-    name = table.names[chosen[0]]
-    if not named and (len(table.names) > len(columns) + 1 or not _LIQUID.search(key(name))):
+    if not choice.column and (count > 1 or not _LIQUID.search(key(name))):
         message = (
             f"The liquid of {Path(table.source).name} was taken from '{name}'. To take another, "
             "name it as column."
@@ -153,10 +199,10 @@ def read_history(path: Path, choice: Choice) -> tuple[Array, Measure, list[Notic
         if choice.position or choice.branch:
             raise InputError(f"{path}: position and branch are for OLGA's files. Name a column.")
         table = read_table(path)
-        return *outlet_columns(table, choice.column), table.notices
+        return *outlet_columns(table, choice), table.notices
     table = _olga_table(path, choice)
     message = f"The liquid of {path.name} was taken from {' and '.join(table.names[1:])}."
-    return *outlet_columns(table, table.names[1:]), [
+    return *outlet_columns(table, Choice(table.names[1:])), [
         Notice("column_chosen", message),
         *table.notices,
     ]

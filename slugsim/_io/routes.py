@@ -8,26 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from slugsim._errors import InputError, Notice
-from slugsim._io import olga_plot
+from slugsim._io import olga_input, olga_plot
+from slugsim._io.survey_columns import Columns, Naming
 from slugsim._io.tables import Table, key
+from slugsim._io.text import check_file
 from slugsim._jit import Array
 
-# The names of each kind of column, as patterns on their keys.
-_COLUMNS = {
-    "along": r"(cumulative_|pipe(line)?_)?dist(ance)?(_along.*)?|(cumulative|cum|arc)_length",
-    "measured": r"md(_?(rkb|kb|rt))?|(measured|along_hole)_depth|ahd",
-    "length": r"(pipe(line)?_)?length|l",
-    "segment": r"(segment|section|seg)_length|d_?l",
-    "post": r"kp|pk|kilomet(re|er)_(post|point)|chainage|mile_?post",
-    "across": r"x(_coord(inate)?)?|horizontal(_distance|_length|_displacement)?|easting|east",
-    "north": r"northing|north",
-    "y": r"y(_coord(inate)?)?",
-    "up": r"(seabed_|pipe(line)?_|ground_)?(elevation|elev)|height|altitude|z(_coord(inate)?)?",
-    "vertical": r"tvd(_?(ss|rkb|kb|rt|msl))?|(true_)?vertical_depth",
-    "depth": r"((water|sea_?bed|sea)_)?depth|wd",
-    "rise": r"(elevation|height)_(change|difference|gain)|rise|d_?[zh]|delta_(z|h|elevation)",
-    "angle": r"(inclination|angle|slope)(_from_horizontal)?",
-}
+_WELL = 0.3  # the least share of its length by which a well's path falls
+_OF_SURVEYS = ("angle", "azimuth", "across", "north", "y", "latitude", "longitude", "up")
+_EQUATOR, _ECCENTRICITY = 6378137.0, 0.0818192  # of WGS 84
 _LIKE_INPUTS = re.compile(r"diam|bore|wall|thick|rough|temp|heat|insul|(^|_)(od|nps|size|u)($|_)")
 
 
@@ -52,57 +41,58 @@ class Course(NamedTuple):
         )
 
 
-class Reader:
-    """Finds a table's columns by their kind, and keeps what was read and what was assumed."""
+def _minimum_curvature(depth: Array, inclination: Array, azimuth: Array) -> Array:
+    """The vertical depth of each station of a survey, with a circular arc from each to the next."""
+    sines, cosines = np.sin(inclination), np.cos(inclination)
+    bend = cosines[1:] * cosines[:-1] + sines[1:] * sines[:-1] * np.cos(np.diff(azimuth))
+    half = np.maximum(0.5 * np.arccos(bend.clip(-1, 1)), 1e-9)
+    falls = 0.5 * np.diff(depth) * (cosines[1:] + cosines[:-1]) * np.tan(half) / half
+    return np.r_[0, falls.cumsum()]
 
-    def __init__(self, table: Table) -> None:
-        self.table, self.used, self.said = table, set[int](), list[str]()
+
+def _on_the_globe(latitude: Array, longitude: Array) -> Array:
+    """The distance from each point to the next, which is taken to be near it."""
+    middle, east = 0.5 * (latitude[1:] + latitude[:-1]), np.diff(np.unwrap(longitude))
+    flattening = 1 - (_ECCENTRICITY * np.sin(middle)) ** 2
+    north = np.diff(latitude) * (1 - _ECCENTRICITY**2) / flattening
+    return np.asarray(_EQUATOR / np.sqrt(flattening) * np.hypot(north, east * np.cos(middle)))
+
+
+class Reader(Columns):
+    """Makes a course of a table's columns, and keeps what was assumed."""
+
+    def __init__(self, table: Table, naming: Naming) -> None:
+        super().__init__(table, naming)
+        self.said = list[str]()
         self.labels = [f"{table.source}, line {line}" for line in table.frame.index]
-        self.columns = {
-            kind: [k for k, name in enumerate(table.names) if re.fullmatch(pattern, key(name))]
-            for kind, pattern in _COLUMNS.items()
-        }
 
-    def first(self, *kinds: str) -> str | None:
-        """The first of these kinds of column that the table has, or None."""
-        return next((kind for kind in kinds if self.columns[kind]), None)
-
-    def values(self, kind: str) -> Array:
-        """The values of this kind of column, in SI.
-
-        A kilometre post with no unit is in kilometres.
-        """
-        table, (k, *others) = self.table, self.columns[kind]
-        if others:
+    def _surveyed(self) -> Array:
+        """The elevations of a well from its inclinations, which are from the vertical."""
+        depth, angle = self.values("measured"), self.values("angle")
+        angle = 0.5 * np.pi - angle if "horizontal" in self.name("angle").lower() else angle
+        for k in np.flatnonzero(~((angle >= 0) & (angle < 0.75 * np.pi)))[:1]:
             raise InputError(
-                f"{table.source}: '{table.names[k]}' and '{table.names[others[0]]}' say the "
-                "same. Keep one."
+                f"{self.labels[k]}: a well's inclination is 0 to 135° from the vertical."
             )
-        if kind == "post" and not table.units[k] and key(table.names[k])[0] in "kp":
-            table.units[k] = "km"
-        self.used.add(k)
-        return np.asarray(table.measure(k, "angle" if kind == "angle" else "length").value)
-
-    def name(self, kind: str) -> str:
-        """The name of this kind of column as the file has it, in quotes."""
-        return f"'{self.table.names[self.columns[kind][0]]}'"
-
-    def missing(self, what: str, example: str) -> InputError:
-        """An error for a missing column, which lists the columns that the table has."""
-        have = ", ".join(self.table.names[:20])
-        return InputError(
-            f"{self.table.source}: there is no column {what}. Head one {example}. It has: {have}."
-        )
+        azimuth = self.values("azimuth") if self.first("azimuth") else np.zeros(depth.size)
+        self.said.append(f"Its depths are from {self.name('angle')}, by minimum curvature.")
+        return -_minimum_curvature(depth, angle, np.nan_to_num(azimuth)) - depth[0]
 
     def elevation(self) -> Array | None:
-        """The elevation of each row, or None if the table has no column of elevation or depth."""
-        kind = self.first("up", "vertical", "depth") or (self.first("across") and self.first("y"))
-        if not kind:
+        """The elevation of each row, or None if the table does not give it."""
+        kinds = (
+            ("vertical", "up", "depth") if self.first("measured") else ("up", "vertical", "depth")
+        )
+        if not (kind := self.first(*kinds)) and self.first("measured") and self.first("angle"):
+            return self._surveyed()
+        if not (kind := kind or (self.first("across") and self.first("y"))):
             return None
         values = self.values(kind)
         if kind in ("up", "y"):
             return values
-        signed = kind == "depth" and np.nanmedian(values) < 0
+        signed = np.nanmedian(values) < 0
+        if self.first("measured") and np.ptp(values):  # a well gets deeper as it gets longer
+            signed = (values[-1] - values[0]) * np.diff(self.values("measured")[[0, -1]])[0] < 0
         self.said.append(
             f"{self.name(kind)} is "
             f"{'negative, and so an elevation' if signed else 'measured downwards'}."
@@ -125,7 +115,9 @@ class Reader:
         side = self.first("north") or (
             self.first("y") if self.first("up", "vertical", "depth") else None
         )
-        if side and kind == "across":
+        if kind == "latitude":
+            run = _on_the_globe(self.values(kind), self.values("longitude"))
+        elif side and kind == "across":
             run = np.hypot(run, np.diff(self.values(side)))
         elif kind == "post" and (run < 0).any() and (run > 0).any():
             raise InputError(
@@ -168,6 +160,7 @@ class Reader:
     def course(self) -> Course:
         """The course that the table describes, in the order of the rows."""
         kind = self.first("along", "measured", "length", "segment", "post", "across")
+        kind = kind or (self.first("longitude") and self.first("latitude"))
         if not kind:
             raise self.missing("'distance'", "'distance [m]', 'KP [km]', 'MD [m]' or 'x [m]'")
         elevation = self.elevation()
@@ -193,42 +186,75 @@ class Reader:
             raise self.missing("'elevation'", "'elevation [m]', 'depth [m]' or 'TVD [m]'")
         return (
             self.from_plan(kind, elevation)
-            if kind in ("post", "across")
+            if kind in ("post", "across", "latitude")
             else self.points(self.values(kind), elevation)
         )
 
 
-def read_course(table: Table, reverse: bool | None, taken: Sequence[int]) -> Course:
+def one_well(table: Table, name: str | None) -> None:
+    """Keep the rows of the named well, in a table that has a column of wells' names."""
+    column = table.find("well", "well name", "wellbore", "wellbore name", "uwi")
+    names = [] if column is None else [own for own in table.text(column).unique() if own]
+    if name not in names if name else len(names) > 1:
+        raise InputError(
+            f"{table.source}: it has the wells {', '.join(names[:20]) or 'of no name'}. Choose "
+            'one, as in { file = "surveys.csv", well = "A1" }.'
+        )
+    if name and column is not None:
+        table.frame = table.frame[table.frame.iloc[:, column].ffill().astype(str) == name]
+
+
+def _drop_footer(table: Table) -> None:
+    """Leave out the lines of text under the table, which have no numbers in their other cells."""
+    rest = (table.text(k).str.match(r"[-+−]?[.,]?\d") for k in range(len(table.names)))
+    rows = np.flatnonzero(sum(own.to_numpy(int) for own in rest))
+    if rows.size and rows[-1] + 1 < len(table.frame):
+        line = table.frame.index[rows[-1] + 1]
+        message = f"{Path(table.source).name}: the text from line {line} on was left out."
+        table.frame = table.frame.iloc[: rows[-1] + 1]
+        table.notices.append(Notice("summary_row", message))
+
+
+def _direction(name: str, said: list[str], course: Course, turned: bool) -> Notice:
+    start, end = course.elevation[[0, -1]]
+    message = (
+        f"{' '.join([f'{name}:', *said])} The flow runs from its "
+        f"{'last row to its first' if turned else 'first row to its last'}, and "
+        f"{'rises' if end >= start else 'falls'} by {abs(end - start):.6g} m, from an elevation of "
+        f"{start + 0.0:.6g} m to {end + 0.0:.6g} m. For the other way, set reverse = "
+        f"{str(not turned).lower()}."
+    )
+    return Notice("route_direction", message)
+
+
+def read_course(table: Table, reverse: bool | None, taken: Sequence[int], naming: Naming) -> Course:
     """Read a route from a table, and add any caveats to the table's notices.
 
     `taken` are the columns that something else reads. The flow follows the rows, but in a well it
     rises from the deepest point.
     """
-    reader, name = Reader(table), Path(table.source).name
+    _drop_footer(table)
+    reader, name = Reader(table, naming), Path(table.source).name
     if len(table.frame) < 2 and not reader.first("rise", "angle"):
         raise InputError(f"{table.source}: a route needs two points or more.")
     course = reader.course()
-    well = reader.first("measured") and reader.first("vertical", "depth")
-    turned = (
-        bool(well and np.all(np.diff(reader.values("measured")) >= 0))
-        if reverse is None
-        else reverse
-    )
+    fall = course.elevation[0] - course.elevation[-1]
+    steep = fall > _WELL * abs(course.distance[-1] - course.distance[0])
+    if reader.first("measured"):
+        well = fall > 0 and (steep or not reader.first("up") or reader.first("vertical"))
+    else:
+        well = steep and reader.first("vertical") and not reader.first("along", "length", "segment")
+    turned = bool(well) if reverse is None else reverse
     course = course.reversed() if turned else course
     if reader.said or turned:
-        ends = " m to ".join(f"{z + 0.0:.6g}" for z in course.elevation[[0, -1]])
-        message = (
-            f"{name}: {' '.join(reader.said)} The flow runs from its "
-            f"{'last row to its first' if turned else 'first row to its last'}, "
-            f"from an elevation of {ends} m. For the other way, set reverse = "
-            f"{str(not turned).lower()}."
-        )
-        table.notices.append(Notice("route_direction", message))
+        table.notices.append(_direction(name, reader.said, course, turned))
+    if well:  # a survey says the same in several ways
+        reader.used.update(k for kind in _OF_SURVEYS for k in reader.of[kind])
     for k, header in enumerate(table.names):
         looks = (
             table.units[k]
             or _LIKE_INPUTS.search(key(header))
-            or any(k in own for own in reader.columns.values())
+            or any(k in own for own in reader.of.values())
         )
         if looks and k not in {*reader.used, *taken} and not table.missing(k).all():
             table.notices.append(
@@ -240,32 +266,35 @@ def read_course(table: Table, reverse: bool | None, taken: Sequence[int]) -> Cou
 def olga_course(
     path: Path, branches: Sequence[str], reverse: bool | None
 ) -> tuple[Course, list[Notice]]:
-    """Read a route from an OLGA file's branches, joined in this order. The file gives no bore."""
-    plot = olga_plot.read_plot(path)
-    known = {name.upper(): name for name in plot.branches}
+    """Read a route from an OLGA file's branches, joined in this order."""
+    if olga_plot.is_plot(check_file(path)):
+        paths, notices = (plot := olga_plot.read_plot(path)).branches, plot.notices
+    else:
+        paths, notices = olga_input.read_paths(path)
+    known = {name.upper(): name for name in paths}
     names = [known.get(name.upper()) for name in branches or known]
     if None in names or not names or (len(names) > 1 and not branches):
         raise InputError(
             f"{path}: name its branches in the order of the flow, as in profile = {{ file = "
-            f'"{path.name}", branches = [...] }}. It has: {", ".join(plot.branches)}.'
+            f'"{path.name}", branches = [...] }}. It has: {", ".join(paths)}.'
         )
     distance, elevation, labels = (
         np.zeros(1),
-        plot.branches[str(names[0])][1][:1],
+        paths[str(names[0])][1][:1],
         [f"{path}, inlet"],
     )
     for name in map(str, names):
-        x, z = plot.branches[name]
+        x, z = paths[name]
         if abs(z[0] - elevation[-1]) > 0.5:
             message = (
                 f"{name} starts {z[0] - elevation[-1]:.4g} m from the height at which the branch "
                 "before it ends, and was moved to meet it. Check their order."
             )
-            plot.notices.append(Notice("route_assumed", message))
+            notices.append(Notice("route_assumed", message))
         distance, elevation = (
             np.r_[distance, distance[-1] + x[1:] - x[0]],
             np.r_[elevation, elevation[-1] + z[1:] - z[0]],
         )
         labels += [f"{path}, {name}, point {k}" for k in range(2, x.size + 1)]
     course = Course(distance, elevation, labels, np.arange(distance.size - 1))
-    return course.reversed() if reverse else course, plot.notices
+    return course.reversed() if reverse else course, notices

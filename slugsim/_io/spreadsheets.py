@@ -2,6 +2,7 @@
 
 import warnings
 import zipfile
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,9 @@ _MOST_CELLS = 5e7
 
 
 def _cell_text(cell: Any) -> str:
+    if isinstance(cell, timedelta):  # a time such as [h]:mm:ss, which may pass a day
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return str(int(cell))
     return cell.isoformat() if hasattr(cell, "isoformat") else str(cell).strip()

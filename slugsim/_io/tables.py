@@ -21,6 +21,7 @@ _TOTALS = (
     r"-]+\)?)?"
 )
 _FIGURES = r"average|avg|mean|median|min|minimum|max|maximum|std|stdev|count"
+_LONG = 50_000  # rows; a longer column of text has each distinct cell read once
 _SMALL = 300_000  # characters; larger files are parsed straight to numbers
 
 
@@ -85,6 +86,11 @@ class Table:
         """A mask of the cells that are empty, or hold a mark for no value."""
         return self.text(column).str.lower().isin(layout.MISSING).to_numpy()
 
+    def holds_numbers(self, column: int) -> bool:
+        """Whether any of the column's first cells is a number."""
+        head = replace(self, frame=self.frame.iloc[:2000])
+        return bool(np.isfinite(head.numbers(column, strict=False)).any())
+
     def typed(self, column: int) -> Any:
         """The cells as typed, but with a decimal point if they are numbers with a comma."""
         if self.decimal == "," and self.text(column).str.contains(",").any():
@@ -98,14 +104,16 @@ class Table:
         cells = self.frame.iloc[:, column]
         if pd.api.types.is_numeric_dtype(cells):
             return np.array(cells, dtype=float)
+        if len(cells) > _LONG and len(distinct := cells.unique()) < 0.5 * len(cells) and not strict:
+            own = replace(self.part([column]), frame=pd.DataFrame({0: distinct}))
+            return own.numbers(0, False)[pd.factorize(cells, use_na_sentinel=False)[0]]
         text = self.text(column)
         plain = text.str.replace("−", "-")
-        group = r"[\s\u00a0\u202f'’" + ("." if self.decimal == "," else ",") + "]"
+        group = "[\\s\u00a0\u202f'’" + ("." if self.decimal == "," else ",") + "]"
         grouped = plain.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}({group}\d{{3}})+([.,]\d*)?")
         plain = plain.mask(grouped, plain.str.replace(group, "", regex=True))
-        plain = plain.str.replace(self.decimal, ".").str.replace(
-            r"(?<=\d)[dD](?=[-+]\d)", "e", regex=True
-        )
+        plain = plain.str.replace(self.decimal, ".")
+        plain = plain.str.replace(r"(\d)[dD]([-+]\d)", r"\1e\2", regex=True)
         percent = plain.str.endswith("%")
         plain = plain.str.rstrip("% \u00a0")
         valid = plain.str.fullmatch(r"(?i)[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf)")

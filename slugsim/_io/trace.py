@@ -18,6 +18,10 @@ _MARKERS = (-999.0, -999.25, -999.9, -999.99, -9999.0, -99999.0, -32768.0)
 _VOID = re.compile(r"void|gas_fraction|^alpha|^α|^gvf")
 _HOLDUP = re.compile(r"hold_?up|liquid_fraction|^hol_|^hl?(_?\d+)?$")
 _BOOKKEEPING = re.compile(r"(column_1|index|sample|samples|n|no|i|row|id|unnamed_0|class|label)")
+# A plant's tag, whose letters say what it measures (ISA 5.1), or a word for something else.
+_OTHER = re.compile(
+    r"(^|_)([ptfz]d?|[lhsw])[qi]?[tiecvy]c?_?\d|level|valve|opening|position|choke|press|temp|speed"
+)
 SIGNALS = ("holdup", "void", "holdup-percent", "void-percent", "other")
 
 
@@ -29,6 +33,7 @@ class Recording:
     rate: float
     channels: dict[str, Array]
     units: dict[str, str]
+    start: float = 0.0  # its time 0, on the table's own clock
 
 
 def _signals(table: Table, skip: list[int]) -> list[int]:
@@ -233,7 +238,7 @@ def recordings_of(
         time = clock.seconds(table, stamps[t]) if stamps[t] and rate is None else None
         found += [_recording(table, own, time, rows, rate) for rows, own in _by_rate(columns, time)]
     origin = min(own.time[0] for own in found)
-    found = [replace(own, time=own.time - origin) for own in found]
+    found = [replace(own, time=own.time - origin, start=origin) for own in found]
     by_name = {name: own for own in found for name in own.channels}
     return {tables[t].names[k]: by_name[tables[t].names[k]] for t, k in places}
 
@@ -326,8 +331,12 @@ def without_markers(name: str, values: Array) -> tuple[Array, list[Notice]]:
     return np.where(marked, np.nan, values), [Notice("missing_samples", message)]
 
 
-def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meaning:
-    """Convert a channel that its header, or `signal`, shows to be holdup or void fraction."""
+def as_holdup(name: str, unit: str, values: Array, signal: str | None, logged: bool) -> Meaning:
+    """Convert a channel that its header, or `signal`, shows to be holdup or void fraction.
+
+    A channel whose header does not say is holdup only if it could be nothing else. One that a
+    historian has `logged` in percent is a level or an opening.
+    """
     plain = key(name)
     percent = "%" in unit + name or bool(re.search("percent|pct", plain + unit.lower()))
     fraction = percent or key(unit) in (
@@ -346,7 +355,9 @@ def as_holdup(name: str, unit: str, values: Array, signal: str | None) -> Meanin
         return Meaning(None)
     low, high = np.nanpercentile(values, [2, 98]) / (100 if percent else 1)
     fits = low > -0.3 and high < 1.3
-    if signal is None and (not fraction or (meaning is None and not fits)):
+    ends = np.nanpercentile(values, [0.1, 99.9]) / (100 if percent else 1)
+    could_be = fits and np.abs(ends - 0.5).max() < 1.5 and not _OTHER.search(plain)
+    if signal is None and not (fraction and (meaning or (could_be and not (logged and percent)))):
         message = (
             f"{name} is not a holdup, so no slugs were counted in it. If it measures holdup, "
             "give --signal, --gamma or --calibration."

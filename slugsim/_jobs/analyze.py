@@ -11,18 +11,20 @@ import numpy as np
 from slugsim._errors import InputError, Notice, announce, distinct, suggest
 from slugsim._io import output
 from slugsim._io.arrays import frame_table, is_frame, tables_in
+from slugsim._io.historian import Export, export_of
 from slugsim._io.instruments import read_olga, read_recording
 from slugsim._io.olga_plot import is_plot
 from slugsim._io.tables import Table
 from slugsim._io.text import check_file
 from slugsim._io.trace import SIGNALS, Meaning, Recording, as_holdup, check_holdup, recordings_of
+from slugsim._jit import Array
 from slugsim._jobs.figures import channel_figures, pair_figures
 from slugsim._record import Named, build
 from slugsim._results import traces
 from slugsim._results.contents import AnalysisContents
 from slugsim._units import QuantityLike, positive_si
 from slugsim.analysis import gamma_holdup, gamma_uncertainty
-from slugsim.analysis._channel import Channel, Pair, examine, examine_pair
+from slugsim.analysis._channel import Channel, Pair, examine, examine_pair, mark_episodes
 from slugsim.analysis._signal import MIN_SAMPLES
 
 
@@ -60,12 +62,9 @@ class Analysis(AnalysisContents):
         )
 
 
-def _meaning(
-    name: str, recording: Recording, signal: str | None, gamma: Any, calibration: Any, chosen: bool
-) -> Meaning:
-    values, ends = recording.channels[name], gamma or calibration
-    if not ends:
-        return as_holdup(name, recording.units[name], values, signal)
+def _calibrated(name: str, values: Array, gamma: Any, calibration: Any, chosen: bool) -> Meaning:
+    """A channel as holdup, by the readings of its sensor in gas and in liquid."""
+    ends = gamma or calibration
     holdup = gamma_holdup(values, *gamma) if gamma else (values - ends[0]) / (ends[1] - ends[0])
     middle = np.nanmedian(holdup) if np.isfinite(holdup).any() else np.nan
     if -0.3 < middle < 1.3:
@@ -134,6 +133,16 @@ def _on_clock(
     return examine(channel.name, values, other.rate, channel.modes is not None, threshold, False)
 
 
+def _episodes(
+    channel: Channel, recording: Recording, export: Export | None
+) -> list[traces.Episode]:
+    dated = export if export and np.isfinite(export.origin) else None
+    return [
+        build(traces.Episode, own, date=dated and dated.when(recording.start + own.start))
+        for own in channel.episodes
+    ]
+
+
 def _listed(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
@@ -151,7 +160,7 @@ def analyze(
     position: str | Sequence[str] = (),
     branch: str | None = None,
 ) -> Analysis:
-    """Analyse a trace file, a dictionary of arrays, or a pandas or xarray object.
+    """Analyse a trace, a historian's export, a dictionary of arrays, or a pandas or xarray object.
 
     `columns` chooses channels by name, upstream sensor first. `rate` is for a file with no time
     column, and `spacing` is the distance between two sensors. A channel is converted to holdup by
@@ -168,8 +177,13 @@ def analyze(
     rate = None if rate is None else positive_si(rate, "frequency", "rate")
     spacing = None if spacing is None else positive_si(spacing, "length", "spacing")
     tables, wanted = _tables(source, _listed(columns), _listed(position), branch)
+    export = export_of(tables[0], True) if len(tables) == 1 and rate is None else None
+    tables = export.tables() if export else tables
     recordings, table = recordings_of(tables, wanted, rate), tables[0]
     notices, channels, figures = [n for own in tables for n in own.notices], [], {}
+    notices = [
+        own for own in notices if not (export and own.code == "time_gap")
+    ]  # tags name theirs
     for name, recording in recordings.items():
         values = recording.channels[name]
         if np.isfinite(values).sum() < MIN_SAMPLES:
@@ -180,15 +194,26 @@ def analyze(
                 )
             )
             continue
-        meaning = _meaning(name, recording, signal, gamma, calibration, bool(columns))
+        if gamma or calibration:
+            meaning = _calibrated(name, values, gamma, calibration, bool(columns))
+        else:
+            meaning = as_holdup(name, recording.units[name], values, signal, bool(export))
         holdup = meaning.holdup is not None
         channels.append(
             examine(name, meaning.holdup if holdup else values, recording.rate, holdup, threshold)
         )
-        notices += [*filter(None, [meaning.notice]), *channels[-1].notices]
+        mark_episodes(channels[-1], recording.time)
+        notices += export.repairs_of(export.tag(name)) if export else []
+        # Nobody takes a plant's tag for a holdup unless it says that it is one.
+        if meaning.notice and not (export and meaning.notice.code == "not_holdup"):
+            notices.append(meaning.notice)
+        notices += channels[-1].notices
         noise = float(gamma_uncertainty(np.nanmean(values), *gamma)) if gamma and holdup else None
         figures[name] = channel_figures(
-            channels[-1], "-" if holdup else recording.units[name], noise
+            channels[-1],
+            "-" if holdup else recording.units[name],
+            noise,
+            _episodes(channels[-1], recording, export),
         )
     if not channels:
         raise InputError(

@@ -11,7 +11,12 @@ def _of(method: object, name: str) -> object:
     return None if method is None else getattr(method, name)
 
 
-def channel_figures(c: Channel, unit: str, uncertainty: float | None = None) -> traces.Channel:
+def channel_figures(
+    c: Channel,
+    unit: str,
+    uncertainty: float | None = None,
+    episodes: list[traces.Episode] | None = None,
+) -> traces.Channel:
     """Every figure of one trace."""
     there, peak = present(c.values), c.spectrum
     modes = ("slug_holdup", "film_holdup", "mean_holdup")
@@ -28,6 +33,7 @@ def channel_figures(c: Channel, unit: str, uncertainty: float | None = None) -> 
         confidence=c.regime.confidence,
         period=c.period,
         swing=c.swing,
+        episodes=episodes,
         regime_evidence=list(c.regime.evidence),
         slug_count=_of(c.slugs, "count"),
         threshold=_of(c.slugs, "threshold"),

@@ -27,7 +27,7 @@ from slugsim._units import QuantityLike, measure, positive_si, to_si
 
 def _history(history: Any, **choice: Any) -> tuple[History, list[Notice]]:
     from slugsim._io.arrays import frame_table, is_frame
-    from slugsim._io.history import RATE_NOTICE, outlet_columns
+    from slugsim._io.history import RATE_NOTICE, Choice, outlet_columns
 
     choice = {name: value for name, value in choice.items() if value is not None}
     if isinstance(history, tuple):
@@ -43,7 +43,7 @@ def _history(history: Any, **choice: Any) -> tuple[History, list[Notice]]:
         given = history if isinstance(history, Mapping) else {"file": os.fspath(history)}
         return read_history({**given, **choice}, Path())
     table, named = frame_table(history), choice.get("column", [])
-    time, liquid = outlet_columns(table, [named] if isinstance(named, str) else named)
+    time, liquid = outlet_columns(table, Choice([named] if isinstance(named, str) else named))
     return History.of_kind(time, liquid.value, liquid.kind), table.notices
 
 

@@ -7,10 +7,11 @@ from typing import Any
 from slugsim._closures.catalogue import Closure
 from slugsim._record import Record, build, kind_of
 from slugsim._report.blocks import Block, listed, words
-from slugsim._report.display import Display, figures
+from slugsim._report.display import Display, figures, timescale
 from slugsim._results.contents import AnalysisContents
 from slugsim._results.dataset import Extent
 from slugsim._results.line import Comparison, UnitTable
+from slugsim._results.traces import Episode
 
 _SYMBOLS = {
     "translational_velocity": "Vt", "slug_holdup": "Hs", "mean_holdup": "H", "slug_length": "Ls",
@@ -95,6 +96,7 @@ def dataset_block(extent: Extent, show: Display) -> Block:
     return Block("Data set", listed(show, extent))
 
 
+_MOST_EPISODES = 12
 _CHANNEL_ROWS = {
     "samples": "Samples", "duration": "Duration", "rate": "Rate", "regime": "Regime",
     "pattern": "Pattern", "confidence": "Confidence", "period": "Period", "swing": "Swing",
@@ -107,6 +109,27 @@ _CHANNEL_ROWS = {
 }  # fmt: skip
 
 
+def _episodes(name: str, episodes: Sequence[Episode], unit: str) -> Block:
+    """A row for each of a channel's longest episodes, in order."""
+    longest = sorted(episodes, key=lambda own: own.start - own.end)[:_MOST_EPISODES]
+    rows: list[tuple[str, ...]] = [
+        (
+            own.date or _lasting(own.start.m),
+            *map(_lasting, ((own.end - own.start).m, own.period.m)),
+            figures(own.swing) + unit,
+        )
+        for own in sorted(longest, key=lambda own: own.start)
+    ]
+    more = f"These are the longest of {len(episodes)}; analysis.json has them all."
+    header = "Start", "Lasts", "Period", "Swing"
+    return Block(f"Episodes of {name}", rows, header, more * (len(episodes) > len(rows)))
+
+
+def _lasting(seconds: float) -> str:
+    unit, size = timescale(seconds)
+    return f"{figures(seconds / size)} {unit}"
+
+
 def trace_analysis(analysis: AnalysisContents, show: Display) -> list[Block]:
     """Each channel's figures with their intervals, and those of a pair."""
 
@@ -115,10 +138,18 @@ def trace_analysis(analysis: AnalysisContents, show: Display) -> list[Block]:
         return [row for row in rows if row[1] != "–"]
 
     header = ("", "Estimate", "Interval")
-    blocks = [
-        Block(name, rows_of(values, _CHANNEL_ROWS), header, " ".join(values.regime_evidence))
-        for name, values in analysis.channels.items()
-    ]
+    blocks = []
+    for name, values in analysis.channels.items():
+        unit = f" {values.unit}" * (values.unit not in ("", "-"))
+        unjudged = ("Pattern", "Confidence") if values.mean_holdup is None else ()
+        rows = [
+            (label, text + unit * (label == "Swing"), *interval)
+            for label, text, *interval in rows_of(values, _CHANNEL_ROWS)
+            if label not in unjudged
+        ]
+        blocks.append(Block(name, rows, header, " ".join(values.regime_evidence)))
+        if values.mean_holdup is None and values.episodes:
+            blocks.append(_episodes(name, values.episodes, unit))
     pair = analysis.pair
     rows = rows_of(pair, {k: words(k) for k in pair if not k.endswith("_interval")})
     return blocks + [Block("Two sensors", rows, header)] * bool(rows)

@@ -92,6 +92,21 @@ def write_page(
     path.write_text(page, "utf-8")
 
 
+def _traces(c: Channel, label: str) -> list[Plot]:
+    """The whole record, and the start of its largest episode if that is too small to see there."""
+    if c.modes or c.time is None or not c.episodes:
+        return [partial(trace_plots.signal, c.values, c.rate, slugs=c.slugs, label=label)]
+    largest = max(c.episodes, key=lambda own: (own.end - own.start) * own.swing**2)
+    views = {"The record, with its episodes shaded": slice(None)}
+    if c.time[-1] - c.time[0] > 60 * largest.period:
+        ends = np.searchsorted(c.time, largest.start + largest.period * np.array([-3, 12]))
+        views["The start of the largest episode"] = slice(*ends)
+    return [
+        partial(trace_plots.episodes, c.time[rows], c.values[rows], c.episodes, label, title)
+        for title, rows in views.items()
+    ]
+
+
 def write_analysis(
     found: AnalysisContents, channels: list[Channel], pair: Pair | None, folder: Path, units: str
 ) -> None:
@@ -99,7 +114,7 @@ def write_analysis(
     parts = []
     for c in channels:
         unit = found.channels[c.name].unit
-        label = "Holdup" if c.modes else f"Signal [{unit}]" if unit else "Signal"
+        label = "Holdup" if c.modes else f"Signal [{literal(unit)}]" if unit else "Signal"
         plots: list[Plot] = [partial(trace_plots.spectrum, c.spectrum)]
         if c.modes and c.slugs:
             plots += [
@@ -121,13 +136,8 @@ def write_analysis(
                         analysis.relative_diffusion(start, lags),
                     )
                 )
-        trace = picture(
-            partial(trace_plots.signal, c.values, c.rate, slugs=c.slugs, label=label),
-            True,
-            2.4,
-            1.0,
-        )
-        parts.append(Part(c.name, pictures=[trace, *map(picture, plots)]))
+        traces = [picture(plot, True, 2.4, 1.0) for plot in _traces(c, label)]
+        parts.append(Part(c.name, pictures=[*traces, *map(picture, plots)]))
     if pair:
         plots = [partial(trace_plots.correlation, pair.velocity)]
         for title, lengths in (("Slug lengths", pair.slugs), ("Bubble lengths", pair.bubbles)):

@@ -3,14 +3,17 @@
 Each takes a method's result and optional axes, and returns the axes.
 """
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from slugsim import analysis
 from slugsim._dimensions import LENGTH
+from slugsim._jit import Array
 from slugsim._report.display import Display, figures, timescale
 from slugsim._report.style import BLUE, GREY, ORANGE, RED, axes_or_new, finish, logarithmic, thinned
+from slugsim.analysis._episodes import Episode
 from slugsim.analysis._signal import as_positive
 
 if TYPE_CHECKING:
@@ -45,6 +48,20 @@ def signal(
         f"Time [{unit}]",
         label,
     )
+
+
+def episodes(
+    time: Array, values: Array, found: Sequence[Episode], label: str, title: str, ax: "Axes"
+) -> "Axes":
+    """Plot a record against its true time, with its episodes shaded."""
+    unit, size = timescale(time[-1] - time[0])
+    ax.plot(*thinned(time / size, values), color=BLUE, lw=0.7)
+    bars = [(own.start / size, (own.end - own.start) / size) for own in found]
+    ax.broken_barh(
+        bars, (0, 1), transform=ax.get_xaxis_transform(), color=ORANGE, alpha=0.2, lw=0.5
+    )
+    ax.set_xlim(time[0] / size, time[-1] / size)
+    return finish(ax, title, f"Time from the start of the record [{unit}]", label)
 
 
 def threshold_sensitivity(slugs: analysis.SlugCount, ax: "Axes | None" = None) -> "Axes":

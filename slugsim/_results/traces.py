@@ -6,6 +6,23 @@ from slugsim._record import Named, Record, Sometimes
 from slugsim._results import types as t
 
 
+class Episode(Record):
+    """A stretch of a record in which the signal rises and falls in like cycles."""
+
+    start: t.Time
+    """The start of the episode, from the start of the record"""
+    end: t.Time
+    """The end of the episode"""
+    period: t.Time
+    """The usual time from one cycle to the next"""
+    swing: t.Number
+    """The median height from trough to peak, in the channel's `unit`"""
+    cycles: t.Number
+    """The number of cycles, with a half for a rise or a fall alone"""
+    date: str | None
+    """The date and the time of the start, if the file has dates"""
+
+
 class Channel(Record):
     """The analysis of one trace. A figure that the trace does not support is None."""
 
@@ -48,6 +65,8 @@ class Channel(Record):
     """The period of a signal that cycles and is not a holdup, such as a pressure"""
     swing: t.Number | None
     """The median range of a cycling signal within one period, in `unit`"""
+    episodes: Sometimes[list[Episode]]
+    """The episodes of slugging in a trace that `analyze` read"""
     psd_peak: str
     """The clarity of the spectral peak: `clear`, `broad` or `none`"""
     slug_holdup: t.Holdup | None

@@ -14,6 +14,7 @@ from slugsim._units import QuantityLike
 from slugsim.analysis._counting import USUAL_THRESHOLD, SlugCount, count_with
 from slugsim.analysis._diffusion import Diffusion, diffusional_analysis, relative_diffusion
 from slugsim.analysis._distribution import Distribution, holdup_distribution
+from slugsim.analysis._episodes import Episode, find_episodes, typical
 from slugsim.analysis._hurst import RescaledRange, rescaled_range
 from slugsim.analysis._regime import Regime, judge
 from slugsim.analysis._signal import (
@@ -54,6 +55,8 @@ class Channel:
     swing: float = np.nan
     regime: Regime = Regime("unclear", ("The signal is not a holdup.",))
     notices: list[Notice] = field(default_factory=list)
+    time: Array | None = None  # each sample's true time, where the episodes were looked for
+    episodes: list[Episode] = field(default_factory=list)
 
     @property
     def counted(self) -> SlugCount | None:
@@ -140,6 +143,16 @@ def examine(
         channel.period, channel.swing = cycle_of(there, rate, channel.spectrum)
     channel.notices = _caveats(channel, threshold is not None)
     return channel
+
+
+def mark_episodes(channel: Channel, time: Array) -> None:
+    """Find a trace's episodes. For a signal that is no holdup, they give the period and swing."""
+    channel.time, channel.episodes = time, find_episodes(time, channel.values)
+    if channel.episodes and channel.modes is None:
+        channel.period, channel.swing = typical(channel.episodes)
+        share = sum(own.end - own.start for own in channel.episodes) / (time[-1] - time[0])
+        channel.regime = Regime("intermittent", (f"It cycles for {share:.0%} of the record.",))
+        channel.notices = [own for own in channel.notices if own.code != "no_spectral_peak"]
 
 
 def classify_regime(holdup: Any, rate: QuantityLike | float) -> Regime:
