@@ -92,7 +92,8 @@ _GROUPS = {
     "bad_quality text_for_value compressed_trend totaliser_repaired summer_time": Advice(
         "caution", "Logged data"
     ),
-    "rows_reordered": Advice("note", "Logged data"),
+    "rows_reordered stretch_chosen input_averaged": Advice("note", "Logged data"),
+    "poor_match level_assumed rows_slugging": Advice("caution", "The fit to data"),
     "summary_row inputs_set engine_changed": Advice("note", "Inputs"),
     "hydrate_region": Advice(
         "caution", "Hydrates", "Add inhibitor or insulation, or lower the pressure."

@@ -4,9 +4,18 @@ Get the records themselves from the functions of `slugsim`; their constructors a
 """
 
 from slugsim._results.bends import BendLoad, Densities, Forces, Rainflow
-from slugsim._results.calibration import Calibration, FitError, Fitted, Roughness, SignalFit
+from slugsim._results.calibration import (
+    Calibration,
+    FitError,
+    Fitted,
+    Rerated,
+    Roughness,
+    SignalFit,
+    Stretch,
+    Swings,
+)
 from slugsim._results.case import Inputs, VesselInputs
-from slugsim._results.dataset import AtSensors, Conditions, Extent, SlugRows
+from slugsim._results.dataset import AtSensors, Conditions, Extent, PlantLabels, SlugRows
 from slugsim._results.line import (
     ActualRates,
     Boundary,
@@ -116,6 +125,10 @@ __all__ = [
     "DesignSlugs",
     "Duty",
     "Episode",
+    "PlantLabels",
+    "Rerated",
+    "Stretch",
+    "Swings",
     "Erosion",
     "Existing",
     "Extent",

@@ -57,3 +57,9 @@ def read_constants_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: [range] takes a rising pair for any of {', '.join(SPANNED)}.")
     name = str(tables.get("data", path.name))
     return constants | {"calibration": Provenance(name, tuple((k, *v) for k, v in spans.items()))}
+
+
+def own_constants(tables: Mapping[str, Any]) -> dict[str, object]:
+    """The constants that a case sets. A new `constants.toml` replaces its table, so keeps them."""
+    table = tables.get("closures", {}).get("constants", {})
+    return {name: value for name, value in table.items() if name != "calibration"}

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -159,6 +160,14 @@ def _composition(value: Any, typed: Callable[[Any], Any], info: ValidationInfo) 
     found, notices = read_composition(value, (info.context or {}).get("folder", Path()))
     _note(info, *notices)
     return found
+
+
+def date_and_time(value: Any) -> str:
+    """Check a date, which TOML may have read as one already."""
+    try:
+        return f"{datetime.fromisoformat(str(value)):%Y-%m-%d %H:%M:%S}"
+    except ValueError:
+        raise InputError('give a date and a time, such as "2025-01-06 08:00".') from None
 
 
 def _inhibitor(value: Any) -> str:

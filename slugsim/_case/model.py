@@ -10,6 +10,7 @@ from slugsim._case.fields import Section, closure, si
 from slugsim._flow.layers import INTERFACES
 from slugsim._flow.point import Constants, Provenance
 from slugsim._model.valves import Valve
+from slugsim._sensors import historian
 from slugsim._sensors.instruments import KIND_DEFAULTS, PRESETS
 from slugsim._sensors.texture import Texture
 from slugsim._sizing.catcher import Fingers
@@ -17,6 +18,7 @@ from slugsim._sizing.options import Options as Design
 from slugsim._sizing.rules import INLET_MOMENTA, Rules
 from slugsim._units import SPELLED, Measure
 
+_LOG = historian.Historian()
 _RIGHT_ANGLE = math.pi / 2 + 1e-12
 
 
@@ -262,6 +264,7 @@ class ClosureConstants(Section):
     slug_length_scale: _Scale = 1.0
     heat_transfer_scale: _Scale = 1.0
     wake_scale: Annotated[f.Number, Field(ge=0, le=10)] = 1.0
+    upstream_volume: Annotated[float, si("volume", 0.0, 1e7)] | None = None
     calibration: InstanceOf[Provenance] | None = None  # set by a file of constants
 
 
@@ -443,6 +446,16 @@ class Study(Section):
     vary: dict[str, Any] = {}
 
 
+class Historian(Section):
+    scan: Annotated[float, si("time", 0.5, 3600.0)] = _LOG.scan
+    noise: Annotated[f.Number, Field(ge=0, le=0.2)] = _LOG.noise
+    compression: Annotated[f.Number, Field(ge=0, le=0.2)] = _LOG.compression
+    longest_step: f.Duration = _LOG.longest_step
+    dropouts: Annotated[f.Number, Field(ge=0, le=0.5)] = _LOG.dropouts
+    dropout_duration: f.Duration = _LOG.dropout_duration
+    start: Annotated[str, BeforeValidator(f.date_and_time)] = "2025-01-06 00:00:00"
+
+
 class CaseModel(Section):
     format_version: Literal[1] = 1
     name: Annotated[str, Field(max_length=200)] = "unnamed case"
@@ -464,3 +477,4 @@ class CaseModel(Section):
     sizing: Sizing = Sizing()
     study: Study | None = None
     report: Report = Report()
+    historian: Historian | None = None

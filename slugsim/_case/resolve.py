@@ -183,6 +183,8 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
     sections = piping.sections_of(pipe, route, notices)
     temperatures = _temperatures(case, sections)
     _check_places(case, route.length)
+    if (fitted := case.closures.constants.upstream_volume) is not None and pipe.upstream_volume:
+        notices += ignored(pipe, "pipe", "upstream_volume", "the constants have a fitted one")
     line = Line(
         route,
         sections,
@@ -192,7 +194,7 @@ def line_of(case: model.CaseModel, notices: list[Notice], outlet: float | None =
         *_selection(case.closures),
         piping.choke_of(pipe, sections[-1].diameter, notices),
         (),
-        pipe.upstream_volume,
+        pipe.upstream_volume if fitted is None else fitted,
         at_most_one(case.tracking, "tracking", "inlet_slug_length", "inlet_frequency") is not None,
         solids=solids_of(case, fluid, notices),
     )

@@ -63,6 +63,7 @@ def understood(
     s, area = Phases(*map(float, outlet.phases)), line.sections[-1].area
     pipe = inlet._asdict() | {
         "length": line.route.length,
+        "upstream_volume": line.upstream_volume,
         "choke_coefficient": line.choke.coefficient,
     }
     del pipe["start"], pipe["construction"]

@@ -13,7 +13,18 @@ import typer
 
 import slugsim
 from slugsim._cli import console, studies
-from slugsim._cli.options import CasePath, Ends, Folder, Full, Json, Name, System, Units, present
+from slugsim._cli.options import (
+    CasePath,
+    Ends,
+    Folder,
+    Full,
+    Json,
+    Name,
+    System,
+    Units,
+    Workers,
+    present,
+)
 from slugsim._fork import allow_forks
 
 app = typer.Typer(
@@ -225,9 +236,15 @@ for _command in (studies.sweep, studies.find, studies.envelope, studies.synth):
 
 @app.command()
 def calibrate(
-    data: Annotated[Path, typer.Argument(help="A table with measured_ columns, or a trace.")],
+    data: Annotated[
+        Path,
+        typer.Argument(help="A table with measured_ columns, a trace, or a historian's export."),
+    ],
     case: Annotated[
         Path | None, typer.Option(help="The case that the rows or the trace test.")
+    ] = None,
+    tags: Annotated[
+        Path | None, typer.Option(help="DATA is a historian's export: this maps its tags.")
     ] = None,
     trace: Annotated[
         bool, typer.Option("--trace", help="DATA is a holdup trace: fit the case's [signal].")
@@ -235,21 +252,31 @@ def calibrate(
     column: Annotated[str | None, typer.Option(help="The trace's channel.")] = None,
     rate: Annotated[str | None, typer.Option(help="The trace's rate, if it has no times.")] = None,
     output: Folder = None,
+    workers: Workers = None,
     json: Json = False,
+    units: Units = System.si,
 ) -> None:
     """Fit named constants to your own measurements."""
-    from slugsim._report.calibration_page import blocks
+    from slugsim._report import calibration_page, matching_page
 
     console.announce_compiling()
     folder = output or Path(f"{data.stem}-calibration")
     found: Any
-    if trace and case:
+    if trace and case and not tags:
         found = slugsim.calibrate_signal(data, case, folder, columns=column or (), rate=rate)
     elif trace or column or rate:
-        raise slugsim.InputError("To fit a trace, give both --trace and --case.")
+        raise slugsim.InputError("To fit a trace, give --trace and --case, and no --tags.")
+    elif tags:
+        with console.progress("Runs") as update:
+            own: Any = {"case": case, "tags": tags, "workers": workers, "progress": update}
+            found = slugsim.calibrate(data, folder, **own)
     else:
         found = slugsim.calibrate(data, folder, case=case)
-    present(data.name, json, System.si, found.to_dict, lambda _: blocks(found))
+
+    def blocks(show: Any) -> Any:
+        return matching_page.blocks(found, show) if tags else calibration_page.blocks(found)
+
+    present(data.name, json, units, found.to_dict, blocks)
     console.tell_where(folder)
 
 

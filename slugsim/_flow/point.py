@@ -54,6 +54,7 @@ class Constants:
     slug_length_scale: float = 1.0
     heat_transfer_scale: float = 1.0
     wake_scale: float = 1.0
+    upstream_volume: float | None = None  # a fitted one, in place of the pipe's own
     calibration: Provenance | None = None
 
 

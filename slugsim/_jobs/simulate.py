@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from slugsim._case.case import CaseLike, open_case
+from slugsim._case.setup import Setup
 from slugsim._errors import Notice, announce, ranked
 from slugsim._fork import in_fork, may_fork
 from slugsim._jobs import bends, sensing
@@ -80,16 +81,20 @@ def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | Non
     return replace(result, sizing=sizing, warnings=ranked([*result.warnings, *notices]))
 
 
+def run_setup(setup: Setup, progress: Progress | None = None) -> Result:
+    """The result of `run` for a case that is open. Its warnings are not raised."""
+    solved = SolvedCase.of(setup := setup.with_boundaries())
+    settings = settings_of(
+        setup, solved.profile, bool(setup.model.sensors or bends.load_positions(setup.model))
+    )
+    return _tracked(solved, settings, progress) if settings else solved.result([NO_SLUGS])
+
+
 def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> Result:
     """The main job: the steady line, slug tracking, sensors, their analysis, and sizing.
 
     `progress` is called now and then with the share of the tracking that is done.
     """
-    setup = open_case(case).with_boundaries()
-    solved = SolvedCase.of(setup)
-    settings = settings_of(
-        setup, solved.profile, bool(setup.model.sensors or bends.load_positions(setup.model))
-    )
-    result = _tracked(solved, settings, progress) if settings else solved.result([NO_SLUGS])
+    result = run_setup(open_case(case), progress)
     announce(result.warnings)
     return result

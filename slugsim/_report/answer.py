@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from slugsim._dimensions import GAS_RATE, VOLUME
+from slugsim._dimensions import GAS_RATE, LENGTH, VOLUME
 from slugsim._errors import Notice
 from slugsim._record import kind_of, stored
 from slugsim._report.blocks import Block, listed, words
@@ -226,6 +226,11 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
 
 def _line(result: RunContents, show: Display) -> Iterator[Row]:
     steady, run, riser = result.steady, result.tracking, result.sizing.severe_slugging
+    if result.case.pipe.get("profile"):
+        distance, elevation = (result.profile[name].m for name in ("distance", "elevation"))
+        rise = show.text(LENGTH, abs(elevation[-1] - elevation[0]), 4)
+        way = "rises" if elevation[-1] >= elevation[0] else "falls"
+        yield "Route", f"{show.text(LENGTH, distance[-1], 4)}; from inlet to outlet it {way} {rise}"
     pressure = (
         f"{show(steady, 'inlet_pressure', 4)} steady, a drop of {show(steady, 'pressure_drop', 4)}"
     )

@@ -38,7 +38,11 @@ def blocks(found: Calibration | SignalFit) -> list[Block]:
         )
         return [Block("Signal", rows, ("Key", "Value", "Measured", "Before", "After"), note, True)]
     constants: list[tuple[str, ...]] = [
-        (name, figures(c.value, 4), " to ".join(figures(end, 4) for end in c.interval))
+        (
+            name + " [m³]" * (name == "upstream_volume"),
+            figures(c.value, 4),
+            " to ".join(figures(end, 4) for end in c.interval),
+        )
         for name, c in found.constants.items()
     ]
     errors: list[tuple[str, ...]] = [
@@ -46,9 +50,11 @@ def blocks(found: Calibration | SignalFit) -> list[Block]:
         for name, e in found.errors.items()
     ]
     note = "After the fit, each row is predicted by constants that were fitted without it."
+    rows_are = "Stretches" if found.stretches else "Rows"
+    note = "These stretches had no part in the fit." if found.stretches else note
     every = [
         Block("Fitted constants", constants, ("", "Value", "95% interval")),
-        Block("Mean absolute error", errors, ("", "Rows", "Before", "After"), note),
+        Block("Mean absolute error", errors, ("", rows_are, "Before", "After"), note),
         Block("Not fitted", list(found.not_fitted.items()), ("", "Why"), wide=True),
     ]
     return [block for block in every if block.rows]

@@ -84,9 +84,9 @@ def dataset_figures(path: Path, data: Any) -> Extent:
         path=str(path),
         runs=data.sizes["run"],
         failed=int((data["status"] != "ok").sum()),
-        sensors=data.sizes["sensor"],
+        sensors=data.sizes.get("sensor") or data.sizes["tag"],
         samples=data.sizes["time"],
-        slugs=data.sizes["slug"],
+        slugs=data.sizes.get("slug"),
         duration=float(data.attrs["duration"]),
     )
 

@@ -300,6 +300,7 @@ class Constants(Record):
     wake_scale: t.Number
     calibration: str | None
     mixing_froude: t.Number
+    upstream_volume: t.Volume | None
 
 
 class Closures(Record):
@@ -511,6 +512,18 @@ class Study(Record):
     vary: Annotated[Any, k.PLAIN]
 
 
+class Historian(Record):
+    """`[historian]`, which `synth` reads."""
+
+    scan: t.Time
+    noise: t.Number
+    compression: t.Number
+    longest_step: t.Time
+    dropouts: t.Number
+    dropout_duration: t.Time
+    start: str
+
+
 class Inputs(Record):
     """The case as understood. Its tables and keys are those of the case file."""
 
@@ -534,6 +547,7 @@ class Inputs(Record):
     wells: list[Well]
     controllers: list[Controller]
     bends: list[Bend]
+    historian: Historian | None
     typed: Named[str]
     """Each key's text, as it was given"""
     digest: str

@@ -95,3 +95,20 @@ class Extent(Record):
     """The number of slugs over all runs and sensors"""
     duration: t.Time
     """The duration of each run"""
+
+
+class PlantLabels(Record):
+    """What happens in each run of a plant's data set, model-labelled: `labels.csv`."""
+
+    run: t.Counts
+    """The number of the run"""
+    label: t.Texts
+    """`slugging` or `choke move`. The line is calm at other times"""
+    start: t.Time
+    """The start of that spell"""
+    end: t.Time
+    """Its end"""
+    period: t.Time
+    """The period of the slugging, if it has one"""
+    swing: t.PressureDifference
+    """The swing of the inlet pressure in it"""

@@ -1,7 +1,7 @@
 """Fit named constants to a user's measurements."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from slugsim._case.case import CaseLike, open_case
-from slugsim._case.constants_file import constants_text
-from slugsim._case.setup import Setup
+from slugsim._case.constants_file import constants_text, own_constants
+from slugsim._case.tag_map import TagsLike, read_tag_map
 from slugsim._errors import InputError, Notice, announce, ranked
 from slugsim._flow.point import Provenance
 from slugsim._io import output
@@ -136,12 +136,24 @@ def calibrate(
     folder: str | os.PathLike[str] | None = None,
     *,
     case: CaseLike | None = None,
+    tags: TagsLike | None = None,
+    workers: int | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Calibration:
     """Fit constants to the `measured_` columns of a table of points, or of tests of a `case`.
 
+    With `tags`, which is a file or a dictionary that maps tags to the case, `data` is a
+    historian's export, and the case is run against it on `workers` cores.
     With a `folder`, it writes `constants.toml`, `calibration.json` and `report.html`.
     """
     path, setup = Path(data), None if case is None else open_case(case)
+    if tags is not None:
+        from slugsim._study.matching import match
+
+        if setup is None:
+            raise InputError("Tags are matched to a case. Give it with --case.")
+        own_folder = None if folder is None else Path(folder)
+        return match(path, own_folder, setup, read_tag_map(tags), workers, progress)
     evidence = of_lines(path, setup) if setup else of_points(path)
     notices = list(evidence.notices)
     values = _usable(evidence, str(path), notices)
@@ -190,7 +202,7 @@ def calibrate(
 
         mask = np.isin(np.arange(evidence.runs.size), used)
         spans = tuple((n, v.min(), v.max()) for n, v in evidence.conditions(mask).items())
-        own = _own_constants(setup) if setup else {}
+        own = own_constants(setup.tables) if setup else {}
         series = {
             name: [column[values.quantity == k] for column in (values.measured, before, after)]
             for k, name in enumerate(values.rows)
@@ -204,9 +216,3 @@ def calibrate(
             write_calibration(found, series, notices, stage / "report.html")
     announce(ranked(notices))
     return found
-
-
-def _own_constants(case: Setup) -> dict[str, object]:
-    """Return the constants that the case sets, since `constants.toml` replaces its table."""
-    table = case.tables.get("closures", {}).get("constants", {})
-    return {name: value for name, value in table.items() if name != "calibration"}

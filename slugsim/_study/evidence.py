@@ -11,16 +11,19 @@ from slugsim._case.setup import Setup
 from slugsim._closures.selection import Selection
 from slugsim._errors import InputError, Notice, SolveError, suggest
 from slugsim._flow.point import Constants
+from slugsim._io import clock
 from slugsim._io.table_files import read_table
 from slugsim._io.tables import Table, key
 from slugsim._jit import Array
 from slugsim._jobs.points import points_in, solve_rows
 from slugsim._model.line import Line
 from slugsim._model.schedule import SchedulePoint
+from slugsim._sizing.risers import severe_slugging
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import profile_of
 from slugsim._steady.system import settled
 from slugsim._study.design import design_of
+from slugsim.analysis._episodes import find_episodes
 
 # The kind of each quantity's unit; none for a holdup.
 AT_POINTS = {
@@ -125,6 +128,28 @@ def _fed(point: SchedulePoint, constants: Constants) -> Line | SolveError:
     return line if line.flows else SolveError("No well flows.")
 
 
+def _slugging_rows(
+    table: Table, marches: list[SteadySolution | SolveError], drops: Array | None
+) -> list[Notice]:
+    """A warning if the tests may not be steady: their pressure cycles, or their riser could."""
+    why, columns = [], clock.time_columns(table)
+    if drops is not None and columns and np.all(np.diff(time := clock.seconds(table, columns)) > 0):
+        found = find_episodes(time, drops)
+        count = sum(int(np.sum((time >= own.start) & (time <= own.end))) for own in found)
+        why += [f"The measured pressure cycles through {count} rows."] * bool(count)
+    risers = [isinstance(m, SteadySolution) and severe_slugging(profile_of(m)) for m in marches]
+    if lines := table.frame.index[[bool(own and own.boe_possible) for own in risers]].tolist():
+        listed = ", ".join(map(str, lines[:8])) + ", ..." * (len(lines) > 8)
+        why.append(
+            f"Severe slugging is possible in {len(lines)} rows (line {listed}), by Bøe's test."
+        )
+    advice = (
+        "A line that cycles has another mean pressure than a steady one, and the constants would "
+        "take up the difference. Leave those rows out, or match their record with --tags."
+    )
+    return [Notice("rows_slugging", " ".join([*why, advice]))] * bool(why)
+
+
 def of_lines(path: Path, case: Setup) -> Evidence:
     """Read tests of a line from a table. Each row changes the case, as in a study's table."""
     measured = _measured(table := read_table(path, keep_text=True), OF_LINES)
@@ -166,4 +191,5 @@ def of_lines(path: Path, case: Setup) -> Evidence:
     labels = [a.key for a in design.axes if a.is_label and not key(a.key).startswith("measured_")]
     if labels:
         notices.append(Notice("label_columns", f"These change nothing: {', '.join(labels)}."))
+    notices += _slugging_rows(table, solved({}), measured.get("inlet_pressure"))
     return Evidence(measured, predict, lines[0].constants, conditions, notices, _runs(table))

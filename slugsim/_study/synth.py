@@ -15,12 +15,13 @@ from slugsim._dimensions import HOLDUP, TIME, kind_in
 from slugsim._errors import InputError, SolveError, announce
 from slugsim._io import netcdf, output
 from slugsim._jobs import sensing
+from slugsim._jobs.plant_signals import signal_kinds
 from slugsim._jobs.run_settings import settings_of
 from slugsim._record import Record, build, fields_of, stored
 from slugsim._results.dataset import AtSensors, Conditions, SlugRows
 from slugsim._sensors.instruments import Instrument
 from slugsim._steady.profile import solve_line
-from slugsim._study import rows, runner
+from slugsim._study import plant_synth, rows, runner
 from slugsim._study.answers import run_notices
 from slugsim._study.design import Design, Settings, design_of
 from slugsim._study.runner import Journal, Part
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MAX_SAMPLES = 5e9  # over all runs and sensors
+_PLANT_WEIGHT = 50  # a scan of a plant's tag counts as so many samples
 _SERIES = {
     "signal": ("f4", np.nan, "what the instrument wrote, in the unit of signal_unit"),
     "measured_holdup": ("f4", np.nan, "the signal calibrated to holdup"),
@@ -227,6 +229,7 @@ def synth(
 ) -> "xr.Dataset":
     """Track each run of the case's `[study]` and write what its sensors see to `dataset.nc`.
 
+    A case with `[historian]` gives a plant's tags in their place, and an export of each run.
     Runs are saved as they finish and a second call resumes, as in `sweep`. Returns the data set,
     opened lazily.
     """
@@ -236,7 +239,10 @@ def synth(
     output.check_kind(Path(folder), "dataset.nc")
     with about(setup.source):
         duration, devices = _common_clock(design)
-        samples = design.runs * duration * sum(device.rate for device in devices)
+        rates = [device.rate for device in devices]
+        if historian := setup.model.historian:  # its data set is held in memory whole
+            rates = [_PLANT_WEIGHT * len(signal_kinds(setup)) / historian.scan]
+        samples = design.runs * duration * sum(rates)
         if samples > MAX_SAMPLES:
             raise InputError(
                 f"the data set would hold {samples:.2g} samples, about {samples * 2e-8:.0f} "
@@ -262,7 +268,7 @@ def synth(
         runner.complete(
             journal,
             design.runs,
-            _run,
+            plant_synth.run_one if historian else _run,
             task,
             workers,
             client,
@@ -270,7 +276,10 @@ def synth(
             lambda: rows.warm_up(design.case),
         )
         with output.result_folder(Path(folder)) as stage:
-            runs = _write(stage, design, journal, duration, devices, csv)
+            if historian:
+                runs = plant_synth.write(stage, design, journal, duration)
+            else:
+                runs = _write(stage, design, journal, duration, devices, csv)
         journal.clear()
     announce([*design.notices, *run_notices(stored(runs), design.notices)])
     return netcdf.open_dataset(Path(folder) / "dataset.nc")
