@@ -11,11 +11,13 @@ from validation import (
     compilations,
     compositions,
     diagrams,
+    episodes,
     field_lines,
     heat,
     laboratory,
     left_out,
     manual,
+    matching,
     papers,
     regimes,
     risers,
@@ -58,6 +60,8 @@ SHIPPED = {
     "water": water.second_methods,
     "regimes": regimes.regimes,
     "recovery": calibration.recovery,
+    "episodes": episodes.synthetic,
+    "twins": matching.twins,
 }
 NEED_DATA = {
     "rig": laboratory.rig_26mm,
@@ -74,6 +78,7 @@ NEED_DATA = {
     "rigs": risers.small_rigs,
     "hydrates": heat.hydrates,
     "halves": calibration.halves,
+    "3w": episodes.real,
 }
 
 

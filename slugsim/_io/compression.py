@@ -45,7 +45,7 @@ class Tag(NamedTuple):
         if not self.scan:
             return self.present()
         span = self.time[-1] - self.time[0]
-        step = max(min(self.scan, span / 500), span / _MOST_SAMPLES)
+        step = max(min(self.scan, span / 5000), span / _MOST_SAMPLES)
         time = self.time[0] + step * np.arange(int(span / step + 1e-6) + 1)
         return time, np.interp(time, self.time, self.values)
 
@@ -93,16 +93,18 @@ def _is_held(steps: Array, moves: Array, scan: float) -> bool:
 def restored(tag: Tag) -> Tag:
     """The tag with each stretch that has no rows marked as a gap, or filled if compressed."""
     steps, moves = np.diff(tag.time), np.abs(np.diff(tag.values))
+    if not steps.size:
+        return tag
     if not (scan := scan_of(steps)):
-        lost = steps > 1.75 * np.median(steps) if steps.size else np.zeros(0, bool)
-        return _with_points(tag, lost, tag.time[:-1][lost] + np.median(steps[:999]), np.nan)
+        lost = steps > 1.75 * (usual := np.median(steps))
+        return _with_points(tag, lost, tag.time[:-1][lost] + usual, np.nan)
     held, longest = _is_held(steps, moves, scan), steps.max()
     lost = (steps > _OUTAGE * np.quantile(steps, 0.98)) & (moves > 3 * np.nanmedian(moves))
     how = "Each value was held until the next" if held else "Its rows were joined by straight lines"
     tag = tag._replace(scan=scan).noting(
         "compressed_trend",
-        f"it is compressed, with {duration(scan)} to {duration(longest)} from row to row. {how}. "
-        "An outage that left no mark would look the same.",
+        f"it is compressed, with up to {duration(longest)} between rows, which could hide an "
+        f"outage. {how}.",
     )
     added = lost | (held & (steps > _LONG * scan))
     before = np.where(lost, 0.5 * steps, scan if steps.size >= _FEW_ROWS else 1e-3 * scan)

@@ -163,13 +163,13 @@ def _values(g: _Group, k: int, flags: list[int], rows: Array, time: Array) -> Ta
         said = Counter(map(str, table.frame.iloc[words, k].to_numpy()[:10_000])).most_common(3)
         examples = ", ".join(f"'{word[:30]}'" for word, _ in said)
         tag = tag.noting(
-            "text_for_value", f"{words.sum()} cells such as {examples} count as missing."
+            "text_for_value", f"text counts as missing: {examples}, in {words.sum()} of its rows."
         )
     for column in flags:
         if (bad := quality.flagged(table, column) & ~blank).any():
             values[bad], word = np.nan, str(table.frame.iloc[int(np.argmax(bad)), column])[:30]
-            message = f"{bad.sum()} values count as missing, since '{table.names[column]}' flags "
-            tag = tag.noting("bad_quality", f"{message}them, as with '{word}'.")
+            message = f"'{table.names[column]}' flags {bad.sum()} of its rows, as with '{word}'."
+            tag = tag.noting("bad_quality", f"{message} They count as missing.")
     values, marked = without_markers(tag.name, np.where(np.isinf(values), np.nan, values))
     # In a table of several tags, an empty cell is a time at which only another tag was logged.
     own = ~blank[rows] if blank.mean() > 0.1 and len(g.values) > 1 else slice(None)

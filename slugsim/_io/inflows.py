@@ -43,10 +43,10 @@ def mended_total(tag: Tag) -> Tag:
     values[there] = np.where(lost, np.nan, total + added)
     tag = tag._replace(values=values)
     if lost.any():
-        message = f"{lost.sum()} readings drop out or spike and then come back. They were left out."
+        message = f"it drops out or spikes in {lost.sum()} of its rows, which were left out."
         tag = tag.noting("totaliser_repaired", message)
     if resets:
-        message = f"it starts again from zero {resets} times, and was added up across them."
+        message = f"it starts again from zero in {resets} of its rows, and was added up across."
         tag = tag.noting("totaliser_repaired", message)
     return tag
 
@@ -68,7 +68,7 @@ def unbroken(export: Export, tag: Tag, is_total: bool) -> Tag:
     time, values = tag.present()
     if gaps := export.gaps_of(tag):
         highest = np.max(np.diff(values) / np.diff(time) if is_total else values)
-        how = "Its volume was spread evenly" if is_total else "A long gap counts at the mean rate"
+        how = "A gap's volume is spread evenly" if is_total else "A gap is filled with usual rates"
         message = (
             f"{gaps} {how}, so a surge in it is missed. At the highest logged rate, the longest "
             f"could hide {highest * np.diff(tag.gaps()).max():.3g} m³."

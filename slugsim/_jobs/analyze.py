@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow
 
 from slugsim._errors import InputError, Notice, announce, distinct, suggest
 from slugsim._io import output
@@ -118,6 +119,20 @@ def _tables(
     ), columns
 
 
+def _read(
+    source: Any, columns: list[str], positions: list[str], branch: str | None, rate: float | None
+) -> tuple[dict[str, Recording], Export | None, str, list[Notice]]:
+    """Each channel's recording, the export if it is one, the source's name, and the repairs."""
+    tables, wanted = _tables(source, columns, positions, branch)
+    if export := export_of(tables[0], True) if len(tables) == 1 and rate is None else None:
+        tables = export.tables()
+        pyarrow.default_memory_pool().release_unused()  # or the file's text stays in memory
+    recordings = recordings_of(tables, wanted, rate)
+    # A tag names its own gaps.
+    notices = [n for own in tables for n in own.notices if not (export and n.code == "time_gap")]
+    return recordings, export, tables[0].source, notices
+
+
 def _on_clock(
     channel: Channel, own: Recording, other: Recording, threshold: float | None
 ) -> Channel:
@@ -176,14 +191,8 @@ def analyze(
         raise InputError("calibration: the readings in gas and in liquid must differ.")
     rate = None if rate is None else positive_si(rate, "frequency", "rate")
     spacing = None if spacing is None else positive_si(spacing, "length", "spacing")
-    tables, wanted = _tables(source, _listed(columns), _listed(position), branch)
-    export = export_of(tables[0], True) if len(tables) == 1 and rate is None else None
-    tables = export.tables() if export else tables
-    recordings, table = recordings_of(tables, wanted, rate), tables[0]
-    notices, channels, figures = [n for own in tables for n in own.notices], [], {}
-    notices = [
-        own for own in notices if not (export and own.code == "time_gap")
-    ]  # tags name theirs
+    read = _read(source, _listed(columns), _listed(position), branch, rate)
+    (recordings, export, named, notices), channels, figures = read, [], {}
     for name, recording in recordings.items():
         values = recording.channels[name]
         if np.isfinite(values).sum() < MIN_SAMPLES:
@@ -217,21 +226,20 @@ def analyze(
         )
     if not channels:
         raise InputError(
-            f"{table.source}: under {MIN_SAMPLES} samples are too little to go on. Give a "
-            f"longer trace."
+            f"{named}: under {MIN_SAMPLES} samples are too little to go on. Give a longer trace."
         )
     pair, sensors = None, [c for c in channels if c.modes is not None] or channels
     if spacing is not None:
         if len(sensors) != 2:
             raise InputError(
-                f"{table.source}: a spacing needs two sensors and there are {len(sensors)}. "
+                f"{named}: a spacing needs two sensors and there are {len(sensors)}. "
                 "Choose two with --column, upstream first."
             )
         first, second = (recordings[sensor.name] for sensor in sensors)
         pair = examine_pair(sensors[0], _on_clock(sensors[1], second, first, threshold), spacing)
         notices += pair.notices
     slugs = _slug_table(channels, pair, recordings)
-    name = Path(table.source).name
+    name = Path(named).name
     analysis = Analysis(
         name,
         Named(figures),

@@ -1,5 +1,6 @@
 """The tables of the smaller commands: closures, points, traces and data sets."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -140,7 +141,8 @@ def trace_analysis(analysis: AnalysisContents, show: Display) -> list[Block]:
     header = ("", "Estimate", "Interval")
     blocks = []
     for name, values in analysis.channels.items():
-        unit = f" {values.unit}" * (values.unit not in ("", "-"))
+        unit = re.sub(r"(?i)^(bar|psi|[km]pa)[ga]$", r"\1", values.unit)  # a swing is a difference
+        unit = f" {unit}" * (unit not in ("", "-"))
         unjudged = ("Pattern", "Confidence") if values.mean_holdup is None else ()
         rows = [
             (label, text + unit * (label == "Swing"), *interval)

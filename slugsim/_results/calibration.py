@@ -38,7 +38,7 @@ class Swings(Record):
     period: t.Time | None
     """The period of its cycles; None if it is calm"""
     swing: t.PressureDifference | None
-    """Its range, without the highest and the lowest hundredth of the time"""
+    """Its usual range within one cycle, or within a fifth of a calm stretch"""
 
 
 class Stretch(Record):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +22,14 @@ from slugsim._record import Named, Record, build, stored
 from slugsim._results import calibration as results
 from slugsim._sizing.surge import History
 from slugsim._steady.profile import Profile, solve_line
-from slugsim._study import rows, runner
+from slugsim._study import runner
 from slugsim._study.plant_record import PlantRecord, read_plant
-from slugsim._study.run_fitting import Fit, Search
+from slugsim._study.run_fitting import Fit, fit_factors
 from slugsim._study.stretches import FIGURES, MEAN, PERIOD, Stretches
 
-_STEPS = {"slug_length_scale": 0.5, "wave_friction": 0.3}  # of the logarithms, for their slopes
-_USUAL_STEP, _WIDEST = 0.15, np.log(10)
+# How far the trials move the logarithm of each factor to either side.
+_WIDTHS = {"friction_scale": 0.25, "slug_length_scale": 0.6, "wave_friction": 0.4}
+_USUAL_WIDTH, _WIDEST = 0.12, np.log(10)
 _EXPECTED_RUNS = 30
 _POOR = 20.0  # percent; an error on the stretches left out that is past this gets a warning
 _GRAVE = ("flow_stopped", "vessel_trips", "vessel_floods", "well_dies", "balance_error")
@@ -91,38 +92,40 @@ class _Matcher:
         own = {f"closures.constants.{name}": _typed(name, value) for name, value in moved}
         return self.plant.case.with_values(own | {"tracking.duration": f"{end:.8g} s"})
 
-    def parts(self, trials: list[Array], end: float) -> list[runner.Part]:
-        tasks = enumerate(self.case(logs, end) for logs in trials)
-        prepare, found = partial(rows.warm_up, self.plant.case) if not self.runs else tuple, {}
-        for k, part in runner.results_of(
-            _run, tasks, min(self.workers, len(trials)), None, prepare
-        ):
+    def parts(self, cases: list[Setup]) -> list[runner.Part]:
+        found, workers = {}, min(self.workers, len(cases))
+        for k, part in runner.results_of(_run, enumerate(cases), workers, None, lambda: None):
             found[k], self.runs = part, self.runs + 1
             if self.progress:
                 self.progress(self.runs / max(_EXPECTED_RUNS, self.runs + 4))
-        return [found[k] for k in range(len(trials))]
+        return [found[k] for k in range(len(cases))]
 
     def figures(self, part: runner.Part) -> Array:
         if (signal := part.get(f"signal {self.plant.fitted}")) is None:
             return np.full(self.measured.shape, np.nan)
         return self.stretches.figures(*signal)
 
-    def _residuals(self, trials: list[Array]) -> list[Array]:
-        parts = self.parts(trials, self.stretches.edges[self.stretches.fitted])
-        return [self.stretches.residuals(self.figures(own), self.measured) for own in parts]
+    def _residuals(self, trials: Array) -> Array:
+        """Each trial has a seed of its own, so that the scatter of the slugs shows."""
+        end, seed = self.stretches.edges[self.stretches.fitted], self.runs + 2
+        cases = [
+            self.case(logs, end).with_values({"tracking.seed": seed + k})
+            for k, logs in enumerate(trials)
+        ]
+        figures = map(self.figures, self.parts(cases))
+        return np.array([self.stretches.residuals(own, self.measured) for own in figures])
 
     def fit(self, unfitted: Array) -> Fit:
         """`unfitted` has the figures of the case as it is."""
         (start, added), count = self._bases, self.stretches.fitted
-        steps = np.array([_STEPS.get(name, _USUAL_STEP) for name in self.names])
+        widths = np.array([_WIDTHS.get(name, _USUAL_WIDTH) for name in self.names])
         lowest = np.log(np.maximum(added / (start + added + 1e-300), np.exp(-_WIDEST)))
         starts: list[Array] = [np.zeros(added.size)]
         cycles = np.isfinite(self.measured[:count, PERIOD])
         # A calm line gives no slope towards a cycle, but more gas behind its riser starts one.
         if added.any() and np.isnan(unfitted[:count, PERIOD][cycles]).any():
             starts += [(added > 0) * own for own in (0.4, 0.8, 1.2)]
-        there = np.isfinite(self.measured[:count]).ravel()
-        return Search(self._residuals, there, steps, lowest).fit(starts)
+        return fit_factors(self._residuals, np.array(starts), widths, lowest)
 
 
 def _typed(name: str, value: float) -> Any:
@@ -182,7 +185,9 @@ def _caveats(found: results.Calibration, fit: Fit, m: _Matcher, after: Array) ->
         )
         yield Notice("poor_match", message)
     if not fit.settled:
-        yield Notice("poor_match", "The fit was still improving at its last step. Run it again.")
+        yield Notice(
+            "poor_match", "The fit was still moving at its last step, so its constants are rough."
+        )
     if not found.constants:
         yield Notice("calibration_no_gain", "No constant was fitted; each has its reason.")
 
@@ -238,12 +243,12 @@ def match(
     )
 
     def whole_run(logs: Array) -> runner.Part:
-        if "reason" in (part := m.parts([logs], plant.time[-1])[0]):
+        if "reason" in (part := m.parts([m.case(logs, plant.time[-1])])[0]):
             raise SolveError(f"The case does not run with the logged inputs. {part['reason']}")
         return part
 
     parts = [whole_run(np.zeros(len(m.names)))]
-    fit = m.fit(before := m.figures(parts[0])) if m.names else Fit(np.zeros(0), np.zeros(0), True)
+    fit = m.fit(before := m.figures(parts[0])) if m.names else Fit(np.zeros(0), np.zeros(0))
     parts.append(whole_run(fit.logs) if fit.logs.any() else parts[0])
     before, after = map(m.figures, parts)
     start, value, low, high = (

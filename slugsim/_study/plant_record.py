@@ -24,7 +24,6 @@ from slugsim._jobs.plant_signals import signal_kinds, vessel_of
 from slugsim._steady.profile import solve_line
 from slugsim._units import measure, read_unit
 from slugsim.analysis._episodes import find_episodes, typical
-from slugsim.analysis._signal import noise_level
 
 INFLOW = "rebuilt inflow"  # stands for a tag in [inputs]
 _LONGEST = 72 * 3600.0  # s that are matched unless the tags' file says which
@@ -166,7 +165,10 @@ def _steadied(name: str, time: Array, values: Array, notices: list[Notice]) -> A
 
 def _corners(time: Array, values: Array) -> tuple[Array, Array]:
     """A few straight lines through an input, by least squares."""
-    reach = max(_TOLERANCE * np.abs(values).max(), 4 * noise_level(values), 1e-300)
+    noise = 1.5 * np.median(
+        np.abs(values - scipy.ndimage.median_filter(values, 61, mode="nearest"))
+    )
+    reach = max(_TOLERANCE * np.abs(values).max(), 5 * noise, 1e-300)
     while (keep := corners_of(time, values, reach)).sum() > _MOST_CORNERS:
         reach *= 1.3
     hats = np.array([np.interp(time, time[keep], own) for own in np.eye(keep.sum())])

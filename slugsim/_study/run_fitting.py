@@ -1,19 +1,26 @@
-"""Gauss-Newton steps for a few factors, where each trial is a transient run with some scatter."""
+"""Least squares for a few factors, where each trial is a transient run and so has a scatter.
+
+The slope between two such runs is mostly scatter. So each round runs a two-level design around the
+best factors so far, and fits a plane to every residual over all the runs that are near them.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import hadamard
+from scipy.optimize import lsq_linear
 from scipy.special import stdtrit
 
 from slugsim._jit import Array
 
 # The residuals of several trials at once. One is NaN where a trial or the plant has no such figure.
-Trials = Callable[[list[Array]], list[Array]]
+Trials = Callable[[Array], Array]
+_DESIGN = hadamard(8)[:, [1, 2, 4, 7, 3, 5, 6]]  # a full factorial for up to three factors
 _PRIOR = 1.0  # the standard deviation of each logarithm, before the data
-_LONGEST_STEP, _ROUNDS, _GAIN = 0.8, 6, 0.05
-_ROBUST = 3.0  # a residual past this counts in proportion, and not by its square
+# In half widths of the design: the longest step, the reach of a run, and a step that ends the fit.
+_LONGEST_STEP, _REACH, _SETTLED = 3.0, 2.0, 0.75
+_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 6
 _MISSING = 10.0  # the residual of a figure that the plant has and a trial lacks
 _LOOSEST = np.log(2.0)  # the widest half interval of a factor that counts as determined
 
@@ -23,63 +30,68 @@ class Fit(NamedTuple):
 
     logs: Array
     half: Array
-    settled: bool
+    settled: bool = True
 
 
-@dataclass(frozen=True)
-class Search:
-    """`steps` are for the slopes, and are wide so as to pass over the scatter of the slugs."""
+def _planes(points: Array, residuals: Array, weights: Array) -> tuple[Array, Array]:
+    """Each residual where the logarithms are 0, and its slopes, over its scatter between runs.
 
-    trials: Trials
-    measured: Array  # a mask of the residuals that the plant has a figure for
-    steps: Array
-    lowest: Array
+    A factor's slopes are shrunk by as much of them as that scatter could have made.
+    """
+    rows, errors, terms = [], [], np.column_stack([np.ones(len(points)), points])
+    for own in residuals.T:
+        w = weights * np.isfinite(own)
+        if (freedom := w.sum() ** 2 / (w @ w + 1e-300) - terms.shape[1]) > 1:
+            solver = np.linalg.pinv(terms * np.sqrt(w)[:, None]) * np.sqrt(w)
+            plane = solver @ (own := np.nan_to_num(own))
+            variance = w @ (own - terms @ plane) ** 2 / w.sum() * (1 + terms.shape[1] / freedom)
+            scale = max(variance, 1.0)
+            rows.append(plane / scale**0.5)
+            errors.append(variance / scale * (solver[1:] ** 2).sum(axis=1))
+    if not rows:
+        return np.zeros(0), np.zeros((0, points.shape[1]))
+    values, slopes = np.array(rows)[:, 0], np.array(rows)[:, 1:]
+    kept = (1 - np.sum(errors, axis=0) / (np.sum(slopes**2, axis=0) + 1e-300)).clip(0)
+    middle = weights @ points / weights.sum()
+    return values + (slopes - kept * slopes) @ middle, kept * slopes
 
-    def cost(self, logs: Array, residuals: Array) -> float:
-        """Huber's sum of squares, with that of the prior."""
-        size = np.abs(np.nan_to_num(residuals[self.measured], nan=_MISSING))
-        own = np.where(size < _ROBUST, size**2, _ROBUST * (2 * size - _ROBUST))
-        return float(own.sum() + np.sum((logs / _PRIOR) ** 2))
 
-    def _linearised(self, logs: Array, residuals: Array, free: Array) -> tuple[Array, Array]:
-        """The weighted slopes of the residuals by the free logarithms, and those residuals."""
-        changes = np.array(self.trials(list(logs + np.diag(self.steps)[free]))) - residuals
-        weights = np.sqrt(np.minimum(_ROBUST / (np.abs(residuals) + 1e-300), 1))
-        slopes = np.nan_to_num(weights * changes / self.steps[free, None]).T
-        return slopes, np.nan_to_num(weights * residuals)
+def _solved(values: Array, slopes: Array, free: Array, low: Array, high: Array) -> Fit:
+    """The best factors on the planes. A misfit that is over the scatter widens every interval."""
+    logs, half = np.zeros(free.size), np.full(free.size, np.inf)
+    if free.any():
+        matrix = np.vstack([slopes[:, free], np.eye(free.sum()) / _PRIOR])
+        logs[free] = lsq_linear(matrix, -np.r_[values, logs[free]], (low[free], high[free])).x
+        freedom = max(values.size - free.sum(), 1)
+        misfit = np.sum((values + slopes @ logs) ** 2) / freedom
+        spread = stdtrit(freedom, 0.975) * misfit**0.5 if misfit > 1 else 1.96
+        half[free] = spread * np.sqrt(np.linalg.inv(matrix.T @ matrix).diagonal())
+    return Fit(logs, half)
 
-    def _descend(self, logs: Array, residuals: Array, free: Array) -> tuple[Fit, Array]:
-        settled = False
-        for _ in range(_ROUNDS):
-            slopes, weighted = self._linearised(logs, residuals, free)
-            inverse = np.linalg.inv(slopes.T @ slopes + np.eye(free.sum()) / _PRIOR**2)
-            step = np.zeros(logs.size)
-            step[free] = -inverse @ (slopes.T @ weighted + logs[free] / _PRIOR**2)
-            step *= min(_LONGEST_STEP / (np.abs(step).max() + 1e-300), 1)
-            tried = [np.maximum(logs + share * step, self.lowest) for share in (1.0, 0.4)]
-            before = self.cost(logs, residuals)
-            found = [(logs, residuals), *zip(tried, self.trials(tried), strict=True)]
-            logs, residuals = min(found, key=lambda own: self.cost(*own))
-            if settled := before - self.cost(logs, residuals) < max(_GAIN * before, 1.0):
-                break
-        # Figures that the model misses by more than their scatter widen every interval.
-        freedom, half = max(self.measured.sum() - free.sum(), 1), np.full(logs.size, np.inf)
-        misfit = self.cost(0 * logs, residuals) / freedom
-        spread = max(1.96, stdtrit(freedom, 0.975) * misfit**0.5 if misfit > 1 else 0)
-        half[free] = spread * np.sqrt(inverse.diagonal())
-        return Fit(logs, half, settled), residuals
 
-    def fit(self, starts: list[Array]) -> Fit:
-        """Descend from the best of the starts, and drop each factor that the data leave loose."""
-        found = zip(starts, self.trials(starts), strict=True)
-        logs, residuals = min(found, key=lambda own: self.cost(*own))
-        free = np.ones(logs.size, bool)
-        while free.any():
-            fit, residuals = self._descend(logs, residuals, free)
-            # A factor that is plainly not 1 is kept, however wide its interval.
-            loose = free & (fit.half > _LOOSEST) & (fit.half > np.abs(fit.logs))
-            if not loose.any():
-                return fit
-            free[np.argmax(np.where(loose, fit.half, 0))] = False
-            residuals = self.trials([logs := fit.logs * free])[0]
-        return Fit(0 * logs, np.full(logs.size, np.inf), True)
+def _determined(values: Array, slopes: Array, low: Array, high: Array) -> Fit:
+    """Drop the loosest factor until none is loose. One that is plainly not 1 is never loose."""
+    free = np.ones(low.size, bool)
+    while True:
+        fit = _solved(values, slopes, free, low, high)
+        if not (loose := free & (fit.half > _LOOSEST) & (fit.half > np.abs(fit.logs))).any():
+            return fit
+        free[np.argmax(np.where(loose, fit.half, 0))] = False
+
+
+def fit_factors(trials: Trials, starts: Array, widths: Array, lowest: Array) -> Fit:
+    """Fit from the best of the `starts`. `widths` are the design's half widths, as logarithms."""
+    points, residuals = starts, trials(starts)
+    there = np.isfinite(residuals).any(axis=0)
+    logs = starts[np.abs(np.nan_to_num(residuals[:, there], nan=_MISSING)).sum(axis=1).argmin()]
+    for count in range(1, _MOST_ROUNDS + 1):
+        design = np.maximum(logs, lowest + widths) + _DESIGN[:, : logs.size] * widths
+        points, residuals = np.vstack([points, design]), np.vstack([residuals, trials(design)])
+        distances = np.mean(((points - design.mean(axis=0)) / widths) ** 2, axis=1)
+        planes = _planes(points, residuals, np.exp(-((distances / _REACH) ** 2)))
+        bounds = np.maximum(logs - _LONGEST_STEP * widths, lowest), logs + _LONGEST_STEP * widths
+        found = _solved(*planes, np.ones(logs.size, bool), *bounds).logs
+        moved, logs = np.abs((found - logs) / widths).max(), found
+        if moved < _SETTLED and count >= _FEWEST_ROUNDS:
+            break
+    return _determined(*planes, *bounds)._replace(settled=moved < 2 * _SETTLED)

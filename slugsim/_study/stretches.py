@@ -17,6 +17,17 @@ SCATTER = np.array([0.01, 0.03, 0.05])
 _CALM = 0.05  # of the pressure drop, which is added to a swing so that a calm line's counts little
 
 
+def _swing(time: Array, pressure: Array, period: float) -> float:
+    """The usual range within a cycle, or a fifth of a calm stretch. Upsets hardly move it."""
+    window = 1.2 * period if period > 0 else (time[-1] - time[0]) / 5
+    width = int(np.clip(window / np.median(np.diff(time)), 2, time.size // 2))
+    smooth = scipy.ndimage.median_filter(pressure, 3)
+    ranges = scipy.ndimage.maximum_filter1d(smooth, width) - scipy.ndimage.minimum_filter1d(
+        smooth, width
+    )
+    return float(scipy.stats.trim_mean(ranges[width // 2 : time.size - width // 2], 0.3))
+
+
 class Stretches(NamedTuple):
     """Equal parts of a record. The last of them are left out of the fit."""
 
@@ -51,9 +62,14 @@ class Stretches(NamedTuple):
             cycles = find_episodes(time[own], pressure[own]) or around
             # A window that tapers keeps a part of a cycle from moving the mean.
             weights = np.sin(np.pi * (time[own] - start) / (end - start)) ** 2
-            low, high = np.quantile(scipy.ndimage.median_filter(pressure[own], 3), [0.01, 0.99])
             period = typical(cycles)[0] if cycles else math.nan
-            found.append((np.average(pressure[own], weights=weights), period, high - low))
+            found.append(
+                (
+                    np.average(pressure[own], weights=weights),
+                    period,
+                    _swing(time[own], pressure[own], period),
+                )
+            )
         return np.array(found)
 
     def errors(self, model: Array, plant: Array) -> Array:

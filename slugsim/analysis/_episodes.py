@@ -31,7 +31,7 @@ _LARGE, _WEIGHT = (0.015, 0.12), 5.0  # swings in this range of the level count 
 _RETURNS = 1.6  # the most by which the rises and the falls of an episode differ in height
 # A move is a step if much of it takes this share of a period. To tell needs so many samples in one.
 _ABRUPT, _RESOLVED = 0.01, 60
-_QUIET = 50  # a swing is measured with the noise smoothed to one part in so many of it
+_QUIET = 150  # a swing is measured with the noise smoothed to one part in so many of it
 _JOINED, _ALIKE = (
     3.0,
     1.35,

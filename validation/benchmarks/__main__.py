@@ -10,6 +10,7 @@ import warnings
 import slugsim
 from validation.benchmarks import (
     compositions,
+    historian,
     readers,
     releases,
     startup,
@@ -39,6 +40,7 @@ BENCHMARKS = {
     "workers": studies.tracked,
     "analysis": traces.scaling,
     "readers": readers.scaling,
+    "historian": historian.year,
     "hurst": traces.hurst,
     "commands": startup.commands,
     "first": startup.first_runs,
