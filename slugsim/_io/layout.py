@@ -70,7 +70,8 @@ def find_separator(lines: list[str], source: str) -> str:
         # Blanks also part a value from its unit, but then the header splits into another number of
         # cells.
         commas, blanks = ({len(row) for row in split(filled, mark)} for mark in ", ")
-        if len(commas) == 1 < min(commas) and len(blanks) > 1:
+        listed = all(", " in line for line in filled)
+        if len(commas) == 1 < min(commas) and (len(blanks) > 1 or listed):
             separator = ","
     if not score(separator) or (separator == " " and all(is_value(x.strip()) for x in body) and
                                 any(":" in x for x in body)):  # fmt: skip

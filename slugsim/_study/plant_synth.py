@@ -1,7 +1,7 @@
 """Synthetic exports of a plant's historian, with the model's labels for them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +11,7 @@ import tomli_w
 
 from slugsim._case import model
 from slugsim._case.setup import Setup
+from slugsim._cycles import turning_points
 from slugsim._dimensions import LENGTH, LIQUID_RATE, PRESSURE, TEMPERATURE
 from slugsim._errors import SolveError
 from slugsim._io import netcdf, output
@@ -33,6 +34,7 @@ _INSTRUMENTS = {
     TEMPERATURE: ("TT", "degC", "temperature"),
     LIQUID_RATE: ("FT", "m3/h", "volume rate"),
 }
+_DYING = 0.15  # of its swing, under which a cycle has died away
 _HEADROOM, _FIXED_SPANS = 1.5, {"%": 100.0, "degC": 150.0}  # an instrument's span over its highest
 
 
@@ -78,10 +80,23 @@ def _channels(case: Setup, result: Result) -> Iterator[_Channel]:
             yield _Channel(f"flow.{name}", "inputs", "FT", found[1], found[0])
 
 
+def _last_swing(outlet: Mapping[str, Array], cycle: Mapping[str, float]) -> float:
+    """The end of a spell of slugging, with the cycles that die away after its cause has gone."""
+    time, end, period = outlet["time"], cycle["end"], cycle["period"] or math.nan
+    while end + period < time[-1] and cycle["swing"]:
+        pressure = outlet["inlet_pressure"][(time >= end) & (time <= end + period)]
+        if turning_points(pressure, _DYING * cycle["swing"]).size == 0:
+            break
+        end += period
+    return end
+
+
 def _labels(case: Setup, result: Result) -> Iterator[tuple[int, float, float, float, float]]:
     """Rows of a label's number, its start and end, and the period and swing of a cycle."""
-    for own in map(stored, (result.tracking and result.tracking.cycles) or ()):
-        yield 1, own["start"], own["end"], own["period"] or math.nan, own["swing"] or math.nan
+    for own in (cycles := [*map(stored, (result.tracking and result.tracking.cycles) or ())]):
+        end = _last_swing(stored(result.outlet), own) if result.outlet else own["end"]
+        end = min([end, *(later["start"] for later in cycles if later["start"] >= own["end"])])
+        yield 1, own["start"], end, own["period"] or math.nan, own["swing"] or math.nan
     before, opening = 0.0, case.model.pipe.choke_opening
     for change in case.model.schedule:
         if change.choke_opening not in (None, opening):
