@@ -88,7 +88,7 @@ _GROUPS = {
     "calibrated inlet_solved constant_not_fitted": Advice("note", "Closures"),
     "calibration_range": Advice("caution", _LINE, "Compare with the constants' defaults."),
     "calibration_no_gain rows_left_out measurement_unmet": Advice("caution", "The fit to data"),
-    "history_gap": Advice("caution", _SURGE),
+    "history_gap totaliser_doubtful": Advice("caution", _SURGE),
     "bad_quality text_for_value compressed_trend totaliser_repaired summer_time": Advice(
         "caution", "Logged data"
     ),

@@ -28,7 +28,7 @@ class Mapped(Section):
 
     tag: str
     unit: str | None = None
-    span: tuple[f.Distance, f.Length] | None = None
+    span: tuple[f.Distance, f.Distance] | None = None
 
 
 def _leaves(table: Any, above: str = "") -> Iterator[tuple[str, Any]]:

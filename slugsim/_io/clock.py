@@ -12,7 +12,7 @@ from slugsim._jit import Array
 from slugsim._units import read_unit
 
 _NAMES = re.compile(
-    r"(elapsed_|relative_)?(t|time|times|timestamp|time_stamp|date_?time|date|x_value|elapsed"
+    r"(elapsed_|relative_)?(t_stamp|t|time|times|timestamp|time_stamp|date_?time|date|x_value|elapsed"
     r"|ts|epoch|unix_?time|tempo|temps|zeit|tiempo|hora|datum)(_(?P<unit>[a-zµμ]+))?"
 )
 _UNIX = (6e8, 4.2e9)  # s from 1970, which are the years 1989 to 2103
@@ -30,11 +30,23 @@ def _is_stamp(table: Table, column: int) -> bool:
     return bool(re.search(form, first))
 
 
+def _stamp_columns(table: Table) -> list[int]:
+    """The columns of dates or clock times, without those that only repeat the ends of a query."""
+    found = [k for k in range(len(table.names)) if _is_stamp(table, k)]
+    heads = {
+        k: table.frame.iloc[:1000, k].dropna().astype(str) for k in found[: 99 * bool(found[1:])]
+    }
+    fixed = [k for k, own in heads.items() if own.nunique() == 1 and len(own.iloc[0]) > 15]
+    return [k for k in found if k not in fixed] or found
+
+
 def time_columns(table: Table) -> list[int]:
     """The column that holds time, or the two that hold a date and a clock time. May be empty."""
     columns = range(len(table.names))
-    stamps = [k for k in columns if _is_stamp(table, k)]
+    stamps = _stamp_columns(table)
     for k in columns:
+        if stamps and table.names[k] == "Time_ms":  # WinCC's, which counts millionths of a day
+            continue
         if k not in stamps and (match := _NAMES.fullmatch(key(table.names[k]))):
             unit = table.units[k] or match["unit"]
             if (
@@ -123,7 +135,7 @@ def seconds(table: Table, columns: list[int], finest: float = 2e-5) -> Array:
 def all_clocks(table: Table) -> list[list[int]]:
     """The columns of each clock, for a table in which every tag may have dates of its own."""
     found: list[list[int]] = []
-    for k in (k for k in range(len(table.names)) if _is_stamp(table, k)):
+    for k in _stamp_columns(table):
         timed = ":" in str(table.frame.iloc[:, k - 1].dropna().iloc[:1].tolist())
         if found and found[-1] == [k - 1] and not timed:
             found[-1].append(k)

@@ -106,7 +106,6 @@ def restored(tag: Tag) -> Tag:
         f"it is compressed, with up to {duration(longest)} between rows, which could hide an "
         f"outage. {how}.",
     )
-    added = lost | (held & (steps > _LONG * scan))
-    before = np.where(lost, 0.5 * steps, scan if steps.size >= _FEW_ROWS else 1e-3 * scan)
+    added, before = lost | held, steps * np.where(lost, 0.5, 1e-6)
     values = np.where(lost, np.nan, tag.values[:-1])
     return _with_points(tag, added, (tag.time[1:] - before)[added], values[added])

@@ -21,10 +21,13 @@ from slugsim._jit import Array
 
 _FASTEST = 0.5  # s; a record with shorter steps is a laboratory's
 _TAG = (
-    r"(pi_)?(tag|point|item|signal|variable|sensor|series|parameter|channel)(_?(name|id))?|name|id"
+    r"(pi_)?(tag|point|item|signal|var|variable|sensor|series|parameter|channel)(_?(name|id))?"
+    r"|name|id|field|measurement"
 )
-_VALUE = r"((ip_)?trend_|numeric_|v_?)?(value|val|reading)y?"
-_UNIT = r"(eng(ineering)?_?)?(units?|uom)"
+_VALUE = r"((ip_)?trend_|numeric_|var_?|float_?)?(value|val|reading)y?"
+_UNIT = r"(eng(ineering)?_?)?(units?|uom)(_?abbreviation)?"
+# What a failed transmitter or a full register gives. Each counts only if it is far over the rest.
+_FULL_SCALES = (9999.0, 32767.0, 65535.0, 99999.0, 999999.0, 2147483647.0)
 _ROLE = re.compile(r"(?i)[\s._:-]*(value ?y?|time ?stamp|date ?time|time)$")
 
 
@@ -88,31 +91,48 @@ def _named(table: Table, pattern: str) -> list[int]:
     return [k for k, name in enumerate(table.names) if re.fullmatch(pattern, key(name))]
 
 
+def _naming_columns(g: _Group, texts: list[int]) -> list[int]:
+    """The columns that say which tag a row is of: by their name, or by parting rows of one time."""
+    table = g.table
+
+    def repeats(columns: list[int]) -> float:
+        rows = table.frame.iloc[:20_000, columns].assign(time=g.stamps.seconds[:20_000])
+        return float(rows.duplicated().mean())
+
+    named = [k for k in _named(table, _TAG) if k in texts or key(table.names[k]).startswith("tag")]
+    found = named if len(_named(table, _VALUE)) == 1 or len(g.values) - len(texts) == 1 else []
+    if not texts or repeats(found) < 0.1:
+        return found
+    return next(
+        ([*found, k] for k in texts if k not in found and repeats([*found, k]) < 0.1), found
+    )
+
+
 def _in_rows(g: _Group) -> Iterator[_Group]:
-    """The group itself, or a group for each tag if a column names the tag of each row."""
-    table, texts = g.table, [k for k in g.values if not g.table.holds_numbers(k)]
-    numbers = [k for k in g.values if k not in texts]
-    value = [k for k in _named(table, _VALUE) if k in g.values] or numbers * (len(numbers) == 1)
-    names = [k for k in _named(table, _TAG) if k in texts]
-    if not names and len(value) == 1:  # any column that parts the rows which share their stamps
-        names = texts[:1] if pd.Series(g.stamps.seconds).duplicated().mean() > 0.1 else []
-    if not names or len(value) != 1:
+    """The group itself, or a group for each tag if its columns name the tag of each row."""
+    table, units = g.table, _named(g.table, _UNIT)
+    texts = [k for k in g.values if not table.holds_numbers(k)]
+    names = _naming_columns(g, [k for k in texts if k not in units])
+    value = [k for k in _named(table, _VALUE) if k in g.values and (names or units)]
+    values = value[:1] or [k for k in g.values if k not in {*texts, *names}]
+    if not (values and (names or value)):
         yield g
         return
-    for name, rows in table.frame.groupby(
-        table.text(names[0]).to_numpy(), sort=False
-    ).indices.items():
-        own = replace(
-            table, frame=table.frame.iloc[rows], names=[*table.names], units=[*table.units]
-        )
-        given = [unit for k in _named(own, _UNIT) for unit in own.text(k).unique() if unit]
-        if len(given) > 1:
+    labels = table.text(names[0]) if names else pd.Series("", table.frame.index)
+    for k in names[1:]:
+        labels = labels + " " + table.text(k)
+    for label, rows in labels.groupby(labels.array, sort=False).indices.items():
+        frame, (name, unit) = table.frame.iloc[rows], split_header(str(label))
+        own = replace(table, frame=frame, names=[*table.names], units=[*table.units])
+        if len(given := [unit for k in units for unit in own.text(k).unique() if unit]) > 1:
             raise InputError(
                 f"{table.source}: {name} has the units {' and '.join(given)}. Use one."
             )
-        own.names[value[0]], unit = split_header(str(name))
-        own.units[value[0]] = unit or "".join(given) or table.units[value[0]]
-        yield _Group(own, g.stamps._replace(seconds=g.stamps.seconds[rows]), value, g.flags)
+        for k in values:
+            alone = name and (value or (len(values) == 1 and not table.units[k]))
+            own.names[k] = name if alone else f"{name} {table.names[k]}".strip()
+            own.units[k] = table.units[k] or (unit or "".join(given)) * (len(values) == 1)
+        yield _Group(own, g.stamps._replace(seconds=g.stamps.seconds[rows]), values, g.flags)
 
 
 def _groups(table: Table) -> Iterator[_Group]:
@@ -133,7 +153,10 @@ def _groups(table: Table) -> Iterator[_Group]:
 
 
 def _is_historian_s(groups: list[_Group], table: Table, any_clock: bool) -> bool:
-    if len(groups) != 1 or groups[0].table.names != table.names:
+    if len(groups) != 1 or (groups[0].table.names, groups[0].table.units) != (
+        table.names,
+        table.units,
+    ):
         return bool(groups)
     stamps = groups[0].stamps
     steps = np.abs(np.diff(stamps.seconds[np.isfinite(stamps.seconds)]))
@@ -170,6 +193,12 @@ def _values(g: _Group, k: int, flags: list[int], rows: Array, time: Array) -> Ta
             values[bad], word = np.nan, str(table.frame.iloc[int(np.argmax(bad)), column])[:30]
             message = f"'{table.names[column]}' flags {bad.sum()} of its rows, as with '{word}'."
             tag = tag.noting("bad_quality", f"{message} They count as missing.")
+    full = np.isin(values, _FULL_SCALES) | (np.abs(values) > 1e29)
+    if full.any() and np.abs(values[full]).min() > 3 * np.fmax.reduce(
+        np.abs(values[~full]), initial=0
+    ):
+        message = f"{values[full][0]:g} marks a failed reading, in {full.sum()} of its rows."
+        tag, values[full] = tag.noting("bad_quality", message), np.nan
     values, marked = without_markers(tag.name, np.where(np.isinf(values), np.nan, values))
     # In a table of several tags, an empty cell is a time at which only another tag was logged.
     own = ~blank[rows] if blank.mean() > 0.1 and len(g.values) > 1 else slice(None)
@@ -199,8 +228,10 @@ def _export(table: Table, groups: list[_Group]) -> Export:
         notices += changes
     origin = min(own.min() for own in clocks)
     for g, own, time in zip(groups, rows, clocks, strict=True):
-        for k, flags in quality.flags_of(g.table, g.values, g.flags).items():
-            tag = _values(g, k, flags, own, time - origin)
+        numeric = [k for k in g.values if g.table.holds_numbers(k)] or g.values
+        flags = quality.flags_of(g.table, numeric, g.flags)
+        for k in g.values:
+            tag = _values(g, k, flags.get(k, []), own, time - origin)
             if np.isfinite(tag.values).sum() > 0.02 * tag.values.size:
                 tags.append(restored(_sorted(tag)))
             else:

@@ -51,6 +51,22 @@ def mended_total(tag: Tag) -> Tag:
     return tag
 
 
+def _with_doubts(export: Export, tag: Tag) -> Tag:
+    """Warn of what in a totaliser may be no real surge. It still counts, which is the safe side."""
+    (time, total), steps = tag.present(), np.diff(tag.present()[1])
+    usual, large = _rises(total)
+    if (steps == 0).mean() > 0.3 and usual and (steps[steps > 0] < 1.01 * usual).mean() > 0.9:
+        message = f"it counts in steps of {usual:.3g} m³, so its surge may be that much too large."
+        return tag.noting("totaliser_doubtful", message)
+    for k in np.flatnonzero((steps[1:] > 10 * large) & (steps[:-1] == 0))[:1] + 1:
+        message = (
+            f"it stands still and then jumps by {steps[k]:.3g} m³ at {export.when(time[k + 1])}. "
+            "That counts as a surge. If the reading was only frozen, remove those rows."
+        )
+        tag = tag.noting("totaliser_doubtful", message)
+    return tag
+
+
 def _bridged_rate(tag: Tag) -> tuple[Array, Array]:
     """A long gap has the mean rate, since a straight line between two slugs would make a third."""
     (time, rate), gaps = tag.present(), tag.gaps()
@@ -64,7 +80,7 @@ def _bridged_rate(tag: Tag) -> tuple[Array, Array]:
 
 def unbroken(export: Export, tag: Tag, is_total: bool) -> Tag:
     """A tag in SI with no gaps, and with a warning of what those that it had could hide."""
-    tag = mended_total(tag) if is_total else tag
+    tag = _with_doubts(export, mended_total(tag)) if is_total else tag
     time, values = tag.present()
     if gaps := export.gaps_of(tag):
         highest = np.max(np.diff(values) / np.diff(time) if is_total else values)

@@ -18,6 +18,7 @@ _VALUE = re.compile(
 )
 _QUANTITY = re.compile(r"[-+]?[\d.,]+ ?[^\d\s.,].{0,14}")
 _UNIT_IN_HEADER = re.compile(r"(.*?)[\s_,]*(?:\[(.*)\]|\((.*)\))\s*")
+_UNIT_ROW = re.compile(r"(?i)(value |eng(ineering)? ?)?units?( of measure)?:?")
 _MEASURES = re.compile(r"(?i)void|hold.?up|fraction|[\[(].+[\])]")
 _BARE_UNIT = re.compile(
     r"(?i)[\[(].*[\])]|[-%1]|°.?|[a-zµ]{1,3}[23²³]?|psi[ga]|bar[ga]|volts?|counts?"
@@ -49,6 +50,21 @@ def split(lines: Iterable[str], separator: str) -> Rows:
             row = [text]
         rows.append([cell.strip() for cell in row])
     return rows
+
+
+def with_tabs(text: str) -> str:
+    """The text with tabs between its columns, if dashes underline them as in SQL tools."""
+    if not (rule := re.search(r"(?m)^-{2,}( +-{2,})+ *$", text[:3000])):
+        return text
+    starts = [own.start() for own in re.finditer("-+", rule[0])]
+    lines = text.split("\n")
+    sample = text[rule.end() : rule.end() + 3000].split("\n")[:-1]
+    if any(line[k - 1 : k].strip() for line in sample for k in starts[1:]):
+        return text
+    cuts = [slice(a, b) for a, b in zip(starts, [*starts[1:], None], strict=True)]
+    return "\n".join(
+        "\t".join(line[cut].strip() for cut in cuts) for line in lines if line != rule[0]
+    )
 
 
 def find_separator(lines: list[str], source: str) -> str:
@@ -172,6 +188,7 @@ def find_layout(rows: Rows, source: str, merged: Container[int] = ()) -> Layout:
             if named and not any(row == earlier for _, earlier in filled[:k]) and k < 4 + start:
                 start = k + 1
     above = [row for _, row in filled[:start] if not set("".join(row)) <= set("-=_ ")]
+    above = [row for row in above if row[0] != "Number of Values:"]  # as PI DataLink counts them
     while above and len(numeric) > 1 and sum(map(bool, above[-1])) < 2 and len(above) > 1:
         above.pop()  # a remark between the header and the data
     first = filled[start][0]
@@ -195,12 +212,17 @@ def find_layout(rows: Rows, source: str, merged: Container[int] = ()) -> Layout:
             above[k - 1 : k + 1] = [joined]
             break
     header, second = above[-1], [""] * width
+    for row in (row for row in above[:-1] if _UNIT_ROW.fullmatch(row[0])):
+        second = ["", *row[1:]]
+    if len(above) > 1 and not any(row[0] for row in above[-3:]) and 0 in numeric and (
+        any(header) and all(not c or _BARE_UNIT.fullmatch(c) for c in header)
+    ):  # fmt: skip
+        header, second = above[-3:][0], header  # tags, any descriptions, and units
     named_above = len(above) > 1 and sum(map(bool, above[-2])) >= max(
         len(numeric), sum(map(bool, header))
     )
-    if named_above and all(not c or _BARE_UNIT.fullmatch(c) for c in header) and (
-        len(numeric) > 1 or header[0][:1] in "[(%"
-    ):  # fmt: skip
+    are_units = not any(second) and all(not c or _BARE_UNIT.fullmatch(c) for c in header)
+    if named_above and are_units and (len(numeric) > 1 or header[0][:1] in "[(%"):
         header, second = above[-2], [cell.strip("[]()") for cell in header]
     header = [header[0].lstrip("#% "), *header[1:]]
     parts = [split_header(" ".join(cell.split())) for cell in header]

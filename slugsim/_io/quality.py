@@ -9,7 +9,8 @@ from slugsim._jit import Array
 
 _NAME = re.compile(
     r"(?:(.*)_)?(?:(?:data|opc|value|is|percent|pct)_?)?"
-    r"(quality|qual|status|flags?|validity|good|valid|questionable)(?:_?code)?(?:_?\d+)?"
+    r"(quality|qual|status|flags?|validity|good|valid|questionable|substituted|confidence|integrity)"
+    r"(?:_?(?:code|detail))?(?:_?\d+)?"
 )
 _GOOD = r"good|ok|valid|normal|g$"
 _BAD = r"bad|uncertain|suspect|questionable|invalid|doubtful|stale|error|fail|not good|[bu]$"
@@ -20,7 +21,9 @@ _OPC_GOOD = 192  # OPC DA has bad codes under 64, uncertain ones under this, and
 def is_quality(table: Table, column: int) -> bool:
     """Whether a column holds flags of quality, by its name or by its words."""
     cells = table.frame.iloc[:5000, column].dropna().unique()
-    if table.units[column].strip("%- ") or not 0 < len(cells) <= _MOST_CODES:
+    if table.units[column].strip("%- ") or not 0 < len(cells) <= _MOST_CODES + 90 * (
+        key(table.names[column]) == "confidence"
+    ):
         return False
     words = [str(cell).strip().lower() for cell in cells]
     if _NAME.fullmatch(key(table.names[column])):
@@ -33,14 +36,18 @@ def flagged(table: Table, column: int) -> Array:
     codes, distinct = table.frame.iloc[:, column].factorize()
     words = [str(word).strip().lower().removesuffix(".0") for word in distinct]
     kind = match[2] if (match := _NAME.fullmatch(key(table.names[column]))) else ""
-    numbers = np.array([float(word) if word.isdecimal() else np.nan for word in words])
+    numbers = np.array([float(word) if word.lstrip("-").isdecimal() else np.nan for word in words])
     good, bad = (np.array([bool(re.match(own, w)) for w in words], bool) for own in (_GOOD, _BAD))
     if set(words) <= {"true", "false"} and kind in ("good", "valid", "questionable"):
         bad = np.array(words) == ("true" if kind == "questionable" else "false")
+    elif kind in ("substituted", "confidence"):  # the second is a percentage
+        bad = numbers < 50 if kind == "confidence" else np.zeros(len(words), bool)
     elif good.any():
         bad = ~good
     elif ((numbers >= _OPC_GOOD) & (numbers < 256)).any():
         bad = ~(numbers % 256 >= _OPC_GOOD)
+    elif 0 in numbers and np.all((numbers <= 0) | (numbers > 255)):  # as in PI and OPC UA
+        bad = numbers != 0
     elif not bad.any():  # each historian has codes of its own, so the commonest counts as good
         bad = np.arange(len(words)) != np.bincount(codes[codes >= 0], minlength=1).argmax()
         bad |= (codes < 0).mean() > 0.5

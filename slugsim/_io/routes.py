@@ -16,6 +16,7 @@ from slugsim._jit import Array
 
 _WELL = 0.3  # the least share of its length by which a well's path falls
 _OF_SURVEYS = ("angle", "azimuth", "across", "north", "y", "latitude", "longitude", "up")
+_RADIANS = np.radians(2 * np.pi)  # a full turn in radians, if it is taken as degrees
 _EQUATOR, _ECCENTRICITY = 6378137.0, 0.0818192  # of WGS 84
 _LIKE_INPUTS = re.compile(r"diam|bore|wall|thick|rough|temp|heat|insul|(^|_)(od|nps|size|u)($|_)")
 
@@ -74,8 +75,13 @@ class Reader(Columns):
             raise InputError(
                 f"{self.labels[k]}: a well's inclination is 0 to 135° from the vertical."
             )
+        unit = self.table.units[self.of["angle"][0]]
         azimuth = self.values("azimuth") if self.first("azimuth") else np.zeros(depth.size)
-        self.said.append(f"Its depths are from {self.name('angle')}, by minimum curvature.")
+        if unit == "deg" and 0 < np.nanmax(azimuth) < _RADIANS and angle.max() < _RADIANS / 3:
+            raise InputError(f"{self.table.source}: its angles look like radians. Head them [rad].")
+        self.said.append(
+            f"Its depths are by minimum curvature, from {self.name('angle')} in {unit}."
+        )
         return -_minimum_curvature(depth, angle, np.nan_to_num(azimuth)) - depth[0]
 
     def elevation(self) -> Array | None:
@@ -119,6 +125,14 @@ class Reader(Columns):
             run = _on_the_globe(self.values(kind), self.values("longitude"))
         elif side and kind == "across":
             run = np.hypot(run, np.diff(self.values(side)))
+            near = max(np.abs(self.values(own)).max() for own in (kind, side)) <= 180
+            if near and 0 < run.sum() < min(
+                0.1 * run.size, 0.05 * np.abs(np.diff(elevation)).sum()
+            ):
+                raise InputError(
+                    f"{self.table.source}: {self.name(kind)} and {self.name(side)} look like "
+                    "degrees. If so, name them as columns = { longitude = ..., latitude = ... }."
+                )
         elif kind == "post" and (run < 0).any() and (run > 0).any():
             raise InputError(
                 f"{self.labels[1 + int(np.argmax(run * np.sign(run[0]) < 0))]}: the posts "
@@ -156,6 +170,21 @@ class Reader(Columns):
             )
             self.table.notices.append(Notice("route_assumed", message))
         return Course(np.r_[0, lengths[rows].cumsum()], elevation, labels, rows)
+
+    def check_against_map(self, course: Course) -> None:
+        """Refuse a distance that the table's own coordinates belie."""
+        kind = self.first("along", "length", "segment", "post")
+        if not (kind and self.first("across") and (side := self.first("north"))):
+            return
+        east, north = (self.table.numbers(self.of[own][0], False) for own in ("across", side))
+        ratio = np.ptp(course.distance) / (np.hypot(np.diff(east), np.diff(north)).sum() + 1e-300)
+        # The coordinates may be in feet, and a riser is longer than its trace on the map.
+        if np.ptp(east) + np.ptp(north) > 180 and (ratio < 0.2 or ratio > 20):
+            raise InputError(
+                f"{self.table.source}: {self.name(kind)} gives {np.ptp(course.distance):.6g} m, "
+                "which is far from the length of its coordinates. Choose with columns = "
+                "{ x = ... }."
+            )
 
     def course(self) -> Course:
         """The course that the table describes, in the order of the rows."""
@@ -219,7 +248,8 @@ def _direction(name: str, said: list[str], course: Course, turned: bool) -> Noti
     start, end = course.elevation[[0, -1]]
     message = (
         f"{' '.join([f'{name}:', *said])} The flow runs from its "
-        f"{'last row to its first' if turned else 'first row to its last'}, and "
+        f"{'last row to its first' if turned else 'first row to its last'}. "
+        f"It is {np.ptp(course.distance):.6g} m long, and "
         f"{'rises' if end >= start else 'falls'} by {abs(end - start):.6g} m, from an elevation of "
         f"{start + 0.0:.6g} m to {end + 0.0:.6g} m. For the other way, set reverse = "
         f"{str(not turned).lower()}."
@@ -238,6 +268,7 @@ def read_course(table: Table, reverse: bool | None, taken: Sequence[int], naming
     if len(table.frame) < 2 and not reader.first("rise", "angle"):
         raise InputError(f"{table.source}: a route needs two points or more.")
     course = reader.course()
+    reader.check_against_map(course)
     fall = course.elevation[0] - course.elevation[-1]
     steep = fall > _WELL * abs(course.distance[-1] - course.distance[0])
     if reader.first("measured"):

@@ -8,9 +8,10 @@ import numpy as np
 
 from slugsim._errors import InputError, suggest
 from slugsim._io.tables import Table, key
+from slugsim._io.trace import without_markers
 from slugsim._jit import Array
 
-_DATUM = r"_?(ss|subsea|r?kb|b?rt|b?[dr]f|[ab]?msl|lat|dfe|gl|below_.*|from_.*|ref.*)"
+_DATUM = r"_?(ss|subsea|r?kb|b?rt|b?[dr]f|[ab]?msl|nap|lat|dfe|gl|below_.*|from_.*|ref.*)"
 _SUBJECT = (
     r"((sea_?bed|sea_?floor|pipe(line)?|ground|terrain|route|cent(re|er)_?line|top_of_pipe)_)?"
 )
@@ -21,7 +22,7 @@ _KINDS = {
         r"(cumulative_|pipe(line)?_|route_|log_)?dist(ance)?(_along.*|_from.*)?"
         r"|(cumulative|cum|arc)_length|length_along.*",
     ),
-    "measured": ("measured_depth", rf"(md|(m|meas|measured|along_hole)_?depth|ahd)({_DATUM})?"),
+    "measured": ("measured_depth", rf"(md|(m|ah|meas|measured|along_hole)_?depth|ahd)({_DATUM})?"),
     "length": ("length", r"(pipe(line)?_)?length|l"),
     "segment": ("segment_length", r"(segment|section|seg)_length|d_?l"),
     "post": ("chainage", r"kp|pk|kilomet(re|er)_(post|point)|chainage|mile_?post|station(ing)?"),
@@ -36,9 +37,13 @@ _KINDS = {
     "longitude": ("longitude", r"(lon|long|lng|longitude)(_dd)?"),
     "up": (
         "elevation",
-        rf"{_SUBJECT}(elevation|elev|height|altitude|level|z(_coord(inate)?)?)(_above.*|{_DATUM})?",
+        rf"{_SUBJECT}(elevation|elev|height|altitude|level|z(_coord(inate)?)?)(_above.*|{_DATUM})?"
+        r"|sea_?bed|sea_?floor",
     ),
-    "vertical": ("vertical_depth", rf"((ss|subsea)_?)?(tvd|(true_)?vert(ical)?_depth)({_DATUM})?"),
+    "vertical": (
+        "vertical_depth",
+        rf"((ss|subsea)_?)?(tvd|tv_depth|(true_)?vert(ical)?_depth)({_DATUM})?",
+    ),
     "depth": ("depth", rf"({_SUBJECT}|water_|sea_)(depth|dept)({_DATUM})?|wd|bathymetry"),
     "rise": (
         "rise",
@@ -52,6 +57,7 @@ _KINDS = {
     "azimuth": ("azimuth", r"(az|azi|azm|azim|azimuth|hazi)(_?(true|grid|tn|gn))?"),
 }
 _ANGLES = ("angle", "azimuth", "latitude", "longitude")
+_PREFIX = re.compile(r"^(survey_)?point_")
 _UNIT_IN_NAME = re.compile(r"(.+)_(m|km|ft|feet|usft|metres|meters|mi|deg)")
 _LENGTH_UNIT = re.compile(rf"(m|(?:us_?)?(?:ft|feet)(?:_?us)?)(?:_?(?:tvd|md|ah))?(?:{_DATUM})?")
 _STATION = r"(\d+)\+(\d{2,3})([.,]\d+)?"  # as 1+250 for metres, or 12+50 for feet
@@ -78,7 +84,7 @@ class Columns:
         self.table, self.used, units = table, set[int](), naming.units
         if isinstance(units, str):
             units = {word: units for kind, (word, _) in _KINDS.items() if kind not in _ANGLES}
-        self.units, names = _by_kind(units, "units"), list(map(key, table.names))
+        self.units, names = _by_kind(units, "units"), [_PREFIX.sub("", key(n)) for n in table.names]
         for k, match in enumerate(map(_UNIT_IN_NAME.fullmatch, names)):
             if match and not table.units[k]:
                 names[k], table.units[k] = match[1], match[2]
@@ -92,6 +98,8 @@ class Columns:
         for group in ("along measured length segment post", "up vertical depth rise"):
             if set(named) & set(kinds := group.split()):
                 self.of |= dict.fromkeys(kinds, [])
+        if named.keys() & {"across", "latitude"}:
+            self.of |= dict.fromkeys(("along", "measured", "length", "segment", "post"), [])
         if {"measured", "angle"} <= set(named):
             self.of |= dict.fromkeys(("up", "vertical", "depth"), [])
         self.of = {
@@ -139,7 +147,8 @@ class Columns:
         self.used.add(k)
         if kind in ("post", "along") and (stations := self._stations(k)) is not None:
             return stations
-        unit = table.units[k] or str(self.units.get(kind, ""))
+        miles = "mi" * key(table.names[k]).startswith("mile")
+        unit = table.units[k] or miles or str(self.units.get(kind, ""))
         if kind in _ANGLES:  # a survey's angles are in degrees, but a pipeline's slope may not be
             bare = not unit and (kind != "angle" or self.first("measured"))
             unit = "deg" if bare or key(unit) in ("dega", "dd", "wgs84") else unit
@@ -153,7 +162,9 @@ class Columns:
                 'header, in brackets, or in the case, as in { file = "route.csv", units = "m" }.'
             )
         table.units[k] = unit
-        return np.asarray(table.measure(k, "angle" if kind in _ANGLES else "length").value)
+        values = np.asarray(table.measure(k, "angle" if kind in _ANGLES else "length").value)
+        lost = np.isnan(without_markers("", table.numbers(k, False))[0]) & bool(unit)
+        return np.where(lost & (kind in ("up", "depth", "vertical")), np.nan, values)
 
     def values(self, kind: str) -> Array:
         """The values of this kind of column, in SI. Several may differ only in their datum."""

@@ -37,6 +37,19 @@ def _over_columns(line: str, row: str) -> list[str]:
     return found
 
 
+def _log_curves(text: str) -> list[str]:
+    """The headers of a well log in the LAS format, or none."""
+    section = re.search(r"(?ims)^~C[^\n]*\n(.*?)^~", text)
+    curves = re.findall(r"(?m)^ *(\w+) *\.(\S*)", section[1]) if section else []
+    return [f"{name} [{'ft' if unit == 'F' else unit.lower()}]" for name, unit in curves]
+
+
+def _with_stated_unit(names: list[str], text: str) -> list[str]:
+    """Petrel's trace of a well says above its table in which unit the depths are."""
+    stated = re.search(r"(?m)^#.*DEPTH.* (m|ft|ftUS)-UNITS", text)
+    return [f"{n} [{stated[1]}]" if stated and n in ("MD", "TVD", "Z") else n for n in names]
+
+
 def table_in_report(path: Path) -> Table | None:
     """The rows of numbers, under the lines that head them. None if there are none."""
     text, notices = read_text(path)
@@ -50,19 +63,22 @@ def table_in_report(path: Path) -> Table | None:
     inside = [_cells(own, separator) for _, own in lines[max(runs[0, 0] - 1, 0) : runs[-1, 1] + 1]]
     for own in filter(None, inside):
         count = sum(map(layout.is_value, own))
-        if count != width and (layout.is_value(own[0]) or count + 1 == width >= len(own)):
+        starts_a_row = layout.is_value(own[0]) and (separator != " " or len(own) + 1 >= width)
+        if count != width and (starts_a_row or count + 1 == width >= len(own)):
             return None
     # The table may be printed over several pages, each with its own heading.
     runs = runs[np.diff(runs)[:, 0] > 1]
     rows, header = [k for a, b in runs for k in range(a, b)], list[list[str]]()
     for _, line in lines[max(rows[0] - _HEADER_LINES, 0) : rows[0]][::-1]:
         cells = _cells(line, separator)
-        if ":" in line or sum(map(bool, cells)) < 2 or any(map(layout.is_value, cells)):
+        remark = ":" in line or (header and line.startswith("#"))
+        if remark or sum(map(bool, cells)) < 2 or any(map(layout.is_value, cells)):
             break
         header.insert(0, _over_columns(line, lines[rows[0]][1]) if separator == " " else cells)
     body = [_cells(lines[k][1], separator) for k in rows]
     size = max(map(len, body))
     names = [" ".join(own[k].strip() for own in header if own[k:]).strip() for k in range(size)]
+    names = _log_curves(text) or _with_stated_unit(names, text)
     names = [name or f"column {k + 1}" for k, name in enumerate(names)]
     table = parse_table("\n".join("\t".join(row) for row in [names, *body]), str(path))
     table.frame.index = np.array([0, 0, *(lines[k][0] + 1 for k in rows)])[table.frame.index]

@@ -87,8 +87,8 @@ class Table:
         return self.text(column).str.lower().isin(layout.MISSING).to_numpy()
 
     def holds_numbers(self, column: int) -> bool:
-        """Whether any of the column's first cells is a number."""
-        head = replace(self, frame=self.frame.iloc[:2000])
+        """Whether any cell in a sample of the column is a number."""
+        head = replace(self, frame=self.frame.iloc[:: len(self.frame) // 2000 + 1])
         return bool(np.isfinite(head.numbers(column, strict=False)).any())
 
     def typed(self, column: int) -> Any:
@@ -173,6 +173,7 @@ def assemble(source: str, found: layout.Layout, frame: pd.DataFrame) -> Table:
         remark = frame[0].str.match(r"#(?![A-Z/0]+[!?]?$)", na=False) & frame.iloc[
             :, 1:
         ].isna().all(axis=1)
+        remark |= frame[0].str.startswith("$RT_", na=False)  # WinCC's own events and count
         repeated = frame[0].str.startswith(found.names[0] or "\0", na=False)
         if frame.shape[1] > 1 and len(found.names) > 1:
             repeated &= frame[1].astype(str).str.startswith(found.names[1] or "\0", na=False)
@@ -204,6 +205,7 @@ def parse_table(
     text: str, source: str, keep_text: bool = False, decimal: str | None = None
 ) -> Table:
     """A table from delimited text. `keep_text` leaves every cell as it was typed."""
+    text = layout.with_tabs(text)
     lines = text[:2_000_000].split("\n")[: layout.SAMPLE_LINES + 1]
     lines = lines[:-1] if len(lines) > layout.SAMPLE_LINES else lines
     if stated := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0]):

@@ -1,5 +1,6 @@
 """A stretch of a plant's record: its outputs in SI, and a case that its inputs drive."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import pandas as pd
 import scipy
 
 from slugsim._case import model
+from slugsim._case.checking import kinds_of
 from slugsim._case.keys import about
 from slugsim._case.setup import Setup
 from slugsim._case.tag_map import Mapped, TagMap
@@ -104,6 +106,8 @@ def _level(case: Setup, own: Mapped, percent: Array, notices: list[Notice]) -> A
     vessel = vessel_of(case)
     assert vessel
     low, high = own.span or (0.0, vessel.height)
+    if not low < high <= 1.001 * vessel.height:
+        raise InputError(f"span: give the lower level first, and at most {vessel.height:g} m.")
     if not own.span:
         message = (
             f"{own.tag} is taken as a share of the vessel's whole height. If its transmitter spans "
@@ -204,6 +208,8 @@ def _typed(key: str, values: Array, unit: str) -> list[Any]:
         return np.round(values / (100 if percent else 1), 5).clip(0, 1).tolist()
     if not unit:
         raise InputError("its tag has no unit. Give it, as in { tag = ..., unit = ... }.")
+    if kinds := kinds_of(re.sub(r"^(wells|sources)\.[^.]*", r"\1.0", key)):
+        read_unit(unit, kinds)
     values = values.clip(0) if key.endswith((*_RATES, "lift_gas")) else values
     return [f"{own:.6g} {unit}" for own in values.tolist()]
 

@@ -153,6 +153,9 @@ def mark_episodes(channel: Channel, time: Array) -> None:
         share = sum(own.end - own.start for own in channel.episodes) / (time[-1] - time[0])
         channel.regime = Regime("intermittent", (f"It cycles for {share:.0%} of the record.",))
         channel.notices = [own for own in channel.notices if own.code != "no_spectral_peak"]
+    elif channel.period > 0:
+        said = "It has no episode of slugging. Its period is only the lag at which it repeats."
+        channel.regime = Regime("unclear", (*channel.regime.evidence, said))
 
 
 def classify_regime(holdup: Any, rate: QuantityLike | float) -> Regime:

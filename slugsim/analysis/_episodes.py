@@ -158,6 +158,10 @@ def _measured(run: _Run, time: Array, values: Array) -> Episode | None:
     swing, lag = float(np.nanmedian(np.abs(np.diff(turns)))), math.ceil(_ABRUPT * samples)
     steps = len(spans(np.abs(smooth[lag:] - smooth[:-lag]) > 0.4 * swing))
     gradual = samples > _RESOLVED and steps < 0.6 * own.cycles
+    # A last digit that flickers has moves of one height, so only even periods can speak for it.
+    if swing < 2.5 * np.diff(np.unique(values)).min(initial=np.inf):
+        is_even = np.std(np.log(run.middles[2:] - run.middles[:-2])) < _OF_NOISE[0] / 2
+        return own._replace(swing=swing) if run.is_regular and is_even else None
     return own._replace(swing=swing) if run.is_regular or gradual else None
 
 

@@ -58,3 +58,11 @@ def test_any_record_has_episodes_in_order_and_inside_it(pattern, repeats):
     found = find_episodes(np.arange(values.size) * 1.0, values)
     ends = [0, *(end for own in found for end in own[:2]), values.size]
     assert np.all(np.diff(ends) >= 0) and all(own.period > 0 < own.swing for own in found)
+
+
+def test_a_last_digit_that_flickers_is_no_slugging():
+    time, noise = (
+        10.0 * np.arange(20_000),
+        episodes._filtered(np.random.default_rng(0), 20_000, 30, 2),
+    )
+    assert not find_episodes(time, np.round(30.5 + 0.1 * noise))

@@ -82,6 +82,7 @@ def test_an_hour_that_is_lost_on_another_day_stays_a_gap():
         ("Questionable", False, True),
         ("Good", True, False),
         ("Flag", "", "S"),
+        ("Confidence", 100, 0),
         ("Q", "Good", "Uncertain"),
     ],
 )
@@ -174,3 +175,50 @@ def test_any_table_gives_tags_or_a_message(header, rows):
     except slugsim.InputError:
         return
     assert all(np.all(np.diff(tag.time) > 0) for tag in found.tags)
+
+
+def rows_of(*columns):
+    both = zip(stamps().strftime("%d.%m.%Y %H:%M:%S"), TIME, PRESSURE, strict=True)
+    return "".join(
+        own.format(at=at, t=t, p=p, day=1e6 * (45821.9 + t / 86400))
+        for at, t, p in both
+        for own in columns
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("VarName;TimeString;VarValue;Validity;Time_ms\n" + rows_of("P;{at};{p};1;{day}\n"), ["P"]),
+        (
+            "Time,Well,P [bar],Q\n" + rows_of("{at},A,{p},1\n", "{at},B,5,2\n"),
+            ["A P", "A Q", "B P", "B Q"],
+        ),
+        ("name,time,well,value\n" + rows_of("p,{at},A,{p}\n", "p,{at},B,5\n"), ["p A", "p B"]),
+        ("DateTime,TagName,Value,vValue,Quality\n" + rows_of("{at},P,{p},{p},0\n"), ["P"]),
+        (",P,F\n,Riser base,Liquid\n,barg,m3/h\n" + rows_of("{at},{p},1\n"), ["P", "F"]),
+        (
+            "P,,F,\n" + "Number of Values:,720," * 2 + "\n" + rows_of("{at},{p},{at},1\n"),
+            ["P", "F"],
+        ),
+        (
+            "NAME TS                  VALUE\n---- ------------------- -----\n"
+            + rows_of("P    {at} {p}\n"),
+            ["P"],
+        ),
+    ],
+    ids=["WinCC", "wells", "InfluxDB", "Wonderware", "PI", "PI compressed", "SQL"],
+)
+def test_each_historian_s_layout_gives_its_tags(text, expected):
+    found = read_export(parse_table(text, "export.csv")).tags
+    assert [tag.name for tag in found] == expected
+    assert found[0].time == pytest.approx(TIME) and found[0].values == pytest.approx(PRESSURE)
+
+
+def test_a_full_register_is_no_flow_and_a_frozen_totaliser_is_doubted():
+    rate = pd.DataFrame({"liquid [m3/h]": np.where(TIME == 400, 32767, RATE)}, stamps())
+    assert slugsim.surge(rate, "120 m3/h").surge_volume.m == pytest.approx(6.22, abs=0.01)
+    total = RATE.cumsum() / 180
+    total[200:380] = total[200]
+    with pytest.warns(slugsim.SlugsimWarning, match="stands still and then jumps by 80"):
+        slugsim.surge(pd.DataFrame({"liquid [m3]": total}, stamps()))

@@ -82,3 +82,24 @@ def test_olga_s_input_joins_its_flow_paths(read):
         for k, (name, start, x, y) in enumerate([("riser", -40, 0, 10), ("line", -10, 40, -40)])
     )
     assert read(text, "a.genkey", branches=["line", "riser"]) == pytest.approx((100, 20))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("X,Y,Z\n2,60,-300\n2.002,60,-299\n2.004,60,-120\n", "look like degrees"),
+        ("Station,Easting,Northing,Elevation\n1,0,0,0\n2,900,0,0\n", "far from the length"),
+        ("Distance,Elevation\n0,-90\n500,-9999\n900,-80\n", "line 3: a distance or elevation"),
+    ],
+)
+def test_a_route_that_cannot_be_what_it_says_is_refused(read, text, message):
+    with pytest.raises(slugsim.InputError, match=message):
+        read(text, units="m")
+
+
+def test_logs_and_traces_give_their_own_units(read):
+    rows = "0 0 0\n1000 0 1000\n2000 60 1827\n"
+    log = "~Version\nVERS. 2.0:\n~Curve\nDEPT.F : depth\nDEVI.DEG :\nHAZI.DEG :\n~A\n"
+    assert read(log + "0 0 0\n1000 0 0\n2000 60 0\n") == pytest.approx((609.6, 556.9), abs=0.1)
+    trace = "# WELL TRACE\n# DEPTH (Z, tvd_z) GIVEN IN m-UNITS\n#=====\n MD INCL TVD\n#=====\n"
+    assert read(trace + rows) == pytest.approx((2000, 1827))
