@@ -69,10 +69,10 @@ def real(data: Path) -> str:
     """The pressure at the tree in Petrobras's records, against the spacing of its troughs."""
     rows = []
     for name in RECORDS:
-        frame = pd.read_csv(data / f"{name}.csv", parse_dates=["timestamp"])
-        pressure, time = frame["P-TPT"], (frame.timestamp - frame.timestamp[0]).dt.total_seconds()
+        frame = pd.read_csv(data / f"{name}.csv", parse_dates=["timestamp"]).dropna(subset="P-TPT")
+        pressure, time = frame["P-TPT"], (frame.timestamp - frame.timestamp.iloc[0]).dt.total_seconds()
         troughs = find_peaks(-pressure, prominence=0.3 * np.ptp(pressure))[0]
-        spacing = np.median(np.diff(time[troughs]))
+        spacing = np.median(np.diff(time.iloc[troughs]))
         own = slugsim.analyze(data / f"{name}.csv", columns=["P-TPT"]).channels["P-TPT"]
         period = own.period.m
         rows.append((f"`{name}`", period, spacing, f"{period / spacing - 1:+.1%}", own.swing / 1e5))
