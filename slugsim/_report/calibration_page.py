@@ -50,8 +50,8 @@ def blocks(found: Calibration | SignalFit) -> list[Block]:
         for name, e in found.errors.items()
     ]
     note = "After the fit, each row is predicted by constants that were fitted without it."
-    rows_are = "Stretches" if found.stretches else "Rows"
-    note = "These stretches had no part in the fit." if found.stretches else note
+    rows_are = "Stretches" if found.get("stretches") else "Rows"
+    note = "These stretches had no part in the fit." if found.get("stretches") else note
     every = [
         Block("Fitted constants", constants, ("", "Value", "95% interval")),
         Block("Mean absolute error", errors, ("", rows_are, "Before", "After"), note),
