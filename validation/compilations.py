@@ -114,6 +114,17 @@ def patterns(folder: Path) -> str:
     return table(("Source", "Rows", "Right [%]", peer, "Slug flows missed [%]", peer), rows)
 
 
+def wide_riser(folder: Path) -> str:
+    """Omebere-Iyari's patterns. In so wide a pipe, "intermittent" is churn flow."""
+    d = pd.read_csv(folder / "omebere_iyari_2007.csv")
+    d.columns = ["rl", "rg", "ml", "mg", "sigma", "bore", "angle", "vl", "vg", "seen"]
+    seen, ours = d.seen.map(_OBSERVED), solve(measurements.points(d))["pattern"]
+    kinds = "bubbly", "intermittent", "annular"
+    rows = [(a, *(int(np.sum((seen == a) & (ours == b))) for b in kinds)) for a in kinds]
+    text = table(("Seen", *(f"Called {kind}" for kind in kinds)), rows)
+    return f"{text}\n{np.mean(seen == ours):.0%} of the {len(d)} are right.\n"
+
+
 def slug_holdup(folder: Path) -> str:
     """Absolute errors of `auto` and of the named closures that span these data best."""
     d = measurements.plain(folder / "slug_holdup.csv")

@@ -70,7 +70,10 @@ def real(data: Path) -> str:
     rows = []
     for name in RECORDS:
         frame = pd.read_csv(data / f"{name}.csv", parse_dates=["timestamp"]).dropna(subset="P-TPT")
-        pressure, time = frame["P-TPT"], (frame.timestamp - frame.timestamp.iloc[0]).dt.total_seconds()
+        pressure, time = (
+            frame["P-TPT"],
+            (frame.timestamp - frame.timestamp.iloc[0]).dt.total_seconds(),
+        )
         troughs = find_peaks(-pressure, prominence=0.3 * np.ptp(pressure))[0]
         spacing = np.median(np.diff(time.iloc[troughs]))
         own = slugsim.analyze(data / f"{name}.csv", columns=["P-TPT"]).channels["P-TPT"]

@@ -20,6 +20,7 @@ class Slug(NamedTuple):
     holdup: Array
     bubbles: Array  # velocity of the small bubbles in the body
     limited: Any  # true where the feed has too little gas for the holdup closure's void
+    crowding: Array  # the gas's share of the flow, over that void
 
 
 class Choice(NamedTuple):
@@ -88,8 +89,9 @@ class Selection:
                 * p.superficial_gas_velocity
                 / np.maximum(bubbles, p.mixture_velocity)
             )
+            crowding = (1 - p.liquid_fraction) / np.maximum(1 - holdup, 1e-300)
         limited = (1 - holdup > most) & (holdup > 0)
-        return Slug(nose, np.where(limited, 1 - most, holdup), bubbles, limited)
+        return Slug(nose, np.where(limited, 1 - most, holdup), bubbles, limited, crowding)
 
     def closed(self, p: Point) -> Array:
         """The slug length or the frequency from the closing closure, with `slug_length_scale`."""

@@ -207,7 +207,11 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
         if gases is not None and gases.m.max() >= sizing.peak_gas_rate.m:
             ends = " to ".join(show.text(GAS_RATE, pick(gases.m)) for pick in (min, max))
             yield f"Peak gas over {surges.size} seeds", ends
-    if known := [
+    if (own := sizing.get("intervals")) and own.surge_volume is not None:
+        if own.surge_volume.m.max() > 0:
+            ends = " to ".join(show.text(VOLUME, end) for end in own.surge_volume.m)
+            yield "Surge, P10 to P90", f"{ends} from pigging or ramp-up"
+    elif known := [  # in a result of an earlier release
         c.surge_volume.m for c in sizing.interface_surges or () if c.surge_volume is not None
     ]:
         known.append(
@@ -241,6 +245,13 @@ def _line(result: RunContents, show: Display) -> Iterator[Row]:
             pressure += f", and a mean drop of {show(run, 'mean_pressure_drop', 4)} in the run"
         pressure += ", for the mean flow alone" * bool(result.case.tracking.get("mean_flow"))
     yield "Inlet pressure", pressure
+    if own := result.sizing.get("intervals"):
+        drop, liquid = (
+            " to ".join(show.text(kind_of(own, name), end) for end in own[name].m)
+            for name in ("pressure_drop", "liquid_inventory")
+        )
+        far = f" {own.far_from_data}" if own.far_from_data else ""
+        yield "Steady line, P10 to P90", f"a drop of {drop}, and {liquid} of liquid.{far}"
     if result.case.flow.inlet_pressure is not None:
         yield from listed(show, steady, "outlet_pressure", 4)
         yield "Steady mass rate", show(steady, "mass_rate", 4)

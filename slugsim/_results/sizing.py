@@ -77,6 +77,19 @@ class NotEvaluated(Record):
     """Why the case was not evaluated, and what to do about it"""
 
 
+class Intervals(Record):
+    """P10 and P90, from the steady model's errors on laboratories' data of like flow."""
+
+    pressure_drop: t.PressureDifference
+    """Of the steady pressure drop"""
+    liquid_inventory: t.Volume
+    """Of the steady liquid inventory"""
+    surge_volume: t.Volume | None
+    """Of the larger of pigging and ramp-up, with every inventory at its P10 and at its P90"""
+    far_from_data: str | None
+    """How the line is far outside those data, if it is. The intervals may then be too narrow"""
+
+
 class PiggingCurve(Record):
     """The pig's surge against the time between pigs."""
 
@@ -283,6 +296,8 @@ class Sizing(VesselSizing):
     """The worst surge case down to half the rates, if no `turndown` is given. It does not govern"""
     interface_surges: list[NamedSurge]
     """In stratified flow, the larger of pigging and ramp-up under each other interface closure"""
+    intervals: Intervals | None
+    """P10 and P90 of the steady line's figures; None for a line of one phase"""
     pigging_curve: PiggingCurve | None
     """The pig's surge against the time between pigs; None without pigging"""
     design_slugs: list[DesignSlugs]

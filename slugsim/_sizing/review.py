@@ -29,7 +29,8 @@ from slugsim._sizing.loads import (
 from slugsim._sizing.options import START, Options, turned_down
 from slugsim._sizing.slugs import DesignSlugs, Slug
 from slugsim._steady import pattern
-from slugsim._steady.profile import Profile
+from slugsim._steady.errors import ERRORS, LineErrors
+from slugsim._steady.profile import Profile, profile_of
 
 _FIELD_BORE = 0.1
 # A surge at half the rates raises a warning above this multiple of the governing surge.
@@ -51,6 +52,15 @@ class PiggingCurve(NamedTuple):
     refill_time: float
 
 
+class Intervals(NamedTuple):
+    """P10 and P90, from the model's errors on laboratories' data."""
+
+    pressure_drop: list[float]
+    liquid_inventory: list[float]
+    surge_volume: list[float] | None
+    far_from_data: str | None
+
+
 class Review(NamedTuple):
     """The design slugs of a line, and its surge under other slugs, rates, closures and pigging."""
 
@@ -59,6 +69,7 @@ class Review(NamedTuple):
     half_rate: NamedSurge | None
     interface_surges: list[NamedSurge]
     pigging_curve: PiggingCurve | None
+    intervals: Intervals | None
 
 
 def _correlated_slugs(profile: Profile, spread: float) -> list[DesignSlugs]:
@@ -170,6 +181,28 @@ def _interface_surges(line: Line, options: Options) -> list[NamedSurge]:
     return found
 
 
+def _intervals(states: list[Any], options: Options, swept: bool) -> Intervals | None:
+    """`swept` says that a pig or a ramp brings a surge, which follows the line's inventories."""
+    own, surges = LineErrors(profile_of(states[0].march)), []
+    if np.all(own.kinds == len(ERRORS)):
+        return None
+    inventories = [
+        LineErrors(profile_of(s.march)).liquid_inventory if swept and isinstance(s, State) else ()
+        for s in states
+    ]
+    for end in range(2 * swept):
+        first, *others = (
+            s._replace(march=replace(s.march, liquid_inventory=float(ends[end])))
+            if len(ends)
+            else s
+            for s, ends in zip(states, inventories, strict=True)
+        )
+        found = loads_of(first, others, options).surges(options.drain_rate)
+        surges.append(max(found.get(PIGGING, 0.0), found.get(RAMP, 0.0)))
+    ends = own.pressure_drop.tolist(), own.liquid_inventory.tolist()
+    return Intervals(*ends, sorted(surges) or None, own.far_from_data)
+
+
 def _pigging_curve(states: list[State], drain_rate: float) -> PiggingCurve:
     wet = [s for s in states if 0 < s.liquid_velocity < s.mixture_velocity]
     refill = max(
@@ -216,4 +249,5 @@ def review(
         if layered and {PIGGING, RAMP} & set(surges)
         else [],
         _pigging_curve(running, options.drain_rate) if PIGGING in surges else None,
+        _intervals(states, options, bool({PIGGING, RAMP} & set(surges))),
     )

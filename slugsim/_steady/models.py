@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from slugsim._flow.friction import fanning
-from slugsim._flow.layers import Bore, balance, bore_at, calmed, equilibrium, smooth_step
+from slugsim._flow.layers import FLAT, Bore, balance, bore_at, calmed, equilibrium, smooth_step
 from slugsim._flow.point import GRAVITY
 from slugsim._jit import Array, inline, kernel, step
 from slugsim._steady import film
@@ -34,7 +34,7 @@ _TRACE, _NONE = 1e-5, 1e-9
 _APART = 0.65  # Bubbles start to gather past this share of the limit of a bubble pattern.
 _BASE_FILM = 0.7  # the share of a churning annulus that lies outside its large waves
 # Columns of the closures' values and constants.
-NOSE, BODY, BUBBLES, CLOSING, MIXING, FALLING, SINKING = range(7)
+NOSE, BODY, BUBBLES, CLOSING, MIXING, FALLING, SINKING, CROWDING, WIDE = range(9)
 
 
 @inline
@@ -125,7 +125,11 @@ def _without_bubbles(
     pattern, holdup = patterns.classify(b, liquid, gas, layer, in_slugs, slug[FALLING])
     out[PATTERN] = pattern
     if pattern == patterns.INTERMITTENT:
-        status = NO_SLUG if lagging else _slug_unit(b, liquid, gas, slug, by_length, profile, out)
+        # Slugs that bridge a viscous layer and do not last leave it as deep as it was.
+        brief = layer < in_slugs and b.annulus == 0
+        status = NO_SLUG
+        if not (lagging or brief):
+            status = _slug_unit(b, liquid, gas, slug, by_length, profile, out)
         out[STATUS] = status
         if status == NO_BUBBLE:
             out[PATTERN], out[HOLDUP] = patterns.DISPERSED, in_slugs
@@ -173,6 +177,14 @@ def two_phases(
             # In a descent, the liquid sweeps the bubbles down.
             pattern = patterns.BUBBLY if b.sine > 0 else patterns.DISPERSED
             _bubbles(b, pattern, 1 - gas / slug[BUBBLES], near, mixture, out)
+        elif out[PATTERN] == patterns.INTERMITTENT and slug[WIDE] and mode == BY_MAP:
+            # The gas has one drift velocity in all three patterns, so only the slugs go.
+            out[PATTERN] = patterns.in_wide_riser(b, liquid, gas, out[HOLDUP])
+            if out[PATTERN] != patterns.INTERMITTENT:
+                out[STATUS], out[FILM:] = SOLVED, np.nan
+        elif out[PATTERN] == patterns.INTERMITTENT and patterns.is_viscous(b, mixture):
+            # Small bubbles hardly rise out of such a slug. If it holds all the gas, none is left.
+            dispersed = min(dispersed, slug[CROWDING] if abs(b.sine) < FLAT else 1.0)
     if dispersed < 1:
         _bubbles(b, patterns.DISPERSED, liquid / mixture, dispersed, mixture, out)
     bubbly = out[PATTERN] == patterns.DISPERSED or out[PATTERN] == patterns.BUBBLY

@@ -7,7 +7,7 @@ of Barnea's (1987) map.
 
 import math
 
-from slugsim._flow.friction import LAMINAR_LIMIT, fanning
+from slugsim._flow.friction import LAMINAR_LIMIT, TURBULENT_LIMIT, fanning
 from slugsim._flow.layers import (
     Bore,
     balance,
@@ -40,14 +40,40 @@ def rise_velocity(b: Bore) -> float:
 
 
 @inline
+def _reynolds(b: Bore, mixture: float) -> float:
+    return b.liquid_density * mixture * b.diameter / b.liquid_viscosity
+
+
+@inline
+def is_viscous(b: Bore, mixture: float) -> bool:
+    """Whether a slug at this velocity would not be fully turbulent."""
+    return _reynolds(b, mixture) < TURBULENT_LIMIT
+
+
+@inline
+def in_wide_riser(b: Bore, liquid: float, gas: float, holdup: float) -> int:
+    """The pattern of a flow that would have slugs, in a riser too wide for long bubbles.
+
+    Small bubbles stay apart to a higher void in a dense gas (Reilly et al., 1994), up to that at
+    which they pack. No slug can bridge such a pipe, so a thin film is annular if drops are lifted.
+    """
+    apart = 4.457 * math.sqrt(b.gas_density**0.96 * b.surface_tension**0.12 / b.liquid_density)
+    if gas < min(apart, _PACKED) * (liquid + gas + 0.75 * rise_velocity(b) * b.sine):
+        return BUBBLY
+    return ANNULAR if holdup < _BLOCKED and _lifts_drops(b, gas) else INTERMITTENT
+
+
+@inline
 def coalescence(b: Bore, liquid: float, gas: float) -> float:
     """The ratio that tests for dispersed bubble flow.
 
     It is under 1 where turbulence breaks the gas into bubbles too small to deform or to cream.
     """
     mixture = liquid + gas
-    reynolds = b.liquid_density * mixture * b.diameter / b.liquid_viscosity
-    crowding = max(gas / (_PACKED * mixture), LAMINAR_LIMIT / reynolds)
+    reynolds = _reynolds(b, mixture)
+    # Bubbles cream in a pipe that is not steep, unless its flow is fully turbulent.
+    least = LAMINAR_LIMIT if b.annulus > 0 else TURBULENT_LIMIT
+    crowding = max(gas / (_PACKED * mixture), least / reynolds)
     if crowding > 1:
         return crowding
     factor = fanning(reynolds, b.wall)
@@ -115,6 +141,9 @@ def classify(
     so a layer that has them holds no more than slug flow would.
     """
     coated, thin, lasting = _lifts_drops(b, gas), layer < _BLOCKED, layer > in_slugs
+    # A developed laminar slug sheds its liquid fast. A new one is too short to have that profile,
+    # so a viscous layer that fills half the pipe bridges it, as in Taitel and Dukler's map.
+    lasting = lasting or (layer > 0.5 and in_slugs < 1 and is_viscous(b, liquid + gas))
     wavy, flat = min(layer, in_slugs), layer
     if b.annulus > 0 and b.sine > 0:
         return ANNULAR if coated and thin else INTERMITTENT, wavy

@@ -172,15 +172,19 @@ class UnitCells:
 
 
 def _solve(
-    p: Point, chosen: Selection, given: Array, modes: Any, water: Water | None
+    p: Point, chosen: Selection, given: Array, modes: Any, water: Water | None, as_churn: bool
 ) -> list[Array]:
     """The arrays of `UnitCells`, in order."""
     liquid, gas = p.superficial_liquid_velocity, p.superficial_gas_velocity
     slug = chosen.slug(p)
     closing = np.where(np.isnan(given), chosen.closed(p), given)
-    slugs, c = np.empty((len(p), 7)), p.constants
+    slugs, c = np.empty((len(p), models.WIDE + 1)), p.constants
     slugs[:, : models.MIXING] = np.transpose([slug.nose, slug.holdup, slug.bubbles, closing])
-    slugs[:, models.MIXING :] = c.mixing_share, c.falling_holdup, c.sinking_void
+    slugs[:, models.MIXING : models.CROWDING] = c.mixing_share, c.falling_holdup, c.sinking_void
+    slugs[:, models.CROWDING], slugs[:, models.WIDE] = (
+        slug.crowding,
+        (churn_share(p) > 0.5) & (not as_churn),
+    )
     by_length = chosen.closing.kind == "length"
     flow = pack(p), liquid, gas, slugs, by_length, modes
     out, cut = models.solve_points(*flow), water.rows[0] if water else np.zeros(len(p))
@@ -200,24 +204,26 @@ def solve_units(
     assume_slug: bool = False,
     seen: Any = False,
     water: Water | None = None,
+    as_churn: bool = False,
 ) -> UnitCells:
     """Solve every point.
 
     `given` holds measured values that replace the closing closure. A measured value, or `seen`,
     says that slugs were observed, which outweighs a map that predicts bubbles. With `water`, the
-    points have the properties of oil and water together, which may then lie in layers.
+    points have the properties of oil and water together, which may then lie in layers. With
+    `as_churn`, a wide riser keeps the waves of churn flow where it is bubbly or annular.
     """
     given = np.broadcast_to(given, len(point))
     modes = np.where(np.isfinite(given) | seen, models.SEEN, models.BY_MAP)
     if assume_slug:
         modes[:] = models.ALWAYS
     if len(point) <= 2 * _CHUNK:
-        return UnitCells(point, chosen, *_solve(point, chosen, given, modes, water))
+        return UnitCells(point, chosen, *_solve(point, chosen, given, modes, water, as_churn))
 
     def solve_chunk(start: int) -> list[Array]:
         part = slice(start, start + _CHUNK)
         own = water._replace(rows=water.rows[:, part].copy()) if water else None
-        return _solve(point[part], chosen, given[part], modes[part], own)
+        return _solve(point[part], chosen, given[part], modes[part], own, as_churn)
 
     with ThreadPoolExecutor(core_count()) as pool:
         parts = list(pool.map(solve_chunk, range(0, len(point), _CHUNK)))

@@ -16,6 +16,8 @@ from slugsim._transient.lagrangian import engine as train
 from validation import field_lines, stability
 from validation.conditions import water_line
 
+MIXED = {"closures__water_slip": False}  # water that settles makes a run three times as slow
+
 
 def said(result):
     return {warning.code: warning.message for warning in reversed(result.warnings)}
@@ -68,14 +70,14 @@ def test_the_start_does_not_kill_a_stable_line(case, name):
 
 
 def test_a_line_that_a_long_slug_stalls_says_so(case):
-    first = slugsim.run(case("driven_tieback_dies")).warnings[0]
+    first = slugsim.run(case("driven_tieback_dies", **MIXED)).warnings[0]
     assert first.code == "flow_stopped" and "long slug" in first.message
 
 
 def test_a_line_that_dies_says_so_first_and_claims_no_rating(case):
     lower = [{"time": "10 min"}, {"time": "12 min", "inlet_pressure": "45 bara"}]
     short = {"tracking__warm_up": "10 min", "tracking__duration": "40 min"}
-    run = slugsim.run(case("driven_tieback_dies", schedule=lower, **short))
+    run = slugsim.run(case("driven_tieback_dies", schedule=lower, **short, **MIXED))
     assert run.warnings[0].code == "flow_stopped" and run.warnings[0].severity == "action"
     assert "The flow stops at" in first_line(run) and "no trips" not in repr(run)
 
@@ -153,7 +155,7 @@ def test_turning_points_alternate_and_stand_out(values, least):
 def cycling(case):
     """A tieback in severe slugging, on coarse cells."""
     changes = {"tracking__warm_up": "3 h", "tracking__duration": "7 h"}
-    own = case("severe_slug_not_listed", **changes, tracking__section_length="300 m")
+    own = case("severe_slug_not_listed", **changes, **MIXED, tracking__section_length="300 m")
     return own, slugsim.run(own.with_values({"tracking.grid_check": True}))
 
 

@@ -201,6 +201,10 @@ def test_a_well_that_starts_in_bubbly_flow_has_short_slugs_and_says_where_it_has
     run = slugsim.run(case)
     assert run.sensors["ideal 2400"].truth.slug_count > 500 and run.slugs.slug_length.m.max() < 20
     assert np.nanmin(run.slugs.duration.m) > 1e-5
+    assert run.sensors["ideal 1200"].truth.slug_count == 0  # so wide a well is still bubbly there
+    assert "sensor_sees_no_slugs" not in {own.code for own in run.warnings}
+    narrow = {"pipe.diameter": "1.25 in", "flow.oil": "200 STB/d", "tracking.duration": "2 min"}
+    run = slugsim.run(case.with_values(narrow))
     said = [own.message for own in run.warnings if own.code == "sensor_sees_no_slugs"]
     assert "ideal 1200" in said[0] and "ideal 2400" not in "".join(said)
 

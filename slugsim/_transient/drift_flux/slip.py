@@ -240,10 +240,12 @@ class SlipTables:
         shares = np.tile(SHARES, len(pipes))
         p.superficial_liquid_velocity[:] *= shares
         p.superficial_gas_velocity[:] *= 1 - shares
-        units = solve_units(p, line.selection, line.given, seen=line.slugs_seen, water=water)
+        units = solve_units(
+            p, line.selection, line.given, seen=line.slugs_seen, water=water, as_churn=True
+        )
         if (lost := np.isnan(units.mean_holdup)).any():
             self.undefined |= set(units.status[lost].astype(int).tolist())
-            stand_in = solve_units(p[lost], line.selection.of())
+            stand_in = solve_units(p[lost], line.selection.of(), as_churn=True)
             for name in (*models.OUTPUTS, "translational_velocity", "slug_holdup", "expansion"):
                 getattr(units, name)[lost] = getattr(stand_in, name)
         return units
