@@ -65,3 +65,17 @@ def example():
 @pytest.fixture(scope="session")
 def flowline():
     return slugsim.run(CASES / "flowline.toml")
+
+
+def pytest_collection_modifyitems(items):
+    """Each worker starts on one half of the tests. The second half runs no transient until its
+    end, so the two do not both spend their first minutes compiling the same kernels."""
+
+    def place(item):
+        folder, name = item.path.parent.name, item.path.stem
+        if name in ("test_regimes", "test_results", "test_writing"):
+            return 3
+        quick = folder in ("io", "fluids", "steady", "closures", "analysis")
+        return 2 if quick or name in ("test_plant", "test_units") else int(folder != "transient")
+
+    items.sort(key=place)

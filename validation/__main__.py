@@ -71,6 +71,7 @@ NEED_DATA = {
     "wide": compilations.wide_riser,
     "body": compilations.slug_holdup,
     "constants": left_out.constants,
+    "blind": left_out.slug_gradients,
     "holdup": compilations.holdup,
     "gradient": compilations.gradient,
     "intervals": intervals.coverage,

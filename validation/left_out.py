@@ -5,12 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import fluids
 import numpy as np
 import pandas as pd
 
 from slugsim._closures.selection import Selection
 from slugsim._flow.point import Constants
-from validation import laboratory, measurements
+from validation import compilations, laboratory, measurements
 from validation.conditions import solve
 from validation.page import table
 
@@ -44,6 +45,25 @@ def _relative(d: pd.DataFrame, column: str, name: str) -> Callable[[float], Any]
         return np.minimum(100 * (found / d.y - 1), 100)
 
     return errors
+
+
+def slug_gradients(folder: Path) -> str:
+    """Each laboratory's gradients in slug flow, with `mixing_share` refitted without it."""
+    d = measurements.gradients(folder)
+    d = d[solve(measurements.points(d))["pattern"] == "intermittent"]
+    d = d.groupby("source").filter(lambda own: len(own) >= 10)
+    errors = _relative(d, "pressure_gradient", "mixing_share")
+    each = pd.DataFrame({value: errors(value).abs() for value in np.arange(21) / 20})
+    arguments = compilations.peer_arguments(measurements.points(d))
+    peer = [fluids.Beggs_Brill(**own, acceleration=False) for own in arguments]
+    of_peer = np.minimum(100 * (peer / d.y - 1), 100).abs().groupby(d.source).mean()
+    loss, rows = each.groupby(d.source).mean(), []
+    for source, count in d.groupby("source").size().items():
+        fitted = loss.drop(source).mean().idxmin()
+        rows.append((source, count, fitted, loss.loc[source, fitted], of_peer[source]))
+    text = table(("Source", "Rows", "Refitted", "Error, left out [%]", "Beggs-Brill"), rows)
+    wins = sum(row[3] < row[4] - 0.05 for row in rows)
+    return f"{text}\nslugsim has the lower error for {wins} of the {len(rows)}.\n"
 
 
 def constants(folder: Path) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from slugsim._dimensions import GAS_RATE, LENGTH, VOLUME
 from slugsim._errors import Notice
-from slugsim._record import kind_of, stored
+from slugsim._record import Record, kind_of, stored
 from slugsim._report.blocks import Block, listed, words
 from slugsim._report.display import Display, figures
 from slugsim._report.messages import in_units
@@ -209,8 +209,7 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
             yield f"Peak gas over {surges.size} seeds", ends
     if (own := sizing.get("intervals")) and own.surge_volume is not None:
         if own.surge_volume.m.max() > 0:
-            ends = " to ".join(show.text(VOLUME, end) for end in own.surge_volume.m)
-            yield "Surge, P10 to P90", f"{ends} from pigging or ramp-up"
+            yield "Surge, P10 to P90", f"{_ends(own, 'surge_volume', show)} from pigging or ramp-up"
     elif known := [  # in a result of an earlier release
         c.surge_volume.m for c in sizing.interface_surges or () if c.surge_volume is not None
     ]:
@@ -228,9 +227,16 @@ def _ranges(sizing: Sizing, show: Display) -> Iterator[Row]:
         yield "Down to half the rates", f"{show(half, 'surge_volume')} ({half.name}){more}"
 
 
+def _ends(record: Record, name: str, show: Display) -> str:
+    """Two values of one field, with their unit said once."""
+    low, high = (show.text(kind_of(record, name), end) for end in record[name].m)
+    return f"{low.partition(' ')[0]} to {high}"
+
+
 def _line(result: RunContents, show: Display) -> Iterator[Row]:
     steady, run, riser = result.steady, result.tracking, result.sizing.severe_slugging
-    if result.case.pipe.get("profile"):
+    # A file may have been read the other way round than its owner expects.
+    if (result.case.get("typed") or {}).get("pipe.profile", "listed") != "listed":
         distance, elevation = (result.profile[name].m for name in ("distance", "elevation"))
         rise = show.text(LENGTH, abs(elevation[-1] - elevation[0]), 4)
         way = "rises" if elevation[-1] >= elevation[0] else "falls"
@@ -246,12 +252,9 @@ def _line(result: RunContents, show: Display) -> Iterator[Row]:
         pressure += ", for the mean flow alone" * bool(result.case.tracking.get("mean_flow"))
     yield "Inlet pressure", pressure
     if own := result.sizing.get("intervals"):
-        drop, liquid = (
-            " to ".join(show.text(kind_of(own, name), end) for end in own[name].m)
-            for name in ("pressure_drop", "liquid_inventory")
-        )
-        far = f" {own.far_from_data}" if own.far_from_data else ""
-        yield "Steady line, P10 to P90", f"a drop of {drop}, and {liquid} of liquid.{far}"
+        drop, liquid = (_ends(own, name, show) for name in ("pressure_drop", "liquid_inventory"))
+        far = "; far from the data" * bool(own.far_from_data)
+        yield "Steady line, P10 to P90", f"a drop of {drop}, and {liquid} of liquid{far}"
     if result.case.flow.inlet_pressure is not None:
         yield from listed(show, steady, "outlet_pressure", 4)
         yield "Steady mass rate", show(steady, "mass_rate", 4)

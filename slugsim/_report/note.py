@@ -108,6 +108,8 @@ def _sizing_parts(
     if others := sizing.get("interface_surges"):
         rows: list[tuple[str, ...]] = [(c.name, show(c, "surge_volume")) for c in others]
         surge.append(Block("Pigging or ramp-up under other interface closures", rows))
+    if (ends := sizing.get("intervals")) and ends.far_from_data:
+        surge.append(Block("P10 to P90", [("Their data", ends.far_from_data)], wide=True))
     own = (
         [
             Block(

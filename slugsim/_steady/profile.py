@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from slugsim._closures.auto import field_share
+from slugsim._closures.auto import churn_share, field_share
 from slugsim._closures.selection import length_at, measured
 from slugsim._errors import Notice, SolveError
 from slugsim._fluids.table import BOILING_RATIO
 from slugsim._model.choke import throat
 from slugsim._model.line import Line, Stream
-from slugsim._steady import pattern
+from slugsim._steady import models, pattern
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.margins import Margins, margins_of
 from slugsim._steady.points import Lines, only_places
@@ -152,6 +152,21 @@ def profile_of(march: SteadySolution) -> Profile:
         np.zeros(x.size, int), line.places(x), march.pressure, march.temperature
     )
     return Profile(march, units)
+
+
+def as_churn(profile: Profile) -> Profile:
+    """The profile as a run carries it: a wide riser churns even where it is bubbly or annular."""
+    units, line = profile.units, profile.line
+    rows = (churn_share(units.point) > 0.5) & np.isin(
+        units.pattern, (pattern.BUBBLY, pattern.ANNULAR)
+    )
+    if not rows.any():
+        return profile
+    own = solve_units(units.point[rows], line.selection, line.given, as_churn=True)
+    columns = {name: getattr(units, name).copy() for name in models.OUTPUTS}
+    for name, values in columns.items():
+        values[rows] = getattr(own, name)
+    return Profile(profile.march, replace(units, **columns))
 
 
 def ends_of(marches: Sequence[SteadySolution], nodes: list[int]) -> UnitCells:

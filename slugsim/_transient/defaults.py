@@ -17,7 +17,7 @@ from slugsim._model.outlet_vessel import Drains
 from slugsim._model.schedule import Pig, SchedulePoint
 from slugsim._steady import models
 from slugsim._steady.march import SteadySolution, march_lines
-from slugsim._steady.profile import Profile, profile_of
+from slugsim._steady.profile import Profile, as_churn, profile_of
 from slugsim._transient import mesh
 from slugsim._transient.inlet_slugs import inlet_of
 from slugsim._transient.options import Options
@@ -289,6 +289,9 @@ def make_settings(
     slow, fast = (pick(flows.values(), key=lambda pair: pair[0])[1] for pick in (min, max))
     wanted = {id(march): march for march in (slow, fast, marches[-1]) if march}
     profiles = {k: steady if m is steady.march else profile_of(m) for k, m in wanted.items()}
+    given = {"start": steady, "reference": profiles[id(fast)]}
+    if not (constant and steady.line.uniform):
+        steady, profiles = as_churn(steady), {k: as_churn(own) for k, own in profiles.items()}
     reference, shown = profiles[id(fast)], [profiles[id(fast)], steady, *profiles.values()]
     slug, unit = _typical_unit(shown)
     units = reference.units
@@ -310,7 +313,7 @@ def make_settings(
     else:
         settings = _for_drift_flux(settings, profiles[id(slow)], profiles.get(id(marches[-1])))
     _check_size(settings)
-    return settings
+    return replace(settings, start=given["start"], reference=given["reference"])
 
 
 def extend_duration(settings: RunSettings) -> RunSettings | None:
@@ -342,7 +345,7 @@ def as_stepped(
         marches=marches,
         reference=reference,
         has_slugs=settings.has_slugs
-        or bool(reference.units.slugging.any() and not settings.options.mean_flow),
+        or bool(as_churn(reference).units.slugging.any() and not settings.options.mean_flow),
         applied=applied,
         controlled=controlled,
     )
