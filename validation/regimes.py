@@ -18,8 +18,8 @@ _SLOPES = (-5, 0, 0, 0, 5, 45, 90, 90)
 _HELD_OUT = 2026  # the rules were adjusted on seed 1
 
 
-def records(seed: int, each: int) -> list[tuple[str, np.ndarray, float]]:
-    """Up to `each` of every pattern: its name, a measured holdup and the rate."""
+def records(seed: int, each: int) -> list[tuple[str, np.ndarray, float, float]]:
+    """Up to `each` of every pattern: its name, a measured holdup, the rate and the slope."""
     random, found, counts = np.random.default_rng(seed), [], Counter[str]()
 
     def between(low: float, high: float) -> float:
@@ -59,13 +59,13 @@ def records(seed: int, each: int) -> list[tuple[str, np.ndarray, float]]:
             continue
         if (pattern := str(part["regime"])) in PATTERNS:
             counts[kind] += 1
-            found.append((pattern, part["measured_holdup 0"].astype(float), rate))
+            found.append((pattern, part["measured_holdup 0"].astype(float), rate, float(slope)))
     return found
 
 
-def confusion(found: list[tuple[str, np.ndarray, float]]) -> str:
+def confusion(found: list[tuple[str, np.ndarray, float, float]]) -> str:
     """The matrix of patterns, with the share of verdicts that are right."""
-    answers = [(truth, classify_regime(holdup, rate)) for truth, holdup, rate in found]
+    answers = [(truth, classify_regime(holdup, rate)) for truth, holdup, rate, _ in found]
     d = pd.DataFrame(
         [(truth, r.pattern, r.verdict == VERDICTS[truth]) for truth, r in answers],
         columns=["truth", "answer", "right"],
@@ -76,7 +76,15 @@ def confusion(found: list[tuple[str, np.ndarray, float]]) -> str:
         counts = [int((own.answer == answer).sum()) for answer in (*PATTERNS, "unclear")]
         shares = 100 * own.right.mean(), 100 * (own.answer == own.truth).mean()
         rows.append((name, *counts, *map(float, shares)))
-    return table(("Truth", *PATTERNS, "unclear", "Verdict right [%]", "Pattern right [%]"), rows)
+    told = np.mean(
+        [
+            classify_regime(h, rate, f"{slope} deg").verdict == VERDICTS[t]
+            for t, h, rate, slope in found
+        ]
+    )
+    header = "Truth", *PATTERNS, "unclear", "Verdict right [%]", "Pattern right [%]"
+    more = f"With the inclination given, {told:.0%} of the verdicts are right."
+    return f"{table(header, rows)}\n{more}\n"
 
 
 def regimes() -> str:

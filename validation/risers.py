@@ -54,19 +54,49 @@ def period(run: slugsim.Result) -> float:
     return math.nan if run.tracking.period is None else run.tracking.period.m_as("s")
 
 
-def cranfield(folder: Path) -> str:
-    """Calm flows are compared after a 10 s mean, since the gauge's damping is not known."""
+def _catenary(radius: float) -> dict[str, Any]:
+    """Cranfield's route, with a catenary of this radius at its foot and the same whole length."""
+    arc = np.linspace(0, math.sqrt(11.1 * (11.1 + 2 * radius)), 25)
+    line = 66.1 - arc[-1]
+    heights = np.hypot(radius, arc) - radius - line * math.sin(math.radians(2))
+    corners = [(0, 0), *zip(line + arc, heights, strict=True)]
+    taps = {
+        "name": "riser",
+        "position": f"{line} m",
+        "kind": "pressure",
+        "rate": "1 Hz",
+        "noise": 0,
+    }
+    return {"pipe.profile": [[f"{x} m", f"{z} m"] for x, z in corners], "sensors": [taps]}
+
+
+def _cranfield_rows(folder: Path, changes: dict[str, Any]) -> pd.DataFrame:
     d, rows = pd.read_csv(folder / "cranfield_riser.csv"), []
     d.columns = ["water", "air", "kelvin", "top", "drop", "swing", "period", "observed"]
     for r in d.itertuples():
-        run = slugsim.run(cranfield_case(r.water, r.air, r.top, flow__temperature=f"{r.kelvin} K"))
+        case = cranfield_case(r.water, r.air, r.top, flow__temperature=f"{r.kelvin} K")
+        run = slugsim.run(case.with_values(changes))
         swing = riser_swing(run, 10 if r.observed == "stable" else 1)
         rows.append(
             (r.water, 3600 * r.air, r.observed, r.swing / 1e3, swing, r.period, period(run))
         )
-    found = pd.DataFrame(rows, columns=["water", "air", "seen", "swing", "ours", "period", "own"])
-    calm, rest = found[found.seen == "stable"], found[found.seen != "stable"]
-    cycles = rest.dropna()
+    return pd.DataFrame(rows, columns=["water", "air", "seen", "swing", "ours", "period", "own"])
+
+
+def cranfield(folder: Path) -> str:
+    """Calm flows are compared after a 10 s mean, since the gauge's damping is not known."""
+    volume = {"pipe.upstream_volume": "0.25 m^3"}
+    layouts = {
+        "**As scored**": {},
+        "With a gas that does not heat when compressed": {"gas.heat_capacity": "1e5 J/kg/K"},
+        "With a catenary of 3.5 m radius at its foot": _catenary(3.5),
+        "With that catenary and 0.25 m³ more gas upstream": _catenary(3.5) | volume,
+    }
+    found, scores = {name: _cranfield_rows(folder, own) for name, own in layouts.items()}, []
+    for name, d in found.items():
+        calm, cycles = d[d.seen == "stable"], d[d.seen != "stable"].dropna()
+        errors = aape(cycles.own, cycles.period), aape(cycles.ours, cycles.swing)
+        scores.append((name, int((calm.ours < 15).sum()), len(cycles), *errors))
     header = (
         "Water [kg/s]",
         "Air [Sm³/h]",
@@ -76,11 +106,12 @@ def cranfield(folder: Path) -> str:
         "Period [s]",
         "slugsim",
     )
-    return table(header, rows) + (
-        f"\n{(calm.ours < 15).sum()} of the {len(calm)} calm flows swing under 15 kPa. "
-        f"{len(cycles)} of the {len(rest)} others cycle, with mean errors of "
-        f"{aape(cycles.own, cycles.period):.0f}% in period and "
-        f"{aape(cycles.ours, cycles.swing):.0f}% in swing.\n"
+    counts = "Of 9 calm flows, under 15 kPa", "Of the 5 others, cycling"
+    return "\n".join(
+        [
+            table(header, found["**As scored**"].itertuples(index=False)),
+            table(("Riser", *counts, "Their error in period [%]", "In swing [%]"), scores),
+        ]
     )
 
 

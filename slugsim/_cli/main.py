@@ -213,6 +213,9 @@ def analyze(
         typer.Option(help="In an OLGA file: a position's name, or a distance in a profile."),
     ] = None,
     branch: Annotated[str | None, typer.Option(help="In an OLGA file.")] = None,
+    inclination: Annotated[
+        str | None, typer.Option(help='The upward slope, such as "90 deg", for the regime.')
+    ] = None,
     output: Folder = None,
     json: Json = False,
     units: Units = System.si,
@@ -224,6 +227,7 @@ def analyze(
     found = slugsim.analyze(
         file, columns=column or (), rate=rate, spacing=spacing, threshold=threshold,
         signal=signal, gamma=gamma, calibration=calibration, position=position or (), branch=branch,
+        inclination=inclination,
     )  # fmt: skip
     folder = found.save(output or Path(f"{file.stem}-analysis"), units=units.value)
     present(found.name, json, units, found.to_dict, lambda show: trace_analysis(found, show))

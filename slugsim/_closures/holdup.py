@@ -14,7 +14,8 @@ _ANDREUSSI = "Andreussi & Bendiksen (1989), Int. J. Multiphase Flow 15, 937"
 _C1, _C2 = 13.33, 114.5  # Paglianti et al. (1996), figure 10
 
 
-def _onset_froude(p: Point) -> Array:
+def onset_froude(p: Point) -> Array:
+    """The Froude number at which a slug's front starts to take in gas (Andreussi and Bendiksen)."""
     return np.maximum(0, 2.6 * (1 - 2 * (0.025 / p.diameter) ** 2))
 
 
@@ -30,7 +31,7 @@ def andreussi_bendiksen(p: Point) -> Array:
     """α = max(0, (Fr − F0)/(Fr + F1)); F0 = max(0, 2.6(1 − 2(0.025/D)²));
     F1 = 2400(1 − sin θ/3) Bo^−0.75."""
     loss = 2400 * (1 - p.sine / 3) * p.bond**-0.75
-    return 1 - np.maximum(0, (p.froude - _onset_froude(p)) / (p.froude + loss))
+    return 1 - np.maximum(0, (p.froude - onset_froude(p)) / (p.froude + loss))
 
 
 @closure(
@@ -51,7 +52,7 @@ def andreussi_bendiksen_full(p: Point) -> Array:
     slope, drift = edb_branch(p)
     onset: Any = p.constants.aeration_velocity
     if onset is None:
-        onset = drift + (slope - 1) * _onset_froude(p) * p.gravity_velocity
+        onset = drift + (slope - 1) * onset_froude(p) * p.gravity_velocity
     slow = p.froude < critical_froude(p)
     gain = np.where(slow, slope - 1, 0.2)
     drift = np.where(slow, drift, 0.0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from slugsim._closures import auto, frequency
 from slugsim._closures.catalogue import CATALOGUE, VERTICAL, Closure, Flag, find, outside_range
+from slugsim._closures.holdup import onset_froude
 from slugsim._errors import InputError, Notice
 from slugsim._flow.point import Point
 from slugsim._jit import Array
@@ -20,7 +21,7 @@ class Slug(NamedTuple):
     holdup: Array
     bubbles: Array  # velocity of the small bubbles in the body
     limited: Any  # true where the feed has too little gas for the holdup closure's void
-    crowding: Array  # the gas's share of the flow, over that void
+    crowding: Array  # under 1 where a slug takes in gas, and has room for all of it
 
 
 class Choice(NamedTuple):
@@ -90,6 +91,7 @@ class Selection:
                 / np.maximum(bubbles, p.mixture_velocity)
             )
             crowding = (1 - p.liquid_fraction) / np.maximum(1 - holdup, 1e-300)
+            crowding = np.maximum(crowding, onset_froude(p) / p.froude)
         limited = (1 - holdup > most) & (holdup > 0)
         return Slug(nose, np.where(limited, 1 - most, holdup), bubbles, limited, crowding)
 

@@ -26,7 +26,7 @@ from slugsim._results.contents import AnalysisContents
 from slugsim._units import QuantityLike, positive_si
 from slugsim.analysis import gamma_holdup, gamma_uncertainty
 from slugsim.analysis._channel import Channel, Pair, examine, examine_pair, mark_episodes
-from slugsim.analysis._signal import MIN_SAMPLES
+from slugsim.analysis._signal import MIN_SAMPLES, as_inclination
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -174,6 +174,7 @@ def analyze(
     calibration: tuple[float, float] | None = None,
     position: str | Sequence[str] = (),
     branch: str | None = None,
+    inclination: QuantityLike | None = None,
 ) -> Analysis:
     """Analyse a trace, a historian's export, a dictionary of arrays, or a pandas or xarray object.
 
@@ -182,6 +183,7 @@ def analyze(
     its header, or by one of: `signal` ("holdup", "void", "holdup-percent", "void-percent" or
     "other"); `gamma`, the counts in gas and in liquid; `calibration`, a linear sensor's readings
     in gas and in liquid. In an OLGA file, `columns` are variables at a `position` or `branch`.
+    The pipe's upward `inclination`, such as "90 deg", helps to tell the regime.
     """
     if signal is not None and signal not in SIGNALS:
         raise InputError(f"signal: '{signal}' is not a choice. {suggest(signal, SIGNALS)}")
@@ -191,6 +193,7 @@ def analyze(
         raise InputError("calibration: the readings in gas and in liquid must differ.")
     rate = None if rate is None else positive_si(rate, "frequency", "rate")
     spacing = None if spacing is None else positive_si(spacing, "length", "spacing")
+    slope = as_inclination(inclination)
     read = _read(source, _listed(columns), _listed(position), branch, rate)
     (recordings, export, named, notices), channels, figures = read, [], {}
     for name, recording in recordings.items():
@@ -208,9 +211,8 @@ def analyze(
         else:
             meaning = as_holdup(name, recording.units[name], values, signal, bool(export))
         holdup = meaning.holdup is not None
-        channels.append(
-            examine(name, meaning.holdup if holdup else values, recording.rate, holdup, threshold)
-        )
+        trace = meaning.holdup if holdup else values
+        channels.append(examine(name, trace, recording.rate, holdup, threshold, inclination=slope))
         mark_episodes(channels[-1], recording.time)
         notices += export.repairs_of(export.tag(name)) if export else []
         # Nobody takes a plant's tag for a holdup unless it says that it is one.

@@ -19,6 +19,7 @@ from slugsim.analysis._hurst import RescaledRange, rescaled_range
 from slugsim.analysis._regime import Regime, judge
 from slugsim.analysis._signal import (
     MIN_SLUGS,
+    as_inclination,
     as_positive,
     as_signal,
     is_flat,
@@ -128,6 +129,7 @@ def examine(
     holdup: bool,
     threshold: float | None = None,
     scaling: bool = True,
+    inclination: float = np.nan,
 ) -> Channel:
     """Analyse one trace. Counting and the modes apply only to a `holdup`."""
     values = as_signal(values, name)
@@ -138,7 +140,7 @@ def examine(
     if holdup:
         channel.modes = holdup_distribution(values)
         channel.slugs = count_with(values, rate, channel.modes, threshold)
-        channel.regime = judge(values, channel.modes)
+        channel.regime = judge(values, channel.modes, inclination)
     else:
         channel.period, channel.swing = cycle_of(there, rate, channel.spectrum)
     channel.notices = _caveats(channel, threshold is not None)
@@ -158,11 +160,16 @@ def mark_episodes(channel: Channel, time: Array) -> None:
         channel.regime = Regime("unclear", (*channel.regime.evidence, said))
 
 
-def classify_regime(holdup: Any, rate: QuantityLike | float) -> Regime:
-    """The regime of a holdup trace and its finer pattern, with a confidence and the evidence."""
+def classify_regime(
+    holdup: Any, rate: QuantityLike | float, inclination: QuantityLike | None = None
+) -> Regime:
+    """The regime of a holdup trace and its finer pattern, with a confidence and the evidence.
+
+    The pipe's upward `inclination`, such as "90 deg", tells bubbles and churn flow from a layer.
+    """
     as_positive(rate, "frequency", "rate")
     values = as_signal(holdup, "holdup")
-    return judge(values, holdup_distribution(values))
+    return judge(values, holdup_distribution(values), as_inclination(inclination))
 
 
 class EachSlug(NamedTuple):

@@ -4,6 +4,7 @@ The rules need no long record and no fast one. They follow descriptions of measu
 adjusted on synthetic ones.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ _DIP = 0.2  # a long bubble takes at least this from the holdup
 # Peaks count as reaching one level if the lower ones rise this share of the higher ones' rise.
 _ALIKE = 0.68
 _FEWEST = 3  # the fewest slugs that make a pattern
+_THIN = 0.24  # an annulus holds less than this
+_STEEP = math.radians(20)  # no flat layer is seen on a steeper climb
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def _separated(values: Array, noise: float, evidence: list[str]) -> str:
     if spread < 0.06 * min(mean, 1 - mean) or (spread < 1.15 * noise and skew < 0.3):
         return "stratified" if mean > 0.03 else "annular"
     # Disturbance waves follow each other closely; those of a layer stand alone.
-    return "annular" if mean < 0.24 and skew < 1.9 and (skew > 0.5 or mean < 0.06) else "wavy"
+    return "annular" if mean < _THIN and skew < 1.9 and (skew > 0.5 or mean < 0.06) else "wavy"
 
 
 class _Levels(NamedTuple):
@@ -115,7 +118,9 @@ def _mostly_gas(
         margin = min(max((upper - _BRIDGING) / 0.1, (alike - _ALIKE) / 0.3), peaks.size / 8)
         return (_intermittent(values, base, high, evidence) if enough else "unclear"), margin
     pattern = _separated(values, noise, evidence)
-    restless = values.std() > max(1.3 * noise, 0.2 * middle) and _skewness(values) < 1.35
+    # The crests of a layer's waves stand out from it, but those of a froth do not.
+    swing, skew = values.std() / max(middle, 1e-9), _skewness(values)
+    restless = values.std() > 1.3 * noise and swing > (0.2 if skew > 0.2 else 0.1) and skew < 1.35
     if restless and span > _DIP and values.mean() > 0.2:
         evidence.append("Large waves follow each other on a thick film, with no calm between.")
         return ("churn" if enough else "unclear"), 0.2
@@ -140,11 +145,23 @@ def _choose(
     return _mostly_gas(values, levels, modes, noise, evidence)
 
 
-def judge(holdup: Array, modes: Distribution) -> Regime:
+def _on_a_climb(values: Array, evidence: list[str]) -> str:
+    """The pattern of a trace that looks like a layer's, in a pipe that cannot hold one."""
+    evidence.append("No flat layer can lie in so steep a climb.")
+    if (mean := values.mean()) < _THIN:
+        return "annular"
+    return "bubbly" if mean > _FULL else "churn"
+
+
+def judge(holdup: Array, modes: Distribution, inclination: float = math.nan) -> Regime:
     """The flow regime of a trace whose holdup distribution is already known."""
     if is_flat(present(holdup)):
         return Regime("unclear", ("The trace is flat.",))
     values, evidence = present(denoised(holdup)), list[str]()
     pattern, margin = _choose(values, modes, noise_level(values), evidence)
+    if pattern in ("stratified", "wavy") and inclination > _STEEP:
+        pattern = _on_a_climb(values, evidence)
+    elif pattern == "stratified" and values.mean() > _FULL and math.isnan(inclination):
+        evidence.append("In a riser it would be bubbly flow. Give the inclination to tell.")
     confidence = 0.5 + 0.5 * float(np.clip(margin, 0, 1)) if pattern != "unclear" else 0.0
     return Regime(VERDICTS[pattern], tuple(evidence), pattern, confidence)

@@ -7,7 +7,7 @@ import scipy
 
 from slugsim._errors import InputError
 from slugsim._jit import Array
-from slugsim._units import positive_si
+from slugsim._units import positive_si, to_si
 
 Interval = tuple[float, float]  # 95% unless stated
 NO_INTERVAL = (np.nan, np.nan)
@@ -38,6 +38,14 @@ def as_positive(value: Any, kind: str, name: str) -> float:
     if not 0 < value < np.inf:
         raise InputError(f"{name}: give one value above zero.")
     return float(value)
+
+
+def as_inclination(value: Any) -> float:
+    """A pipe's slope in radians, or NaN if it is not given."""
+    angle = np.nan if value is None else float(to_si(value, "angle", "inclination"))
+    if abs(angle) > np.pi / 2 + 1e-9:
+        raise InputError("inclination: give an angle from -90 to 90 deg, upward positive.")
+    return angle
 
 
 def present(signal: Array) -> Array:

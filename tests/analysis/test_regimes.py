@@ -61,6 +61,20 @@ def test_a_short_slow_record(seed, pattern, level, events, width, ends):
     assert found.pattern == pattern and 0.5 <= found.confidence <= 1
 
 
+@pytest.mark.parametrize(
+    ("level", "in_a_riser"), [(0.72, "bubbly"), (0.45, "churn"), (0.12, "annular")]
+)
+def test_a_riser_holds_no_flat_layer(level, in_a_riser):
+    """Shoham (1982) saw no stratified flow on a climb of over 20°."""
+    holdup = level + np.random.default_rng(0).normal(0, 0.005, 2000)
+    assert classify_regime(holdup, 100, "0 deg").pattern == "stratified"
+    assert classify_regime(holdup, 100, "90 deg").pattern == in_a_riser
+    found = slugsim.analyze({"holdup": holdup}, rate="100 Hz", inclination="45 deg")
+    assert found.channels["holdup"].pattern == in_a_riser
+    with pytest.raises(slugsim.InputError, match="inclination"):
+        classify_regime(holdup, 100, "135 deg")
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_dozen_cycles_have_a_peak_a_period_and_a_swing(seed):
     steps = np.random.default_rng(seed).normal(1, 0.04, 12).repeat(300)

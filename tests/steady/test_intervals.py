@@ -42,6 +42,13 @@ def test_a_viscous_oil_slugs_under_a_dense_gas():
     assert list(solve(p)["pattern"]) == ["intermittent"] * 2 + ["stratified", "dispersed_bubble"]
 
 
+def test_a_slow_viscous_slug_takes_in_no_gas():
+    """Khaledi et al. (2014) saw plugs at 0.74 m/s, and bubbles with as little gas at 3 m/s."""
+    oil = {"liquid_density": 850, "liquid_viscosity": 0.096, "gas_density": 25.54}
+    p = point(0.069, [0.743, 2.983], 0.008, **oil)
+    assert list(solve(p)["pattern"]) == ["intermittent", "dispersed_bubble"]
+
+
 def test_a_wide_riser_of_dense_gas_goes_from_bubbles_to_churn_to_a_film():
     """Three of the patterns that Omebere-Iyari et al. (2007) saw in 189 mm, at 20 bar."""
     fluid = {"liquid_density": 702.3, "gas_density": 23.4, "surface_tension": 0.019}
