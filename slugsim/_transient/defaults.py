@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,9 +28,16 @@ from slugsim._transient.thermal import thermal_times
 MAX_CELL_STEPS = 2e11
 _DEFAULT_SLUGS = 500  # in a default run, which gives their mean length to a few percent
 _STILL_DURATION = 60.0  # s, of a run in which only the sensors' noise changes
-# A warm-up and a default run last this many transits of a bubble. A wet riser needs more of them,
-# since its cycle takes several to grow.
-_WARM_UP, _RISER_WARM_UP, _TRANSITS, _RISER_TRANSITS = 2, 6, 4, 16
+# A warm-up and a default run last this many transits of a bubble. The mean flow starts from its
+# steady state, and has no slugs to bring through the line.
+_WARM_UP, _MEAN_WARM_UP, _TRANSITS = 2, 1, 4
+# A riser's cycle takes several periods to grow, and more to show. A period is at most the last of
+# these, in transits.
+_WARM_UP_CYCLES, _CYCLES, _LONGEST_CYCLE = 5, 40 / 3, 1.2
+# A cell that waits for a long step costs the first of these shares of one that moves. Long steps
+# are used if they save the second share of all the work.
+_WAITING_WORK, _LEAST_SAVING = 0.15, 0.25
+_MOST_SHORT_STEPS = 12  # in a long one
 # The straight-pipe tracker's step moves the mixture by a share of a slug, within a range in bores.
 _SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
 # A step of the drift-flux model moves a slug by at most its length, but it is never under this
@@ -148,15 +156,63 @@ def _for_tracker(settings: RunSettings) -> RunSettings:
     )
 
 
-def _step(profile: Profile, edges: Array) -> float:
-    """About the longest step that the fastest waves of a steady line allow."""
+def _cell_steps(profile: Profile, edges: Array) -> Array:
+    """About the longest step that the fastest waves of a steady line allow in each cell."""
     p = profile.units.point
     speed = np.interp(
         edges[1:],
         profile.march.distance,
         DISTRIBUTION * p.mixture_velocity + 0.1 * p.gravity_velocity,
     )
-    return COURANT * float(np.min(np.diff(edges) / speed))
+    return COURANT * np.diff(edges) / speed
+
+
+def _step(profile: Profile, edges: Array) -> float:
+    return float(_cell_steps(profile, edges).min())
+
+
+def _following_slugs(settings: RunSettings, steps: Any) -> Any:
+    """These steps, cut to the time that a slug takes to pass."""
+    passing = settings.slug_length / settings.nose_speed if settings.has_slugs else math.inf
+    return np.clip(passing, _LEAST_STEP * steps, steps)
+
+
+def _with_long_steps(settings: RunSettings, slowest: Profile) -> RunSettings:
+    """Choose the cells from the inlet that take the step which they would have with no riser.
+
+    Their number is the one that leaves the least work at the fastest rates.
+    """
+    if settings.options.time_step or settings.line.stores_heat:
+        return settings
+    fast, slow = (
+        _following_slugs(settings, np.minimum.accumulate(_cell_steps(own, settings.edges)))
+        for own in (settings.reference, slowest)
+    )
+    ratio = np.minimum(fast / min(fast[-1], settings.time_step), _MOST_SHORT_STEPS)
+    saving = np.arange(1, fast.size + 1) * (1 - _WAITING_WORK - 1 / ratio)
+    last = int(np.argmax(saving[: -mesh.FEWEST_CELLS // 2]))
+    if saving[last] < _LEAST_SAVING * fast.size:
+        return settings
+    step = min(slow[last], _MOST_SHORT_STEPS * settings.time_step)
+    return replace(settings, long_cells=last + 1, long_step=float(step))
+
+
+def _cycle_time(settings: RunSettings) -> float:
+    """A generous estimate of the period of the risers' cycle, or 0 if none holds liquid.
+
+    It is the time that the liquid needs to fill them and the gas to reach their head (Bøe, 1981).
+    """
+    line, march, p = settings.line, settings.start.march, settings.start.units.point
+    wet = (p.inclination > RISER_SLOPE) & (settings.start.units.mean_holdup > WET_RISER)
+    if line.uniform or not wet.any():
+        return 0.0
+    if line.has_equipment or settings.driven:  # these add slow responses of their own
+        return _LONGEST_CYCLE * settings.transit
+    lengths = np.diff(march.distance, prepend=0.0) * wet
+    head = GRAVITY * np.sum(p.liquid_density * p.sine * lengths)
+    filling = np.sum(lengths / np.maximum(p.superficial_liquid_velocity, 1e-9))
+    packing = settings.transit * head / march.pressure[np.argmax(wet)]
+    return float(min(filling + packing, _LONGEST_CYCLE * settings.transit))
 
 
 def _equipment_step(settings: RunSettings) -> float:
@@ -194,23 +250,15 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     if options.inlet_frequency and not options.inlet_slug_length:
         longer = 1 / (options.inlet_frequency * settings.period)
     settings = replace(settings, period=longer * settings.period)
-    slug, step = longer * settings.slug_length, _step(slowest, edges)
-    if settings.has_slugs:
-        step *= np.clip(slug / (settings.nose_speed * step), _LEAST_STEP, 1).item()
-    step = options.time_step or min(step, _equipment_step(settings))
-    # A riser that holds liquid may cycle, and needs longer to show it.
-    riser = (
-        np.any((units.point.inclination > RISER_SLOPE) & (units.mean_holdup > WET_RISER))
-        and not line.uniform
-    )
-    warm_up = (
-        (_RISER_WARM_UP if riser else _WARM_UP) * settings.transit
-        if options.warm_up is None
-        else options.warm_up
-    )
+    settings = replace(settings, slug_length=(slug := longer * settings.slug_length))
+    step = float(_following_slugs(settings, _step(slowest, edges)))
+    step, cycle = options.time_step or min(step, _equipment_step(settings)), _cycle_time(settings)
+    transits = _MEAN_WARM_UP if options.mean_flow and not line.has_equipment else _WARM_UP
+    warm_up = max(transits * settings.transit, _WARM_UP_CYCLES * cycle)
     usual = max(
         _DEFAULT_SLUGS * settings.period * (settings.has_slugs and bool(units.slugging.any())),
-        (_RISER_TRANSITS if riser else _TRANSITS) * settings.transit,
+        _TRANSITS * settings.transit,
+        _CYCLES * cycle,
     )
     affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
     duration = longest = min(usual, affordable)
@@ -220,19 +268,19 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
         end = max(settings.schedule_points[-1].time, settings.last_event)
         duration, longest = end + min(_settling(settings, last), affordable), end + affordable
     fast = min(step, _step(settings.reference, edges))
-    return replace(
+    settings = replace(
         settings,
         edges=edges,
         spacing=spacing,
         time_step=step,
-        slug_length=slug,
-        warm_up=warm_up,
+        warm_up=warm_up if options.warm_up is None else options.warm_up,
         duration=options.duration or rounded_up(duration),
         longest=options.duration or longest,
         finest=min(_SLUG_SAMPLE * slug / settings.nose_speed, 4 * fast)
         if settings.has_slugs
         else fast,
     )
+    return _with_long_steps(settings, slowest)
 
 
 def _size(settings: RunSettings) -> tuple[float, float]:
@@ -351,14 +399,17 @@ def as_stepped(
     )
 
 
-def on_finer_cells(settings: RunSettings) -> RunSettings:
-    """The same run with cells and steps half as long."""
-    spacing = 0.5 * settings.spacing
+def on_other_cells(settings: RunSettings, factor: float) -> RunSettings:
+    """The same run with cells and steps that are longer by a factor."""
+    spacing = factor * settings.spacing
     edges = mesh.edges_of(settings.line, spacing)
+    long_cells = np.searchsorted(edges, settings.edges[settings.long_cells], "right") - 1
     return replace(
         settings,
         edges=edges,
         spacing=spacing,
-        time_step=0.5 * settings.time_step,
+        time_step=factor * settings.time_step,
+        long_cells=int(long_cells),
+        long_step=factor * settings.long_step,
         longest=settings.duration,
     )

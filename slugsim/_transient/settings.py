@@ -55,6 +55,8 @@ class RunSettings:
     applied: Array | None = None  # the boundaries as a user set them, in place of the schedule's
     controlled: frozenset[int] = frozenset()  # the columns of those that a controller moved
     drains: Drains | None = None  # of a vessel that is solved with the line
+    long_cells: int = 0  # this many cells from the inlet move their masses in longer steps
+    long_step: float = 0.0  # the longest of those
 
     @property
     def line(self) -> Line:

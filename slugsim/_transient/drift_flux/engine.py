@@ -218,7 +218,7 @@ class DriftFluxModel(Engine):
 
     def _frame(self) -> Frame | None:
         state, middles = self.state, 0.5 * (self.edges[1:] + self.edges[:-1])
-        if not state.clock[0]["steps"]:
+        if not state.clock[0]["steps"] or state.clock[0]["lag"]:
             return None
         own, holdup = start.middles_of(self.model.mesh), self._holdup(self.edges)
         # The two end cells carry their gradients out to the ends of the pipe.

@@ -63,10 +63,12 @@ def _across_joint(
 
 
 @step
-def liquid_flows(cells: Cells, lookups: Records, t: rows.Slip, choked: bool, work: Array) -> None:
+def liquid_flows(
+    cells: Cells, lookups: Records, t: rows.Slip, choked: bool, work: Array, first: int
+) -> None:
     """Set each face's liquid flow by the tables, and move each cell to the branch of its flux."""
     last = cells.mesh.size - 1
-    for i in range(last + 1):
+    for i in range(first, last + 1):
         c, r = cell_at(cells, i), lookups[2 * i]
         x, holdup = c.state, c.phases.holdup_ahead
         own = rows.read(t.flux, r, x.slugging, holdup)
@@ -102,16 +104,16 @@ def _levelling(c: Cell, d: Cell, fall: float) -> float:
 
 
 @step
-def level_pools(cells: Cells, dt: float) -> None:
+def level_pools(cells: Cells, first: int) -> None:
     """Add the flow that a sloping surface drives.
 
     The level is implicit. If it were explicit, it would erase severe slugging in short cells.
     """
     last = cells.mesh.size - 1
     upper, known, back, inflow = 0.0, 0.0, 0.0, 0.0
-    for i in range(last + 1):
+    for i in range(first, last + 1):
         _, cells.work[i].width, cells.work[i].depth = flat_layer(max(cells.phases[i].film, 0.0))
-    for i in range(last + 1):
+    for i in range(first, last + 1):
         c = cell_at(cells, i)
         m, p, work = c.mesh, c.phases, c.work
         surface = m.length * m.diameter * max(work.width, _NARROWEST)
@@ -126,14 +128,14 @@ def level_pools(cells: Cells, dt: float) -> None:
                 work.level_conductance = _levelling(c, d, fall)
                 work.level_flow = work.level_conductance * fall
         outflow = c.state.liquid_flow + work.level_flow
-        if i == 0:  # the first cell is taken to pass what it is fed
+        if i == first:  # the first cell is taken to pass what it is fed
             inflow = c.state.liquid_flow
-        pivot = 1 / (surface / dt + work.level_conductance + back * (1 - upper))
-        inflow += cells.work[i].fed_liquid if i > 0 else 0.0
+        pivot = 1 / (surface / work.dt + work.level_conductance + back * (1 - upper))
+        inflow += cells.work[i].fed_liquid if i > first else 0.0
         known, upper = (inflow - outflow + back * known) * pivot, work.level_conductance * pivot
         work.sweep, work.level_change, back, inflow = upper, known, work.level_conductance, outflow
     ahead = 0.0
-    for i in range(last, -1, -1):
+    for i in range(last, first - 1, -1):
         work = cells.work[i]
         work.level_change += work.sweep * ahead
         cells.state[i].liquid_flow += work.level_flow + work.level_conductance * (

@@ -34,9 +34,9 @@ def _add_slugs(c: Cell, u: Record, r: Record, t: rows.Slip, row: int, faster: in
 
 
 @step
-def read_forces(cells: Cells, lookups: Records, units: Records, t: rows.Slip) -> None:
+def read_forces(cells: Cells, lookups: Records, units: Records, t: rows.Slip, first: int) -> None:
     """Set each cell's pressure gradient, its rise with the flow, and its inertia."""
-    for i in range(cells.mesh.size):
+    for i in range(first, cells.mesh.size):
         c, r = cell_at(cells, i), lookups[2 * i]
         p, slugging, film = c.phases, c.state.slugging, max(c.phases.film, 0.0)
         n, part = rows.node_of(film)
@@ -55,6 +55,8 @@ def read_forces(cells: Cells, lookups: Records, units: Records, t: rows.Slip) ->
         p.inertia = p.gas_density + follows * (p.liquid_density - p.gas_density)
         if units[i].excess > 0:
             _add_slugs(c, units[i], r, t, row, faster)
+        # A long step reads the tables at its mean flow.
+        p.gradient += p.drag * (c.state.flow - p.read_flow) * c.mesh.per_area
 
 
 @inline

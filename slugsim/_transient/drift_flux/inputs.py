@@ -69,10 +69,11 @@ def set_boundaries(nodes: Records, table: Array, clock: Record) -> None:
 def follow_temperatures(cells: Records, inputs: Inputs, fixed: Record, clock: Record) -> None:
     """Each cell tends to the temperature of the steady line at the present rates."""
     table, goals = inputs.schedule, inputs.temperatures
-    row, part = clock.schedule_row, clock.dt / (clock.dt + fixed.warming_time)
+    row = clock.schedule_row
     after = min(row + 1, table.shape[0] - 1)
     start, end = table[row, columns.TIME], table[after, columns.TIME]
     share = min(max((clock.time - start) / (end - start), 0.0), 1.0) if end > start else 0.0
-    for i in range(cells.size):
+    for i in range(clock.first, cells.size):
+        dt = clock.dt + clock.lag * (i < fixed.long_cells)
         goal = goals[row, i] + share * (goals[after, i] - goals[row, i])
-        cells[i].temperature += part * (goal - cells[i].temperature)
+        cells[i].temperature += dt / (dt + fixed.warming_time) * (goal - cells[i].temperature)

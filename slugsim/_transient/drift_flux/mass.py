@@ -2,8 +2,8 @@
 
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux import boundaries
-from slugsim._transient.drift_flux.phases import liquid_volume, main_share, split_feed
-from slugsim._transient.drift_flux.state import Cell, Cells, cell_at
+from slugsim._transient.drift_flux.phases import find_volumes, liquid_volume, main_share, split_feed
+from slugsim._transient.drift_flux.state import Cell, Cells, cell_at, first_face
 from slugsim._transient.records import Record, Records
 
 _MOST = 1 - 1e-9  # of a phase that may leave a cell in one step, which keeps its mass positive
@@ -16,9 +16,7 @@ def take_feeds(cells: Cells, nodes: Records, fixed: Record, clock: Record) -> No
     """Give each cell the rates of the inlet, the sources and the wells that join it."""
     dt = clock.dt
     for k in range(nodes.size - 1):
-        work = cells.work[nodes[k].cell]
-        work.fed_liquid = work.fed_oil = work.fed_gas = work.fed_carrier = 0.0
-        work.fed_water = work.fed_inhibitor = 0.0
+        cells.work[nodes[k].cell].fed_liquid = 0.0
     for k in range(nodes.size - 1):
         node, c = nodes[k], cell_at(cells, nodes[k].cell)
         fluid, gas, water = boundaries.feed(node, c)
@@ -36,14 +34,12 @@ def take_feeds(cells: Cells, nodes: Records, fixed: Record, clock: Record) -> No
 
 
 @inline
-def _gas_inflow(cells: Cells, i: int) -> float:
-    """The gas that a cell gets from upstream and from a source, at its own density."""
-    p, mass, before = cells.phases[i], cells.work[i].fed_gas, max(i - 1, 0)
-    if i > 0 and cells.work[before].gas_flow > 0:
-        mass += (
-            cells.work[before].gas_flow * cells.state[before].gas / cells.phases[before].gas_volume
-        )
-    return mass / p.gas_density
+def _gas_inflow(cells: Cells, i: int, dt: float) -> float:
+    """The volume of gas that a cell gets from upstream and from a source, at its own density."""
+    mass, before = dt * cells.work[i].fed_gas, cell_at(cells, max(i - 1, 0))
+    if i > 0 and before.work.gas_flow > 0:
+        mass += before.work.dt * before.work.gas_flow * before.state.gas / before.phases.gas_volume
+    return mass / cells.phases[i].gas_density
 
 
 @step
@@ -52,32 +48,50 @@ def limit_flows(cells: Cells, units: Records, clock: Record) -> None:
 
     Gas is fast over a pool, so there a cell may also pass on what it gets within the step.
     """
-    last, rate = cells.mesh.size - 1, _MOST / clock.dt
-    liquid, gas = 0.0, 0.0  # the flows that leave a cell through its upstream face
-    for i in range(last + 1):
+    last = cells.mesh.size - 1
+    liquid, gas = 0.0, 0.0  # the volumes that leave a cell through its upstream face
+    for i in range(first_face(clock), last + 1):
         x, p, ahead = cells.state[i], cells.phases[i], cells.phases[min(i + 1, last)]
-        gas -= _PASSED_ON * _gas_inflow(cells, i) if units[i].in_pools > 0 else 0.0
-        flow = max(x.liquid_flow, x.flow - (rate * p.gas_volume - gas))
+        dt = cells.work[i].dt
+        rate = _MOST / dt
+        gas -= _PASSED_ON * _gas_inflow(cells, i, clock.dt) if units[i].in_pools > 0 else 0.0
+        flow = max(x.liquid_flow, x.flow - rate * (p.gas_volume - gas))
         if i < last:
             flow = min(flow, x.flow + rate * ahead.gas_volume)
-        flow = min(flow, rate * p.liquid_volume - liquid)
+        flow = min(flow, rate * (p.liquid_volume - liquid))
         flow = max(flow, -rate * ahead.liquid_volume if i < last else 0.0)
-        clock.outflow_bounded += abs(flow - x.liquid_flow) > _NOTABLE * rate * cells.mesh[i].volume
-        gas_flow = min(x.flow - flow, rate * p.gas_volume - gas)
+        if abs(flow - x.liquid_flow) > _NOTABLE * rate * cells.mesh[i].volume:
+            clock.outflow_bounded += 1
+        gas_flow = min(x.flow - flow, rate * (p.gas_volume - gas))
         if i < last:
             gas_flow = max(gas_flow, -rate * ahead.gas_volume)
         x.liquid_flow, cells.work[i].gas_flow = flow, gas_flow
-        liquid, gas = max(-flow, 0.0), max(-gas_flow, 0.0)
+        liquid = gas = 0.0
+        if min(flow, gas_flow) < 0:
+            liquid, gas = max(-flow, 0.0) * dt, max(-gas_flow, 0.0) * dt
 
 
 @inline
 def _add_feed(c: Cell, dt: float) -> None:
+    """Several nodes may join one cell, so its feed is cleared once it has been added."""
     x, work = c.state, c.work
     x.liquid += dt * (work.fed_oil + work.fed_water)
     x.gas += dt * work.fed_gas
     x.water += dt * work.fed_water
     x.inhibitor += dt * work.fed_inhibitor
     x.carrier += dt * work.fed_carrier
+    work.fed_oil = work.fed_gas = work.fed_water = work.fed_inhibitor = work.fed_carrier = 0.0
+
+
+@step
+def _recount(c: Cell) -> None:
+    """Set the volumes of a cell that waits for a long step, after its masses have changed."""
+    x, p = c.state, c.phases
+    find_volumes(c)
+    if x.water > 0:
+        water = x.water / p.water_density
+        p.liquid_volume = water + max(x.liquid - x.water, 0.0) / p.oil_density
+        p.water_cut = water / p.liquid_volume
 
 
 @inline
@@ -99,17 +113,17 @@ def _liquids_through(cells: Cells, i: int, dt: float) -> tuple[float, float, flo
 
 @step
 def move_masses(
-    cells: Cells, outlet: Record, fixed: Record, clock: Record
+    cells: Cells, nodes: Records, fixed: Record, clock: Record
 ) -> tuple[float, float, float, float]:
     """Each phase crosses a face at the density of the cell that gives it.
 
     Returns the masses of liquid, gas, carrier and water that leave the line.
     """
-    last, dt = cells.mesh.size - 1, clock.dt
+    last = cells.mesh.size - 1
     liquid_in = gas_in = carrier_in = water_in = vapour_in = inhibitor_in = 0.0
-    for i in range(last + 1):
+    for i in range(first_face(clock), last + 1):
         c, after = cell_at(cells, i), min(i + 1, last)
-        x, gas_flow = c.state, c.work.gas_flow
+        x, gas_flow, dt = c.state, c.work.gas_flow, c.work.dt
         wet = cell_at(cells, i if x.liquid_flow > 0 else after)
         dry = cell_at(cells, i if gas_flow > 0 else after)
         liquid = dt * x.liquid_flow * wet.phases.compressed_density
@@ -133,16 +147,20 @@ def move_masses(
         x.liquid += liquid_in - liquid
         x.gas += gas_in - gas
         x.carrier += carrier_in - carrier
-        if c.work.fed_liquid + c.work.fed_gas > 0:
-            _add_feed(c, dt)
         liquid_in, gas_in, carrier_in = liquid, gas, carrier
-    boundaries.accept(outlet, -liquid_in, -gas_in, -water_in)
+    for k in range(nodes.size - 1):
+        _add_feed(cell_at(cells, nodes[k].cell), clock.dt)
+        if nodes[k].cell < clock.first:
+            _recount(cell_at(cells, nodes[k].cell))
+    if clock.first:
+        _recount(cell_at(cells, clock.first - 1))
+    boundaries.accept(nodes[nodes.size - 1], -liquid_in, -gas_in, -water_in)
     p = cells.phases[last]
     clock.carrier_out += carrier_in
     clock.vapour_out += vapour_in
     clock.inhibitor_out += inhibitor_in
     # Volumes are reported at the tabulated densities, which leave out the strain of the pipe.
-    swell = dt * p.compressed_density / p.liquid_density
+    swell = clock.dt * p.compressed_density / p.liquid_density
     clock.volume_out += swell * cells.state[last].liquid_flow
     clock.aqueous_out += swell * cells.work[last].water_flow
     return liquid_in, gas_in, carrier_in, water_in

@@ -37,9 +37,12 @@ def _linearise_boundaries(cells: Cells, nodes: Records, dt: float) -> None:
 
 
 @inline
-def _linearise_face(c: Cell, d: Cell, dt: float) -> None:
-    """The flow from `c` to `d` at their present pressures, and its rise with their difference."""
-    own = resistance(c, dt) + resistance(d, dt) + c.work.pig_drag
+def _linearise_face(c: Cell, d: Cell, own: float, dt: float) -> None:
+    """The flow from `c` to `d` at their present pressures, and its rise with their difference.
+
+    `own` is the resistance of the two half cells.
+    """
+    own += c.work.pig_drag
     # A surface that the flow lifts pushes back within the step.
     lifted = abs(c.phases.holdup - d.phases.holdup) * max(abs(c.mesh.sine), abs(d.mesh.sine))
     own += c.phases.liquid_density * GRAVITY * lifted * dt * c.mesh.per_area
@@ -61,57 +64,60 @@ def correction_of(clock: Record) -> float:
 
 
 @step
-def solve_pressure(cells: Cells, nodes: Records, clock: Record) -> float:
+def solve_pressure(cells: Cells, nodes: Records, long_cells: int, clock: Record) -> float:
     """Set each cell's change of pressure and trial flow. Returns the largest relative change."""
     dt, last = clock.dt, cells.mesh.size - 1
     rate, correction = 1 / dt, correction_of(clock)
+    # A long cell's error is removed evenly over its own step.
+    gradually = _CORRECTION * dt / max(clock.long_step, clock.step)
     _linearise_boundaries(cells, nodes, dt)
-    upper = known = back = inflow = 0.0
+    upper = known = back = inflow = entering = 0.0
+    behind = resistance(cell_at(cells, 0), dt)
     for i in range(last + 1):
         c = cell_at(cells, i)
         x, p, work = c.state, c.phases, c.work
         if i < last:
-            _linearise_face(c, cell_at(cells, i + 1), dt)
+            d = cell_at(cells, i + 1)
+            own, behind = behind, resistance(d, dt)
+            _linearise_face(c, d, own + behind, dt)
         kept = x.cooling_time / (x.cooling_time + dt)  # the share of its heat that the gas keeps
-        compliance = (p.compliance - c.mesh.heating * kept * p.gas_volume / x.pressure) * rate
-        compliance = max(compliance, _STIFFEST * p.compliance * rate)
-        surplus = correction * (p.liquid_volume + p.gas_volume - c.mesh.capacity)
-        surplus = (surplus - (1 - kept) * x.compression_heat * p.gas_volume) * rate
-        surplus = surplus + inflow - work.trial_flow + work.inflow
-        if i > 0:  # gas expands as it enters
-            b = cell_at(cells, i - 1)
-            gas = max(b.state.flow - b.state.liquid_flow, 0.0)
-            surplus += gas * (b.phases.gas_density / p.gas_density - 1)
-        pivot = 1 / (compliance + work.conductance + back * (1 - upper) + work.inflow_slope)
+        compliance = max(p.compliance - kept * p.warming, _STIFFEST * p.compliance) * rate
+        surplus = (gradually if i < long_cells else correction) * p.volume_error
+        surplus -= (1 - kept) * x.compression_heat * p.void_volume
+        surplus = surplus * rate + inflow - work.trial_flow + work.inflow
+        surplus += entering * p.expansion  # gas expands as it enters
+        pivot = 1 / (compliance + work.conductance + work.inflow_slope + back - back * upper)
         known, upper = (surplus + back * known) * pivot, work.conductance * pivot
         work.sweep, work.pressure_change = upper, known
-        back, inflow = work.conductance, work.trial_flow
+        back, inflow, entering = work.conductance, work.trial_flow, max(x.flow - x.liquid_flow, 0.0)
     ahead = largest = 0.0
     for i in range(last, -1, -1):
         work = cells.work[i]
         work.pressure_change += work.sweep * ahead
         work.trial_flow += work.conductance * (work.pressure_change - ahead)
         ahead = work.pressure_change
-        largest = max(largest, abs(ahead) / cells.state[i].pressure)
+        if abs(ahead) > largest * cells.state[i].pressure:
+            largest = abs(ahead) / cells.state[i].pressure
     return largest
 
 
 @step
 def take_pressures(cells: Cells, nodes: Records, clock: Record) -> None:
-    """Accept the solved pressures and flows. What a bound leaves undone, the next step does."""
+    """Accept the solved pressures and the nodes' flows. What a bound leaves, the next step does."""
     for i in range(cells.mesh.size):
         x, work = cells.state[i], cells.work[i]
         change = min(
             max(work.pressure_change, -_LARGEST_FALL * x.pressure), _LARGEST_RISE * x.pressure
         )
         change = max(change, LOWEST_PRESSURE - x.pressure)
-        heat = x.compression_heat + cells.mesh[i].heating * change / (x.pressure + 0.5 * change)
-        heat = heat * x.cooling_time / (x.cooling_time + clock.dt)
+        middle = x.pressure + 0.5 * change
+        heat = (x.compression_heat * middle + cells.mesh[i].heating * change) * x.cooling_time
+        heat /= middle * (x.cooling_time + clock.dt)
         x.compression_heat = min(max(heat, _COLDEST), _HOTTEST)
-        clock.pressure_bounded += change != work.pressure_change
-        clock.heating_bounded += heat != x.compression_heat
+        if change != work.pressure_change or heat != x.compression_heat:
+            clock.pressure_bounded += change != work.pressure_change
+            clock.heating_bounded += heat != x.compression_heat
         x.pressure += change
-        x.flow = work.trial_flow
     for k in range(nodes.size):
         node = nodes[k]
         flow = node.trial_flow + node.slope * cells.work[node.cell].pressure_change

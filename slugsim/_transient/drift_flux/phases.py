@@ -150,19 +150,30 @@ def equilibrate(c: Cell, table: Array, fixed: Record, clock: Record) -> tuple[fl
     return by_gas, flashing
 
 
+@inline
+def find_volumes(c: Cell) -> None:
+    """Set the volumes of a cell's phases, at the densities that it has."""
+    x, p = c.state, c.phases
+    p.liquid_volume = x.liquid / p.compressed_density
+    p.gas_volume = x.gas / p.gas_density + vapour_volume(c)
+
+
 @step
 def settle_phases(cells: Cells, units: Records, table: Array, fixed: Record, clock: Record) -> None:
     """Find each cell's densities, volumes and holdup, and how its contents yield to pressure."""
-    for i in range(cells.mesh.size):
+    for i in range(clock.first, cells.mesh.size):
         c = cell_at(cells, i)
-        x, p = c.state, c.phases
+        x, p, per_volume = c.state, c.phases, c.mesh.per_length * c.mesh.per_area
         by_gas, flashing = equilibrate(c, table, fixed, clock)
-        p.liquid_volume = x.liquid / p.compressed_density
-        p.gas_volume = x.gas / p.gas_density + vapour_volume(c)
+        find_volumes(c)
         p.holdup = min(p.liquid_volume / c.mesh.volume, 1.0)
-        p.film = p.holdup - units[i].excess * c.mesh.per_length * c.mesh.per_area
+        p.film = p.holdup - units[i].excess * per_volume
         p.holdup_ahead = p.holdup_behind = max(p.film, 0.0)
-        if clock.steps % _COOLING_STEPS == 0:
+        if (clock.long_steps if i < fixed.long_cells else clock.steps) % _COOLING_STEPS == 0:
             x.cooling_time = _cooling_time(c)
         squeezed = p.gas_volume * max(by_gas, _STIFFEST) + flashing
         p.compliance = squeezed / x.pressure + p.liquid_volume * (1 / BULK_MODULUS)
+        p.warming = c.mesh.heating * p.gas_volume / x.pressure
+        p.volume_error = p.liquid_volume + p.gas_volume - c.mesh.capacity
+        p.void_volume, p.read_pressure = p.gas_volume, x.pressure
+        p.expansion = cells.phases[max(i - 1, 0)].gas_density / p.gas_density - 1

@@ -6,7 +6,7 @@
 
 from typing import Any, NamedTuple
 
-from slugsim._jit import Array, macro
+from slugsim._jit import Array, inline, macro
 from slugsim._transient.records import Record, Records, record_type
 
 # A cell's shape. `capacity` is its volume with any upstream volume, `gravity_velocity` is √(gD),
@@ -25,10 +25,11 @@ MESH = record_type(
 # rises by `half_rise` kelvin from the middle to the downstream face. `compression_heat` is the
 # gas's relative rise over it, which the wall takes in `cooling_time`. `slip` is the velocity of the
 # oil over that of the water if they lay in layers, which slugs prevent until `mixed_until`.
-# `slugging` is the branch of the slip tables that the cell is on.
+# `slugging` is the branch of the slip tables that the cell is on. `passed` is the volume that has
+# flowed through the face while its masses wait for a long step.
 CELL = record_type(
     "liquid gas carrier water pressure temperature compression_heat cooling_time flow liquid_flow "
-    "vapour inhibitor slip mixed_until half_rise",
+    "vapour inhibitor slip mixed_until half_rise passed",
     "slugging has_pig",
 )
 
@@ -39,21 +40,27 @@ CELL = record_type(
 # change of the flow. `gas_share` and `oil_density` are those of the table's fluid, without the
 # water. `water_cut` is by volume, and `strength` is the inhibitor's share of the water's mass. The
 # slip tables are read at `cut_index`, and at a pressure that is no more than `bubble_point`.
+# They were last read at `read_flow`, and the fluid's table at `read_pressure`. The phases then
+# overfilled the cell by `volume_error`, and the gas had `void_volume`. Its heat of compression
+# takes `warming` from the compliance, and gas from upstream grows by the share `expansion`.
+# Since the masses last moved, slugs have made the volume `taken` of film their own, and they now
+# own the volume `laid`.
 PHASES = record_type(
     "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
     "holdup film holdup_ahead holdup_behind compliance gradient slug_gradient drag inertia "
-    "oil_density water_density water_cut strength cut_index bubble_point"
+    "oil_density water_density water_cut strength cut_index bubble_point "
+    "read_flow read_pressure volume_error void_volume warming expansion taken laid"
 )
 
 # The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
 # the cell's pressure. They feed the volume flow `fed_liquid`, and the other five mass rates.
-# `sweep` belongs to whichever tridiagonal system is being solved. `taken` is the volume of film
-# that slugs have made their own, and `excess` all that they own afterwards. `sliding` is the slip
-# times the liquid's area, and `spare` the flow of liquid that the slip may take from the cell.
+# `sweep` belongs to whichever tridiagonal system is being solved. The masses cross the downstream
+# face for the time `dt`. `sliding` is the slip times the liquid's area, and `spare` the volume of
+# liquid that the slip may take from the cell.
 WORK = record_type(
     "fed_liquid fed_oil fed_gas fed_water fed_carrier inflow inflow_slope pig_drop pig_drag sweep "
     "conductance pressure_change trial_flow gas_flow "
-    "depth width level_conductance level_flow level_change taken excess "
+    "depth width level_conductance level_flow level_change dt "
     "fed_inhibitor sliding spare water_flow"
 )
 
@@ -146,23 +153,24 @@ WAITING, ARRIVED = -1, -2
 
 # A slug, whose tail is in `cell`. Its body has the `volume` above the film. It has yet to sweep up
 # a `pool`, which lies from its front to `pool_end`. The film behind its tail is thicker for the
-# length `trail`; see `bulge_within`. A new slug has the volume `to_shed` for that, and starts its
-# first step late by `delay`.
+# length `trail`; see `bulge_within`. A new slug has the volume `to_shed` for that. All this is as
+# at its own `time`, and the old places as at `old_time`.
 SLUG = record_type(
     "tail front old_tail old_front speed volume holdup pool pool_end "
-    "bulge bulge_length trail to_shed delay",
+    "bulge bulge_length trail to_shed time old_time",
     "cell from_inlet",
 )
 
 # Numbers that hold for the whole run. Steps of temperature count from the `datum`, and the fluid's
 # table starts at `first_temperature`. A line is `blended` if it has water, or if its streams may
-# differ in gas. Water and oil stay mixed for the `mixing_time` after a slug.
+# differ in gas. Water and oil stay mixed for the `mixing_time` after a slug. The first
+# `long_cells` cells take steps of up to `long_step`; see `long_steps.py`.
 PARAMETERS = record_type(
     "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
     "choke_mixing load_time datum mixing_froude mixing_time moles_as_water inhibitor_molar_mass "
-    "strongest",
+    "strongest long_step",
     "gas_carries exchanges first_temperature tracks_slugs blended has_equipment evaporates "
-    "water_slips stores_heat",
+    "water_slips stores_heat long_cells",
 )
 
 # Each limiter's name in results. The clock counts its uses under that name.
@@ -177,13 +185,19 @@ LIMITERS = (
 # `step` is the step that the flow allows, and `dt` the one being taken, which is shorter when it
 # must stop at a given time. `courant_rate` is the most cells that a wave crosses in a second.
 # `past_table` says that a cell's temperature has left the fluid's table, which must then grow.
+# The masses move from cell `first` on, which is 0 when the long cells take their step. Those cells
+# are `lag` behind, and plan a step of `long_step`. Their own Courant rate is `long_rate`, to which
+# changes of their flows may have added `flow_drift`. `pressure_drift` is the most by which their
+# pressures have moved, as a share. Meanwhile the volumes `film_passed` and `slugs_passed` have left
+# them, and the first `near_slugs` slugs have moved, which own `laid_behind` in those cells.
 CLOCK = record_type(
     "time step dt courant_rate largest_courant leaving_holdup released volume_out carrier_out "
-    "vapour_out inhibitor_out aqueous_out heat_lost",
+    "vapour_out inhibitor_out aqueous_out heat_lost "
+    "lag long_step long_rate flow_drift pressure_drift film_passed slugs_passed laid_behind",
     "past_table stage tries forced schedule_row slugs draws events samples missing_rows "
-    f"steps cell_steps {' '.join(LIMITERS)}",
+    f"first near_slugs long_steps steps cell_steps {' '.join(LIMITERS)}",
 )
-STARTING, MOVED, SAMPLED, SOLVED = range(4)
+STARTING, MOVED, SAMPLED, PLANNED, SOLVED = range(5)
 
 
 class Model(NamedTuple):
@@ -261,6 +275,12 @@ class Cell(NamedTuple):
     state: Record
     phases: Record
     work: Record
+
+
+@inline
+def first_face(clock: Record) -> int:
+    """The first cell through whose downstream face the masses move in this step."""
+    return max(clock.first - 1, 0)
 
 
 @macro

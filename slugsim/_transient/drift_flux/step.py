@@ -7,6 +7,7 @@ from slugsim._transient.drift_flux import (
     equipment,
     flux,
     inputs,
+    long_steps,
     mass,
     momentum,
     phases,
@@ -20,7 +21,7 @@ from slugsim._transient.drift_flux.boundaries.outlet import has_choke
 from slugsim._transient.drift_flux.forces import read_forces
 from slugsim._transient.drift_flux.recorder import take_sample
 from slugsim._transient.drift_flux.slugs.train import move_slugs
-from slugsim._transient.engine import BEFORE, EXACTLY
+from slugsim._transient.engine import BEFORE, EXACTLY, PAST
 from slugsim._transient.records import Record, Records
 from slugsim._transient.settings import COURANT
 
@@ -34,18 +35,25 @@ _START_REACH = 0.3  # in holdup; a cell starts no further than this from the ste
 
 
 @step
-def _locate_rows(cells: s.Cells, lookups: Records, t: rows.Slip, clock: Record) -> float:
+def _locate_rows(
+    cells: s.Cells, lookups: Records, t: rows.Slip, fixed: Record, clock: Record
+) -> float:
     """Find the rows of the trial flows. Returns the Courant rate, or −1 if a row is missing."""
-    found, fastest = True, 1e-30
-    for i in range(cells.mesh.size):
+    found, fastest = True, clock.long_rate if clock.first else 1e-30
+    for i in range(s.first_face(clock), cells.mesh.size):
         c, r = s.cell_at(cells, i), lookups[2 * i]
-        if not rows.locate(r, c, c.work.trial_flow, t, clock):
+        flow = long_steps.moving_flow(cells, i, fixed, clock)
+        if not rows.locate(r, c, flow, t, clock):
             found = False
         elif c.mesh.joint and not r.monotone:
             d = s.cell_at(cells, i + 1)
-            found = rows.locate(lookups[2 * i + 1], d, c.work.trial_flow, t, clock) and found
+            found = rows.locate(lookups[2 * i + 1], d, flow, t, clock) and found
         if found:
             fastest = max(fastest, rows.note(t, r, rows.WAVE_SPEED) * c.mesh.per_length)
+        if i >= clock.first:
+            c.phases.read_flow = flow
+            if i < fixed.long_cells:
+                clock.long_rate = fastest
     return fastest if found else -1.0
 
 
@@ -110,7 +118,8 @@ def _solve(
         inputs.set_boundaries(state.nodes, given.schedule, clock)
         if fixed.has_equipment:
             equipment.prepare(cells, model, given, state, scratch)
-        clock.forced = momentum.solve_pressure(cells, state.nodes, clock) >= _LARGEST_CHANGE
+        change = momentum.solve_pressure(cells, state.nodes, fixed.long_cells, clock)
+        clock.forced = change >= _LARGEST_CHANGE
         if not clock.forced or clock.tries >= _RETRIES or clock.step < fixed.shortest_step:
             return
         clock.step, clock.tries = 0.5 * clock.dt, clock.tries + 1
@@ -130,9 +139,12 @@ def _move(
     """Take the solved flows, and move the slugs, the masses, the pigs and the temperatures."""
     clock, fixed, outlet = state.clock[0], model.parameters[0], state.nodes[state.nodes.size - 1]
     momentum.take_pressures(cells, state.nodes, clock)
+    long_steps.take_flows(cells, fixed, clock)
     mass.take_feeds(cells, state.nodes, fixed, clock)
-    flux.liquid_flows(cells, state.lookups, slip, has_choke(outlet), scratch.joint)
-    flux.level_pools(cells, clock.dt)
+    flux.liquid_flows(
+        cells, state.lookups, slip, has_choke(outlet), scratch.joint, s.first_face(clock)
+    )
+    flux.level_pools(cells, s.first_face(clock))
     if fixed.tracks_slugs:
         move_slugs(cells, model, state, scratch, slip, events)
     pigs.push_liquid(state.pigs, cells, clock.dt)
@@ -141,7 +153,7 @@ def _move(
         water.divide_flows(cells, state.units, model, scratch.pipe, clock)
     if fixed.stores_heat:
         energy.move_heat(cells, model, state, scratch)
-    outflow = mass.move_masses(cells, outlet, fixed, clock)
+    outflow = mass.move_masses(cells, state.nodes, fixed, clock)
     if fixed.has_equipment:
         equipment.accept(cells, model, state, outflow)
     pigs.move_pigs(state.pigs, cells, clock.time, clock.dt)
@@ -152,11 +164,11 @@ def _move(
 @inline
 def _count(clock: Record, size: int) -> None:
     """The counts of the limiters start again at time 0, so they leave out the warm-up."""
-    courant = clock.courant_rate * clock.dt
+    courant = max(clock.courant_rate * clock.dt, clock.long_rate * (clock.lag + clock.dt))
     clock.largest_courant = max(clock.largest_courant, courant)
     clock.forced_steps += clock.forced or courant > _LARGEST_COURANT
     clock.steps += 1
-    clock.cell_steps += size
+    clock.cell_steps += size - clock.first
     if clock.time <= 0:
         clock.largest_courant = 0.0
         clock.courant_retries = clock.pressure_retries = clock.forced_steps = 0
@@ -191,7 +203,7 @@ def advance(
             return False
         if clock.stage == s.MOVED:
             phases.settle_phases(cells, state.units, model.fluid, fixed, clock)
-            read_forces(cells, state.lookups, state.units, slip)
+            read_forces(cells, state.lookups, state.units, slip, clock.first)
             inputs.find_row(given.schedule, clock)
             if fixed.has_equipment:
                 controllers.measure(cells, state)
@@ -200,12 +212,20 @@ def advance(
             clock.stage = s.SAMPLED
         if clock.stage == s.SAMPLED:
             allowed = min(fixed.time_step, _GROWTH * clock.step, COURANT / clock.courant_rate)
-            if clock.time >= end or (stop == BEFORE and clock.time + allowed > end):
+            if clock.time >= end and not (stop == PAST and clock.lag):
+                return True
+            if stop == BEFORE and clock.time + allowed > end:
                 return True
             pigs.place_pigs(state.pigs, cells, clock.time)
-            clock.step, clock.tries, clock.stage = allowed, 0, s.SOLVED
+            clock.step, clock.tries, clock.stage = allowed, 0, s.PLANNED
+            if fixed.long_cells and not clock.lag:
+                long_steps.plan(cells, state, fixed)
+        if clock.stage == s.PLANNED:
             _solve(cells, model, given, state, scratch, longest)
-        clock.courant_rate = _locate_rows(cells, state.lookups, slip, clock)
+            clock.stage = s.SOLVED
+        arrives = stop == EXACTLY and clock.dt == longest
+        clock.first = 0 if arrives or long_steps.is_due(state) else fixed.long_cells
+        clock.courant_rate = _locate_rows(cells, state.lookups, slip, fixed, clock)
         if clock.courant_rate < 0:
             return False
         if clock.stage == s.STARTING:
@@ -214,14 +234,14 @@ def advance(
         elif clock.courant_rate * clock.dt > _LARGEST_COURANT and clock.tries < _RETRIES:
             clock.step = max(COURANT / clock.courant_rate, _SHRINKAGE * clock.dt)
             clock.tries, clock.courant_retries = clock.tries + 1, clock.courant_retries + 1
-            _solve(cells, model, given, state, scratch, longest)
+            clock.stage = s.PLANNED
         else:
             _move(cells, model, given, state, scratch, slip, events)
-            arrives = stop == EXACTLY and clock.dt == longest
             clock.time, clock.stage = end if arrives else clock.time + clock.dt, s.MOVED
             _count(clock, cells.mesh.size)
+            long_steps.end_step(cells, fixed, clock)
             if (
-                clock.time >= pause
+                (clock.time >= pause and not clock.lag)
                 or 2 * clock.events > len(events)
                 or clock.samples == len(history)
             ):

@@ -8,7 +8,7 @@ from slugsim._flow.layers import FLAT, bore_at, friction_forces, smooth_step
 from slugsim._flow.water_layer import Liquids, nearer_slip, separation
 from slugsim._jit import Array, inline, step
 from slugsim._transient.drift_flux import properties as t
-from slugsim._transient.drift_flux.state import Cell, Cells, Model, cell_at
+from slugsim._transient.drift_flux.state import Cell, Cells, Model, cell_at, first_face
 from slugsim._transient.records import Record, Records
 
 # The mixture's velocities over √(gD), between which a pipe with slugs or a steep one comes to rest.
@@ -51,7 +51,7 @@ def _layered_share(c: Cell, unit: Record, fixed: Record, time: float) -> float:
 
 
 @inline
-def _water_flow(flow: float, c: Cell, d: Cell, way: float) -> float:
+def _water_flow(flow: float, c: Cell, d: Cell, way: float, dt: float) -> float:
     """The water in a `flow` from `c` to `d`, which is forwards if `way` is 1.
 
     Each liquid comes from the side that it moves from (Brenier and Jaffré, 1991).
@@ -63,7 +63,7 @@ def _water_flow(flow: float, c: Cell, d: Cell, way: float) -> float:
     elif -own * a > flow:  # the oil does
         oil = (1 - b) / (a + 1 - b) * min(flow + max(own, way * d.work.sliding) * a, 0.0)
         water = flow - oil
-    most, back = flow + c.work.spare, d.work.spare
+    most, back = flow + c.work.spare / dt, d.work.spare / dt
     water = min(water, a * most, flow + (1 - b) * back)
     return max(water, flow - (1 - a) * most, -b * back)
 
@@ -72,14 +72,17 @@ def _water_flow(flow: float, c: Cell, d: Cell, way: float) -> float:
 def divide_flows(cells: Cells, units: Records, model: Model, pipe: Array, clock: Record) -> None:
     """Set each face's `water_flow`. No cell gives more of either liquid than it has."""
     fixed, last, behind = model.parameters[0], cells.mesh.size - 1, 0.0
-    for i in range(last + 1):
+    for i in range(first_face(clock), last + 1):
         c = cell_at(cells, i)
         share = _layered_share(c, units[i], fixed, clock.time) if fixed.water_slips else 0.0
         c.work.sliding = _sliding(c, model, pipe, share) if share > 0 else 0.0
-        left = c.phases.liquid_volume / clock.dt - max(c.state.liquid_flow, 0.0) - behind
-        c.work.spare, behind = 0.5 * max(left, 0.0), max(-c.state.liquid_flow, 0.0)
-    for i in range(last + 1):
+        leaving = c.state.liquid_flow * c.work.dt
+        left = c.phases.liquid_volume - max(leaving, 0.0) - behind
+        c.work.spare, behind = 0.5 * max(left, 0.0), max(-leaving, 0.0)
+    for i in range(first_face(clock), last + 1):
         c, d = cell_at(cells, i), cell_at(cells, min(i + 1, last))
-        flow = c.state.liquid_flow
-        water = _water_flow(flow, c, d, 1.0) if flow >= 0 else -_water_flow(-flow, d, c, -1.0)
+        flow, dt = c.state.liquid_flow, c.work.dt
+        water = (
+            _water_flow(flow, c, d, 1.0, dt) if flow >= 0 else -_water_flow(-flow, d, c, -1.0, dt)
+        )
         c.work.water_flow = water if i < last else min(max(water, 0.0), flow)

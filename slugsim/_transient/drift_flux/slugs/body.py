@@ -5,6 +5,7 @@ from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
     cell_of,
+    cell_step,
     overlap,
     take_film,
 )
@@ -107,12 +108,14 @@ def lay_body(cells: Cells, units: Records, slug: Record) -> None:
             return
         span = min(max(m.start + m.length - x, 0.0), left * m.per_area / height)
         put = span * height * m.area
-        cells.work[i].excess += put
-        u.in_bodies += put
-        u.cover += kept * span * m.per_length * slug.holdup / u.slug_holdup
+        cells.phases[i].laid += put
         x, left = x + span, left - put
-        if left <= 1e-12 * slug.volume:
-            slug.front, u.fronts = x, u.fronts + 1
+        ends = left <= 1e-12 * slug.volume
+        if cell_step(cells, i):
+            u.in_bodies, u.fronts = u.in_bodies + put, u.fronts + ends
+            u.cover += kept * span * m.per_length * slug.holdup / u.slug_holdup
+        if ends:
+            slug.front = x
             return
     slug.front = x + left * cells.mesh[cells.mesh.size - 1].per_area / height
     slug.volume, slug.pool, slug.to_shed = max(slug.volume - left, 0.0), 0.0, 0.0

@@ -82,5 +82,5 @@ def lay_bulge(cells: Cells, slug: Record) -> None:
     while i >= 0 and near < slug.trail:
         near = min(slug.tail - cells.mesh[i].start, slug.trail)
         whole = bulge_within(slug.bulge, slug.bulge_length, near)
-        cells.work[i].excess += whole - held
+        cells.phases[i].laid += whole - held
         i, held = i - 1, whole

@@ -22,11 +22,12 @@ def first_behind(slugs: Records, count: int, place: float) -> int:
 
 @inline
 def _log(events: Array, state: State, probe: int, slug: Record, share: float, speed: float) -> None:
-    """`share` is how much of the step had gone."""
+    """`share` is how much of the slug's own step had gone."""
     clock = state.clock[0]
     state.covered[probe] = not state.covered[probe]
     row = events[clock.events]
-    row[0], row[1], row[2] = probe, clock.time + share * clock.dt, speed
+    time = slug.old_time + share * (slug.time - slug.old_time)
+    row[0], row[1], row[2] = probe, time if speed > 0 else clock.time + clock.dt, speed
     row[3], row[4] = slug.front - slug.tail, slug.holdup
     row[5], row[6] = slug.bulge, slug.bulge_length
     clock.events += 1
@@ -41,8 +42,8 @@ def _note_impact(slug: Record, clock: Record, window: float) -> None:
 
 
 @step
-def log_crossings(model: Model, state: State, events: Array) -> None:
-    """Log each front and tail that passed a probe, at its time within the step."""
+def log_crossings(model: Model, state: State, moved: int, events: Array) -> None:
+    """Log each front and tail that passed a probe. Only the first slugs may have `moved`."""
     slugs, clock = state.slugs, state.clock[0]
     clock.leaving_holdup = 0.0
     for probe in range(model.probes.size):
@@ -50,7 +51,7 @@ def log_crossings(model: Model, state: State, events: Array) -> None:
         first = here = first_behind(slugs, clock.slugs, x)
         while first > 0 and slugs[first - 1].old_tail <= x:
             first -= 1
-        for k in range(first, min(here + 1, clock.slugs)):
+        for k in range(first, min(here + 1, moved)):
             slug = slugs[k]
             if slug.front <= slug.tail or slug.front <= x or clock.events + 3 > len(events):
                 continue

@@ -13,6 +13,7 @@ from slugsim._transient.drift_flux.slugs.bulge import slug_of_unit, steady_bulge
 from slugsim._transient.drift_flux.slugs.crossings import first_behind
 from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
+    cell_step,
     film_inflow,
     lay_pool,
     overlap,
@@ -134,7 +135,8 @@ def _release(
     elif i > 0 and length * m.sine > _TALLEST_POOL * m.diameter:
         length = _TALLEST_POOL * m.diameter / m.sine
     k = first_behind(state.slugs, clock.slugs, m.start - 1e-9)
-    gap = state.slugs[k - 1].tail + u.nose_velocity * clock.dt - m.start if k else math.inf
+    now, ahead = clock.time + clock.dt, state.slugs[max(k - 1, 0)]
+    gap = ahead.tail + u.nose_velocity * (now - ahead.time) - m.start if k else math.inf
     reach = max(length * u.length_factor, u.pool / height) / _POOL_DEPTH
     stretch = _stretch(cells, state, t, i, film_inflow(cells, i), 2 * reach)
     while u.pool > 0 and count < born.size:
@@ -144,10 +146,10 @@ def _release(
         early = (u.pool - volume) / max(u.pool_inflow, 1e-300)  # the time since it was full
         if early < 0:
             break
-        slug, early, count = born[count], min(early, clock.dt), count + 1
+        slug, early, count = born[count], min(early, cell_step(cells, i)), count + 1
         slug.tail = slug.front = m.start
         slug.volume = slug.bulge = slug.bulge_length = slug.trail = 0.0
-        slug.holdup, slug.cell, slug.delay = u.slug_holdup, i, clock.dt - early
+        slug.holdup, slug.cell, slug.time = u.slug_holdup, i, now - early
         slug.pool, slug.to_shed, slug.from_inlet = volume, to_shed, i == 0
         slug.pool_end = max(m.start + _pool_length(volume, height, min(stretch, gap)), u.pool_end)
         u.length_factor, u.next_factor = u.next_factor, _draw(model, clock)
@@ -160,9 +162,10 @@ def _release(
 @step
 def gather_pools(cells: Cells, model: Model, state: State, t: rows.Slip, born: Records) -> int:
     """Feed the pools, and start a slug from each that is full. Returns how many were born."""
-    count, dt = 0, state.clock[0].dt
-    for i in range(cells.mesh.size - 1, -1, -1):
-        u, spare = state.units[i], _spare(cells, state, t, i, film_inflow(cells, i))
+    count = 0
+    for i in range(cells.mesh.size - 1, state.clock[0].first - 1, -1):
+        u, dt = state.units[i], cell_step(cells, i)
+        spare = _spare(cells, state, t, i, film_inflow(cells, i))
         if spare > 0 and i > 0 and u.pool == 0:
             before = _spare(cells, state, t, i - 1, cells.state[i - 1].liquid_flow)
             spare *= spare > _MOSTLY_NEW * before
@@ -176,13 +179,13 @@ def gather_pools(cells: Cells, model: Model, state: State, t: rows.Slip, born: R
 
 
 @step
-def lay_pools(cells: Cells, units: Records) -> None:
+def lay_pools(cells: Cells, units: Records, first: int) -> None:
     """Add the pools to their cells, which get the friction of the slug flow that feeds them.
 
     The inlet's pool stands for the making of slugs upstream of the line. So it has only the weight
     of that slug flow too.
     """
-    for i in range(units.size):
+    for i in range(first, units.size):
         u, start, k = units[i], cells.mesh[i].start, i
         if u.pool <= 0:
             continue

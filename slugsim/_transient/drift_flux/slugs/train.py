@@ -6,15 +6,17 @@ runs out, when the pipe is filled to the slug's holdup. The film under it is the
 will leave, so it grows on a thicker layer and shortens on a thinner one.
 """
 
+from slugsim._flow.point import DISTRIBUTION
 from slugsim._jit import Array, inline, step
 from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.slugs import body, initiation
 from slugsim._transient.drift_flux.slugs.bulge import bulge_of, follow_bulge, lay_bulge
-from slugsim._transient.drift_flux.slugs.crossings import log_crossings
+from slugsim._transient.drift_flux.slugs.crossings import first_behind, log_crossings
 from slugsim._transient.drift_flux.slugs.excess import (
     BRIDGED,
     carry_excess,
     cell_of,
+    cell_step,
     film_inflow,
     lay_pool,
     take_film,
@@ -25,20 +27,25 @@ from slugsim._transient.wakes import wake_at
 
 
 @step
-def _read_units(cells: Cells, state: State, t: rows.Slip) -> None:
+def _read_units(cells: Cells, state: State, t: rows.Slip, long_cells: int) -> None:
     """Read each cell's slug from the tables, and give its film the holdup that this step leaves.
 
     If slugs met the film as it was, they would move its waves a second time, and those would grow.
     """
-    for i in range(cells.mesh.size):
-        u, r, work = state.units[i], state.lookups[2 * i], cells.work[i]
-        net = film_inflow(cells, i) - cells.state[i].liquid_flow
-        cells.phases[i].film += net * state.clock[0].dt / cells.mesh[i].volume
+    clock = state.clock[0]
+    if clock.first:
+        clock.film_passed += cells.state[clock.first - 1].liquid_flow * clock.dt
+    for i in range(clock.first, cells.mesh.size):
+        u, r, p = state.units[i], state.lookups[2 * i], cells.phases[i]
+        net = film_inflow(cells, i) * cell_step(cells, i)
+        net -= cells.state[i].liquid_flow * cells.work[i].dt
+        if i + 1 == long_cells:
+            net, clock.film_passed = net - clock.film_passed, 0.0
+        p.film += net * cells.mesh[i].per_length * cells.mesh[i].per_area
         u.nose_velocity = rows.note(t, r, rows.NOSE_VELOCITY)
         u.slug_holdup = rows.note(t, r, rows.SLUG_HOLDUP)
         u.film_holdup = rows.note(t, r, rows.FILM_HOLDUP)
-        u.in_pools = u.weightless = u.in_bodies = u.cover = u.fronts = 0.0
-        work.taken = work.excess = 0.0
+        u.in_pools = u.weightless = u.in_bodies = u.cover = u.fronts = p.laid = 0.0
 
 
 @inline
@@ -49,18 +56,24 @@ def _merge(cells: Cells, slug: Record, ahead: Record) -> None:
     ahead.holdup += share * (slug.holdup - ahead.holdup)
     ahead.volume += slug.volume
     ahead.pool, ahead.pool_end = ahead.pool + slug.pool, max(ahead.pool_end, slug.pool_end)
+    ahead.time = slug.time if slug.tail <= ahead.tail else ahead.time
     ahead.tail, ahead.cell = min(slug.tail, ahead.tail), min(slug.cell, ahead.cell)
-    ahead.front, ahead.delay, ahead.to_shed = max(slug.front, ahead.front), 0.0, slug.to_shed
+    ahead.front, ahead.to_shed = max(slug.front, ahead.front), slug.to_shed
     ahead.bulge, ahead.bulge_length, ahead.trail = slug.bulge, slug.bulge_length, slug.trail
 
 
 @step
-def _join(cells: Cells, state: State, scratch: Scratch, count: int, length: float) -> None:
-    """Put new slugs in their places. Drop the dead and the gone, and merge those that touch."""
+def _join(
+    cells: Cells, state: State, scratch: Scratch, count: int, moving: int, length: float
+) -> int:
+    """Put new slugs in their places. Drop the dead and the gone, and merge those that touch.
+
+    That is done among the first slugs, which are `moving`. Returns how many of those there now are.
+    """
     slugs, clock, born, joined = state.slugs, state.clock[0], scratch.born, scratch.joined
     old = new = kept = 0
-    while old < clock.slugs or new < count:
-        if new == count or (old < clock.slugs and slugs[old].tail >= born[new].tail):
+    while old < moving or new < count:
+        if new == count or (old < moving and slugs[old].tail >= born[new].tail):
             slug, old = slugs[old], old + 1
         else:
             slug, new = born[new], new + 1
@@ -73,9 +86,14 @@ def _join(cells: Cells, state: State, scratch: Scratch, count: int, length: floa
         else:
             joined[kept] = slug
             kept += 1
+    more = kept - moving
+    for n in range(clock.slugs - moving if more else 0):
+        k = clock.slugs - 1 - n if more > 0 else moving + n
+        slugs[k + more] = slugs[k]
     for k in range(kept):
         slugs[k] = joined[k]
-    clock.slugs = kept
+    clock.slugs += more
+    return kept
 
 
 @inline
@@ -86,7 +104,7 @@ def _gap_behind(cells: Cells, state: State, k: int, travel: float) -> float:
         return 0.0
     behind = state.slugs[k + 1]
     u, area = state.units[behind.cell], cells.mesh[behind.cell].area
-    front = behind.front + u.nose_velocity * (clock.dt - behind.delay)
+    front = behind.front + u.nose_velocity * (clock.time + clock.dt - behind.time)
     if behind.pool > 0:
         kept = behind.pool * max(1 - behind.to_shed / (behind.volume + behind.pool), 0.0)
         front += kept / ((behind.holdup - min(u.film_holdup, BRIDGED * behind.holdup)) * area)
@@ -100,7 +118,7 @@ def _slump(cells: Cells, slug: Record) -> None:
     It is given up at its upstream end. No face passes a slug's liquid backwards, so none moves.
     """
     first = cell_of(cells.mesh, slug.cell, slug.tail - slug.trail)
-    cells.work[first].taken -= slug.volume + slug.pool + bulge_of(slug)
+    cells.phases[first].taken -= slug.volume + slug.pool + bulge_of(slug)
     slug.front = slug.tail
     slug.volume = slug.pool = slug.trail = slug.to_shed = 0.0
 
@@ -108,26 +126,35 @@ def _slump(cells: Cells, slug: Record) -> None:
 @inline
 def _follow_wake(cells: Cells, model: Model, state: State, k: int, travel: float) -> float:
     """The further distance that a tail goes in the wake of its slug, whose liquid it sheds."""
-    slug = state.slugs[k]
-    m, behind = cells.mesh[slug.cell], state.slugs[min(k + 1, state.clock[0].slugs - 1)]
+    slug, clock = state.slugs[k], state.clock[0]
+    m, behind = cells.mesh[slug.cell], state.slugs[min(k + 1, clock.slugs - 1)]
     wake = wake_at(model.wake, m.zone, (slug.front - slug.tail) / m.diameter)
     height = (slug.holdup - min(cells.phases[slug.cell].film, BRIDGED * slug.holdup)) * m.area
     lost = min(wake * travel * height, slug.volume)
     slug.volume, slug.speed = slug.volume - lost, slug.speed * (1 + wake)
-    if k + 1 < state.clock[0].slugs and behind.front > m.start:
+    if k + 1 < (clock.near_slugs if clock.first else clock.slugs) and behind.front > m.start:
         behind.volume += lost
     else:
         take_film(cells, slug.cell, -lost)
     return lost / height
 
 
+@inline
+def _nose_velocity(cells: Cells, u: Record, i: int) -> float:
+    """The tables' velocity, which follows the flow in a cell that waits for a long step."""
+    change = (cells.state[i].flow - cells.phases[i].read_flow) * cells.mesh[i].per_area
+    return u.nose_velocity + DISTRIBUTION * change if u.nose_velocity > 0 else 0.0
+
+
 @step
 def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> None:
     """Move one slug, and lay its liquid in the cells. Past the outlet, only its bulge is left."""
     slug, length, units = state.slugs[k], model.parameters[0].length, state.units
-    slug.old_tail, slug.old_front = slug.tail, slug.front
-    slug.speed, area = units[slug.cell].nose_velocity, cells.mesh[slug.cell].area
-    travel, slug.delay = slug.speed * (state.clock[0].dt - slug.delay), 0.0
+    slug.old_tail, slug.old_front, slug.old_time = slug.tail, slug.front, slug.time
+    slug.time = max(state.clock[0].time + state.clock[0].dt, slug.time)
+    slug.speed = _nose_velocity(cells, units[slug.cell], slug.cell)
+    dt, area = slug.time - slug.old_time, cells.mesh[slug.cell].area
+    travel = slug.speed * dt
     height, inside = slug.holdup - cells.phases[slug.cell].film, slug.tail < length
     film = cells.phases[slug.cell].film if inside else units[slug.cell].film_holdup
     if slug.speed <= 0 or film > BRIDGED * slug.holdup or cells.state[slug.cell].has_pig:
@@ -136,7 +163,7 @@ def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> Non
     if inside:
         unit = state.slugs[k - 1].old_tail - slug.tail if k else length
         body.sweep_film(cells, units, slug, travel, unit)
-        body.swell_body(cells, slug, state.clock[0].dt)
+        body.swell_body(cells, slug, dt)
     if slug.front < length:
         body.renew_body(cells, units, slug, travel)
         travel += _follow_wake(cells, model, state, k, travel) if slug.pool == 0 else 0.0
@@ -162,16 +189,58 @@ def _move(cells: Cells, model: Model, state: State, t: rows.Slip, k: int) -> Non
 
 
 @inline
+def _near_count(cells: Cells, state: State, long_cells: int) -> int:
+    """The number of slugs that have reached the last two long cells, and so take short steps."""
+    slugs, count = state.slugs, state.clock[0].slugs
+    border = cells.mesh[max(long_cells - 2, 0)].start
+    near = first_behind(slugs, count, border)
+    while (
+        near < count
+        and max(slugs[near].front, slugs[near].pool_end * (slugs[near].pool > 0)) > border
+    ):
+        near += 1
+    return near
+
+
+@step
+def _tally(cells: Cells, state: State, first: int, long_cells: int) -> tuple[float, float]:
+    """Collect what slugs have laid in the long cells from `first` on, which is then cleared.
+
+    Also returns the pools there, less the film that slugs have taken.
+    """
+    laid = rest = 0.0
+    for i in range(first, long_cells):
+        laid += cells.phases[i].laid
+        rest += state.units[i].pool - cells.phases[i].taken
+        if state.clock[0].first:
+            cells.phases[i].laid = 0.0
+    return laid, rest
+
+
+@inline
 def move_slugs(
     cells: Cells, model: Model, state: State, scratch: Scratch, t: rows.Slip, events: Array
 ) -> None:
-    """Start and move the slugs over the step, and add what they carry to the liquid's flows."""
+    """Start and move the slugs over the step, and add what they carry to the liquid's flows.
+
+    While the long cells wait, so do their slugs, but for those that are near the short cells.
+    """
     clock, fixed = state.clock[0], model.parameters[0]
-    _read_units(cells, state, t)
+    _read_units(cells, state, t, fixed.long_cells)
+    first, moving = 0, clock.near_slugs if clock.first else clock.slugs
+    if clock.first:
+        last = state.slugs[max(moving - 1, 0)]
+        first = cell_of(cells.mesh, last.cell, last.tail - last.trail) if moving else clock.first
+    before = clock.laid_behind + _tally(cells, state, first, clock.first)[1]
     count = initiation.gather_pools(cells, model, state, t, scratch.born[: state.slugs.size // 2])
-    _join(cells, state, scratch, count, fixed.length)
-    for k in range(clock.slugs):
-        _move(cells, model, state, t, k)
-    initiation.lay_pools(cells, state.units)
-    carry_excess(cells, state, fixed, clock.dt)
-    log_crossings(model, state, events)
+    moving = _join(cells, state, scratch, count, moving, fixed.length)
+    clock.near_slugs = moving if clock.first else _near_count(cells, state, fixed.long_cells)
+    after = 0.0
+    for k in range(moving + 1):
+        if k == clock.near_slugs:
+            clock.laid_behind, after = _tally(cells, state, first, fixed.long_cells)
+        if k < moving:
+            _move(cells, model, state, t, k)
+    initiation.lay_pools(cells, state.units, clock.first)
+    carry_excess(cells, state, fixed, before - after - clock.laid_behind if clock.first else 0.0)
+    log_crossings(model, state, moving, events)
