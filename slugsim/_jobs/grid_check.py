@@ -14,7 +14,7 @@ from slugsim._sizing.options import Options
 from slugsim._sizing.screens import steady_force, tracked_force
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 from slugsim._transient.checks import stop_time
-from slugsim._transient.defaults import on_other_cells
+from slugsim._transient.defaults import on_finer_cells
 from slugsim._transient.mesh import MAX_CELLS
 from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.run import track
@@ -117,9 +117,7 @@ def check_grid(
             "that would take too long. Try a shorter run with half the section_length."
         )
     try:
-        finer = track(
-            on_other_cells(settings, 0.5), [settings.line.route.length], progress=progress
-        )
+        finer = track(on_finer_cells(settings), [settings.line.route.length], progress=progress)
     except SolveError as error:
         return _not_checked(f"that run stopped. {error}")
     other = _figures(finer, states[0], options)

@@ -399,17 +399,16 @@ def as_stepped(
     )
 
 
-def on_other_cells(settings: RunSettings, factor: float) -> RunSettings:
-    """The same run with cells and steps that are longer by a factor."""
-    spacing = factor * settings.spacing
-    edges = mesh.edges_of(settings.line, spacing)
-    long_cells = np.searchsorted(edges, settings.edges[settings.long_cells], "right") - 1
-    return replace(
-        settings,
-        edges=edges,
-        spacing=spacing,
-        time_step=factor * settings.time_step,
-        long_cells=int(long_cells),
-        long_step=factor * settings.long_step,
-        longest=settings.duration,
+def on_finer_cells(settings: RunSettings) -> RunSettings:
+    """The same run with half its `section_length`, and half of any `time_step` that it has."""
+    own = settings.options
+    options = replace(
+        own,
+        section_length=0.5 * settings.spacing,
+        time_step=own.time_step and 0.5 * own.time_step,
+        duration=settings.duration,
     )
+    given = settings.start, settings.schedule_points, settings.pigs
+    finer = make_settings(*given, options, sensed=True, drains=settings.drains)
+    assert finer
+    return finer

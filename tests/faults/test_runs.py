@@ -161,7 +161,7 @@ def cycling(case):
 
 def test_a_governing_run_is_repeated_on_finer_cells(cycling):
     own, run = cycling
-    changes = {"tracking.section_length": "150 m", "tracking.time_step": run.tracking.time_step / 2}
+    changes = {"tracking.section_length": "150 m"}
     alone, check = slugsim.run(own.with_values(changes)), run.tracking.grid_check
     assert list(check.surge_volume.m) == pytest.approx(
         [run.sizing.tracked_surge_volume.m, alone.sizing.tracked_surge_volume.m]

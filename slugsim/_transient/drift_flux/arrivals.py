@@ -1,5 +1,7 @@
 """The slugs that passed a probe, from its log of crossings and the record of its cell."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from slugsim._arrays import spans
@@ -34,7 +36,7 @@ def _tracked(events: Array) -> Array:
     return slugs[tail["time"] - front["time"] > _INSTANT]
 
 
-def _resolved(clock: Array, local: Array, longest: float) -> Array:
+def _resolved(clock: Array, local: Sequence[Array], longest: float) -> Array:
     """The slugs that are so long that the cells carry them, such as a severe slug or a pig's.
 
     The length is that of the liquid that passed. Past `longest`, it is a spell of bubbly flow.
@@ -51,7 +53,7 @@ def _resolved(clock: Array, local: Array, longest: float) -> Array:
 
 
 def probe_record_at(
-    events: Array, clock: Array, local: Array, cell: Record, route: float
+    events: Array, clock: Array, local: Sequence[Array], cell: Record, route: float
 ) -> ProbeRecord:
     """`local` has the recorder's `PROBE_COLUMNS`. `route` is the line's length."""
     pressure, film = local[:2]

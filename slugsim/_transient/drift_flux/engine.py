@@ -15,6 +15,7 @@ from slugsim._model.choke import SHUT
 from slugsim._steady.march import SteadySolution
 from slugsim._transient.drift_flux import arrivals, fit_out, start, step, trends
 from slugsim._transient.drift_flux import state as s
+from slugsim._transient.drift_flux.painter import Painter, pig_places
 from slugsim._transient.drift_flux.properties import PRESSURES, TEMPERATURE_STEP, phases_at
 from slugsim._transient.drift_flux.recorder import (
     COLUMNS,
@@ -66,6 +67,7 @@ class DriftFluxModel(Engine):
         outlet = phases_at(settings.line.delivered_fluid, PRESSURES, np.array(kelvin))
         meter = PeakMeter(settings, (PRESSURES, outlet.gas_fraction))
         self.recorder = Recorder(meter, probes.size, self.state.sample.size, settings.duration)
+        self._painter = Painter(self.model, settings.edges, self.edges, bool(self.slip.fluid.wet))
         self._call(0.0, 0.0, PAST, 0)  # so that it is compiled before the clock starts
 
     @property
@@ -188,56 +190,9 @@ class DriftFluxModel(Engine):
         self.slip.load(saved.rows)
         self._cover(np.r_[saved.inputs.temperatures.ravel(), saved.state.cells["temperature"]])
 
-    def _pig_places(self) -> Array:
-        """Each pig's distance from the inlet, or NaN if it is not in the pipe."""
-        pigs = self.state.pigs
-        mesh = self.model.mesh[np.maximum(pigs["cell"], 0)]
-        return np.where(pigs["cell"] >= 0, mesh["start"] + pigs["share"] * mesh["length"], np.nan)
-
-    def _holdup(self, edges: Array) -> Array:
-        """The mean holdup between the edges. Slug bodies stand at their places within the cells."""
-        state, mesh, faces = self.state, self.model.mesh, self.settings.edges
-        slugs = state.slugs[: state.clock[0]["slugs"]][::-1]
-        ends = np.r_[0, np.column_stack([slugs["tail"], slugs["front"]]).ravel()]
-        ends = np.maximum.accumulate(ends)
-        covered = np.r_[0, np.cumsum(np.diff(ends) * (np.arange(ends.size - 1) % 2))]
-        places = np.union1d(edges, faces)
-        cell = np.searchsorted(faces, places[:-1], "right").clip(1, mesh.size) - 1
-        inside = np.diff(np.interp(places, ends, covered))
-        units, held = state.units, state.cells["liquid"] / state.phases["compressed_density"]
-        film = np.maximum(held - units["excess"], 0) / mesh["volume"]
-        liquid = film[cell] * np.diff(places)
-        for volume, length in (
-            (units["in_bodies"], inside),
-            (units["excess"] - units["in_bodies"], np.diff(places) - inside),
-        ):
-            share = length / np.maximum(np.bincount(cell, length, mesh.size), 1e-9)[cell]
-            liquid += (volume / mesh["area"])[cell] * share
-        liquid = np.r_[0, np.cumsum(liquid)]
-        return np.minimum(np.diff(np.interp(edges, places, liquid)) / np.diff(edges), 1)
-
     def _frame(self) -> Frame | None:
-        state, middles = self.state, 0.5 * (self.edges[1:] + self.edges[:-1])
-        if not state.clock[0]["steps"] or state.clock[0]["lag"]:
-            return None
-        own, holdup = start.middles_of(self.model.mesh), self._holdup(self.edges)
-        # The two end cells carry their gradients out to the ends of the pipe.
-        reach = 0.5 * self.model.mesh["length"][[0, -1]] * state.phases["gradient"][[0, -1]]
-        pressure = state.cells["pressure"]
-        pressures = np.concatenate([[pressure[0] + reach[0]], pressure, [pressure[-1] - reach[1]]])
-        kelvin = self.slip.first_temperature + TEMPERATURE_STEP * state.cells["temperature"]
-        ends = kelvin[[0, -1]] + state.cells["half_rise"][[0, -1]] * (-1, 1)
-        places = np.concatenate([[0], own, self.edges[-1:]])
-        names = "gas_density", "liquid_density", "water_cut"
-        gas, liquid, cut = (np.interp(middles, own, state.phases[name]) for name in names)
-        return Frame(
-            holdup,
-            np.interp(middles, places, pressures),
-            np.interp(middles, places, np.r_[ends[0], kelvin, ends[1]]),
-            gas + holdup * (liquid - gas),
-            holdup * cut if self.slip.fluid.wet else np.empty(0),
-            self._pig_places(),
-        )
+        clock = self.state.clock[0]
+        return self._painter.frame(self.state) if clock["steps"] and not clock["lag"] else None
 
     def _holdup_at(self, place: float, film: float) -> float:
         """The holdup at a probe: that of a slug's body, or of the film behind the last slug."""
@@ -291,17 +246,20 @@ class DriftFluxModel(Engine):
         rows = dict(zip(COLUMNS, columns, strict=False))
         times = np.linspace(0, settings.duration, round(settings.duration / settings.interval) + 1)
         of_probes = columns[FIRST_PROBE : FIRST_PROBE + PER_PROBE * self.model.probes.size]
-        local = np.array([np.interp(times, rows["time"], row) for row in of_probes])
-        local, length = local.reshape(-1, PER_PROBE, times.size), settings.line.route.length
-        probes = [
-            arrivals.probe_record_at(events[events[:, 0] == k], times, local[k], cell, length)
-            for k, cell in enumerate(self.model.mesh[self.model.probe_cells])
-        ]
+        probes, length = [], settings.line.route.length
+        for k, i in enumerate(self.model.probe_cells[:-1]):
+            pressure, *others = of_probes[PER_PROBE * k : PER_PROBE * (k + 1)]
+            # A long cell keeps its holdup and its densities while it waits for its step.
+            held = rows["time"] - rows["lag"] * (i < self.settings.long_cells)
+            local = [np.interp(times, rows["time"], pressure)]
+            local += [np.interp(times, np.maximum.accumulate(held), row) for row in others]
+            passing, cell = events[events[:, 0] == k], self.model.mesh[i]
+            probes.append(arrivals.probe_record_at(passing, times, local, cell, length))
         errors = trends.balance_errors(settings, rows)
         return TransientRun(
             settings,
             trends.trends_of(settings, rows, times),
-            probes[:-1],
+            probes,
             self.frame_log.frames(self.edges),
             meter.peaks(recorded.metered),
             liquid_balance_error=errors[0],
@@ -314,7 +272,9 @@ class DriftFluxModel(Engine):
             limiter_counts={name: int(clock[name]) for name in s.LIMITERS} | self.slip.capped,
             pig_runs=[
                 PigRun(pig["time"], pig["arrival"], place, pig["stalled"])
-                for pig, place in zip(self.state.pigs, self._pig_places(), strict=True)
+                for pig, place in zip(
+                    self.state.pigs, pig_places(self.model, self.state), strict=True
+                )
             ],
             caveats=[
                 *self.slip.notices(),

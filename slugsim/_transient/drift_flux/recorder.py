@@ -25,6 +25,7 @@ COLUMNS = (
     *("slug_holdup", "outlet_pressure", "throat_area"),
     *("water_in", "water_out", "water", "carrier_out", "carrier"),
     *("vapour_out", "vapour", "inhibitor_out", "inhibitor", "aqueous_out", "aqueous", "heat_lost"),
+    "lag",
     *thermal_sample.COLUMNS,
 )
 FIRST_PROBE = len(COLUMNS)
@@ -134,7 +135,7 @@ def take_sample(
         lowest, highest, clock.leaving_holdup, pressure, throat,
         water_in, -outlet.total_water, water, clock.carrier_out, carrier,
         clock.vapour_out, vapour, clock.inhibitor_out, inhibitor, clock.aqueous_out, aqueous,
-        clock.heat_lost,
+        clock.heat_lost, clock.lag,
     )  # fmt: skip
     _put(row, _put(row, 0, values), thermal_sample.sample_heat(model, state))
     if model.parameters[0].has_equipment:

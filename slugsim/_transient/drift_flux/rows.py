@@ -38,6 +38,14 @@ class Slip(NamedTuple):
     missing: Any  # keys that the step could not find
 
 
+def empty_tables(count: int) -> Slip:
+    """Tables with room for this many rows."""
+    shapes = (2, HOLDUPS), (2, HOLDUPS), (1, HOLDUPS), (NOTES,)
+    flux, friction, slug, notes = (np.zeros((count, *shape), np.float32) for shape in shapes)
+    keys, places = np.full((2, 4 * count), -1, np.int64)
+    return Slip(flux, friction, slug, notes, keys, places, np.zeros(4096, np.int64))
+
+
 def split_keys(keys: Array) -> tuple[Array, Array, Array, Array, Array]:
     """The zone of each key, and its indexes of water cut, temperature, pressure and velocity."""
     zone, temperature, pressure = keys // _SIDE**3, keys // _SIDE**2 % _SIDE, keys // _SIDE % _SIDE

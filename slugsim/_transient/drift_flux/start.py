@@ -98,6 +98,8 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
     line, options, (mesh, roughness) = settings.line, settings.options, _mesh(settings)
     zones, kelvin = _zones(settings, mesh, roughness), temperatures_of(settings.marches, mesh)
     coldest = float(kelvin.min())
+    if np.ptp(kelvin) > properties.TEMPERATURE_STEP:  # so that runs at other rates share their rows
+        coldest -= coldest % properties.TEMPERATURE_STEP
     steps = np.nan_to_num((kelvin - coldest) / properties.TEMPERATURE_STEP)
     levels = np.arange(math.ceil(steps.max()) + 1 + (bool(steps.any()) or line.stores_heat))
     fluid = RunFluid.of(line)

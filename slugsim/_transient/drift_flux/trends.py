@@ -32,7 +32,11 @@ def between_steps(settings: RunSettings, times: Array, clock: Array) -> Array:
 
 def trends_of(settings: RunSettings, rows: dict[str, Array], clock: Array) -> BoundaryTrends:
     """The solver's own masses, at even times. Between two steps, the feed curves as planned."""
-    even = {name: np.interp(clock, rows["time"], column) for name, column in rows.items()}
+    names = "liquid gas liquid_volume fluid_in gas_in water_in volume_out liquid_out gas_out"
+    even = {
+        name: np.interp(clock, rows["time"], rows[name])
+        for name in (*names.split(), "inlet_pressure", "outlet_velocity")
+    }
     fluid, gas, water = between_steps(settings, rows["time"], clock)
     released = settings.start.inlet_rates.phases.gas_fraction * settings.live
     liquid, gas_held = (
