@@ -79,6 +79,12 @@ def kernel(function: _F) -> _F:
     return cast(_F, compiled)
 
 
+def is_cached(compiled: Any) -> bool:
+    """Whether a kernel is on disk. Where nothing can be cached, there is no use in preparing it."""
+    folder = getattr(getattr(compiled, "stats", None), "cache_path", None)
+    return not folder or any(Path(folder).glob(f"*.{compiled.py_func.__qualname__}-*.nbi"))
+
+
 def step(function: _F) -> _F:
     """Compile a function that only kernels call. It may not allocate or return an array."""
     return cast(_F, _general(_inner()(function)))

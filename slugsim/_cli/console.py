@@ -1,6 +1,7 @@
 """What a command prints. Results go to standard output; warnings and progress to standard error."""
 
 import codecs
+import os
 import sys
 import time
 import unicodedata
@@ -30,6 +31,7 @@ _PLAIN = str.maketrans(
 )
 _QUIET_SECONDS = 1.0  # the wait before progress shows
 _LOG_SECONDS = 10.0  # between lines of progress in a log
+_COMPILE_SECONDS = 5.0  # between lines of the compiler's progress
 _units = "si"
 
 
@@ -120,24 +122,25 @@ def print_blocks(title: str, blocks: Iterable[Any]) -> None:
 
 
 def announce_compiling() -> None:
-    """Tell the user, once, if a kernel is not in the cache and must be compiled."""
+    """Tell the user if a kernel is not in the cache, and then how far the compiler has got."""
     from numba.core import event
 
-    class Once(event.Listener):
-        said = False
+    class Counter(event.Listener):
+        count, started, due, process = 0, 0.0, 0.0, os.getpid()
 
         def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                tell(
-                    "Compiling kernels. This happens once after installing, and takes "
-                    "under a minute."
-                )
+            if not self.started and os.getpid() == self.process:
+                self.started = time.monotonic()
+                self.due = self.started + _COMPILE_SECONDS
+                tell("Compiling kernels. This happens once, and takes about a minute.")
 
         def on_end(self, _: Any) -> None:
-            return None
+            self.count += 1
+            if os.getpid() == self.process and (now := time.monotonic()) >= self.due:
+                self.due = now + _COMPILE_SECONDS
+                tell(f"Compiling: {self.count} functions done after {now - self.started:.0f} s")
 
-    event.register("numba:compile", Once())
+    event.register("numba:compile", Counter())
 
 
 @contextmanager

@@ -54,6 +54,21 @@ def _compiling_sizing(solved: SolvedCase) -> AbstractContextManager[object]:
     return nullcontext()
 
 
+def _compile_on_two_cores(setup: Setup) -> None:
+    """In a first run of a route, compile the time step while a fork compiles all the rest."""
+    if setup.line.uniform or not may_fork():
+        return
+    from slugsim._transient.drift_flux import compiling
+
+    def the_rest() -> None:
+        SolvedCase.of(setup.with_boundaries()).result([])
+        compiling.compile_tables()
+
+    if not compiling.is_compiled():
+        with in_fork(the_rest):
+            compiling.compile_step()
+
+
 def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | None) -> Result:
     devices = solved.instruments(settings)
     report = progress or (lambda _: None)
@@ -95,6 +110,7 @@ def run(case: CaseLike, *, progress: Callable[[float], None] | None = None) -> R
 
     `progress` is called now and then with the share of the tracking that is done.
     """
-    result = run_setup(open_case(case), progress)
+    _compile_on_two_cores(setup := open_case(case))
+    result = run_setup(setup, progress)
     announce(result.warnings)
     return result

@@ -31,9 +31,9 @@ _STILL_DURATION = 60.0  # s, of a run in which only the sensors' noise changes
 # A warm-up and a default run last this many transits of a bubble. The mean flow starts from its
 # steady state, and has no slugs to bring through the line.
 _WARM_UP, _MEAN_WARM_UP, _TRANSITS = 2, 1, 4
-# A riser's cycle takes several periods to grow, and more to show. A period is at most the last of
-# these, in transits.
-_WARM_UP_CYCLES, _CYCLES, _LONGEST_CYCLE = 5, 40 / 3, 1.2
+# A riser's cycle takes several periods to grow, and more to show. Each pair has the number of
+# estimated periods, and the most transits that they may come to.
+_RISER_WARM_UP, _RISER_RUN = (4, 6), (12, 16)
 # A cell that waits for a long step costs the first of these shares of one that moves. Long steps
 # are used if they save the second share of all the work.
 _WAITING_WORK, _LEAST_SAVING = 0.15, 0.25
@@ -201,18 +201,19 @@ def _cycle_time(settings: RunSettings) -> float:
     """A generous estimate of the period of the risers' cycle, or 0 if none holds liquid.
 
     It is the time that the liquid needs to fill them and the gas to reach their head (Bøe, 1981).
+    Equipment and a driven feed add slow responses of their own, so there it has no bound.
     """
     line, march, p = settings.line, settings.start.march, settings.start.units.point
     wet = (p.inclination > RISER_SLOPE) & (settings.start.units.mean_holdup > WET_RISER)
     if line.uniform or not wet.any():
         return 0.0
-    if line.has_equipment or settings.driven:  # these add slow responses of their own
-        return _LONGEST_CYCLE * settings.transit
+    if line.has_equipment or settings.driven:
+        return math.inf
     lengths = np.diff(march.distance, prepend=0.0) * wet
     head = GRAVITY * np.sum(p.liquid_density * p.sine * lengths)
     filling = np.sum(lengths / np.maximum(p.superficial_liquid_velocity, 1e-9))
     packing = settings.transit * head / march.pressure[np.argmax(wet)]
-    return float(min(filling + packing, _LONGEST_CYCLE * settings.transit))
+    return float(filling + packing)
 
 
 def _equipment_step(settings: RunSettings) -> float:
@@ -254,11 +255,15 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     step = float(_following_slugs(settings, _step(slowest, edges)))
     step, cycle = options.time_step or min(step, _equipment_step(settings)), _cycle_time(settings)
     transits = _MEAN_WARM_UP if options.mean_flow and not line.has_equipment else _WARM_UP
-    warm_up = max(transits * settings.transit, _WARM_UP_CYCLES * cycle)
+    growing, showing = (
+        min(cycles * cycle, most * settings.transit)
+        for cycles, most in (_RISER_WARM_UP, _RISER_RUN)
+    )
+    warm_up = max(transits * settings.transit, growing)
     usual = max(
         _DEFAULT_SLUGS * settings.period * (settings.has_slugs and bool(units.slugging.any())),
         _TRANSITS * settings.transit,
-        _CYCLES * cycle,
+        showing,
     )
     affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
     duration = longest = min(usual, affordable)

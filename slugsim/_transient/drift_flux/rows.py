@@ -24,6 +24,8 @@ _SIDE = 1024  # the range of each part of a key
 _CUTS = 64  # the range of the index of the water cut
 _FASTEST = 110  # the highest velocity index, which is some thousand times √(gD)
 _SAME_ROW = 0.6  # steps from a row's temperature or water cut, within which a cell keeps that row
+_SPEEDS = SLOW * np.sinh(VELOCITY_STEP * np.arange(-_FASTEST, _FASTEST + 2))  # over √(gD)
+_PRESSURES = np.exp(PRESSURE_STEP * np.arange(256))
 
 
 class Slip(NamedTuple):
@@ -85,12 +87,22 @@ def _row(t: Slip, clock: Record, key: int) -> int:
     return row
 
 
+@inline
+def _interval(nodes: Array, k: int, value: float) -> int:
+    """The interval that holds a value, or the nearest one. The search starts from interval `k`."""
+    while k > 0 and value < nodes[k]:
+        k -= 1
+    while k < nodes.size - 2 and value >= nodes[k + 1]:
+        k += 1
+    return k
+
+
 @step
 def _find(r: Record, c: Cell, speed: float, pressure: float, t: Slip, clock: Record) -> bool:
-    unit = SLOW * c.mesh.gravity_velocity
-    place = math.asinh(speed / unit) / VELOCITY_STEP
-    velocity_index = math.floor(min(place, _FASTEST)) if place > -_FASTEST else -_FASTEST
-    pressure_index = math.floor(math.log(pressure) / PRESSURE_STEP)
+    unit = c.mesh.gravity_velocity
+    r.speed_index = _interval(_SPEEDS, r.speed_index, speed / unit)
+    r.pressure_index = pressure_index = _interval(_PRESSURES, r.pressure_index, pressure)
+    velocity_index = r.speed_index - _FASTEST
     temperature_index = math.floor(c.state.temperature + 0.5)
     cut_index = min(max(math.floor(c.phases.cut_index + 0.5), 0), _CUTS - 1)
     key = (
@@ -102,11 +114,9 @@ def _find(r: Record, c: Cell, speed: float, pressure: float, t: Slip, clock: Rec
     if min(r.r0, r.r1, r.r2, r.r3) < 0:
         r.highest = 0.0
         return False
-    r.slowest = unit * math.sinh(VELOCITY_STEP * velocity_index)
-    r.fastest = unit * math.sinh(VELOCITY_STEP * (velocity_index + 1))
-    r.lowest, r.temperature = math.exp(PRESSURE_STEP * pressure_index), temperature_index
-    r.cut_index = cut_index
-    r.highest, notes = r.lowest * math.exp(PRESSURE_STEP), t.notes[:, MONOTONE]
+    r.slowest, r.fastest = unit * _SPEEDS[r.speed_index], unit * _SPEEDS[r.speed_index + 1]
+    r.lowest, r.highest = _PRESSURES[pressure_index], _PRESSURES[pressure_index + 1]
+    r.temperature, r.cut_index, notes = temperature_index, cut_index, t.notes[:, MONOTONE]
     r.per_speed, r.per_pressure = 1 / (r.fastest - r.slowest), 1 / (r.highest - r.lowest)
     r.monotone = min(notes[r.r0], notes[r.r1], notes[r.r2], notes[r.r3]) > 0
     return True

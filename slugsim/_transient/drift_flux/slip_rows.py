@@ -111,7 +111,7 @@ def _fill_branch(
 
 
 @kernel
-def _fill(
+def fill(
     pipes: Array,
     speeds: Array,
     shares: Array,
@@ -208,7 +208,7 @@ def work_out(wanted: Wanted, line: Line) -> list[Row]:
         units, undefined = _solved(wanted, line)
         samples = samples_of(units, speeds)
     t = rows.empty_tables(speeds.size)
-    steep = _fill(pack(pipes), speeds, shares, float(pipes.constants.mixing_share), samples, t)
+    steep = fill(pack(pipes), speeds, shares, float(pipes.constants.mixing_share), samples, t)
     expanding = units.expansion.reshape(speeds.size, -1) > MOST_EXPANSION
     return [
         Row(

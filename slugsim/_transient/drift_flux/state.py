@@ -88,7 +88,7 @@ UNIT = record_type(
 LOOKUP = record_type(
     "slowest fastest lowest highest per_speed per_pressure temperature cut_index "
     "w0 w1 w2 w3 by_pressure",
-    "r0 r1 r2 r3 monotone",
+    "r0 r1 r2 r3 monotone speed_index pressure_index",
 )
 
 # A boundary. Its first six fields are its inputs over the step, which come from the schedule's
