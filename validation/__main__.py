@@ -20,6 +20,7 @@ from validation import (
     manual,
     matching,
     papers,
+    pictures,
     regimes,
     risers,
     searches,
@@ -112,6 +113,9 @@ def main() -> None:
         diagrams.staggered_grid()
         diagrams.slugs_on_a_route()
         diagrams.field()
+        diagrams.slug_unit()
+        diagrams.chain_of_models()
+        pictures.draw_all()
 
 
 if __name__ == "__main__":

@@ -69,3 +69,77 @@ def field() -> None:
     for plot, ax in zip(shown, figure.subplots(4, sharex=True), strict=True):
         plot(result, ax).label_outer()
     figure.savefig(DOCS / "figures" / "field.png", dpi=90)
+
+
+def slug_unit() -> None:
+    """A slug and the long bubble behind it, with the symbols of the nomenclature."""
+    figure = Figure(figsize=(9, 2.9), layout="constrained")
+    ax = figure.subplots()
+    centred = {"ha": "center", "va": "center"}
+    ax.add_patch(Rectangle((0, 0), 12, 1, color=_LIQUID, lw=0))
+    for tail, nose in ((1.2, 7), (10, 15.8)):
+        x = np.linspace(tail, nose, 600)
+        film = 0.25 + 0.75 * np.exp(-1.7 * np.sqrt(nose - x)) + 0.75 * np.exp(-9 * (x - tail))
+        ax.fill_between(x, np.minimum(film, 1), 1, color="white", lw=0)
+        ax.plot(x, np.minimum(film, 1), color=_INK, lw=0.8)
+    random = np.random.default_rng(1)
+    for front, length, count in ((10, 2.9, 70), (1.2, 1.2, 40)):
+        x = front - 0.05 - length * random.random(count) ** 1.7
+        y = 0.94 - 0.55 * random.random(count) ** 1.6
+        ax.scatter(x, y, random.uniform(6, 30, count), fc="white", ec=_INK, lw=0.4)
+    ax.hlines([0, 1], 0, 12, color=_INK, lw=2.5)
+    ax.text(3.8, 0.66, "Long bubble (gas)", **centred)
+    ax.text(3.8, 0.14, "Film, holdup $H_f$", **centred)
+    ax.text(8.5, 0.16, "Slug body, holdup $H_s$", **centred)
+    flow = {"arrowstyle": "-|>", "color": _FLOW, "lw": 1.8}
+    for x, words in ((7, "Tail of the slug, and nose of\nthe bubble: sheds liquid"),
+                     (10, "Front of the slug:\npicks up the film")):  # fmt: skip
+        ax.plot([x, x], [-0.3, 1.25], ":", color=_INK, lw=0.8)
+        ax.annotate("", (x + 0.8, 1.22), (x, 1.22), arrowprops=flow)
+        ax.text(x + 0.85, 1.22, "$V_t$", color=_FLOW, va="center")
+        ax.text(x, 1.62, words, **centred)
+    ax.annotate("", (1.9, 1.22), (0.1, 1.22), arrowprops=flow)
+    ax.text(1, 1.45, "Flow, $v_m$", color=_FLOW, **centred)
+    for start, end, y, words in (
+        (1.2, 7, -0.25, "Bubble length $L_b$"),
+        (7, 10, -0.25, "Slug length $L_s$"),
+        (1.2, 10, -0.72, "One slug unit. The frequency is $V_t / (L_s + L_b)$"),
+    ):
+        ax.annotate("", (start, y), (end, y), arrowprops={"arrowstyle": "<->", "color": _INK})
+        ax.text((start + end) / 2, y - 0.18, words, **centred)
+    ax.set(xlim=(0, 12), ylim=(-1.1, 1.9))
+    ax.set_axis_off()
+    figure.savefig(DOCS / "figures" / "slug_unit.png", dpi=100)
+
+
+def chain_of_models() -> None:
+    """Which model feeds which."""
+    boxes = {
+        "fluid": (0, 1, "Fluid\nproperties"),
+        "closures": (0, 0, "Closures"),
+        "point": (1, 0.5, "Flow at one point:\npattern, holdup,\npressure gradient"),
+        "steady": (2, 1, "Steady line"),
+        "run": (2, 0, "Transient run"),
+        "surge": (3, 1, "Surge cases"),
+        "sensors": (3, 0, "Sensor traces"),
+        "vessel": (4, 1, "Vessel size\nor rating"),
+        "analysis": (4, 0, "Trace analysis"),
+    }
+    feeds = (
+        "fluid point, closures point, point steady, point run, steady run, steady surge, "
+        "run surge, run sensors, surge vessel, sensors analysis"
+    )
+    figure = Figure(figsize=(9, 2.1), layout="constrained")
+    ax = figure.subplots()
+    style = {"boxstyle": "round,pad=0.5", "fc": "#e3eef7", "ec": _INK}
+    drawn = {
+        name: ax.text(x, y, words, ha="center", va="center", bbox=style)
+        for name, (x, y, words) in boxes.items()
+    }
+    for start, end in map(str.split, feeds.split(", ")):
+        ends = {"patchA": drawn[start].get_bbox_patch(), "patchB": drawn[end].get_bbox_patch()}
+        arrow = {"arrowstyle": "-|>", "color": _FLOW, "lw": 1.5, **ends}
+        ax.annotate("", boxes[end][:2], boxes[start][:2], arrowprops=arrow, zorder=4)
+    ax.set(xlim=(-0.35, 4.45), ylim=(-0.3, 1.35))
+    ax.set_axis_off()
+    figure.savefig(DOCS / "figures" / "chain_of_models.png", dpi=100)
