@@ -98,8 +98,8 @@ def slug_unit() -> None:
         ax.annotate("", (x + 0.8, 1.22), (x, 1.22), arrowprops=flow)
         ax.text(x + 0.85, 1.22, "$V_t$", color=_FLOW, va="center")
         ax.text(x, 1.62, words, **centred)
-    ax.annotate("", (1.9, 1.22), (0.1, 1.22), arrowprops=flow)
-    ax.text(1, 1.45, "Flow, $v_m$", color=_FLOW, **centred)
+    ax.annotate("", (0.85, 1.22), (0.2, 1.22), arrowprops=flow)
+    ax.text(0.55, 1.45, "Flow, $v_m$", color=_FLOW, **centred)
     for start, end, y, words in (
         (1.2, 7, -0.25, "Bubble length $L_b$"),
         (7, 10, -0.25, "Slug length $L_s$"),

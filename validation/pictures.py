@@ -87,7 +87,7 @@ def study_tutorial() -> None:
         plots.study_distribution(risk, "pressure_drop", right)
     late = slugsim.load_case(EXAMPLES / "late.toml").with_values(ONE_RUN)
     with picture("study_choke", (9, 3)) as ax:
-        for opening in (1, 0.1):
+        for opening in (1, 0.15):
             outlet = slugsim.run(late.with_values({"pipe.choke_opening": opening})).outlet
             pressure = outlet.inlet_pressure.m_as("bar")
             ax.plot(outlet.time.m_as("h"), pressure, label=f"Choke {opening:.0%} open")
