@@ -57,10 +57,10 @@ def documented_records() -> Iterator[tuple[str, list[type[Record]]]]:
     """The title of each part of the page of results, and its records."""
     parts = {
         "Steady flow": line,
-        "Tracking": tracking,
+        "Transient runs": tracking,
         "Wells, the solved vessel and controllers": system,
         "Loads on bends": bends,
-        "Sizing": sizing,
+        "Surge and sizing": sizing,
         "Vessels": vessels,
         "Studies": study,
         "Searches and envelopes": searches,
@@ -76,7 +76,8 @@ def documented_records() -> Iterator[tuple[str, list[type[Record]]]]:
 def _holds(record: Any) -> str:
     if get_origin(record) is Named:
         inner = get_args(record)[0]
-        return f"{_holds(inner)}, by name" if isinstance(inner, type) else "by name"
+        is_record = isinstance(inner, type) and issubclass(inner, Record)
+        return f"{_holds(inner)}, by name" if is_record else "by name"
     return f"[{record.__name__}](#{record.__name__.lower()})"
 
 

@@ -16,6 +16,9 @@ from mkdocs.structure.files import File, Files
 ROOT = Path(__file__).resolve().parent.parent
 MODULES = {"slugsim": "slugsim", "analysis": "slugsim.analysis", "plots": "slugsim.plots"}
 _EQUATION = re.compile(r'(<(span|div) class="arithmatex">)\\[(\[](.*?)\\[)\]](</\2>)', re.S)
+# Browsers put no space around the name of a function, so "g sin θ" would read "gsinθ".
+_FUNCTION = re.compile(r"<mi>(sin|cos|ln)</mi>")
+_SPACED = r'<mo lspace="0.17em" rspace="0.17em">\1</mo>'
 
 
 def docstring_page(module: Any) -> str:
@@ -48,6 +51,7 @@ def on_page_content(content: str, **_: Any) -> str:
 
     def mathml(found: re.Match[str]) -> str:
         display = "block" if found[2] == "div" else "inline"
-        return found[1] + convert(html.unescape(found[3]), display=display) + found[4]
+        equation = convert(html.unescape(found[3]), display=display)
+        return found[1] + _FUNCTION.sub(_SPACED, equation) + found[4]
 
     return _EQUATION.sub(mathml, content)
