@@ -105,10 +105,10 @@ class PlantLabels(Record):
     label: t.Texts
     """`slugging` or `choke move`. The line is calm at other times"""
     start: t.Time
-    """The start of that spell"""
+    """The time at which the slugging or the choke move starts"""
     end: t.Time
-    """Its end"""
+    """The time at which the slugging or the choke move ends"""
     period: t.Time
     """The period of the slugging, if it has one"""
     swing: t.PressureDifference
-    """The swing of the inlet pressure in it"""
+    """The swing of the inlet pressure during the slugging"""

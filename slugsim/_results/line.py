@@ -84,9 +84,9 @@ class Profile(SteadyFlow, _Place):
     inhibitor_share: Sometimes[t.Numbers]
     """The inhibitor's share of the mass of the liquid water"""
     hydrate_margin: Sometimes[t.TemperatureDifference]
-    """The temperature less that of hydrates, with the inhibitor. Under zero they can form"""
+    """The temperature minus the inhibited hydrate temperature. Under zero, hydrates can form"""
     wax_margin: Sometimes[t.TemperatureDifference]
-    """The temperature less the wax appearance temperature"""
+    """The temperature minus the wax appearance temperature"""
 
 
 class StandardRates(Record):
@@ -169,7 +169,7 @@ class Steady(Record):
     hydrate_margin: t.TemperatureDifference | None
     """The least margin to hydrates in the pipe and past its choke. Under zero they can form"""
     wax_margin: t.TemperatureDifference | None
-    """The least margin to the wax appearance temperature, likewise"""
+    """The least margin to the wax appearance temperature, in the pipe and past its choke"""
 
 
 class Choice(Record):

@@ -78,14 +78,14 @@ class NotEvaluated(Record):
 
 
 class Intervals(Record):
-    """P10 and P90, from the steady model's errors on laboratories' data of like flow."""
+    """P10 and P90, from the steady model's errors on laboratory data of similar flows."""
 
     pressure_drop: t.PressureDifference
-    """Of the steady pressure drop"""
+    """P10 and P90 of the steady pressure drop"""
     liquid_inventory: t.Volume
-    """Of the steady liquid inventory"""
+    """P10 and P90 of the steady liquid inventory"""
     surge_volume: t.Volume | None
-    """Of the larger of pigging and ramp-up, with every inventory at its P10 and at its P90"""
+    """The larger surge of pigging and ramp-up, with every inventory at its P10 and at its P90"""
     far_from_data: str | None
     """How the line is far outside those data, if it is. The intervals may then be too narrow"""
 

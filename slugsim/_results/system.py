@@ -55,11 +55,11 @@ class WellRun(Record):
     name: str
     """The name of the well"""
     production: Production
-    """What it gave"""
+    """The oil, water and gas that the well produced"""
     deaths: t.Count
     """How often it stopped with its choke open, since it could not flow against the line"""
     first_death: t.Time | None
-    """When it first did"""
+    """The time at which the well first died"""
     dead_time: t.Time
     """How long it was dead in all"""
 

@@ -7,7 +7,7 @@ from slugsim._results import types as t
 
 
 class Episode(Record):
-    """A stretch of a record in which the signal rises and falls in like cycles."""
+    """A stretch of a record in which the signal rises and falls in similar cycles."""
 
     start: t.Time
     """The start of the episode, from the start of the record"""

@@ -16,22 +16,22 @@ class PigRun(Record):
     arrival_time: t.Time | None
     """The time at which it reaches the outlet"""
     liquid_ahead: t.Volume | None
-    """The slug that arrives just before it"""
+    """The volume of the slug that arrives just ahead of the pig"""
     peak_inlet_pressure: t.Pressure | None
-    """While it is in the line"""
+    """The highest inlet pressure while the pig is in the line"""
     refill_time: t.Time | None
     """The time from its launch until the line again holds 98% of its liquid before the first pig"""
     stalled_at: t.Length | None
-    """Where it stands, if the flow does not move it"""
+    """The distance at which the pig has stopped, if the flow does not move it"""
 
 
 class Cycle(Record):
-    """A spell in which the line cycles by itself."""
+    """A stretch of the run in which the line cycles by itself."""
 
     start: t.Time
-    """When the spell starts"""
+    """The time at which the cycling starts"""
     end: t.Time
-    """When it ends, or when the run does"""
+    """The time at which the cycling ends, or the run does"""
     period: t.Time | None
     """The time from one blow-out to the next. None if the swings have no one period"""
     swing: t.PressureDifference | None
@@ -64,12 +64,12 @@ class GridCheck(Record):
 
 
 class Tracking(Record):
-    """How the run went."""
+    """The summary of a transient run. Its record is the time after the warm-up."""
 
     liquid_balance_error: t.Number
     """The case's feed less the outflow and the inventory's rise, over the feed or the inventory"""
     gas_balance_error: t.Number
-    """The same for the gas"""
+    """The error in the gas's mass balance, defined as for the liquid"""
     mean_pressure_drop: t.PressureDifference
     """The mean pressure drop from the inlet to past the choke"""
     peak_inlet_pressure: t.Pressure
@@ -107,7 +107,7 @@ class Tracking(Record):
     pigs: list[PigRun]
     """What each pig brought, in the order of their launch"""
     cycles: list[Cycle]
-    """Each spell of cycling, in any stretch of the schedule"""
+    """Each stretch of the run in which the line cycles"""
     grid_check: GridCheck | None
     """The repeat on finer cells. None unless a tracked result governs the vessel or a load"""
     largest_courant: t.Number | None
@@ -121,7 +121,7 @@ class Tracking(Record):
     production: Production | None
     """The oil, water and gas that were produced. None unless the case has wells or `[fluid]`"""
     wells: list[WellRun]
-    """What each well gave"""
+    """The production of each well, and any time for which it was dead"""
     vessel: VesselRun | None
     """The existing vessel, if it has a gas valve"""
     controllers: list[ControllerRun]
@@ -147,13 +147,13 @@ class SlugFigures(Record):
     frequency: t.Frequency | None
     """The frequency of slugs"""
     translational_velocity: t.Velocity | None
-    """Mean, of bubble noses"""
+    """The mean velocity of the long bubbles' noses"""
     slug_length: t.Length | None
     """The mean length of the slugs"""
     slug_holdup: t.Holdup | None
-    """A mean in the truth, and the upper mode when measured"""
+    """The slug holdup. The true one is a mean; the measured one is the trace's upper mode"""
     film_holdup: t.Holdup | None
-    """A mean in the truth, and the lower mode when measured"""
+    """The film holdup. The true one is a mean; the measured one is the trace's lower mode"""
     mean_holdup: t.Holdup | None
     """The holdup, averaged over the record"""
 
@@ -181,7 +181,7 @@ class Sensor(Record):
     rate: t.Frequency
     """The rate of sampling"""
     pattern: str
-    """The true one, or `changing` under a schedule or a cycle"""
+    """The true flow pattern, or `changing` under a schedule or a cycle"""
     truth: SlugFigures
     """The true figures, from the tracker"""
     measured: Measured
@@ -201,7 +201,7 @@ class Slugs(Record):
     sensor: t.Texts
     """The name of the sensor"""
     time: t.Time
-    """When the front arrives"""
+    """The time at which the slug's front arrives"""
     duration: t.Time
     """The time that it takes to pass, from its front to its tail"""
     translational_velocity: t.Velocity
@@ -211,7 +211,7 @@ class Slugs(Record):
     bubble_length: t.Length
     """The length of the bubble behind it"""
     slug_holdup: t.Holdups
-    """Liquid fraction of its body"""
+    """The liquid fraction of the slug body"""
 
 
 class Outlet(Record):
@@ -336,7 +336,7 @@ class Readings(Record):
     sensors: Named[Any]
     """The true pressure or holdup at each sensor, without the instrument's noise or filter"""
     vessel_pressure: t.Pressure
-    """The same as `outlet_pressure`"""
+    """The vessel's pressure, which is the same as `outlet_pressure`"""
     vessel_level: t.Length | None
     """The level in the vessel. None unless that is solved with the line"""
     interface_level: t.Length | None
