@@ -58,7 +58,7 @@ def test_links_lead_somewhere():
 
 @pytest.mark.parametrize("page", [name for name in TEXT if name.startswith("tutorial")])
 def test_a_tutorial_quotes_its_files_as_they_are(page):
-    files = [path.read_text("utf-8") for path in EXAMPLES.iterdir()]
+    files = [path.read_text("utf-8") for path in EXAMPLES.glob("*.*")]
     for block in re.findall(r"```(?:toml|text)\n(?!# Add)(.*?)```", TEXT[page], re.S):
         assert any(block in file for file in files), block
 
