@@ -3,13 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from slugsim._closures.auto import churn_share
 from slugsim._errors import InputError, Notice
-from slugsim._flow.point import DISTRIBUTION, GRAVITY
+from slugsim._flow.point import GRAVITY
 from slugsim._flow.route import RISER_SLOPE
 from slugsim._fluids.fixed import Fixed
 from slugsim._jit import Array
@@ -19,10 +18,10 @@ from slugsim._model.schedule import Pig, SchedulePoint
 from slugsim._steady import models
 from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.profile import Profile, as_churn, profile_of
-from slugsim._transient import mesh
+from slugsim._transient import mesh, time_steps
 from slugsim._transient.inlet_slugs import inlet_of
 from slugsim._transient.options import Options
-from slugsim._transient.settings import COURANT, MAX_SLUGS, WET_RISER, RunSettings, rounded_up
+from slugsim._transient.settings import MAX_SLUGS, WET_RISER, RunSettings, rounded_up
 from slugsim._transient.thermal import thermal_times
 
 MAX_CELL_STEPS = 2e11
@@ -34,18 +33,8 @@ _WARM_UP, _MEAN_WARM_UP, _TRANSITS = 2, 1, 4
 # A riser's cycle takes several periods to grow, and more to show. Each pair has the number of
 # estimated periods, and the most transits that they may come to.
 _RISER_WARM_UP, _RISER_RUN = (4, 6), (12, 16)
-# A cell that waits for a long step costs the first of these shares of one that moves. Long steps
-# are used if they save the second share of all the work.
-_WAITING_WORK, _LEAST_SAVING = 0.15, 0.25
-_MOST_SHORT_STEPS = 12  # in a long one
 # The straight-pipe tracker's step moves the mixture by a share of a slug, within a range in bores.
 _SLUG_TRAVEL, _LEAST_TRAVEL, _MOST_TRAVEL = 0.25, 2, 8
-# A step of the drift-flux model moves a slug by at most its length, but it is never under this
-# share of the step that the cells allow.
-_LEAST_STEP = 0.25
-# A step is at most this share of a controller's stroke and integral times, and of the time that gas
-# spends in the vessel. That never shortens it below the second of these, in seconds.
-_EQUIPMENT_STEP, _LEAST_EQUIPMENT_STEP = 0.1, 0.5
 _INTEGRAL_TIMES = 3  # in which a controller is taken to settle
 # A line that stays shut cools for this many of its time constants, but for at most three days.
 _COOLING_TIMES, _LONGEST_COOLING = 3, 72 * 3600.0
@@ -156,45 +145,8 @@ def _for_tracker(settings: RunSettings) -> RunSettings:
     )
 
 
-def _cell_steps(profile: Profile, edges: Array) -> Array:
-    """About the longest step that the fastest waves of a steady line allow in each cell."""
-    p = profile.units.point
-    speed = np.interp(
-        edges[1:],
-        profile.march.distance,
-        DISTRIBUTION * p.mixture_velocity + 0.1 * p.gravity_velocity,
-    )
-    return COURANT * np.diff(edges) / speed
-
-
 def _step(profile: Profile, edges: Array) -> float:
-    return float(_cell_steps(profile, edges).min())
-
-
-def _following_slugs(settings: RunSettings, steps: Any) -> Any:
-    """These steps, cut to the time that a slug takes to pass."""
-    passing = settings.slug_length / settings.nose_speed if settings.has_slugs else math.inf
-    return np.clip(passing, _LEAST_STEP * steps, steps)
-
-
-def _with_long_steps(settings: RunSettings, slowest: Profile) -> RunSettings:
-    """Choose the cells from the inlet that take the step which they would have with no riser.
-
-    Their number is the one that leaves the least work at the fastest rates.
-    """
-    if settings.options.time_step or settings.line.stores_heat:
-        return settings
-    fast, slow = (
-        _following_slugs(settings, np.minimum.accumulate(_cell_steps(own, settings.edges)))
-        for own in (settings.reference, slowest)
-    )
-    ratio = np.minimum(fast / min(fast[-1], settings.time_step), _MOST_SHORT_STEPS)
-    saving = np.arange(1, fast.size + 1) * (1 - _WAITING_WORK - 1 / ratio)
-    last = int(np.argmax(saving[: -mesh.FEWEST_CELLS // 2]))
-    if saving[last] < _LEAST_SAVING * fast.size:
-        return settings
-    step = min(slow[last], _MOST_SHORT_STEPS * settings.time_step)
-    return replace(settings, long_cells=last + 1, long_step=float(step))
+    return float(time_steps.cell_steps(profile, edges).min())
 
 
 def _cycle_time(settings: RunSettings) -> float:
@@ -214,14 +166,6 @@ def _cycle_time(settings: RunSettings) -> float:
     filling = np.sum(lengths / np.maximum(p.superficial_liquid_velocity, 1e-9))
     packing = settings.transit * head / march.pressure[np.argmax(wet)]
     return float(filling + packing)
-
-
-def _equipment_step(settings: RunSettings) -> float:
-    """The longest step that follows the vessel's pressure and the controllers' valves."""
-    line, gas = settings.line, settings.reference.march.delivered.gas_rate
-    times = [t for own in line.controllers for t in (own.stroke_time, own.integral_time) if t]
-    times += [line.vessel.gas_space / gas] if line.vessel and gas else []
-    return max(_EQUIPMENT_STEP * min(times, default=math.inf), _LEAST_EQUIPMENT_STEP)
 
 
 def _settling(settings: RunSettings, last: Profile | None) -> float:
@@ -251,9 +195,9 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     if options.inlet_frequency and not options.inlet_slug_length:
         longer = 1 / (options.inlet_frequency * settings.period)
     settings = replace(settings, period=longer * settings.period)
-    settings = replace(settings, slug_length=(slug := longer * settings.slug_length))
-    step = float(_following_slugs(settings, _step(slowest, edges)))
-    step, cycle = options.time_step or min(step, _equipment_step(settings)), _cycle_time(settings)
+    settings = replace(settings, slug_length=(slug := longer * settings.slug_length), edges=edges)
+    step = options.time_step or time_steps.short_step(settings, slowest)
+    cycle = _cycle_time(settings)
     transits = _MEAN_WARM_UP if options.mean_flow and not line.has_equipment else _WARM_UP
     growing, showing = (
         min(cycles * cycle, most * settings.transit)
@@ -275,7 +219,6 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
     fast = min(step, _step(settings.reference, edges))
     settings = replace(
         settings,
-        edges=edges,
         spacing=spacing,
         time_step=step,
         warm_up=warm_up if options.warm_up is None else options.warm_up,
@@ -285,7 +228,11 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
         if settings.has_slugs
         else fast,
     )
-    return _with_long_steps(settings, slowest)
+    # The first rates choose the long cells, so that a stepped run has those of a scheduled one.
+    typical = (
+        settings.start if units.slugging.any() or not settings.has_slugs else settings.reference
+    )
+    return time_steps.with_long_steps(settings, typical, longer * _typical_unit([typical])[0])
 
 
 def _size(settings: RunSettings) -> tuple[float, float]:
@@ -347,9 +294,7 @@ def make_settings(
         steady, profiles = as_churn(steady), {k: as_churn(own) for k, own in profiles.items()}
     reference, shown = profiles[id(fast)], [profiles[id(fast)], steady, *profiles.values()]
     slug, unit = _typical_unit(shown)
-    units = reference.units
-    noses = np.where(units.slugging, units.translational_velocity, 0)
-    nose = max(float(noses.max()), DISTRIBUTION * float(units.point.mixture_velocity.max()))
+    nose = time_steps.nose_speed(reference)
     has_slugs = not options.mean_flow and any(profile.units.slugging.any() for profile in shown)
     settings = RunSettings(
         steady, reference, schedule_points, marches, pigs, None, np.empty(0), 0.0, 0.0, nose, slug,

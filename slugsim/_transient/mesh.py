@@ -14,7 +14,7 @@ _ALONG, _IN_RISER, _FINEST = 150, 24, 1500  # cells in the line, in a riser, and
 _GROWTH = 0.15  # of a cell's length, for each metre from a riser
 _ZONES = 80  # the most sets of slip tables, each of which costs time to fill
 _SHORTEST, _SHORTEST_IN_RISER = 4, 2  # bores; the closures describe nothing shorter
-FEWEST_CELLS = 8  # cells in a line, however short it is
+_FEWEST = 8  # cells in a line, however short it is
 _REFINED_RISERS = 10  # the longest climbs that get finer cells, to bound a rough route's cost
 _CROWDED = 0.3  # of the spacing: the least distance between faces at the corners of a dense survey
 # Cells share a zone if these agree to within their steps: the inverse hyperbolic sine of the slope
@@ -27,7 +27,7 @@ _COARSENING = 1.4  # of those steps, each time that there are still too many zon
 def default_spacing(line: Line) -> float:
     """The length of a cell away from risers."""
     length = line.route.length
-    return min(max(length / _ALONG, _SHORTEST * line.diameter), length / FEWEST_CELLS)
+    return min(max(length / _ALONG, _SHORTEST * line.diameter), length / _FEWEST)
 
 
 def risers(line: Line) -> Array:

@@ -57,6 +57,7 @@ class RunSettings:
     drains: Drains | None = None  # of a vessel that is solved with the line
     long_cells: int = 0  # this many cells from the inlet move their masses in longer steps
     long_step: float = 0.0  # the longest of those
+    long_courant: float = COURANT  # the Courant number at which they aim
 
     @property
     def line(self) -> Line:

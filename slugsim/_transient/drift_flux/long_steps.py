@@ -45,7 +45,9 @@ def plan(cells: Cells, state: State, fixed: Record) -> None:
     """Choose the next long step. With a pig in the line, it is no longer than the short one."""
     clock = state.clock[0]
     longest = min(
-        fixed.long_step, _COURANT / clock.long_rate, _GROWTH * clock.long_step + clock.step
+        fixed.long_step,
+        min(fixed.long_courant, _COURANT) / clock.long_rate,
+        _GROWTH * clock.long_step + clock.step,
     )
     if _has_pig(state.pigs, clock.time) or _reaches_short_cells(cells, state, fixed.long_cells):
         longest = 0.0

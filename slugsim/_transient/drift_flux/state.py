@@ -164,11 +164,11 @@ SLUG = record_type(
 # Numbers that hold for the whole run. Steps of temperature count from the `datum`, and the fluid's
 # table starts at `first_temperature`. A line is `blended` if it has water, or if its streams may
 # differ in gas. Water and oil stay mixed for the `mixing_time` after a slug. The first
-# `long_cells` cells take steps of up to `long_step`; see `long_steps.py`.
+# `long_cells` cells take steps of up to `long_step` and `long_courant`; see `long_steps.py`.
 PARAMETERS = record_type(
     "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
     "choke_mixing load_time datum mixing_froude mixing_time moles_as_water inhibitor_molar_mass "
-    "strongest long_step",
+    "strongest long_step long_courant",
     "gas_carries exchanges first_temperature tracks_slugs blended has_equipment evaporates "
     "water_slips stores_heat long_cells",
 )
