@@ -42,6 +42,7 @@ SHIPPED = {
     "straight": tracker.straight_lines,
     "engines": slugs.two_engines,
     "routes": slugs.against_moving_faces,
+    "long_steps": slugs.long_steps,
     "cycle": tracker.tengesdal_cycle,
     "ramp": tracker.ramp_up,
     "instruments": tracker.instruments,

@@ -9,7 +9,7 @@ import pandas as pd
 
 import slugsim
 from validation import risers
-from validation.conditions import changed, water_line
+from validation.conditions import changed, example, water_line
 from validation.page import table
 
 SEEDS = 5
@@ -93,6 +93,23 @@ def against_moving_faces() -> str:
         ):
             rows.append((name * (found is reference), label, f"{found.drop:.3f}", *found[1:5]))
     return table(("Route", "Model", "Drop", "Swing [bar]", "Spread", "Peak", "Surge [m³]"), rows)
+
+
+def long_steps() -> str:
+    """Local time stepping, beside the one step for all cells that a given `time_step` asks for."""
+    cases = {name: case for name, (case, _) in routes().items() if name.startswith("Riser,")}
+    cases["`tieback`"] = example("tieback", tracking__duration="6 h")
+    cases["`field`, in severe slugging"] = example("field", controllers=[])
+    rows = []
+    for name, case in cases.items():
+        step = slugsim.run(case.with_values({"tracking.duration": "1 min"})).tracking.time_step
+        for label, own in (
+            ("One", case.with_values({"tracking.time_step": step})),
+            ("Local", case),
+        ):
+            found = _over_seeds(own)
+            rows.append((name * (own is not case), label, f"{found.drop:.3f}", *found[1:5]))
+    return table(("Route", "Steps", "Drop", "Swing [bar]", "Spread", "Peak", "Surge [m³]"), rows)
 
 
 def straight_pipes() -> dict[str, tuple[slugsim.Case, float]]:

@@ -9,6 +9,7 @@ import numpy as np
 from slugsim._flow.point import DISTRIBUTION
 from slugsim._jit import Array
 from slugsim._steady.profile import Profile
+from slugsim._transient import mesh
 from slugsim._transient.settings import COURANT, RunSettings
 
 # A step moves a slug by at most its length, but it is never under this share of the step that the
@@ -21,7 +22,8 @@ _EQUIPMENT_STEP, _LEAST_EQUIPMENT_STEP = 0.1, 0.5
 # are used if they save the second share of all the work.
 _WAITING_WORK, _LEAST_SAVING = 0.15, 0.25
 _MOST_SHORT_STEPS = 12  # in a long one
-_FEWEST_SHORT_CELLS = 4
+# This many cells before a riser base or the outlet take short steps, since liquid runs back there.
+_SHORT_CELLS = 10
 
 
 def cell_steps(profile: Profile, edges: Array) -> Array:
@@ -71,7 +73,8 @@ def with_long_steps(settings: RunSettings, profile: Profile, slug_length: float)
     ratio = steps / min(steps[-1], _equipment_step(settings, profile))
     ratio = np.minimum(ratio, _MOST_SHORT_STEPS)
     saving = np.arange(1, steps.size + 1) * (1 - _WAITING_WORK - 1 / ratio)
-    last = int(np.argmax(saving[:-_FEWEST_SHORT_CELLS]))
+    base = np.searchsorted(settings.edges, mesh.risers(settings.line).min(initial=math.inf))
+    last = int(np.argmax(saving[: max(min(base, steps.size) - _SHORT_CELLS, 1)]))
     if saving[last] < _LEAST_SAVING * steps.size:
         return settings
     return replace(

@@ -8,14 +8,15 @@ The downstream face of the last long cell belongs to the short steps, and so doe
 line's masses balance after every step.
 """
 
-from slugsim._flow.point import DISTRIBUTION
 from slugsim._jit import inline, step
 from slugsim._transient.drift_flux.state import WAITING, Cells, State, first_face
 from slugsim._transient.records import Record, Records
 
 # A long step cannot be tried again, so it aims at a lower Courant number than a short one.
 _COURANT = 0.6
-_LARGEST_DRIFT = 0.02  # of a pressure, past which the densities are worked out again
+# The long cells move at once when a pressure or a flow has changed by its share, since their
+# densities and their friction are linear until then. A slow flow counts as the last of these √(gD).
+_PRESSURE_DRIFT, _FLOW_DRIFT, _SLOW = 0.02, 0.25, 0.5
 _GROWTH = 1.5  # of a long step over the one before
 
 
@@ -61,8 +62,7 @@ def is_due(state: State) -> bool:
     wait = clock.lag + clock.dt + clock.step
     return (
         wait > clock.long_step
-        or wait * (clock.long_rate + clock.flow_drift) > _COURANT
-        or clock.pressure_drift > _LARGEST_DRIFT
+        or clock.has_drifted > 0
         or _has_pig(state.pigs, clock.time + clock.dt)
     )
 
@@ -79,14 +79,15 @@ def moving_flow(cells: Cells, i: int, fixed: Record, clock: Record) -> float:
 @step
 def take_flows(cells: Cells, fixed: Record, clock: Record) -> None:
     """Accept the solved flows. A cell that waits adds its flow up, and its friction follows it."""
-    drift = moved = 0.0
+    drifted = False
     for i in range(clock.first):
         m, x, p, flow = cells.mesh[i], cells.state[i], cells.phases[i], cells.work[i].trial_flow
         p.gradient += p.drag * (flow - x.flow) * m.per_area
         x.flow, x.passed, cells.work[i].dt = flow, x.passed + clock.dt * flow, 0.0
-        drift = max(drift, abs(flow - p.read_flow) * m.per_area * m.per_length)
-        moved = max(moved, abs(x.pressure - p.read_pressure) / x.pressure)
-    clock.flow_drift, clock.pressure_drift = DISTRIBUTION * drift, moved
+        usual = max(abs(p.read_flow), _SLOW * m.gravity_velocity * m.area)
+        drifted |= abs(flow - p.read_flow) > _FLOW_DRIFT * usual
+        drifted |= abs(x.pressure - p.read_pressure) > _PRESSURE_DRIFT * x.pressure
+    clock.has_drifted = drifted
     for i in range(first_face(clock), cells.mesh.size):
         x, p = cells.state[i], cells.phases[i]
         x.flow, x.passed = moving_flow(cells, i, fixed, clock), 0.0

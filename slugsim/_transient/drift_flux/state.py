@@ -186,16 +186,16 @@ LIMITERS = (
 # must stop at a given time. `courant_rate` is the most cells that a wave crosses in a second.
 # `past_table` says that a cell's temperature has left the fluid's table, which must then grow.
 # The masses move from cell `first` on, which is 0 when the long cells take their step. Those cells
-# are `lag` behind, and plan a step of `long_step`. Their own Courant rate is `long_rate`, to which
-# changes of their flows may have added `flow_drift`. `pressure_drift` is the most by which their
-# pressures have moved, as a share. Meanwhile the volumes `film_passed` and `slugs_passed` have left
-# them, and the first `near_slugs` slugs have moved, which own `laid_behind` in those cells.
+# are `lag` behind, plan a step of `long_step`, and have the Courant rate `long_rate`. One of them
+# `has_drifted` far from the state at which it was read. Meanwhile the volumes `film_passed` and
+# `slugs_passed` have left them, and the first `near_slugs` slugs have moved, which own
+# `laid_behind` in those cells.
 CLOCK = record_type(
     "time step dt courant_rate largest_courant leaving_holdup released volume_out carrier_out "
     "vapour_out inhibitor_out aqueous_out heat_lost "
-    "lag long_step long_rate flow_drift pressure_drift film_passed slugs_passed laid_behind",
+    "lag long_step long_rate film_passed slugs_passed laid_behind",
     "past_table stage tries forced schedule_row slugs draws events samples missing_rows "
-    f"first near_slugs long_steps steps cell_steps {' '.join(LIMITERS)}",
+    f"first has_drifted near_slugs long_steps steps cell_steps {' '.join(LIMITERS)}",
 )
 STARTING, MOVED, SAMPLED, PLANNED, SOLVED = range(5)
 
