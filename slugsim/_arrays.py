@@ -8,4 +8,5 @@ from numpy.typing import NDArray
 
 def spans(mask: Any) -> NDArray[np.intp]:
     """A row for each run of True: its first index, and the index after its last."""
-    return np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+    padded = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)

@@ -14,7 +14,6 @@ from slugsim._fluids import named, natural_gas, oil
 from slugsim._fluids.fixed import Curve, Fixed, Gas, Liquid
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, beyond
 from slugsim._fluids.water import Brine, emulsion_viscosity
-from slugsim._many import number
 from slugsim._units import Measure
 
 # A curve reaches this far past the case's own temperatures, for the cooling of expansion.
@@ -208,7 +207,7 @@ def _gas(given: model.Gas, pressure: float, temperature: float, notices: list[No
     if given.viscosity is not None:
         viscosity = dynamic(given.viscosity, density)
     elif source == "specific_gravity" and density < 500:
-        viscosity = number(natural_gas.viscosity(molar_mass, density, temperature))
+        viscosity = float(natural_gas.viscosity(molar_mass, density, temperature))
     if np.isnan(viscosity):
         raise InputError('gas.viscosity is missing. Add one, such as "0.012 cP".')
     capacity = given.heat_capacity or math.nan

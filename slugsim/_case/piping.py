@@ -16,7 +16,6 @@ from slugsim._flow.pipe import Section
 from slugsim._flow.route import Route
 from slugsim._flow.survey import rounding_step, smoothed, unrounded
 from slugsim._flow.wall import Construction, Layer
-from slugsim._many import each
 from slugsim._model.choke import AREA_PER_CV, Choke
 from slugsim._model.line import Line
 from slugsim._steady.points import units_at
@@ -45,7 +44,7 @@ def route_of(pipe: model.Pipe) -> Route:
     at_most_one(pipe, "pipe", "profile", "length")
     if pipe.profile is None and pipe.length is None:
         raise InputError('pipe.length is missing. Add one, such as "10 km", or a profile.')
-    return pipe.profile or each(_straight, pipe.length, pipe.inclination or 0.0)
+    return pipe.profile or _straight(pipe.length, pipe.inclination or 0.0)
 
 
 def _layer_depth(line: Line) -> float:

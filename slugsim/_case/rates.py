@@ -12,7 +12,6 @@ from slugsim._errors import InputError, Notice
 from slugsim._fluids.blend import StockTank
 from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid
-from slugsim._many import number
 from slugsim._model.line import Feed, Source, Stream
 from slugsim._units import Measure
 
@@ -120,7 +119,7 @@ class Meter:
         if not isinstance(fluid := self.fluid, Fixed):
             with about(key):
                 return None if rate is None else self._gas_mass(rate)
-        density = number(fluid.gas.density(pressure, fluid.gas.temperature))
+        density = float(fluid.gas.density(pressure, fluid.gas.temperature))
         if not density < fluid.liquid.density:
             raise InputError(
                 f"gas: at the outlet its density, {density:.4g} kg/m^3, is not below the liquid's, "
@@ -195,9 +194,9 @@ class Meter:
     def drain(self, rate: Measure, unit: Stream) -> float:
         """A vessel's drain as an actual volume. `unit` is 1 kg/s of the fluid there."""
         if rate.kind == "mass rate":
-            return number(rate.value / unit.phases.liquid_density)
+            return float(rate.value / unit.phases.liquid_density)
         if rate.kind == "volume rate":
             return rate.value
         if isinstance(self.fluid, Fixed):
             return self._fixed_liquid(self.fluid, rate, False) / self.fluid.liquid.density
-        return number(self._standard("liquid", rate) * unit.liquid_rate)
+        return float(self._standard("liquid", rate) * unit.liquid_rate)

@@ -1,10 +1,11 @@
 """A case, opened: its checked tables, and the plain things that they describe."""
 
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from slugsim._case import resolve
@@ -84,10 +85,12 @@ class Setup:
         folder: Path,
         source: str,
         file_notices: Sequence[Notice] = (),
+        checked: Mapping[str, Any] = MappingProxyType({}),
     ) -> "Setup":
         """Check a case's tables and build its setup.
 
-        `file_notices` are the caveats of reading their file.
+        `file_notices` are the caveats of reading their file. `checked` has the models of tables
+        that need no second check, whose caveats are then among the `file_notices`.
         """
         notices: list[Notice] = []
         with about(source):
@@ -101,13 +104,15 @@ class Setup:
                 with about("closures.constants"):
                     fitted = read_constants_file(beside(folder, closures["constants"]))
                 tables = {**tables, "closures": closures | {"constants": fitted}}
-            model = read_section(CaseModel, tables, {"notices": notices, "folder": folder})
+            context = {"notices": notices, "folder": folder}
+            model = read_section(CaseModel, {**tables, **checked}, context)
             line = resolve.line_of(model, notices)
             schedule = resolve.schedule_of(model, line, notices)
             known = isinstance(line.fluid, Fixed) and not line.fluid.curve
             sizing = None
             if known and model.flow.inlet_pressure is None and not (line.wells or line.vessel):
-                sizing = sizing_of(model, line, schedule, line.temperatures.outlet, notices)
+                delivery = line.delivery(line.temperatures.outlet)
+                sizing = sizing_of(model, line, schedule, delivery, notices)
         files, as_given = {}, {}
         for path, read in _files(model):
             name: Any = reduce(operator.getitem, path, tables)
@@ -121,10 +126,27 @@ class Setup:
 
     def with_values(self, values: Mapping[str, Any]) -> "Setup":
         """A copy with other values under dotted keys. None removes a key."""
+        return self._changed(values, [], {})
+
+    def varying(self, keys: Iterable[str]) -> Callable[[Mapping[str, Any]], "Setup"]:
+        """A quicker `with_values` for many copies that differ only under these dotted keys.
+
+        The tables that have none of the keys are checked once for them all.
+        """
+        varied, notices = {key.partition(".")[0] for key in keys}, list[Notice]()
+        own = {name: getattr(self.model, name) for name in varied & self.tables.keys()}
+        context = {"notices": notices, "folder": self.folder}
+        model = read_section(CaseModel, {**self.tables, **own}, context)
+        checked = {name: getattr(model, name) for name in CaseModel.model_fields.keys() - varied}
+        return partial(self._changed, notices=notices, checked=checked)
+
+    def _changed(
+        self, values: Mapping[str, Any], notices: Sequence[Notice], checked: Mapping[str, Any]
+    ) -> "Setup":
         tables = self.tables
         for key, value in values.items():
             tables = with_value(tables, key.split("."), value, key)
-        new = Setup.of(tables, self.folder, self.source)
+        new = Setup.of(tables, self.folder, self.source, notices, checked)
         if not self.files:
             return new
         files, as_given = (
@@ -190,9 +212,10 @@ class Setup:
         notices: list[Notice] = []
         if self.sizing:
             return self.sizing, notices
+        line = self.line
+        delivery = march.delivery if march.line is line else line.delivery(march.outlet_temperature)
         with about(self.source):
-            temperature = march.outlet_temperature
-            return sizing_of(self.model, self.line, self.schedule, temperature, notices), notices
+            return sizing_of(self.model, line, self.schedule, delivery, notices), notices
 
     def understood(self, march: SteadySolution | None = None) -> Inputs:
         """The inputs in SI. Without a solved line, what depends on one is left empty."""

@@ -9,14 +9,14 @@ import numpy as np
 from slugsim._case import model
 from slugsim._case.keys import about, ignored
 from slugsim._case.outlet_vessel import vessel_of
+from slugsim._case.rates import Meter
 from slugsim._case.resolve import meter_of
 from slugsim._errors import InputError, Notice
 from slugsim._flow.water_layer import Liquids
-from slugsim._fluids.blend import Rates, apart, liquids_of
+from slugsim._fluids.blend import Rates, apart
 from slugsim._fluids.oil import WATER_DENSITY
 from slugsim._fluids.water import Watered
-from slugsim._many import largest, number
-from slugsim._model.line import Line, Stream
+from slugsim._model.line import Delivery, Line, Stream
 from slugsim._model.outlet_vessel import Drain, Drains
 from slugsim._model.schedule import SchedulePoint
 from slugsim._model.valves import Valve
@@ -123,11 +123,6 @@ def _unused(given: model.Sizing) -> list[Notice]:
     return found
 
 
-def _liquids(line: Line, temperature: float) -> Liquids | None:
-    found = liquids_of(line.delivered_fluid, line.feed.outlet_pressure, temperature)
-    return Liquids(*map(number, found)) if found else None
-
-
 def checked(liquids: Liquids | None) -> Liquids:
     """The two liquids of a three-phase vessel, if gravity can separate them."""
     if not liquids or not 0 < liquids.water_cut < 1:
@@ -140,18 +135,20 @@ def checked(liquids: Liquids | None) -> Liquids:
     return liquids
 
 
-def _inflow(line: Line, temperature: float) -> float:
-    """The rate of liquid into the vessel, at the vessel's own conditions."""
-    return line.leaving(line.feed.outlet_pressure, temperature).liquid_rate
-
-
-def _highest_rates(lines: list[Line], temperature: float) -> Parts:
-    """The highest rates of oil and of water into the vessel, among these lines."""
-    pairs = [(_inflow(x, temperature), (_liquids(x, temperature) or [0.0])[0]) for x in lines]
+def _highest_rates(deliveries: list[Delivery]) -> Parts:
+    """The highest rates of oil and of water into the vessel, among these deliveries."""
+    pairs = [(stream.liquid_rate, both.water_cut if both else 0.0) for stream, both in deliveries]
     return Parts(
-        largest(0.0, *(rate * (1 - cut) for rate, cut in pairs)),
-        largest(0.0, *(rate * cut for rate, cut in pairs)),
+        max(0.0, *(rate * (1 - cut) for rate, cut in pairs)),
+        max(0.0, *(rate * cut for rate, cut in pairs)),
     )
+
+
+def _drain(rate: Measure, meter: Meter, line: Line, vessel: Stream) -> float:
+    """A rate of liquid of any kind, as an actual volume in the vessel."""
+    fluid = line.delivered_fluid
+    unit = Stream.of(fluid, Rates(1.0, 0.0), vessel.pressure, vessel.temperature)
+    return replace(meter, fluid=fluid).drain(rate, unit)
 
 
 def _both_drains(given: model.Sizing, rates: Parts, drain: float, spare: float) -> Parts:
@@ -191,28 +188,28 @@ def sizing_of(
     case: model.CaseModel,
     line: Line,
     schedule: list[SchedulePoint],
-    temperature: float,
+    delivery: Delivery,
     notices: list[Notice],
 ) -> Options:
-    """The sizing options for a vessel at this temperature.
+    """The sizing options for a vessel that gets this delivery at the rates of `[flow]`.
 
     The drain is checked against the highest lasting inflow.
     """
     given, meter = case.sizing, meter_of(case, line, notices)
     lines = [moment.line for moment in schedule]
-    at_vessel = replace(meter, fluid=line.delivered_fluid)
-    unit = Stream.of(at_vessel.fluid, Rates(1.0, 0.0), line.feed.outlet_pressure, temperature)
-    scheduled = max(_inflow(own, temperature) for own in lines)
+    stream, liquids = delivery
+    deliveries = [delivery if own is line else own.delivery(stream.temperature) for own in lines]
+    scheduled = max(own.stream.liquid_rate for own in deliveries)
     if (history := given.history) and history.stock_tank:
-        swell = at_vessel.drain(Measure(1.0, "stock-tank rate"), unit)
+        swell = _drain(Measure(1.0, "stock-tank rate"), meter, line, stream)
         history = history.scaled(swell)
     mean = max(scheduled, history.mean_rate if history else 0.0)
     drain = DRAIN_MARGIN * mean
     if given.drain_rate is not None:
         with about("sizing.drain_rate"):
-            drain = at_vessel.drain(given.drain_rate, unit)
+            drain = _drain(given.drain_rate, meter, line, stream)
         check_drain(drain, mean, "sizing.drain_rate")
-    drains, rates = None, _highest_rates(lines, temperature) if apart(line.fluid) else Parts(0, 0)
+    drains, rates = None, _highest_rates(deliveries) if apart(line.fluid) else Parts(0, 0)
     if rates.water > 0:
         drains = _both_drains(given, rates, drain, drain / scheduled)
         drain = drains.oil + drains.water if given.water_drain_rate else drain
@@ -226,7 +223,7 @@ def sizing_of(
         raise InputError(
             "sizing.downstream_pressure is not below the vessel's, so nothing would drain."
         )
-    others, liquids = _scheduled(schedule), _liquids(line, temperature)
+    others = _scheduled(schedule)
     if given.ramp_from is not None:
         start = line.fed(meter.feed(line.feed, given.ramp_from, "sizing.ramp_from", None))
         others.append(Other(START, "sizing.ramp_from", start))

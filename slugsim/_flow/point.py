@@ -1,7 +1,9 @@
 """The operating point that closures see."""
 
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -88,9 +90,14 @@ class Point:
         flat = {name: np.array(a).ravel() for name, a in zip(values, arrays, strict=True)}
         return cls(**flat, constants=constants or Constants())
 
+    @classmethod
+    def joined(cls, points: Sequence["Point"]) -> "Point":
+        """Several sets of points that share their constants, one after another."""
+        arrays: list[Any] = [np.concatenate(own) for own in zip(*map(_ARRAYS, points), strict=True)]
+        return cls(*arrays, constants=points[0].constants)  # type: ignore[misc]
+
     def __getitem__(self, index: Any) -> "Point":
-        names = (f.name for f in fields(self) if f.name != "constants")
-        return replace(self, **{name: getattr(self, name)[index] for name in names})
+        return Point(*[values[index] for values in _ARRAYS(self)], constants=self.constants)  # type: ignore[misc]
 
     def __len__(self) -> int:
         return self.diameter.size
@@ -151,6 +158,9 @@ class Point:
         """The scale of a small bubble's rise velocity, (σ g Δρ / ρL²)^0.25."""
         lift = self.surface_tension * GRAVITY * self.density_difference
         return np.sqrt(np.sqrt(lift) / self.liquid_density)
+
+
+_ARRAYS = attrgetter(*(own.name for own in fields(Point)[:-1]))
 
 
 def ramp(value: Any, start: float, end: float) -> Array:

@@ -9,7 +9,6 @@ from slugsim._errors import Notice
 from slugsim._flow.point import GAS_CONSTANT
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, Heat, Span, beyond
 from slugsim._jit import Array, inline, kernel
-from slugsim._many import each
 
 PSI = 6894.757293168
 GRAVITIES = (0.55, 1.7)  # the range of gravities of the gases behind Sutton's fit, and of methane
@@ -95,7 +94,7 @@ def z_factor(molar_mass: Any, pressure: Any, temperature: Any) -> Any:
     """The z-factor of the gas, p M/(ρ R T)."""
     if isinstance(pressure, float) and isinstance(temperature + molar_mass, float):
         critical = pseudocritical(molar_mass)
-        return each(reduced_z, pressure / critical[0], temperature / critical[1])
+        return reduced_z(pressure / critical[0], temperature / critical[1])
     return _solved(molar_mass, pressure, temperature, False)[0]
 
 

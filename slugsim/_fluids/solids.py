@@ -66,6 +66,11 @@ class Solids(NamedTuple):
         """Whether there is a curve or a correlation."""
         return bool(self.curve or self.gas_gravity > 0)
 
+    @property
+    def matter(self) -> bool:
+        """Whether hydrates or wax are of any concern to the case."""
+        return self.is_wet or self.wax_temperature > 0
+
     def hydrate_temperature(self, pressure: Any) -> Any:
         """The temperature under which hydrates are stable with no inhibitor, or NaN."""
         return (

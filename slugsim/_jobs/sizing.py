@@ -1,6 +1,7 @@
 """The sizing of a line or of a duty, as records."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -26,11 +27,12 @@ from slugsim._sizing.options import SCHEDULED, Options
 from slugsim._sizing.rating import Rating
 from slugsim._sizing.review import NamedSurge, review
 from slugsim._sizing.risers import remedies
-from slugsim._sizing.screens import Operating, Screens, screen
+from slugsim._sizing.screens import Screens, operating, screen, slug_force
 from slugsim._sizing.separator import Separator, size_separator
 from slugsim._sizing.surge import History, Pulse
 from slugsim._sizing.workings import workings_of
-from slugsim._steady.profile import Profile, profile_of
+from slugsim._steady.march import SteadySolution
+from slugsim._steady.profile import Profile
 from slugsim._transient.checks import stop_time
 from slugsim._transient.result import TransientRun
 
@@ -161,18 +163,20 @@ def vessel_fields(
     }, build(vessels.Level, rated) if rated else None
 
 
+def rates_of(states: Sequence[Any], options: Options) -> list[tuple[str, str, SteadySolution]]:
+    """The kind, the basis and the solution of each of a line's states that has one."""
+    names = [(SCHEDULED, OWN_RATES), *(other[:2] for other in options.others)]
+    pairs = zip(names, states, strict=True)
+    return [(*name, state.march) for name, state in pairs if isinstance(state, State)]
+
+
 def screened(
-    profile: Profile, others: list[Any], loads: Loads, options: Options, tracked: Arrivals | None
+    states: list[Any], loads: Loads, options: Options, tracked: Arrivals | None
 ) -> Screens:
     """Screen the line at each of its rates. What the screens find joins the caveats of `loads`."""
-    states = [Operating(SCHEDULED, OWN_RATES, profile)] + [
-        Operating(other.kind, other.basis, profile_of(state.march))
-        for other, state in zip(options.others, others, strict=True)
-        if isinstance(state, State)
-    ]
-    screens = screen(states, options, tracked)
-    loads.notices += screens.notices
-    loads.not_evaluated |= screens.not_evaluated
+    lines = operating(rates_of(states, options))
+    screens = screen(lines, options, tracked, slug_force(lines, options.bend_angle, tracked))
+    loads.take_screens(screens.notices, screens.not_evaluated)
     return screens
 
 
@@ -192,7 +196,7 @@ def size_line(
     """The table of design slugs is that of the run's fastest rates."""
     tracked, fastest = (arrivals_of(run, finer), run.settings.reference) if run else (None, profile)
     loads = loads_of(states[0], states[1:], options, tracked)
-    screens = screened(profile, states[1:], loads, options, tracked)
+    screens = screened(states, loads, options, tracked)
     detail = review(fastest, states, loads, options, tracked)
     sized = design.size(loads, options, profile.line.sections[-1].diameter)
     fields, level = vessel_fields(loads, sized, options)

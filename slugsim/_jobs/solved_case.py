@@ -16,6 +16,7 @@ from slugsim._results import line as lines
 from slugsim._results import tracking
 from slugsim._sensors.instruments import Instrument
 from slugsim._sizing.options import Options
+from slugsim._steady.march import SteadySolution
 from slugsim._steady.profile import Profile, solve_line
 from slugsim._steady.solids import solid_margins
 from slugsim._steady.system import holds_pressure, vessel_notices
@@ -26,12 +27,9 @@ from slugsim._transient.result import TransientRun
 from slugsim._transient.settings import RunSettings
 
 
-def steady_notices(profile: Profile) -> list[Notice]:
-    """The warnings of a steady line, of its wells and of a vessel that is solved with it."""
-    own = [*profile.notices, *profile.margins.notices()]
-    if profile.line.has_equipment:
-        own += [*well_notices(profile.march), *vessel_notices(profile.march)]
-    return own
+def equipment_notices(march: SteadySolution) -> list[Notice]:
+    """The warnings of a line's wells and of a vessel that is solved with it."""
+    return [*well_notices(march), *vessel_notices(march)] if march.line.has_equipment else []
 
 
 def without_controllers(line: Line) -> list[Notice]:
@@ -63,7 +61,8 @@ class SolvedCase(NamedTuple):
         """Solve a case whose boundaries are known."""
         profile = solve_line(setup.line)
         options, of_sizing = setup.sizing_for(profile.march)
-        notices = [*setup.notices, *of_sizing, *steady_notices(profile)]
+        notices = [*setup.notices, *of_sizing, *profile.notices, *profile.margins.notices()]
+        notices += equipment_notices(profile.march)
         return cls(setup, profile, options, line_states(profile, options), notices)
 
     def instruments(self, settings: RunSettings) -> list[Instrument]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,13 @@ from slugsim._closures.selection import Selection
 from slugsim._flow.pipe import Section, sections_at
 from slugsim._flow.point import Constants
 from slugsim._flow.route import Route
-from slugsim._fluids.blend import Rates, StockTank, fluid_of
+from slugsim._flow.water_layer import Liquids
+from slugsim._fluids.blend import Rates, StockTank, fluid_of, liquids_of
+from slugsim._fluids.fixed import Fixed
 from slugsim._fluids.fluid import Fluid, Heat, Phases
 from slugsim._fluids.solids import Solids
+from slugsim._fluids.water import Watered
 from slugsim._jit import Array
-from slugsim._many import number
 from slugsim._model.choke import SHUT, Choke
 from slugsim._model.controller import Controller
 from slugsim._model.outlet_vessel import OutletVessel
@@ -91,13 +94,30 @@ class Stream(NamedTuple):
     @classmethod
     def of(cls, fluid: Fluid, rates: Rates, pressure: float, temperature: float) -> "Stream":
         """The stream of these mass rates at this state."""
-        fluid, *masses = fluid_of(fluid, rates)
-        mass, added = map(number, masses)
-        phases = Phases(*map(number, fluid.state(pressure, temperature)))
+        fluid, mass, added = fluid_of(fluid, rates)
+        phases = Phases(*map(float, fluid.state(pressure, temperature)))
+        return cls.of_phases(phases, float(mass), float(added), pressure, temperature)
+
+    @classmethod
+    def of_phases(
+        cls, phases: Phases, mass: Any, added: Any, pressure: Any, temperature: Any
+    ) -> "Stream":
+        """The stream of a fluid with these phases, and of added gas. Arrays give many streams."""
         released = mass * phases.gas_fraction
         liquid, gas = (mass - released) / phases.liquid_density, released + added
         whole = Phases(gas / (mass + added + 1e-300), *phases[1:])
-        return cls(pressure, temperature, liquid, gas and gas / phases.gas_density, whole)
+        # A gas that does not flow need not have a density.
+        if isinstance(gas, float):
+            return cls(pressure, temperature, liquid, gas and gas / phases.gas_density, whole)
+        volume: Any = np.where(gas == 0, 0.0, gas / phases.gas_density)
+        return cls(pressure, temperature, liquid, volume, whole)
+
+
+class Delivery(NamedTuple):
+    """What reaches the vessel, at the outlet's pressure and temperature."""
+
+    stream: Stream
+    liquids: Liquids | None  # its oil and its water, if it has water
 
 
 class StandardRates(NamedTuple):
@@ -207,10 +227,16 @@ class Line:
             fluid, gas, water = fluid + more.fluid, gas + more.gas, water + more.water
         return Rates(fluid, gas, water)
 
-    @property
+    @cached_property
     def delivered_fluid(self) -> Fluid:
         """The fluid that reaches the outlet, without the gas that stays apart from it."""
         return fluid_of(self.fluid, self.outflow)[0]
+
+    @property
+    def delivers_water(self) -> bool:
+        """Whether the fluid that reaches the outlet has water, as a liquid or as vapour."""
+        fluid = self.delivered_fluid
+        return isinstance(fluid, Watered) or (isinstance(fluid, Fixed) and bool(fluid.parts))
 
     @property
     def flows(self) -> bool:
@@ -248,17 +274,11 @@ class Line:
         """The stream that leaves the line, brought to this pressure and temperature."""
         return Stream.of(self.fluid, self.outflow, pressure, temperature)
 
-    def end_pressure(self, temperature: float, near: float = 0.0) -> float:
-        """The pressure inside the end of the pipe, upstream of the choke. `near` is a guess."""
-        if not self.choke.fitted:
-            return self.feed.outlet_pressure
-        return self.choke.upstream(
-            self.feed.outlet_pressure,
-            self.mass_rate,
-            self.sections[-1].area,
-            lambda pressure: self.leaving(pressure, temperature).phases,
-            near,
-        )
+    def delivery(self, temperature: float) -> Delivery:
+        """What the line delivers to a vessel at this temperature."""
+        state = self.feed.outlet_pressure, temperature
+        both = liquids_of(self.delivered_fluid, *state) if self.delivers_water else None
+        return Delivery(self.leaving(*state), both and Liquids(*map(float, both)))
 
     def places(self, distance: Array) -> Array:
         """The slope, bore, roughness and mass rates of the pipe that ends at each distance."""

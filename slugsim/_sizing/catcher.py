@@ -9,7 +9,6 @@ import numpy as np
 from slugsim._flow.layers import bore_at, equilibrium, flattened, is_stable, stable_limit
 from slugsim._fluids.fluid import Phases
 from slugsim._jit import Array, kernel, step
-from slugsim._many import by_rows, each, largest, least
 from slugsim._model.vessel import level_of
 
 _BORES = 0.0254 * np.array([4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56])
@@ -160,23 +159,20 @@ def _rated(duty: Array, rows: Array) -> tuple[float, ...]:
 
 
 @kernel
-def _catchers(duties: Array) -> Array:
-    """Size or rate a finger catcher for each duty. Long fingers are tried before many.
+def _catcher(duty: Array) -> tuple[float, ...]:
+    """Size or rate a finger catcher for a duty. Long fingers are tried before many.
 
     A duty is the seven numbers that `_least_steel` names, a given length, the usual limit on the
     length and the furthest, and then the rows of `bore_at`.
     """
-    out, rows, left = np.empty((len(duties), 8)), np.empty((11, 1)), np.empty(_BORES.size, np.bool_)
-    for i, duty in enumerate(duties):
-        for k in range(len(rows)):
-            rows[k, 0] = duty[10 + k]
-        found = _rated(duty, rows) if duty[7] else (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        for most, longest in ((float(_FEW), duty[8]), (float(_FEW), duty[9]), (math.inf, duty[9])):
-            if not found[0]:
-                found = _least_steel(duty, rows, left, most, longest)
-        for k, value in enumerate(found):
-            out[i, k] = value
-    return out
+    rows, left = np.empty((11, 1)), np.empty(_BORES.size, np.bool_)
+    for k in range(len(rows)):
+        rows[k, 0] = duty[10 + k]
+    found = _rated(duty, rows) if duty[7] else (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    for most, longest in ((float(_FEW), duty[8]), (float(_FEW), duty[9]), (math.inf, duty[9])):
+        if not found[0]:
+            found = _least_steel(duty, rows, left, most, longest)
+    return found
 
 
 def size_catcher(
@@ -188,9 +184,9 @@ def size_catcher(
     length allowed. Fingers whose length is given are rated instead.
     """
     slope, limit, uneven, longest, *given = fingers
-    rows = [0.0, -np.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
+    rows = [0.0, -math.sin(slope), fluid.liquid_density, fluid.gas_density, fluid.liquid_viscosity]
     rows += [fluid.gas_viscosity, fluid.surface_tension, _ROUGHNESS, 1.0, -1.0, 1.0]
-    narrowest, liquid = least(0.99 * inlet, _BORES[-1]), largest(liquid_rate, 1e-12)
+    narrowest, liquid = min(0.99 * inlet, _BORES[-1]), max(liquid_rate, 1e-12)
     duty = [narrowest, liquid, gas_rate, surge, uneven, *given, limit, longest]
-    count, *sizes = by_rows(_catchers, [*duty, *rows])
-    return Catcher(each(int, count), *sizes, slope) if count else None  # type: ignore[call-arg]
+    count, *sizes = _catcher(np.array([*duty, *rows], float))
+    return Catcher(int(count), *sizes, slope) if count else None  # type: ignore[call-arg]

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from slugsim._errors import Notice
-from slugsim._many import largest
 from slugsim._model.vessel import Vessel
 from slugsim._sizing.catcher import Catcher, size_catcher
 from slugsim._sizing.fittings import Tuning
@@ -67,13 +66,13 @@ def size(loads: Loads, options: Options, inlet: float) -> Design:
     surges, fluid = loads.surges(options.drain_rate), loads.stream.phases
     surge = max(surges.values(), default=0.0)
     parts = loads.liquid_surges(options.drains).values()
-    oil, water = largest(0.0, *(p.oil for p in parts)), largest(0.0, *(p.water for p in parts))
+    oil, water = max([0.0, *(p.oil for p in parts)]), max([0.0, *(p.water for p in parts)])
     duty = Duty(
         loads.liquid_rate, surge, loads.peak_gas_rate, options.drain_rate, fluid.liquid_density,
         fluid.gas_density, fluid.gas_viscosity, loads.stream.pressure,
     )  # fmt: skip
     if options.phases == 3:  # neither drain can take the other's liquid
-        both = largest(surge, *(p.oil + p.water for p in parts))
+        both = max([surge, *(p.oil + p.water for p in parts)])
         duty = duty._replace(surge_volume=both, liquids=options.liquids, water_surge=water)
     separator = size_separator(duty, options.rules)
     if (count := separator.shape.count) > _FEW:

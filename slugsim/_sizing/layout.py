@@ -238,9 +238,14 @@ _EASED = np.array(
 )
 
 
-@step
-def _laid_out(needs: Array, eased: Array) -> tuple[float, ...]:
-    n = _needs(needs)
+@kernel
+def lay_out(needs: Array) -> tuple[float, ...]:
+    """The vessel of least volume for an array of `Needs`. Its length is infinite if none fits.
+
+    Returns the diameter, length, count, its cause in `CAUSES`, and then its `Levels`. The cause is
+    the first need without which it would be smaller. Spare room goes to the surge.
+    """
+    n, eased = _needs(needs), np.empty(needs.size)
     d, length, count = _smallest(n, math.inf)
     if length == math.inf:
         return d, length, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
@@ -260,17 +265,3 @@ def _laid_out(needs: Array, eased: Array) -> tuple[float, ...]:
         cause += 1
     levels = at.interface, at.weir, at.low_trip, at.low, at.normal, high, top
     return (d, length, float(count), float(cause)) + levels
-
-
-@kernel
-def lay_out(needs: Array) -> Array:
-    """The vessel of least volume for each row of `Needs`. Its length is infinite if none fits.
-
-    Columns: diameter, length, count, its cause in `CAUSES`, and then its `Levels`. The cause is the
-    first need without which it would be smaller. Spare room goes to the surge.
-    """
-    out, eased = np.empty((len(needs), 11)), np.empty(needs.shape[1])
-    for i in range(len(needs)):
-        for k, value in enumerate(_laid_out(needs[i], eased)):
-            out[i, k] = value
-    return out

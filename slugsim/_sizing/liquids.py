@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from slugsim._many import largest, least
 from slugsim._sizing.surge import History, Pulse, Volume
 from slugsim._steady.march import SteadySolution
 
@@ -35,9 +34,9 @@ def by_cut(event: Event, cut: float) -> Parts:
 def of_pig(pulse: Pulse, march: SteadySolution, kept: float) -> Parts:
     """A pig's slug has the cut of the liquid that it sweeps up. Only its oil shrinks."""
     swept = march.liquid_inventory - march.no_slip_inventory
-    share = least(largest(march.water_inventory - march.no_slip_water, 0.0) / (swept + 1e-300), 1.0)
+    share = min(max(march.water_inventory - march.no_slip_water, 0.0) / (swept + 1e-300), 1.0)
     water = march.delivered_water + share * (pulse.rate - pulse.steady_rate) / kept
-    water = least(water, pulse.rate)
+    water = min(water, pulse.rate)
     return Parts(Pulse(pulse.rate - water, pulse.duration), Pulse(water, pulse.duration))
 
 
@@ -45,7 +44,7 @@ def cunliffe(full: float, left: float, rate: float) -> Pulse:
     """The fall in inventory arrives over the new residence time (Cunliffe, 1978)."""
     if rate <= 0 or left <= 0:
         return Pulse(0.0, 0.0, rate)
-    return Pulse(rate * largest(full / left, 1.0), left / rate, rate)
+    return Pulse(rate * max(full / left, 1.0), left / rate, rate)
 
 
 def of_ramp(before: SteadySolution, after: SteadySolution, kept: float) -> Parts:
@@ -68,6 +67,6 @@ def of_history(whole: History, water: History | None, cut: float) -> Parts:
 def surges_of(events: list[Parts], drains: Parts) -> Parts:
     """The largest surge of each liquid in the events of one surge case."""
     return Parts(
-        largest(*(own.oil.surge(drains.oil) for own in events)),
-        largest(*(own.water.surge(drains.water) for own in events)),
+        max(own.oil.surge(drains.oil) for own in events),
+        max(own.water.surge(drains.water) for own in events),
     )

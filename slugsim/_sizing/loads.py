@@ -10,7 +10,6 @@ import numpy as np
 
 from slugsim._errors import Notice, SolveError
 from slugsim._flow.point import Point
-from slugsim._many import largest, least, number
 from slugsim._model.line import Line, Stream
 from slugsim._model.outlet_vessel import VesselRun
 from slugsim._sizing import liquids
@@ -20,7 +19,7 @@ from slugsim._sizing.options import SCHEDULED, START, TURNED_DOWN, Options
 from slugsim._sizing.slugs import length_made, lognormal_length
 from slugsim._sizing.surge import Pulse, Volume
 from slugsim._steady.march import SteadySolution, march_lines
-from slugsim._steady.profile import ends_of
+from slugsim._steady.profile import Flows
 
 DESIGN_SLUG, PIGGING, RAMP = "design slug", "pigging", "ramp-up"
 TRACKED, OWN, GIVEN = "tracked history", "given history", "given volume"
@@ -49,12 +48,12 @@ class State(NamedTuple):
         Liquid that flashes across the choke shrinks, and so does each surge.
         """
         piped, left = self.area * self.liquid_velocity, self.march.delivered.liquid_rate
-        return least(left / piped, 1.0) if piped and left else 1.0
+        return min(left / piped, 1.0) if piped and left else 1.0
 
     @property
     def swell(self) -> float:
         """The factor by which the gas expands across the choke."""
-        return number(self.gas_density / self.march.delivered.phases.gas_density)
+        return float(self.gas_density / self.march.delivered.phases.gas_density)
 
     @property
     def peak_gas_rate(self) -> float:
@@ -91,7 +90,7 @@ def solve_states(lines: Sequence[Line]) -> list[State | SolveError]:
     """Solve the steady states of lines that share their closures."""
     found = march_lines(lines)
     solved = [march for march in found if isinstance(march, SteadySolution)]
-    states = iter(states_of(solved, ends_of(solved, [-1]).point) if solved else ())
+    states = iter(states_of(solved, Flows.at(solved, [-1]).units.point) if solved else ())
     return [next(states) if isinstance(march, SteadySolution) else march for march in found]
 
 
@@ -135,9 +134,7 @@ class Loads:
 
     def surges(self, drain_rate: float) -> dict[str, float]:
         """Return the surge volume of each case at this drain rate."""
-        return {
-            name: largest(*(e.surge(drain_rate) for e in own)) for name, own in self.cases.items()
-        }
+        return {name: max(e.surge(drain_rate) for e in own) for name, own in self.cases.items()}
 
     def take_gas(self, stream: Stream, rate: float) -> None:
         """Keep this gas rate and its fluid if their load is the larger, by Souders and Brown."""
@@ -153,6 +150,11 @@ class Loads:
         left = [name for name in self.not_evaluated if name != RAMP]
         message = f"The surge leaves out: {', '.join(left)}."
         return [*self.notices, *[Notice("surge_not_evaluated", message)] * bool(left)]
+
+    def take_screens(self, notices: list[Notice], not_evaluated: dict[str, str]) -> None:
+        """Add the warnings of the line's screens, and the surges that they say are left out."""
+        self.notices += notices
+        self.not_evaluated |= not_evaluated
 
     def take_given(self, options: Options) -> None:
         """Add the user's own surge cases: a history, a volume or both."""
@@ -190,8 +192,8 @@ def pig(state: State, interval: float | None, basis: str) -> Pulse:
     """
     march, flow = state.march, state.area * state.mixture_velocity
     liquid = state.area * state.liquid_velocity
-    swept = largest(march.liquid_inventory - march.no_slip_inventory, 0.0)
-    duration = least(swept / (flow - liquid), (interval or math.inf) * liquid / flow)
+    swept = max(march.liquid_inventory - march.no_slip_inventory, 0.0)
+    duration = min(swept / (flow - liquid), (interval or math.inf) * liquid / flow)
     facts = {
         "area": state.area, "mixture_velocity": state.mixture_velocity, "shrinkage": state.kept,
         "liquid_inventory": march.liquid_inventory, "no_slip_inventory": march.no_slip_inventory,
@@ -214,7 +216,7 @@ def _add_ramp(loads: Loads, before: State, after: State, basis: str) -> None:
 
 def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged: bool) -> None:
     march, basis = state.march, f"at {basis}"
-    loads.liquid_rate = largest(loads.liquid_rate, march.delivered.liquid_rate)
+    loads.liquid_rate = max(loads.liquid_rate, march.delivered.liquid_rate)
     loads.take_gas(march.delivered, state.peak_gas_rate)
     if march.longest_slug:
         wanted = lognormal_length(march.longest_slug, options.slug_spread, options.design_slug)
@@ -224,7 +226,7 @@ def _add_state(loads: Loads, state: State, basis: str, options: Options, pigged:
                 "it was cut to that length."
             )
             loads.notices.append(Notice("design_slug_cut", message))
-        loads.design_length = largest(length, loads.design_length)
+        loads.design_length = max(length, loads.design_length)
         slug = _slug(state, length, basis)
         loads.add(DESIGN_SLUG, slug, lambda: liquids.by_cut(slug, liquids.cut_of(march)))
     if (
@@ -284,7 +286,7 @@ def loads_of(
 ) -> Loads:
     """Collect the loads from the line at the rates of `[flow]` and at each of `options.others`."""
     loads = Loads(state.march.delivered, options.scheduled_rate, 0.0)
-    loads.cut = largest(liquids.cut_of(state.march), 1e-300) if options.drains else 0.0
+    loads.cut = max(liquids.cut_of(state.march), 1e-300) if options.drains else 0.0
     pigged = options.pigging or (options.has_pigs and not tracked)
     _add_state(loads, state, OWN_RATES, options, pigged)
     fullest, fastest = (OWN_RATES, state), state

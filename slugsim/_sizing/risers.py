@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from slugsim._arrays import spans
-from slugsim._flow.point import GRAVITY
+from slugsim._flow.point import GRAVITY, Point
 from slugsim._flow.route import RISER_SLOPE
 from slugsim._jit import Array
 from slugsim._model.line import Line, Source, Temperatures
@@ -65,13 +66,24 @@ def _risers(profile: Profile) -> Iterator[list[tuple[int, int]]]:
         yield group
 
 
-def _lightens_with_gas(profile: Profile, nodes: Array) -> bool:
-    """Whether more gas lowers the drop of these pipes, as a cycle needs (Schmidt et al., 1980)."""
-    units, widths = profile.units, np.diff(profile.march.distance)[nodes - 1]
-    p = units.point[nodes]
+def _lighten_with_gas(climbs: Sequence[tuple[Profile, Array]]) -> Iterator[bool]:
+    """Whether more gas lowers the drop of the pipes that end at the given nodes of each line.
+
+    A cycle needs that (Schmidt et al., 1980).
+    """
+    p = Point.joined([profile.units.point[nodes] for profile, nodes in climbs])
     more = replace(p, superficial_gas_velocity=1.05 * p.superficial_gas_velocity)
-    gradient = solve_units(more, units.selection, profile.line.given).static_gradient
-    return bool(widths @ (gradient - units.static_gradient[nodes]) < 0)
+    sizes = [nodes.size for _, nodes in climbs]
+    given = np.repeat([profile.line.given for profile, _ in climbs], sizes)
+    gradients = solve_units(more, climbs[0][0].units.selection, given).static_gradient
+    for (profile, nodes), end in zip(climbs, accumulate(sizes), strict=True):
+        x, change = profile.march.distance, gradients[end - nodes.size : end]
+        yield bool((x[nodes] - x[nodes - 1]) @ (change - profile.units.static_gradient[nodes]) < 0)
+
+
+def _rising(climbs: list[tuple[int, int]]) -> Array:
+    """The node at the start of each pipe of these climbs."""
+    return np.concatenate([np.arange(*climb) for climb in climbs])
 
 
 def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging:
@@ -79,10 +91,11 @@ def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging
 
     The gas cushion is the gas in the stratified pipe that leads into the foot, and any upstream
     volume that it reaches. Every climb fills with liquid, and a descent between two stays gas.
+    `dips_upstream` is left to be confirmed by `_lighten_with_gas`.
     """
     line, units, x = profile.line, profile.units, profile.march.distance
     height, widths, holdup = line.route.elevation_at(x), np.diff(x), units.mean_holdup[1:]
-    foot, top, rising = climbs[0][0], climbs[-1][1], np.concatenate([np.arange(*c) for c in climbs])
+    foot, top, rising = climbs[0][0], climbs[-1][1], _rising(climbs)
     climb = float(np.diff(height)[rising].sum())
     layered = units.pattern[1 : foot + 1] == pattern.STRATIFIED
     start = int(np.flatnonzero(~layered).max(initial=-1)) + 1
@@ -101,13 +114,11 @@ def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging
         * area[foot - 1]
         / area[foot]
     )
-    full = float(np.average(holdup[rising], weights=widths[rising]))
+    full = float(holdup[rising] @ widths[rising] / widths[rising].sum())
     # Liquid that blocks a dip further up compresses all the gas behind it, whatever its pattern.
     descents = np.any(layered[:start] & (p.inclination[1 : start + 1] < 0))
     whole = per_volume * (voids[:foot].sum() + line.upstream_volume)
-    dips = bool(
-        descents and gas <= weight * whole * liquid and _lightens_with_gas(profile, rising + 1)
-    )
+    dips = bool(descents and gas <= weight * whole * liquid)
     if start == foot:
         return SevereSlugging(*found, dips_upstream=dips)
     stable_pressure = max(full * weight * (cushion / _BUBBLE_VOID - climb), 0.0)
@@ -117,17 +128,36 @@ def _screened(profile: Profile, climbs: list[tuple[int, int]]) -> SevereSlugging
     )
 
 
+def screen_risers(profiles: Sequence[Profile]) -> list[SevereSlugging | None]:
+    """The `severe_slugging` of each of several lines that share their closures."""
+    found = [[(_screened(p, climbs), climbs) for climbs in _risers(p)] for p in profiles]
+    lighter = _lighten_with_gas(
+        [
+            (profile, _rising(climbs) + 1)
+            for profile, own in zip(profiles, found, strict=True)
+            for riser, climbs in own
+            if riser.dips_upstream
+        ]
+    )
+    return [
+        max(
+            (
+                riser._replace(dips_upstream=riser.dips_upstream and next(lighter))
+                for riser, _ in own
+            ),
+            key=lambda riser: (riser.boe_possible, riser.dips_upstream, riser.climb),
+            default=None,
+        )
+        for own in found
+    ]
+
+
 def severe_slugging(profile: Profile) -> SevereSlugging | None:
     """Screen the tallest riser in which severe slugging is possible, or else the tallest.
 
     The answer is None for a line without a riser.
     """
-    found = [_screened(profile, climbs) for climbs in _risers(profile)]
-    return max(
-        found,
-        key=lambda riser: (riser.boe_possible, riser.dips_upstream, riser.climb),
-        default=None,
-    )
+    return screen_risers([profile])[0]
 
 
 class Remedies(NamedTuple):

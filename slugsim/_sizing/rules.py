@@ -8,7 +8,6 @@ import numpy as np
 
 from slugsim._flow.point import ATMOSPHERE, GRAVITY
 from slugsim._flow.water_layer import Liquids
-from slugsim._many import number
 
 INCH, _FOOT, _PSI = 0.0254, 0.3048, 6894.757293168
 # Each kind of head has this depth divided by its radius.
@@ -43,7 +42,7 @@ class Duty(NamedTuple):
     @property
     def buoyancy(self) -> float:
         """√(Δρ/ρG), which turns Souders and Brown's constant into a velocity."""
-        return number(np.sqrt((self.liquid_density - self.gas_density) / self.gas_density))
+        return float(np.sqrt((self.liquid_density - self.gas_density) / self.gas_density))
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,7 @@ class Rules:
         if self.souders_brown_constant:
             return self.souders_brown_constant
         if self.gas_rule == "axial":
-            return PAD_CONSTANT * number(np.interp(pressure, *_DERATING))
+            return PAD_CONSTANT * float(np.interp(pressure, *_DERATING))
         psia = min(max(pressure / _PSI, 1.0), 5500.0)  # York's fit, in its three ranges
         if psia < 15:
             return _FOOT * (0.1821 + 0.0029 * psia + 0.046 * math.log(psia))
@@ -136,19 +135,19 @@ class Rules:
 
 def oil_retention(api_gravity: float) -> float:
     """The default time for which a three-phase vessel holds its oil."""
-    return number(np.interp(api_gravity, *_OIL_RETENTION))
+    return float(np.interp(api_gravity, *_OIL_RETENTION))
 
 
 def fall_in_gas(size: float, duty: Duty) -> tuple[float, float]:
     """A drop's terminal velocity, and its drag coefficient 24/Re + 3/√Re + 0.34."""
     weight = 4 / 3 * GRAVITY * size * duty.buoyancy**2
     per_speed = duty.gas_density * size / duty.gas_viscosity
-    speed = np.minimum(np.sqrt(weight / 0.34), weight * per_speed / 24)
+    speed = min(math.sqrt(weight / 0.34), weight * per_speed / 24)
     for _ in range(5):  # Newton's method converges from above, since the function is convex.
-        viscous, middle = 24 * speed / per_speed, 3 * speed * np.sqrt(speed / per_speed)
+        viscous, middle = 24 * speed / per_speed, 3 * speed * math.sqrt(speed / per_speed)
         form = 0.34 * speed * speed
         speed *= 1 - (viscous + middle + form - weight) / (viscous + 1.5 * middle + 2 * form)
-    return number(speed), number(weight / speed**2)
+    return speed, weight / speed**2
 
 
 def settling_speed(size: float, liquids: Liquids, viscosity: float) -> float:

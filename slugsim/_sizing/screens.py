@@ -12,10 +12,11 @@ from slugsim._flow.route import RISER_SLOPE
 from slugsim._jit import Array
 from slugsim._sizing.arrivals import Arrivals
 from slugsim._sizing.options import SCHEDULED, Options
-from slugsim._sizing.risers import SevereSlugging, severe_slugging
+from slugsim._sizing.risers import SevereSlugging, screen_risers
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
 from slugsim._steady import pattern
-from slugsim._steady.profile import Profile
+from slugsim._steady.march import SteadySolution
+from slugsim._steady.profile import Flows, Profile
 
 _DYNAMIC_LOAD_FACTOR = 2.0
 _POOLING = 1.0  # Water may stay behind below this densimetric Froude number of the liquid.
@@ -73,6 +74,23 @@ class Operating(NamedTuple):
     kind: str  # as in `Other.kind`; the rates of `[flow]` count as scheduled
     basis: str
     profile: Profile
+    notices: list[Notice]  # those of the profile, and of its margins if its rates are scheduled
+    riser: SevereSlugging | None
+
+
+def operating(rates: Sequence[tuple[str, str, SteadySolution]]) -> list[Operating]:
+    """Work out what the screens need, for the kind, the basis and the solution of each line.
+
+    The lines share their closures. The margins already look at a turndown's rates, so only
+    scheduled rates need their own.
+    """
+    flows = Flows.along([march for _, _, march in rates])
+    profiles = flows.profiles()
+    found = zip(rates, profiles, flows.margin_notices(), screen_risers(profiles), strict=True)
+    return [
+        Operating(kind, basis, profile, profile.notices + margins * (kind == SCHEDULED), riser)
+        for (kind, basis, _), profile, margins, riser in found
+    ]
 
 
 def steady_force(profile: Profile, angle: float) -> BendForce | None:
@@ -94,14 +112,15 @@ def tracked_force(tracked: Arrivals, diameter: float, angle: float) -> BendForce
     return BendForce(density, velocity, diameter, angle, tracked.frequency, "tracked")
 
 
-def _slug_force(
+def slug_force(
     states: Sequence[Operating], angle: float, tracked: Arrivals | None
 ) -> BendForce | None:
     """Return the largest bend force of the steady slugs and the transient run.
 
     If the run has enough slugs, the frequency is theirs.
     """
-    found = list(filter(None, (steady_force(state.profile, angle) for state in states)))
+    passed = [state.profile for state in states if state.kind == SCHEDULED]
+    found = list(filter(None, (steady_force(profile, angle) for profile in passed)))
     if tracked and (found or tracked.frequency or tracked.cycles or tracked.pig_volumes):
         if tracked.probe_record.slugs().time.size >= FEWEST_IN_TRAIN:
             found = [force._replace(frequency=tracked.frequency) for force in found]
@@ -152,13 +171,10 @@ def _water_pools(profile: Profile, options: Options) -> Iterator[Notice]:
 
 def _caveats(states: Sequence[Operating], options: Options) -> Iterator[Notice]:
     """Each warning that a state adds to those before it, with the rates that it is for."""
-    first = states[0].profile
-    yield from (pools := list(_water_pools(first, options)))
-    seen_codes = {notice.code for notice in (*first.notices, *first.margins.notices(), *pools)}
-    for kind, basis, profile in states[1:]:
-        own = [*profile.notices, *_water_pools(profile, options)]
-        # The margins already look at a turndown's rates, so only a schedule needs its own.
-        own += profile.margins.notices() if kind == SCHEDULED else ()
+    yield from (pools := list(_water_pools(states[0].profile, options)))
+    seen_codes = {notice.code for notice in (*states[0].notices, *pools)}
+    for _, basis, profile, notices, _ in states[1:]:
+        own = [*notices, *_water_pools(profile, options)]
         for code, message in own:
             if code not in seen_codes:
                 yield Notice(code, f"At {basis}: {message}")
@@ -199,8 +215,13 @@ def _riser_findings(
         return
 
 
-def screen(states: Sequence[Operating], options: Options, tracked: Arrivals | None) -> Screens:
-    """Screen the line for bend force, erosion and severe slugging.
+def screen(
+    states: Sequence[Operating],
+    options: Options,
+    tracked: Arrivals | None = None,
+    force: BendForce | None = None,
+) -> Screens:
+    """Screen the line for erosion and severe slugging, beside any `slug_force`.
 
     The first state is that of `[flow]`. Each screen gives its worst over the schedule.
     """
@@ -208,10 +229,7 @@ def screen(states: Sequence[Operating], options: Options, tracked: Arrivals | No
     erosion = max(
         (_erosion(s.profile, options.erosion_constant) for s in states), key=lambda e: e.ratio
     )
-    force, notices = (
-        _slug_force(passed, options.bend_angle, tracked),
-        list(_caveats(states, options)),
-    )
+    notices = list(_caveats(states, options))
     if erosion.ratio > 1:
         message = f"The velocity is {erosion.ratio:.2f} times the erosional limit of API RP 14E."
         notices.append(Notice("erosional_velocity", message))
@@ -220,7 +238,7 @@ def screen(states: Sequence[Operating], options: Options, tracked: Arrivals | No
             "Tracked slugs exceed the erosional limit of API RP 14E, though steady flow does not."
         )
         notices.append(Notice("erosional_velocity", message))
-    risers = [(state, riser) for state in states if (riser := severe_slugging(state.profile))]
+    risers = [(state, state.riser) for state in states if state.riser]
     risers.sort(key=lambda pair: _risk(pair[1]), reverse=True)
     own, left = [pair for pair in risers if pair[0].kind == SCHEDULED], dict[str, str]()
     notices += _riser_findings(own, tracked, left)

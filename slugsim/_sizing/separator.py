@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from slugsim._errors import InputError
-from slugsim._many import by_rows, each, number
 from slugsim._model.vessel import HEADS, Vessel
 from slugsim._sizing import layout
 from slugsim._sizing.layout import Needs
@@ -67,7 +68,7 @@ def needs_of(duty: Duty, rules: Rules, b: Basis) -> Needs:
         duty.water_surge,
         *(flow / speed if speed > 0 else 0 for flow, speed in zip(flows, speeds, strict=True)),
     )  # fmt: skip
-    return Needs(*map(number, values))
+    return Needs(*map(float, values))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +93,7 @@ class Shape(Vessel):
 
 def shape_of(n: Needs) -> Shape:
     """Lay out the vessel of least volume that meets the needs."""
-    d, length, count, cause, *heights = by_rows(layout.lay_out, n)
+    d, length, count, cause, *heights = layout.lay_out(np.array(n))
     if length == math.inf:
         key = "diameter" if n.diameter else "largest_diameter"
         raise InputError(
@@ -103,10 +104,10 @@ def shape_of(n: Needs) -> Shape:
     heads = next(name for name, depth in HEADS.items() if depth == n.heads)
     return Shape(
         "horizontal" if n.flat else "vertical", d, length, levels.low, levels.normal, levels.high,
-        each(int, count), levels.low_trip, levels.high_trip, heads, needs=n,
+        int(count), levels.low_trip, levels.high_trip, heads, needs=n,
         interface_level=levels.interface if n.phases == 3 else math.nan,
         weir_level=levels.weir if n.phases == 3 and n.flat else math.nan,
-        governed_by=each(_cause, cause, n.surge > n.retention + n.water),
+        governed_by=_cause(cause, n.surge > n.retention + n.water),
     )  # fmt: skip
 
 

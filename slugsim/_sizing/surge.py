@@ -10,7 +10,6 @@ import numpy as np
 
 from slugsim._errors import InputError, Notice
 from slugsim._jit import Array
-from slugsim._many import largest
 
 
 class Pulse(NamedTuple):
@@ -25,7 +24,7 @@ class Pulse(NamedTuple):
 
     def surge(self, drain_rate: float) -> float:
         """Return the volume of the pulse that the drain does not take."""
-        return largest(self.rate - drain_rate, 0.0) * self.duration
+        return max(self.rate - drain_rate, 0.0) * self.duration
 
     def history(self, drain_rate: float) -> "History":
         """Return the pulse as a history, with steady flow before it and time to drain after it."""

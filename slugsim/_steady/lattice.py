@@ -21,7 +21,7 @@ _SIDE = 1024  # the number of indexes that a key has room for on each axis of th
 # Pressure and temperature are marched in turn, for at most this many passes, until they change by
 # less than this (in kelvin, and as a share of the inlet pressure).
 _PASSES, _SETTLED = 100, 1e-7
-DONE, HIGHER, LOWER, SONIC, UNDEFINED, UNSETTLED, ASKING = range(7)
+DONE, HIGHER, LOWER, SONIC, UNDEFINED, UNSETTLED, ASKING, BLOCKED = range(8)
 # Columns of the lattice.
 GRADIENT, EXPANSION, HOLDUP, NO_SLIP, SLUG, FAULT, WATER, NO_SLIP_WATER, CAPACITY, THROTTLING = (
     range(COLUMNS := 10)

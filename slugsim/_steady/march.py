@@ -6,34 +6,23 @@ So closures and fluids stay plain Python functions, and many lines share each ca
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from itertools import compress
 
 import numpy as np
 
 from slugsim._errors import SolveError
-from slugsim._flow.pipe import sections_at
-from slugsim._fluids.blend import Rates, liquids_of
 from slugsim._fluids.fluid import UNLIMITED, Span
 from slugsim._jit import Array
-from slugsim._many import number
-from slugsim._model.line import (
-    DIAMETER,
-    FLUID,
-    INCLINATION,
-    Line,
-    Stream,
-    heat_of,
-    throttled,
-)
+from slugsim._model.line import INCLINATION, Delivery, Line, Stream
 from slugsim._steady import lattice, models
-from slugsim._steady.points import Lines, only_places
+from slugsim._steady.nodes import nodes_of
+from slugsim._steady.outlets import Outlets
+from slugsim._steady.points import Lines
 from slugsim._steady.unit import CHOKING, REASONS
 
 _POINTS_AT_ONCE = 600_000  # This bounds the memory that a long route needs.
-_INTERVALS = 100  # the least number of intervals in a profile
-_EVEN = np.linspace(0, 1, _INTERVALS + 1)
 _ROUNDS = 1000
+_BLOCKED = "No pressure drives this flow through the choke. Open it."
 _COLDEST = 20.0  # K; a trial state is evaluated no colder
 
 
@@ -46,6 +35,12 @@ class SteadySolution:
     pressure: Array
     temperature: Array
     slug_lengths: Array  # the fully grown mean slug in the pipe that ends at each node, or 0
+    zone: Array  # the column of `zones` for the pipe that ends at each node
+    zones: Array  # the `Line.places` of stretches that are alike, in this line and in others
+    delivery: Delivery
+    throat_pressure: float  # that in the choke, which is above the outlet's in critical flow
+    coldest: float  # the range of temperature in the pipe
+    hottest: float
     lowest_pressure: float
     highest_pressure: float
     liquid_inventory: float
@@ -57,9 +52,14 @@ class SteadySolution:
     no_slip_water: float
 
     @property
+    def places(self) -> Array:
+        """The slope, bore, roughness and mass rates of the pipe that ends at each node."""
+        return self.zones[:, self.zone]
+
+    @property
     def inlet_pressure(self) -> float:
         """The absolute pressure at the inlet."""
-        return number(self.pressure[0])
+        return float(self.pressure[0])
 
     @property
     def outlet_pressure(self) -> float:
@@ -89,119 +89,46 @@ class SteadySolution:
     @property
     def outlet_temperature(self) -> float:
         """The temperature downstream of the choke, across which enthalpy is conserved."""
-        choked = self.line.temperatures.balance and self.line.choke.fitted
-        return self._throttled if choked else number(self.temperature[-1])
+        return self.delivery.stream.temperature
 
-    @cached_property
-    def _throttled(self) -> float:
-        ends = self.pressure[-1], self.outlet_pressure
-        return float(throttled(self.line.fluid, self.line.outflow, *ends, self.temperature[-1]))
-
-    @cached_property
+    @property
     def delivered(self) -> Stream:
         """The stream that reaches the vessel, at the outlet's pressure and temperature."""
-        return self.line.leaving(self.outlet_pressure, self.outlet_temperature)
+        return self.delivery.stream
 
-    @cached_property
+    @property
     def delivered_water(self) -> float:
         """The volume rate of the water that reaches the vessel, with any inhibitor."""
-        state = self.outlet_pressure, self.outlet_temperature
-        both = liquids_of(self.line.delivered_fluid, *state)
-        return number(both.water_cut * self.delivered.liquid_rate) if both else 0.0
+        stream, both = self.delivery
+        return both.water_cut * stream.liquid_rate if both else 0.0
 
     @property
     def span(self) -> Span:
         """The range of pressure and temperature from the inlet to the vessel."""
-        cold = hot = outlet = self.outlet_temperature
-        if self.line.temperatures.vary:
-            cold, hot = min(self.temperature.min(), outlet), max(self.temperature.max(), outlet)
+        pressure, kelvin = self.delivery.stream[:2]
         return Span(
-            min(self.lowest_pressure, self.outlet_pressure), self.highest_pressure, cold, hot
+            min(self.lowest_pressure, pressure),
+            self.highest_pressure,
+            min(self.coldest, kelvin),
+            max(self.hottest, kelvin),
         )
-
-
-def _distances(line: Line) -> Array:
-    """The distances of a line's nodes: even steps, and every place where something changes."""
-    even = _EVEN * line.route.length
-    if line.uniform:
-        return even
-    starts = [s.start for s in line.sections] + [s.position for s in line.inflows]
-    marks = np.union1d(line.route.distance, starts)
-    after = np.searchsorted(marks, even).clip(1, marks.size - 1)
-    gap = np.minimum(even - marks[after - 1], marks[after] - even)
-    return np.union1d(marks, even[gap > 1e-9 * line.route.length])
-
-
-def _add_heat(line: Line, nodes: Array, places: Array) -> None:
-    x, mass = nodes["distance"], places[FLUID:].sum(axis=0)
-    pipe = sections_at(line.sections, x)
-    nodes["rise"][1:] = np.diff(line.route.elevation_at(x))
-    transfer = line.constants.heat_transfer_scale * pipe.heat_transfer
-    nodes["cooling"] = transfer * np.pi * pipe.diameter / np.maximum(mass, 1e-30)
-    # An insulated pipe needs no ambient temperature.
-    nodes["ambient"] = np.nan_to_num(pipe.ambient_temperature)
-    pressure = line.feed.outlet_pressure
-    # A source's temperature is weighted by heat capacities taken at the outlet pressure.
-    for source in line.inflows:
-        if source.temperature > 0 and (brought := sum(source.rates)) > 0:
-            n, state = np.searchsorted(x, source.position) + 1, (pressure, source.temperature)
-            own = heat_of(line.fluid, source.rates, *state).capacity
-            whole = heat_of(line.fluid, Rates(*places[FLUID:, n]), *state).capacity
-            share, earlier = brought * own / (mass[n] * whole), nodes[n]
-            heat = earlier["joining"] * earlier["joining_temperature"] + share * source.temperature
-            nodes["joining"][n] += share
-            nodes["joining_temperature"][n] = heat / max(nodes["joining"][n], 1e-300)
-
-
-def _nodes(line: Line) -> tuple[Array, Array]:
-    """A line's nodes, and the places of its zones: the stretches that are alike."""
-    x, (inlet, outlet, balance) = _distances(line), line.temperatures
-    nodes, places = np.zeros(x.size, lattice.NODE), line.places(x)
-    nodes["distance"], nodes["area"] = x, np.pi / 4 * places[DIAMETER] ** 2
-    order = np.lexsort(places)
-    new = np.r_[True, np.diff(places[:, order]).any(axis=0)]
-    zones, nodes["zone"][order] = places[:, order[new]], np.cumsum(new) - 1
-    if balance:
-        _add_heat(line, nodes, places)
-    nodes["temperature"] = nodes["entering"] = inlet
-    if line.temperatures.vary and not balance:
-        nodes["temperature"] = np.interp(x, (0, x[-1]), (inlet, outlet))
-        nodes["entering"][1:] = nodes["temperature"][:-1]
-    return nodes, zones
-
-
-def _joined_nodes(lines: Sequence[Line]) -> tuple[Array, Array, list[int], list[int]]:
-    """The nodes and the zones of all the lines, and how many of each a line has."""
-    if all(line.uniform and not line.temperatures.vary for line in lines):
-        # Uniform lines at one temperature are built all at once.
-        zones, even = only_places(lines), np.zeros((len(lines), _EVEN.size), lattice.NODE)
-        length, kelvin = np.array([(x.route.length, x.temperatures.inlet) for x in lines]).T[
-            ..., None
-        ]
-        even["distance"], even["area"] = _EVEN * length, np.pi / 4 * zones[DIAMETER, :, None] ** 2
-        even["temperature"] = even["entering"] = kelvin
-        return even.ravel(), zones, [_EVEN.size] * len(lines), [1] * len(lines)
-    nodes, places = zip(*map(_nodes, lines), strict=True)
-    # Joining them as plain numbers is far quicker than as records.
-    joined = np.concatenate([n.view(np.int64) for n in nodes]).view(lattice.NODE)
-    return joined, np.concatenate(places, 1), [n.size for n in nodes], [z.shape[1] for z in places]
 
 
 class _Batch:
     """Lines, and the part of their lattice that is known."""
 
-    def __init__(self, lines: Sequence[Line], ends: Sequence[float]) -> None:
-        self.solver = Lines(lines)
-        self.nodes, self.zones, sizes, counts = _joined_nodes(lines)
+    def __init__(self, outlets: Outlets, ends: Array) -> None:
+        self.solver, self.outlets, lines = outlets.solver, outlets, outlets.solver.lines
+        self.nodes, self.zones, sizes, counts = nodes_of(lines)
         self.owner = np.arange(len(lines)).repeat(counts)
         self.nodes["pressure"] = np.repeat(ends, sizes)
-        self.nodes["zone"] += (np.cumsum(counts) - counts).repeat(sizes)
         self.lines = own = np.zeros(len(lines), lattice.LINE)
         own["last"], own["outcome"] = np.cumsum(sizes) - 1, lattice.ASKING
         own["first"] = own["last"] + 1 - sizes
         own["origin"], own["datum"] = ends, [x.temperatures.inlet for x in lines]
         own["varies"] = [x.temperatures.vary for x in lines]
         own["balance"] = [x.temperatures.balance for x in lines]
+        self.settled = np.zeros(len(lines), bool)  # true once the pressure at its choke stands
         self.keys, self.rows = np.empty(0, np.int64), np.empty((0, lattice.COLUMNS))
         # A call costs as much as a hundred points, so a batch with few zones starts with many
         # pressure steps.
@@ -245,13 +172,17 @@ class _Batch:
 
         That pressure depends on the temperature that reaches the choke.
         """
-        moved = False
-        for k in np.flatnonzero(self.lines["balance"] * (self.lines["outcome"] == lattice.DONE)):
-            line, end = self.solver.lines[int(k)], self.nodes[self.lines["last"][k]]
-            pressure = line.end_pressure(float(end["temperature"]), float(end["pressure"]))
-            if abs(pressure / end["pressure"] - 1) > 1e-8:
-                end["pressure"], self.lines["outcome"][k], moved = pressure, lattice.ASKING, True
-        return moved
+        own, pressures = self.lines, self.nodes["pressure"]
+        ready = self.outlets.choked & (own["balance"] > 0) & (own["outcome"] == lattice.DONE)
+        if not (index := np.flatnonzero(ready & ~self.settled)).size:
+            return False
+        last = own["last"][index]
+        found = self.outlets.end_pressures(index, self.nodes["temperature"][last], pressures[last])
+        moved = np.abs(found / pressures[last] - 1) > 1e-8
+        pressures[last[moved]], own["outcome"][index[moved]] = found[moved], lattice.ASKING
+        own["outcome"][index[np.isnan(found)]] = lattice.BLOCKED
+        self.settled[index[~moved]] = True
+        return bool(moved.any())
 
     def solve(self) -> None:
         """March, and fill in the lattice points that are missing, until no line needs more."""
@@ -265,20 +196,25 @@ class _Batch:
 
     def results(self) -> list[SteadySolution | SolveError]:
         """The solution of each line, or the error that says why it has none."""
-        names = "distance", "pressure", "temperature", "slug"
-        x, p, t, slugs = (self.nodes[name].copy() for name in names)
+        names = "distance", "pressure", "temperature", "slug", "zone"
+        x, p, t, slugs, zone = (self.nodes[name].copy() for name in names)
         own, found = self.lines, list[SteadySolution | SolveError]()
+        ends = p[own["last"]], t[own["last"]]
+        deliveries = self.outlets.deliveries(*ends, own["balance"] > 0)
         columns = [own[name] for name in ("first", "last", "outcome", "where", "fault")]
-        columns += [extreme.reduceat(p, own["first"]) for extreme in (np.minimum, np.maximum)]
+        columns.append(self.outlets.throat_pressures(*ends))
+        for values in (t, p):
+            columns += [most.reduceat(values, own["first"]) for most in (np.minimum, np.maximum)]
         columns += [own[name] for name in ("liquid", "no_slip", "longest", "largest")]
         columns.append(self.zones[INCLINATION, own["slug_zone"]])
         columns += [own["water"], own["no_slip_water"]]
-        for line, first, last, outcome, where, fault, *totals in zip(
-            self.solver.lines, *(column.tolist() for column in columns), strict=True
+        for line, delivery, first, last, outcome, where, fault, *totals in zip(
+            self.solver.lines, deliveries, *(column.tolist() for column in columns), strict=True
         ):
             part = slice(first, last + 1)
-            march = SteadySolution(line, x[part], p[part], t[part], slugs[part], *totals)
-            error = _outside_limits(march)
+            along = x[part], p[part], t[part], slugs[part], zone[part]
+            march = SteadySolution(line, *along, self.zones, delivery, *totals)
+            error = SolveError(_BLOCKED) if outcome == lattice.BLOCKED else _outside_limits(march)
             if error is None and outcome != lattice.DONE:
                 reason = _reason(outcome, fault)
                 error = SolveError(f"No steady solution at {where:.6g} m from the inlet. {reason}")
@@ -339,15 +275,16 @@ def _reason(outcome: int, fault: float) -> str:
 
 def march_lines(lines: Sequence[Line]) -> list[SteadySolution | SolveError]:
     """Solve lines that share their closures. A line with no solution gives its error."""
-    results: dict[int, Any] = {}
-    ends: dict[int, float] = {}
-    for k, line in enumerate(lines):
-        try:
-            ends[k] = line.end_pressure(line.temperatures.outlet)
-        except SolveError as error:
-            results[k] = error
-    if ends:
-        batch = _Batch([lines[k] for k in ends], list(ends.values()))
-        batch.solve()
-        results |= zip(ends, batch.results(), strict=True)
-    return [results[k] for k in range(len(lines))]
+    if not lines:
+        return []
+    outlets = Outlets(Lines(lines))
+    ends, index = outlets.pressure.copy(), np.flatnonzero(outlets.choked)
+    if index.size:
+        kelvin = np.array([line.temperatures.outlet for line in lines])
+        ends[index] = outlets.end_pressures(index, kelvin[index])
+    if (blocked := np.isnan(ends)).any():
+        rest = iter(march_lines(list(compress(lines, ~blocked))))
+        return [SolveError(_BLOCKED) if fails else next(rest) for fails in blocked]
+    batch = _Batch(outlets, ends)
+    batch.solve()
+    return batch.results()

@@ -11,15 +11,9 @@ from slugsim._fluids.blend import Rates, fluid_of, with_liquids
 from slugsim._fluids.fluid import Phases
 from slugsim._fluids.stack import Stack
 from slugsim._jit import Array
-from slugsim._model.line import DIAMETER, FLUID, INCLINATION, ROUGHNESS, Line, heat_of
+from slugsim._model.line import DIAMETER, FLUID, INCLINATION, ROUGHNESS, Line, heat_of, throttled
 from slugsim._steady.unit import UnitCells, solve_units
 from slugsim._steady.water_slip import Water
-
-
-def only_places(lines: Sequence[Line]) -> Array:
-    """The slope, bore, roughness and rates of each uniform line, as columns like `Line.places`."""
-    rows = [(x.route.inclination[0], *x.sections[0][1:3], *x.feed.rates) for x in lines]
-    return np.array(rows).T
 
 
 class Lines:
@@ -41,17 +35,35 @@ class Lines:
             )
         return rows
 
-    def units(self, index: Array, places: Array, pressure: Array, temperature: Array) -> UnitCells:
-        """Solve the steady flow at each point."""
+    def throttled(
+        self, index: Array, rates: Array, high: Array, low: Array, temperature: Array
+    ) -> Array:
+        """The temperature of each stream after a choke. `rates` has the rows of `Rates`."""
+        found = np.empty(index.size)
+        for part, fluid in self._fluids.split(index):
+            state = high[part], low[part], temperature[part]
+            found[part] = throttled(fluid, Rates(*rates[:, part]), *state)
+        return found
+
+    def fluids(
+        self, index: Array, rates: Array, pressure: Array, temperature: Array
+    ) -> tuple[Phases, Array, Array, Array]:
+        """The phases of each stream's fluid, the mass rates of that fluid and of added gas, and
+        the rows of `Water`. `rates` has the rows of `Rates`."""
         rows, (mass, added) = np.empty((len(Phases._fields), index.size)), np.empty((2, index.size))
         water = np.zeros((6, index.size))
         for part, own in self._fluids.split(index):
-            fluid, mass[part], added[part] = fluid_of(own, Rates(*places[FLUID:, part]))
-            with np.errstate(all="ignore"):  # a state with no value is marked below
+            fluid, mass[part], added[part] = fluid_of(own, Rates(*rates[:, part]))
+            with np.errstate(all="ignore"):  # the caller deals with a state that has no value
                 found, both = with_liquids(fluid, pressure[part], temperature[part])
             for row, value in zip([*rows, *water], [*found, *both], strict=False):
                 row[part] = value
-        s, (length, given, seen) = Phases(*rows), self._table[:, index]
+        return Phases(*rows), mass, added, water
+
+    def units(self, index: Array, places: Array, pressure: Array, temperature: Array) -> UnitCells:
+        """Solve the steady flow at each point."""
+        s, mass, added, water = self.fluids(index, places[FLUID:], pressure, temperature)
+        length, given, seen = self._table[:, index]
         possible = s.gas_density < s.liquid_density
         density = np.where(possible, s.gas_density, 0.5 * s.liquid_density)
         released, area = mass * s.gas_fraction, np.pi / 4 * places[DIAMETER] ** 2

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +12,12 @@ from slugsim._closures.auto import churn_share, field_share
 from slugsim._closures.selection import length_at, measured
 from slugsim._errors import Notice, SolveError
 from slugsim._fluids.table import BOILING_RATIO
-from slugsim._model.choke import throat
+from slugsim._jit import Array
 from slugsim._model.line import Line, Stream
 from slugsim._steady import models, pattern
 from slugsim._steady.march import SteadySolution, march_lines
-from slugsim._steady.margins import Margins, margins_of
-from slugsim._steady.points import Lines, only_places
+from slugsim._steady.margins import Margins, margin_notices, margins_of, tried_nodes
+from slugsim._steady.points import Lines
 from slugsim._steady.slack import slack_flow
 from slugsim._steady.solids import solid_margins
 from slugsim._steady.unit import Columns, UnitCells, solve_units
@@ -29,24 +31,21 @@ def line_caveats(march: SteadySolution) -> Iterator[Notice]:
     line, span = march.line, march.span
     fluid = line.delivered_fluid
     yield from fluid.caveats(span)
-    yield from solid_margins(march).notices()
+    if line.solids.matter:
+        yield from solid_margins(march).notices()
     freezes = fluid.standard.water > 0 and not getattr(fluid, "inhibitor", "")
     if line.temperatures.vary and span.coldest < _FREEZING and freezes:
         message = f"The water cools to {span.coldest - _FREEZING:.3g} °C. Ice is not modelled."
         yield Notice("below_freezing", message)
-    if line.choke.fitted and march.choke_pressure_drop > 0:
-        ahead, outlet = float(march.pressure[-1]), march.outlet_pressure
-        phases = line.leaving(ahead, float(march.temperature[-1])).phases
-        limit = ahead * throat(ahead, outlet, phases, line.choke.exponent)[1]
-        if limit > 1.001 * outlet:
-            message = (
-                f"Flow through the choke is critical, so an outlet pressure under "
-                f"{limit / 1e5:.3g} bara has no effect on the line."
-                if line.choke.throat_area
-                else "Flow through the choke would be critical, which a loss coefficient or an "
-                "orifice does not model. Give pipe.choke_cv."
-            )
-            yield Notice("choke_critical", message)
+    if (limit := march.throat_pressure) > 1.001 * march.outlet_pressure:
+        message = (
+            f"Flow through the choke is critical, so an outlet pressure under "
+            f"{limit / 1e5:.3g} bara has no effect on the line."
+            if line.choke.throat_area
+            else "Flow through the choke would be critical, which a loss coefficient or an "
+            "orifice does not model. Give pipe.choke_cv."
+        )
+        yield Notice("choke_critical", message)
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,7 @@ class Profile:
 
     march: SteadySolution
     units: UnitCells
+    flagged: tuple[Notice, ...]  # the caveats of the closures
 
     @property
     def line(self) -> Line:
@@ -107,20 +107,23 @@ class Profile:
     def notices(self) -> list[Notice]:
         """The caveats of the closures and the fluid along the line."""
         march, units = self.march, self.units
-        flags = (notice for notice, _ in units.flags())
-        found = [*flags, *line_caveats(march), *slack_flow(march, units), *self._phase_changes()]
+        found = [*self.flagged, *line_caveats(march), *slack_flow(march, units)]
+        found += self._phase_changes()
         message = (
             "Water slips against the oil where the flow is stratified. No three-phase measurement "
             "is behind the water's inventory and surge."
         )
-        slips = not np.allclose(units.water_share, units.water_cut, rtol=_NOTABLE_SLIP, atol=0)
+        slips = not (
+            np.abs(units.water_share - units.water_cut) <= _NOTABLE_SLIP * units.water_cut
+        ).all()
         return found + [Notice("water_slip", message)] * slips
 
     def _phase_changes(self) -> Iterator[Notice]:
         """A warning for where all of a fluid turns from liquid to gas, or back, between nodes."""
         p, kind = self.units.point, self.units.pattern
+        if not (single := kind >= pattern.LIQUID).any():
+            return
         density = np.where(kind == pattern.LIQUID, p.liquid_density, p.gas_density)
-        single = np.isin(kind, (pattern.LIQUID, pattern.GAS))
         for k in np.flatnonzero(single[1:] & single[:-1] & (kind[1:] != kind[:-1]))[:1]:
             place, pair = f"{self.march.distance[k]:.4g} m", density[k : k + 2]
             if pair.max() > BOILING_RATIO * pair.min():
@@ -145,13 +148,76 @@ def solve_line(line: Line) -> Profile:
     return profile_of(march)
 
 
+def _flagged(units: UnitCells, starts: Array) -> list[tuple[Notice, ...]]:
+    """The caveats of the closures in each line, whose points begin at these indexes."""
+    if not (flags := units.flags()):
+        return [()] * starts.size
+    notices, masks = zip(*flags, strict=True)
+    raised = np.logical_or.reduceat(masks, starts, axis=1)
+    return [tuple(compress(notices, own)) for own in raised.T.tolist()]
+
+
+class Flows(NamedTuple):
+    """The steady flow at the nodes of several solved lines, which one call finds for them all."""
+
+    marches: Sequence[SteadySolution]
+    units: UnitCells  # at the nodes of each line in turn
+    distance: Array
+    owner: Array  # the index of each node's line
+    starts: Array  # the index of each line's first node
+
+    @classmethod
+    def along(cls, marches: Sequence[SteadySolution]) -> "Flows":
+        """The flow at every node of lines that share their closures."""
+        sizes = np.array([march.distance.size for march in marches])
+        rows = zip(
+            *((m.distance, m.places, m.pressure, m.temperature) for m in marches), strict=True
+        )
+        return cls._solved(marches, sizes, *(np.concatenate(own, axis=-1) for own in rows))
+
+    @classmethod
+    def at(cls, marches: Sequence[SteadySolution], nodes: Sequence[int]) -> "Flows":
+        """The flow at the same few nodes of lines that share their closures."""
+        states = [(m.distance[n], m.pressure[n], m.temperature[n]) for m in marches for n in nodes]
+        places = np.array([m.zones[:, m.zone[n]] for m in marches for n in nodes]).T
+        distance, *state = np.array(states).T.copy()
+        return cls._solved(marches, np.full(len(marches), len(nodes)), distance, places, *state)
+
+    @classmethod
+    def _solved(
+        cls, marches: Sequence[SteadySolution], sizes: Array, distance: Array, *points: Array
+    ) -> "Flows":
+        owner = np.arange(len(marches)).repeat(sizes)
+        units = Lines([march.line for march in marches]).units(owner, *points)
+        return cls(marches, units, distance, owner, np.cumsum(sizes) - sizes)
+
+    def flagged(self) -> list[tuple[Notice, ...]]:
+        """The caveats of the closures in each line."""
+        return _flagged(self.units, self.starts)
+
+    def margin_notices(self) -> list[list[Notice]]:
+        """The warnings of each line's `Margins`."""
+        angle, nodes = self.units.point.inclination, np.arange(self.owner.size)
+        if nodes.size > 2 * self.starts.size:  # the two ends of a line are always tried
+            parts = np.split(nodes, self.starts[1:])
+            nodes = np.concatenate([own[tried_nodes(angle[own])] for own in parts])
+        given = np.array([march.line.given for march in self.marches])[self.owner]
+        found = margin_notices(self.units, nodes, self.owner[nodes], self.distance, given)
+        return [found.get(k, []) for k in range(self.starts.size)]
+
+    def profiles(self) -> list[Profile]:
+        """The profile of each line, from the flow `along` them."""
+        return [
+            Profile(march, self.units[start : start + march.distance.size], flagged)
+            for march, start, flagged in zip(
+                self.marches, self.starts.tolist(), self.flagged(), strict=True
+            )
+        ]
+
+
 def profile_of(march: SteadySolution) -> Profile:
     """The steady flow at each node of a march."""
-    line, x = march.line, march.distance
-    units = Lines([line]).units(
-        np.zeros(x.size, int), line.places(x), march.pressure, march.temperature
-    )
-    return Profile(march, units)
+    return Flows.along([march]).profiles()[0]
 
 
 def as_churn(profile: Profile) -> Profile:
@@ -166,17 +232,5 @@ def as_churn(profile: Profile) -> Profile:
     columns = {name: getattr(units, name).copy() for name in models.OUTPUTS}
     for name, values in columns.items():
         values[rows] = getattr(own, name)
-    return Profile(profile.march, replace(units, **columns))
-
-
-def ends_of(marches: Sequence[SteadySolution], nodes: list[int]) -> UnitCells:
-    """The steady flow at the same nodes of each line, in turn."""
-    lines = [m.line for m in marches]
-    if all(line.uniform for line in lines):
-        places = only_places(lines).repeat(len(nodes), axis=1)
-    else:
-        places = np.concatenate([m.line.places(m.distance[nodes]) for m in marches], axis=1)
-    pressure = np.array([m.pressure[node] for m in marches for node in nodes])
-    temperature = np.array([m.temperature[node] for m in marches for node in nodes])
-    index = np.arange(len(marches)).repeat(len(nodes))
-    return Lines(lines).units(index, places, pressure, temperature)
+    units = replace(units, **columns)
+    return Profile(profile.march, units, *_flagged(units, np.zeros(1, int)))

@@ -27,6 +27,8 @@ def _open_descent(march: SteadySolution, units: UnitCells) -> int:
 
 def slack_flow(march: SteadySolution, units: UnitCells) -> Iterator[Notice]:
     """Where gas from the vessel can rise into a descent, or the liquid can boil at a crest."""
+    if not (units.pattern == pattern.LIQUID).any():
+        return
     x, line = march.distance, march.line
     crest = _open_descent(march, units)
     regained = march.pressure[-1] - march.pressure[crest]

@@ -1,8 +1,9 @@
 """The steady flow at a set of operating points: pattern, slug unit, holdup and gradient."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,7 +102,10 @@ class UnitCells:
     expansion: Array  # the squared Mach number of the mixture
     water_cut: Array  # the water's share of the liquid that flows, by volume
     water_share: Array  # and of the liquid that the pipe holds
-    condensed: Any = False  # true where the gas cannot exist at this pressure
+    condensed: Array  # true where the gas cannot exist at this pressure
+
+    def __getitem__(self, index: Any) -> "UnitCells":
+        return UnitCells(self.point[index], self.selection, *[a[index] for a in _ARRAYS(self)])
 
     @property
     def slugging(self) -> Any:
@@ -171,6 +175,9 @@ class UnitCells:
         return [(notice, mask) for notice, mask in found if mask.any()]
 
 
+_ARRAYS = attrgetter(*(own.name for own in fields(UnitCells)[2:]))
+
+
 def _solve(
     p: Point, chosen: Selection, given: Array, modes: Any, water: Water | None, as_churn: bool
 ) -> list[Array]:
@@ -194,7 +201,16 @@ def _solve(
     with np.errstate(all="ignore"):
         momentum = p.liquid_density * liquid**2 * (1 - holdup) / np.maximum(holdup, 1e-30)
         expansion = np.fmax((momentum + p.gas_density * gas**2) / p.pressure, 0.0)
-    return [*out.T, slug.nose, slug.holdup, slug.limited, expansion, cut, held]
+    return [
+        *out.T,
+        slug.nose,
+        slug.holdup,
+        slug.limited,
+        expansion,
+        cut,
+        held,
+        np.zeros(len(p), bool),
+    ]
 
 
 def solve_units(

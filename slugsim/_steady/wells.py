@@ -206,7 +206,7 @@ def _in_tubing(line: Line, well: Well) -> Iterator[Notice]:
     ends = Temperatures(well.temperature, flow.temperature)
     (march,) = march_lines([replace(tubing_line(line, own), feed=feed, temperatures=ends)])
     if isinstance(march, SteadySolution):
-        flags = (notice for notice, _ in profile_of(march).units.flags())
+        flags = profile_of(march).flagged
         for code, message in (*own.fluid.caveats(march.span), *flags):
             if code in ("fluid_range", "closure_range"):
                 yield Notice(code, f"In the tubing of '{well.name}': {message}")

@@ -12,7 +12,6 @@ from slugsim._case.checking import kinds_of
 from slugsim._case.keys import about
 from slugsim._errors import InputError, suggest
 from slugsim._jit import Array
-from slugsim._many import gathered
 from slugsim._units import KINDS, Measure, difference, measure
 
 MAX_RUNS = 2_000_000
@@ -56,12 +55,6 @@ class Axis:
         if self.kind:
             return Measure(number, self.kind)
         return round(number) if self.key.endswith(_WHOLE) else number
-
-    def settings(self, runs: Sequence[int]) -> Any:
-        """Return the values that the case gets in several runs, gathered into one."""
-        if not self.kind or np.isnan(numbers := self.numbers[list(runs)]).any():
-            return gathered([self.setting(run) for run in runs])
-        return Measure(gathered(numbers.astype(float).tolist()), self.kind)
 
     def column(self) -> Array:
         """Return the values as a column of the study's table."""

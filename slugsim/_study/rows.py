@@ -1,9 +1,8 @@
 """A run's row of results, and the tracked runs that give one each."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from slugsim._jobs.run_settings import settings_of
 from slugsim._jobs.simulate import NO_SLUGS
 from slugsim._jobs.sizing import arrivals_of, line_states, screened
 from slugsim._jobs.solved_case import SolvedCase
-from slugsim._many import column, each
 from slugsim._record import fields_of
 from slugsim._results.study import Runs
 from slugsim._sizing import design
@@ -70,14 +68,9 @@ def is_of_sizing(reason: str) -> bool:
     return "sizing" in reason
 
 
-def codes(notices: Iterable[Notice], more: frozenset[str] = frozenset()) -> str:
+def codes(notices: Iterable[Notice]) -> str:
     """Each warning's code, once."""
-    return each(_joined, frozenset(notice.code for notice in notices), more)
-
-
-@lru_cache(maxsize=256)
-def _joined(some: frozenset[str], more: frozenset[str]) -> str:
-    return " ".join(sorted(some | more))
+    return " ".join(sorted({notice.code for notice in notices}))
 
 
 def _rated(loads: Loads, sized: design.Design, options: Options) -> Row:
@@ -96,13 +89,12 @@ def sized_row(
     loads: Loads,
     options: Options,
     notices: Iterable[Notice],
-    more_codes: frozenset[str] = frozenset(),
 ) -> Row:
-    """The outputs of one run, or of many together."""
+    """The outputs of one run."""
     sized = design.size(loads, options, case.line.sections[-1].diameter)
     vessel, catcher, standard = sized.separator.shape, sized.slug_catcher, case.line.standard_rates
-    rated, own = _rated(loads, sized, options), case.line.solids
-    solids = solid_margins(march) if own.is_wet or own.wax_temperature > 0 else None
+    rated = _rated(loads, sized, options)
+    solids = solid_margins(march) if case.line.solids.matter else None
     return {
         "name": case.model.name,
         "status": "ok",
@@ -128,7 +120,7 @@ def sized_row(
         "finger_diameter": catcher.diameter if catcher else None,
         "finger_length": catcher.length if catcher else None,
         "catcher_share": sized.catcher_share,
-        "warnings": codes([*notices, *loads.all_notices()], more_codes),
+        "warnings": codes([*notices, *loads.all_notices()]),
         "outlet_pressure": march.outlet_pressure,
         "outlet_temperature": march.outlet_temperature,
         "mass_rate": case.line.mass_rate,
@@ -144,23 +136,20 @@ def sized_row(
     }
 
 
-def part_of(
-    rows: Iterable[tuple[tuple[int, ...], Row]], count: int, tracked: bool, rated: bool
-) -> Part:
-    """The columns of a batch, from the row of each group of its runs."""
-    columns = {
-        name: np.full(count, math.nan) if field.kind else np.full(count, "", object)
-        for name, field in fields_of(Runs).items()
-        if name != "run"
-        and (not field.sometimes or (rated if name.startswith("existing") else tracked))
-    }
-    columns[NEEDS] = np.full((count, len(Needs._fields)), math.nan)
-    for runs, row in rows:
-        place = np.array(runs) if runs[1:] else runs[0]
-        for name, value in row.items():
-            if value is not None:
-                columns[name][place] = column(value) if runs[1:] else value
-    return {name: c.astype(str) if c.dtype == object else c for name, c in columns.items()}
+def part_of(rows: Sequence[Row], tracked: bool, rated: bool) -> Part:
+    """The columns of a batch, from the row of each of its runs."""
+    part: Part = {}
+    for name, field in fields_of(Runs).items():
+        if name == "run" or (
+            field.sometimes and not (rated if name.startswith("existing") else tracked)
+        ):
+            continue
+        if field.kind:  # None becomes NaN
+            part[name] = np.array([row.get(name) for row in rows], float)
+        else:
+            part[name] = np.array([row.get(name) or "" for row in rows], str)
+    unknown = [math.nan] * len(Needs._fields)
+    return part | {NEEDS: np.array([row.get(NEEDS, unknown) for row in rows])}
 
 
 def rates_a_vessel(base: Setup, keys: Iterable[str]) -> bool:
@@ -237,7 +226,7 @@ def _tracked_row(case: Setup) -> Row:
     else:
         notices.append(NO_SLUGS)
     loads = loads_of(states[0], states[1:], options, arrivals)
-    screened(profile, states[1:], loads, options, arrivals)
+    screened(states, loads, options, arrivals)
     row = sized_row(case, profile.march, profile.columns().at(-1), loads, options, notices)
     if tracked and arrivals:
         lengths = arrivals.probe_record.slugs().slug_length
@@ -256,7 +245,7 @@ def _tracked_row(case: Setup) -> Row:
 def tracked_rows(batch: Batch) -> Part:
     """Tracked runs with their sizing."""
     base, rows = batch[0], []
-    for run, values in enumerate(batch[1]):
+    for values in batch[1]:
         try:
             row = _tracked_row(base.with_values(values))
         except Exception as error:
@@ -265,8 +254,8 @@ def tracked_rows(batch: Batch) -> Part:
                 with suppress(Exception):
                     found = _tracked_row(base.with_values(values | {"sizing": None}))
                     row |= {name: found[name] for name in HYDRAULICS if name in found}
-        rows.append(((run,), row | {"seed": values["tracking.seed"]}))
-    return part_of(rows, len(rows), True, rates_a_vessel(base, batch[1][0]))
+        rows.append(row | {"seed": values["tracking.seed"]})
+    return part_of(rows, True, rates_a_vessel(base, batch[1][0]))
 
 
 def warm_up(case: Setup) -> None:

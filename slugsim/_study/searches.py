@@ -39,7 +39,7 @@ def _steady_row(task: tuple[Setup, list[Settings]]) -> runner.Part:
     try:
         return steady_batch.steady_rows(steady_batch.Batch(base.with_values(values), [], 1))
     except InputError as error:
-        return rows.part_of([((0,), rows.failure(error, base))], 1, False, False)
+        return rows.part_of([rows.failure(error, base)], False, False)
 
 
 def _index(values: Settings) -> int:

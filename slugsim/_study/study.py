@@ -29,8 +29,9 @@ from slugsim._study.design import Design, design_of
 if TYPE_CHECKING:
     import xarray as xr
 
-# A batch of steady runs holds this many route segments: 500, or up to 2000 in a large study.
-_BATCH_SLOPES, _BATCHES = (500, 2000), 32
+# A batch of steady runs holds 500 lines, or up to 2000 in a large study, if their routes have no
+# more than 1000 segments in all for each 500.
+_BATCH_LINES, _BATCH_SLOPES, _BATCHES = (500, 2000), 2, 32
 
 
 def netcdf_name(name: str) -> str:
@@ -144,6 +145,15 @@ def _design(setup: Setup, saved: bool) -> Design:
     return found[0]
 
 
+def _batch_size(design: Design) -> int:
+    """The runs in a batch. It depends on the study alone, so a resumed one has the same batches."""
+    if design.tracked:
+        return 1
+    slopes = design.case.line.route.inclination.size
+    lines = int(np.clip(design.runs * slopes // _BATCHES, *_BATCH_LINES))
+    return max(lines * _BATCH_SLOPES // max(slopes, _BATCH_SLOPES), 1)
+
+
 def _gathered(setup: Setup, design: Design, finished: Iterable[runner.Part]) -> Study:
     parts = [{name: _as_objects(c) for name, c in part.items()} for part in finished]
     results = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -177,9 +187,7 @@ def sweep(
     design = _design(setup, bool(folder))
     if folder:
         output.check_kind(Path(folder), "study.json")
-    slopes = setup.line.route.inclination.size
-    size = int(np.clip(design.runs * slopes // _BATCHES, *_BATCH_SLOPES)) // slopes
-    size = 1 if design.tracked else max(size, 1)
+    size = _batch_size(design)
     count = -(-design.runs // size)
 
     def task(index: int) -> rows.Batch | steady_batch.Batch:

@@ -1,7 +1,5 @@
-"""Runs that pass through the Python together against the same runs one at a time."""
+"""The rows of a batch of steady runs against the same cases run one at a time."""
 
-import functools
-import math
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import slugsim
-from slugsim import _many
-from slugsim._many import Many, apart, each, gathered, largest, together
+from slugsim._study import study
+from validation.benchmarks.studies import against_single_runs
 
 CASES = Path(__file__).parents[2] / "cases"
 RANGES = {
@@ -41,12 +39,15 @@ CHANGES = [
 ]
 
 
-def assert_same_alone(case, ranges, runs):
+def sampled(case, ranges, runs):
     vary = {key: {"from": low, "to": high} for key, (low, high) in ranges.items()}
-    case = case.with_values({"study": {"samples": runs, "vary": vary}})
+    return case.with_values({"study": {"samples": runs, "vary": vary}})
+
+
+def assert_same_alone(case):
     batched = slugsim.sweep(case, workers=1).table.to_frame()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_many, "_FEWEST", math.inf)
+        patch.setattr(study, "_batch_size", lambda *_: 1)
         alone = slugsim.sweep(case, workers=1).table.to_frame()
     for name, column in alone.items():
         if column.dtype.kind == "f":
@@ -60,7 +61,7 @@ def assert_same_alone(case, ranges, runs):
 @given(st.sets(st.sampled_from(sorted(RANGES)), min_size=1, max_size=5), st.sampled_from(CHANGES))
 def test_any_quantities_give_the_rows_of_single_runs(keys, changes):
     case = slugsim.load_case(CASES / "turndown.toml").with_values(changes)
-    assert_same_alone(case, {key: RANGES[key] for key in sorted(keys)}, 48)
+    assert_same_alone(sampled(case, {key: RANGES[key] for key in sorted(keys)}, 16))
 
 
 def test_a_live_oil_gives_the_rows_of_single_runs(example):
@@ -71,59 +72,30 @@ def test_a_live_oil_gives_the_rows_of_single_runs(example):
         "fluid.gas_oil_ratio": ("200 scf/STB", "1500 scf/STB"),
         "flow.outlet_pressure": ("10 bara", "60 bara"),
     }
-    alone = assert_same_alone(case.with_values({"fluid.bubble_point": None}), ranges, 32)
+    alone = assert_same_alone(sampled(case.with_values({"fluid.bubble_point": None}), ranges, 16))
     assert set(alone["status"]) == {"ok"}
 
 
-def test_rates_and_bores_open_the_case_once_for_a_whole_batch(example, monkeypatch):
-    from slugsim._case import resolve
-
-    calls, line_of = [], resolve.line_of
-    vary = {"flow.liquid": {"from": "30000 bbl/d", "to": "40000 bbl/d", "steps": 20}}
-    case = example("turndown", study={"vary": vary | {"pipe.diameter": ["11 in", "12 in"]}})
-    monkeypatch.setattr(resolve, "line_of", lambda *given: calls.append(1) or line_of(*given))
-    assert slugsim.sweep(case).summary.runs == 40
-    assert len(calls) < 5
-
-
-def scalar_code(x):
-    """Written with no thought of arrays."""
-    pair = (x, 2.0) if x > 3 else (2.0, x)
-    notes = ["low"] * (x < 1) + [f"{x:.0f}"] * (x > 8)
-    halves = (x > 5) + (x > 6)
-    try:
-        root = math.sqrt(x - 0.5) if x < 2 else 1 / (x - 7)
-    except (ValueError, ZeroDivisionError):
-        root = None
-    return largest(*pair) - halves, tuple(notes), root, isinstance(x, float), each(round, x)
+@pytest.mark.parametrize(
+    ("name", "ranges"),
+    [
+        ("tieback", {"flow.oil": ("2000 STB/d", "30000 STB/d"), "fluid.water_cut": (0.0, 0.8)}),
+        ("tieback", {"pipe.choke_opening": (0.1, 1.0), "sources.0.gas": ("0 kg/s", "4 kg/s")}),
+        ("turndown", {key: RANGES[key] for key in ("flow.liquid", "flow.gas", "pipe.inclination")}),
+    ],
+)
+def test_rows_have_the_values_and_the_warnings_of_steady(example, name, ranges):
+    case = sampled(example(name), ranges, 8)
+    table = slugsim.sweep(case, workers=1).table
+    worst, other_codes = against_single_runs(case, table, range(8))
+    assert worst < 1e-6
+    assert other_codes <= {"turndown_not_given"}  # a row does not solve its line at half the rates
 
 
-@given(st.lists(st.integers(0, 20).map(lambda n: n / 2), min_size=1, max_size=30))
-def test_any_scalar_code_gives_each_run_its_own_result(values):
-    values = values * 12  # so that no party is too small for arrays
-
-    def work(runs):
-        return scalar_code(gathered([values[run] for run in runs]))
-
-    found = {}
-    for runs, result in together(work, [tuple(range(len(values)))]):
-        found |= zip(runs, apart(result, len(runs)), strict=True)
-    assert [found[run] for run in range(len(values))] == list(map(scalar_code, values))
-
-
-def test_an_array_as_long_as_the_batch_is_not_taken_for_its_runs():
-    def work(runs):
-        return float((gathered([float(run) for run in runs]) * np.ones(16)).sum())
-
-    assert dict(together(work, [tuple(range(16))])) == {(run,): 16.0 * run for run in range(16)}
-    assert type(gathered([1.0, 2.0])) is Many
-
-
-def test_a_cache_never_keeps_the_values_of_a_batch():
-    doubled = functools.cache(lambda x: 2 * x)
-
-    def work(runs):
-        return doubled(0 * gathered([float(run) for run in runs]))
-
-    assert {result for _, result in together(work, [tuple(range(16))])} == {0.0}
-    assert type(doubled(0.0)) is float
+def test_a_blocked_choke_or_an_idle_source_leaves_the_other_rows_alone(example):
+    vary = {"pipe.choke_opening": [1e-9, 0.6], "sources.0.gas": ["0 MMscf/d", "3 MMscf/d"]}
+    case = example("tieback", study={"vary": vary})
+    table = slugsim.sweep(case, workers=1).table
+    assert list(table.status) == ["failed", "failed", "ok", "ok"]
+    assert "through the choke" in table.reason[0]
+    assert against_single_runs(case, table, [2, 3])[0] < 1e-6

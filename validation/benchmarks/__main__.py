@@ -37,6 +37,7 @@ BENCHMARKS = {
     "lines": steady.lines,
     "compositions": compositions.tables,
     "studies": studies.steady,
+    "field-study": studies.field,
     "workers": studies.tracked,
     "analysis": traces.scaling,
     "readers": readers.scaling,
