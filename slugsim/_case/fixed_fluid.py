@@ -27,7 +27,7 @@ def dynamic(viscosity: Measure, density: float) -> float:
 
 def needs_temperature(temperature: float, why: str) -> None:
     """Refuse a case that has no temperature. `why` names what needs one."""
-    if np.isnan(temperature):
+    if math.isnan(temperature):
         raise InputError(
             f'flow.temperature is missing, and {why} needs it. Add one, such as "40 degC".'
         )
@@ -147,7 +147,7 @@ def _liquid(
             "check flow.temperature."
         )
     for name, value in zip(liquid._fields[:3], liquid, strict=False):
-        if np.isnan(value):
+        if math.isnan(value):
             raise InputError(f'liquid.{name} is missing. Add it, or a fluid such as "water".')
     return liquid
 
@@ -208,7 +208,7 @@ def _gas(given: model.Gas, pressure: float, temperature: float, notices: list[No
         viscosity = dynamic(given.viscosity, density)
     elif source == "specific_gravity" and density < 500:
         viscosity = float(natural_gas.viscosity(molar_mass, density, temperature))
-    if np.isnan(viscosity):
+    if math.isnan(viscosity):
         raise InputError('gas.viscosity is missing. Add one, such as "0.012 cP".')
     capacity = given.heat_capacity or math.nan
     if source == "specific_gravity" and not natural and not given.heat_capacity:

@@ -17,13 +17,19 @@ def about(key: str) -> Iterator[None]:
 
 def at_most_one(section: object, table: str, *keys: str) -> str | None:
     """The one key of these that is given."""
-    given = [key for key in keys if getattr(section, key) is not None]
-    if len(given) > 1:
-        raise InputError(f"{table}: give {given[0]} or {given[1]}, not both.")
-    return given[0] if given else None
+    given = None
+    for key in keys:
+        if getattr(section, key) is not None:
+            if given:
+                raise InputError(f"{table}: give {given} or {key}, not both.")
+            given = key
+    return given
 
 
 def ignored(section: object, table: str, keys: str, reason: str) -> list[Notice]:
     """A notice for each of these keys that is given, since it changes nothing."""
-    given = (key for key in keys.split() if getattr(section, key) is not None)
-    return [Notice("input_ignored", f"{table}.{key} is not used: {reason}.") for key in given]
+    return [
+        Notice("input_ignored", f"{table}.{key} is not used: {reason}.")
+        for key in keys.split()
+        if getattr(section, key) is not None
+    ]

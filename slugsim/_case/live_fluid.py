@@ -1,5 +1,6 @@
 """From `[fluid]` to a black oil, a table or a composition, with its water."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -177,7 +178,7 @@ def _with_water(
         notices += [Notice("hydrate_range", message)] * (aqueous.inhibitor == "methanol")
     if not given.water_cut:
         return fluid
-    if np.isnan(dry.standard.oil):
+    if math.isnan(dry.standard.oil):
         raise InputError(f"fluid.water_cut: {NO_STANDARD}.")
     if not dry.standard.oil:
         raise InputError("fluid.water_cut: the fluid has no liquid at standard conditions.")
@@ -213,7 +214,7 @@ def _dry_fluid(given: model.Fluid, heated: bool, notices: list[Notice]) -> tuple
 def _blend(fluid: Fluid, ratios: list[float], cuts: list[float], notices: list[Notice]) -> Fluid:
     """The fluid of a line whose wells and sources have these gas-oil ratios and water cuts."""
     own = fluid if isinstance(fluid, Watered) else Watered(fluid, 0.0, Brine())
-    if np.isnan(oil := fluid.standard.oil):
+    if math.isnan(oil := fluid.standard.oil):
         raise InputError(
             f"fluid: wells, and sources with their own gas or water, need its oil: {NO_STANDARD}."
         )

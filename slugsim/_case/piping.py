@@ -230,11 +230,11 @@ def _check(section: Section, heated: bool) -> None:
         raise InputError(
             f"pipe.roughness{where}: it is over a tenth of the diameter. Check the unit."
         )
-    if heated and np.isnan(section.heat_transfer):
+    if heated and math.isnan(section.heat_transfer):
         raise InputError(
             "pipe.heat_transfer or layers are given for only part of the line. Add the inlet's."
         )
-    if section.heat_transfer > 0 and np.isnan(section.ambient_temperature):
+    if section.heat_transfer > 0 and math.isnan(section.ambient_temperature):
         raise InputError(
             f"pipe.ambient_temperature is missing{where}, and the loss of heat needs it. Add one, "
             'such as "4 degC".'

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from slugsim._case import model
 from slugsim._case.keys import about, at_most_one
 from slugsim._case.live_fluid import NO_STANDARD
@@ -38,7 +36,7 @@ class Meter:
 
     def _actual(self, rate: Measure, density: float, molar_mass: float = math.nan) -> float:
         """Convert a rate of any kind to a mass rate, for a fluid of fixed properties."""
-        if rate.kind == "standard volume rate" and np.isnan(molar_mass):
+        if rate.kind == "standard volume rate" and math.isnan(molar_mass):
             raise InputError("a standard gas rate with gas.density needs flow.temperature. Add it.")
         per = {
             "mass rate": 1.0,
@@ -65,7 +63,7 @@ class Meter:
     def _standard(self, name: str, rate: Measure) -> float:
         """The mass rate of a live fluid that has this rate of oil, liquid or gas."""
         per = self.fluid.standard
-        if np.isnan(per.oil):
+        if math.isnan(per.oil):
             raise InputError(f"{NO_STANDARD}, or give the rate as mass.")
         if name == "gas":
             return self._divided(self._gas_mass(rate), per.gas * per.gas_molar_mass, name)
@@ -95,7 +93,7 @@ class Meter:
                 'with [fluid] it is a rate at standard conditions, such as "20 MMscf/d" or '
                 '"500000 Sm3/d".'
             )
-        if np.isnan(molar_mass := self.fluid.standard.gas_molar_mass):
+        if math.isnan(molar_mass := self.fluid.standard.gas_molar_mass):
             raise InputError(f"{NO_STANDARD}, or give the gas by mass.")
         return rate.value * molar_mass
 
@@ -145,7 +143,7 @@ class Meter:
                     "For streams that differ in water, give [fluid]; a dead oil has a "
                     'gas_oil_ratio of "0 Sm3/Sm3".'
                 )
-            if ratio and np.isnan(tank.per_mass.gas_molar_mass):
+            if ratio and math.isnan(tank.per_mass.gas_molar_mass):
                 raise InputError(
                     f"{key}.gas_oil_ratio: with gas.density it needs flow.temperature."
                 )

@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import fields, replace
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -31,7 +33,7 @@ from slugsim._units import Measure
 DRAIN_MARGIN = 1.2
 # The number of turndown rates that are tried, and the most scheduled ones.
 _TURNDOWNS, _MOST_SCHEDULED = 5, 40
-_RULES = [field.name for field in fields(Rules)]
+_RULE_VALUES = attrgetter(*(field.name for field in fields(Rules)))
 _PLAIN = (
     "phases surge_volume design_slug slug_spread pigging pigging_interval turndown "
     "bend_angle erosion_constant"
@@ -56,6 +58,12 @@ def _fingers(given: model.Sizing) -> Fingers:
     )
 
 
+@lru_cache(maxsize=64)
+def _rules(values: tuple[Any, ...], oil: float, water: float | None) -> Rules:
+    """The rules with these retention times, which the runs of a study mostly share."""
+    return replace(Rules(*values), retention_time=oil, water_retention_time=water)
+
+
 def rules_of(given: model.SeparatorRules, api_gravity: float = math.nan) -> Rules:
     """The separator rules with their defaults.
 
@@ -63,13 +71,10 @@ def rules_of(given: model.SeparatorRules, api_gravity: float = math.nan) -> Rule
     """
     if given.slenderness and given.slenderness[0] > given.slenderness[1]:
         raise InputError("slenderness: give the least length over diameter, and then the most.")
-    values: dict[str, Any] = dict(vars(given))
-    if not given.retention_time and given.phases == 3:
-        values["retention_time"] = oil_retention(api_gravity)
-        values["water_retention_time"] = given.water_retention_time or WATER_RETENTION
-    elif not given.retention_time:
-        values["retention_time"] = Rules.retention_time
-    return Rules(**{name: values[name] for name in _RULES})
+    oil, water = given.retention_time, given.water_retention_time
+    if not oil and given.phases == 3:
+        oil, water = oil_retention(api_gravity), water or WATER_RETENTION
+    return _rules(_RULE_VALUES(given), oil or Rules.retention_time, water)
 
 
 def _api_gravity(case: model.CaseModel, line: Line, liquids: Liquids) -> float:

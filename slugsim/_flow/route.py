@@ -74,7 +74,7 @@ class Route:
 
     def segment_at(self, distance: Array) -> Array:
         """The index of the segment that ends at or after each distance."""
-        return np.clip(np.searchsorted(self.distance, distance) - 1, 0, self.distance.size - 2)
+        return np.searchsorted(self.distance[1:-1], distance)
 
     def elevation_at(self, distance: Array) -> Array:
         """The elevation at each distance, interpolated linearly."""

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from slugsim._arrays import clipped
 from slugsim._errors import Notice
 from slugsim._fluids import natural_gas, oil
 from slugsim._fluids.fluid import (
@@ -92,7 +93,7 @@ class BlackOil(NamedTuple):
         law, limits = oil.SATURATED[self.correlation], self.limits
         # A march may try states far outside the limits; it keeps none of them.
         pressure = np.minimum(pressure, 1.1 * limits.highest_pressure)
-        temperature = np.clip(temperature, limits.coldest - 5, limits.hottest + 5)
+        temperature = clipped(temperature, limits.coldest - 5, limits.hottest + 5)
         api, gravity = self.api, self.gas_gravity
         psia, degrees = pressure / PSI, oil.fahrenheit(temperature)
         held = self.solubility * law.solution_ratio(api, gravity, psia, degrees)

@@ -128,7 +128,7 @@ def fluid_of(fluid: Fluid, rates: Rates) -> tuple[Fluid, Any, Any]:
     added = np.where(rates.gas - joined > _ROUNDING * rates.fluid, rates.gas - joined, 0.0)[()]
     water = np.maximum(_net(rates.fluid * own.share, rates.water), 0.0)
     mass = mass + joined + water
-    if fluid.injection:
+    if np.any(fluid.injection):
         injected = np.minimum(fluid.injection / (water + _TINY), 1.0)
         brine = own.brine._replace(salinity=own.brine.salinity * (1 - injected))
         own = own._replace(brine=brine, strength=injected * fluid.lean_strength)

@@ -23,12 +23,18 @@ def _layout(value: Any, numbers: list[float]) -> Hashable:
     return value
 
 
-def _filled(layout: Any, columns: Iterator[Array]) -> Any:
+def _filled(layout: Any, columns: Iterator[Any]) -> Any:
     if layout is float:
         return next(columns)
     if isinstance(layout, tuple):
         return layout[0](*[_filled(part, columns) for part in layout[1:]])
     return layout
+
+
+def _number_if_shared(column: Array) -> Any:
+    """The one value of a column whose values are all alike, or else the column."""
+    first = float(column[0])
+    return first if (column == first).all() or np.isnan(column).all() else column
 
 
 class Stack:
@@ -44,7 +50,8 @@ class Stack:
         self.tables = []
         for k, (layout, members) in enumerate(groups.items()):
             self.group[list(members)], self.place[list(members)] = k, range(len(members))
-            self.tables.append((layout, np.array(list(members.values())).T))
+            columns = np.array(list(members.values())).T
+            self.tables.append((layout, list(map(_number_if_shared, columns))))
 
     def split(self, index: Array) -> Iterator[tuple[Any, Fluid]]:
         """Group points by kind of fluid, and yield each group with one fluid that covers it.
@@ -56,4 +63,6 @@ class Stack:
         for k, (layout, table) in enumerate(self.tables):
             part = np.flatnonzero(self.group[index] == k)
             if part.size:
-                yield part, _filled(layout, iter(table[:, self.place[index[part]]]))
+                place = self.place[index[part]]
+                columns = (own if isinstance(own, float) else own[place] for own in table)
+                yield part if self.tables[1:] else slice(None), _filled(layout, columns)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from slugsim._arrays import clipped
 from slugsim._errors import Notice
 from slugsim._flow.point import ATMOSPHERE
 from slugsim._flow.water_layer import Liquids
@@ -27,7 +28,7 @@ _FROZEN, _HOTTEST = -10.0, 200.0  # °C; the fits are held at their values past 
 
 
 def _celsius(temperature: Any) -> Any:
-    return np.clip(temperature - 273.15, _FROZEN, _HOTTEST)
+    return clipped(temperature - 273.15, _FROZEN, _HOTTEST)
 
 
 class Water(Protocol):
@@ -62,7 +63,7 @@ class Brine(NamedTuple):
         first, second = 1.541 + t * (1.998e-2 - 9.52e-5 * t), 7.974 + t * (4.724e-4 * t - 7.561e-2)
         psia = np.minimum(pressure / PSI, 9000)  # the fits end there, and then fall to zero
         cool, hot = 75 - 1.108 * psia**0.349, 53 - 0.1048 * psia**0.637
-        share = np.clip((fahrenheit(temperature) - 74) / 206, 0, 1)
+        share = clipped((fahrenheit(temperature) - 74) / 206, 0.0, 1.0)
         return (
             self.density(pressure, temperature),
             fresh * (1 + s * (first + s * second)),
@@ -112,7 +113,7 @@ class Bukacek(NamedTuple):
 
         The vapour pressure is Buck's (1981), which is within 2% up to 150 °C.
         """
-        t = np.clip(temperature - 273.15, -80.0, _HOTTEST)
+        t = clipped(temperature - 273.15, -80.0, _HOTTEST)
         boiling = 611.21 * np.exp((18.678 - t / 234.5) * t / (257.14 + t))
         real = 10 ** (6.69449 - 3083.87 / (1.8 * (t + 273.15))) / _SATURATED_STEAM
         moles = np.minimum(boiling / pressure + real, _MOST_VAPOUR)
@@ -158,6 +159,12 @@ class Watered(NamedTuple):
         weaker = INHIBITORS[self.inhibitor].tension ** strength
         return density * denser, viscosity * thicker, tension * weaker
 
+    def aqueous_density(self, pressure: Any, temperature: Any, strength: Any) -> Any:
+        """The first of `aqueous`, which for plain brine is far quicker alone."""
+        if isinstance(self.brine, Brine) and not (self.tabulated or self.inhibitor):
+            return self.brine.density(pressure, temperature)
+        return self.aqueous(pressure, temperature, strength)[0]
+
     def aqueous_heat(self, pressure: Any, temperature: Any, strength: Any) -> Heat:
         """The thermal properties of the water with this share of inhibitor."""
         own = self.brine.heat(pressure, temperature)
@@ -168,7 +175,7 @@ class Watered(NamedTuple):
 
     def tank_density_of(self, strength: Any) -> Any:
         """The density at standard conditions of the water with this share of inhibitor."""
-        return self.aqueous(ATMOSPHERE, STANDARD_TEMPERATURE, strength)[0]
+        return self.aqueous_density(ATMOSPHERE, STANDARD_TEMPERATURE, strength)
 
     @property
     def tank_density(self) -> Any:
@@ -250,7 +257,7 @@ class Watered(NamedTuple):
             )
             latent = (here - warmer) / 0.5, (higher - here) / (0.01 * pressure)
             return Heat(whole.capacity + latent[0], whole.throttling + latent[1]), gas
-        density = self.aqueous(pressure, temperature, self.strength)[0]
+        density = self.aqueous_density(pressure, temperature, self.strength)
         oil = 1 - self.share - phases.gas_fraction
         volume = (1 - phases.gas_fraction) / phases.liquid_density - self.share / density
         dry = phases._replace(

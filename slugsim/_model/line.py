@@ -128,10 +128,12 @@ class StandardRates(NamedTuple):
     gas_rate: float  # mol/s
 
 
-def heat_of(fluid: Fluid, rates: Rates, pressure: Any, temperature: Any) -> Heat:
-    """The thermal properties per kilogram of a stream."""
+def heat_of(
+    fluid: Fluid, rates: Rates, pressure: Any, temperature: Any, phases: Phases | None = None
+) -> Heat:
+    """The thermal properties per kilogram of a stream, whose fluid's `phases` may be known."""
     fluid, mass, added = fluid_of(fluid, rates)
-    whole, gas = fluid.heat(pressure, temperature, fluid.state(pressure, temperature))
+    whole, gas = fluid.heat(pressure, temperature, phases or fluid.state(pressure, temperature))
     # A phase that never flows need not have a heat capacity.
     whole = Heat(
         *(np.where((mass > 0) | (added == 0), w, g) for w, g in zip(whole, gas, strict=True))
@@ -219,7 +221,7 @@ class Line:
         """Whether the whole line has one slope, one pipe section and no sources."""
         return self.route.distance.size == 2 and len(self.sections) == 1 and not self.inflows
 
-    @property
+    @cached_property
     def outflow(self) -> Rates:
         """The mass rates that reach the outlet."""
         fluid, gas, water = self.feed.rates

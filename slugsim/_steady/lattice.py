@@ -64,6 +64,11 @@ def key_of(zone: Array, pressure_index: Array) -> Array:
     return (zone * _SIDE + pressure_index + _SIDE // 2) * _SIDE + _SIDE // 2
 
 
+def with_neighbours(keys: Array) -> Array:
+    """These keys, and those one pressure step to either side."""
+    return np.unique(keys + np.array([[-_SIDE], [0], [_SIDE]]))
+
+
 def split_keys(keys: Array) -> tuple[Array, Array, Array]:
     """Split lattice keys into their zone, pressure index and temperature index."""
     return keys // _SIDE**2, keys // _SIDE % _SIDE - _SIDE // 2, keys % _SIDE - _SIDE // 2
@@ -82,16 +87,15 @@ def _position(keys: Array, key: int) -> int:
 def _row(keys: Array, key: int, wanted: Array, state: Array) -> int:
     """The row of a lattice point, or of a near one in its zone if the point is not yet known.
 
-    A missing point is added to `wanted`, with those one pressure step to either side.
+    A missing point is added to `wanted`.
     """
     at = _position(keys, key)
     if keys[at] == key:
         return at
     state[_MISSES] += 1
-    for near in range(key - _SIDE, key + 2 * _SIDE, _SIDE):
-        if state[_COUNT] < wanted.size and keys[_position(keys, near)] != near:
-            wanted[state[_COUNT]] = near
-            state[_COUNT] += 1
+    if state[_COUNT] < wanted.size:
+        wanted[state[_COUNT]] = key
+        state[_COUNT] += 1
     if at > 0 and key - keys[at - 1] < abs(keys[at] - key):
         at -= 1
     same_temperature = keys[at] - keys[at] % _SIDE + key % _SIDE
@@ -113,7 +117,10 @@ def _locate(
         state[_CELL] = key
         for k in range(4):
             corner = key + _SIDE * (k % 2) + (k // 2) * line["varies"]
-            state[_CORNERS + k] = _row(keys, corner, wanted, state)
+            # The point at the next temperature is the next row, if it is known.
+            at = min(state[_CORNERS + k % 2] + line["varies"], keys.size - 1)
+            is_next = k > 1 and keys[at] == corner
+            state[_CORNERS + k] = at if is_next else _row(keys, corner, wanted, state)
     return level - i, temperature_index - j
 
 
@@ -247,15 +254,31 @@ def _temperatures(
     return change
 
 
+@step
+def _own_points(keys: Array, line: Array, nodes: Array) -> tuple[int, int]:
+    """The range of the keys that are in a line's zones. A search is far quicker among so few."""
+    low = high = nodes[line["first"]]["zone"]
+    for n in range(line["first"], line["last"] + 1):
+        low, high = min(low, nodes[n]["zone"]), max(high, nodes[n]["zone"])
+    past = (high + 1) * _SIDE * _SIDE
+    end = _position(keys, past)
+    return _position(keys, low * _SIDE * _SIDE), end + (keys[end] < past)
+
+
 @kernel
-def march(keys: Array, rows: Array, lines: Array, nodes: Array, wanted: Array) -> int:
-    """March each line that is `ASKING`. Returns how many keys it put in `wanted`."""
+def march(known: Array, values: Array, lines: Array, nodes: Array, wanted: Array) -> int:
+    """March each line that is `ASKING`. Returns how many keys it put in `wanted`.
+
+    `known` has the sorted keys of the lattice's points, and `values` their rows.
+    """
     state = np.zeros(7, np.int64)
     for k in range(lines.size):
         line = lines[k]
         if line["outcome"] != ASKING:
             continue
         state[_CELL], state[_MISSES] = -1, 0
+        start, end = _own_points(known, line, nodes)
+        keys, rows = known[start:end], values[start:end]
         for _ in range(_PASSES):
             change = (
                 _temperatures(keys, rows, wanted, state, line, nodes) if line["balance"] else 0.0

@@ -11,9 +11,9 @@ from itertools import compress
 import numpy as np
 
 from slugsim._errors import SolveError
-from slugsim._fluids.fluid import UNLIMITED, Span
+from slugsim._fluids.fluid import UNLIMITED, Phases, Span
 from slugsim._jit import Array
-from slugsim._model.line import INCLINATION, Delivery, Line, Stream
+from slugsim._model.line import FLUID, INCLINATION, Delivery, Line, Stream
 from slugsim._steady import lattice, models
 from slugsim._steady.nodes import nodes_of
 from slugsim._steady.outlets import Outlets
@@ -21,6 +21,7 @@ from slugsim._steady.points import Lines
 from slugsim._steady.unit import CHOKING, REASONS
 
 _POINTS_AT_ONCE = 600_000  # This bounds the memory that a long route needs.
+_CHEAP_POINTS = 300  # This many points cost about as much as a call for one.
 _ROUNDS = 1000
 _BLOCKED = "No pressure drives this flow through the choke. Open it."
 _COLDEST = 20.0  # K; a trial state is evaluated no colder
@@ -145,7 +146,8 @@ class _Batch:
         index, places = self.owner[zone], self.zones[:, zone]
         pressure = self.lines["origin"][index] * np.exp(lattice.PRESSURE_STEP * pressure_index)
         kelvin = np.maximum(self.lines["datum"][index] + lattice.DEGREES * steps, _COLDEST)
-        units = self.solver.units(index, places, pressure, kelvin)
+        fluids = self.solver.fluids(index, places[FLUID:], pressure, kelvin)
+        units = self.solver.units_of(index, places, pressure, fluids)
         rows = np.zeros((keys.size, lattice.COLUMNS))
         p, heated = units.point, self.lines["balance"][index] > 0
         rows[:, lattice.GRADIENT] = np.where(units.condensed, np.nan, units.static_gradient)
@@ -156,10 +158,13 @@ class _Batch:
         rows[:, lattice.SLUG] = units.design_length
         rows[:, lattice.FAULT] = np.where(units.condensed, -1, units.status)
         if heated.any():
+            state = (
+                pressure[heated],
+                kelvin[heated],
+                Phases(*(own[heated] for own in fluids.phases)),
+            )
             with np.errstate(all="ignore"):
-                heat = self.solver.heat(
-                    index[heated], places[:, heated], pressure[heated], kelvin[heated]
-                )
+                heat = self.solver.heat(index[heated], places[FLUID:, heated], *state)
             rows[heated, lattice.CAPACITY :] = heat.T
             unknown = np.flatnonzero(heated)[~(heat[0] > 0) | np.isnan(heat[1])]
             rows[unknown, lattice.GRADIENT], rows[unknown, lattice.FAULT] = np.nan, -2
@@ -190,7 +195,10 @@ class _Batch:
         for _ in range(_ROUNDS):
             count = lattice.march(self.keys, self.rows, self.lines, self.nodes, wanted)
             if count:
-                self.fill_rows(np.unique(wanted[:count]))
+                keys = np.unique(wanted[:count])
+                if keys.size < _CHEAP_POINTS:  # their neighbours may spare another call
+                    keys = np.setdiff1d(lattice.with_neighbours(keys), self.keys, True)
+                self.fill_rows(keys)
             elif not self.reopen_chokes():
                 return
 

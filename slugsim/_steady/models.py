@@ -25,8 +25,8 @@ OUTPUTS = (
 PATTERN, STATUS, HOLDUP, GRADIENT, FILM, SLUG, BUBBLE, LEVEL = range(len(OUTPUTS))
 SOLVED, NO_SLUG, NO_BUBBLE, CROWDED, BAD_CLOSURE, TRACE, OVERRIDDEN, SEVERAL, WAVES = range(9)
 # These say when to solve the slug unit: where the map has slugs; also where it has bubbles, since
-# slugs were seen; or everywhere.
-BY_MAP, SEEN, ALWAYS = range(3)
+# slugs were seen; everywhere; or nowhere, for a caller that only wants the flow if it is layered.
+BY_MAP, SEEN, ALWAYS, NEVER = range(4)
 
 # A phase below the first share of the flow would need over 1e5 transits to reach its steady
 # holdup. Its effect fades out, and is gone at the second share.
@@ -111,7 +111,14 @@ def _large_waves(holdup: float, slug: Array, by_length: bool, out: Array) -> Non
 
 @step
 def _without_bubbles(
-    b: Bore, liquid: float, gas: float, slug: Array, by_length: bool, profile: Array, out: Array
+    b: Bore,
+    liquid: float,
+    gas: float,
+    slug: Array,
+    by_length: bool,
+    mode: int,
+    profile: Array,
+    out: Array,
 ) -> None:
     """Solve stratified, annular or slug flow into `out`, without testing for bubble flow."""
     mixture = liquid + gas
@@ -125,6 +132,8 @@ def _without_bubbles(
     pattern, holdup = patterns.classify(b, liquid, gas, layer, in_slugs, slug[FALLING])
     out[PATTERN] = pattern
     if pattern == patterns.INTERMITTENT:
+        if mode == NEVER:
+            return
         # Slugs that bridge a viscous layer and do not last leave it as deep as it was.
         brief = layer < in_slugs and b.annulus == 0
         status = NO_SLUG
@@ -171,7 +180,7 @@ def two_phases(
     """Write the `OUTPUTS` of a flow that has both phases into `out`."""
     mixture, dispersed = liquid + gas, patterns.coalescence(b, liquid, gas)
     if dispersed > _APART:
-        _without_bubbles(b, liquid, gas, slug, by_length, profile, out)
+        _without_bubbles(b, liquid, gas, slug, by_length, mode, profile, out)
         near = patterns.bubbling(b, liquid, gas, slug[BUBBLES], slug[SINKING])
         if out[PATTERN] == patterns.INTERMITTENT and near < 1:
             # In a descent, the liquid sweeps the bubbles down.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,15 @@ from slugsim._steady.unit import UnitCells, solve_units
 from slugsim._steady.water_slip import Water
 
 
+class Fluids(NamedTuple):
+    """The streams at a set of points, each as one fluid and the gas that stays apart from it."""
+
+    phases: Phases
+    mass: Array  # the mass rate of the fluid
+    added: Array  # and that of the gas
+    water: Array  # the rows of `Water`
+
+
 class Lines:
     """Lines that share their closures, held as arrays so that one call solves them all.
 
@@ -26,13 +35,14 @@ class Lines:
         self.lines, self._fluids = lines, Stack([x.fluid for x in lines])
         self._table = np.array([(x.route.length, x.given, x.slugs_seen) for x in lines]).T
 
-    def heat(self, index: Array, places: Array, pressure: Array, temperature: Array) -> Array:
-        """The heat capacity and the throttling term of `Heat` at each point, as two rows."""
+    def heat(
+        self, index: Array, rates: Array, pressure: Array, temperature: Array, phases: Phases
+    ) -> Array:
+        """The fields of each stream's `Heat` as rows. `rates` has the rows of `Rates`."""
         rows = np.empty((2, index.size))
         for part, fluid in self._fluids.split(index):
-            rows[0, part], rows[1, part] = heat_of(
-                fluid, Rates(*places[FLUID:, part]), pressure[part], temperature[part]
-            )
+            state = pressure[part], temperature[part], Phases(*(own[part] for own in phases))
+            rows[0, part], rows[1, part] = heat_of(fluid, Rates(*rates[:, part]), *state)
         return rows
 
     def throttled(
@@ -45,11 +55,8 @@ class Lines:
             found[part] = throttled(fluid, Rates(*rates[:, part]), *state)
         return found
 
-    def fluids(
-        self, index: Array, rates: Array, pressure: Array, temperature: Array
-    ) -> tuple[Phases, Array, Array, Array]:
-        """The phases of each stream's fluid, the mass rates of that fluid and of added gas, and
-        the rows of `Water`. `rates` has the rows of `Rates`."""
+    def fluids(self, index: Array, rates: Array, pressure: Array, temperature: Array) -> Fluids:
+        """The fluid of each stream at its state. `rates` has the rows of `Rates`."""
         rows, (mass, added) = np.empty((len(Phases._fields), index.size)), np.empty((2, index.size))
         water = np.zeros((6, index.size))
         for part, own in self._fluids.split(index):
@@ -58,11 +65,16 @@ class Lines:
                 found, both = with_liquids(fluid, pressure[part], temperature[part])
             for row, value in zip([*rows, *water], [*found, *both], strict=False):
                 row[part] = value
-        return Phases(*rows), mass, added, water
+        return Fluids(Phases(*rows), mass, added, water)
 
     def units(self, index: Array, places: Array, pressure: Array, temperature: Array) -> UnitCells:
         """Solve the steady flow at each point."""
-        s, mass, added, water = self.fluids(index, places[FLUID:], pressure, temperature)
+        fluids = self.fluids(index, places[FLUID:], pressure, temperature)
+        return self.units_of(index, places, pressure, fluids)
+
+    def units_of(self, index: Array, places: Array, pressure: Array, fluids: Fluids) -> UnitCells:
+        """Solve the steady flow at points whose fluids are known."""
+        s, mass, added, water = fluids
         length, given, seen = self._table[:, index]
         possible = s.gas_density < s.liquid_density
         density = np.where(possible, s.gas_density, 0.5 * s.liquid_density)

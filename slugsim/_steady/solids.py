@@ -80,8 +80,8 @@ def solid_margins(march: SteadySolution) -> SolidMargins:
     line, solids = march.line, march.line.solids
     if not (solids.has_hydrates or solids.wax_temperature > 0):
         return SolidMargins(march, *np.full((3, march.distance.size + 1), math.nan))
-    pressure = np.append(march.pressure, march.outlet_pressure)
-    kelvin = np.append(march.temperature, march.outlet_temperature)
+    pressure = np.concatenate([march.pressure, [march.outlet_pressure]])
+    kelvin = np.concatenate([march.temperature, [march.outlet_temperature]])
     hydrate, name = kelvin - solids.hydrate_temperature(pressure), ""
     strength: Any = 0.0
     if isinstance(fluid := line.delivered_fluid, Watered) and (name := fluid.inhibitor):
@@ -89,5 +89,5 @@ def solid_margins(march: SteadySolution) -> SolidMargins:
         own: Any = fluid_of(line.fluid, Rates(*places[FLUID:]))[0]
         strength = own.free_water(pressure, kelvin, own.dry.state(pressure, kelvin))[1]
         hydrate += depression(strength, INHIBITORS[name].molar_mass, INHIBITORS[name].strongest)
-    strength = np.broadcast_to(strength, kelvin.shape)
+    strength = np.full(kelvin.shape, strength)
     return SolidMargins(march, hydrate, kelvin - solids.wax_temperature, strength, name)

@@ -132,9 +132,8 @@ def separate(
         if single or b.annulus > 0 or not 0 < cuts[i] < 1 or w[1, i] <= b.gas_density:
             continue
         both = Liquids(w[0, i], w[1, i], w[2, i], w[3, i], w[4, i])
-        f = _Flow(
-            b, both, w[5, i], froude, liquid[i], gas[i], slugs[i], by_length, modes[i], profile
-        )
+        mode = models.ALWAYS if modes[i] == models.ALWAYS else models.NEVER
+        f = _Flow(b, both, w[5, i], froude, liquid[i], gas[i], slugs[i], by_length, mode, profile)
         cut = cuts[i] if water.is_in_pipe else _steady_cut(f, out)
         if cut == cut and _layered(f, cut, out)[0]:
             cuts[i] = cut

@@ -102,10 +102,11 @@ def _lifted(pipe: Line, own: Producer, drawdown: Array, lift: Array) -> tuple[Ar
         middle = _bounded(
             pipe.fluid, pressure - 0.5 * length * fall, kelvin + 0.5 * length * change
         )
-        units = solver.units(index, places, *middle)
+        fluids = solver.fluids(index, places[FLUID:], *middle)
+        units = solver.units_of(index, places, middle[0], fluids)
         fall = units.static_gradient / (1 - np.minimum(units.expansion, CHOKED))
         if tubing.heat_transfer >= 0:
-            capacity, throttling = solver.heat(index, places, *middle)
+            capacity, throttling = solver.heat(index, places[FLUID:], *middle, fluids.phases)
             work = (throttling * fall * length + GRAVITY * rise) / capacity
             decay = np.maximum(cooling * length / capacity, 1e-30)
             # The rock's temperature is linear along the step, for which this is exact.
