@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -197,6 +197,13 @@ def split_plus(
     exponentially, and the density rises with the logarithm of that number from the density
     `before` it. Both match the fraction's own. The groups get smaller towards the heavy end.
     """
+    return list(_lumped(name, first, molar_mass, density, before, LUMPS))
+
+
+@lru_cache(maxsize=64)  # The runs of a study mostly share their fluid.
+def _lumped(
+    name: str, first: int, molar_mass: float, density: float, before: float | None, lumps: int
+) -> list[tuple[Component, float]]:
     from scipy.optimize import brentq
 
     numbers = np.arange(first, _HEAVIEST + 1)
@@ -216,7 +223,7 @@ def split_plus(
     critical = _critical_point(masses, densities)
     # Each group starts where the square root of the mass that is left has fallen by one more step.
     left = np.cumsum(weights[::-1])[::-1]
-    groups, found = np.floor(LUMPS * (1 - np.sqrt(left)) + 1e-9).clip(0, LUMPS - 1), []
+    groups, found = np.floor(lumps * (1 - np.sqrt(left)) + 1e-9).clip(0, lumps - 1), []
     for group in np.unique(groups):
         own, share = weights * (groups == group), float(moles[groups == group].sum())
         mass, volume = float(own.sum()), float((own / densities).sum())

@@ -19,20 +19,29 @@ from slugsim._steady.march import SteadySolution, march_lines
 from slugsim._steady.margins import Margins, margin_notices, margins_of, tried_nodes
 from slugsim._steady.points import Lines
 from slugsim._steady.slack import slack_flow
-from slugsim._steady.solids import solid_margins
+from slugsim._steady.solids import SolidMargins, solid_margins
 from slugsim._steady.unit import Columns, UnitCells, solve_units
 
 _FREEZING = 273.15
 _NOTABLE_SLIP = 0.1  # of the cut, by which that in the pipe must differ for a warning
+WATER_SLIP = Notice(
+    "water_slip",
+    "Water slips against the oil where the flow is stratified. No three-phase measurement is "
+    "behind the water's inventory and surge.",
+)
 
 
-def line_caveats(march: SteadySolution) -> Iterator[Notice]:
-    """The warnings about the fluid and the choke of a solved line."""
+def water_slips(units: UnitCells) -> Array:
+    """A mask of the points at which the cut in the pipe differs notably from that of the flow."""
+    return ~(np.abs(units.water_share - units.water_cut) <= _NOTABLE_SLIP * units.water_cut)
+
+
+def line_caveats(march: SteadySolution, solids: SolidMargins | None = None) -> Iterator[Notice]:
+    """The warnings about the fluid, any `solids` and the choke of a solved line."""
     line, span = march.line, march.span
     fluid = line.delivered_fluid
     yield from fluid.caveats(span)
-    if line.solids.matter:
-        yield from solid_margins(march).notices()
+    yield from solids.notices() if solids else ()
     freezes = fluid.standard.water > 0 and not getattr(fluid, "inhibitor", "")
     if line.temperatures.vary and span.coldest < _FREEZING and freezes:
         message = f"The water cools to {span.coldest - _FREEZING:.3g} °C. Ice is not modelled."
@@ -88,6 +97,11 @@ class Profile:
         march = self.march
         return margins_of(self.units, march.distance, self.line.given, march.liquid_inventory)
 
+    @cached_property
+    def solids(self) -> SolidMargins | None:
+        """The margins to hydrates and wax, if they matter to the case."""
+        return solid_margins(self.march) if self.line.solids.matter else None
+
     def columns(self) -> Columns:
         """What users see at each node. Slugs that grow along the line have their local length."""
         units, x = self.units, self.march.distance
@@ -107,16 +121,9 @@ class Profile:
     def notices(self) -> list[Notice]:
         """The caveats of the closures and the fluid along the line."""
         march, units = self.march, self.units
-        found = [*self.flagged, *line_caveats(march), *slack_flow(march, units)]
+        found = [*self.flagged, *line_caveats(march, self.solids), *slack_flow(march, units)]
         found += self._phase_changes()
-        message = (
-            "Water slips against the oil where the flow is stratified. No three-phase measurement "
-            "is behind the water's inventory and surge."
-        )
-        slips = not (
-            np.abs(units.water_share - units.water_cut) <= _NOTABLE_SLIP * units.water_cut
-        ).all()
-        return found + [Notice("water_slip", message)] * slips
+        return found + [WATER_SLIP] * bool(water_slips(units).any())
 
     def _phase_changes(self) -> Iterator[Notice]:
         """A warning for where all of a fluid turns from liquid to gas, or back, between nodes."""

@@ -22,7 +22,7 @@ from slugsim._sizing.loads import Loads, loads_of
 from slugsim._sizing.options import Options
 from slugsim._steady.march import SteadySolution
 from slugsim._steady.profile import solve_line
-from slugsim._steady.solids import solid_margins
+from slugsim._steady.solids import SolidMargins
 from slugsim._steady.unit import Columns
 from slugsim._study.design import Settings
 from slugsim._study.runner import Part
@@ -86,6 +86,7 @@ def sized_row(
     case: Setup,
     march: SteadySolution,
     outlet: Columns,
+    solids: SolidMargins | None,
     loads: Loads,
     options: Options,
     notices: Iterable[Notice],
@@ -94,7 +95,6 @@ def sized_row(
     sized = design.size(loads, options, case.line.sections[-1].diameter)
     vessel, catcher, standard = sized.separator.shape, sized.slug_catcher, case.line.standard_rates
     rated = _rated(loads, sized, options)
-    solids = solid_margins(march) if case.line.solids.matter else None
     return {
         "name": case.model.name,
         "status": "ok",
@@ -227,7 +227,9 @@ def _tracked_row(case: Setup) -> Row:
         notices.append(NO_SLUGS)
     loads = loads_of(states[0], states[1:], options, arrivals)
     screened(states, loads, options, arrivals)
-    row = sized_row(case, profile.march, profile.columns().at(-1), loads, options, notices)
+    row = sized_row(
+        case, profile.march, profile.columns().at(-1), profile.solids, loads, options, notices
+    )
     if tracked and arrivals:
         lengths = arrivals.probe_record.slugs().slug_length
         row |= {
@@ -265,6 +267,6 @@ def warm_up(case: Setup) -> None:
         options = case.sizing_for(profile.march)[0]
         state, *others = line_states(profile, options)
         loads = loads_of(state, others, options)
-        sized_row(case, profile.march, profile.columns().at(-1), loads, options, [])
+        sized_row(case, profile.march, profile.columns().at(-1), profile.solids, loads, options, [])
         if settings := settings_of(case, profile):
             engine_for(settings, [])

@@ -18,12 +18,13 @@ from slugsim._case.setup import Setup
 from slugsim._errors import Notice, SolveError
 from slugsim._jobs.sizing import rates_of
 from slugsim._jobs.solved_case import equipment_notices, without_controllers
+from slugsim._model.line import Line
 from slugsim._sizing.loads import State, loads_of, states_of
 from slugsim._sizing.options import Options
 from slugsim._sizing.screens import Operating, erosional_velocity, operating, screen
 from slugsim._steady import pattern
 from slugsim._steady.march import SteadySolution, march_lines
-from slugsim._steady.profile import Flows, line_caveats
+from slugsim._steady.profile import WATER_SLIP, Flows, line_caveats, water_slips
 from slugsim._steady.unit import Columns
 from slugsim._study.axes import Axis
 from slugsim._study.rows import (
@@ -72,42 +73,48 @@ class _Run:
 
     def row(self) -> Row:
         state, *others = self.states
-        loads = loads_of(state, others, self.options)
+        loads, solids = loads_of(state, others, self.options), None
         if self.operating:
             screens = screen(self.operating, self.options)
             loads.take_screens(screens.notices, screens.not_evaluated)
             self.notices += [*self.operating[0].notices, *equipment_notices(state.march)]
             self.notices += without_controllers(self.case.line)
-        return sized_row(self.case, state.march, self.outlet, loads, self.options, self.notices)
+            solids = self.operating[0].profile.solids
+        return sized_row(
+            self.case, state.march, self.outlet, solids, loads, self.options, self.notices
+        )
+
+
+def _is_plain(line: Line) -> bool:
+    """Whether only the pressure changes along a line, and no screen needs its whole profile."""
+    pools = line.delivers_water and line.route.inclination[0] > 0
+    others = line.temperatures.vary or line.has_equipment or line.solids.matter or pools
+    return line.uniform and not others
 
 
 def _ends(marches: Sequence[SteadySolution], erosion: Sequence[float]) -> Iterator[_Ends]:
     """Solve the ends of each line.
 
-    Only the pressure changes along a uniform, dry line at one temperature. If its ends have one
-    kind of two-phase flow, so has all the rest, and the extremes of everything are at the ends.
+    If the ends of a plain line have one kind of flow, so has all the rest, and its extremes are at
+    the ends. That spares a hundred nodes. A line full of liquid may still run slack.
     """
     flows = Flows.at(marches, [0, -1])
-    units, p = flows.units, flows.units.point
+    units, p, slips = flows.units, flows.units.point, water_slips(flows.units)
     states = states_of(marches, p[1::2])
     outlets = map(Columns, *(column[1::2].tolist() for column in units.columns()))
-    alike = (units.pattern[::2] == units.pattern[1::2]) & (units.status[::2] == units.status[1::2])
-    alike &= units.pattern[::2] != pattern.LIQUID
-    suffice = [
-        same and x.uniform and not (x.temperatures.vary or x.delivers_water or x.has_equipment)
-        for same, x in zip(alike.tolist(), (march.line for march in marches), strict=True)
-    ]
+    kinds = np.array([units.pattern, units.status, slips])
+    alike = (kinds[:, ::2] == kinds[:, 1::2]).all(axis=0) & (units.pattern[::2] != pattern.LIQUID)
+    suffice = [same and _is_plain(m.line) for same, m in zip(alike.tolist(), marches, strict=True)]
     if not any(suffice):
         yield from (_Ends(*own, False, [], []) for own in zip(states, outlets, strict=True))
         return
     fast = p.mixture_velocity > erosional_velocity(p, np.repeat(erosion, 2))
-    erodes = (fast[::2] | fast[1::2]).tolist()
-    found = zip(
-        states, outlets, suffice, flows.flagged(), erodes, flows.margin_notices(), strict=True
-    )
-    for state, outlet, enough, flagged, eroding, margins in found:
-        notices = [*flagged, *line_caveats(state.march), *[_EROSION] * eroding]
-        yield _Ends(state, outlet, enough, notices, margins)
+    erodes, slipping = (fast[::2] | fast[1::2]).tolist(), slips[::2].tolist()
+    flagged, margins = flows.flagged(), flows.margin_notices()
+    for k, (state, outlet) in enumerate(zip(states, outlets, strict=True)):
+        notices = [*flagged[k], *line_caveats(state.march)]
+        notices += [_EROSION] * erodes[k] + [WATER_SLIP] * slipping[k]
+        yield _Ends(state, outlet, suffice[k], notices, margins[k])
 
 
 def _read_lines(runs: Sequence[_Run]) -> None:
