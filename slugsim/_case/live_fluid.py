@@ -1,6 +1,7 @@
 """From `[fluid]` to a black oil, a table or a composition, with its water."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from slugsim._fluids.flash import flashed, mixture_of
 from slugsim._fluids.fluid import Fluid
 from slugsim._fluids.table import Table, TableVapour
 from slugsim._fluids.water import INVERSION_POINT, Brine, Bukacek, Watered
+from slugsim._units import Measure
 
 _STOCK_TANK = ("api_gravity", "gas_gravity", "gas_oil_ratio")
 _TUNING = "correlation viscosity_correlation bubble_point dead_oil_viscosity"
@@ -35,6 +37,16 @@ def _stock_tank_oil(given: model.Fluid) -> BlackOil:
         )
     laws = given.correlation or "standing", given.viscosity_correlation or "bergman"
     return BlackOil(float(api), float(gravity), ratio / SCF_PER_STB, *laws)
+
+
+@lru_cache(maxsize=64)  # The runs of a study mostly share their oil.
+def _with_viscosities(fluid: BlackOil, points: tuple[tuple[float, Measure], ...]) -> BlackOil:
+    """The oil with a line through its measured viscosities, if they can have one."""
+    kelvins = np.array([kelvin for kelvin, _ in points])
+    measured = np.array([dynamic(v, fluid.tank_density) for _, v in points])
+    if kelvins.size > 1 and np.ptp(kelvins) >= 1 and measured.min() > 0.4e-6 * fluid.tank_density:
+        return fluid.with_viscosities(kelvins, measured / fluid.tank_density)
+    return fluid
 
 
 def _black_oil(given: model.Fluid, notices: list[Notice]) -> BlackOil:
@@ -57,10 +69,7 @@ def _black_oil(given: model.Fluid, notices: list[Notice]) -> BlackOil:
         notices.append(Notice("estimated_property", message))
         return fluid
     at_most_one(given, "fluid", "dead_oil_viscosity", "viscosity_correlation")
-    kelvins = np.array([kelvin for kelvin, _ in given.dead_oil_viscosity])
-    measured = np.array([dynamic(v, fluid.tank_density) for _, v in given.dead_oil_viscosity])
-    if kelvins.size > 1 and np.ptp(kelvins) >= 1 and measured.min() > 0.4e-6 * fluid.tank_density:
-        fluid = fluid.with_viscosities(kelvins, measured / fluid.tank_density)
+    fluid = _with_viscosities(fluid, tuple(given.dead_oil_viscosity))
     if not -8 < fluid.walther_slope < 0:
         raise InputError(
             "fluid.dead_oil_viscosity: give two or more viscosities over 0.4 cSt that fall as the "

@@ -114,10 +114,8 @@ DEAD = {
 
 def walther_line(kelvins: Any, centistokes: Any) -> tuple[float, float]:
     """The slope and intercept of log log(ν + 0.7) against log T (ASTM D341)."""
-    x, y = np.log10(kelvins), np.log10(np.log10(centistokes + 0.7))
-    middle = x.sum() / x.size
-    slope = (x - middle) @ y / ((x - middle) @ (x - middle))
-    return float(slope), float(y.sum() / y.size - slope * middle)
+    slope, intercept = np.polyfit(np.log10(kelvins), np.log10(np.log10(centistokes + 0.7)), 1)
+    return float(slope), float(intercept)
 
 
 def walther(slope: Any, intercept: Any, kelvin: Any) -> Any:

@@ -22,6 +22,7 @@ from slugsim._steady.unit import CHOKING, REASONS
 
 _POINTS_AT_ONCE = 600_000  # This bounds the memory that a long route needs.
 _CHEAP_POINTS = 300  # This many points cost about as much as a call for one.
+_SPARSE = 8  # A large batch with heat solves one in this many of the points on its first path.
 _ROUNDS = 1000
 _BLOCKED = "No pressure drives this flow through the choke. Open it."
 _COLDEST = 20.0  # K; a trial state is evaluated no colder
@@ -192,12 +193,15 @@ class _Batch:
     def solve(self) -> None:
         """March, and fill in the lattice points that are missing, until no line needs more."""
         wanted = np.empty(min(_POINTS_AT_ONCE, 40 * self.nodes.size + 4000), np.int64)
-        for _ in range(_ROUNDS):
+        for turn in range(_ROUNDS):
             count = lattice.march(self.keys, self.rows, self.lines, self.nodes, wanted)
             if count:
                 keys = np.unique(wanted[:count])
                 if keys.size < _CHEAP_POINTS:  # their neighbours may spare another call
                     keys = np.setdiff1d(lattice.with_neighbours(keys), self.keys, True)
+                elif turn == 0 and self.lines["varies"].all():
+                    # The first path is a guess from one point, and a few more correct it.
+                    keys = keys[::_SPARSE]
                 self.fill_rows(keys)
             elif not self.reopen_chokes():
                 return
