@@ -14,7 +14,6 @@ from slugsim._fluids import named, natural_gas, oil
 from slugsim._fluids.fixed import Curve, Fixed, Gas, Liquid
 from slugsim._fluids.fluid import AIR_MOLAR_MASS, beyond
 from slugsim._fluids.water import Brine, emulsion_viscosity
-from slugsim._many import number
 from slugsim._units import Measure
 
 # A curve reaches this far past the case's own temperatures, for the cooling of expansion.
@@ -28,7 +27,7 @@ def dynamic(viscosity: Measure, density: float) -> float:
 
 def needs_temperature(temperature: float, why: str) -> None:
     """Refuse a case that has no temperature. `why` names what needs one."""
-    if np.isnan(temperature):
+    if math.isnan(temperature):
         raise InputError(
             f'flow.temperature is missing, and {why} needs it. Add one, such as "40 degC".'
         )
@@ -148,7 +147,7 @@ def _liquid(
             "check flow.temperature."
         )
     for name, value in zip(liquid._fields[:3], liquid, strict=False):
-        if np.isnan(value):
+        if math.isnan(value):
             raise InputError(f'liquid.{name} is missing. Add it, or a fluid such as "water".')
     return liquid
 
@@ -208,8 +207,8 @@ def _gas(given: model.Gas, pressure: float, temperature: float, notices: list[No
     if given.viscosity is not None:
         viscosity = dynamic(given.viscosity, density)
     elif source == "specific_gravity" and density < 500:
-        viscosity = number(natural_gas.viscosity(molar_mass, density, temperature))
-    if np.isnan(viscosity):
+        viscosity = float(natural_gas.viscosity(molar_mass, density, temperature))
+    if math.isnan(viscosity):
         raise InputError('gas.viscosity is missing. Add one, such as "0.012 cP".')
     capacity = given.heat_capacity or math.nan
     if source == "specific_gravity" and not natural and not given.heat_capacity:
