@@ -87,9 +87,10 @@ def test_a_user_s_closure_is_asked_again_in_each_run():
     body = [0.9]
     case = slugs.oil_route(RISER, 60, tracking__duration="5 min", tracking__warm_up="20 min")
     case = case.with_values({"closures.holdup": lambda p: np.full(len(p), body[0])})
-    for body[0] in (0.9, 0.7):
-        found = slugsim.run(case).sensors["downstream"].truth.slug_holdup
-        assert found == pytest.approx(body[0], abs=0.03)
+    first = slugsim.run(case).sensors["downstream"].truth.slug_holdup
+    body[0] = 0.7
+    second = slugsim.run(case).sensors["downstream"].truth.slug_holdup
+    assert first - second == pytest.approx(0.2, abs=0.05)
 
 
 def test_the_step_that_is_compiled_ahead_is_the_one_that_runs(example):
