@@ -23,9 +23,8 @@ _SIDE = 1024  # the number of indexes that a key has room for on each axis of th
 _PASSES, _SETTLED = 100, 1e-7
 DONE, HIGHER, LOWER, SONIC, UNDEFINED, UNSETTLED, ASKING, BLOCKED = range(8)
 # Columns of the lattice.
-GRADIENT, EXPANSION, HOLDUP, NO_SLIP, SLUG, FAULT, WATER, NO_SLIP_WATER, CAPACITY, THROTTLING = (
-    range(COLUMNS := 10)
-)
+GRADIENT, EXPANSION, HOLDUP, NO_SLIP, SLUG, BODY, FAULT, WATER, NO_SLIP_WATER = range(9)
+CAPACITY, THROTTLING = range(9, COLUMNS := 11)
 # A node of a line holds the pipe that ends at it.
 NODE = np.dtype(
     [("zone", np.int64)]
@@ -51,7 +50,7 @@ LINE = np.dtype(
     # The lattice is centred on this pressure and this temperature.
     + [(name, float) for name in ("origin", "datum")]
     + [(name, float) for name in ("where", "fault", "liquid", "no_slip", "longest", "largest")]
-    + [("water", float), ("no_slip_water", float)]
+    + [("water", float), ("no_slip_water", float), ("in_largest", float)]
     + [("slug_zone", np.int64)]  # where the largest slug is
 )
 # These index the march's state: the cell that was last read, the rows of its corners, how many
@@ -171,7 +170,7 @@ def _pressures(
     """
     pressure, outcome = nodes[line["last"]]["pressure"], DONE
     level = math.log(pressure / line["origin"]) / PRESSURE_STEP
-    line["liquid"] = line["no_slip"] = line["longest"] = line["largest"] = 0.0
+    line["liquid"] = line["no_slip"] = line["longest"] = line["largest"] = line["in_largest"] = 0.0
     line["water"] = line["no_slip_water"] = 0.0
     for n in range(line["last"], line["first"], -1):
         node, start = nodes[n], nodes[n - 1]["distance"]
@@ -217,8 +216,11 @@ def _pressures(
                 line["no_slip_water"] += span * node["area"] * fed
                 slug = _slug_length(rows, state, a, b)
                 line["longest"], node["slug"] = max(line["longest"], slug), max(node["slug"], slug)
-                if slug * node["area"] > line["largest"]:
+                # The largest slug is the one with the most liquid, and a riser's are lean.
+                liquid = slug * node["area"] * _read(rows, state, BODY, a, b)
+                if liquid > line["in_largest"]:
                     line["largest"], line["slug_zone"] = slug * node["area"], node["zone"]
+                    line["in_largest"] = liquid
         nodes[n - 1]["pressure"] = pressure
     return outcome
 

@@ -48,7 +48,7 @@ class SteadySolution:
     liquid_inventory: float
     no_slip_inventory: float  # what the line would hold if both phases moved together
     longest_slug: float  # 0 if no part of the line has slugs
-    largest_slug: float  # the volume of pipe that the largest slug fills
+    largest_slug: float  # the volume of pipe that the slug with the most liquid fills
     slug_slope: float  # the inclination of the pipe at the largest slug
     water_inventory: float  # the part of the liquid that is water, with any inhibitor
     no_slip_water: float
@@ -157,6 +157,7 @@ class _Batch:
         rows[:, lattice.WATER] = units.water_share * units.mean_holdup
         rows[:, lattice.NO_SLIP_WATER] = units.water_cut * rows[:, lattice.NO_SLIP]
         rows[:, lattice.SLUG] = units.design_length
+        rows[:, lattice.BODY] = np.fmin(np.fmax(units.slug_holdup, 1e-3), 1.0)
         rows[:, lattice.FAULT] = np.where(units.condensed, -1, units.status)
         if heated.any():
             state = (

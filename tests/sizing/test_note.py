@@ -123,7 +123,8 @@ def test_the_digest_follows_the_inputs_and_their_files_but_not_the_title(example
 
 def test_the_summary_fits_a_screen_and_sensors_wait_to_be_asked_for(cli, work):
     outcome = cli("run", "cases/pigging.toml", "-o", "out")
-    assert len((outcome.out + outcome.err).splitlines()) <= 24
+    lines = (outcome.out + outcome.err).splitlines()
+    assert len([line for line in lines if not line.startswith("Compiling")]) <= 24
     assert "Sensors" not in (work / "out/report.html").read_text("utf-8")
     assert "Patterns by length" in cli("steady", "cases/pigging.toml", "--full").out
 

@@ -198,6 +198,18 @@ def test_steady_lists_what_only_a_run_can_work_out(example, name, missing):
     assert ("surge_not_evaluated", "action") in {(w.code, w.severity) for w in result.warnings}
 
 
+def test_a_riser_s_lean_slug_does_not_stand_for_the_flowline_s():
+    """Scott's slugs are as long in the riser as in the line, where `auto` gives the same length."""
+    route = [["0 m", "0 m"], ["6 km", "60 m"], ["6.2 km", "260 m"]]
+    case = dead_oil(pipe={"diameter": "0.25 m", "profile": route})
+    auto, scott = (
+        slugsim.steady(case.with_values({"closures.length": name})).sizing
+        for name in ("auto", "scott")
+    )
+    assert scott.design_slug_length.m == pytest.approx(auto.design_slug_length.m, rel=0.05)
+    assert scott.surge_volume.m == pytest.approx(auto.surge_volume.m, rel=0.05)
+
+
 def test_a_stalled_pig_is_listed_and_not_counted_as_nothing():
     assert "pig 1" in left_out(slugsim.run(wet_gas(pigs=[{"time": "1 min", "bypass": 0.1}])))
 

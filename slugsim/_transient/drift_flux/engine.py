@@ -242,7 +242,7 @@ class DriftFluxModel(Engine):
         """What has been recorded, for the duration and the schedule of these settings."""
         clock, meter = self.state.clock[0], self.recorder.meter
         recorded = self.recorder.with_buffers(clock)
-        columns, events = np.concatenate(recorded.rows).T, np.concatenate(recorded.events)
+        columns, events = np.concatenate(recorded.rows).T.copy(), np.concatenate(recorded.events)
         rows = dict(zip(COLUMNS, columns, strict=False))
         times = np.linspace(0, settings.duration, round(settings.duration / settings.interval) + 1)
         of_probes = columns[FIRST_PROBE : FIRST_PROBE + PER_PROBE * self.model.probes.size]
@@ -255,10 +255,14 @@ class DriftFluxModel(Engine):
             local += [np.interp(times, np.maximum.accumulate(held), row) for row in others]
             passing, cell = events[events[:, 0] == k], self.model.mesh[i]
             probes.append(arrivals.probe_record_at(passing, times, local, cell, length))
+        even, curve = (
+            trends.Resampled(rows, times),
+            trends.between_steps(settings, rows["time"], times),
+        )
         errors = trends.balance_errors(settings, rows)
         return TransientRun(
             settings,
-            trends.trends_of(settings, rows, times),
+            trends.trends_of(settings, even, curve),
             probes,
             self.frame_log.frames(self.edges),
             meter.peaks(recorded.metered),
@@ -281,8 +285,8 @@ class DriftFluxModel(Engine):
                 *trends.range_notices(settings, rows),
                 *self._limiter_notices(),
             ],
-            thermal=thermal_of(settings, rows, of_probes[-PER_PROBE], times),
-            system=system_of(settings, self.model, self.state, columns, times),
+            thermal=thermal_of(settings, even, of_probes[-PER_PROBE]),
+            system=system_of(settings, self.model, self.state, columns, even, curve),
             tables=self.slip,
             random=bool(clock["draws"]),
         )

@@ -17,7 +17,7 @@ from slugsim._transient.drift_flux import recorder
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.fit_out import vessel_loops
 from slugsim._transient.drift_flux.properties import RunFluid
-from slugsim._transient.drift_flux.trends import between_steps
+from slugsim._transient.drift_flux.trends import Resampled
 from slugsim._transient.records import Record
 from slugsim._transient.settings import RunSettings
 from slugsim._transient.system import LoopRun, Production, SystemRun, WellRun
@@ -166,17 +166,19 @@ def _loops(settings: RunSettings, columns: list[Named], time: Array) -> list[Loo
 
 
 def system_of(
-    settings: RunSettings, model: s.Model, state: s.State, columns: Array, time: Array
+    settings: RunSettings,
+    model: s.Model,
+    state: s.State,
+    columns: Array,
+    even: Resampled,
+    more: Array,
 ) -> SystemRun:
-    """`columns` are the recorder's, and `time` has the even times of the record."""
+    """`columns` are the recorder's, and `more` is what the schedule feeds `between_steps`."""
     line, first = settings.line, recorder.FIRST_PROBE + recorder.PER_PROBE * model.probes.size
-    even = {
-        n: np.interp(time, columns[0], x) for n, x in zip(recorder.COLUMNS, columns, strict=False)
-    }
+    time = even["time"]
     parts = Equipment.of(state, (np.interp(time, columns[0], x) for x in columns[first:]))
     wells = [_well(settings, k, own, time, state.wells[k]) for k, own in enumerate(parts.wells)]
     found, production, vessel = {"throat_area": even["throat_area"]}, None, None
-    more = between_steps(settings, columns[0], time)
     if settings.live or line.wells or model.parameters[0]["blended"]:
         found |= _standard_columns(settings, even, more, bool(model.parameters[0]["gas_carries"]))
     if settings.live or line.wells:

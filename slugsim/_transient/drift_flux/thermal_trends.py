@@ -5,6 +5,7 @@ import numpy as np
 from slugsim._jit import Array
 from slugsim._model.choke import SHUT
 from slugsim._model.line import throttled
+from slugsim._transient.drift_flux.trends import Resampled
 from slugsim._transient.settings import RunSettings
 from slugsim._transient.thermal import ThermalRun
 
@@ -30,13 +31,11 @@ def _past_choke(settings: RunSettings, even: dict[str, Array], ahead: Array, tim
     return np.asarray(kelvin - drop * np.interp(time, time[at], cooling))
 
 
-def thermal_of(
-    settings: RunSettings, rows: dict[str, Array], end_pressure: Array, time: Array
-) -> ThermalRun:
+def thermal_of(settings: RunSettings, even: Resampled, end_pressure: Array) -> ThermalRun:
     """The columns of `outlet.csv` that need a temperature, at the even times of the record."""
+    rows, time = even.rows, even["time"]
     if not rows["outlet_temperature"][0] > 0:
         return ThermalRun()
-    even = {name: np.interp(time, rows["time"], column) for name, column in rows.items()}
     ahead = np.interp(time, rows["time"], end_pressure)
     columns = {
         "outlet_temperature": _past_choke(settings, even, ahead, time),

@@ -13,6 +13,17 @@ from slugsim._transient.settings import RunSettings
 _BOILING = 0.1  # of the outlet's pressure, under which a liquid would boil
 
 
+class Resampled(dict[str, Array]):
+    """The recorder's rows at even times. A column is worked out when it is first read."""
+
+    def __init__(self, rows: dict[str, Array], time: Array) -> None:
+        super().__init__(time=time)
+        self.rows = rows
+
+    def __missing__(self, name: str) -> Array:
+        return self.setdefault(name, np.interp(self["time"], self.rows["time"], self.rows[name]))
+
+
 def _scheduled_feed(settings: RunSettings, times: Array) -> Array:
     """The masses of fluid, gas and water that the case feeds by each time, if it gives them."""
     totals = schedule.totals_at(settings.schedule, times)
@@ -26,18 +37,15 @@ def between_steps(settings: RunSettings, times: Array, clock: Array) -> Array:
 
     That is zero at every step, so it cannot make up for a feed that the solver did not take.
     """
+    if len(settings.schedule) == 1:
+        return np.zeros((3, clock.size))
     chords = [np.interp(clock, times, total) for total in _scheduled_feed(settings, times)]
     return np.asarray(_scheduled_feed(settings, clock) - chords)
 
 
-def trends_of(settings: RunSettings, rows: dict[str, Array], clock: Array) -> BoundaryTrends:
-    """The solver's own masses, at even times. Between two steps, the feed curves as planned."""
-    names = "liquid gas liquid_volume fluid_in gas_in water_in volume_out liquid_out gas_out"
-    even = {
-        name: np.interp(clock, rows["time"], rows[name])
-        for name in (*names.split(), "inlet_pressure", "outlet_velocity")
-    }
-    fluid, gas, water = between_steps(settings, rows["time"], clock)
+def trends_of(settings: RunSettings, even: Resampled, curve: Array) -> BoundaryTrends:
+    """The solver's own masses, at even times. The feed has the `curve` of `between_steps`."""
+    fluid, gas, water = curve
     released = settings.start.inlet_rates.phases.gas_fraction * settings.live
     liquid, gas_held = (
         even["liquid"] + (1 - released) * fluid + water,
@@ -50,7 +58,7 @@ def trends_of(settings: RunSettings, rows: dict[str, Array], clock: Array) -> Bo
         + (1 - released) * fluid / settings.start.inlet_rates.phases.liquid_density
     )
     return BoundaryTrends(
-        clock,
+        even["time"],
         volume - volume[0],
         gas_out - gas_out[0],
         even["inlet_pressure"],
