@@ -22,14 +22,14 @@ def _command(folder: str, job: str, case: str = "flowline", **environment: str) 
 
 def commands() -> list[Row]:
     """With cached kernels."""
-    jobs = ("run", "steady")
+    jobs = ("run", "flowline"), ("steady", "flowline"), ("run", "tieback")
     with tempfile.TemporaryDirectory() as folder:
-        works = [partial(_command, folder, job) for job in jobs]
-        imports, *times = in_turn(partial(python, "-c", _LIBRARIES), *works, repeats=12)
+        works = [partial(_command, folder, *job) for job in jobs]
+        imports, *times = in_turn(partial(python, "-c", _LIBRARIES), *works, repeats=7)
     peer = f"importing the libraries {imports:.2f} s"
     rows = [
-        (f"`slugsim {job} cases/flowline.toml`", f"{time:.2f} s", peer, f"{time / imports:.2f}")
-        for job, time in zip(jobs, times, strict=True)
+        (f"`slugsim {job} cases/{case}.toml`", f"{time:.2f} s", peer, f"{time / imports:.2f}")
+        for (job, case), time in zip(jobs, times, strict=True)
     ]
     helped = best(lambda: python("-m", "slugsim", "--help"))
     log = python("-X", "importtime", "-m", "slugsim", "--help").stderr
@@ -38,7 +38,7 @@ def commands() -> list[Row]:
 
 
 def first_runs() -> list[Row]:
-    """With an empty cache of kernels. The flowline uses the train, and the tieback the grid."""
+    """With an empty cache of kernels. The flowline uses the tracker, and the tieback drift flux."""
     rows = []
     for job, case in (("steady", "flowline"), ("run", "flowline"), ("run", "tieback")):
         with tempfile.TemporaryDirectory() as folder:
