@@ -164,7 +164,10 @@ def _existing(result: RunContents | VesselContents, show: Display) -> Iterator[R
     )
     uses.append(f"the gas {own.gas_share:.0%} and retention {own.retention_share:.0%}")
     over = max(share or 0, own.gas_share, own.retention_share) > 1
-    yield "Existing vessel", f"{verdict}; {'too small: ' * over}{', '.join(uses)}, with no margin"
+    yield (
+        "Existing vessel",
+        f"{verdict}; {'too small: ' * over}{', '.join(uses)}, before any margin",
+    )
 
 
 def grid_error(check: GridCheck, show: Display) -> str:

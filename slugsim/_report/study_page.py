@@ -48,7 +48,7 @@ def _spread(study: StudyContents, show: Display, counts: str) -> list[Block]:
     if found.method in ("grid", "table"):
         note += " Each run counts equally, so these are not probabilities."
     if not shared:
-        note += " The closures were not varied, so their uncertainty is not included."
+        note += " No other closure was tried, so the choice of closures adds no spread here."
     tables = [Block("Spread of the results", rows, header, note)]
     if groups := outputs.surge_volume.by_closure:
         rows = [(name, *(show(g, level) for level in _LEVELS)) for name, g in groups.items()]
