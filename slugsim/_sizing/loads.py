@@ -69,7 +69,7 @@ def states_of(marches: Sequence[SteadySolution], ends: Point) -> list[State]:
     """Return the state of each line from the flow at its end.
 
     A long slug keeps its own holdup through a riser that is shorter than it. So the closures are
-    read at the slope on which the largest slug formed.
+    read at the slope on which the slug with the most liquid formed.
     """
     slopes = [march.slug_slope if march.longest_slug else 0.0 for march in marches]
     p = replace(ends, inclination=np.array(slopes))

@@ -51,7 +51,7 @@ LINE = np.dtype(
     + [(name, float) for name in ("origin", "datum")]
     + [(name, float) for name in ("where", "fault", "liquid", "no_slip", "longest", "largest")]
     + [("water", float), ("no_slip_water", float), ("in_largest", float)]
-    + [("slug_zone", np.int64)]  # where the largest slug is
+    + [("slug_zone", np.int64)]  # where the slug with the most liquid is
 )
 # These index the march's state: the cell that was last read, the rows of its corners, how many
 # points are wanted, and how many look-ups have missed.
@@ -216,11 +216,11 @@ def _pressures(
                 line["no_slip_water"] += span * node["area"] * fed
                 slug = _slug_length(rows, state, a, b)
                 line["longest"], node["slug"] = max(line["longest"], slug), max(node["slug"], slug)
-                # The largest slug is the one with the most liquid, and a riser's are lean.
+                line["largest"] = max(line["largest"], slug * node["area"])
+                # A riser's slugs are lean, so the longest may not be those with the most liquid.
                 liquid = slug * node["area"] * _read(rows, state, BODY, a, b)
                 if liquid > line["in_largest"]:
-                    line["largest"], line["slug_zone"] = slug * node["area"], node["zone"]
-                    line["in_largest"] = liquid
+                    line["in_largest"], line["slug_zone"] = liquid, node["zone"]
         nodes[n - 1]["pressure"] = pressure
     return outcome
 

@@ -48,8 +48,8 @@ class SteadySolution:
     liquid_inventory: float
     no_slip_inventory: float  # what the line would hold if both phases moved together
     longest_slug: float  # 0 if no part of the line has slugs
-    largest_slug: float  # the volume of pipe that the slug with the most liquid fills
-    slug_slope: float  # the inclination of the pipe at the largest slug
+    largest_slug: float  # the volume of pipe that the largest slug fills
+    slug_slope: float  # the inclination of the pipe at the slug with the most liquid
     water_inventory: float  # the part of the liquid that is water, with any inhibitor
     no_slip_water: float
 

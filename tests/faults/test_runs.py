@@ -153,8 +153,8 @@ def test_turning_points_alternate_and_stand_out(values, least):
 
 @pytest.fixture(scope="module")
 def cycling(case):
-    """A tieback in severe slugging, on coarse cells."""
-    changes = {"tracking__warm_up": "3 h", "tracking__duration": "7 h"}
+    """A tieback in severe slugging, on coarse cells. Without single slugs its cycle is regular."""
+    changes = {"tracking__warm_up": "3 h", "tracking__duration": "7 h", "tracking__mean_flow": True}
     own = case("severe_slug_not_listed", **changes, **MIXED, tracking__section_length="300 m")
     return own, slugsim.run(own.with_values({"tracking.grid_check": True}))
 
@@ -176,9 +176,9 @@ def test_a_governing_run_is_repeated_on_finer_cells(cycling):
 def test_the_note_of_a_cycling_line_agrees_with_itself(cycling, tmp_path):
     run = slugsim.load_results(cycling[1].save(tmp_path))
     assert first_line(run).startswith("  Existing vessel: trips") and "finger" not in repr(run)
-    slugs = {own.source: own.mean.volume.m for own in run.sizing.design_slugs}
+    slugs = {own.source: own.mean.volume for own in run.sizing.design_slugs}
     fed = run.steady.outlet_rates.liquid_rate * run.tracking.period
-    assert slugs["one cycle"] == pytest.approx(fed.m, rel=0.1)
+    assert slugs["one cycle"].m == pytest.approx(fed.m, rel=0.1)
     assert "the run cycles" in dict(summary.screens(run, Display("si")).rows)["Severe slugging"]
 
 

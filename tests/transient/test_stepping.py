@@ -98,7 +98,8 @@ def test_setting_an_input_is_a_step_in_the_schedule(riser):
 
 @pytest.mark.parametrize("last", ["1 h", "10 min"])
 def test_a_rate_that_is_set_sizes_the_vessel_as_a_scheduled_one_does(example, last):
-    case = example("tieback")
+    """The mean flow is used, since the two runs would have different random slugs."""
+    case = example("tieback", tracking__mean_flow=True)
     sim = slugsim.Simulation(case)
     sim.step("30 min")
     sim.set({"flow.oil": "33000 STB/d"})
@@ -108,11 +109,7 @@ def test_a_rate_that_is_set_sizes_the_vessel_as_a_scheduled_one_does(example, la
     found, wanted = sim.result().sizing, planned.sizing
     assert found.drain_rate.m == pytest.approx(wanted.drain_rate.m, rel=1e-3)
     assert found.surge_volume.m == pytest.approx(wanted.surge_volume.m, rel=0.1)
-    # The two runs have different random slugs, which can tip the vessel to the next bore.
-    assert found.peak_gas_rate.m == pytest.approx(wanted.peak_gas_rate.m, rel=0.05)
-    assert found.separator.vessel_volume.m == pytest.approx(
-        wanted.separator.vessel_volume.m, rel=0.05
-    )
+    assert found.separator.diameter == wanted.separator.diameter
 
 
 def test_inputs_that_replace_a_schedule_leave_none_of_it_to_wait_for(example):

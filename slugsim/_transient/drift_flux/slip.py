@@ -23,7 +23,6 @@ from slugsim._transient.drift_flux.slip_rows import Row, Wanted, work_out
 
 _AHEAD = 3  # rows on either side that are worked out with one that is missing
 _MOST_KEPT = 20_000  # rows, of about 2 kB each
-_SHARE_STEP = 0.02  # in the logarithm of the feed's share of liquid, which only chooses a sample
 _COLUMNS = [own.name for own in fields(Point) if own.name != "constants"]
 _kept: dict[Any, dict[bytes, Row]] = {}  # by the closures, and then by the row's own numbers
 
@@ -70,7 +69,6 @@ class SlipTables:
         state = pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
         phases, both = self.fluid.of_row(*state, cut_index)
         liquid, gas = flows_at(self.line.fluid, Rates(*self.feeds[:, zone]), *state)
-        share = np.log(np.maximum(liquid / np.maximum(liquid + gas, 1e-300), 1e-30))
         size = np.where(speeds == 0, 1.0, np.abs(speeds))
         own = phases._asdict() | {
             "inclination": np.where(speeds < 0, -pipe.inclination, pipe.inclination),
@@ -78,7 +76,7 @@ class SlipTables:
             "superficial_gas_velocity": size,
             "pressure": pressure,
         }
-        columns = [speeds, np.exp(_SHARE_STEP * np.round(share / _SHARE_STEP))]
+        columns = [speeds, liquid / np.maximum(liquid + gas, 1e-300)]
         columns += [own[name] if name in own else getattr(pipe, name) for name in _COLUMNS]
         if both and self.fluid.wet:
             columns += [*both, self.fluid.wet.inversion_point]
