@@ -153,8 +153,12 @@ def test_turning_points_alternate_and_stand_out(values, least):
 
 @pytest.fixture(scope="module")
 def cycling(case):
-    """A tieback in severe slugging, on coarse cells. Without single slugs its cycle is regular."""
-    changes = {"tracking__warm_up": "3 h", "tracking__duration": "7 h", "tracking__mean_flow": True}
+    """A tieback in severe slugging, on coarse cells. Its mean flow repeats every third cycle."""
+    changes = {
+        "tracking__warm_up": "3 h",
+        "tracking__duration": "14 h",
+        "tracking__mean_flow": True,
+    }
     own = case("severe_slug_not_listed", **changes, **MIXED, tracking__section_length="300 m")
     return own, slugsim.run(own.with_values({"tracking.grid_check": True}))
 
