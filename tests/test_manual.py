@@ -46,8 +46,9 @@ def test_the_examples_of_a_page_run_in_order(cli, page):
 
 def test_the_readme_s_speeds_are_those_of_the_benchmarks():
     speeds = TEXT["README.md"].partition("- **Speed")[2].partition("\n\n")[0]
-    figures = re.findall(r"\*\*([\d,.]+)", speeds)
-    assert figures and all(figure in TEXT["performance.md"] for figure in figures)
+    works = "with a ramp, with slugs", "with sizing, on one core", "run cases/tieback.toml`"
+    measured = [re.search(rf"{work} \| ([\d.]+) s", TEXT["performance.md"])[1] for work in works]
+    assert re.findall(r"\*\*(\d+)\*\*", speeds) == [f"{float(time):.0f}" for time in measured]
 
 
 def test_links_lead_somewhere():
