@@ -207,9 +207,9 @@ def test_the_bend_force_is_that_of_the_tracked_slugs(case):
 
 
 def test_the_answer_says_why_the_case_s_pig_does_not_govern(case):
-    run = slugsim.run(case("pig_bypass"))
+    run = slugsim.run(case("pig_bypass", **MIXED))
     assert "no bypass" in repr(run) and "pig_formula_governs" in said(run)
-    alone = slugsim.run(case("pig_bypass", sizing__pigging=False)).sizing
+    alone = slugsim.run(case("pig_bypass", **MIXED, sizing__pigging=False)).sizing
     assert alone.surge_volume == run.sizing.tracked_surge_volume < 0.6 * run.sizing.surge_volume
 
 
