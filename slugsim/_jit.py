@@ -61,8 +61,8 @@ def _general(compiled: Any) -> Any:
     return compiled
 
 
-def kernel(function: _F) -> _F:
-    """Compile a function that Python calls, and cache it on disk.
+def _cached(compiler: Any, function: _F) -> _F:
+    """Compile a function, and cache it on disk.
 
     numba caches beside the source, or in the user's cache folder when that is read-only. It sees a
     change only in a kernel's own file, so the cache's name holds a digest of all that it can call.
@@ -71,12 +71,22 @@ def kernel(function: _F) -> _F:
     stamp = hashlib.sha256("".join(map(_digest, parts)).encode()).hexdigest()[:10]
     function.__qualname__ += f"_{stamp}"
     try:
-        compiled = _general(_compiler(cache=True)(function))
+        compiled = _general(compiler(cache=True)(function))
     except RuntimeError:  # neither folder is writable: compile in each process
-        return cast(_F, _general(_compiler()(function)))
+        return cast(_F, _general(compiler()(function)))
     if stats := getattr(compiled, "stats", None):  # there are none with the compiler turned off
         _clear_stale(stats.cache_path, stamp)
     return cast(_F, compiled)
+
+
+def kernel(function: _F) -> _F:
+    """Compile a function that Python calls, and cache it on disk."""
+    return _cached(_compiler, function)
+
+
+def cached_step(function: _F) -> _F:
+    """A `step` with a cache of its own, so that another process can compile it."""
+    return _cached(_inner, function)
 
 
 def is_cached(compiled: Any) -> bool:

@@ -1,6 +1,7 @@
 """What a command prints. Results go to standard output; warnings and progress to standard error."""
 
 import codecs
+import mmap
 import os
 import sys
 import time
@@ -122,23 +123,27 @@ def print_blocks(title: str, blocks: Iterable[Any]) -> None:
 
 
 def announce_compiling() -> None:
-    """Tell the user if a kernel is not in the cache, and then how far the compiler has got."""
+    """Tell the user if a kernel is not in the cache, and then how far the compiler has got.
+
+    The count and the times are in memory that forks share, since they compile too.
+    """
+    import numpy as np
     from numba.core import event
 
-    class Counter(event.Listener):
-        count, started, due, process = 0, 0.0, 0.0, os.getpid()
+    fields = np.dtype([("count", "i8"), ("started", "f8"), ("due", "f8")])
+    own, process = np.frombuffer(mmap.mmap(-1, fields.itemsize), fields)[0], os.getpid()
 
+    class Counter(event.Listener):
         def on_start(self, _: Any) -> None:
-            if not self.started and os.getpid() == self.process:
-                self.started = time.monotonic()
-                self.due = self.started + _COMPILE_SECONDS
+            if not own["started"] and os.getpid() == process:
+                own["due"], own["started"] = time.monotonic() + _COMPILE_SECONDS, time.monotonic()
                 tell("Compiling kernels. This happens once, and takes about a minute.")
 
         def on_end(self, _: Any) -> None:
-            self.count += 1
-            if os.getpid() == self.process and (now := time.monotonic()) >= self.due:
-                self.due = now + _COMPILE_SECONDS
-                tell(f"Compiling: {self.count} functions done after {now - self.started:.0f} s")
+            own["count"] += 1
+            if own["started"] and (now := time.monotonic()) >= own["due"]:
+                own["due"] = now + _COMPILE_SECONDS
+                tell(f"Compiling: {own['count']} functions done after {now - own['started']:.0f} s")
 
     event.register("numba:compile", Counter())
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slugsim._errors import Notice, SolveError
+from slugsim._jit import Array
 from slugsim._jobs.sizing import arrivals_of
 from slugsim._record import build
 from slugsim._results.tracking import GridCheck
@@ -13,6 +14,7 @@ from slugsim._sizing.loads import RAMP, State, loads_of, tracked_gas
 from slugsim._sizing.options import Options
 from slugsim._sizing.screens import steady_force, tracked_force
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
+from slugsim._sizing.surge import History
 from slugsim._transient.checks import stop_time
 from slugsim._transient.defaults import on_finer_cells
 from slugsim._transient.mesh import MAX_CELLS
@@ -27,6 +29,8 @@ _CONVERGED, _WITHIN_SCATTER = 0.15, 0.4
 _TRAIN = 5  # times the largest slug; a larger surge owes little to the seed
 _MOST_WORK = 5e8  # cell steps of the first run; the check takes four times as many
 _BLOW_OUT = 0.75  # of the mean drop; swings above this are a cycle's, even if too few to time
+# A cycle is repeated for this many periods, if it has this share of its surge and swings in them.
+_PERIODS, _FULL_SIZE = 6, 0.95
 _LABELS = {
     "surge_volume": "the surge",
     "peak_gas_rate": "the peak gas rate",
@@ -85,6 +89,22 @@ def _from_random_slugs(run: TransientRun, surge: float) -> set[str]:
     return set(_LABELS) - ({"surge_volume"} if from_event else set())
 
 
+def _duration_needed(run: TransientRun, drain_rate: float) -> float:
+    """The run's duration, or its first few periods if it only repeats one cycle."""
+    settings, cycle, ends = run.settings, run.last_cycle, run.history
+    if settings.changes or not (cycle and cycle.period > 0):
+        return settings.duration
+    span = min(_PERIODS * float(np.fmax(cycle.period, cycle.repeat_period)), settings.duration)
+    early, trends = ends.time <= span, (ends.inlet_pressure, run.system.columns.get("vessel_level"))
+
+    def size(rows: Array) -> Array:
+        surge = History.of(ends.time[rows], ends.cumulative_liquid[rows]).surge(drain_rate)
+        return np.array([surge, *(np.ptp(trend[rows]) for trend in trends if trend is not None)])
+
+    is_full = np.all(size(early) >= _FULL_SIZE * size(ends.time >= 0))
+    return span if is_full else settings.duration
+
+
 def _not_checked(reason: str) -> Checked:
     message = f"A tracked result governs, and was not repeated on finer cells: {reason}"
     return Checked(notices=(Notice("grid_not_checked", message),))
@@ -117,7 +137,8 @@ def check_grid(
             "that would take too long. Try a shorter run with half the section_length."
         )
     try:
-        finer = track(on_finer_cells(settings), [settings.line.route.length], progress=progress)
+        on_finer = on_finer_cells(settings, _duration_needed(run, options.drain_rate))
+        finer = track(on_finer, [settings.line.route.length], progress=progress)
     except SolveError as error:
         return _not_checked(f"that run stopped. {error}")
     other = _figures(finer, states[0], options)

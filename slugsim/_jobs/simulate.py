@@ -47,26 +47,30 @@ def steady(case: CaseLike) -> Result:
 
 
 def _compiling_sizing(solved: SolvedCase) -> AbstractContextManager[object]:
-    """In a first run, fill the cache with the vessel's kernels while the engine compiles."""
+    """In a first run of a straight pipe, a fork compiles the vessel's kernels beside the engine.
+
+    Its engine is not known until its steady line is solved, so nothing starts sooner.
+    """
     stats = getattr(solve_points, "stats", None)
-    if stats and stats.cache_misses and may_fork():
+    if solved.setup.line.uniform and stats and stats.cache_misses and may_fork():
         return in_fork(lambda: solved.result([]).warnings)
     return nullcontext()
 
 
 def _compile_on_two_cores(setup: Setup) -> None:
-    """In a first run of a route, compile the time step while a fork compiles all the rest."""
+    """In a first run of a route, a fork compiles the time step while this process does the rest.
+
+    The steady line is solved here, so that an error in it does not wait for the fork.
+    """
     if setup.line.uniform or not may_fork():
         return
     from slugsim._transient.drift_flux import compiling
 
-    def the_rest() -> None:
-        SolvedCase.of(setup.with_boundaries()).result([])
-        compiling.compile_tables()
-
     if not compiling.is_compiled():
-        with in_fork(the_rest):
-            compiling.compile_step()
+        with in_fork(compiling.compile_step):
+            compiling.compile_slugs()
+            SolvedCase.of(setup.with_boundaries()).result([])
+            compiling.compile_tables()
 
 
 def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | None) -> Result:

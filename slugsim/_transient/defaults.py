@@ -145,10 +145,6 @@ def _for_tracker(settings: RunSettings) -> RunSettings:
     )
 
 
-def _step(profile: Profile, edges: Array) -> float:
-    return float(time_steps.cell_steps(profile, edges).min())
-
-
 def _cycle_time(settings: RunSettings) -> float:
     """A generous estimate of the period of the risers' cycle, or 0 if none holds liquid.
 
@@ -209,19 +205,21 @@ def _for_drift_flux(settings: RunSettings, slowest: Profile, last: Profile | Non
         _TRANSITS * settings.transit,
         showing,
     )
-    affordable = _DEFAULT_WORK * min(step, _step(last or slowest, edges)) / edges.size
+    affordable = _DEFAULT_WORK * min(step, time_steps.courant_step(last or slowest, edges))
+    affordable /= edges.size
     duration = longest = min(usual, affordable)
     if line.controllers:
         duration = longest = min(max(usual, _settling(settings, last)), affordable)
     if settings.changes:
         end = max(settings.schedule_points[-1].time, settings.last_event)
         duration, longest = end + min(_settling(settings, last), affordable), end + affordable
-    fast = min(step, _step(settings.reference, edges))
+    fast = min(step, time_steps.courant_step(settings.reference, edges))
     settings = replace(
         settings,
         spacing=spacing,
         time_step=step,
         warm_up=warm_up if options.warm_up is None else options.warm_up,
+        seeded_from=-_WARM_UP * settings.transit,
         duration=options.duration or rounded_up(duration),
         longest=options.duration or longest,
         finest=min(_SLUG_SAMPLE * slug / settings.nose_speed, 4 * fast)
@@ -349,14 +347,14 @@ def as_stepped(
     )
 
 
-def on_finer_cells(settings: RunSettings) -> RunSettings:
-    """The same run with half its `section_length`, and half of any `time_step` that it has."""
+def on_finer_cells(settings: RunSettings, duration: float) -> RunSettings:
+    """The start of the same run, with half its `section_length` and half of any `time_step`."""
     own = settings.options
     options = replace(
         own,
         section_length=0.5 * settings.spacing,
         time_step=own.time_step and 0.5 * own.time_step,
-        duration=settings.duration,
+        duration=duration,
     )
     given = settings.start, settings.schedule_points, settings.pigs
     finer = make_settings(*given, options, sensed=True, drains=settings.drains)

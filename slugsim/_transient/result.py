@@ -99,7 +99,7 @@ class TransientRun:
     limiter_counts: dict[str, int] = field(default_factory=dict)
     pig_runs: list[PigRun] = field(default_factory=list)
     caveats: list[Notice] = field(default_factory=list)
-    tables: Any = None  # of its engine, which another seed can use again
+    shared: Any = None  # what its engine leaves for runs with other seeds
     random: bool = True  # whether any slug was born, with a length that the seed sets
     system: SystemRun = SystemRun()
     thermal: ThermalRun = ThermalRun()

@@ -10,15 +10,15 @@ from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.settings import RunSettings
 
 
-def engine_for(settings: RunSettings, positions: Sequence[float], tables: Any = None) -> Engine:
-    """An engine that is compiled and ready. `tables` are those of a run with another seed."""
+def engine_for(settings: RunSettings, positions: Sequence[float], shared: Any = None) -> Engine:
+    """An engine that is compiled and ready. `shared` comes from a run with another seed."""
     if settings.inlet:
         from slugsim._transient.lagrangian.engine import LagrangianTracker
 
-        return LagrangianTracker(settings, positions, tables)
+        return LagrangianTracker(settings, positions, shared)
     from slugsim._transient.drift_flux.engine import DriftFluxModel
 
-    return DriftFluxModel(settings, positions, tables)
+    return DriftFluxModel(settings, positions, shared)
 
 
 def track(

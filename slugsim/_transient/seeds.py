@@ -48,7 +48,7 @@ class Repeats:
         while self._waiting and len(self._running) < 2 * core_count():
             seed, settings = self._waiting.popleft(), self._first.settings
             settings = replace(settings, options=replace(settings.options, seed=seed))
-            engine = engine_for(settings, [settings.line.route.length], self._first.tables)
+            engine = engine_for(settings, [settings.line.route.length], self._first.shared)
             engine.in_caller = self._ask
             future = self._pool.submit(self._finish, seed, engine)
             future.add_done_callback(lambda _: self._jobs.put((lambda: None, Future())))

@@ -22,7 +22,7 @@ from slugsim._transient.options import Options
 
 MAX_SLUGS = 200_000
 MAX_SAMPLES = 400_000  # rows of the outlet history; longer runs are sampled more coarsely
-COURANT = 0.7  # the Courant number at which a step aims, since the liquid's transport is explicit
+COURANT = 0.8  # the Courant number at which a step aims, since the liquid's transport is explicit
 WET_RISER = 0.1  # the holdup above which a riser holds enough liquid to cycle
 GAS_PEAK_TIME = 10.0  # s: about the time that gas spends in a separator
 LOAD_PEAK_TIME = 1.0  # s: about the natural period of a span of pipe
@@ -57,7 +57,7 @@ class RunSettings:
     drains: Drains | None = None  # of a vessel that is solved with the line
     long_cells: int = 0  # this many cells from the inlet move their masses in longer steps
     long_step: float = 0.0  # the longest of those
-    long_courant: float = COURANT  # the Courant number at which they aim
+    seeded_from: float = -math.inf  # before this time in the warm-up, all seeds have the same slugs
 
     @property
     def line(self) -> Line:

@@ -27,11 +27,11 @@ from slugsim._transient.drift_flux.recorder import (
 from slugsim._transient.drift_flux.slip import SavedRows, SlipTables
 from slugsim._transient.drift_flux.system_trends import Equipment, system_of
 from slugsim._transient.drift_flux.thermal_trends import thermal_of
-from slugsim._transient.engine import BUDGET, EXACTLY, PAST, Engine, Sample
+from slugsim._transient.engine import BEFORE, BUDGET, EXACTLY, PAST, Engine, Sample
 from slugsim._transient.frames import Frame
 from slugsim._transient.peaks import PeakMeter
 from slugsim._transient.records import copied
-from slugsim._transient.result import PigRun, TransientRun
+from slugsim._transient.result import PigRun, Progress, TransientRun
 from slugsim._transient.settings import RunSettings
 
 _SPARE_STEPS = 2  # of temperature, by which the fluid's table grows past what a run has reached
@@ -46,21 +46,24 @@ class _Saved(NamedTuple):
     events: Array
 
 
-class DriftFluxModel(Engine):
-    """The engine for any line, with probes at some positions and at the outlet.
+class Shared(NamedTuple):
+    """What a run leaves for those with other seeds."""
 
-    It starts with a copy of the rows in `slip`, which are those of a run with another seed.
-    """
+    slip: SlipTables
+    # The model and the state just before the seed began to act, if that was during the warm-up.
+    unseeded: tuple[s.Model, s.State] | None
+
+
+class DriftFluxModel(Engine):
+    """The engine for any line, with probes at some positions and at the outlet."""
 
     def __init__(
-        self, settings: RunSettings, positions: Sequence[float], slip: SlipTables | None = None
+        self, settings: RunSettings, positions: Sequence[float], shared: Shared | None = None
     ) -> None:
         super().__init__(settings)
         length = settings.line.route.length
         probes = np.minimum(np.array([*positions, length], float), length * (1 - 1e-9))
         self.model, self.inputs, self.slip = start.new_model(settings, probes)
-        if slip:
-            self.slip.load(slip.saved())
         datum = self.slip.first_temperature
         self.state, self.scratch = start.new_state(settings, self.model, datum)
         kelvin = datum + TEMPERATURE_STEP * round(self.state.cells["temperature"][-1])
@@ -68,7 +71,27 @@ class DriftFluxModel(Engine):
         meter = PeakMeter(settings, (PRESSURES, outlet.gas_fraction))
         self.recorder = Recorder(meter, probes.size, self.state.sample.size, settings.duration)
         self._painter = Painter(self.model, settings.edges, self.edges, bool(self.slip.fluid.wet))
+        self._unseeded: tuple[s.Model, s.State] | None = None
+        if shared:
+            self.slip.load(shared.slip.saved())
+        if shared and shared.unseeded:
+            self._go_on_from(*shared.unseeded)
         self._call(0.0, 0.0, PAST, 0)  # so that it is compiled before the clock starts
+
+    def _go_on_from(self, model: s.Model, state: s.State) -> None:
+        """Take over another seed's warm-up. Its probes were others, and did not act on the flow."""
+        self.model = self.model._replace(parameters=model.parameters, fluid=model.fluid)
+        own = {"covered": self.state.covered, "sample": self.state.sample}
+        self._use(s.State._make(map(copied, state))._replace(**own))
+        self.state.clock["events"] = self.state.clock["samples"] = 0
+        self.scratch.cells.fill(0)
+
+    def finish(self, progress: Progress | None = None) -> None:
+        """Step to the end, and keep the part of the warm-up that all seeds share."""
+        if self.time < self.settings.seeded_from and self.settings.has_slugs:
+            self._drive(self.settings.seeded_from, BEFORE, progress)
+            self._unseeded = self.model, s.State._make(map(copied, self.state))
+        super().finish(progress)
 
     @property
     def time(self) -> float:
@@ -287,6 +310,6 @@ class DriftFluxModel(Engine):
             ],
             thermal=thermal_of(settings, even, of_probes[-PER_PROBE]),
             system=system_of(settings, self.model, self.state, columns, even, curve),
-            tables=self.slip,
+            shared=Shared(self.slip, self._unseeded),
             random=bool(clock["draws"]),
         )

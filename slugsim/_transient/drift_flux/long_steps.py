@@ -1,4 +1,4 @@
-"""Local time stepping: the long cells upstream of a riser move their masses in longer steps.
+"""Local time stepping: the long cells of a flowline move their masses in longer steps.
 
 Every step solves the pressures and the mixture's flows of the whole line, which is cheap. The long
 cells meanwhile keep their holdups and properties, and add up the flow through their faces. Once in
@@ -13,7 +13,7 @@ from slugsim._transient.drift_flux.state import WAITING, Cells, State, first_fac
 from slugsim._transient.records import Record, Records
 
 # A long step cannot be tried again, so it aims at a lower Courant number than a short one.
-_COURANT = 0.6
+_COURANT = 0.65
 # The long cells move at once when a pressure or a flow has changed by its share, since their
 # densities and their friction are linear until then. A slow flow counts as the last of these √(gD).
 _PRESSURE_DRIFT, _FLOW_DRIFT, _SLOW = 0.02, 0.25, 0.5
@@ -46,9 +46,7 @@ def plan(cells: Cells, state: State, fixed: Record) -> None:
     """Choose the next long step. With a pig in the line, it is no longer than the short one."""
     clock = state.clock[0]
     longest = min(
-        fixed.long_step,
-        min(fixed.long_courant, _COURANT) / clock.long_rate,
-        _GROWTH * clock.long_step + clock.step,
+        fixed.long_step, _COURANT / clock.long_rate, _GROWTH * clock.long_step + clock.step
     )
     if _has_pig(state.pigs, clock.time) or _reaches_short_cells(cells, state, fixed.long_cells):
         longest = 0.0

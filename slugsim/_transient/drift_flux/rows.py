@@ -60,6 +60,18 @@ def split_keys(keys: Array) -> tuple[Array, Array, Array, Array, Array]:
     )
 
 
+def at_rest(keys: Array) -> Array:
+    """The keys of the same rows with no flow."""
+    return keys - keys % _SIDE + _SIDE // 2
+
+
+def around(keys: Array, has_water: bool) -> Array:
+    """These keys, with those of the next few pressures and any water cuts."""
+    cuts = keys[:, None] // _SIDE**3 % _CUTS
+    moved = np.clip(cuts + np.arange(-3, 4) * has_water, 0, _CUTS - 1) - cuts
+    return np.unique((keys[:, None] + moved * _SIDE**3)[..., None] + np.arange(-2, 3) * _SIDE)
+
+
 @inline
 def _slot(t: Slip, key: int) -> int:
     """The slot that holds the key, or where it would go."""

@@ -24,6 +24,11 @@ from slugsim._transient.drift_flux.slip_rows import Row, Wanted, work_out
 _AHEAD = 3  # rows on either side that are worked out with one that is missing
 _MOST_KEPT = 20_000  # rows, of about 2 kB each
 _COLUMNS = [own.name for own in fields(Point) if own.name != "constants"]
+# The places of three of those among a row's numbers, which start with its speed and liquid's share.
+_LIQUID, _GAS, _INCLINATION = (
+    2 + _COLUMNS.index(name)
+    for name in ("superficial_liquid_velocity", "superficial_gas_velocity", "inclination")
+)
 _kept: dict[Any, dict[bytes, Row]] = {}  # by the closures, and then by the row's own numbers
 
 
@@ -46,6 +51,7 @@ class SlipTables:
         self.fluid, self.line, self.zones, self.feeds = fluid, fluid.line, zones, feeds
         self.first_temperature, self.count = first_temperature, 0
         self.known: dict[int, int] = {}
+        self._still: dict[int, Array] = {}  # the numbers of rows with no flow, by their keys
         self.undefined: set[int] = set()
         self.capped = {"wave_speed_capped_rows": 0, "acceleration_capped_rows": 0}
         self.tables = rows.empty_tables(1024)
@@ -58,29 +64,37 @@ class SlipTables:
                 after[: self.count] = before[: self.count]
             rows.enter(self.tables, np.array(list(self.known), np.int64), 0)
 
+    def _work_out_still(self, keys: Array) -> Array:
+        """The `_numbers` of rows with no flow, in a row for each."""
+        zone, cut_index, temperature_index, pressure_index, _ = rows.split_keys(keys)
+        pipe, pressure = self.zones[zone], np.exp(rows.PRESSURE_STEP * pressure_index)
+        state = pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
+        phases, both = self.fluid.of_row(*state, cut_index)
+        liquid, gas = flows_at(self.line.fluid, Rates(*self.feeds[:, zone]), *state)
+        own = phases._asdict() | {"pressure": pressure}
+        columns = [0.0, liquid / np.maximum(liquid + gas, 1e-300)]
+        columns += [own[name] if name in own else getattr(pipe, name) for name in _COLUMNS]
+        if both and self.fluid.wet:
+            columns += [*both, self.fluid.wet.inversion_point]
+        return np.array(np.broadcast_arrays(*columns), np.float32).T
+
     def _numbers(self, keys: Array) -> Array:
         """All that decides each row, in a column for each.
 
         They are rounded to single precision, so that rows which differ only by rounding are one.
+        A call of the fluid costs far more than its states, so the states around are worked out too.
         """
-        zone, cut_index, temperature_index, pressure_index, velocity_index = rows.split_keys(keys)
-        pipe, pressure = self.zones[zone], np.exp(rows.PRESSURE_STEP * pressure_index)
-        speeds = rows.SLOW * pipe.gravity_velocity * np.sinh(rows.VELOCITY_STEP * velocity_index)
-        state = pressure, self.first_temperature + TEMPERATURE_STEP * temperature_index
-        phases, both = self.fluid.of_row(*state, cut_index)
-        liquid, gas = flows_at(self.line.fluid, Rates(*self.feeds[:, zone]), *state)
-        size = np.where(speeds == 0, 1.0, np.abs(speeds))
-        own = phases._asdict() | {
-            "inclination": np.where(speeds < 0, -pipe.inclination, pipe.inclination),
-            "superficial_liquid_velocity": size,
-            "superficial_gas_velocity": size,
-            "pressure": pressure,
-        }
-        columns = [speeds, liquid / np.maximum(liquid + gas, 1e-300)]
-        columns += [own[name] if name in own else getattr(pipe, name) for name in _COLUMNS]
-        if both and self.fluid.wet:
-            columns += [*both, self.fluid.wet.inversion_point]
-        return np.array(np.broadcast_arrays(*columns), np.float32)
+        still = rows.at_rest(keys).tolist()
+        if new := set(still).difference(self._still):
+            near = rows.around(np.array(list(new)), bool(self.fluid.wet))
+            self._still.update(zip(near.tolist(), self._work_out_still(near), strict=True))
+        numbers = np.array([self._still[key] for key in still]).T
+        zone, *_, velocity_index = rows.split_keys(keys)
+        unit = rows.SLOW * self.zones.gravity_velocity[zone]
+        numbers[0] = speeds = unit * np.sinh(rows.VELOCITY_STEP * velocity_index)
+        numbers[_LIQUID] = numbers[_GAS] = np.where(speeds == 0, 1.0, np.abs(speeds))
+        numbers[_INCLINATION] *= np.where(speeds < 0, -1, 1)
+        return numbers
 
     def _kept_rows(self) -> dict[bytes, Row]:
         """The rows of these closures. A user's function may change, so its rows are not kept."""

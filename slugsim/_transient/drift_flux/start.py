@@ -93,6 +93,15 @@ def temperatures_of(
     return np.array(found)
 
 
+def normals_of(seed: int) -> Array:
+    """The random numbers that all seeds share early in a long warm-up, and then the seed's own.
+
+    The straight-pipe tracker has that second stream too, so a seed gives both the same slugs.
+    """
+    streams = np.random.default_rng(0), np.random.default_rng(seed).spawn(2)[1]
+    return np.array([stream.standard_normal(2**18) for stream in streams])
+
+
 def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, SlipTables]:
     """What is fixed for a run with probes at these positions, its inputs, and its empty tables."""
     line, options, (mesh, roughness) = settings.line, settings.options, _mesh(settings)
@@ -109,7 +118,7 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         length=line.route.length,
         time_step=settings.time_step,
         long_step=settings.long_step,
-        long_courant=settings.long_courant,
+        seeded_from=settings.seeded_from,
         long_cells=settings.long_cells,
         shortest_step=settings.time_step / _SHORTEST_STEP,
         warming_time=settings.transit,
@@ -142,8 +151,7 @@ def new_model(settings: RunSettings, probes: Array) -> tuple[s.Model, s.Inputs, 
         wake_table(zones, line.selection),
         probes,
         settings.cells_at(probes),
-        # The straight-pipe tracker has the same stream, so a seed gives both the same slugs.
-        np.random.default_rng(options.seed).spawn(2)[1].standard_normal(2**18),
+        normals_of(options.seed),
         pack(zones),
         *walls.walls_of(line, mesh),
     )

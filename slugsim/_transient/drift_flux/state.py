@@ -2,6 +2,9 @@
 
 `Model` never changes, `Inputs` is what a user may change, `State` is all that survives a step, and
 `Scratch` is dead between steps. So a snapshot is a copy of the state.
+
+A cell's records start with the fields that every step reads, even while the cell waits for a long
+step. They then share a few lines of the processor's cache.
 """
 
 from typing import Any, NamedTuple
@@ -14,8 +17,8 @@ from slugsim._transient.records import Record, Records, record_type
 # (γ − 1)/γ at that pressure. Cells of one `zone` share their slip tables, and `joint` marks a
 # downstream face at which the zone changes.
 MESH = record_type(
-    "start length area per_length per_area volume capacity sine cosine diameter "
-    "gravity_velocity reference_pressure heating",
+    "length area per_area sine gravity_velocity heating start per_length volume capacity cosine "
+    "diameter reference_pressure",
     "zone joint",
 )
 
@@ -28,8 +31,8 @@ MESH = record_type(
 # `slugging` is the branch of the slip tables that the cell is on. `passed` is the volume that has
 # flowed through the face while its masses wait for a long step.
 CELL = record_type(
-    "liquid gas carrier water pressure temperature compression_heat cooling_time flow liquid_flow "
-    "vapour inhibitor slip mixed_until half_rise passed",
+    "pressure flow liquid_flow passed compression_heat cooling_time liquid gas carrier water "
+    "vapour inhibitor temperature slip mixed_until half_rise",
     "slugging has_pig",
 )
 
@@ -46,10 +49,10 @@ CELL = record_type(
 # Since the masses last moved, slugs have made the volume `taken` of film their own, and they now
 # own the volume `laid`.
 PHASES = record_type(
-    "liquid_density compressed_density gas_density gas_share viscosity liquid_volume gas_volume "
-    "holdup film holdup_ahead holdup_behind compliance gradient slug_gradient drag inertia "
-    "oil_density water_density water_cut strength cut_index bubble_point "
-    "read_flow read_pressure volume_error void_volume warming expansion taken laid"
+    "gradient drag read_flow read_pressure inertia compliance warming volume_error void_volume "
+    "expansion holdup liquid_density water_cut compressed_density gas_density gas_share viscosity "
+    "liquid_volume gas_volume film holdup_ahead holdup_behind slug_gradient "
+    "oil_density water_density strength cut_index bubble_point taken laid"
 )
 
 # The step under way. `inflow` is the volume flow from boundaries, and `inflow_slope` its fall with
@@ -58,10 +61,9 @@ PHASES = record_type(
 # face for the time `dt`. `sliding` is the slip times the liquid's area, and `spare` the volume of
 # liquid that the slip may take from the cell.
 WORK = record_type(
-    "fed_liquid fed_oil fed_gas fed_water fed_carrier inflow inflow_slope pig_drop pig_drag sweep "
-    "conductance pressure_change trial_flow gas_flow "
-    "depth width level_conductance level_flow level_change dt "
-    "fed_inhibitor sliding spare water_flow"
+    "inflow inflow_slope pig_drop pig_drag sweep conductance pressure_change trial_flow dt "
+    "gas_flow fed_liquid depth width level_conductance level_flow level_change "
+    "sliding spare water_flow fed_oil fed_gas fed_water fed_carrier fed_inhibitor"
 )
 
 # The heat of a cell in the step under way. The first three are the heat capacities of a volume of
@@ -164,11 +166,12 @@ SLUG = record_type(
 # Numbers that hold for the whole run. Steps of temperature count from the `datum`, and the fluid's
 # table starts at `first_temperature`. A line is `blended` if it has water, or if its streams may
 # differ in gas. Water and oil stay mixed for the `mixing_time` after a slug. The first
-# `long_cells` cells take steps of up to `long_step` and `long_courant`; see `long_steps.py`.
+# `long_cells` cells take steps of up to `long_step`; see `long_steps.py`. The case's seed acts
+# from the time `seeded_from`.
 PARAMETERS = record_type(
     "length time_step shortest_step warming_time spread inlet_slug inlet_frequency "
     "choke_mixing load_time datum mixing_froude mixing_time moles_as_water inhibitor_molar_mass "
-    "strongest long_step long_courant",
+    "strongest long_step seeded_from",
     "gas_carries exchanges first_temperature tracks_slugs blended has_equipment evaporates "
     "water_slips stores_heat long_cells",
 )
@@ -210,7 +213,7 @@ class Model(NamedTuple):
     wake: Array  # [zone, slug length]
     probes: Array  # positions
     probe_cells: Any
-    normals: Array  # random numbers for the lengths of slugs
+    normals: Array  # [stream, draw]: random numbers for slug lengths, of all seeds and of this one
     pipes: Array  # [row, zone]; see `pack` in `_flow/layers.py`
     walls: Records  # one for each cell, or none if the wall has no layers
     rings: Array  # [cell, ring]: its heat capacity, and the conductance from inside it

@@ -27,7 +27,7 @@ from slugsim._transient.settings import COURANT
 
 # The liquid's transport is explicit. A step aims at `COURANT` from the last step's waves, and is
 # tried again if the new flows take it past this.
-_LARGEST_COURANT = 1.3 * COURANT
+_LARGEST_COURANT = 1.2 * COURANT
 _LARGEST_CHANGE = 0.15  # of a pressure in one step; the gas law is linearised, so more halves it
 _RETRIES = 5  # after which a step is forced through, and counted
 _GROWTH, _SHRINKAGE = 1.2, 0.25  # the most by which a step grows, and by which a retry shrinks it

@@ -228,7 +228,7 @@ class LagrangianTracker(Engine):
             steps=int(run["steps"]),
             cell_steps=int(run["cell_steps"]),
             limiter_counts={"halved_steps": int(run["halved_steps"])},
-            tables=self.tables,
+            shared=self.tables,
         )
 
 

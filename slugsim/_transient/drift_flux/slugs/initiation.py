@@ -20,7 +20,7 @@ from slugsim._transient.drift_flux.slugs.excess import (
     take_film,
 )
 from slugsim._transient.drift_flux.state import Cells, Model, State
-from slugsim._transient.records import Record, Records
+from slugsim._transient.records import Record, Records, index
 from slugsim._transient.wakes import lognormal
 
 _POOL_DEPTH = 0.5  # of the way from the film's holdup to a slug's
@@ -38,20 +38,27 @@ _SLUMPING = 0.3  # of √(gD): the least speed at which a pool that is no longer
 def _draw(model: Model, clock: Record) -> float:
     """A random factor on a slug's length, whose mean is 1."""
     clock.draws += 1
-    normal, spread = model.normals[clock.draws % model.normals.size], model.parameters[0].spread
-    return lognormal(normal, spread) * math.exp(-0.5 * spread**2)
+    fixed, normals = model.parameters[0], model.normals
+    normal = normals[int(clock.time >= fixed.seeded_from), clock.draws % normals.shape[1]]
+    return lognormal(normal, fixed.spread) * math.exp(-0.5 * fixed.spread**2)
+
+
+@inline
+def _in_row(t: rows.Slip, row: int, weight: float, n: int, part: float) -> tuple[float, float]:
+    """A row's weight as far as it has slugs between two nodes, and its part of their length."""
+    low, high = t.slug_length[index(row), 0, index(n)], t.slug_length[index(row), 0, index(n + 1)]
+    below, above = weight * (1 - part), weight * part
+    return below * (low > 0) + above * (high > 0), below * low + above * high
 
 
 @step
 def _mean_length(t: rows.Slip, r: Record, holdup: float) -> float:
     """The length of the steady flow's slugs, or 0 if most of the rows around have none."""
     n, part = rows.node_of(min(holdup, 1.0))
-    total = length = 0.0
-    for row, weight in ((r.r0, r.w0), (r.r1, r.w1), (r.r2, r.w2), (r.r3, r.w3)):
-        for node, along in ((n, 1 - part), (n + 1, part)):
-            total += weight * along * (t.slug_length[row, 0, node] > 0)
-            length += weight * along * t.slug_length[row, 0, node]
-    return length / total if total > 0.25 else 0.0
+    a, b = _in_row(t, r.r0, r.w0, n, part), _in_row(t, r.r1, r.w1, n, part)
+    c, d = _in_row(t, r.r2, r.w2, n, part), _in_row(t, r.r3, r.w3, n, part)
+    total = a[0] + b[0] + c[0] + d[0]
+    return (a[1] + b[1] + c[1] + d[1]) / total if total > 0.25 else 0.0
 
 
 @step

@@ -7,7 +7,7 @@ will leave, so it grows on a thicker layer and shortens on a thinner one.
 """
 
 from slugsim._flow.point import DISTRIBUTION
-from slugsim._jit import Array, inline, step
+from slugsim._jit import Array, cached_step, inline, step
 from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.slugs import body, initiation
 from slugsim._transient.drift_flux.slugs.bulge import bulge_of, follow_bulge, lay_bulge
@@ -217,7 +217,7 @@ def _tally(cells: Cells, state: State, first: int, long_cells: int) -> tuple[flo
     return laid, rest
 
 
-@inline
+@cached_step
 def move_slugs(
     cells: Cells, model: Model, state: State, scratch: Scratch, t: rows.Slip, events: Array
 ) -> None:
