@@ -9,6 +9,7 @@ import signal
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ _MAIN_FILES = (
     "envelope.json",
 )
 _ROWS_AT_ONCE = 10_000
+_TENS = np.array([float(10**power) for power in range(23)])
 
 
 def stamp() -> dict[str, Any]:
@@ -65,32 +67,30 @@ def _cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
-def _numbers(values: Any) -> list[str]:
-    """Format numbers to 12 significant figures.
+def _numbers(columns: Iterable[Any]) -> list[str]:
+    """Format each row of these columns, with 12 significant figures.
 
-    Once they are rounded, the JSON writer prints them three times as fast as `%g`.
+    Once numbers are rounded, the JSON writer prints them several times as fast as `%g`.
     """
     from pydantic_core import to_json as printed
 
+    values = np.array(list(columns), float).T
     with np.errstate(all="ignore"):
-        places = 11 - np.floor(np.log10(np.abs(values, dtype=float)))
-        # For these values the power of ten is exact.
-        plain = (values == 0) | (np.abs(places - 11) <= 11)
-        scale = 10.0 ** np.where(plain & (values != 0), places, 0)
-        rounded = np.where(plain, np.rint(values * scale) / scale, 0.0)
-    cells = (printed(rounded.tolist())[1:-1] + b",").replace(b".0,", b",").decode().split(",")[:-1]
-    for k, value in zip(np.flatnonzero(~plain).tolist(), values[~plain].tolist(), strict=True):
-        cells[k] = _cell(value)
-    return cells
+        places = 11 - np.floor(np.log10(np.abs(values)))
+        exact = np.abs(places - 11) <= 11  # for these values the power of ten is exact
+        scale = _TENS[np.where(exact, places, 0).astype(int)]
+        rounded = np.where(exact, np.rint(values * scale) / scale, values)
+    rest = ~exact & np.isfinite(values) & (values != 0)
+    rounded[rest] = [float(_cell(value)) for value in values[rest].tolist()]
+    text = printed(rounded.tolist())[2:-1].replace(b".0,", b",").replace(b".0]", b"]")
+    return text[:-1].replace(b"NaN", b"").replace(b"Infinity", b"inf").decode().split("],[")
 
 
 def _cells(column: Any) -> Iterable[str]:
-    """Format a column as CSV cells.
+    """Format a column of text or of whole numbers as CSV cells.
 
     Text mostly repeats a few values, so each of them is formatted once.
     """
-    if column.dtype.kind == "f":
-        return _numbers(column)
     if set(map(type, values := column.tolist())) == {str}:
         return map({text: _cell(text) for text in set(values)}.__getitem__, values)
     return map(str if column.dtype.kind in "iu" else _cell, values)
@@ -102,7 +102,10 @@ def csv_chunks(table: Record) -> Iterator[str]:
     yield ",".join(map(_cell, columns)) + "\n"
     arrays = [np.asarray(column) for column in columns.values()]
     for start in range(0, len(arrays[0]), _ROWS_AT_ONCE):
-        parts = [_cells(a[start : start + _ROWS_AT_ONCE]) for a in arrays]
+        parts: list[Iterable[str]] = []
+        block = (a[start : start + _ROWS_AT_ONCE] for a in arrays)
+        for are_floats, group in groupby(block, lambda column: column.dtype.kind == "f"):
+            parts += [_numbers(group)] if are_floats else map(_cells, group)
         yield "\n".join(map(",".join, zip(*parts, strict=True))) + "\n"
 
 

@@ -72,6 +72,10 @@ class Scatter:
         if surges[worst := max(surges, key=surges.__getitem__)] > _NOTABLE * governing:
             more = f"{surges[worst] / governing - 1:.0%} more" if governing else "more"
             message = f"Seed {worst} brings {more} surge than the vessel is sized for."
+            fits = surges[worst] <= sizing.separator.surge_capacity.m
+            message += (
+                f" A new separator of that size {'still has' if fits else 'has no'} room for it."
+            )
             notices.append(Notice("seed_exceeds", message))
         if (more_gas := max(gases) / sizing.peak_gas_rate.m) > _MORE_GAS:
             message = (

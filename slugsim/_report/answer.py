@@ -46,6 +46,9 @@ _OF_SENSORS = (
     "not_intermittent",
     "no_spectral_peak",
     "no_velocity",
+    "no_slug_length",
+    "undersampled",
+    "velocity_ambiguous",
 )
 
 
@@ -118,6 +121,7 @@ def _vessels(result: RunContents | VesselContents, show: Display) -> Iterator[Ro
         (c.get("basis") for c in sizing.surge_cases if c.name == sizing.governing_case), ""
     )
     case = f"{sizing.governing_case}{', ' * bool(basis)}{basis or ''}"
+    case = "no case that was evaluated exceeds the drain" if case == "none" else case
     yield (
         "Surge volume",
         f"{show(sizing, 'surge_volume')} at a drain of {show(sizing, 'drain_rate')} ({case})",

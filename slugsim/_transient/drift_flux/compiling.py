@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from slugsim._jit import Array, is_cached
-from slugsim._transient.drift_flux import rows, slip_rows
+from slugsim._transient.drift_flux import painter, rows, slip_rows
 from slugsim._transient.drift_flux import state as s
 from slugsim._transient.drift_flux.slugs.train import move_slugs
 from slugsim._transient.drift_flux.step import advance
@@ -55,7 +55,9 @@ def compile_step() -> None:
 
 
 def compile_tables() -> None:
-    """Compile the filling of the slip tables."""
+    """Compile the filling of the slip tables and of the frames."""
     one, tables = _floats(1), rows.empty_tables(1)
     _compile(slip_rows.fill, _floats(2), one, one, 0.0, _floats(3), tables)
     _compile(rows.enter, tables, np.zeros(1, np.int64), 0)
+    (model, _, state, _), pieces = _arrays(), painter.pieces_of(*np.array([[0.0, 1.0]] * 2))
+    _compile(painter.paint, model.mesh, state, pieces, one, 0.0, _floats(2))

@@ -1,12 +1,15 @@
 """The frames of a run: its cells and its slugs, averaged over even bins along the line."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from slugsim._jit import Array
+from slugsim._jit import Array, kernel, step
 from slugsim._transient.drift_flux.properties import TEMPERATURE_STEP
 from slugsim._transient.drift_flux.start import middles_of
 from slugsim._transient.drift_flux.state import Model, State
 from slugsim._transient.frames import Frame
+from slugsim._transient.records import Records
 
 
 def pig_places(model: Model, state: State) -> Array:
@@ -17,62 +20,102 @@ def pig_places(model: Model, state: State) -> Array:
     return np.where(pigs["cell"] >= 0, mesh["start"] + pigs["share"] * mesh["length"], np.nan)
 
 
-def _with_ends(first: float, values: Array, last: float) -> Array:
-    return np.concatenate([[first], values, [last]])
+class _Pieces(NamedTuple):
+    """The line cut into pieces, each of which lies in one cell and one bin."""
+
+    cuts: Array
+    cell: Any
+    bin: Any
+    inside: Array  # the length of each piece that slug bodies cover
+    covered: Array  # and of each cell
+
+
+@step
+def _cover(pieces: _Pieces, slugs: Records, count: int) -> None:
+    """Find the lengths that bodies cover. Where two overlap, that counts once."""
+    cuts, k, reached = pieces.cuts, 0, 0.0
+    for n in range(count - 1, -1, -1):
+        tail = max(slugs[n].tail, reached)
+        reached = max(slugs[n].front, tail)
+        while k < pieces.cell.size:
+            length = max(min(reached, cuts[k + 1]) - max(tail, cuts[k]), 0.0)
+            pieces.inside[k] += length
+            pieces.covered[pieces.cell[k]] += length
+            if cuts[k + 1] > reached:
+                break
+            k += 1
+
+
+@step
+def _lay_liquid(mesh: Records, state: State, pieces: _Pieces, bins: Array) -> None:
+    """Add up each bin's liquid over the pipe's area. Bodies stand at their places in the cells."""
+    for k in range(pieces.cell.size):
+        i, length, inside = pieces.cell[k], pieces.cuts[k + 1] - pieces.cuts[k], pieces.inside[k]
+        m, u, covered = mesh[i], state.units[i], pieces.covered[i]
+        film = max(state.cells[i].liquid / state.phases[i].compressed_density - u.excess, 0.0)
+        volume = film * length * m.per_length + u.in_bodies * inside / max(covered, 1e-9)
+        volume += (u.excess - u.in_bodies) * (length - inside) / max(m.length - covered, 1e-9)
+        bins[pieces.bin[k]] += volume * m.per_area
+
+
+@step
+def _at_node(mesh: Records, state: State, node: int) -> tuple[float, float, float, float, float]:
+    """Pressure, kelvin over the datum, the two densities and the water cut at a node.
+
+    The nodes are the inlet, each cell's middle, and the outlet. The two end cells carry their
+    gradients out to the ends of the pipe.
+    """
+    i = min(max(node - 1, 0), mesh.size - 1)
+    x, p, way = state.cells[i], state.phases[i], node - 1 - i
+    pressure = x.pressure - way * 0.5 * mesh[i].length * p.gradient
+    kelvin = TEMPERATURE_STEP * x.temperature + way * x.half_rise
+    return pressure, kelvin, p.gas_density, p.liquid_density, p.water_cut
+
+
+@kernel
+def paint(
+    mesh: Records, state: State, pieces: _Pieces, places: Array, width: float, rows: Array
+) -> None:
+    """Fill empty `rows` with the first five fields of a `Frame`. `places` count in nodes."""
+    _cover(pieces, state.slugs, state.clock[0].slugs)
+    _lay_liquid(mesh, state, pieces, rows[0])
+    for k in range(places.size):
+        node = int(places[k])
+        a, b, part = _at_node(mesh, state, node), _at_node(mesh, state, node + 1), places[k] - node
+        holdup, gas = min(rows[0, k] / width, 1.0), a[2] + part * (b[2] - a[2])
+        rows[0, k], rows[1, k] = holdup, a[0] + part * (b[0] - a[0])
+        rows[2, k] = a[1] + part * (b[1] - a[1])
+        rows[3, k] = gas + holdup * (a[3] + part * (b[3] - a[3]) - gas)
+        rows[4, k] = holdup * (a[4] + part * (b[4] - a[4]))
+
+
+def pieces_of(faces: Array, edges: Array) -> _Pieces:
+    """The pieces of cells with these faces, and of bins with these edges."""
+    cuts = np.union1d(edges, faces)
+    cell, bins = (
+        np.searchsorted(ends, cuts[:-1], "right").clip(1, ends.size - 1) - 1
+        for ends in (faces, edges)
+    )
+    return _Pieces(cuts, cell, bins, np.zeros(cell.size), np.zeros(faces.size - 1))
 
 
 class Painter:
-    """Makes frames. It cuts the line into pieces, each of which lies in one cell and one bin."""
+    """Makes the frames of one run."""
 
     def __init__(self, model: Model, faces: Array, edges: Array, has_water: bool) -> None:
         self._model, self._has_water = model, has_water
-        self._cuts = np.union1d(edges, faces)
-        self._lengths, self._widths = np.diff(self._cuts), np.diff(edges)
-        self._cell = np.searchsorted(faces, self._cuts[:-1], "right").clip(1, faces.size - 1) - 1
-        self._bin = np.searchsorted(edges, self._cuts[:-1], "right").clip(1, edges.size - 1) - 1
-        self._bins = 0.5 * (edges[1:] + edges[:-1])
-        self._places = _with_ends(0.0, middles_of(model.mesh), edges[-1])
-
-    def _in_bodies(self, state: State) -> Array:
-        """The length of each piece that slug bodies cover."""
-        slugs = state.slugs[: state.clock["slugs"][0]][::-1]
-        ends, covered = np.zeros((2, 2 * slugs.size + 1))
-        ends[1::2], ends[2::2] = slugs["tail"], slugs["front"]
-        ends = np.maximum.accumulate(ends)
-        covered[2::2] = ends[2::2] - ends[1::2]
-        along = np.interp(self._cuts, ends, covered.cumsum())
-        return along[1:] - along[:-1]
-
-    def _holdup(self, state: State) -> Array:
-        """The mean holdup in each bin. Slug bodies stand at their places within the cells."""
-        mesh, cell, excess = self._model.mesh, self._cell, state.units["excess"]
-        held = state.cells["liquid"] / state.phases["compressed_density"]
-        liquid = (np.maximum(held - excess, 0) / mesh["volume"])[cell] * self._lengths
-        if excess.any():
-            inside, bodies = self._in_bodies(state), state.units["in_bodies"]
-            for volume, length in ((bodies, inside), (excess - bodies, self._lengths - inside)):
-                whole = np.maximum(np.bincount(cell, length, mesh.size), 1e-9)
-                liquid += (volume / (mesh["area"] * whole))[cell] * length
-        return np.minimum(np.bincount(self._bin, liquid) / self._widths, 1)
+        self._pieces, self._width = pieces_of(faces, edges), float(edges[1] - edges[0])
+        nodes = np.r_[0.0, middles_of(model.mesh), edges[-1]]
+        self._places = np.interp(0.5 * (edges[1:] + edges[:-1]), nodes, np.arange(nodes.size))
+        self._datum = float(model.parameters["datum"][0])
 
     def frame(self, state: State) -> Frame:
-        """The line now. The two end cells carry their gradients out to the ends of the pipe."""
-        cells, phases, lengths = state.cells, state.phases, self._model.mesh["length"]
-        pressure, gradient, rise = cells["pressure"], phases["gradient"], cells["half_rise"]
-        inlet = pressure[0] + 0.5 * lengths[0] * gradient[0]
-        pressure = _with_ends(inlet, pressure, pressure[-1] - 0.5 * lengths[-1] * gradient[-1])
-        kelvin = self._model.parameters["datum"][0] + TEMPERATURE_STEP * cells["temperature"]
-        kelvin = _with_ends(kelvin[0] - rise[0], kelvin, kelvin[-1] + rise[-1])
-
-        def in_bins(name: str) -> Array:
-            return np.interp(self._bins, self._places[1:-1], phases[name])
-
-        holdup, gas = self._holdup(state), in_bins("gas_density")
-        return Frame(
-            holdup,
-            np.interp(self._bins, self._places, pressure),
-            np.interp(self._bins, self._places, kelvin),
-            gas + holdup * (in_bins("liquid_density") - gas),
-            holdup * in_bins("water_cut") if self._has_water else np.empty(0),
-            pig_places(self._model, state),
-        )
+        """The line now."""
+        rows = np.zeros((5, self._places.size))
+        self._pieces.inside.fill(0)
+        self._pieces.covered.fill(0)
+        paint(self._model.mesh, state, self._pieces, self._places, self._width, rows)
+        holdup, pressure, kelvin, density, water = rows
+        water = water if self._has_water else water[:0]
+        pigs = pig_places(self._model, state)
+        return Frame(holdup, pressure, self._datum + kelvin, density, water, pigs)
