@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from slugsim._arrays import detrended
+
 _LIKENESS = 0.4  # the least autocorrelation, one period on
 
 
@@ -13,8 +15,7 @@ def period_of(pressure: NDArray[np.float64], least_swing: float) -> float:
     size = pressure.size
     if size < 32 or np.ptp(pressure[size // 2 :]) < max(least_swing, 0.3 * np.ptp(pressure)):
         return math.nan
-    x = np.arange(size)
-    signal = pressure - np.polyval(np.polyfit(x, pressure, 1), x)
+    x, signal = np.arange(size), detrended(pressure)
     length = 1 << (2 * size).bit_length()
     likeness = np.fft.irfft(np.abs(np.fft.rfft(signal, length)) ** 2, length)[: size // 2]
     likeness /= likeness[0] * (1 - x[: size // 2] / size)

@@ -7,6 +7,7 @@ import secrets
 import shutil
 import signal
 import threading
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import groupby
@@ -67,14 +68,14 @@ def _cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
-def _numbers(columns: Iterable[Any]) -> list[str]:
+def _numbers(columns: list[Any]) -> list[str]:
     """Format each row of these columns, with 12 significant figures.
 
     Once numbers are rounded, the JSON writer prints them several times as fast as `%g`.
     """
     from pydantic_core import to_json as printed
 
-    values = np.array(list(columns), float).T
+    values = np.array(columns, float).T
     with np.errstate(all="ignore"):
         places = 11 - np.floor(np.log10(np.abs(values)))
         exact = np.abs(places - 11) <= 11  # for these values the power of ten is exact
@@ -105,7 +106,8 @@ def csv_chunks(table: Record) -> Iterator[str]:
         parts: list[Iterable[str]] = []
         block = (a[start : start + _ROWS_AT_ONCE] for a in arrays)
         for are_floats, group in groupby(block, lambda column: column.dtype.kind == "f"):
-            parts += [_numbers(group)] if are_floats else map(_cells, group)
+            alike = list(group)
+            parts += [_numbers(alike)] if are_floats else map(_cells, alike)
         yield "\n".join(map(",".join, zip(*parts, strict=True))) + "\n"
 
 
@@ -118,6 +120,14 @@ def write_table(path: Path, table: Record) -> None:
     """Write a table. Call it on a path from `replacing` or `result_folder`."""
     with path.open("w", encoding="utf-8", newline="") as stream:
         stream.writelines(csv_chunks(table))
+
+
+def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    """Write an `.npz` file. numpy's own level of compression is far slower, and saves little."""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
+                np.save(stream, array)
 
 
 def _discard(stage: Path) -> None:

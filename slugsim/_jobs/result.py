@@ -72,7 +72,7 @@ class Result(RunContents):
                 if (table := getattr(self, name)) is not None:
                     output.write_table(stage / f"{name}.csv", table)
             if self.frames is not None:
-                np.savez_compressed(stage / "frames.npz", **stored(self.frames))
+                output.write_arrays(stage / "frames.npz", stored(self.frames))
             write_datasheet(stage / "datasheet.xlsx", self, units)
 
         Display(units)  # refuse a misspelt system first

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import ExitStack
+from typing import Any
 
 import numpy as np
 import scipy
@@ -12,11 +13,14 @@ from slugsim._record import build
 from slugsim._results.sizing import SeedScatter, Sizing
 from slugsim._sizing.loads import State, tracked_gas
 from slugsim._sizing.slugs import FEWEST_IN_TRAIN
+from slugsim._transient.defaults import expected_work
 from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.seeds import Repeats
+from slugsim._transient.settings import RunSettings
 
 SEEDS = 5  # by default
-_SHORT, _LONG = 5e6, 1e9  # cell steps: about half a second, and a few minutes
+_SHORT, _LONG = 5e6, 1e9  # cell steps: a second or two, and a few minutes
+_LIKELY_SHORT = 2 * _SHORT  # as counted before the run, which leaves out what long steps save
 _NEAR = 0.5  # of the governing surge; seeds scatter by about 15%, so less cannot come to govern
 _NOTABLE = 1.02  # times the governing surge
 _MORE_GAS = 1.1  # times the governing gas rate, which changes a vessel's bore by 5%
@@ -24,36 +28,52 @@ _GAS_GOVERNS = 1.05  # times the mixture's steady flow, which a vessel is sized 
 
 
 class Scatter:
-    """The other seeds of a run. Those that are sure to be wanted start at once."""
+    """The other seeds of a run. Where they are likely to be wanted, they run beside the first."""
 
-    def __init__(self, first: TransientRun, state: State, stack: ExitStack) -> None:
-        self._first, self._state, self._stack = first, state, stack
-        self._random = first.random and first.settings.options.inlet_spread > 0
+    def __init__(self, state: State, stack: ExitStack) -> None:
+        self._state, self._stack = state, stack
         self._repeats: Repeats | None = None
-        self._slugging = first.probe_records[-1].slugs().time.size >= FEWEST_IN_TRAIN
-        given = first.settings.options.seeds
-        if given or (self._slugging and first.cell_steps <= _SHORT):
-            self._start(given or SEEDS)
+        self._shared: Any = None
 
-    def _start(self, count: int) -> None:
-        if count > 1 and self._random:
-            self._repeats = self._stack.enter_context(Repeats(self._first, count))
+    def begin(self, settings: RunSettings, shared: Any) -> None:
+        """Take what a first run shares, in place of that of a shorter try."""
+        self._stop()
+        self._shared, options = shared, settings.options
+        likely = options.seeds or expected_work(settings) <= _LIKELY_SHORT
+        if likely and settings.has_slugs and options.inlet_spread > 0:
+            self._start(settings)
+
+    def serve(self) -> None:
+        """Let the other seeds go on, if they wait for the caller's thread."""
+        if self._repeats:
+            self._repeats.serve_waiting()
+
+    def _start(self, settings: RunSettings) -> None:
+        if (count := settings.options.seeds or SEEDS) > 1 and not self._repeats:
+            self._repeats = self._stack.enter_context(Repeats(settings, self._shared, count))
+
+    def _stop(self) -> None:
+        self._stack.close()
+        self._repeats = None
 
     def of(
-        self, sizing: Sizing, progress: Progress | None
+        self, first: TransientRun, sizing: Sizing, progress: Progress | None
     ) -> tuple[SeedScatter | None, list[Notice]]:
         """The scatter of the surge, at the drain rate of the first run's sizing."""
-        own, governing = sizing.tracked_surge_volume, sizing.surge_volume.m
+        own, governing, notices = sizing.tracked_surge_volume, sizing.surge_volume.m, []
         assert own is not None
-        first, notices = self._first, []
         gases = [tracked_gas(arrivals_of(first), self._state)[1]]
         steady = first.settings.reference.march.delivered
         bursts = gases[0] > _GAS_GOVERNS * (steady.liquid_rate + steady.gas_rate)
         trips = [vessel.trips] if (vessel := first.system.vessel) else []
         matters = bursts or own.m > _NEAR * governing or bool(trips)
-        matters = matters and self._slugging and first.cell_steps <= _LONG
-        if matters and not (self._repeats or first.settings.options.seeds):
-            self._start(SEEDS)
+        slugging = first.probe_records[-1].slugs().time.size >= FEWEST_IN_TRAIN
+        by_default = slugging and first.cell_steps <= (_LONG if matters else _SHORT)
+        random = first.random and first.settings.options.inlet_spread > 0
+        if random and (first.settings.options.seeds or by_default):
+            self._start(first.settings)
+        else:
+            self._stop()
         surges = {first.settings.options.seed: own.m}
         for seed, run in self._repeats.tracks(progress) if self._repeats else ():
             if isinstance(run, SolveError):
@@ -64,7 +84,7 @@ class Scatter:
                 surges[seed] = arrivals.history.surge(sizing.drain_rate.m)
                 gases.append(tracked_gas(arrivals, self._state)[1])
                 trips += [vessel.trips for vessel in arrivals.vessels]
-        if (first.settings.options.seeds or 1) > 1 and not self._random:
+        if (first.settings.options.seeds or 1) > 1 and not random:
             message = "tracking.seeds is not used: no random slug has a part in this surge."
             notices.append(Notice("input_ignored", message))
         if len({*zip(surges.values(), gases, strict=True)}) < 2:

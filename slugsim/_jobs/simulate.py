@@ -75,7 +75,13 @@ def _compile_on_two_cores(setup: Setup) -> None:
 
 def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | None) -> Result:
     devices = solved.instruments(settings)
-    report = progress or (lambda _: None)
+    stack = ExitStack()
+    others = Scatter(solved.states[0], stack)
+
+    def report(share: float) -> None:
+        others.serve()
+        if progress:
+            progress(share)
 
     def part(start: float, end: float) -> Progress:
         return lambda share: report(start + (end - start) * share)
@@ -88,14 +94,14 @@ def _tracked(solved: SolvedCase, settings: RunSettings, progress: Progress | Non
     positions = sensing.probe_positions(
         devices, settings.line.route.length, bends.load_positions(solved.setup.model)
     )
-    with _compiling_sizing(solved):
-        tracked = track(settings, positions, True, part(0.0, first))
-    with ExitStack() as stack:
-        others = Scatter(tracked, solved.states[0], stack)
+    with stack:
+        with _compiling_sizing(solved):
+            tracked = track(settings, positions, True, part(0.0, first), others.begin)
         check = check_grid(tracked, solved.states, solved.options, part(first, second))
         result = solved.result_of_run(tracked, check)
-        scatter, notices = others.of(result.sizing, part(second, 1.0))
-    report(1.0)
+        scatter, notices = others.of(tracked, result.sizing, part(second, 1.0))
+    if progress:
+        progress(1.0)
     sizing = Sizing({**stored(result.sizing), "seed_scatter": scatter})
     return replace(result, sizing=sizing, warnings=ranked([*result.warnings, *notices]))
 

@@ -242,6 +242,11 @@ def _size(settings: RunSettings) -> tuple[float, float]:
     return count, count * (settings.warm_up + settings.duration) / settings.time_step
 
 
+def expected_work(settings: RunSettings) -> float:
+    """About how many cell steps a run would take if no cell waited for a long step."""
+    return _size(settings)[1]
+
+
 def longest_duration(settings: RunSettings) -> float:
     """The simulated time in which a run would reach the limit on cell steps."""
     return MAX_CELL_STEPS * settings.time_step / _size(settings)[0]

@@ -41,6 +41,7 @@ class Engine(ABC):
         self.settings, self.edges = settings, bin_edges(settings)
         self.frame_log, self.wall_time = FrameLog(), 0.0
         self.in_caller: Callable[[Callable[[], None]], None] = operator.call
+        self.is_in_thread = False
 
     @property
     @abstractmethod
@@ -84,6 +85,10 @@ class Engine(ABC):
             if progress:
                 progress(self.settings.share_done(self.time))
         self.wall_time += time.perf_counter() - started
+
+    @abstractmethod
+    def share(self, progress: Progress | None = None) -> Any:
+        """Step through the warm-up that all seeds share, and return what their engines can use."""
 
     def finish(self, progress: Progress | None = None) -> None:
         """Step to the end of the settings' duration."""

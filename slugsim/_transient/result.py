@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from slugsim._arrays import detrended
 from slugsim._errors import Notice
 from slugsim._flow.probe_record import ProbeRecord
 from slugsim._jit import Array
@@ -99,7 +100,6 @@ class TransientRun:
     limiter_counts: dict[str, int] = field(default_factory=dict)
     pig_runs: list[PigRun] = field(default_factory=list)
     caveats: list[Notice] = field(default_factory=list)
-    shared: Any = None  # what its engine leaves for runs with other seeds
     random: bool = True  # whether any slug was born, with a length that the seed sets
     system: SystemRun = SystemRun()
     thermal: ThermalRun = ThermalRun()
@@ -191,8 +191,7 @@ class TransientRun:
         last, before = (float(values[-k * count :][:count].mean()) for k in (1, 2))
         if not self.random or self.period > 0:
             return last, before, 0.0
-        rows, x = values[-3 * count :], np.linspace(-1, 1, values[-3 * count :].size)
-        return last, before, _NOISE * float(np.std(rows - np.polyval(np.polyfit(x, rows, 1), x)))
+        return last, before, _NOISE * float(np.std(detrended(values[-3 * count :])))
 
     @cached_property
     def settled(self) -> bool:

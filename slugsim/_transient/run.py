@@ -1,6 +1,6 @@
 """Choose the engine of a run, and take it to its end."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from slugsim._transient.defaults import extend_duration
@@ -26,13 +26,19 @@ def track(
     positions: Sequence[float],
     frames: bool = False,
     progress: Progress | None = None,
+    on_shared: Callable[[RunSettings, Any], None] | None = None,
 ) -> TransientRun:
-    """A whole run, with probes at these positions. A default duration is extended until the line
-    settles."""
+    """A whole run, with probes at these positions.
+
+    A default duration is extended until the line settles. In each try, `on_shared` is given the
+    settings and what other seeds can use, as soon as they could start.
+    """
     while True:
         engine = engine_for(settings, positions)
         if frames:
             engine.frame_log = FrameLog.of_run(settings)
+        if on_shared:
+            on_shared(settings, engine.share(progress))
         engine.finish(progress)
         found = engine.record(settings)
         longer = extend_duration(settings)

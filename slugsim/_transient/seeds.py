@@ -11,26 +11,30 @@ from contextlib import suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from threading import Semaphore
-from typing import Self
+from typing import Any, Self
 
 from slugsim._errors import SolveError
 from slugsim._jit import core_count
 from slugsim._transient.engine import Engine
 from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.run import engine_for
+from slugsim._transient.settings import RunSettings
 
 _POLL = 0.2  # seconds between reports of progress
 
 
 class Repeats:
-    """Runs with the seeds that follow a first run's. They start as the context is entered."""
+    """Runs with the seeds that follow that of the settings. They start as the context is entered.
 
-    def __init__(self, first: TransientRun, count: int) -> None:
-        self._first, seed = first, first.settings.options.seed
+    Their engines go on from what the first run has `shared`.
+    """
+
+    def __init__(self, settings: RunSettings, shared: Any, count: int) -> None:
+        self._settings, self._shared, seed = settings, shared, settings.options.seed
         self._shares = dict.fromkeys(range(seed + 1, seed + count), 0.0)
         self._waiting = deque(self._shares)
         self._running: deque[tuple[int, Engine, Future[None]]] = deque()
-        self._pool, self._stopped = ThreadPoolExecutor(core_count()), False
+        self._pool, self._stopped = ThreadPoolExecutor(2 * core_count()), False
         self._cores = Semaphore(core_count() - 1)  # the caller keeps one until it waits
         self._jobs: SimpleQueue[tuple[Callable[[], None], Future[None]]] = SimpleQueue()
 
@@ -46,20 +50,24 @@ class Repeats:
     def _fill(self) -> None:
         """Few wait their turn, since each holds a whole record."""
         while self._waiting and len(self._running) < 2 * core_count():
-            seed, settings = self._waiting.popleft(), self._first.settings
+            seed, settings = self._waiting.popleft(), self._settings
             settings = replace(settings, options=replace(settings.options, seed=seed))
-            engine = engine_for(settings, [settings.line.route.length], self._first.shared)
-            engine.in_caller = self._ask
+            engine = engine_for(settings, [settings.line.route.length], self._shared)
+            engine.in_caller, engine.is_in_thread = self._ask, True
             future = self._pool.submit(self._finish, seed, engine)
             future.add_done_callback(lambda _: self._jobs.put((lambda: None, Future())))
             self._running.append((seed, engine, future))
 
     def _ask(self, job: Callable[[], None]) -> None:
-        """Wait until the caller's thread has done a job."""
+        """Wait until the caller's thread has done a job. Another run may have the core meanwhile."""
         self._jobs.put((job, done := Future[None]()))
-        while wait([done], _POLL).not_done:
-            if self._stopped:
-                raise CancelledError
+        self._cores.release()
+        try:
+            while wait([done], _POLL).not_done:
+                if self._stopped:
+                    raise CancelledError
+        finally:
+            self._cores.acquire()
         done.result()
 
     def _serve(self) -> None:
@@ -70,6 +78,11 @@ class Repeats:
                 done.set_result(job())
             except SolveError as error:
                 done.set_exception(error)
+
+    def serve_waiting(self) -> None:
+        """Do the jobs that runs are waiting for, between the caller's own."""
+        while not self._jobs.empty():
+            self._serve()
 
     def _finish(self, seed: int, engine: Engine) -> None:
         def report(share: float) -> None:

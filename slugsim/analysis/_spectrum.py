@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
+from slugsim._arrays import detrended, dot
 from slugsim._cycles import period_of
 from slugsim._jit import Array
 from slugsim._units import QuantityLike
@@ -50,15 +51,12 @@ def _welch(signal: Array, rate: float, width: int) -> tuple[Array, Array, int]:
     """
     width = scipy.fft.prev_fast_len(int(max(width, 16)), real=True)
     segments = sliding_window_view(signal, width)[:: width // 2]
-    window, ramp = np.hanning(width + 1)[:-1], np.linspace(-1, 1, width)
-    power = np.zeros(width // 2 + 1)
+    window, power = np.hanning(width + 1)[:-1], np.zeros(width // 2 + 1)
     for block in np.array_split(segments, min(len(segments), 1 + segments.size // 2_000_000)):
-        level = block - block.mean(axis=1, keepdims=True)
-        level -= np.outer(level @ ramp / (ramp @ ramp), ramp)
-        power += (np.abs(scipy.fft.rfft(level * window)) ** 2).sum(axis=0)
+        power += (np.abs(scipy.fft.rfft(detrended(block) * window)) ** 2).sum(axis=0)
     return (
         scipy.fft.rfftfreq(width, 1 / rate),
-        2 * power / (len(segments) * rate * window @ window),
+        2 * power / (len(segments) * rate * dot(window, window)),
         len(segments),
     )
 

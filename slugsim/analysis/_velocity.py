@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from slugsim._arrays import dot
 from slugsim._errors import InputError
 from slugsim._jit import Array
 from slugsim._units import QuantityLike
@@ -57,7 +58,8 @@ def _correlate(a: Array, b: Array, reach: int) -> Array:
     """The normalised cross-correlation of two traces, for lags from −reach to reach."""
     size = scipy.fft.next_fast_len(a.size + reach, real=True)
     full = scipy.fft.irfft(np.conj(scipy.fft.rfft(a, size)) * scipy.fft.rfft(b, size), size)
-    return np.r_[full[size - reach :], full[: reach + 1]] / max(np.sqrt((a @ a) * (b @ b)), 1e-300)
+    scale = np.sqrt(dot(a, a) * dot(b, b))
+    return np.r_[full[size - reach :], full[: reach + 1]] / max(scale, 1e-300)
 
 
 def _peak(curve: Array, low: int, high: int) -> tuple[float, float]:

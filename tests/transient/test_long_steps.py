@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import slugsim
-from slugsim._transient.drift_flux import compiling, slip, step
+from slugsim._transient.drift_flux import compiling, painter, slip, slip_rows, step
+from slugsim._transient.drift_flux.slugs import train
 from validation import risers, slugs
 from validation.conditions import oil_line
 
@@ -43,6 +44,21 @@ def test_slugs_pass_whole_from_the_long_cells_to_the_short():
         own, other = sensor.truth, whole.sensors[name].truth
         assert own.slug_count == pytest.approx(other.slug_count, abs=2)
         assert own.slug_length.m == pytest.approx(other.slug_length.m, rel=0.04)
+    drops = (run.tracking.mean_pressure_drop.m for run in (local, whole))
+    assert next(drops) == pytest.approx(next(drops), rel=0.01)
+
+
+def test_slugs_that_move_many_lengths_in_a_long_step_arrive_as_with_short_steps():
+    """A slug of 4 m moves 16 m in each long step. The same seed gives both runs the same slugs."""
+    sensors = [{"name": "far", "position": "2400 m", "rate": "1 Hz"}]
+    case = slugs.oil_route(RISER, 4, tracking__duration="30 min", sensors=sensors)
+    local = slugsim.run(case)
+    whole = with_one_step(case, local)
+    assert long_cells(case) > 100
+    own, other = (run.slugs.slug_length.m for run in (local, whole))
+    assert own.size == pytest.approx(other.size, rel=0.05) and own.size > 300
+    assert own.mean() == pytest.approx(other.mean(), rel=0.05)
+    assert own.std() == pytest.approx(other.std(), rel=0.15)
     drops = (run.tracking.mean_pressure_drop.m for run in (local, whole))
     assert next(drops) == pytest.approx(next(drops), rel=0.01)
 
@@ -95,5 +111,9 @@ def test_a_user_s_closure_is_asked_again_in_each_run():
 
 def test_the_step_that_is_compiled_ahead_is_the_one_that_runs(example):
     slugsim.run(example("tieback", tracking__duration="1 min", tracking__warm_up="0 s"))
+    compiling.compile_slugs()
     compiling.compile_step()
-    assert len(step.advance.signatures) == 1 and compiling.is_compiled()
+    compiling.compile_tables()
+    for kernel in (step.advance, train.move_slugs, painter.paint, slip_rows.fill):
+        assert len(kernel.signatures) == 1
+    assert compiling.is_compiled()

@@ -1,7 +1,9 @@
 """The scatter of a tracked surge between seeds."""
 
 import threading
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -9,6 +11,8 @@ import slugsim
 from slugsim._errors import SolveError
 from slugsim._transient import seeds
 from slugsim._transient.lagrangian.engine import LagrangianTracker
+from slugsim._transient.result import TransientRun
+from validation import slugs
 
 SHORT = {"pipe__length": "2 km", "tracking__duration": "1 h", "sensors": None}
 TRACKED_GOVERNS = {"sizing.ramp_from": None, "sizing.pigging": False, "sizing.slug_spread": 0}
@@ -32,6 +36,36 @@ def test_each_seed_s_surge_is_that_of_a_run_with_it(example, engine):
     assert sizing.tracked_surge_volume == alone[0].tracked_surge_volume
     low, high = stats.ttest_1samp(surges, 0).confidence_interval()
     assert list(scatter.mean_interval.m) == pytest.approx([max(low, 0), high])
+
+
+def seed_by_seed(case, count):
+    """The surges of the scatter, and those of runs that have one of its seeds each."""
+    scatter = slugsim.run(case.with_values({"tracking.seeds": count})).sizing.seed_scatter
+    alone = [slugsim.run(case.with_values({"tracking.seed": seed})) for seed in scatter.seeds]
+    return list(scatter.surge_volume.m), alone
+
+
+def test_seeds_that_share_the_start_of_a_warm_up_are_still_their_own_runs(example):
+    case = example("tieback", tracking__duration="30 min")
+    settings = slugsim.Simulation(case)._engine.settings
+    assert -settings.warm_up < settings.seeded_from == -2 * settings.transit
+    surges, alone = seed_by_seed(case, 3)
+    assert surges == [run.sizing.tracked_surge_volume.m for run in alone]
+    lengths = np.concatenate([run.slugs.slug_length.m for run in alone])
+    assert lengths.size > 60 and np.unique(lengths).size == lengths.size
+
+
+def test_seeds_that_start_early_have_the_duration_that_the_first_is_extended_to(monkeypatch):
+    def extended(settings):
+        return replace(settings, duration=900.0) if settings.duration < 900 else None
+
+    monkeypatch.setattr("slugsim._transient.run.extend_duration", extended)
+    monkeypatch.setattr(TransientRun, "settled", False)
+    route = (0, 0), (500, 5), (1000, 20)
+    case = slugs.oil_route(route, 40, tracking={"duration": "5 min", "seeds": 1})
+    surges, alone = seed_by_seed(case, 2)
+    assert surges == [run.sizing.tracked_surge_volume.m for run in alone]
+    assert alone[1].tracking.duration.m == 900
 
 
 def test_a_line_in_slug_flow_has_the_interval_by_default(flowline, tmp_path):
@@ -59,7 +93,8 @@ def test_a_seed_that_overfills_the_vessel_is_named(example):
     )
     (message,) = [w.message for w in low.warnings if w.code == "seed_exceeds"]
     assert f"Seed {surges[lowest:].argmax() + lowest + 1} brings" in message
-    assert "seed_exceeds" not in codes(high)
+    fits = surges[lowest:].max() <= low.sizing.separator.surge_capacity.m
+    assert ("still has room" in message) == fits and "seed_exceeds" not in codes(high)
 
 
 def test_the_cores_do_not_change_it_and_closures_stay_in_the_caller_s_thread(example, monkeypatch):

@@ -35,6 +35,8 @@ from slugsim._transient.result import PigRun, Progress, TransientRun
 from slugsim._transient.settings import RunSettings
 
 _SPARE_STEPS = 2  # of temperature, by which the fluid's table grows past what a run has reached
+# Cell steps between returns in the caller's thread, which fills the rows that other seeds wait for.
+_BRIEF = 30_000
 
 
 class _Saved(NamedTuple):
@@ -49,9 +51,9 @@ class _Saved(NamedTuple):
 class Shared(NamedTuple):
     """What a run leaves for those with other seeds."""
 
-    slip: SlipTables
-    # The model and the state just before the seed began to act, if that was during the warm-up.
-    unseeded: tuple[s.Model, s.State] | None
+    slip: SlipTables  # which goes on gaining rows
+    model: s.Model
+    state: s.State  # just before the seed began to act
 
 
 class DriftFluxModel(Engine):
@@ -71,27 +73,29 @@ class DriftFluxModel(Engine):
         meter = PeakMeter(settings, (PRESSURES, outlet.gas_fraction))
         self.recorder = Recorder(meter, probes.size, self.state.sample.size, settings.duration)
         self._painter = Painter(self.model, settings.edges, self.edges, bool(self.slip.fluid.wet))
-        self._unseeded: tuple[s.Model, s.State] | None = None
+        self._first_rows: SlipTables | None = None  # those of the first seed, in a later one
         if shared:
-            self.slip.load(shared.slip.saved())
-        if shared and shared.unseeded:
-            self._go_on_from(*shared.unseeded)
+            self._go_on_from(shared)
         self._call(0.0, 0.0, PAST, 0)  # so that it is compiled before the clock starts
 
-    def _go_on_from(self, model: s.Model, state: s.State) -> None:
+    def _go_on_from(self, shared: Shared) -> None:
         """Take over another seed's warm-up. Its probes were others, and did not act on the flow."""
+        slip, model, state = shared
+        self.slip.load(slip.saved())
+        self._first_rows = slip
+        if not state.clock[0]["steps"]:
+            return
         self.model = self.model._replace(parameters=model.parameters, fluid=model.fluid)
         own = {"covered": self.state.covered, "sample": self.state.sample}
         self._use(s.State._make(map(copied, state))._replace(**own))
         self.state.clock["events"] = self.state.clock["samples"] = 0
         self.scratch.cells.fill(0)
 
-    def finish(self, progress: Progress | None = None) -> None:
-        """Step to the end, and keep the part of the warm-up that all seeds share."""
-        if self.time < self.settings.seeded_from and self.settings.has_slugs:
+    def share(self, progress: Progress | None = None) -> Shared:
+        """Step until the seed is about to act, and return the run there."""
+        if self.time < self.settings.seeded_from:
             self._drive(self.settings.seeded_from, BEFORE, progress)
-            self._unseeded = self.model, s.State._make(map(copied, self.state))
-        super().finish(progress)
+        return Shared(self.slip, self.model, s.State._make(map(copied, self.state)))
 
     @property
     def time(self) -> float:
@@ -104,12 +108,14 @@ class DriftFluxModel(Engine):
         return step.advance(*given, *buffers, pause, end, stop, budget)
 
     def _advance(self, pause: float, end: float, stop: int) -> bool:
-        arrived, clock = self._call(pause, float(end), stop, BUDGET), self.state.clock[0]
+        budget = BUDGET if self.is_in_thread else _BRIEF
+        arrived, clock = self._call(pause, float(end), stop, budget), self.state.clock[0]
         self._check_pressures()
         if stop != EXACTLY:  # a copy shares the buffers, so room is left for its few steps
             self.recorder.drain(clock, 1.0 if stop == PAST else 0.5)
-        if missing := clock["missing_rows"]:
-            self.in_caller(partial(self.slip.fill_rows, self.slip.tables.missing[:missing]))
+        if (missing := self.slip.tables.missing[: clock["missing_rows"]]).size:
+            if not (self._first_rows and self.slip.copy_rows(self._first_rows, missing)):
+                self.in_caller(partial(self.slip.fill_rows, missing))
             clock["missing_rows"] = 0
         if clock["past_table"]:
             kelvin = self.state.cells["temperature"]
@@ -310,6 +316,5 @@ class DriftFluxModel(Engine):
             ],
             thermal=thermal_of(settings, even, of_probes[-PER_PROBE]),
             system=system_of(settings, self.model, self.state, columns, even, curve),
-            shared=Shared(self.slip, self._unseeded),
             random=bool(clock["draws"]),
         )

@@ -5,7 +5,7 @@ worked out, and a later run that needs one of them gets the very same row.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -56,13 +56,20 @@ class SlipTables:
         self.capped = {"wave_speed_capped_rows": 0, "acceleration_capped_rows": 0}
         self.tables = rows.empty_tables(1024)
 
-    def _grow(self, more: int) -> None:
-        old = self.tables
-        if self.count + more > len(old.flux):
-            self.tables = rows.empty_tables(2 ** math.ceil(math.log2(self.count + more)))
-            for before, after in zip(old[:4], self.tables[:4], strict=True):
+    def _add(self, keys: Array, values: Sequence[Any]) -> None:
+        """Add rows to the first four tables. Another thread may read those that are `known`."""
+        tables, count = self.tables, self.count + keys.size
+        if count > len(tables.flux):
+            tables = rows.empty_tables(2 ** math.ceil(math.log2(count)))
+            for before, after in zip(self.tables[:4], tables[:4], strict=True):
                 after[: self.count] = before[: self.count]
-            rows.enter(self.tables, np.array(list(self.known), np.int64), 0)
+            rows.enter(tables, np.array(list(self.known), np.int64), 0)
+        for table, new in zip(tables[:4], values, strict=True):
+            table[self.count : count] = new
+        rows.enter(tables, keys, self.count)
+        self.tables = tables
+        self.known |= dict(zip(keys.tolist(), range(self.count, count), strict=True))
+        self.count = count
 
     def _work_out_still(self, keys: Array) -> Array:
         """The `_numbers` of rows with no flow, in a row for each."""
@@ -120,18 +127,27 @@ class SlipTables:
         """Add these rows, and those at the next few velocities."""
         near = {key + step for key in set(missing.tolist()) for step in range(-_AHEAD, _AHEAD + 1)}
         keys = np.array(sorted(near.difference(self.known)), np.int64)
-        self._grow(keys.size)
-        found, new = self._rows(keys), slice(self.count, self.count + keys.size)
-        for k, table in enumerate(self.tables[:4]):
-            table[new] = [row.tables[k] for row in found]
-        if not all(np.isfinite(table[new]).all() for table in self.tables[:4]):
+        found = self._rows(keys)
+        values = [np.array(column) for column in zip(*(row.tables for row in found), strict=True)]
+        if not all(np.isfinite(new).all() for new in values):
             raise SolveError("The fluid has no finite properties at a state that the run reaches.")
         self.capped["acceleration_capped_rows"] += sum(row.is_expanding for row in found)
         self.capped["wave_speed_capped_rows"] += sum(row.is_steep for row in found)
         self.undefined.update(*(row.undefined for row in found))
-        rows.enter(self.tables, keys, self.count)
-        self.known |= zip(keys.tolist(), range(new.start, new.stop), strict=True)
-        self.count = new.stop
+        self._add(keys, values)
+
+    def copy_rows(self, other: "SlipTables", missing: Array) -> bool:
+        """Take all the rows that another seed has gained, if these are among them.
+
+        It calls no closure, so a thread may do it while the other run goes on.
+        """
+        places = other.known.copy()
+        if not places.keys() >= set(missing.tolist()):
+            return False
+        keys = [key for key in places if key not in self.known]
+        found = [places[key] for key in keys]
+        self._add(np.array(keys, np.int64), [table[found] for table in other.tables[:4]])
+        return True
 
     def saved(self) -> SavedRows:
         """The rows so far. Rows are only ever added, so these are views and not copies."""

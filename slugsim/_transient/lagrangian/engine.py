@@ -18,7 +18,7 @@ from slugsim._transient.lagrangian.probe_record import probe_record_at
 from slugsim._transient.lagrangian.start import build_tables, fill_pipe, new_run, parts_of
 from slugsim._transient.peaks import PeakMeter
 from slugsim._transient.records import Records, copied
-from slugsim._transient.result import BoundaryTrends, TransientRun
+from slugsim._transient.result import BoundaryTrends, Progress, TransientRun
 from slugsim._transient.settings import MAX_SAMPLES, MAX_SLUGS, RunSettings
 
 _FIRST_PROBE = len(s.HISTORY_COLUMNS)
@@ -98,6 +98,10 @@ class LagrangianTracker(Engine):
     def _call(self, pause: float, end: float, stop: int, budget: int) -> int:
         state = self.runs, self.cells, self.tables, self.normals, self.probes
         return loop.advance(*state, self.events, self.history, self.now, pause, end, stop, budget)
+
+    def share(self, progress: Progress | None = None) -> s.Tables:
+        """Seeds share only the tables."""
+        return self.tables
 
     def _advance(self, pause: float, end: float, stop: int) -> bool:
         if stop != EXACTLY:  # a copy shares the buffers, and has room left for its few steps
@@ -228,7 +232,6 @@ class LagrangianTracker(Engine):
             steps=int(run["steps"]),
             cell_steps=int(run["cell_steps"]),
             limiter_counts={"halved_steps": int(run["halved_steps"])},
-            shared=self.tables,
         )
 
 
