@@ -1,7 +1,7 @@
 """The same run with other seeds, on all cores.
 
 Only the compiled loops go to threads. Closures and fluids need not be safe in one, so each run is
-set up and gathered by the caller's, which also works out any rows that its tables lack.
+set up and gathered by the caller's, which also works out any rows that the first run lacks too.
 """
 
 from collections import deque
@@ -59,7 +59,7 @@ class Repeats:
             self._running.append((seed, engine, future))
 
     def _ask(self, job: Callable[[], None]) -> None:
-        """Wait until the caller's thread has done a job. Another run may have the core meanwhile."""
+        """Wait until the caller's thread has done a job, and give up the core meanwhile."""
         self._jobs.put((job, done := Future[None]()))
         self._cores.release()
         try:
