@@ -189,9 +189,12 @@ def large_vessel_errors() -> list[float]:
     return (solved / fixed - 1).tolist()
 
 
-def riser_run(opening: float, setpoint: str | None = None, hours: float = 12) -> list[float]:
+def riser_run(
+    opening: float, setpoint: str | None = None, hours: float = 12, **tracking: Any
+) -> list[float]:
     """The last quarter's mean opening, mean inlet pressure, and range of its 2 min mean."""
     values: dict[str, Any] = {"pipe.choke_opening": opening, "tracking.duration": f"{hours} h"}
+    values |= {f"tracking.{name}": value for name, value in tracking.items()}
     if setpoint:
         loop = {"measure": "inlet_pressure", "acts_on": "choke", "setpoint": setpoint}
         tuning = {"gain": "0.04 1/bar", "integral_time": "2 h", "stroke_time": "120 s"}
@@ -263,9 +266,12 @@ def holds_still() -> str:
 
 def riser_control() -> str:
     """The riser of `cases/riser_control.toml` with a fixed choke, and under control."""
-    runs = [("Fixed", (opening,)) for opening in (0.075, 0.08, 0.1, 0.122)]
+    runs = [("Fixed", (opening,)) for opening in (0.07, 0.075, 0.08, 0.1, 0.122)]
     runs.append(("PI from 1 h, at 71.4 bara", (0.1, "71.4 bara")))
     rows = [(name, *riser_run(*given)) for name, given in runs]
+    for cell in ("31 m", "16 m", "8 m"):
+        found = riser_run(0.075, mean_flow=True, section_length=cell)
+        rows.append((f"Fixed; the mean flow on cells of {cell}", *found))
     shown = [
         (name, f"{opening:.1%}", f"{mean:.1f}", f"{swing:.2f}")
         for name, opening, mean, swing in rows

@@ -2,7 +2,6 @@
 
 import codecs
 import mmap
-import os
 import sys
 import time
 import unicodedata
@@ -131,17 +130,17 @@ def announce_compiling() -> None:
     from numba.core import event
 
     fields = np.dtype([("count", "i8"), ("started", "f8"), ("due", "f8")])
-    own, process = np.frombuffer(mmap.mmap(-1, fields.itemsize), fields)[0], os.getpid()
+    own = np.frombuffer(mmap.mmap(-1, fields.itemsize), fields)[0]
 
     class Counter(event.Listener):
         def on_start(self, _: Any) -> None:
-            if not own["started"] and os.getpid() == process:
+            if not own["started"]:
                 own["due"], own["started"] = time.monotonic() + _COMPILE_SECONDS, time.monotonic()
                 tell("Compiling kernels. This happens once, and takes about a minute.")
 
         def on_end(self, _: Any) -> None:
             own["count"] += 1
-            if own["started"] and (now := time.monotonic()) >= own["due"]:
+            if (now := time.monotonic()) >= own["due"]:
                 own["due"] = now + _COMPILE_SECONDS
                 tell(f"Compiling: {own['count']} functions done after {now - own['started']:.0f} s")
 

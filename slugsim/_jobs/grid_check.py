@@ -18,6 +18,7 @@ from slugsim._sizing.surge import History
 from slugsim._transient.checks import stop_time
 from slugsim._transient.defaults import on_finer_cells
 from slugsim._transient.mesh import MAX_CELLS
+from slugsim._transient.peaks import Outflow, PeakMeter
 from slugsim._transient.result import Progress, TransientRun
 from slugsim._transient.run import track
 
@@ -29,7 +30,7 @@ _CONVERGED, _WITHIN_SCATTER = 0.15, 0.4
 _TRAIN = 5  # times the largest slug; a larger surge owes little to the seed
 _MOST_WORK = 5e8  # cell steps of the first run; the check takes four times as many
 _BLOW_OUT = 0.75  # of the mean drop; swings above this are a cycle's, even if too few to time
-# A cycle is repeated for this many periods, if it has this share of its surge and swings in them.
+# A cycle is repeated for this many periods, if it has this share of its surges and peaks in them.
 _PERIODS, _FULL_SIZE = 6, 0.95
 _LABELS = {
     "surge_volume": "the surge",
@@ -89,20 +90,29 @@ def _from_random_slugs(run: TransientRun, surge: float) -> set[str]:
     return set(_LABELS) - ({"surge_volume"} if from_event else set())
 
 
-def _duration_needed(run: TransientRun, drain_rate: float) -> float:
-    """The run's duration, or its first few periods if it only repeats one cycle."""
-    settings, cycle, ends = run.settings, run.last_cycle, run.history
-    if settings.changes or not (cycle and cycle.period > 0):
+def _sizes(run: TransientRun, until: float, drain_rate: float) -> Array:
+    """The surges, the swing of pressure and the peaks of the record up to a time."""
+    ends, rows = run.history, run.history.time <= until
+    outflow = Outflow(*(own[rows] for own in ends.outflow(run.probe_records[-1], run.settings)))
+    peaks, liquid = PeakMeter(run.settings).of(outflow), ends.cumulative_liquid
+    found = [np.ptp(outflow.inlet_pressure), peaks.gas_mass_rate, peaks.momentum_flux]
+    for volume in (liquid, run.system.columns.get("cumulative_aqueous", liquid)):
+        drain = drain_rate * volume[-1] / max(liquid[-1], 1e-300)
+        found.append(History.of(outflow.time, volume[rows]).surge(drain))
+    return np.array(found)
+
+
+def _duration_needed(run: TransientRun, options: Options) -> float:
+    """The run's duration, or its first few periods if it only repeats one cycle.
+
+    The level in an existing vessel may creep over many periods, so it needs the whole run.
+    """
+    settings, cycle = run.settings, run.last_cycle
+    if settings.changes or options.vessel or not (cycle and cycle.period > 0):
         return settings.duration
     span = min(_PERIODS * float(np.fmax(cycle.period, cycle.repeat_period)), settings.duration)
-    early, trends = ends.time <= span, (ends.inlet_pressure, run.system.columns.get("vessel_level"))
-
-    def size(rows: Array) -> Array:
-        surge = History.of(ends.time[rows], ends.cumulative_liquid[rows]).surge(drain_rate)
-        return np.array([surge, *(np.ptp(trend[rows]) for trend in trends if trend is not None)])
-
-    is_full = np.all(size(early) >= _FULL_SIZE * size(ends.time >= 0))
-    return span if is_full else settings.duration
+    early, whole = (_sizes(run, end, options.drain_rate) for end in (span, math.inf))
+    return span if np.all(early >= _FULL_SIZE * whole) else settings.duration
 
 
 def _not_checked(reason: str) -> Checked:
@@ -137,7 +147,7 @@ def check_grid(
             "that would take too long. Try a shorter run with half the section_length."
         )
     try:
-        on_finer = on_finer_cells(settings, _duration_needed(run, options.drain_rate))
+        on_finer = on_finer_cells(settings, _duration_needed(run, options))
         finer = track(on_finer, [settings.line.route.length], progress=progress)
     except SolveError as error:
         return _not_checked(f"that run stopped. {error}")

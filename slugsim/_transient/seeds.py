@@ -39,7 +39,11 @@ class Repeats:
         self._jobs: SimpleQueue[tuple[Callable[[], None], Future[None]]] = SimpleQueue()
 
     def __enter__(self) -> Self:
-        self._fill()
+        try:
+            self._fill()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -76,7 +80,7 @@ class Repeats:
             job, done = self._jobs.get(timeout=_POLL)
             try:
                 done.set_result(job())
-            except SolveError as error:
+            except Exception as error:  # it is raised again if that seed's run is asked for
                 done.set_exception(error)
 
     def serve_waiting(self) -> None:

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import slugsim
 from slugsim._cycles import turning_points
+from slugsim._jobs import grid_check
 from slugsim._model import schedule
 from slugsim._report import summary
 from slugsim._report.display import Display
@@ -175,6 +176,28 @@ def test_a_governing_run_is_repeated_on_finer_cells(cycling):
     assert run.sizing.slug_force.force.m == pytest.approx(check.bend_force.m.max())
     assert ("not_converged" in said(run)) == (abs(check.largest_change) > 0.15)
     assert "On cells half as long" in repr(run) and "grid_not_checked" in said(alone)
+
+
+@pytest.mark.parametrize("grown", [True, False])
+def test_only_a_cycle_that_has_its_full_size_is_checked_on_a_few_periods(
+    grown, example, monkeypatch
+):
+    """Near its limit of stability, a cycle needs many periods to grow."""
+    changes = {"tracking__mean_flow": True, "tracking__duration": "4 h", "sensors": None}
+    changes |= {} if grown else {"pipe__choke_opening": 0.075}
+    own, durations = example("riser_control", **changes, tracking__grid_check=True), []
+
+    def track(settings, *arguments, whole=grid_check.track, **more):
+        durations.append(settings.duration)
+        return whole(settings, *arguments, **more)
+
+    monkeypatch.setattr(grid_check, "track", track)
+    run = slugsim.run(own).tracking
+    assert durations == pytest.approx([6 * run.period.m if grown else 4 * 3600])
+    monkeypatch.setattr(grid_check, "_PERIODS", 1000)
+    whole = slugsim.run(own).tracking.grid_check
+    for name in ("surge_volume", "peak_gas_rate", "bend_force", "period"):
+        assert run.grid_check[name].m == pytest.approx(whole[name].m, rel=0.03)
 
 
 def test_the_note_of_a_cycling_line_agrees_with_itself(cycling, tmp_path):

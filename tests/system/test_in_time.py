@@ -204,7 +204,8 @@ def test_trips_are_counted_and_the_level_loop_is_that_of_a_rating():
 
 
 def test_a_controller_calms_the_riser_with_its_choke_wider_than_any_calm_fixed_one():
-    fixed, wide = (systems.riser_run(opening, hours=7) for opening in (0.07, 0.085))
+    """Slugs make a calm riser ring, so the mean flow shows which fixed choke is stable."""
+    fixed, wide = (systems.riser_run(opening, hours=7, mean_flow=True) for opening in (0.07, 0.085))
     opening, pressure, swing = systems.riser_run(0.1, "71.4 bara", hours=8)
     assert fixed[2] < 0.1 and wide[2] > 2
     assert swing < 0.05 * wide[2] and opening > 1.4 * 0.085 and pressure < fixed[1] - 2

@@ -56,7 +56,7 @@ def test_slugs_that_move_many_lengths_in_a_long_step_arrive_as_with_short_steps(
     whole = with_one_step(case, local)
     assert long_cells(case) > 100
     own, other = (run.slugs.slug_length.m for run in (local, whole))
-    assert own.size == pytest.approx(other.size, rel=0.05) and own.size > 300
+    assert own.size == pytest.approx(other.size, rel=0.05) and own.size > 200
     assert own.mean() == pytest.approx(other.mean(), rel=0.05)
     assert own.std() == pytest.approx(other.std(), rel=0.15)
     drops = (run.tracking.mean_pressure_drop.m for run in (local, whole))

@@ -51,7 +51,9 @@ def test_seeds_that_share_the_start_of_a_warm_up_are_still_their_own_runs(exampl
     assert -settings.warm_up < settings.seeded_from == -2 * settings.transit
     surges, alone = seed_by_seed(case, 3)
     assert surges == [run.sizing.tracked_surge_volume.m for run in alone]
-    lengths = np.concatenate([run.slugs.slug_length.m for run in alone])
+    lengths = np.concatenate(
+        [run.slugs.slug_length.m[run.slugs.sensor == "upstream"] for run in alone]
+    )
     assert lengths.size > 60 and np.unique(lengths).size == lengths.size
 
 
@@ -121,6 +123,19 @@ def test_a_seed_that_stops_is_named_and_left_out(example, monkeypatch):
     monkeypatch.setattr(LagrangianTracker, "finish", finish)
     result = slugsim.run(example("flowline", **SHORT, tracking__seeds=3))
     assert result.sizing.seed_scatter.seeds == [1, 3] and "seed_failed" in codes(result)
+
+
+def test_no_thread_outlives_a_start_that_is_interrupted(example, monkeypatch):
+    def engine_for(settings, *arguments, whole=seeds.engine_for):
+        if settings.options.seed == 3:
+            raise KeyboardInterrupt
+        return whole(settings, *arguments)
+
+    monkeypatch.setattr(seeds, "engine_for", engine_for)
+    before = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt):
+        slugsim.run(example("tieback", tracking__seeds=4, tracking__warm_up="0 s"))
+    assert set(threading.enumerate()) <= before
 
 
 def test_a_study_says_that_it_has_one_seed_a_run(example):
