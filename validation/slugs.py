@@ -41,8 +41,9 @@ def figures(case: slugsim.Case) -> Figures:
     )
 
 
-def _over_seeds(case: slugsim.Case) -> Figures:
-    cases = [case.with_values({"tracking.seed": seed}) for seed in range(1, SEEDS + 1)]
+def _over_seeds(case: slugsim.Case, seeds: int = SEEDS) -> Figures:
+    alone = case.with_values({"tracking.seeds": 1, "tracking.grid_check": False})
+    cases = [alone.with_values({"tracking.seed": seed}) for seed in range(1, seeds + 1)]
     with ProcessPoolExecutor() as pool:
         return Figures(*np.mean(list(pool.map(figures, cases)), axis=0))
 
@@ -102,13 +103,16 @@ def long_steps() -> str:
     cases["`field`, in severe slugging"] = example("field", controllers=[])
     rows = []
     for name, case in cases.items():
-        step = slugsim.run(case.with_values({"tracking.duration": "1 min"})).tracking.time_step
-        for label, own in (
-            ("One", case.with_values({"tracking.time_step": step})),
-            ("Local", case),
+        own = slugsim.run(case.with_values({"tracking.duration": "1 min"})).tracking
+        one = {"tracking.time_step": own.time_step}
+        halved = {"tracking.section_length": own.section_length / 2}
+        for label, changes in (
+            ("Local", {}),
+            ("One", one),
+            ("One, on half the cells", halved | {"tracking.time_step": own.time_step / 2}),
         ):
-            found = _over_seeds(own)
-            rows.append((name * (own is not case), label, f"{found.drop:.3f}", *found[1:5]))
+            found = _over_seeds(case.with_values(changes), 24)
+            rows.append((name * (not changes), label, f"{found.drop:.3f}", *found[1:5]))
     return table(("Route", "Steps", "Drop", "Swing [bar]", "Spread", "Peak", "Surge [m³]"), rows)
 
 

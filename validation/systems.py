@@ -215,6 +215,7 @@ def second_methods() -> str:
     rate = slugsim.steady(liquid_well()).steady.wells[0].liquid_rate.m
     pairs = [tubing_and_route(), tubing_and_route("50000 Sm3/d"), tubing_and_route(heated=True)]
     field = slugsim.run(calm_field(tracking__duration="8 h"))
+    mean_flow = slugsim.run(calm_field(tracking__duration="8 h", tracking__mean_flow=True))
 
     def percent(*errors: float) -> str:
         return "; ".join(f"{100 * error:+z.2f}%" for error in errors)
@@ -227,9 +228,10 @@ def second_methods() -> str:
             percent(*(first / second - 1 for first, second in pairs)),
         ),
         (
-            "The three wells of `field` in a calm run, against steady",
-            percent(*settled_errors(field)),
+            "The three wells of `field` in a calm run of the mean flow, against steady",
+            percent(*settled_errors(mean_flow)),
         ),
+        ("The same with slugs", percent(*settled_errors(field))),
         (
             "Their oil, water and gas, and the vessel's mass: the worst balance from the files",
             "; ".join(f"{error:.0e}" for error in _saved_imbalances(field).values()),
