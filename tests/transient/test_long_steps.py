@@ -8,6 +8,7 @@ from slugsim._transient.drift_flux import compiling, painter, slip, slip_rows, s
 from slugsim._transient.drift_flux.slugs import train
 from validation import risers, slugs
 from validation.conditions import oil_line
+from validation.page import DOCS
 
 RISER = (0, 0), (3000, 10), (3100, 110)
 
@@ -30,6 +31,13 @@ def test_a_severe_cycle_is_that_of_one_step_for_all_cells():
     assert local.tracking.cycle_swing.m == pytest.approx(whole.tracking.cycle_swing.m, rel=0.03)
     surges = (run.sizing.tracked_surge_volume.m for run in (local, whole))
     assert next(surges) == pytest.approx(next(surges), rel=0.03)
+
+
+def test_a_blow_out_that_reaches_the_long_cells_shortens_their_step():
+    """Its waves are half as fast again as those for which the long step was planned."""
+    run = slugsim.run(slugsim.load_case(DOCS / "examples" / "late.toml"))
+    assert run.tracking.period and run.tracking.limiter_counts["forced_steps"] == 0
+    assert run.tracking.largest_courant < 0.9
 
 
 def test_slugs_pass_whole_from_the_long_cells_to_the_short():

@@ -9,8 +9,10 @@ line's masses balance after every step.
 """
 
 from slugsim._jit import inline, step
+from slugsim._transient.drift_flux import rows
 from slugsim._transient.drift_flux.state import WAITING, Cells, State, first_face
 from slugsim._transient.records import Record, Records
+from slugsim._transient.settings import COURANT
 
 # A long step cannot be tried again, so it aims at a lower Courant number than a short one.
 _COURANT = 0.65
@@ -95,9 +97,16 @@ def take_flows(cells: Cells, fixed: Record, clock: Record) -> None:
 
 
 @inline
-def end_step(cells: Cells, fixed: Record, clock: Record) -> None:
-    """Count the step as one that the long cells waited for, or give them their own flows back."""
+def end_step(cells: Cells, state: State, slip: rows.Slip, fixed: Record) -> None:
+    """Count the step as one that the long cells waited for, or give them their own flows back.
+
+    A blow-out reaches the last long cell first. If its waves speed up, the long step ends sooner.
+    """
+    clock = state.clock[0]
     if clock.first:
+        last = clock.first - 1
+        speed = rows.note(slip, state.lookups[2 * last], rows.WAVE_SPEED)
+        clock.long_step = min(clock.long_step, COURANT * cells.mesh[last].length / speed)
         clock.lag += clock.dt
         return
     for i in range(fixed.long_cells):

@@ -239,7 +239,7 @@ def advance(
             _move(cells, model, given, state, scratch, slip, events)
             clock.time, clock.stage = end if arrives else clock.time + clock.dt, s.MOVED
             _count(clock, cells.mesh.size)
-            long_steps.end_step(cells, fixed, clock)
+            long_steps.end_step(cells, state, slip, fixed)
             if (
                 (clock.time >= pause and not clock.lag)
                 or 2 * clock.events > len(events)
