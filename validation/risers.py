@@ -174,11 +174,14 @@ def cured(case: slugsim.Case, share: float = 1.0) -> dict[str, slugsim.Case]:
     steady = slugsim.steady(case)
     riser, gas = steady.sizing.severe_slugging, steady.case.flow.gas_mass_rate
     r = riser.remedies
-    changes = {
-        "choke": {"pipe.choke_coefficient": share * r.choke_coefficient},
-        "pressure": {"flow.outlet_pressure": share * r.outlet_pressure},
-        "lift": {"sources": [{"position": riser.line_length, "gas": share * r.gas_lift_mass_rate}]},
-    }
+    changes: dict[str, dict[str, Any]] = {}
+    if r.choke_coefficient is not None:
+        changes["choke"] = {"pipe.choke_coefficient": share * r.choke_coefficient}
+    if r.outlet_pressure is not None:
+        changes["pressure"] = {"flow.outlet_pressure": share * r.outlet_pressure}
+    if r.gas_lift_mass_rate is not None:
+        source = {"position": riser.line_length, "gas": share * r.gas_lift_mass_rate}
+        changes["lift"] = {"sources": [source]}
     return {name: case.with_values(change | {"flow.gas": gas}) for name, change in changes.items()}
 
 
@@ -204,5 +207,6 @@ def remedies() -> str:
             ", ".join(k for k, own in cured(case, share).items() if is_calm(own)) or "none"
             for share in (1, 0.4)
         ]
-        rows.append((name, "no" if is_calm(case) else "yes", *calm))
-    return table(("Riser", "Cycles", "Remedies that stop it", "At 0.4 of their size"), rows)
+        rows.append((name, "no" if is_calm(case) else "yes", ", ".join(cured(case)), *calm))
+    header = "Riser", "Cycles", "Remedies offered", "Those that stop it", "At 0.4 of their size"
+    return table(header, rows)
