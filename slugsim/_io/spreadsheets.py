@@ -70,6 +70,19 @@ def _restore_percent(path: Path, sheet: str, table: Table, first_row: int) -> No
         table.frame[place] = scaled.where(np.isfinite(values), table.frame[place])
 
 
+def _sheets(book: Any) -> tuple[dict[str, Any], bool]:
+    """The sheets by name, and whether they know their merged cells. Those of an ods file do not."""
+    from python_calamine import MergedCellsNotSupported
+
+    def read(merges: bool) -> dict[str, Any]:
+        return {n: book.get_sheet_by_name(n, load_merged_cells=merges) for n in book.sheet_names}
+
+    try:
+        return read(True), True
+    except MergedCellsNotSupported:
+        return read(False), False
+
+
 def read_spreadsheet(path: Path) -> Table:
     """Read the largest sheet of a spreadsheet, of any kind that calamine reads."""
     from python_calamine import CalamineWorkbook
@@ -80,13 +93,12 @@ def read_spreadsheet(path: Path) -> Table:
                 if sum(member.file_size for member in archive.infolist()) > MAX_TABLE_BYTES:
                     raise ValueError("it unpacks to more than 1000 MB")
         with path.open("rb") as stream:
-            book = CalamineWorkbook.from_filelike(stream)
-            sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+            sheets, has_merges = _sheets(CalamineWorkbook.from_filelike(stream))
             name = max(sheets, key=lambda name: sheets[name].height * sheets[name].width)
             if (sheets[name].total_height + 1) * (sheets[name].total_width + 1) > _MOST_CELLS:
                 raise ValueError(f"it has over {_MOST_CELLS:.0e} cells")
             cells = sheets[name].to_python(skip_empty_area=False)
-            ranges = getattr(sheets[name], "merged_cell_ranges", None) or ()
+            ranges = sheets[name].merged_cell_ranges if has_merges else ()
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A Rust panic in the library is not an `Exception`.

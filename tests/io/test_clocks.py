@@ -48,6 +48,8 @@ def codes(found):
         "matlab_two_structs.mat",
         "matlab_v73.mat",
         "excel_merged_header.xlsx",
+        "excel_merged_header.xls",
+        "calc_merged_header.ods",
         "trace_six_figure_time.csv",
     ],
 )
